@@ -1,0 +1,74 @@
+// Where a path may go: outside the no-fly zones and inside the fence, by the clearance.
+#pragma once
+
+#include <vector>
+
+#include "geometry/piece.hpp"
+
+namespace kdtspn {
+
+class Airspace {
+ public:
+  // A closed outline with the forbidden side on its left, to be kept `reach` away from.
+  // One corner makes a disk; a clockwise outline is a fence.
+  struct Outline {
+    std::vector<Vec> corners;
+    double reach;
+  };
+
+  explicit Airspace(std::vector<Outline> outlines);
+
+  bool is_open() const { return outlines_.empty(); }
+  const std::vector<Outline>& outlines() const { return outlines_; }
+
+  bool allows(Vec point) const;
+
+  // These look only at the boundaries, so the path must begin at an allowed point.
+  bool clears(const Piece& piece) const { return is_open() || clears(piece, box_of(piece), 0); }
+  bool clears(const Track& track) const;
+
+  // False for a pose too near a wall ahead to turn away from it.
+  bool can_leave(const Pose& pose, double rho) const;
+  bool can_fly_through(const Pose& pose, double rho) const {
+    return allows(pose.at) && can_leave(pose, rho) && can_leave(reversed(pose), rho);
+  }
+
+  // The distance to the nearest boundary, and that boundary's direction.
+  struct Room {
+    double distance = kInfinity;
+    Vec along{1, 0};
+  };
+  Room room_at(Vec point) const;
+
+ private:
+  struct Wall {
+    Vec a;
+    Vec b;
+    double reach;
+  };
+  struct Box {
+    Vec low{kInfinity, kInfinity};
+    Vec high{-kInfinity, -kInfinity};
+    void grow(Vec point, double margin);
+    bool overlaps(const Box& other) const;
+  };
+  // A bounding-box tree over the walls; the first child follows its parent.
+  struct Branch {
+    Box box;
+    int second_child = -1;
+    int wall = -1;
+  };
+
+  static Box box_of(const Piece& piece);
+  int build_tree(int begin, int end);
+  bool clears(const Piece& piece, const Box& box, int branch) const;
+  void find_room(Vec point, int branch, Room& room) const;
+
+  std::vector<Outline> outlines_;
+  std::vector<Box> outline_boxes_;
+  std::vector<bool> is_fence_;
+  std::vector<Wall> walls_;
+  std::vector<Branch> tree_;
+};
+
+}  // namespace kdtspn

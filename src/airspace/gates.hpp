@@ -1,0 +1,15 @@
+// Gates are the poses that a detour may pass through. A shortest detour hugs what it avoids, so
+// they skirt every outline, in both directions.
+#pragma once
+
+#include <vector>
+
+#include "airspace/airspace.hpp"
+
+namespace kdtspn {
+
+// `fixed_poses` (runways, starts) get gates on their turning circles, since they cannot be aimed.
+std::vector<Pose> place_gates(const Airspace& airspace, double rho,
+                              const std::vector<Pose>& fixed_poses);
+
+}  // namespace kdtspn

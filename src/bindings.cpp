@@ -1,0 +1,181 @@
+// The Python face of the kernel; kdtspn_planner/_kernel.pyi documents it.
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <stdexcept>
+#include <tuple>
+
+#include "batch/frame.hpp"
+#include "bounds/bounds.hpp"
+#include "search/export.hpp"
+#include "search/search.hpp"
+
+namespace py = pybind11;
+using namespace kdtspn;
+
+namespace {
+
+using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+using Point = std::array<double, 2>;
+using Triple = std::array<double, 3>;
+using PlaceRow = std::tuple<std::vector<Point>, double, Point>;
+using AircraftRow = std::tuple<double, double, double, PlaceRow, std::optional<double>, std::optional<Triple>>;
+using OutlineRow = std::pair<std::vector<Point>, double>;
+using Unlocked = py::call_guard<py::gil_scoped_release>;
+
+Pose to_pose(const double* row) { return make_pose({row[0], row[1]}, row[2]); }
+
+std::vector<Vec> to_corners(const std::vector<Point>& points) {
+  if (points.empty()) throw std::invalid_argument("a shape needs at least one point");
+  std::vector<Vec> corners;
+  for (const auto& [x, y] : points) corners.push_back({x, y});
+  return corners;
+}
+
+Place to_place(const PlaceRow& row) {
+  const auto& [points, radius, foothold] = row;
+  const std::vector<Vec> corners = to_corners(points);
+  return {corners.size() == 1 ? Area(corners[0], radius) : Area(corners), {foothold[0], foothold[1]}};
+}
+
+std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows, const std::vector<AircraftRow>& fleet_rows,
+                                      const std::vector<OutlineRow>& outline_rows, const std::string& instruction_set) {
+  if (fleet_rows.empty()) throw std::invalid_argument("the fleet is empty");
+  py::gil_scoped_release unlocked;
+  std::vector<Place> regions;
+  for (const PlaceRow& row : region_rows) regions.push_back(to_place(row));
+  std::vector<Aircraft> fleet;
+  for (const auto& [rho, speed, max_length, base, runway, start] : fleet_rows) {
+    fleet.push_back({rho, speed, max_length, to_place(base), runway, std::nullopt});
+    if (start) fleet.back().start = to_pose(start->data());
+  }
+  std::vector<Airspace::Outline> outlines;
+  for (const auto& [points, reach] : outline_rows) outlines.push_back({to_corners(points), reach});
+  return std::make_unique<Problem>(regions, std::move(fleet), std::move(outlines), routines_named(instruction_set));
+}
+
+std::size_t count_pairs(const Array& starts, const Array& ends) {
+  if (starts.ndim() != 2 || ends.ndim() != 2 || starts.shape(1) != 3 || ends.shape(1) != 3 || starts.shape(0) != ends.shape(0)) {
+    throw std::invalid_argument("starts and ends must both have the shape (n, 3)");
+  }
+  return starts.shape(0);
+}
+
+Array dubins_lengths(const Array& starts, const Array& ends, double rho) {
+  const std::size_t count = count_pairs(starts, ends);
+  Array lengths(count);
+  double* out = lengths.mutable_data();
+  const double* from = starts.data();
+  const double* to = ends.data();
+  py::gil_scoped_release unlocked;
+  for (std::size_t i = 0; i < count; ++i) out[i] = shortest_dubins(to_pose(from + 3 * i), to_pose(to + 3 * i), rho).length;
+  return lengths;
+}
+
+py::array_t<float> estimate_grid(const Array& starts, const Array& ends, double rho, const std::string& instruction_set) {
+  const std::size_t count = count_pairs(starts, ends);
+  if (count == 0 || count % kChoices != 0) throw std::invalid_argument("the number of poses must be a multiple of 8");
+  const BatchRoutines& batch = routines_named(instruction_set);
+  const Frame frame{to_pose(starts.data()).at, 1 / rho};
+  std::vector<Stage> from(count / kChoices);
+  std::vector<Stage> to(count / kChoices);
+  for (std::size_t i = 0; i < count; ++i) {
+    frame.put(from[i / kChoices], i % kChoices, to_pose(starts.data() + 3 * i));
+    frame.put(to[i / kChoices], i % kChoices, to_pose(ends.data() + 3 * i));
+  }
+  py::array_t<float> lengths({count, count});
+  float* out = lengths.mutable_data();
+  float block[kChoices * kChoices];
+  for (std::size_t i = 0; i < from.size(); ++i) {
+    for (std::size_t j = 0; j < to.size(); ++j) {
+      batch.dubins_grid(from[i], to[j], block);
+      for (int row = 0; row < kChoices; ++row) {
+        std::transform(block + row * kChoices, block + (row + 1) * kChoices, out + (i * kChoices + row) * count + j * kChoices,
+                       [rho](float length) { return static_cast<float>(rho) * length; });
+      }
+    }
+  }
+  return lengths;
+}
+
+auto describe(const DubinsPath& path) {
+  return std::pair{std::array<int, 3>{path.turns[0], path.turns[1], path.turns[2]}, path.lengths};
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_kernel, module) {
+  module.def("dubins_path", [](Triple start, Triple end, double rho) {
+    return describe(shortest_dubins(to_pose(start.data()), to_pose(end.data()), rho));
+  });
+  module.def("dubins_words", [](Triple start, Triple end, double rho) {
+    std::vector<decltype(describe({}))> words;
+    for (const DubinsPath& path : dubins_words(to_pose(start.data()), to_pose(end.data()), rho)) {
+      if (path.length < kInfinity) words.push_back(describe(path));
+    }
+    return words;
+  });
+  module.def("dubins_lengths", dubins_lengths);
+  module.def("estimate_grid", estimate_grid);
+  module.def("instruction_sets", [] {
+    std::vector<std::string> names;
+    for (const BatchRoutines* routines : supported_routines()) names.emplace_back(routines->name);
+    return names;
+  });
+  module.def("total_length_bound", total_length_bound, Unlocked());
+  module.def("longest_tour_bound", longest_tour_bound, Unlocked());
+  module.attr("SHARPEST") = kSharpest;
+
+  py::class_<Problem>(module, "Problem").def(py::init(&make_problem));
+
+  py::class_<StopFlag>(module, "StopFlag")
+      .def(py::init<>())
+      .def("set", [](StopFlag& flag) { flag.is_set = true; })
+      .def("is_set", [](const StopFlag& flag) { return flag.is_set.load(); });
+
+  py::class_<Route>(module, "Route")
+      .def_property_readonly("start", [](const Route& route) { return std::tuple{route.start.at.x, route.start.at.y, route.start.heading}; })
+      .def_readonly("segments", &Route::segments)
+      .def_readonly("regions", &Route::regions)
+      .def_readonly("distances", &Route::distances)
+      .def_readonly("blocked_legs", &Route::blocked_legs);
+
+  // A search points at its problem, so fork() takes that too, to keep it alive.
+  py::class_<Search>(module, "Search")
+      .def(py::init([](const Problem& problem, std::uint64_t seed) {
+        py::gil_scoped_release unlocked;
+        return std::make_unique<Search>(problem, seed);
+      }), py::keep_alive<1, 2>())
+      .def("fork", [](const Search& search, const Problem&, std::uint64_t seed) {
+        py::gil_scoped_release unlocked;
+        auto copy = std::make_unique<Search>(search);
+        copy->reseed(seed);
+        return copy;
+      }, py::keep_alive<0, 2>())
+      .def("start_curving", &Search::start_curving, Unlocked())
+      .def("return_to_best", &Search::return_to_best)
+      .def("anneal", [](Search& search, const StopFlag& stop, double steps, double seconds, Point temperatures, int sharpness, double total_weight, double polish_share, double good_enough) {
+        return search.anneal({steps, seconds, temperatures[0], temperatures[1], sharpness, total_weight, polish_share, good_enough}, stop);
+      }, py::arg("stop"), py::arg("steps"), py::arg("seconds"), py::arg("temperatures"), py::arg("sharpness"), py::arg("total_weight"), py::arg("polish_share"), py::arg("good_enough"), Unlocked())
+      .def("best_routes", [](Search& search) {
+        search.return_to_best();
+        std::vector<Route> routes;
+        for (int tour = 0; tour < search.tours().problem().tour_count(); ++tour) routes.push_back(export_route(search.tours(), tour));
+        return routes;
+      })
+      .def("best_lengths", [](Search& search) {
+        search.return_to_best();
+        std::vector<double> lengths;
+        for (int tour = 0; tour < search.tours().problem().tour_count(); ++tour) lengths.push_back(search.tours().tally(tour).length);
+        return lengths;
+      })
+      .def("energy", [](const Search& search, int sharpness, double total_weight) { return energy(search.tours(), sharpness, total_weight); })
+      .def_property_readonly("is_curved", [](const Search& search) { return search.tours().router().is_curved(); })
+      .def_property_readonly("waypoint_count", [](const Search& search) { return search.tours().waypoint_count(); })
+      .def_property_readonly("is_feasible", [](const Search& search) { return search.best().is_feasible(); })
+      .def_property_readonly("cost", [](const Search& search) { return search.best().cost(); })
+      .def_property_readonly("latest_return", [](const Search& search) { return search.best().latest_return; })
+      .def_property_readonly("total_duration", [](const Search& search) { return search.best().total_duration; });
+}

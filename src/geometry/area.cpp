@@ -1,0 +1,110 @@
+#include "geometry/area.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace kdtspn {
+namespace {
+
+std::size_t interval_of(const std::vector<double>& rising, double value) {
+  return std::upper_bound(rising.begin() + 1, rising.end() - 1, value) - rising.begin() - 1;
+}
+
+}  // namespace
+
+Area::Area(std::vector<Vec> anticlockwise_corners) : corners_(std::move(anticlockwise_corners)) {
+  const std::size_t count = corners_.size();
+  for (const Vec corner : corners_) centre_ = centre_ + (1.0 / count) * corner;
+  for (const Vec corner : corners_) radius_ = std::max(radius_, distance(corner, centre_));
+  Vec before = corners_.front() - corners_.back();
+  normals_.push_back(bearing(before) - kPi / 2);
+  knots_.push_back(0);
+  for (std::size_t i = 0; i < count; ++i) {
+    const Vec edge = corners_[(i + 1) % count] - corners_[i];
+    const double turn = std::abs(std::atan2(cross(before, edge), dot(before, edge)));
+    normals_.push_back(normals_.back() + turn);
+    knots_.push_back(knots_.back() + turn + norm(edge) / radius_);
+    before = edge;
+  }
+}
+
+bool Area::polygon_contains(Vec point) const {
+  Vec before = corners_.back();
+  for (const Vec corner : corners_) {
+    if (cross(corner - before, point - before) < 0) return false;
+    before = corner;
+  }
+  return true;
+}
+
+Vec Area::nearest_to(Vec point) const {
+  if (is_round()) {
+    const double away = distance(point, centre_);
+    return away <= radius_ ? point : centre_ + (radius_ / away) * (point - centre_);
+  }
+  if (polygon_contains(point)) return point;
+  Vec before = corners_.back();
+  Vec best = before;
+  for (const Vec corner : corners_) {
+    const Vec foot = nearest_on_segment(before, corner, point);
+    if (dot(foot - point, foot - point) < dot(best - point, best - point)) best = foot;
+    before = corner;
+  }
+  return best;
+}
+
+Area::RimPoint Area::rim_point(double rim) const {
+  if (is_round()) return {centre_ + radius_ * direction(rim), rim};
+  rim -= knots_.back() * std::floor(rim / knots_.back());
+  const std::size_t i = interval_of(knots_, rim);
+  const double past_turn = rim - knots_[i] - (normals_[i + 1] - normals_[i]);
+  if (past_turn <= 0) return {corners_[i], normals_[i + 1] + past_turn};
+  const Vec along = unit(corners_[(i + 1) % corners_.size()] - corners_[i]);
+  return {corners_[i] + (past_turn * radius_) * along, normals_[i + 1]};
+}
+
+double Area::rim_facing(double normal) const {
+  if (is_round()) return normal;
+  normal = normals_.front() + wrap(normal - normals_.front());
+  const std::size_t i = interval_of(normals_, normal);
+  return knots_[i] + normal - normals_[i];
+}
+
+Piece::Approach Area::polygon_approach(const Piece& piece) const {
+  const Vec central = piece.nearest_to(centre_);
+  if (polygon_contains(central)) return {central, 0};
+  Piece::Approach best;
+  Vec before = corners_.back();
+  for (const Vec corner : corners_) {
+    const Piece::Approach approach = piece.approach(before, corner);
+    if (approach.gap < best.gap) best = approach;
+    if (best.gap <= kTouch) break;
+    before = corner;
+  }
+  return best;
+}
+
+bool Area::touched_by(const Track& track) const {
+  const double reach = radius_ + kTouch;
+  return std::any_of(track.begin(), track.end(), [&](const Piece& piece) {
+    const Vec apart = piece.nearest_to(centre_) - centre_;
+    if (dot(apart, apart) > reach * reach) return false;
+    return is_round() || polygon_approach(piece).gap <= kTouch;
+  });
+}
+
+Area::Contact Area::contact(const Track& track) const {
+  Contact best;
+  std::pair<double, double> best_rank{kInfinity, kInfinity};
+  for (std::size_t i = 0; i < track.size(); ++i) {
+    const Vec at = is_round() ? track[i].nearest_to(centre_) : polygon_approach(track[i]).at;
+    const std::pair rank{std::max(distance(at, nearest_to(at)), kTouch), distance(at, centre_)};
+    if (rank < best_rank) {
+      best_rank = rank;
+      best = {i, at};
+    }
+  }
+  return best;
+}
+
+}  // namespace kdtspn

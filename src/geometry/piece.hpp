@@ -1,0 +1,49 @@
+// One straight line or circular arc of a path, with exact distances to points and segments.
+#pragma once
+
+#include <vector>
+
+#include "geometry/plane.hpp"
+
+namespace kdtspn {
+
+struct Piece {
+  Vec from;
+  Vec to;
+  Vec centre;         // arcs only
+  double radius = 0;  // arcs only
+  double length = 0;
+  int turn = 0;  // +1 left, -1 right, 0 straight
+
+  static Piece line(Vec from, Vec to) { return {from, to, {}, 0, distance(from, to), 0}; }
+  static Piece arc(const Pose& start, int turn, double radius, double angle);
+
+  // Whether the ray from an arc's centre along `ray` meets the arc.
+  bool sweeps(Vec ray) const {
+    const Vec first = from - centre;
+    const bool after_start = turn * cross(first, ray) >= 0;
+    const bool before_end = turn * cross(ray, to - centre) >= 0;
+    if (length > kPi * radius) return after_start || before_end || length >= kTau * radius;
+    return after_start && before_end && (length > radius || dot(first, ray) > 0);
+  }
+
+  Vec nearest_to(Vec point) const {
+    if (turn == 0) return nearest_on_segment(from, to, point);
+    if (sweeps(point - centre)) return centre + radius * unit(point - centre);
+    return dot(point - from, point - from) < dot(point - to, point - to) ? from : to;
+  }
+
+  struct Approach {
+    Vec at;  // on the piece
+    double gap = kInfinity;
+  };
+  Approach approach(Vec a, Vec b) const;
+
+  // These two take a point that lies on the piece.
+  double length_to(Vec point) const;
+  Pose pose_at(Vec point) const;
+};
+
+using Track = std::vector<Piece>;
+
+}  // namespace kdtspn

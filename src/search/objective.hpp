@@ -1,0 +1,61 @@
+// What the search minimises, and how it ranks finished plans.
+#pragma once
+
+#include <algorithm>
+
+#include "search/tours.hpp"
+
+namespace kdtspn {
+
+// A metre beyond max_length costs as much as this many within it.
+inline constexpr double kRangeWeight = 30;
+
+struct Score {
+  double latest_return = 0;
+  double total_duration = 0;
+  double overrun = 0;  // seconds flown beyond max_length
+  int blocked_legs = 0;
+
+  explicit Score(const Tours& tours) {
+    for (int tour = 0; tour < tours.problem().tour_count(); ++tour) {
+      const Aircraft& aircraft = tours.problem().fleet[tour];
+      latest_return = std::max(latest_return, tours.duration(tour));
+      total_duration += tours.duration(tour);
+      overrun += std::max(tours.tally(tour).length - aircraft.max_length, 0.0) / aircraft.speed;
+      blocked_legs += tours.tally(tour).blocked_legs;
+    }
+  }
+
+  bool is_feasible() const { return blocked_legs == 0 && overrun == 0; }
+
+  // The total breaks near ties, so that the shorter tours do not dawdle.
+  double cost() const { return latest_return + 1e-5 * total_duration + 1e3 * overrun; }
+
+  bool beats(const Score& other) const {
+    return is_feasible() != other.is_feasible() ? is_feasible() : cost() < other.cost();
+  }
+};
+
+// The latest return alone is flat for all tours but one. So the search uses the power mean of
+// order 2^sharpness, which nears the maximum as sharpness grows; from kSharpest on it is the
+// maximum. It is scaled so that one second on one of k equal tours changes it by one.
+inline constexpr int kSharpest = 12;
+
+inline double energy(const Tours& tours, int sharpness, double total_weight) {
+  const Score score(tours);
+  const int count = tours.problem().tour_count();
+  double mean = 1;
+  if (count > 1 && sharpness < kSharpest && score.latest_return > 0) {
+    mean = 0;
+    for (int tour = 0; tour < count; ++tour) {
+      double power = tours.duration(tour) / score.latest_return;
+      for (int i = 0; i < sharpness; ++i) power = power > 1e-9 ? power * power : 0;
+      mean += power / count;
+    }
+    for (int i = 0; i < sharpness; ++i) mean = std::sqrt(mean);
+  }
+  return (1 - total_weight) * count * mean * score.latest_return +
+         total_weight * score.total_duration + kRangeWeight * count * score.overrun;
+}
+
+}  // namespace kdtspn

@@ -1,0 +1,74 @@
+// Everything about a mission that the searches share and never change.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "airspace/roadmap.hpp"
+#include "geometry/area.hpp"
+
+namespace kdtspn {
+
+struct Place {
+  Area area;
+  Vec foothold;  // a point of the area that the airspace allows
+};
+
+struct Aircraft {
+  double rho;
+  double speed;
+  double max_length;
+  Place base;
+  std::optional<double> runway;
+  std::optional<Pose> start;
+};
+
+// A site is somewhere that a tour can have a waypoint. The regions come first, then each
+// aircraft's home and start.
+struct Site : Place {
+  std::optional<double> heading;  // when it is fixed
+  bool ends_open_tour = false;
+  double room = kInfinity;  // between the area and the nearest forbidden boundary
+
+  bool is_fixed() const { return heading && area.is_point(); }
+  // Whether the best waypoint here grazes the rim; see spot.hpp.
+  bool is_grazed() const { return !heading && (!ends_open_tour || area.is_point()); }
+};
+
+class Problem {
+ public:
+  Problem(const std::vector<Place>& regions, std::vector<Aircraft> fleet,
+          std::vector<Airspace::Outline> outlines, const BatchRoutines& batch);
+  Problem(const Problem&) = delete;
+  Problem& operator=(const Problem&) = delete;
+
+  int home_of(int tour) const { return region_count + 2 * tour; }
+  int first_of(int tour) const { return home_of(tour) + (fleet[tour].start ? 1 : 0); }
+  int tour_count() const { return static_cast<int>(fleet.size()); }
+  bool is_region(int site) const { return site < region_count; }
+  // Aircraft of one class have the same rho.
+  int class_of(int tour) const { return classes_[tour]; }
+  const Roadmap& roadmap(int tour) const { return *roadmaps_[class_of(tour)]; }
+
+  // How much the forbidden areas add to the straight distance between two sites.
+  double way_round(int a, int b) const { return airspace.is_open() ? 0 : measure_way_round(a, b); }
+
+  const int region_count;
+  const std::vector<Aircraft> fleet;
+  const Airspace airspace;
+  const BatchRoutines& batch;
+  std::vector<Site> sites;
+  std::vector<std::vector<int>> neighbours;  // of each region, among the regions
+  bool only_points = true;
+  double span = 0;  // a length that is large beside any one leg
+
+ private:
+  double measure_way_round(int a, int b) const;
+
+  std::vector<int> classes_;
+  std::vector<std::unique_ptr<const Roadmap>> roadmaps_;  // by class, smallest rho first
+  PairMemo ways_round_;
+};
+
+}  // namespace kdtspn

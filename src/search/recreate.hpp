@@ -1,0 +1,49 @@
+// Gives every orphan a leg to ride on, or a waypoint of its own in the cheapest gap.
+#pragma once
+
+#include <vector>
+
+#include "search/vicinity.hpp"
+
+namespace kdtspn {
+
+class Recreate {
+ public:
+  explicit Recreate(const Problem& problem) : vicinity_(problem) {}
+
+  // Draws the order of the orphans and the weights for one step. Time beyond `latest_return`
+  // costs extra.
+  void prepare(Tours& tours, double latest_return, Random& random);
+
+  // Returns whether any waypoint was added. `only_tour` may be kNone.
+  bool adopt_orphans(Tours& tours, Random& random, int only_tour = kNone);
+
+ private:
+  struct Gap {
+    double cost;
+    int after;
+    double detour;  // Euclidean
+    Vec entry;      // about where the path would touch the region
+  };
+  struct Option {
+    double cost;
+    int gap;
+    Choice choice;
+  };
+
+  double cost_of(const Tours& tours, int tour, double extra_length) const;
+  bool ride_or_rank_gaps(Tours& tours, int region, int only_tour, Random& random);
+  void list_options(Tours& tours, int region, int gap, Random& random);
+  void list_cramped_options(const Tours& tours, int region, int gap, Random& random);
+  void insert_straight(Tours& tours, int region);
+  void insert_curved(Tours& tours, int region, Random& random);
+
+  Vicinity vicinity_;
+  std::vector<Gap> gaps_;
+  std::vector<Option> options_;
+  double latest_return_ = kInfinity;
+  double lateness_weight_ = 0;
+  double turning_weight_ = 1;
+};
+
+}  // namespace kdtspn

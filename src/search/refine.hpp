@@ -1,0 +1,34 @@
+// Tightens the path round the disturbed waypoints, without changing their order.
+#pragma once
+
+#include <vector>
+
+#include "search/chain.hpp"
+
+namespace kdtspn {
+
+class Refine {
+ public:
+  explicit Refine(const Problem& problem) : marks_(problem.sites.size()) {}
+
+  // Removes the disturbed waypoints whose regions the path would cross anyway; returns whether any.
+  bool drop_needless(Tours& tours);
+
+  // Moves the disturbed waypoints and their neighbours.
+  void move(Tours& tours, const Spread& spread, Random& random);
+
+  // Looks for shorter detours beside the disturbed waypoints.
+  void reroute(Tours& tours);
+
+ private:
+  void collect(const Tours& tours);
+  void move_run(Tours& tours, bool is_ring, const Spread& spread, Random& random);
+
+  Chain chain_;
+  Marks marks_;
+  std::vector<int> marked_;
+  std::vector<int> run_;
+  std::vector<int> shortened_run_;
+};
+
+}  // namespace kdtspn

@@ -1,0 +1,187 @@
+#include "search/tours.hpp"
+
+#include <utility>
+
+namespace kdtspn {
+
+Tours::Tours(const Problem& problem)
+    : problem_(&problem),
+      router_(problem),
+      waypoints_(problem.sites.size()),
+      rides_(problem.region_count),
+      tallies_(problem.tour_count()),
+      total_(1) {
+  for (int tour = 0; tour < problem.tour_count(); ++tour) {
+    const int first = problem.first_of(tour);
+    const int home = problem.home_of(tour);
+    for (const int site : {first, home}) {
+      const Site& place = problem.sites[site];
+      waypoints_.edit(site).tour = tour;
+      set_spot(site, {make_pose(place.foothold, place.heading.value_or(0))});
+    }
+    link(first, home);
+    link(home, first);
+    sketch_leg(first);
+  }
+  for (int region = 0; region < problem.region_count; ++region) orphans.push_back(region);
+}
+
+void Tours::link(int from, int to) {
+  waypoints_.edit(from).next = to;
+  waypoints_.edit(to).previous = from;
+}
+
+void Tours::count_leg(const Waypoint& waypoint, int times) {
+  Tally& tally = tallies_.edit(waypoint.tour);
+  tally.length += times * waypoint.leg.length;
+  if (waypoint.leg.kind == Leg::Kind::kBlocked) tally.blocked_legs += times;
+}
+
+void Tours::insert(int region, int after, const Spot& spot) {
+  Waypoint& waypoint = waypoints_.edit(region);
+  waypoint.tour = waypoints_[after].tour;
+  waypoint.spot = spot;
+  link(region, waypoints_[after].next);
+  link(after, region);
+  ++tallies_.edit(waypoint.tour).size;
+  ++total_.edit(0);
+  disturbed.push_back(region);
+}
+
+void Tours::set_leg(int from, Leg leg) {
+  Waypoint& waypoint = waypoints_.edit(from);
+  count_leg(waypoint, -1);
+  waypoint.leg = std::move(leg);
+  count_leg(waypoint, 1);
+  int rider = std::exchange(waypoint.first_rider, kNone);
+  if (rider == kNone) return;
+  const Track* crossed = waypoint.leg.has_track() ? &track(from) : nullptr;
+  while (rider != kNone) {
+    const int following = rides_[rider].next;
+    if (crossed && problem_->sites[rider].area.touched_by(*crossed)) {
+      ride(rider, from);
+    } else {
+      rides_.edit(rider) = {};
+      orphans.push_back(rider);
+    }
+    rider = following;
+  }
+}
+
+void Tours::sketch_leg(int from) {
+  if (!problem_->sites[from].ends_open_tour) set_leg(from, router_.sketch(hop(from)));
+}
+
+void Tours::resolve_guessed_legs() {
+  if (!router_.is_curved() || problem_->airspace.is_open()) return;
+  for (std::size_t i = 0; i < waypoints_.before().size(); ++i) {
+    const int site = waypoints_.before()[i].first;
+    if (waypoints_[site].leg.kind == Leg::Kind::kGuessed) set_leg(site, router_.resolve(hop(site), false));
+  }
+}
+
+void Tours::ride(int region, int carrier) {
+  rides_.edit(region) = {carrier, std::exchange(waypoints_.edit(carrier).first_rider, region)};
+}
+
+void Tours::hand_over_riders(int first_rider, int carrier) {
+  for (int rider = first_rider; rider != kNone;) ride(std::exchange(rider, rides_[rider].next), carrier);
+}
+
+void Tours::remove(int region) {
+  Waypoint& waypoint = waypoints_.edit(region);
+  count_leg(waypoint, -1);
+  --tallies_.edit(waypoint.tour).size;
+  --total_.edit(0);
+  link(waypoint.previous, waypoint.next);
+  hand_over_riders(waypoint.first_rider, waypoint.previous);
+  disturbed.push_back(waypoint.previous);
+  disturbed.push_back(waypoint.next);
+  waypoint = {};
+  orphans.push_back(region);
+}
+
+// Moves the waypoints into the tour, still with their old links, and lists the legs to make again.
+void Tours::place(int tour, const std::vector<Visit>& visits, std::vector<int>& stale_legs) {
+  Visit before{problem_->first_of(tour), false};
+  for (std::size_t i = 0; i <= visits.size(); ++i) {
+    const Visit visit = i < visits.size() ? visits[i] : Visit{problem_->home_of(tour), false};
+    const Waypoint& from = waypoints_[before.site];
+    const bool is_intact = before.backwards == visit.backwards &&
+                           (visit.backwards ? from.previous : from.next) == visit.site;
+    if (!is_intact) disturbed.insert(disturbed.end(), {before.site, visit.site});
+    if (!is_intact || visit.backwards || problem_->class_of(from.tour) != problem_->class_of(tour)) {
+      stale_legs.push_back(before.site);
+    }
+    if (from.tour != tour) {
+      count_leg(from, -1);
+      --tallies_.edit(from.tour).size;
+      waypoints_.edit(before.site).tour = tour;
+      ++tallies_.edit(tour).size;
+      count_leg(from, 1);
+    }
+    if (before.backwards) set_spot(before.site, from.spot.flown_backwards());
+    // A leg that is now flown backwards starts at its other end, and its riders go with it.
+    if (is_intact && visit.backwards && waypoints_[visit.site].first_rider != kNone) {
+      hand_over_riders(std::exchange(waypoints_.edit(visit.site).first_rider, kNone), before.site);
+    }
+    before = visit;
+  }
+}
+
+void Tours::reorder(int tour, const std::vector<Visit>& visits, int other, const std::vector<Visit>& other_visits) {
+  const auto relink = [&](int which, const std::vector<Visit>& order) {
+    int before = problem_->first_of(which);
+    for (const Visit& visit : order) {
+      if (waypoints_[before].next != visit.site || waypoints_[visit.site].previous != before) link(before, visit.site);
+      before = visit.site;
+    }
+    link(before, problem_->home_of(which));
+  };
+  std::vector<int> stale_legs;
+  place(tour, visits, stale_legs);
+  if (other != tour) place(other, other_visits, stale_legs);
+  relink(tour, visits);
+  if (other != tour) relink(other, other_visits);
+  for (const int site : stale_legs) sketch_leg(site);
+}
+
+bool Tours::order_changed() const {
+  for (const auto& [site, before] : waypoints_.before()) {
+    if (waypoints_[site].next != before.next || waypoints_[site].tour != before.tour) return true;
+  }
+  return false;
+}
+
+void Tours::commit() {
+  waypoints_.commit();
+  rides_.commit();
+  tallies_.commit();
+  total_.commit();
+  disturbed.clear();
+}
+
+void Tours::undo() {
+  waypoints_.undo();
+  rides_.undo();
+  tallies_.undo();
+  total_.undo();
+  disturbed.clear();
+  orphans.clear();
+}
+
+void Tours::save() {
+  waypoints_.save();
+  rides_.save();
+  tallies_.save();
+  total_.save();
+}
+
+void Tours::restore() {
+  waypoints_.restore();
+  rides_.restore();
+  tallies_.restore();
+  total_.restore();
+}
+
+}  // namespace kdtspn

@@ -1,0 +1,115 @@
+// The state of a search: one ring of waypoints per aircraft, and the regions that each leg crosses.
+//
+// A region is either a waypoint, or rides on a leg that crosses it, or is an orphan. There are no
+// orphans between steps, and a step can be undone.
+#pragma once
+
+#include <vector>
+
+#include "search/journal.hpp"
+#include "search/router.hpp"
+#include "search/spot.hpp"
+
+namespace kdtspn {
+
+inline constexpr int kNone = -1;
+
+class Tours {
+ public:
+  struct Waypoint {
+    int previous = kNone;
+    int next = kNone;
+    int tour = kNone;  // kNone when the site has no waypoint
+    int first_rider = kNone;
+    Spot spot;
+    Leg leg;  // to the next waypoint
+  };
+  struct Tally {
+    double length = 0;
+    int size = 0;  // waypoints in regions
+    int blocked_legs = 0;
+  };
+  // A waypoint in a new order, and whether it is now flown the other way.
+  struct Visit {
+    int site;
+    bool backwards;
+  };
+
+  explicit Tours(const Problem& problem);
+
+  const Problem& problem() const { return *problem_; }
+  Router& router() { return router_; }
+  const Router& router() const { return router_; }
+  const Waypoint& operator[](int site) const { return waypoints_[site]; }
+  const Tally& tally(int tour) const { return tallies_[tour]; }
+  double duration(int tour) const { return tally(tour).length / problem_->fleet[tour].speed; }
+  int waypoint_count() const { return total_[0]; }
+  bool is_waypoint(int site) const { return waypoints_[site].tour != kNone; }
+  int next_rider(int region) const { return rides_[region].next; }
+
+  // The waypoint at or before a region on its tour; kNone for an orphan.
+  int host_of(int region) const { return is_waypoint(region) ? region : rides_[region].carrier; }
+
+  Hop hop(int from, int to) const {
+    return {waypoints_[from].tour, from, to, waypoints_[from].spot.pose, waypoints_[to].spot.pose};
+  }
+  Hop hop(int from) const { return hop(from, waypoints_[from].next); }
+  const Track& track(int from) const { return router_.track(hop(from), waypoints_[from].leg); }
+
+  template <class Function>
+  void for_each_waypoint(int tour, Function function) const {
+    int site = problem_->first_of(tour);
+    do {
+      function(site);
+      site = waypoints_[site].next;
+    } while (site != problem_->first_of(tour));
+  }
+
+  // The caller must then set the legs on both sides.
+  void set_spot(int site, const Spot& spot) { waypoints_.edit(site).spot = spot; }
+  void insert(int region, int after, const Spot& spot);
+
+  // Riders that the new leg does not cross become orphans.
+  void set_leg(int from, Leg leg);
+  void sketch_leg(int from);
+  void resolve_guessed_legs();
+
+  // Makes the region an orphan and hands its riders to the waypoint before, whose leg the caller
+  // must then set.
+  void remove(int region);
+  void ride(int region, int carrier);
+
+  // Gives two tours (or one, twice) new orders of the same waypoints.
+  void reorder(int tour, const std::vector<Visit>& visits, int other, const std::vector<Visit>& other_visits);
+
+  // Whether any waypoint has another successor or tour than it had before this step.
+  bool order_changed() const;
+
+  void commit();
+  void undo();
+  void save();
+  void restore();
+
+  std::vector<int> orphans;
+  std::vector<int> disturbed;  // waypoints whose neighbours changed in this step; may repeat
+
+ private:
+  struct Ride {
+    int carrier = kNone;
+    int next = kNone;
+  };
+
+  void link(int from, int to);
+  void count_leg(const Waypoint& waypoint, int times);
+  void hand_over_riders(int first_rider, int carrier);
+  void place(int tour, const std::vector<Visit>& visits, std::vector<int>& stale_legs);
+
+  const Problem* problem_;
+  Router router_;
+  Journal<Waypoint> waypoints_;
+  Journal<Ride> rides_;
+  Journal<Tally> tallies_;
+  Journal<int> total_;
+};
+
+}  // namespace kdtspn

@@ -1,0 +1,24 @@
+// Finds the legs near a region without looking at them all.
+#pragma once
+
+#include <vector>
+
+#include "search/random.hpp"
+#include "search/tours.hpp"
+
+namespace kdtspn {
+
+class Vicinity {
+ public:
+  explicit Vicinity(const Problem& problem) : seen_(problem.sites.size()) {}
+
+  // Each leg is named by the waypoint that it leaves. Never empty; valid until the next call.
+  // `only_tour` may be kNone.
+  const std::vector<int>& legs_near(const Tours& tours, int region, int only_tour, Random& random);
+
+ private:
+  Marks seen_;
+  std::vector<int> legs_;
+};
+
+}  // namespace kdtspn
