@@ -1,0 +1,1 @@
+"""Paths, shapes and coordinates."""

@@ -1,0 +1,38 @@
+"""Between latitude and longitude and the local plane.
+
+The plane is the azimuthal equidistant projection about the origin on WGS 84. Distances and bearings
+from the origin are exact, at the poles and across the 180th meridian too.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.model.places import Origin
+
+# At this distance from the origin the plane stretches lengths by 0.4%.
+MAX_RANGE = 1_000_000.0
+
+
+class LocalPlane:
+    def __init__(self, origin: Origin) -> None:
+        import pyproj  # slow to load, and most scenarios do without it
+
+        self.origin = origin
+        self._ellipsoid = pyproj.Geod(ellps="WGS84")
+
+    def to_local(self, lat_lon: ArrayLike) -> Floats:
+        """Rows of latitude and longitude in degrees, to rows of x and y."""
+        lat, lon = np.asarray(lat_lon, float).reshape(-1, 2).T.tolist()
+        azimuth, _, distance = self._ellipsoid.inv(*self._origins(len(lat)), lon, lat)
+        angle = np.radians(azimuth)
+        return np.asarray(np.c_[np.sin(angle), np.cos(angle)] * np.array(distance)[:, None] + 0.0)
+
+    def to_lat_lon(self, points: ArrayLike) -> Floats:
+        x, y = np.asarray(points, float).reshape(-1, 2).T
+        azimuth, distance = np.degrees(np.arctan2(x, y)).tolist(), np.hypot(x, y).tolist()
+        lon, lat, _ = self._ellipsoid.fwd(*self._origins(len(x)), azimuth, distance)
+        return np.asarray(np.c_[lat, lon])
+
+    def _origins(self, count: int) -> tuple[list[float], list[float]]:
+        return [self.origin.lon] * count, [self.origin.lat] * count

@@ -1,0 +1,80 @@
+"""Regions as geometry. Every shape is a core (a point or a polygon) grown by a radius."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.model.places import Point, Region
+
+Geometry: TypeAlias = Any  # shapely has no type annotations
+Geometries: TypeAlias = NDArray[np.object_]
+
+
+@dataclass(frozen=True)
+class Shapes:
+    cores: Geometries
+    radii: Floats
+    centres: Floats
+
+    @classmethod
+    def of(cls, regions: Sequence[Region], margin: float = 0.0) -> "Shapes":
+        """With a margin, only what lies that deep in each convex region, or else its centre."""
+        centres = np.array([(region.x, region.y) for region in regions]).reshape(-1, 2)
+        cores = shapely.points(centres)
+        for index, region in enumerate(regions):
+            if region.polygon:
+                core = shapely.Polygon(region.polygon)
+                if margin:
+                    core = core.buffer(-margin, join_style="mitre").convex_hull
+                if core.area > 0:
+                    cores[index] = core
+                    centres[index] = core.centroid.coords[0]
+        radii = np.maximum(np.array([region.radius for region in regions], float) - margin, 0)
+        return cls(cores, radii, centres)
+
+    def __len__(self) -> int:
+        return len(self.radii)
+
+    def __getitem__(self, index: Any) -> "Shapes":
+        return Shapes(self.cores[index], self.radii[index], self.centres[index])
+
+    @property
+    def is_polygon(self) -> NDArray[np.bool_]:
+        return np.asarray(shapely.get_dimensions(self.cores) == 2)
+
+    def distances_to(self, geometry: Geometry) -> Floats:
+        """Zero inside."""
+        return np.asarray(np.maximum(shapely.distance(self.cores, geometry) - self.radii, 0))
+
+    def gaps_to(self, others: "Shapes") -> Floats:
+        """The least distance from each of these (rows) to each of the others (columns)."""
+        if self.is_polygon.any() or others.is_polygon.any():
+            apart = shapely.distance(self.cores[:, None], others.cores[None, :])
+        else:
+            apart = np.linalg.norm(self.centres[:, None] - others.centres[None, :], axis=2)
+        return np.asarray(np.maximum(apart - self.radii[:, None] - others.radii, 0))
+
+    def inscribed(self, grow: float = 0.0, quarter_segments: int = 32) -> Geometries:
+        """Polygons (or points) that lie inside the shapes grown by `grow`."""
+        reach = self.radii + grow
+        grown = shapely.buffer(self.cores, reach, quad_segs=quarter_segments)
+        return np.where(reach > 0, grown, self.cores)
+
+
+def anticlockwise_corners(polygon: Geometry) -> list[Point]:
+    ring = polygon.exterior
+    corners: list[Point] = list(ring.coords)[:-1]
+    return corners if ring.is_ccw else corners[::-1]
+
+
+def outline_of(region: Region, corners: int = 64) -> Floats:
+    """A closed ring to draw."""
+    if region.polygon:
+        return np.array([*region.polygon, region.polygon[0]])
+    angles = np.linspace(0, 2 * np.pi, corners + 1) % (2 * np.pi)
+    return np.asarray(region.radius * np.c_[np.cos(angles), np.sin(angles)] + [region.x, region.y])

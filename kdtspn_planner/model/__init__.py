@@ -1,0 +1,1 @@
+"""Frozen dataclasses, checked once when they are made."""

@@ -1,0 +1,45 @@
+"""One error type for each way that planning can fail."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class PlannerError(Exception):
+    """The base of every error that this package raises on purpose."""
+
+
+class InvalidInputError(PlannerError, ValueError):
+    """A scenario, option or file is wrong. The message names the place and the mend."""
+
+
+class UnsupportedError(InvalidInputError):
+    """The chosen algorithm cannot honour part of the scenario."""
+
+
+class LimitError(InvalidInputError):
+    """The input is larger than a stated limit."""
+
+
+class NoPlanError(PlannerError):
+    """The input is well formed, but there is no plan to return."""
+
+
+class InfeasibleError(NoPlanError):
+    """It is proven that no plan exists."""
+
+
+class PlanNotFoundError(NoPlanError):
+    """A plan may exist, but none was found in the time."""
+
+
+class VerificationError(PlannerError):
+    """A plan breaks its scenario."""
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put `place` before the message of any input error raised inside."""
+    try:
+        yield
+    except InvalidInputError as error:
+        raise type(error)(f"{place}: {error}") from None

@@ -1,0 +1,17 @@
+"""Limits on input; docs/files.md lists them for users."""
+
+MAX_REGIONS = 50_000
+MAX_VEHICLES = 1_000
+MAX_CORNERS = 10_000  # of one polygon
+MAX_ZONE_CORNERS = 20_000  # of all zones and the fence together; a disk counts as 24
+MAX_NAME_LENGTH = 1_000
+MAX_VEHICLE_NAME_LENGTH = 64
+MAX_DISTANCE = 1e8  # metres, for any coordinate, radius or length
+MIN_RHO = 1e-6
+MAX_RHO = 1e6
+MAX_SAMPLES = 10_000_000  # of one path
+
+MAX_FILE_BYTES = 32 * 2**20  # also of the KML inside a KMZ
+MAX_PLAN_BYTES = 256 * 2**20  # a plan holds its scenario and more
+MAX_NESTING = 64
+MAX_NODES = 2_000_000  # XML elements, JSON containers, or YAML values with aliases expanded

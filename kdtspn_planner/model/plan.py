@@ -1,0 +1,94 @@
+"""The result of planning."""
+
+import math
+from dataclasses import dataclass
+
+from kdtspn_planner.model.places import Pose
+from kdtspn_planner.model.scenario import Scenario
+
+
+@dataclass(frozen=True, slots=True)
+class Segment:
+    """A line or an arc. Positive curvature turns left."""
+
+    length: float
+    curvature: float
+
+
+@dataclass(frozen=True, slots=True)
+class Waypoint:
+    """A pose on a tour that is inside these regions, `time` seconds after the start."""
+
+    x: float
+    y: float
+    heading: float
+    regions: tuple[str, ...]
+    time: float
+
+
+@dataclass(frozen=True)
+class Tour:
+    """One vehicle's flight. The segments define the path; the waypoints only describe it."""
+
+    vehicle: str
+    start: Pose
+    segments: tuple[Segment, ...]
+    waypoints: tuple[Waypoint, ...]
+    speed: float
+    altitude: float
+
+    @property
+    def length(self) -> float:
+        return math.fsum(segment.length for segment in self.segments)
+
+    @property
+    def duration(self) -> float:
+        return self.length / self.speed
+
+    @property
+    def regions(self) -> tuple[str, ...]:
+        """In the order of visiting."""
+        return tuple(name for waypoint in self.waypoints for name in waypoint.regions)
+
+
+@dataclass(frozen=True)
+class Approach:
+    """Two vehicles are `distance` metres apart, in three dimensions, at `time`."""
+
+    vehicles: tuple[str, str]
+    distance: float
+    time: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """`lower_bound` bounds `longest_tour` when all speeds are equal, else `mission_time`."""
+
+    scenario: Scenario
+    tours: tuple[Tour, ...]
+    algorithm: str
+    seed: int
+    planning_time: float
+    lower_bound: float
+    closest_approach: Approach | None = None
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def longest_tour(self) -> float:
+        return max(tour.length for tour in self.tours)
+
+    @property
+    def mission_time(self) -> float:
+        return max(tour.duration for tour in self.tours)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best plan so far; both its figures are infinite until there is one."""
+
+    elapsed: float
+    fraction: float  # of the budget, from 0 to 1
+    longest_tour: float
+    mission_time: float
+    lower_bound: float

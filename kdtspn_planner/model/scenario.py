@@ -1,0 +1,161 @@
+"""The mission to plan."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from kdtspn_planner.model import checks, limits
+from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
+from kdtspn_planner.model.places import Base, Origin, Region, require_convex
+from kdtspn_planner.model.vehicle import (
+    DEFAULT_SPEED,
+    Aircraft,
+    Vehicle,
+    check_shared_fields,
+    turning_radius,
+)
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """The fields are those of the scenario file; docs/files.md describes them."""
+
+    regions: Sequence[Region]
+    vehicles: int | Sequence[Vehicle]
+    base: Base | None = None
+    rho: float | None = None
+    speed: float | None = None
+    max_bank_deg: float | None = None
+    wind_speed: float | None = None
+    max_length: float | None = None
+    altitude: float = 0.0
+    altitude_step: float = 0.0
+    min_separation: float = 10.0
+    visit_margin: float = 0.0
+    no_fly: Sequence[Region] = ()
+    geofence: Region | None = None
+    clearance: float = 0.0
+    frame_id: str = "map"
+    origin: Origin | None = None
+    fleet: tuple[Aircraft, ...] = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        check_shared_fields(self)
+        checks.store(
+            self,
+            altitude=checks.number("altitude", self.altitude),
+            altitude_step=checks.number("altitude_step", self.altitude_step, -1e4, 1e4),
+            min_separation=checks.positive("min_separation", self.min_separation),
+            visit_margin=checks.number("visit_margin", self.visit_margin, 0),
+            clearance=checks.number("clearance", self.clearance, 0),
+            regions=_named(checks.items("regions", self.regions, Region, limits.MAX_REGIONS), "r"),
+            no_fly=_named(checks.items("no_fly", self.no_fly, Region, limits.MAX_REGIONS), "zone"),
+        )
+        if not checks.text("frame_id", self.frame_id).strip():
+            raise InvalidInputError("frame_id is empty; leave it out to get 'map'")
+        if self.origin is not None:
+            checks.instance("origin", self.origin, Origin)
+        for index, region in enumerate(self.regions):
+            if region.polygon:
+                with within(f"regions[{index}] ({checks.quoted(region.name)})"):
+                    require_convex(region)
+        self._check_airspace()
+        checks.store(self, fleet=self._resolve_fleet())
+
+    def _check_airspace(self) -> None:
+        for index, zone in enumerate(self.no_fly):
+            if not (zone.polygon or zone.radius or self.clearance):
+                raise InvalidInputError(
+                    f"no_fly[{index}] ({checks.quoted(zone.name)}) is a bare point, which forbids "
+                    "nothing; give it a radius, or set a clearance"
+                )
+        corners = sum(len(zone.polygon) or 24 for zone in self.no_fly)
+        if self.geofence is not None:
+            if not checks.instance("geofence", self.geofence, Region).polygon:
+                raise InvalidInputError("geofence must be a polygon")
+            corners += len(self.geofence.polygon)
+        if corners > limits.MAX_ZONE_CORNERS:
+            raise LimitError(
+                f"no_fly and geofence have {corners} corners (a disk counts as 24); the limit is "
+                f"{limits.MAX_ZONE_CORNERS}, so simplify them or leave out the distant ones"
+            )
+
+    def _resolve_fleet(self) -> tuple[Aircraft, ...]:
+        if hasattr(self.vehicles, "__iter__") and not isinstance(self.vehicles, str):
+            vehicles = checks.items("vehicles", self.vehicles, Vehicle, limits.MAX_VEHICLES)
+            checks.store(self, vehicles=vehicles)
+            if not vehicles:
+                raise InvalidInputError("vehicles is empty; give at least one")
+        else:
+            count = checks.whole("vehicles", self.vehicles, 1, limits.MAX_VEHICLES)
+            checks.store(self, vehicles=count)
+            return tuple(self._resolve(Vehicle(), index) for index in range(count))
+        fleet: dict[str, Aircraft] = {}
+        for index, vehicle in enumerate(vehicles):
+            with within(f"vehicles[{index}]"):
+                aircraft = self._resolve(vehicle, index)
+                if fleet.setdefault(aircraft.name, aircraft) is not aircraft:
+                    raise InvalidInputError(f"name {aircraft.name!r} is used twice; rename one")
+        return tuple(fleet.values())
+
+    def _resolve(self, vehicle: Vehicle, index: int) -> Aircraft:
+        base = vehicle.base or self.base
+        if base is None:
+            raise InvalidInputError("base is missing")
+        speed = vehicle.speed or self.speed
+        return Aircraft(
+            name=vehicle.name or f"uav{index + 1}",
+            rho=self._rho(vehicle, speed),
+            speed=speed or DEFAULT_SPEED,
+            base=base,
+            max_length=vehicle.max_length or self.max_length or math.inf,
+            altitude=_given_or(vehicle.altitude, self.altitude + index * self.altitude_step),
+            start=vehicle.start,
+            max_bank_deg=vehicle.max_bank_deg or self.max_bank_deg,
+        )
+
+    def _rho(self, vehicle: Vehicle, speed: float | None) -> float:
+        source = vehicle if vehicle.rho or vehicle.max_bank_deg else self
+        wind_speed = _given_or(vehicle.wind_speed, self.wind_speed) or 0.0
+        if source.max_bank_deg is None:
+            if source.rho is None:
+                raise InvalidInputError("rho is missing; give it, or max_bank_deg and speed")
+            if wind_speed and (vehicle.wind_speed or source is self):
+                raise InvalidInputError(
+                    "wind_speed only serves to work out rho; add max_bank_deg, or remove it"
+                )
+            return source.rho
+        if speed is None:
+            raise InvalidInputError("max_bank_deg needs speed beside it")
+        if wind_speed >= speed:
+            raise InvalidInputError(f"wind_speed {wind_speed:g} must be below speed {speed:g}")
+        tightest = turning_radius(speed, source.max_bank_deg, wind_speed)
+        if source.rho is not None and source.rho < tightest:
+            raise InvalidInputError(
+                f"rho {source.rho:g} is tighter than the {tightest:.1f} m that max_bank_deg "
+                "allows at this speed and wind; raise rho or leave it out"
+            )
+        rho = source.rho or tightest
+        return checks.number("rho from max_bank_deg", rho, limits.MIN_RHO, limits.MAX_RHO)
+
+
+def _given_or(value: T | None, default: T) -> T:
+    return default if value is None else value
+
+
+def _named(regions: tuple[Region, ...], prefix: str) -> tuple[Region, ...]:
+    """Plans refer to regions by name, so each gets one of its own."""
+    given = {region.name for region in regions}
+    copies: dict[str, int] = {}
+    named = []
+    for index, region in enumerate(regions):
+        stem = name = region.name or f"{prefix}{index + 1}"
+        while name in copies or (name != region.name and name in given):
+            copies[stem] = copies.get(stem, 1) + 1
+            name = f"{stem} ({copies[stem]})"
+        copies.setdefault(name, 1)
+        named.append(region if name == region.name else replace(region, name=name))
+    return tuple(named)

@@ -1,0 +1,78 @@
+"""Vehicles as users describe them, and as the algorithms see them."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from kdtspn_planner.model import checks
+from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.limits import MAX_RHO, MAX_VEHICLE_NAME_LENGTH, MIN_RHO
+from kdtspn_planner.model.places import Base, Pose
+
+GRAVITY = 9.80665
+DEFAULT_SPEED = 20.0
+
+# One token of a ROS topic name. A leading underscore would hide the topic.
+_USABLE_NAME = re.compile(r"[A-Za-z](?:_?[A-Za-z0-9])*_?")
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """One aircraft. What it leaves as None comes from the scenario."""
+
+    name: str = ""
+    rho: float | None = None
+    speed: float | None = None
+    base: Base | None = None
+    max_length: float | None = None
+    altitude: float | None = None
+    start: Pose | None = None
+    max_bank_deg: float | None = None
+    wind_speed: float | None = None
+
+    def __post_init__(self) -> None:
+        name = checks.text("name", self.name)
+        if name and (not _USABLE_NAME.fullmatch(name) or len(name) > MAX_VEHICLE_NAME_LENGTH):
+            raise InvalidInputError(
+                f"name {checks.quoted(name)} cannot be part of a topic name: use up to "
+                f"{MAX_VEHICLE_NAME_LENGTH} ASCII letters, digits and single underscores, "
+                "starting with a letter"
+            )
+        if self.start is not None:
+            checks.instance("start", self.start, Pose)
+        check_shared_fields(self)
+
+
+@dataclass(frozen=True)
+class Aircraft:
+    """A vehicle with every default filled in; `Scenario.fleet` holds these."""
+
+    name: str
+    rho: float
+    speed: float
+    base: Base
+    max_length: float  # infinite when there is no limit
+    altitude: float
+    start: Pose | None
+    max_bank_deg: float | None
+
+
+def check_shared_fields(owner: object) -> None:
+    """Check the fields that a vehicle and a scenario both have."""
+    rules = {
+        "rho": lambda field, value: checks.positive(field, value, MIN_RHO, MAX_RHO),
+        "speed": lambda field, value: checks.positive(field, value, 1e-3, 1e4),
+        "max_length": checks.positive,
+        "altitude": lambda field, value: checks.number(field, value, -1e5, 1e5),
+        "max_bank_deg": lambda field, value: checks.positive(field, value, 1, 89),
+        "wind_speed": lambda field, value: checks.number(field, value, 0, 1e3),
+        "base": lambda field, value: checks.instance(field, value, Base),
+    }
+    for field, rule in rules.items():
+        if (value := getattr(owner, field)) is not None:
+            checks.store(owner, **{field: rule(field, value)})
+
+
+def turning_radius(speed: float, max_bank_deg: float, wind_speed: float = 0.0) -> float:
+    """The tightest circle over the ground that can be held; the downwind side needs most bank."""
+    return (speed + wind_speed) ** 2 / (GRAVITY * math.tan(math.radians(max_bank_deg)))
