@@ -1,0 +1,1 @@
+"""The planning algorithms, and what they share."""

@@ -1,0 +1,73 @@
+"""Effort, counted either in steps or in seconds. Only steps make a run repeat exactly."""
+
+import math
+from typing import Protocol
+
+from kdtspn_planner.algorithms.task import Task
+
+
+class Budget(Protocol):
+    width: int  # how many searches run to the end of a race
+    steps_per_unit: float  # roughly
+
+    def spent(self) -> float: ...
+
+    def left(self) -> float: ...
+
+    def charge(self, steps: int) -> None: ...
+
+    def affordable_searches(self, amount: float) -> float:
+        """How many can be built for a small part of `amount`."""
+
+    def slice(self, amount: float, searches: int, turns: int) -> tuple[float, float]:
+        """The steps and seconds for each of several searches, which together spend `amount`."""
+
+
+class Steps:
+    """Nothing here depends on the machine or on the number of threads."""
+
+    width = 2
+    steps_per_unit = 1.0
+
+    def __init__(self, total: float) -> None:
+        self._total = total
+        self._spent = 0
+
+    def spent(self) -> float:
+        return self._spent
+
+    def left(self) -> float:
+        return self._total - self._spent
+
+    def charge(self, steps: int) -> None:
+        self._spent += steps
+
+    def affordable_searches(self, amount: float) -> float:
+        return math.inf
+
+    def slice(self, amount: float, searches: int, turns: int) -> tuple[float, float]:
+        return math.floor(amount / searches), math.inf
+
+
+class Seconds:
+    def __init__(self, task: Task, threads: int, build_time: float) -> None:
+        self._task = task
+        self._build_time = build_time
+        self.width = threads
+        # Only the size of a race depends on this, and not sharply.
+        self.steps_per_unit = 60_000.0 * threads
+
+    def spent(self) -> float:
+        return self._task.elapsed()
+
+    def left(self) -> float:
+        return self._task.time_left()
+
+    def charge(self, steps: int) -> None:
+        """The clock does it."""
+
+    def affordable_searches(self, amount: float) -> float:
+        return 0.25 * amount * self.width / self._build_time
+
+    def slice(self, amount: float, searches: int, turns: int) -> tuple[float, float]:
+        return math.inf, amount / turns

@@ -1,0 +1,181 @@
+"""Decides which races to run, keeps the best plan, and knows when to stop."""
+
+import math
+import random
+from contextlib import closing
+
+from kdtspn_planner._kernel import Search
+from kdtspn_planner.algorithms.anytime import schedules
+from kdtspn_planner.algorithms.anytime.bridge import Bridge
+from kdtspn_planner.algorithms.anytime.budget import Budget, Seconds, Steps
+from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
+from kdtspn_planner.algorithms.anytime.race import Racetrack, rank
+from kdtspn_planner.algorithms.anytime.schedules import K
+from kdtspn_planner.algorithms.assemble import assemble
+from kdtspn_planner.algorithms.task import Route, Task
+
+# A round is a whole search from scratch. Each is larger than the last, so that a good plan comes
+# early however long the budget is.
+_FIRST_ROUND_STEPS = 600  # for each region
+_FEWEST_ROUND_STEPS = 3000
+_ROUND_GROWTH = 4
+_MOST_ENTRANTS = 64
+_MOST_ENTRANT_REGIONS = 100_000  # of all entrants together, which bounds the memory
+
+# With no limit given, the search ends when a round gains less than this, or after this many steps.
+_LEAST_GAIN = 5e-4
+_MOST_DEFAULT_STEPS = 1_500_000
+
+_BOUND_TOLERANCE = 2e-6
+_NEGLIGIBLE_TURNING = K("NEG", 0.005)  # rho for each waypoint, as a share of the total length
+
+
+def solve(task: Task) -> list[Route]:
+    with closing(_Driver(task)) as driver:
+        return driver.run()
+
+
+class _Driver:
+    def __init__(self, task: Task) -> None:
+        self._task, options, scenario = task, task.options, task.scenario
+        self._regions = max(len(task.targets), 1)
+        self._bridge = Bridge(task)
+        seeds = random.Random(options.seed)
+
+        started = task.elapsed()
+        self._best = Search(self._bridge.problem, seeds.getrandbits(64))
+        turning = self._best.waypoint_count * max(one.rho / one.speed for one in scenario.fleet)
+        self._is_straight = turning < _NEGLIGIBLE_TURNING * self._best.total_duration and not (
+            scenario.no_fly or scenario.geofence
+        )
+        self._best.start_curving()
+        build_time = task.elapsed() - started
+        self._rehearse_the_finish()
+
+        threads = options.threads or available_cores()
+        self._has_limit = bool(options.iterations or options.time_limit or options.patience)
+        self._budget: Budget = Steps(options.iterations or _MOST_DEFAULT_STEPS)
+        if self._has_limit and not options.iterations:
+            self._budget = Seconds(task, threads, build_time)
+        self._gained_at, self._best_straight = task.elapsed(), math.inf
+        self._pool = Pool(threads, self._must_stop)
+        good_enough = task.earliest_return * (1 + _BOUND_TOLERANCE) + 1e-5
+        self._track = Racetrack(
+            self._bridge.problem, self._pool, self._budget, seeds, good_enough, self._consider
+        )
+
+    def close(self) -> None:
+        self._pool.close()
+
+    def _rehearse_the_finish(self) -> None:
+        """Time the building and checking of a plan, so as to stop that much before the limit."""
+        task, started = self._task, self._task.elapsed()
+        if self._best.is_feasible:
+            task.report(0.0, self._best.best_lengths())
+            if task.options.time_limit and task.time_left() > 0:
+                assemble(task, self._bridge.routes(self._best))
+                task.reserve = 1.2 * (task.elapsed() - started)
+
+    def run(self) -> list[Route]:
+        budget, track = self._budget, self._track
+        size = max(_FIRST_ROUND_STEPS * self._regions, _FEWEST_ROUND_STEPS) / budget.steps_per_unit
+        if isinstance(budget, Seconds):
+            size = min(size, self._task.options.patience or math.inf)
+        rounds, is_last = 0, False
+        while not (is_last or self._pool.is_stopped() or track.is_good_enough(self._best)):
+            before = self._best.cost
+            is_last = budget.left() < 2 * _ROUND_GROWTH * size
+            self._run_round(budget.left() if is_last else size)
+            size, rounds = size * _ROUND_GROWTH, rounds + 1
+            has_stalled = rounds > 1 and self._best.cost > before * (1 - _LEAST_GAIN)
+            is_last |= has_stalled and not self._has_limit
+        if track.is_good_enough(self._best):
+            self._task.notes.append("The plan is optimal: it meets the lower bound.")
+            if self._best.waypoint_count:
+                track.good_enough = -1
+                self._finish(min(0.2 * size, 0.5 * budget.left()))
+        elif self._is_out_of_patience():
+            self._task.notes.append(
+                f"Stopped after {self._task.options.patience:g} s with no gain."
+            )
+        return self._bridge.routes(self._best)
+
+    def _run_round(self, amount: float) -> None:
+        track, budget = self._track, self._budget
+        end = budget.spent() + amount
+        if budget.affordable_searches(amount) < budget.width:  # no time to start afresh
+            searches = [track.fork(self._best) for _ in range(budget.width)]
+            self._race(searches, 0.9 * amount, schedules.CURVED, budget.width)
+        elif self._is_straight:
+            entrants = track.enter(self._entrants(schedules.STRAIGHT, amount))
+            self._curve(self._race(entrants, 0.92 * amount, schedules.STRAIGHT, budget.width))
+        else:
+            entrants = track.enter(self._entrants(schedules.DIVIDING, amount))
+            searches = self._race(
+                entrants,
+                K("ESHARE", 0.2) * amount,
+                schedules.DIVIDING,
+                self._entrants(schedules.CURVED, amount),
+            )
+            self._curve(searches)
+            self._race(
+                searches, end - budget.spent() - 0.06 * amount, schedules.CURVED, budget.width
+            )
+        self._finish(end - budget.spent())
+
+    def _entrants(self, schedule: schedules.Schedule, amount: float) -> int:
+        budget = self._budget
+        wanted = amount * budget.steps_per_unit / self._regions / schedule.steps_per_entrant
+        allowed = min(
+            wanted,
+            budget.affordable_searches(amount),
+            K("MAXP", _MOST_ENTRANTS),
+            _MOST_ENTRANT_REGIONS / self._regions,
+        )
+        return budget.width * max(1, round(allowed / budget.width))
+
+    def _race(
+        self, searches: list[Search], amount: float, schedule: schedules.Schedule, finalists: int
+    ) -> list[Search]:
+        effort = amount * self._budget.steps_per_unit / self._budget.width / self._regions
+        return self._track.race(searches, amount, schedule.for_effort(effort), finalists)
+
+    def _curve(self, searches: list[Search]) -> None:
+        """After a stop only the leader is worth the time, and past the time limit not even that."""
+        if self._pool.is_stopped():
+            searches = searches[: int(self._task.time_left() > 0)]
+        if searches:
+            self._pool.map(Search.start_curving, searches)
+            self._consider(searches)
+
+    def _finish(self, amount: float) -> None:
+        end = self._budget.spent() + amount
+        for schedule, share in ((schedules.BALANCING, 0.5), (schedules.TIDYING, 1.0)):
+            if not self._pool.is_stopped():
+                self._best.return_to_best()
+                searches = [self._track.fork(self._best) for _ in range(self._budget.width)]
+                self._track.race(
+                    searches, share * (end - self._budget.spent()), schedule, len(searches)
+                )
+
+    def _consider(self, searches: list[Search]) -> None:
+        leader = min(searches, key=rank)
+        if not leader.is_curved and leader.cost < self._best_straight:
+            self._best_straight, self._gained_at = leader.cost, self._task.elapsed()
+        if leader.is_curved and rank(leader) < rank(self._best):
+            if leader.cost < self._best.cost * (1 - _BOUND_TOLERANCE):
+                self._gained_at = self._task.elapsed()
+            self._best = self._track.fork(leader)
+            if leader.is_feasible:
+                self._task.report(self._fraction(), self._best.best_lengths())
+
+    def _fraction(self) -> float:
+        spent = self._budget.spent()
+        return spent / max(spent + self._budget.left(), 1e-9)
+
+    def _is_out_of_patience(self) -> bool:
+        return self._task.elapsed() - self._gained_at > (self._task.options.patience or math.inf)
+
+    def _must_stop(self) -> bool:
+        self._task.report(self._fraction())
+        return self._task.must_stop() or self._is_out_of_patience()

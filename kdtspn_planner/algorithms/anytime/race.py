@@ -1,0 +1,93 @@
+"""Anneals several searches side by side, dropping the worse as they cool."""
+
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from kdtspn_planner._kernel import Problem, Search
+from kdtspn_planner.algorithms.anytime.budget import Budget
+from kdtspn_planner.algorithms.anytime.pool import Pool
+from kdtspn_planner.algorithms.anytime.schedules import K, Schedule
+
+_THINNING_SHARE = 0.75  # of the stages, after which only the finalists are left
+
+
+def rank(search: Search) -> tuple[bool, float]:
+    return not search.is_feasible, search.cost
+
+
+@dataclass
+class Racetrack:
+    problem: Problem
+    pool: Pool
+    budget: Budget
+    seeds: random.Random
+    good_enough: float  # a latest return at which a race ends
+    after_stage: Callable[[list[Search]], None]
+
+    def enter(self, count: int) -> list[Search]:
+        seeds = [self.seeds.getrandbits(64) for _ in range(count)]
+        return self.pool.map(lambda seed: Search(self.problem, seed), seeds)
+
+    def fork(self, search: Search) -> Search:
+        return search.fork(self.problem, self.seeds.getrandbits(64))
+
+    def is_good_enough(self, search: Search) -> bool:
+        return search.is_curved and search.is_feasible and search.latest_return <= self.good_enough
+
+    def race(
+        self, searches: list[Search], amount: float, schedule: Schedule, finalists: int
+    ) -> list[Search]:
+        """Spend `amount` of the budget, and return the finalists, the best first."""
+        budget, entrants = self.budget, len(searches)
+        deadline = budget.spent() + amount
+        for stage in range(schedule.stages):
+            if self.pool.is_stopped() or any(map(self.is_good_enough, searches)):
+                break
+            if stage > 0:
+                size = entrants * (finalists / entrants) ** min(
+                    stage / schedule.stages / _THINNING_SHARE, 1
+                )
+                searches = self._select(
+                    searches,
+                    schedule,
+                    stage,
+                    max(finalists, budget.width * round(size / budget.width)),
+                )
+            self._anneal(
+                searches, (deadline - budget.spent()) / (schedule.stages - stage), schedule, stage
+            )
+            self.after_stage(searches)
+        return sorted(searches, key=rank)[:finalists]
+
+    def _select(
+        self, searches: list[Search], schedule: Schedule, stage: int, size: int
+    ) -> list[Search]:
+        """The best `size`; among the last few, the better half replaces the worse."""
+        sharpness = schedule.sharpness_in(stage)
+        ranked = sorted(
+            searches, key=lambda search: search.energy(sharpness, schedule.total_weight)
+        )
+        if len(ranked) > self.budget.width or stage < schedule.stages * K("CULL", 0.0):
+            return ranked[:size]
+        kept = ranked[: (len(ranked) + 1) // 2]
+        return kept + [self.fork(search) for search in kept[: len(ranked) - len(kept)]]
+
+    def _anneal(
+        self, searches: list[Search], amount: float, schedule: Schedule, stage: int
+    ) -> None:
+        steps, seconds = self.budget.slice(amount, len(searches), self.pool.turns(len(searches)))
+
+        def anneal(search: Search) -> int:
+            return search.anneal(
+                stop=self.pool.stop,
+                steps=steps,
+                seconds=seconds,
+                temperatures=(schedule.temperature(stage), schedule.temperature(stage + 1)),
+                sharpness=schedule.sharpness_in(stage),
+                total_weight=schedule.total_weight,
+                polish_share=schedule.polish_share,
+                good_enough=self.good_enough if search.is_curved else -1,
+            )
+
+        self.budget.charge(sum(self.pool.map(anneal, searches)))

@@ -1,0 +1,138 @@
+"""The optimal Euclidean tour, by integer programming with subtour cuts (the paper used Concorde)."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+from scipy import optimize, sparse
+from scipy.sparse import csgraph
+
+from kdtspn_planner import _kernel
+from kdtspn_planner.geometry.arrays import Bools, Floats, Ints, norm
+
+MOST_EXACT_POINTS = 200
+_MOST_EXACT_SECONDS = 20.0
+_RELATIVE_GAP = 1e-9
+
+
+def euclidean_tour(
+    points: Floats, seed: int = 1, time_left: Callable[[], float] = lambda: math.inf
+) -> tuple[Ints, bool]:
+    """The order of the points, from point 0, and whether it is proven optimal."""
+    if len(points) <= 3:
+        return np.arange(len(points)), True
+    is_small = len(points) <= MOST_EXACT_POINTS
+    order = _annealed_tour(points, seed, time_left, steps_per_point=100 if is_small else 300)
+    if not is_small:
+        return order, False
+    deadline = time.perf_counter() + _MOST_EXACT_SECONDS
+    program = _Program(points, lambda: min(time_left(), deadline - time.perf_counter()))
+    exact = program.solve(order)
+    return (order, False) if exact is None else (exact, True)
+
+
+def _annealed_tour(
+    points: Floats, seed: int, time_left: Callable[[], float], steps_per_point: int
+) -> Ints:
+    base, *others = (([(x, y)], 0.0, (x, y)) for x, y in (points - points[0]).tolist())
+    problem = _kernel.Problem(others, [(1.0, 1.0, math.inf, base, None, None)], [], "")
+    search = _kernel.Search(problem, seed)
+    steps = steps_per_point * len(points)
+    stages = max(10, steps // 5000)
+    temperatures = np.geomspace(0.3, 0.005, stages + 1).tolist()
+    for stage in range(stages):
+        search.anneal(
+            stop=_kernel.StopFlag(),
+            steps=steps // stages,
+            seconds=time_left() / (stages - stage),
+            temperatures=(temperatures[stage], temperatures[stage + 1]),
+            sharpness=0,
+            total_weight=1,
+            polish_share=0,
+            good_enough=0,
+        )
+    return np.r_[0, np.array(search.best_routes()[0].regions) + 1]
+
+
+class _Program:
+    """One variable an edge; two edges at each point; no subtour on any set met so far."""
+
+    def __init__(self, points: Floats, time_left: Callable[[], float]) -> None:
+        self._points = points
+        self._time_left = time_left
+        self._ends = np.array(np.triu_indices(len(points), 1))
+        self._subtours: list[Bools] = []
+
+    def solve(self, known: Ints) -> Ints | None:
+        """An optimal order, or None when time runs out."""
+        circuit = self._points[known]
+        scale = norm(circuit - np.roll(circuit, 1, axis=0)).sum() or 1.0  # the known tour costs 1e3
+        costs = 1e3 / scale * norm(self._points[self._ends[0]] - self._points[self._ends[1]])
+
+        # The relaxation shows which edges cannot be in any tour as short as the known one.
+        while True:
+            degrees, inside, sizes = self._constraints()
+            if (seconds := self._time_left()) <= 0.005 + 3e-6 * len(costs):
+                return None
+            relaxed = optimize.linprog(
+                costs,
+                inside,
+                sizes - 1,
+                degrees,
+                np.full(len(known), 2),
+                (0, 1),
+                options={"time_limit": seconds},
+            )
+            if not relaxed.success:
+                return None
+            if relaxed.fun >= 1e3 * (1 - _RELATIVE_GAP):
+                return known
+            possible = relaxed.fun + relaxed.lower.marginals <= 1e3 + 1e-4
+            self._ends, costs = self._ends[:, possible], costs[possible]
+            if not self._cut_subtours(relaxed.x[possible] > 1e-6):
+                break
+
+        while (seconds := self._time_left()) > 0.01:
+            degrees, inside, sizes = self._constraints()
+            result = optimize.milp(
+                costs,
+                integrality=np.ones(len(costs)),
+                bounds=optimize.Bounds(0, 1),
+                constraints=[
+                    optimize.LinearConstraint(degrees, 2, 2),
+                    optimize.LinearConstraint(inside, ub=sizes - 1),
+                ],
+                options={"time_limit": 0.8 * seconds, "mip_rel_gap": _RELATIVE_GAP},
+            )
+            if not result.success:
+                return None
+            if result.fun >= 1e3 * (1 - _RELATIVE_GAP):
+                return known
+            if not self._cut_subtours(result.x > 0.5):
+                return np.asarray(
+                    csgraph.depth_first_order(self._graph(result.x > 0.5), 0, False)[0], np.intp
+                )
+        return None
+
+    def _constraints(self) -> tuple[sparse.csr_matrix, sparse.csr_matrix, Floats]:
+        count = self._ends.shape[1]
+        degrees = sparse.csr_matrix(
+            (np.ones(2 * count), (self._ends.ravel(), np.tile(np.arange(count), 2))),
+            (len(self._points), count),
+        )
+        sets = np.array(self._subtours, dtype=bool).reshape(-1, len(self._points))
+        inside = sparse.csr_matrix(sets[:, self._ends[0]] & sets[:, self._ends[1]], dtype=float)
+        return degrees, inside, sets.sum(axis=1, dtype=float)
+
+    def _graph(self, used: Bools) -> sparse.csr_matrix:
+        return sparse.csr_matrix(
+            (np.ones(used.sum()), tuple(self._ends[:, used])), (len(self._points),) * 2
+        )
+
+    def _cut_subtours(self, used: Bools) -> bool:
+        count, labels = csgraph.connected_components(self._graph(used), directed=False)
+        if count > 1:
+            sets = (labels == label for label in range(count))
+            self._subtours += [one if 2 * one.sum() <= len(one) else ~one for one in sets]
+        return bool(count > 1)

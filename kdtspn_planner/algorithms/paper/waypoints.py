@@ -1,0 +1,66 @@
+"""The waypoints that both algorithms share, and the routes through them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kdtspn_planner import _kernel
+from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.geometry.arrays import Floats, Ints
+from kdtspn_planner.geometry.intersections import find_intersections
+from kdtspn_planner.geometry.shapes import Shapes
+from kdtspn_planner.model.places import Pose
+from kdtspn_planner.model.plan import Segment
+
+_MERGING_SHARE = 0.5  # of the time limit
+
+
+@dataclass(frozen=True)
+class Waypoints:
+    """The first `count` shapes are the paper's Q. After them comes the base, once per vehicle."""
+
+    members: list[tuple[int, ...]]
+    shapes: Shapes
+    rho: float
+
+    @classmethod
+    def of(cls, task: Task) -> "Waypoints":
+        # Building and checking the plan takes about this long.
+        task.reserve = 0.005 + 6e-5 * len(task.targets) + 3e-4 * len(task.bases)
+        kept = task.time_left() * (1 - _MERGING_SHARE)
+        found = find_intersections(
+            task.targets, lambda: task.is_cancelled() or task.time_left() < kept
+        )
+        if not found.is_complete:
+            task.notes.append("Time ran out before all overlapping regions were merged.")
+        shapes = Shapes(
+            np.concatenate([found.shapes.cores, task.bases.cores]),
+            np.concatenate([found.shapes.radii, task.bases.radii]),
+            np.vstack([found.shapes.centres, task.bases.centres]),
+        )
+        return cls(found.members, shapes, task.scenario.fleet[0].rho)
+
+    @property
+    def count(self) -> int:
+        return len(self.members)
+
+    def routes(self, genes: Ints, poses: Floats) -> list[Route]:
+        """The tours of one chromosome; `poses` is in the order of its genes."""
+        bases = np.flatnonzero(genes >= self.count)[1:]
+        return [
+            self._route(*tour)
+            for tour in zip(np.split(genes, bases), np.split(poses, bases), strict=True)
+        ]
+
+    def _route(self, genes: Ints, poses: Floats) -> Route:
+        stops = [(x, y, heading) for x, y, heading in poses.tolist()]
+        segments, regions, distances, flown = [], [], [], 0.0
+        for gene, start, end in zip(genes.tolist(), stops, [*stops[1:], stops[0]], strict=True):
+            if gene < self.count:
+                regions += self.members[gene]
+                distances += [flown] * len(self.members[gene])
+            for turn, length in zip(*_kernel.dubins_path(start, end, self.rho), strict=True):
+                if length > 0:
+                    segments.append(Segment(length, turn / self.rho))
+                    flown += length
+        return Route(Pose(*stops[0]), segments, regions, distances)

@@ -1,0 +1,75 @@
+"""The entry point: scenario in, verified plan out."""
+
+from collections.abc import Callable
+from importlib import import_module
+
+from kdtspn_planner.algorithms.assemble import assemble
+from kdtspn_planner.algorithms.bounds import find_bounds
+from kdtspn_planner.algorithms.feasibility import check_range
+from kdtspn_planner.algorithms.paper.scope import refuse_extensions
+from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.model import checks
+from kdtspn_planner.model.options import MemeticOptions, Options
+from kdtspn_planner.model.plan import Plan, Progress
+from kdtspn_planner.model.scenario import Scenario
+
+_SOLVERS = {"1": "paper.algorithm1", "2": "paper.algorithm2", "anytime": "anytime.driver"}
+
+
+def plan(
+    scenario: Scenario,
+    *,
+    algorithm: str | int = "anytime",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    patience: float | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+    memetic: MemeticOptions | None = None,
+    cancelled: Callable[[], bool] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """Find one tour per vehicle, so that the last is home as early as possible.
+
+    The search ends at the first of: `time_limit` seconds, `iterations` steps, `patience` seconds
+    without a gain, and `cancelled()` returning True. The best plan so far is then returned.
+    `cancelled` and `on_progress` are called often, on the calling thread.
+
+    Raises `InvalidInputError`, `InfeasibleError` or `PlanNotFoundError`.
+    """
+    options = Options(
+        algorithm=str(algorithm),
+        time_limit=time_limit,
+        iterations=iterations,
+        patience=patience,
+        seed=seed,
+        threads=threads,
+        memetic=memetic or MemeticOptions(),
+    )
+    return plan_with(scenario, options, cancelled, on_progress)
+
+
+def load_solver(algorithm: str) -> Callable[[Task], list[Route]]:
+    """The paper's algorithms need scipy, which takes longer to load than many plans to make."""
+    solver: Callable[[Task], list[Route]]
+    solver = import_module(f"kdtspn_planner.algorithms.{_SOLVERS[algorithm]}").solve
+    return solver
+
+
+def plan_with(
+    scenario: Scenario,
+    options: Options,
+    cancelled: Callable[[], bool] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    checks.instance("scenario", scenario, Scenario)
+    if options.algorithm != "anytime":
+        refuse_extensions(scenario, options.algorithm)
+    solve = load_solver(options.algorithm)
+    task = Task(scenario, options, cancelled, on_progress)
+    bounds = find_bounds(task)
+    check_range(task, bounds)
+    task.earliest_return = bounds.mission_time
+    result = assemble(task, solve(task))
+    task.report(1.0, [tour.length for tour in result.tours])
+    return result
