@@ -1,0 +1,1 @@
+"""Readers for map, spreadsheet and mission files. Each gives a list of features."""

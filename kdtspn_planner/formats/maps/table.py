@@ -1,0 +1,165 @@
+"""CSV, as spreadsheets save it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from kdtspn_planner.formats.maps.features import Feature, MapFile, Shape, kind_named, radius_unit
+from kdtspn_planner.formats.values import tidy, to_degrees, to_metres, to_number
+from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.model.errors import InvalidInputError, within
+
+_SEPARATORS = "\t;,| "
+_MOST_TITLE_ROWS = 50
+_FILLER = r"(?:deg|degrees?|decimal|dec|dd|dms|ddm|wgs|gps|point|target|center|centre|coord|coordinate|m)*"
+_COLUMNS = {
+    "lat": re.compile(rf"{_FILLER}(?:lat|latitude|latitud|breite|breitengrad)n?{_FILLER}"),
+    "lon": re.compile(rf"{_FILLER}(?:lon|lng|long|longitude|longitud|länge|längengrad)e?{_FILLER}"),
+    "x": re.compile(rf"{_FILLER}(?:x|east|easting){_FILLER}"),
+    "y": re.compile(rf"{_FILLER}(?:y|north|northing){_FILLER}"),
+    "name": re.compile(r"(?:target|site|point|waypoint|region|zone)?name"),
+    "label": re.compile(r"label|title|target|site|waypoint|region|nom|nombre"),
+    "id": re.compile(r"id|ident"),
+    "kind": re.compile(r"kind"),
+}
+
+
+@dataclass(frozen=True)
+class _Layout:
+    separator: str
+    header: list[str]
+    header_line: int  # 0 when there is none
+    columns: dict[str, int]
+
+    @property
+    def axes(self) -> tuple[str, str]:
+        return ("lon", "lat") if {"lat", "lon"} <= self.columns.keys() else ("x", "y")
+
+
+def read_table(text: str, found: MapFile, given_columns: str | None) -> None:
+    layout = _find_header(text) or _given_layout(text, given_columns)
+    east, north = layout.axes
+    found.has_unnamed_axes = east == "x"
+    for line, row in _rows(text, layout.separator):
+        if line <= layout.header_line or row == layout.header:
+            continue
+        cells = {role: "".join(row[index : index + 1]) for role, index in layout.columns.items()}
+        name = cells.get("name") or cells.get("label") or cells.get("id") or ""
+        if not cells[east] and not cells[north]:
+            if len(row) == 1 and re.search(r"\d[.,]\d.*[\t;,|].*\d[.,]\d", row[0][:500]):
+                raise InvalidInputError(
+                    f"line {line}: has another separator than the header, or is all in quotes"
+                )
+            found.skip(name or f"line {line}", "no coordinates")
+            continue
+        with within(f"line {line}"):
+            if any(row[len(layout.header) :]):
+                raise InvalidInputError(
+                    f"has {len(row)} values for {len(layout.header)} columns; put values that have "
+                    "a comma in quotes, or save the file with semicolons"
+                )
+            comma = "," in cells[east] + cells[north]
+            if east == "x":
+                point = to_number("x", cells["x"]), to_number("y", cells["y"])
+            else:
+                point = (
+                    to_degrees("longitude", cells["lon"], "EW"),
+                    to_degrees("latitude", cells["lat"], "NS"),
+                )
+            radius = None
+            if cells.get("radius"):
+                unit = radius_unit(layout.header[layout.columns["radius"]]) or ""
+                radius = to_metres("radius", cells["radius"], unit, decimal_comma=comma)
+        found.add(
+            Feature(
+                name,
+                Shape.POINT,
+                [point],
+                [],
+                radius,
+                kind_named(cells.get("kind")),
+                f"line {line}",
+            )
+        )
+
+
+def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """The rows that hold anything, each with the line on which it ends."""
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            if any(
+                "\n" in cell
+                and cell.count(separator) >= len(row) > 0
+                and re.search(r"\d[.,]\d{3}", cell)
+                for cell in cells
+            ):
+                raise InvalidInputError(
+                    f"line {reader.line_num}: a quote that opens before here swallows whole rows; close it"
+                )
+            if any(cells):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise InvalidInputError(f"line {reader.line_num}: not valid CSV: {error}") from None
+
+
+def _roles(header: list[str]) -> dict[str, list[int]]:
+    roles: dict[str, list[int]] = {}
+    for index, cell in enumerate(header):
+        letters = "".join(filter(str.isalpha, tidy(cell[:60]).lower()))
+        role = next(
+            (role for role, pattern in _COLUMNS.items() if pattern.fullmatch(letters)), None
+        )
+        if role := "radius" if radius_unit(cell[:60]) is not None else role:
+            roles.setdefault(role, []).append(index)
+    return roles
+
+
+def _layout(separator: str, header: list[str], line: int) -> _Layout | None:
+    roles = _roles(header)
+    layout = _Layout(separator, header, line, {role: places[0] for role, places in roles.items()})
+    if not all(axis in roles for axis in layout.axes):
+        return None
+    for role in (*layout.axes, "radius"):
+        if len(roles.get(role, [])) > 1:
+            names = " and ".join(quoted(header[index]) for index in roles[role])
+            raise InvalidInputError(
+                f"line {line}: the columns {names} could both be {role}; rename one"
+            )
+    return layout
+
+
+def _find_header(text: str) -> _Layout | None:
+    for separator in _SEPARATORS:
+        for line, row in islice(_rows(text[:100_000], separator), _MOST_TITLE_ROWS):
+            if layout := _layout(separator, row, line):
+                return layout
+    return None
+
+
+def _given_layout(text: str, given: str | None) -> _Layout:
+    if given is None:
+        raise InvalidInputError(
+            "has no header row that names its latitude and longitude columns; add one, or give "
+            "their order, such as --columns name,lat,lon (with - for a column to ignore)"
+        )
+    header = [name.strip() for name in given.split(",")]
+    for separator in _SEPARATORS:
+        layout = _layout(separator, header, 0)
+        if layout is None:
+            raise InvalidInputError("--columns must include lat and lon, or x and y")
+        last_before = 0
+        for line, row in islice(_rows(text[:100_000], separator), _MOST_TITLE_ROWS):
+            places = [layout.columns[axis] for axis in layout.axes]
+            if len(row) > max(places) and all(
+                re.match(r"[^\w]*[NSEW]?\W*\d", row[index]) for index in places
+            ):
+                return _Layout(separator, header, last_before, layout.columns)
+            last_before = line
+    raise InvalidInputError(
+        f"has no row with numbers in the columns {quoted(given)}; check --columns"
+    )

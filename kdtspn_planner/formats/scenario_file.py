@@ -1,0 +1,213 @@
+"""The scenario as a document: what a YAML or JSON file holds, and what a ROS message is read as."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from kdtspn_planner.formats.fields import Fields
+from kdtspn_planner.formats.files import decode, read_bytes, write_atomically
+from kdtspn_planner.formats.trees import parse_json, parse_yaml
+from kdtspn_planner.formats.values import checked_lat_lon, to_degrees, to_number, to_whole
+from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
+from kdtspn_planner.model import checks, limits
+from kdtspn_planner.model.errors import InvalidInputError, within
+from kdtspn_planner.model.places import Base, Origin, Point, Pose, Region
+from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import Vehicle
+
+FORMAT = 1
+
+_POSITION = ("x", "y", "lat", "lon")
+_REGION = ("name", *_POSITION, "radius", "polygon")
+_VEHICLE_NUMBERS = ("rho", "speed", "max_bank_deg", "wind_speed", "max_length", "altitude")
+_SCENARIO_NUMBERS = (
+    *_VEHICLE_NUMBERS,
+    "altitude_step",
+    "min_separation",
+    "visit_margin",
+    "clearance",
+)
+_SCENARIO = ("format", *(field.name for field in fields(Scenario) if field.init))
+
+
+def load_scenario(path: str | PathLike[str]) -> Scenario:
+    """Read a YAML or JSON scenario file."""
+    with within(str(path)):
+        return scenario_from_dict(parse_document(decode(read_bytes(Path(path)), []), Path(path)))
+
+
+def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
+    """Write a scenario in local metres: as JSON if the name ends in .json, else as YAML."""
+    document = {"format": FORMAT} | scenario_to_dict(scenario)
+    if Path(path).suffix.lower() == ".json":
+        text = json.dumps(document, indent=1) + "\n"
+    else:
+        text = yaml.safe_dump(
+            document, sort_keys=False, default_flow_style=None, allow_unicode=True, width=200
+        )
+    write_atomically(Path(path), text)
+
+
+def parse_document(text: str, path: Path) -> Any:
+    is_json = path.suffix.lower() not in (".yaml", ".yml") and text.lstrip()[0] in "{["
+    return parse_json(text) if is_json else parse_yaml(text)
+
+
+def check_format(document: Fields) -> None:
+    version = to_whole("format", document.get("format", FORMAT))
+    if version != FORMAT:
+        raise InvalidInputError(
+            f"format {version} is not known to this version, which reads format {FORMAT}; upgrade"
+        )
+
+
+def scenario_from_dict(document: Mapping[str, Any]) -> Scenario:
+    """Make a scenario from the keys of the scenario file; places may be given as lat and lon."""
+    return make_scenario(read_arguments(document))
+
+
+def make_scenario(arguments: dict[str, Any]) -> Scenario:
+    if "vehicles" not in arguments:
+        raise InvalidInputError("vehicles is missing")
+    return Scenario(**arguments)
+
+
+def read_arguments(mapping: object, default_origin: Origin | None = None) -> dict[str, Any]:
+    """The arguments for `Scenario` that the document gives; flags may supply the rest."""
+    check_format(Fields(mapping))
+    document = Fields(mapping, _SCENARIO)
+    if "regions" not in document.keys():  # noqa: SIM118 - an empty list may be written as nothing
+        raise InvalidInputError("regions is missing")
+    places = _Places(document.one("origin", _origin))
+    arguments = document.numbers(*_SCENARIO_NUMBERS)
+    arguments["base"] = document.one("base", places.base)
+    if isinstance(document.get("vehicles"), list | tuple):
+        arguments["vehicles"] = document.each("vehicles", places.vehicle, limits.MAX_VEHICLES)
+    elif "vehicles" in document:
+        arguments["vehicles"] = to_whole("vehicles", document["vehicles"])
+    if arguments["base"] is None:
+        places.origin = places.origin or default_origin
+    arguments["regions"] = document.each("regions", places.region, limits.MAX_REGIONS)
+    arguments["no_fly"] = document.each("no_fly", places.region, limits.MAX_REGIONS)
+    arguments["geofence"] = document.one("geofence", places.region)
+    if "frame_id" in document:
+        arguments["frame_id"] = document.text("frame_id")
+    return arguments | {"origin": places.origin}
+
+
+def _lat_lon(place: Fields) -> Point:
+    return checked_lat_lon(
+        to_degrees("lat", place["lat"], "NS"), to_degrees("lon", place["lon"], "EW")
+    )
+
+
+def _origin(mapping: object) -> Origin:
+    origin = Fields(mapping, ("lat", "lon", "alt"))
+    return Origin(*_lat_lon(origin), **origin.numbers("alt"))
+
+
+class _Places:
+    """Reads places into local metres. With no origin, the first base in lat and lon becomes it."""
+
+    def __init__(self, origin: Origin | None) -> None:
+        self.origin = origin
+        self._plane: LocalPlane | None = None
+        self._is_base = False
+
+    def position(self, place: Fields) -> Point:
+        if "lat" not in place and "lon" not in place:
+            return place.number("x"), place.number("y")
+        if "x" in place or "y" in place:
+            raise InvalidInputError("give x and y, or lat and lon, not both")
+        lat, lon = _lat_lon(place)
+        if self.origin is None:
+            if not self._is_base:
+                raise InvalidInputError(
+                    "lat and lon need an origin, or a base given in lat and lon"
+                )
+            self.origin = Origin(lat, lon)
+        self._plane = self._plane or LocalPlane(self.origin)
+        x, y = self._plane.to_local([lat, lon])[0].tolist()
+        if (away := np.hypot(x, y)) > MAX_RANGE:
+            raise InvalidInputError(
+                f"is {away / 1000:.0f} km from the origin, and the limit is {MAX_RANGE / 1000:.0f} km; "
+                "are lat and lon swapped?"
+            )
+        return x, y
+
+    def _corner(self, corner: object) -> Point:
+        if isinstance(corner, Mapping):
+            return self.position(Fields(corner, _POSITION))
+        if not isinstance(corner, list | tuple) or len(corner) != 2:
+            raise InvalidInputError(f"must be [x, y] or {{lat, lon}}, not {checks.quoted(corner)}")
+        return to_number("x", corner[0]), to_number("y", corner[1])
+
+    def _shape(self, place: Fields) -> dict[str, Any]:
+        shape = {"name": place.text("name")} | place.numbers("radius")
+        if "polygon" not in place:
+            return shape | dict(zip("xy", self.position(place), strict=True))
+        if any(key in place for key in _POSITION):
+            raise InvalidInputError("give a centre or a polygon, not both")
+        if not (corners := place.each("polygon", self._corner, limits.MAX_CORNERS)):
+            raise InvalidInputError("polygon needs at least 3 different corners")
+        return shape | {"polygon": corners}
+
+    def region(self, mapping: object) -> Region:
+        return Region(**self._shape(Fields(mapping, _REGION)))
+
+    def base(self, mapping: object) -> Base:
+        place = Fields(mapping, (*_REGION, "heading"))
+        self._is_base = True
+        shape = self._shape(place)
+        self._is_base = False
+        return Base(**shape, **place.numbers("heading"))
+
+    def _start(self, mapping: object) -> Pose:
+        place = Fields(mapping, (*_POSITION, "heading"))
+        return Pose(*self.position(place), place.number("heading"))
+
+    def vehicle(self, mapping: object) -> Vehicle:
+        vehicle = Fields(mapping, ("name", *_VEHICLE_NUMBERS, "base", "start"))
+        return Vehicle(
+            name=vehicle.text("name"),
+            base=vehicle.one("base", self.base),
+            start=vehicle.one("start", self._start),
+            **vehicle.numbers(*_VEHICLE_NUMBERS),
+        )
+
+
+def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
+    """Without the fields that are at their defaults."""
+    document = _given(scenario)
+    for key in ("regions", "no_fly"):  # last, since they are long
+        if key in document:
+            document[key] = document.pop(key)
+    return document
+
+
+def _given(owner: Scenario | Vehicle) -> dict[str, Any]:
+    values = ((field, getattr(owner, field.name)) for field in fields(owner) if field.init)
+    return {field.name: _plain(value) for field, value in values if value != field.default}
+
+
+def _plain(value: object) -> Any:
+    if isinstance(value, Region):
+        place: dict[str, Any] = {"name": value.name} if value.name else {}
+        if value.polygon:
+            place["polygon"] = [list(corner) for corner in value.polygon]
+        else:
+            place |= {"x": value.x, "y": value.y, "radius": value.radius}
+        if isinstance(value, Base) and value.heading is not None:
+            place["heading"] = value.heading
+        return place
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Vehicle):
+        return _given(value)
+    return asdict(value) if isinstance(value, Pose | Origin) else value

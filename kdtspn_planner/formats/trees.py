@@ -1,0 +1,178 @@
+"""JSON, YAML and XML as trees, within the limits on nesting and size."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+import numpy as np
+import yaml
+
+from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.model.errors import InvalidInputError, LimitError
+from kdtspn_planner.model.limits import MAX_NESTING, MAX_NODES
+
+_JSON_STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?', re.DOTALL)
+
+
+def _check_depth(depth: int) -> None:
+    if depth > MAX_NESTING:
+        raise LimitError(f"is nested more than the limit of {MAX_NESTING} levels deep")
+
+
+def _check_count(count: int, what: str) -> None:
+    if count > MAX_NODES:
+        raise LimitError(f"has more than the limit of {MAX_NODES} {what}")
+
+
+def parse_json(text: str) -> Any:
+    brackets = re.sub(r"[^][{}]+", "", _JSON_STRING.sub("", text))
+    _check_count(len(brackets) // 2, "lists and objects")
+    opens = np.isin(np.frombuffer(brackets.encode(), np.uint8), list(b"[{"))
+    _check_depth(int(np.cumsum(np.where(opens, 1, -1)).max(initial=0)))
+    try:
+        return json.loads(text, object_pairs_hook=_unique_keys)
+    except json.JSONDecodeError as error:
+        raise InvalidInputError(
+            f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}"
+        ) from None
+    except InvalidInputError:
+        raise
+    except ValueError:
+        raise LimitError("has a number with thousands of digits") from None
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in mapping:
+            raise InvalidInputError(f"the key {quoted(key)} appears twice; remove one")
+        mapping[key] = value
+    return mapping
+
+
+def parse_yaml(text: str) -> Any:
+    """Every scalar but null stays text, so that only its field decides what `no` or `007` is."""
+    loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+    try:
+        events = yaml.parse(text.replace("\u00a0", " "), loader)
+        builder = _YamlBuilder(events)
+        documents = [
+            builder.build(next(events), 1) for e in events if isinstance(e, yaml.DocumentStartEvent)
+        ]
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        has_tab = "\t" in "".join(text.split("\n")[line - 1 : line])
+        hint = "; indent with spaces, not tabs" if has_tab else ""
+        raise InvalidInputError(f"line {line}: not valid YAML: {error.problem}{hint}") from None
+    except yaml.YAMLError:
+        raise InvalidInputError("not valid YAML: it has control characters in it") from None
+    documents = [document for document in documents if document is not None]
+    if len(documents) != 1:
+        raise InvalidInputError("has several YAML documents; keep one" if documents else "is empty")
+    return documents[0]
+
+
+class _YamlBuilder:
+    def __init__(self, events: Iterator[Any]) -> None:
+        self._events = events
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._count = 0
+
+    def build(self, event: Any, depth: int) -> Any:
+        _check_depth(depth)
+        count_before = self._count
+        self._count += 1
+        value: Any
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise InvalidInputError(
+                    f"line {event.start_mark.line + 1}: unknown alias {quoted(event.anchor)}"
+                )
+            value, size = self._anchors[event.anchor]
+            self._count += size
+        elif isinstance(event, yaml.ScalarEvent):
+            is_null = not event.style and event.value in ("", "~")
+            value = (
+                None
+                if is_null
+                else Null(event.value)
+                if not event.style and event.value.lower() == "null"
+                else event.value
+            )
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = [self.build(item, depth + 1) for item in self._until(yaml.SequenceEndEvent)]
+        else:
+            value = self._mapping(depth)
+        _check_count(self._count, "values, with its aliases expanded")
+        if event.anchor and not isinstance(event, yaml.AliasEvent):
+            self._anchors[event.anchor] = value, self._count - count_before
+        return value
+
+    def _until(self, end: type) -> Iterator[Any]:
+        while not isinstance(event := next(self._events), end):
+            yield event
+
+    def _mapping(self, depth: int) -> dict[str, Any]:
+        mapping: dict[str, Any] = {}
+        for event in self._until(yaml.MappingEndEvent):
+            line = event.start_mark.line + 1
+            key = self.build(event, depth + 1)
+            if not isinstance(key, str):
+                raise InvalidInputError(f"line {line}: a key must be text")
+            if key in mapping:
+                raise InvalidInputError(
+                    f"line {line}: the key {quoted(key)} appears twice; remove one"
+                )
+            mapping[key] = self.build(next(self._events), depth + 1)
+        merged = mapping.pop("<<", [])
+        for defaults in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(defaults, dict):
+                raise InvalidInputError("<< must refer to a mapping")
+            mapping = defaults | mapping
+        return mapping
+
+
+class Null(str):
+    """A bare `null` in YAML: no value, unless the field is a name."""
+
+
+def parse_xml(text: str) -> Element:
+    """Tags and attributes lose their prefixes and are put in lower case. Nothing is fetched."""
+    builder, depth, count = TreeBuilder(), 0, 0
+
+    def plain(name: str) -> str:
+        return name.rpartition(":")[2].lower()
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        nonlocal depth, count
+        depth, count = depth + 1, count + 1
+        _check_depth(depth)
+        _check_count(count, "elements")
+        builder.start(plain(name), {plain(key): value for key, value in attributes.items()})
+
+    def end(name: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(plain(name))
+
+    def refuse_declaration(*_: object) -> None:
+        raise LimitError(
+            "declares XML entities or attributes, which are not allowed; remove the DOCTYPE"
+        )
+
+    parser = expat.ParserCreate("utf-8")
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = builder.data
+    parser.EntityDeclHandler = parser.AttlistDeclHandler = refuse_declaration
+    try:
+        parser.Parse(text.lstrip().encode(errors="replace"), True)
+    except expat.ExpatError as error:
+        line = error.lineno + text[: len(text) - len(text.lstrip())].count("\n")
+        raise InvalidInputError(
+            f"line {line}: not valid XML: {expat.ErrorString(error.code)}"
+        ) from None
+    return builder.close()

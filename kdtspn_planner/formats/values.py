@@ -1,0 +1,113 @@
+"""Numbers and angles as people write them."""
+
+import re
+import unicodedata
+
+from kdtspn_planner.model import checks
+from kdtspn_planner.model.errors import InvalidInputError
+
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_DECIMAL = r"\d{1,12}(?:[.,]\d+)?"
+_SEXAGESIMAL = re.compile(
+    rf"(?P<lead>[NSEW])?\s?(?P<sign>[+-])?\s?(?P<degrees>{_DECIMAL})"
+    rf"(?:(?:\s?(?:°|deg|d|:|\*)\s?|\s)(?P<minutes>{_DECIMAL})"
+    rf"(?:(?:\s?(?:'|:)\s?|m\s?|\s)(?P<seconds>{_DECIMAL})\s?(?:\"|''|(?-i:s)(?=\s?[NSEW]))?|\s?')?|\s?(?:°|deg))?"
+    r"\s?(?P<tail>[NSEW])?",
+    re.IGNORECASE,
+)
+_LOOKALIKES = str.maketrans(
+    "\u2212\u2013\u2019\u2018\u2032\u00b4\u201d\u201c\u2033\u00ba\u02da", "--''''\"\"\"°°"
+)
+_METRES_PER = {"": 1.0, "m": 1.0, "km": 1000.0, "ft": 0.3048, "nm": 1852.0, "nmi": 1852.0}
+_METRES_PER |= dict.fromkeys(("meter", "meters", "metre", "metres"), 1.0) | {"feet": 0.3048}
+
+
+def tidy(text: str) -> str:
+    """Plain digits, signs and spaces, less the quote that a spreadsheet puts before text."""
+    return " ".join(unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).split()).lstrip("'")
+
+
+def to_number(field: str, value: object, decimal_comma: bool = False) -> float:
+    """`decimal_comma` says that the file is known to write 1,5 for one and a half."""
+    if isinstance(value, str):
+        text = tidy(value)
+        doubtful = (
+            text.replace(".", ",")
+            if decimal_comma and "." in text
+            else ""
+            if decimal_comma
+            else text
+        )
+        if _THOUSANDS.fullmatch(doubtful):
+            digits = re.sub("[.,]", "", text)
+            raise InvalidInputError(
+                f"{field} {checks.quoted(value)} could be {digits} or {int(digits) / 1000:g}; "
+                "write it with no thousands separator and not exactly three decimals"
+            )
+        try:
+            value = float(text.replace(",", "."))
+        except ValueError:
+            raise InvalidInputError(
+                f"{field} must be a number, not {checks.quoted(value)}"
+            ) from None
+    return checks.number(field, value, -1e300, 1e300)
+
+
+def to_whole(field: str, value: object) -> int:
+    if isinstance(value, str) and re.fullmatch(r"[0-9]{1,30}", value):
+        return int(value)
+    number = to_number(field, value)
+    if not number.is_integer():
+        raise InvalidInputError(f"{field} must be a whole number, not {checks.quoted(value)}")
+    return value if isinstance(value, int) else int(number)
+
+
+def to_metres(field: str, value: object, unit: str = "", decimal_comma: bool = False) -> float:
+    """A length, in the unit written after it, or else in `unit`."""
+    if isinstance(value, str) and (
+        match := re.fullmatch(r"(.{0,40}\d) ?([a-z]+)", tidy(value).lower())
+    ):
+        value, unit = match.groups()
+    if unit not in _METRES_PER:
+        raise InvalidInputError(f"{field} is in {checks.quoted(unit)}; use m, km, ft or nm")
+    return to_number(field, value, decimal_comma) * _METRES_PER[unit]
+
+
+def to_degrees(field: str, value: object, hemispheres: str) -> float:
+    """Decimal degrees, or degrees, minutes and seconds. `hemispheres` is "NS" or "EW"."""
+    match = _SEXAGESIMAL.fullmatch(tidy(value)) if isinstance(value, str) else None
+    if match is None:
+        return to_number(field, value)
+    parts = [match[name] for name in ("degrees", "minutes", "seconds") if match[name]]
+    numbers = [float(part.replace(",", ".")) for part in parts]
+    letter = ((match["lead"] or "") + (match["tail"] or "")).upper()
+    if max(numbers[1:], default=0) > 60 or not all(part.isdigit() for part in parts[:-1]):
+        raise InvalidInputError(
+            f"{field} {checks.quoted(value)} is not degrees, minutes and seconds"
+        )
+    if letter and (letter not in list(hemispheres) or match["sign"] == "-"):
+        raise InvalidInputError(
+            f"{field} {checks.quoted(value)} must have a sign, or one of {hemispheres[0]} and "
+            f"{hemispheres[1]}; are latitude and longitude swapped?"
+        )
+    degrees = sum(number / 60.0**place for place, number in enumerate(numbers))
+    return -degrees if match["sign"] == "-" or letter in ("S", "W") else degrees
+
+
+def to_lat_lon(field: str, text: str) -> tuple[float, float]:
+    parts = text.split(";" if ";" in text else ",")
+    if len(parts) != 2:
+        raise InvalidInputError(
+            f"{field} must be LAT,LON, such as 47.39,8.54, not {checks.quoted(text)}"
+        )
+    return checked_lat_lon(
+        to_degrees(f"{field} lat", parts[0], "NS"),
+        to_degrees(f"{field} lon", parts[1], "EW"),
+        field,
+    )
+
+
+def checked_lat_lon(lat: float, lon: float, field: str = "") -> tuple[float, float]:
+    return checks.number(f"{field} lat".strip(), lat, -90, 90), checks.number(
+        f"{field} lon".strip(), lon, -180, 360
+    )
