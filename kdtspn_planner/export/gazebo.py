@@ -1,0 +1,168 @@
+"""A Gazebo Harmonic world for a plan, and the ros_gz_bridge configuration that goes with it.
+
+The aircraft are kinematic: a stock plugin gives each one the velocity that it is told.
+"""
+
+from itertools import pairwise
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
+import yaml
+
+from kdtspn_planner import style
+from kdtspn_planner.geometry.shapes import outline_of
+from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.plan import Plan, Tour
+
+_ODOMETRY_RATE = 50
+
+
+def _add(parent: Element, path: str, *values: object, **attributes: str) -> Element:
+    for tag in path.split("/"):
+        parent = SubElement(parent, tag)
+    parent.attrib |= attributes
+    parent.text = " ".join(map(str, values)) or None
+    return parent
+
+
+def _plugin(parent: Element, file: str, system: str, **parameters: object) -> None:
+    plugin = _add(
+        parent, "plugin", filename=f"gz-sim-{file}-system", name=f"gz::sim::systems::{system}"
+    )
+    for name, value in parameters.items():
+        _add(plugin, name, value)
+
+
+def _visual(
+    link: Element, pose: tuple[float, ...], colour: style.Colour, opacity: float = 1.0
+) -> Element:
+    """Returns its geometry element. Users' names never become SDF names, which are restricted."""
+    visual = _add(link, "visual", name=f"visual_{len(link)}")
+    x, y, z, yaw = pose
+    _add(visual, "pose", x, y, z, 0, 0, yaw)
+    _add(visual, "transparency", round(1 - opacity, 3))
+    material = _add(visual, "material")
+    for term in ("ambient", "diffuse"):
+        _add(material, term, *colour, 1)
+    return _add(visual, "geometry")
+
+
+def _area(
+    link: Element,
+    region: Region,
+    height: float,
+    colour: style.Colour,
+    opacity: float,
+    is_wall: bool = False,
+) -> None:
+    if not region.polygon:
+        cylinder = _add(
+            _visual(link, (region.x, region.y, height / 2, 0), colour, opacity), "cylinder"
+        )
+        _add(cylinder, "radius", max(region.radius, 3.0))
+        _add(cylinder, "length", height)
+    elif is_wall:
+        for a, b in pairwise(outline_of(region)):
+            (x, y), (dx, dy) = (a + b) / 2, b - a
+            _add(
+                _visual(link, (x, y, height / 2, np.arctan2(dy, dx)), colour, opacity),
+                "box/size",
+                np.hypot(dx, dy),
+                1,
+                height,
+            )
+    else:
+        polyline = _add(_visual(link, (0, 0, 0, 0), colour, opacity), "polyline")
+        for corner in outline_of(region):
+            _add(polyline, "point", *corner)
+        _add(polyline, "height", height)
+
+
+def _add_field(world: Element, plan: Plan) -> None:
+    scenario, size = plan.scenario, style.field_size(plan)
+    # No vehicle's name can hold a hyphen, so this one cannot clash.
+    model = _add(world, "model", name="mission-field")
+    _add(model, "static", "true")
+    link = _add(model, "link", name="link")
+    x, y = style.extent(plan).mean(axis=0)
+    ground = _add(_visual(link, (x, y, -1, 0), (0.55, 0.65, 0.45)), "plane")
+    _add(ground, "normal", 0, 0, 1)
+    _add(ground, "size", 3 * size, 3 * size)
+    ceiling = max(tour.altitude for tour in plan.tours) + 30
+    for region in scenario.regions:
+        _area(link, region, 0.5, style.REGION, 1)
+    for base in dict.fromkeys(aircraft.base for aircraft in scenario.fleet):
+        _area(link, base, 1.0, style.INK, 1)
+    for zone in scenario.no_fly:
+        _area(link, zone, max(ceiling, 30), style.ZONE, 0.35)
+    if scenario.geofence is not None:
+        _area(link, scenario.geofence, max(ceiling, 30), style.ZONE, 0.15, is_wall=True)
+
+
+def _add_aircraft(
+    world: Element, tour: Tour, colour: style.Colour, frame_id: str, span: float
+) -> None:
+    model = _add(world, "model", name=tour.vehicle)
+    _add(model, "pose", tour.start.x, tour.start.y, tour.altitude, 0, 0, tour.start.heading)
+    link = _add(model, "link", name="base_link")
+    # It has no collision shape, so aircraft that share a base do not push each other away.
+    for x, size in ((0, (0.8, 0.1, 0.1)), (0.1, (0.18, 1, 0.02)), (-0.35, (0.1, 0.35, 0.02))):
+        _add(
+            _visual(link, (x * span, 0, 0, 0), colour), "box/size", *(span * side for side in size)
+        )
+    _plugin(model, "velocity-control", "VelocityControl", topic=f"/model/{tour.vehicle}/cmd_vel")
+    _plugin(
+        model,
+        "odometry-publisher",
+        "OdometryPublisher",
+        dimensions=3,
+        odom_frame=style.printable(frame_id),
+        robot_base_frame=f"{tour.vehicle}/base_link",
+        odom_topic=f"/model/{tour.vehicle}/odometry",
+        odom_publish_frequency=_ODOMETRY_RATE,
+    )
+
+
+def to_world(plan: Plan) -> str:
+    root = Element("sdf", version="1.9")
+    world = _add(root, "world", name="mission")
+    _add(world, "gravity", 0, 0, 0)
+    physics = _add(world, "physics", name="default", type="ignored")
+    _add(physics, "max_step_size", 0.004)
+    _add(physics, "real_time_factor", 1)
+    _plugin(world, "physics", "Physics")
+    _plugin(world, "user-commands", "UserCommands")
+    _plugin(world, "scene-broadcaster", "SceneBroadcaster")
+    sun = _add(world, "light", name="the-sun", type="directional")
+    _add(sun, "diffuse", 0.9, 0.9, 0.9, 1)
+    _add(sun, "direction", -0.4, 0.2, -0.9)
+    _add_field(world, plan)
+    span = max(2.0, style.field_size(plan) / 100)  # larger than life, to be seen across the field
+    for index, tour in enumerate(plan.tours):
+        _add_aircraft(world, tour, style.tour_colour(index), plan.scenario.frame_id, span)
+    ElementTree.indent(root)
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
+
+
+def to_bridge(plan: Plan) -> str:
+    rows = [("/clock", "/clock", "rosgraph_msgs/msg/Clock", "gz.msgs.Clock", "GZ_TO_ROS")]
+    for name in (tour.vehicle for tour in plan.tours):
+        rows += [
+            (
+                f"{name}/odometry",
+                f"/model/{name}/odometry",
+                "nav_msgs/msg/Odometry",
+                "gz.msgs.Odometry",
+                "GZ_TO_ROS",
+            ),
+            (
+                f"{name}/cmd_vel",
+                f"/model/{name}/cmd_vel",
+                "geometry_msgs/msg/Twist",
+                "gz.msgs.Twist",
+                "ROS_TO_GZ",
+            ),
+        ]
+    keys = ("ros_topic_name", "gz_topic_name", "ros_type_name", "gz_type_name", "direction")
+    return yaml.safe_dump([dict(zip(keys, row, strict=True)) for row in rows], sort_keys=False)

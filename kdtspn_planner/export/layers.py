@@ -1,0 +1,95 @@
+"""A plan as a flat list of things to put on a map."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from kdtspn_planner import style
+from kdtspn_planner.formats.maps.features import Kind, Shape
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.shapes import outline_of
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.plan import Plan
+
+_CHORD_ERROR = 0.05  # metres
+_LONGEST_CHORD = 1000.0  # a longer one would not be straight in latitude and longitude
+
+
+@dataclass(frozen=True)
+class Entry:
+    kind: Kind
+    name: str
+    shape: Shape
+    points: Floats  # in local metres; an area's ring is closed and anticlockwise
+    colour: style.Colour
+    altitude: float = 0.0
+    properties: dict[str, float | str] = field(default_factory=dict)
+
+
+def entries(plan: Plan) -> Iterator[Entry]:
+    scenario = plan.scenario
+    visits = {
+        name: (tour.vehicle, w.time)
+        for tour in plan.tours
+        for w in tour.waypoints
+        for name in w.regions
+    }
+    for base in dict.fromkeys(aircraft.base for aircraft in scenario.fleet):
+        yield _place(Kind.BASE, base, style.INK, {})
+    for region in scenario.regions:
+        vehicle, time = visits[region.name]
+        yield _place(Kind.REGION, region, style.REGION, {"vehicle": vehicle, "time": time})
+    for zone in scenario.no_fly:
+        yield _place(Kind.NO_FLY, zone, style.ZONE, {})
+    if scenario.geofence is not None:
+        yield _place(Kind.GEOFENCE, scenario.geofence, style.ZONE, {})
+    for index, tour in enumerate(plan.tours):
+        if tour.segments:
+            line = shapely.segmentize(
+                shapely.LineString(Track.of(tour).outline(_CHORD_ERROR)), _LONGEST_CHORD
+            )
+            properties: dict[str, float | str] = {
+                "vehicle": tour.vehicle,
+                "length": tour.length,
+                "duration": tour.duration,
+                "altitude": tour.altitude,
+            }
+            yield Entry(
+                Kind.TOUR,
+                tour.vehicle,
+                Shape.LINE,
+                np.array(line.coords),
+                style.tour_colour(index),
+                tour.altitude,
+                properties,
+            )
+
+
+def _place(
+    kind: Kind, region: Region, colour: style.Colour, properties: dict[str, float | str]
+) -> Entry:
+    name = region.name or kind.value
+    if not region.polygon and not region.radius:
+        return Entry(
+            kind, name, Shape.POINT, np.array([[region.x, region.y]]), colour, 0, properties
+        )
+    ring = outline_of(region)
+    if not region.polygon:
+        properties = properties | {"radius": region.radius}
+        if kind is Kind.NO_FLY:  # drawn round the disk, so that the outline never understates it
+            ring = (ring - [region.x, region.y]) / np.cos(np.pi / (len(ring) - 1)) + [
+                region.x,
+                region.y,
+            ]
+    return Entry(
+        kind,
+        name,
+        Shape.AREA,
+        ring if shapely.LinearRing(ring).is_ccw else ring[::-1],
+        colour,
+        0,
+        properties,
+    )

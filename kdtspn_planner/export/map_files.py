@@ -1,0 +1,188 @@
+"""Tours and regions as GeoJSON, KML and CSV."""
+
+import csv
+import io
+import json
+from typing import Any
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
+import shapely
+from shapely.affinity import translate
+
+from kdtspn_planner import style
+from kdtspn_planner.export.layers import Entry, entries
+from kdtspn_planner.formats.maps.features import Kind, Shape
+from kdtspn_planner.geometry.geodesy import LocalPlane
+from kdtspn_planner.geometry.shapes import Geometry
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.model.plan import Plan
+
+_CSV_STEP = 10.0  # metres between the rows of a tour
+_CSV_MOST_ROWS = 100_000  # of one tour
+_CSV_COLUMNS = (
+    "kind",
+    "name",
+    "vehicle",
+    "time",
+    "x",
+    "y",
+    "altitude",
+    "heading",
+    "radius",
+    "lat",
+    "lon",
+    "outline",
+)
+
+
+def _hex(colour: tuple[float, ...]) -> str:
+    return "".join(f"{round(255 * part):02x}" for part in colour)
+
+
+def to_geojson(plan: Plan, plane: LocalPlane) -> str:
+    features = [
+        {
+            "type": "Feature",
+            "properties": {
+                "kind": entry.kind.value,
+                "name": entry.name,
+                "stroke": f"#{_hex(entry.colour)}",
+            }
+            | entry.properties,
+            "geometry": shapely.geometry.mapping(_lon_lat_geometry(entry, plane)),
+        }
+        for entry in entries(plan)
+    ]
+    return (
+        json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
+    )
+
+
+def _lon_lat_geometry(entry: Entry, plane: LocalPlane) -> Geometry:
+    """Cut at the 180th meridian, as RFC 7946 asks."""
+    points = plane.to_lat_lon(entry.points)[:, ::-1]
+    if entry.shape is Shape.POINT:
+        return shapely.Point(points[0])
+    points[:, 0] = np.unwrap(points[:, 0], period=360)
+    is_line = entry.shape is Shape.LINE
+    whole = shapely.LineString(points) if is_line else shapely.Polygon(points)
+    if np.abs(points[:, 0]).max() <= 180:
+        return whole
+    parts = [
+        translate(part, -shift)
+        for shift in (-360, 0, 360)
+        for part in shapely.get_parts(
+            shapely.clip_by_rect(whole, shift - 180, -90, shift + 180, 90)
+        )
+        if not part.is_empty
+    ]
+    return (
+        shapely.MultiLineString(parts)
+        if is_line
+        else shapely.MultiPolygon([shapely.geometry.polygon.orient(part) for part in parts])
+    )
+
+
+def to_kml(plan: Plan, plane: LocalPlane) -> str:
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = SubElement(root, "Document")
+    folders: dict[Kind, Element] = {}
+    for entry in entries(plan):
+        if entry.kind not in folders:
+            folders[entry.kind] = SubElement(document, "Folder")
+            SubElement(folders[entry.kind], "name").text = entry.kind.value
+        _add_placemark(folders[entry.kind], entry, plane)
+    ElementTree.indent(root)
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
+
+
+def _add_placemark(folder: Element, entry: Entry, plane: LocalPlane) -> None:
+    placemark = SubElement(folder, "Placemark")
+    SubElement(placemark, "name").text = style.printable(entry.name)
+    look = SubElement(placemark, "Style")
+    line = SubElement(look, "LineStyle")
+    SubElement(line, "color").text = "ff" + _hex(entry.colour[::-1])
+    SubElement(line, "width").text = "3" if entry.kind is Kind.TOUR else "1"
+    SubElement(SubElement(look, "PolyStyle"), "color").text = (
+        "00" if entry.kind is Kind.GEOFENCE else "40"
+    ) + _hex(entry.colour[::-1])
+    data = SubElement(placemark, "ExtendedData")
+    for key, value in ({"kind": entry.kind.value} | entry.properties).items():
+        SubElement(SubElement(data, "Data", name=key), "value").text = str(value)
+    if entry.shape is Shape.AREA:
+        geometry = SubElement(
+            SubElement(SubElement(placemark, "Polygon"), "outerBoundaryIs"), "LinearRing"
+        )
+    else:
+        geometry = SubElement(placemark, "Point" if entry.shape is Shape.POINT else "LineString")
+    if entry.altitude:
+        SubElement(geometry, "altitudeMode").text = "relativeToGround"
+    SubElement(geometry, "coordinates").text = " ".join(
+        f"{lon:.9f},{lat:.9f},{entry.altitude:g}"
+        for lat, lon in plane.to_lat_lon(entry.points).tolist()
+    )
+
+
+def to_csv(plan: Plan, plane: LocalPlane | None) -> str:
+    """A row for each region, then for each sample of each tour."""
+    visits = {
+        name: (tour, w.time) for tour in plan.tours for w in tour.waypoints for name in w.regions
+    }
+    rows: list[dict[str, Any]] = []
+    for region in plan.scenario.regions:
+        tour, time = visits[region.name]
+        row = {
+            "kind": Kind.REGION.value,
+            "name": _inert(region.name),
+            "vehicle": tour.vehicle,
+            "time": time,
+            "x": region.x,
+            "y": region.y,
+        }
+        rows.append(
+            row
+            | (
+                {"outline": shapely.Polygon(region.polygon).wkt}
+                if region.polygon
+                else {"radius": region.radius}
+            )
+        )
+    for tour in plan.tours:
+        poses = (
+            Track.of(tour).sample(max(_CSV_STEP, tour.length / _CSV_MOST_ROWS))
+            if tour.segments
+            else np.empty((0, 3))
+        )
+        for time, (x, y, heading) in zip(
+            np.linspace(0, tour.duration, len(poses)).tolist(), poses.tolist(), strict=True
+        ):
+            rows.append(
+                {
+                    "kind": Kind.TOUR.value,
+                    "vehicle": tour.vehicle,
+                    "time": time,
+                    "x": x,
+                    "y": y,
+                    "altitude": tour.altitude,
+                    "heading": heading,
+                }
+            )
+    if plane is not None:
+        for row, (lat, lon) in zip(
+            rows, plane.to_lat_lon([(row["x"], row["y"]) for row in rows]).tolist(), strict=True
+        ):
+            row |= {"lat": lat, "lon": lon}
+    text = io.StringIO()
+    writer = csv.DictWriter(text, _CSV_COLUMNS)
+    writer.writeheader()
+    writer.writerows(rows)
+    # The mark makes spreadsheets read the names as UTF-8; without such names it is only in the way.
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula; a leading quote keeps it text."""
+    text = style.printable(text)
+    return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") else text

@@ -1,0 +1,1 @@
+"""Guidance and simulated aircraft, free of ROS."""

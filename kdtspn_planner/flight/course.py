@@ -1,0 +1,92 @@
+"""The path that an aircraft follows: a way to join its tour, the tour, and a circle for ever."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from kdtspn_planner.geometry.clearance import Boundaries
+from kdtspn_planner.geometry.dubins import all_paths
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.model.places import Pose
+from kdtspn_planner.model.plan import Segment
+
+
+class Course:
+    """Scalar arithmetic, since it is asked for one pose at a time. The last segment never ends."""
+
+    def __init__(self, start: Pose, segments: list[Segment]) -> None:
+        track = Track(start, segments)
+        self._distances: list[float] = track.distances[:-1].tolist()
+        self._starts = list(
+            zip(
+                track.points.tolist(),
+                track.headings.tolist(),
+                track.curvatures.tolist(),
+                strict=False,
+            )
+        )
+
+    def pose_at(self, distance: float) -> tuple[float, float, float]:
+        """The heading is not wrapped, so a difference of two gives the turn between them."""
+        index = max(bisect_right(self._distances, distance) - 1, 0)
+        (x, y), heading, curvature = self._starts[index]
+        along = distance - self._distances[index]
+        half_turn = curvature * along / 2
+        chord = along * math.sin(half_turn) / half_turn if half_turn else along
+        return (
+            x + chord * math.cos(heading + half_turn),
+            y + chord * math.sin(heading + half_turn),
+            heading + 2 * half_turn,
+        )
+
+
+@dataclass(frozen=True)
+class Manoeuvre:
+    segments: list[Segment]
+    is_clear: bool  # of the zones and the fence
+
+    @property
+    def length(self) -> float:
+        return sum(segment.length for segment in self.segments)
+
+
+def _first_clear(
+    start: Pose, options: Iterator[list[Segment]], boundaries: Boundaries
+) -> Manoeuvre:
+    candidates = list(options)
+    clear = next((one for one in candidates if boundaries.clear(Track(start, one))), None)
+    return Manoeuvre(clear or candidates[0], clear is not None)
+
+
+def _ways(start: Pose, goal: tuple[float, float, float], rho: float) -> list[list[Segment]]:
+    paths = sorted(
+        all_paths((start.x, start.y, start.heading), goal, rho), key=lambda path: path.path_length()
+    )
+    return [list(path.segments) for path in paths]
+
+
+def join(start: Pose, goal: Pose, rho: float, boundaries: Boundaries) -> Manoeuvre:
+    return _first_clear(start, iter(_ways(start, (goal.x, goal.y, goal.heading), rho)), boundaries)
+
+
+def circle(start: Pose, rho: float, boundaries: Boundaries) -> Manoeuvre:
+    """Round the start if there is room, else through it."""
+
+    def options() -> Iterator[list[Segment]]:
+        lap = math.tau * rho
+        for turn in (1, -1):
+            bearings = (start.heading + eighth * math.tau / 8 for eighth in range(8))
+            entries = (
+                (start.x + rho * math.cos(b), start.y + rho * math.sin(b), b + turn * math.pi / 2)
+                for b in bearings
+            )
+            way = min(
+                (_ways(start, entry, rho)[0] for entry in entries),
+                key=lambda way: sum(s.length for s in way),
+            )
+            yield [*way, Segment(lap, turn / rho)]
+        for turn in (1, -1):
+            yield [Segment(lap, turn / rho)]
+
+    return _first_clear(start, options(), boundaries)

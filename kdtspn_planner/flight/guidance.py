@@ -1,0 +1,134 @@
+"""Follows a tour: curvature feed-forward, with feedback on cross-track error and altitude."""
+
+import math
+from dataclasses import dataclass
+
+from kdtspn_planner.flight.course import Course, circle, join
+from kdtspn_planner.flight.state import Command, State, clamp
+from kdtspn_planner.geometry.clearance import Boundaries
+from kdtspn_planner.model.places import Pose
+from kdtspn_planner.model.plan import Segment, Tour
+from kdtspn_planner.model.vehicle import GRAVITY, Aircraft
+
+DEFAULT_BANK_DEG = 35.0
+
+_DAMPING = 0.9
+_STEEPEST_INTERCEPT = math.radians(50)
+_ALTITUDE_GAIN = 0.25  # per second
+_STEEPEST_CLIMB = 0.12
+_CIRCLE_SPARE = 1.2  # a holding circle is this much wider than the tightest turn
+_LATEST_PLAN = 15.0  # seconds of flight that may have passed since a plan's start pose
+
+
+@dataclass(frozen=True)
+class Tuning:
+    lead_time: float = 0.7  # about the time that the aircraft takes to roll into a turn
+    frequency: float = 0.45  # of the cross-track loop, in radians per second
+    max_bank_deg: float | None = None  # else the scenario's, or DEFAULT_BANK_DEG
+
+
+def bank_limit(aircraft: Aircraft, tuning: Tuning) -> float:
+    """In degrees."""
+    return tuning.max_bank_deg or aircraft.max_bank_deg or DEFAULT_BANK_DEG
+
+
+class Guidance:
+    """Progress only moves forward from where it was, so crossings and laps cannot mislead it."""
+
+    def __init__(
+        self,
+        aircraft: Aircraft,
+        tour: Tour | None,
+        boundaries: Boundaries,
+        state: State,
+        tuning: Tuning,
+    ) -> None:
+        """With no tour, the aircraft circles where it is. For a new plan, make a new one."""
+        self._aircraft = aircraft
+        self._tuning = tuning
+        self._most_acceleration = GRAVITY * math.tan(math.radians(bank_limit(aircraft, tuning)))
+        radius = max(aircraft.rho, _CIRCLE_SPARE * aircraft.speed**2 / self._most_acceleration)
+        here = Pose(state.x, state.y, state.course)
+        start, segments = (tour.start, list(tour.segments)) if tour else (here, [])
+        self.warnings: list[str] = []
+        self.cross_track = 0.0
+        self._progress = self._find(
+            Course(start, segments or [Segment(0, 0)]), state, sum(s.length for s in segments)
+        )
+        if self._progress < 0:
+            lead_in = join(here, start, radius, boundaries)
+            start, segments, self._progress = here, lead_in.segments + segments, 0.0
+            if not lead_in.is_clear:
+                self.warnings.append(
+                    "is far from the start of its tour, and the way there is not clear; plan from its pose"
+                )
+        self._home = sum(segment.length for segment in segments)
+        x, y, heading = Course(start, segments).pose_at(self._home)
+        holding = circle(Pose(x, y, math.remainder(heading, math.tau)), radius, boundaries)
+        if not holding.is_clear:
+            self.warnings.append(
+                "has no room to circle at the end of its tour; take over before then"
+            )
+        self._course = Course(start, segments + holding.segments)
+
+    @property
+    def is_home(self) -> bool:
+        return self._progress >= self._home
+
+    def _find(self, course: Course, state: State, length: float) -> float:
+        """How far along the first part of the tour the aircraft is; -1 if it is not on it."""
+        reach = min(_LATEST_PLAN * self._aircraft.speed, length / 2)
+        nearest, found = 0.5 * self._aircraft.rho + self._aircraft.speed, -1.0
+        for step in range(101):
+            x, y, heading = course.pose_at(reach * step / 100)
+            gap = math.hypot(state.x - x, state.y - y)
+            if gap < nearest and math.cos(heading - state.course) > 0.5:
+                nearest, found = gap, reach * step / 100
+        return found
+
+    def steer(self, state: State) -> Command:
+        speed = state.ground_speed if state.ground_speed > 0.1 else self._aircraft.speed
+        heading = self._project(state)
+
+        # The mean curvature round the lead point turns a step into a ramp that a roll can follow.
+        lead = self._tuning.lead_time * speed
+        half = max(0.5 * lead, 0.5)
+        before, after = (
+            self._course.pose_at(self._progress + lead + side)[2] for side in (-half, half)
+        )
+        feed_forward = speed**2 * (after - before) / (2 * half)
+
+        # For small errors this is a PD law; for large ones it limits the angle of approach.
+        frequency = self._tuning.frequency
+        intercept = clamp(
+            -self.cross_track * frequency / (2 * _DAMPING * speed), _STEEPEST_INTERCEPT
+        )
+        course_error = math.remainder(heading + intercept - state.course, math.tau)
+        feedback = 2 * _DAMPING * frequency * speed * course_error
+
+        # Lift acts square to the nose, and in wind only part of it bends the ground track.
+        crab = max(math.cos(state.course - state.heading), 0.5)
+        acceleration = clamp((feed_forward + feedback) / crab, self._most_acceleration)
+        airspeed = self._aircraft.speed
+        climb = clamp(
+            _ALTITUDE_GAIN * (self._aircraft.altitude - state.z), _STEEPEST_CLIMB * airspeed
+        )
+        return Command(airspeed, acceleration / airspeed, climb)
+
+    def hold(self) -> Command:
+        """A level circle, for when the aircraft's state is not known."""
+        speed = self._aircraft.speed
+        return Command(
+            speed, min(speed / self._aircraft.rho, 0.7 * self._most_acceleration / speed), 0.0
+        )
+
+    def _project(self, state: State) -> float:
+        """Move progress up to the aircraft, and return the path's heading there."""
+        for _ in range(20):
+            x, y, heading = self._course.pose_at(self._progress)
+            ahead = (state.x - x) * math.cos(heading) + (state.y - y) * math.sin(heading)
+            self.cross_track = (state.y - y) * math.cos(heading) - (state.x - x) * math.sin(heading)
+            if ahead < 1e-2:
+                break
+            self._progress += min(ahead, 0.25 * self._aircraft.rho + self._aircraft.speed)
+        return heading

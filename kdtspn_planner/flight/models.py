@@ -1,0 +1,31 @@
+"""The simulated aircraft, by name."""
+
+import math
+
+from kdtspn_planner.flight.jsbsim_cub import JsbsimCub
+from kdtspn_planner.flight.point_mass import PointMass
+from kdtspn_planner.flight.state import Airframe, Wind, clamp, crabbed_heading
+from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.plan import Tour
+from kdtspn_planner.model.vehicle import GRAVITY
+
+MODELS = {"point-mass": PointMass, "jsbsim": JsbsimCub}
+
+
+def launch(model: str, tour: Tour, wind: Wind) -> Airframe:
+    """An aircraft in steady flight at the start of its tour, banked if that is in a turn."""
+    if not math.hypot(*wind) < tour.speed:
+        raise InvalidInputError(
+            f"the wind must be below the speed of {tour.vehicle}, {tour.speed:g} m/s"
+        )
+    course = tour.start.heading
+    crab = crabbed_heading(course, tour.speed, wind) - course
+    ground_speed = (
+        tour.speed * math.cos(crab) + wind[0] * math.cos(course) + wind[1] * math.sin(course)
+    )
+    first = next((segment for segment in tour.segments if segment.length > tour.speed / 2), None)
+    bank = math.atan(ground_speed**2 * first.curvature / GRAVITY) if first else 0.0
+    airframe: Airframe = MODELS[model](
+        tour.start, tour.altitude, tour.speed, wind, clamp(bank, math.radians(35))
+    )
+    return airframe

@@ -1,0 +1,231 @@
+"""A picture of a plan."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from kdtspn_planner import style
+from kdtspn_planner.formats.files import check_writable, write_atomically
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.shapes import Shapes, outline_of
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
+_MOST_LABELS = 60
+_MOST_ARROWS = 400
+_MOST_LEGEND_ROWS = 12
+
+
+def plot_plan(plan: Plan, path: str | PathLike[str]) -> None:
+    """Write a picture of the plan; the name's ending picks PNG, SVG, PDF or JPEG."""
+    save_figure(draw_plan(plan), Path(path))
+
+
+def check_plot_path(path: Path) -> None:
+    if path.suffix.lower()[1:] not in _FORMATS:
+        raise InvalidInputError(f"{path}: a picture's name must end in .png, .svg, .pdf or .jpg")
+    check_writable(path)
+
+
+def save_figure(figure: "Figure", path: Path) -> None:
+    check_plot_path(path)
+    picture = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(picture, format=path.suffix.lower()[1:], dpi=120, bbox_inches="tight")
+    write_atomically(path, picture.getvalue())
+
+
+def draw_plan(plan: Plan, flown: Sequence[Floats] = (), missed: Sequence[str] = ()) -> "Figure":
+    """`flown` holds a track for each tour, to draw over it."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(8, 8))
+    axes = figure.subplots()
+    size = style.field_size(plan)
+    _draw_airspace(axes, plan.scenario)
+    _draw_places(axes, plan.scenario, missed)
+    _draw_tours(axes, plan, size, is_faint=bool(flown))
+    for index, track in enumerate(flown):
+        axes.plot(
+            *track.T[:2], color=style.INK, linewidth=0.7, zorder=5, label=None if index else "flown"
+        )
+
+    corners = style.extent(plan)
+    if (fence := plan.scenario.geofence) and np.ptp(outline_of(fence), axis=0).max() < 2 * size:
+        corners = np.vstack([corners, outline_of(fence)])
+    low, high = corners.min(axis=0) - 0.05 * size, corners.max(axis=0) + 0.05 * size
+    padding = np.maximum(0.4 * size - (high - low), 0) / 2
+    low, high = low - padding, high + padding
+    axes.set(
+        xlim=(low[0], high[0]),
+        ylim=(low[1], high[1]),
+        aspect="equal",
+        xlabel="east (m)",
+        ylabel="north (m)",
+    )
+    axes.ticklabel_format(useOffset=False, style="plain")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.set_title(
+        f"{len(plan.scenario.regions)} regions, algorithm {style.printable(plan.algorithm)}: "
+        f"longest tour {plan.longest_tour:.0f} m, all home in {plan.mission_time:.0f} s",
+        loc="left",
+        fontsize=11,
+        parse_math=False,
+    )
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+    return figure
+
+
+def _label(
+    axes: "Axes", text: str, x: float, y: float, colour: style.Colour, **options: Any
+) -> None:
+    shown = style.printable(text if len(text) <= 24 else text[:23] + "…")
+    axes.annotate(
+        shown,
+        (x, y),
+        textcoords="offset points",
+        color=colour,
+        fontsize=7,
+        ha="center",
+        va="center",
+        zorder=7,
+        parse_math=False,
+        **options,
+    )
+
+
+def _draw_airspace(axes: "Axes", scenario: Scenario) -> None:
+    dotted: dict[str, Any] = {"color": style.ZONE, "linewidth": 0.6, "linestyle": ":"}
+    for index, zone in enumerate(scenario.no_fly):
+        axes.fill(
+            *outline_of(zone).T,
+            facecolor=(*style.ZONE, 0.18),
+            edgecolor=style.ZONE,
+            linewidth=0.8,
+            label=None if index else "no-fly",
+        )
+        shape = Shapes.of([zone]).inscribed(scenario.clearance)[0]
+        if scenario.clearance:
+            axes.plot(*shape.exterior.xy, **dotted)
+        if len(scenario.no_fly) <= _MOST_LABELS:
+            _label(
+                axes, zone.name, *shape.representative_point().coords[0], style.ZONE, xytext=(0, 0)
+            )
+    if scenario.geofence is not None:
+        axes.plot(
+            *outline_of(scenario.geofence).T,
+            color=style.ZONE,
+            linewidth=1.2,
+            linestyle="--",
+            label="geofence",
+        )
+
+
+def _draw_places(axes: "Axes", scenario: Scenario, missed: Sequence[str]) -> None:
+    from matplotlib.collections import PolyCollection
+
+    regions = scenario.regions
+    outlines = [outline_of(region) for region in regions if region.radius or region.polygon]
+    axes.add_collection(
+        PolyCollection(
+            outlines, facecolor=(*style.REGION, 0.14), edgecolor=style.REGION, linewidth=0.6
+        )
+    )
+    points = [
+        (region.x, region.y) for region in regions if not region.radius and not region.polygon
+    ]
+    if points:
+        axes.scatter(*np.array(points).T, s=14, color=style.REGION, zorder=4)
+    for region in regions if len(regions) <= _MOST_LABELS else ():
+        _label(
+            axes,
+            region.name,
+            region.x,
+            region.y,
+            style.INK,
+            xytext=(0, 0 if region.radius or region.polygon else 8),
+        )
+    if misses := [(region.x, region.y) for region in regions if region.name in missed]:
+        axes.scatter(
+            *np.array(misses).T, s=90, marker="x", color=style.ZONE, zorder=6, label="missed"
+        )
+    for index, base in enumerate(dict.fromkeys(aircraft.base for aircraft in scenario.fleet)):
+        axes.plot(*outline_of(base).T, color=style.INK, linewidth=0.8)
+        axes.plot(
+            base.x,
+            base.y,
+            "s",
+            color=style.INK,
+            markersize=7,
+            zorder=6,
+            label=None if index else "base",
+        )
+        if base.heading is not None:
+            axes.quiver(
+                base.x,
+                base.y,
+                np.cos(base.heading),
+                np.sin(base.heading),
+                color=style.INK,
+                pivot="middle",
+                scale=11,
+                width=0.005,
+                zorder=6,
+            )
+
+
+def _draw_tours(axes: "Axes", plan: Plan, size: float, is_faint: bool) -> None:
+    is_crowded = len(plan.scenario.regions) > _MOST_ARROWS
+    for index, (aircraft, tour) in enumerate(zip(plan.scenario.fleet, plan.tours, strict=True)):
+        colour = style.tour_colour(index)
+        label = (
+            f"{tour.vehicle}: {tour.length:.0f} m, {tour.duration:.0f} s"
+            if tour.segments
+            else f"{tour.vehicle}: stays"
+        )
+        axes.plot(
+            *Track.of(tour).outline(size / 5000).T,
+            color=(*colour, 0.5 if is_faint else 1),
+            linewidth=4 if is_faint else 0.8 if is_crowded else 1.8,
+            label=label if index < _MOST_LEGEND_ROWS else None,
+            zorder=3,
+        )
+        if aircraft.start is not None:
+            axes.plot(
+                tour.start.x,
+                tour.start.y,
+                "o",
+                color=colour,
+                markeredgecolor=style.INK,
+                markersize=8,
+                zorder=6,
+            )
+        if tour.waypoints and not is_crowded and not is_faint:
+            x, y, heading = np.array([(w.x, w.y, w.heading) for w in tour.waypoints]).T
+            axes.quiver(
+                x,
+                y,
+                np.cos(heading),
+                np.sin(heading),
+                color=colour,
+                pivot="middle",
+                scale=48,
+                width=0.004,
+                headwidth=4.5,
+                headlength=5.2,
+                headaxislength=4.4,
+                zorder=4,
+            )
