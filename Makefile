@@ -1,0 +1,58 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
+
+CXX_SOURCES := $(shell find src -name '*.cpp' -o -name '*.hpp')
+SOURCES := CMakeLists.txt package.xml $(shell find action config examples kdtspn_planner launch \
+	msg scripts src srv -type f -not -name '*.pyc')
+
+.PHONY: demo setup test lint format benchmarks sanitize clean
+
+demo: $(VENV)/.installed
+	@examples/demo.sh
+
+setup: $(VENV)/.installed $(VENV)/.tools
+
+test: lint
+	$(BIN)/python -m pytest
+
+lint: setup
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	@$(BIN)/clang-format --dry-run --Werror $(CXX_SOURCES)
+
+format: $(VENV)/.tools
+	$(BIN)/ruff format
+	$(BIN)/ruff check --fix
+	@$(BIN)/clang-format -i $(CXX_SOURCES)
+
+benchmarks: setup
+	$(BIN)/python -m benchmarks $(ARGS)
+
+sanitize: setup
+	.ci/sanitize
+
+clean:
+	rm -rf $(VENV) build dist out *.egg-info
+
+# The build's own requirements go into the venv, so that a rebuild compiles only what changed.
+$(VENV)/.created: pyproject.toml setup.py
+	@.ci/check-tools "$(PYTHON)" "$(CXX)"
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet 'pip>=23' 'setuptools>=77' 'pybind11>=2.11' 'cmake>=3.21,<4'
+	$(BIN)/python -c 'from setuptools.build_meta import get_requires_for_build_wheel as needs; \
+		open("$(VENV)/build-requirements.txt", "w").write("\n".join(needs()))' > /dev/null
+	$(BIN)/pip install --quiet --requirement $(VENV)/build-requirements.txt
+	@touch $@
+
+$(VENV)/.installed: $(VENV)/.created $(SOURCES)
+	@echo "Building; the first time takes a minute or two."
+	$(BIN)/pip install --quiet --no-build-isolation .
+	@touch $@
+
+$(VENV)/.tools: $(VENV)/.created requirements-dev.txt
+	$(BIN)/pip install --quiet --requirement requirements-dev.txt
+	@touch $@

@@ -1,0 +1,14 @@
+# The planner node's parameters, at their defaults.
+/**/kdtspn_planner:
+  ros__parameters:
+    algorithm: anytime         # or "1", "2"; for requests that name none
+    time_limit: 0.0            # seconds, for requests that give none; 0 suits the problem's size
+    seed: 1                    # for requests that give none
+    threads: 0                 # the most that a request may use; 0 is all cores
+    path_step: 10.0            # metres between the poses of a path, at most
+    scenario_file: ""          # a scenario to plan at start-up
+    max_regions: 20000         # a request with more is refused
+    max_vehicles: 200
+    max_time_limit: 3600.0
+    max_path_samples: 20000    # poses in one plan; path_step is widened to fit
+    max_queued_requests: 64    # while this many wait, more are refused as BUSY

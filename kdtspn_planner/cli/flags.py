@@ -1,0 +1,162 @@
+"""The flags that `plan` and `call` share, and what they mean."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from kdtspn_planner.cli.terminal import print_plan, say, tell
+from kdtspn_planner.formats.files import check_writable
+from kdtspn_planner.formats.importer import Overrides, import_scenario
+from kdtspn_planner.formats.maps.features import Hints
+from kdtspn_planner.formats.plan_file import save_plan
+from kdtspn_planner.formats.scenario_file import save_scenario
+from kdtspn_planner.formats.values import to_lat_lon
+from kdtspn_planner.model import checks, limits
+from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.options import ALGORITHMS, MemeticOptions, Options
+from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.plot import check_plot_path, plot_plan
+
+F = TypeVar("F", bound=Callable[..., Any])
+PATH = click.Path(path_type=Path, readable=False)  # our own messages name the mend
+
+_SCENARIO_NUMBERS = {
+    "rho": "Minimum turning radius in metres.",
+    "speed": "In metres per second.",
+    "max_bank_deg": "With --speed, in place of --rho.",
+    "wind_speed": "Widens the rho that --max-bank-deg gives.",
+    "max_length": "Range of each vehicle in metres.",
+    "altitude": "Of the first vehicle, in metres.",
+    "altitude_step": "From one vehicle's altitude to the next.",
+    "visit_margin": "Go this many metres into each region.",
+    "clearance": "Metres to keep from zones and the fence.",
+}
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _memetic_flag(name: str, default: object) -> Callable[[F], F]:
+    text = f"Algorithm 2; default {default}."
+    if isinstance(default, bool):
+        return click.option(f"{_flag(name)}/{_flag('no_' + name)}", default=default, help=text)
+    return click.option(_flag(name), type=type(default), default=default, help=text)
+
+
+_FLAGS: list[Callable[[Any], Any]] = [
+    click.argument("file", type=PATH),
+    click.option("-o", "--output", type=PATH, help="Write the plan as JSON."),
+    click.option("--plot", type=PATH, help="Write a picture: .png, .svg, .pdf or .jpg."),
+    click.option("--save-scenario", type=PATH, help="Write the merged scenario, to edit."),
+    click.option(
+        "--algorithm", type=click.Choice(ALGORITHMS, case_sensitive=False), help="Default anytime."
+    ),
+    click.option("--time-limit", type=float, metavar="S", help="Seconds to plan for."),
+    click.option(
+        "--iterations", type=int, metavar="N", help="Steps to search; the run then repeats exactly."
+    ),
+    click.option(
+        "--patience", type=float, metavar="S", help="Stop after this long without a gain."
+    ),
+    click.option("--seed", type=int, metavar="N", help="Default 1."),
+    click.option("--threads", type=int, metavar="N", help="Default all cores."),
+    click.option("--base", metavar="LAT,LON", help="Where the vehicles start and end."),
+    click.option(
+        "--base-heading",
+        type=float,
+        metavar="RAD",
+        help="Runway direction, anticlockwise from east.",
+    ),
+    click.option("--vehicles", type=int, metavar="K", help="How many."),
+    *(click.option(_flag(name), type=float, help=text) for name, text in _SCENARIO_NUMBERS.items()),
+    click.option(
+        "--radius",
+        type=float,
+        help="For a map's points that have none; for all a scenario's disks.",
+    ),
+    click.option(
+        "--no-fly", type=PATH, multiple=True, help="A map file of zones; may be repeated."
+    ),
+    click.option("--no-fly-radius", type=float, help="For zones that are points."),
+    click.option(
+        "--columns", metavar="A,B,..", help="For a CSV with no header, such as name,lat,lon."
+    ),
+    click.option(
+        "--crs", metavar="EPSG:N", help="For a file in projected coordinates; or 'local'."
+    ),
+    click.option(
+        "--encoding", metavar="NAME", help="For a file that is not Unicode, such as cp1250."
+    ),
+    click.option("--swap-lat-lon", is_flag=True, help="FILE has them the wrong way round."),
+    click.option("--swap-no-fly-lat-lon", is_flag=True, help="The --no-fly files have."),
+    *(_memetic_flag(field.name, field.default) for field in fields(MemeticOptions)),
+]
+
+
+def planning_flags(command: F) -> F:
+    for flag in reversed(_FLAGS):
+        command = flag(command)
+    return command
+
+
+def given_options(flags: dict[str, Any]) -> dict[str, Any]:
+    """The arguments of `Options` that the flags give."""
+    given = {f.name: flags[f.name] for f in fields(Options) if flags.get(f.name) is not None}
+    given["memetic"] = MemeticOptions(**{f.name: flags[f.name] for f in fields(MemeticOptions)})
+    Options(**given)
+    return given
+
+
+def read_scenario(flags: dict[str, Any]) -> Scenario:
+    """Outputs are checked first, so that no search is wasted."""
+    inputs = {path.resolve() for path in (flags["file"], *flags["no_fly"])}
+    for name, check in (
+        ("output", check_writable),
+        ("save_scenario", check_writable),
+        ("plot", check_plot_path),
+    ):
+        if flags[name] is not None:
+            check(flags[name])
+            if flags[name].is_file() and flags[name].resolve() in inputs:
+                raise InvalidInputError(
+                    f"{flags[name]}: is also an input, and would be lost; give {_flag(name)} another name"
+                )
+    for name in ("radius", "no_fly_radius"):
+        if flags[name] is not None:
+            checks.number(_flag(name), flags[name], 0)
+    if flags["vehicles"] is not None:
+        checks.whole("--vehicles", flags["vehicles"], 1, limits.MAX_VEHICLES)
+    shared = flags["encoding"], flags["columns"], flags["crs"]
+    overrides = Overrides(
+        base=None if flags["base"] is None else to_lat_lon("--base", flags["base"]),
+        base_heading=flags["base_heading"],
+        vehicles=flags["vehicles"],
+        numbers={name: flags[name] for name in _SCENARIO_NUMBERS if flags[name] is not None},
+        no_fly=flags["no_fly"],
+        hints=Hints(*shared, flags["swap_lat_lon"], flags["radius"]),
+        zone_hints=Hints(*shared, flags["swap_no_fly_lat_lon"], flags["no_fly_radius"]),
+    )
+    notes: list[str] = []
+    try:
+        scenario = import_scenario(flags["file"], overrides, notes)
+    finally:
+        for note in notes:
+            tell("note", note)
+    if flags["save_scenario"] is not None:
+        save_scenario(scenario, flags["save_scenario"])
+    return scenario
+
+
+def deliver(plan: Plan, flags: dict[str, Any]) -> None:
+    if flags["output"] is not None:
+        save_plan(plan, flags["output"])
+    print_plan(plan)
+    if flags["plot"] is not None:
+        plot_plan(plan, flags["plot"])
+    if written := [str(flags[name]) for name in ("save_scenario", "output", "plot") if flags[name]]:
+        say(f"Wrote {', '.join(written)}.")

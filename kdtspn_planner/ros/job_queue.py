@@ -1,0 +1,56 @@
+"""Runs planning jobs one at a time, in order of arrival, off the executor's thread."""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.task import Future
+
+
+class JobQueue:
+    def __init__(self, wake_executor: Callable[[], None]) -> None:
+        self._wake_executor = wake_executor
+        self._jobs: deque[tuple[Callable[[], Any], Any]] = deque()  # the first is running
+        self._changed = threading.Condition()
+        self.is_closed = False
+        self._thread = threading.Thread(target=self._work, name="planner", daemon=True)
+        self._thread.start()
+
+    def __len__(self) -> int:
+        return len(self._jobs)
+
+    def submit(self, job: Callable[[], Any]) -> Any:
+        """Returns a future for a coroutine to await. The job must not raise."""
+        future = Future()
+        with self._changed:
+            self._jobs.append((job, future))
+            self._changed.notify()
+        return future
+
+    def withdraw(self, future: Any, result: Any) -> None:
+        """Give a job this result instead of running it, unless its turn has come."""
+        with self._changed:
+            for entry in list(self._jobs)[1:]:
+                if entry[1] is future:
+                    self._jobs.remove(entry)
+                    future.set_result(result)
+
+    def close(self) -> None:
+        with self._changed:
+            self.is_closed = True
+            self._changed.notify()
+        self._thread.join()
+
+    def _work(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._jobs or self.is_closed)
+                if self.is_closed:
+                    return
+                job, future = self._jobs[0]
+            result = job()
+            with self._changed:
+                self._jobs.popleft()
+            future.set_result(result)
+            self._wake_executor()

@@ -1,0 +1,221 @@
+"""A plan as RViz markers, sized to the field."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from geometry_msgs.msg import Point, Vector3
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from kdtspn_planner import style
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.shapes import outline_of
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.plan import Plan, Tour
+from kdtspn_planner.ros.plan_messages import pose_message
+
+# More than this would hide the tours and slow the viewer; the rest are thinned out evenly.
+_MOST_ARROWS = 300
+_MOST_LABELS = 100
+_MOST_DISKS = 200  # beyond this they are outlines in one marker
+_TEXT: style.Colour = (0.45, 0.48, 0.52)  # readable on a light or a dark background
+
+
+class Canvas:
+    """Collects markers. `unit` is the width of a tour's line."""
+
+    def __init__(self, header: Any, unit: float) -> None:
+        self.unit = unit
+        self._header = header
+        self._counts: dict[str, int] = {}
+        self.markers: list[Any] = []
+
+    def add(
+        self,
+        group: str,
+        kind: int,
+        colour: style.Colour,
+        scale: Sequence[float],
+        alpha: float = 1.0,
+        **fields: Any,
+    ) -> None:
+        self._counts[group] = self._counts.get(group, 0) + 1
+        (red, green, blue), (x, y, z) = colour, map(float, scale)
+        self.markers.append(
+            Marker(
+                header=self._header,
+                ns=group,
+                id=self._counts[group],
+                type=kind,
+                color=ColorRGBA(r=red, g=green, b=blue, a=alpha),
+                scale=Vector3(x=x, y=y, z=z),
+                **fields,
+            )
+        )
+
+    def line(
+        self,
+        group: str,
+        points: Floats,
+        z: float,
+        colour: style.Colour,
+        width: float,
+        kind: int = Marker.LINE_STRIP,
+    ) -> None:
+        if len(points) > 1:
+            self.add(group, kind, colour, (width * self.unit, 0, 0), points=_points(points, z))
+
+    def label(
+        self, text: str, x: float, y: float, z: float, colour: style.Colour, size: float
+    ) -> None:
+        # RViz draws a space as wide as a word at these sizes.
+        shown = style.printable(text[:40]).replace(" ", "_")
+        self.add(
+            "labels",
+            Marker.TEXT_VIEW_FACING,
+            colour,
+            (0, 0, size * self.unit),
+            pose=pose_message(x, y, z, 0),
+            text=shown,
+        )
+
+
+def _points(points: Floats, z: float) -> list[Any]:
+    return [Point(x=x, y=y, z=z) for x, y in points.tolist()]
+
+
+def _edges(regions: Iterable[Region], corners: int) -> Floats:
+    rings = [outline_of(region, corners).repeat(2, axis=0)[1:-1] for region in regions]
+    return np.vstack([np.empty((0, 2)), *rings])
+
+
+def line_unit(plan: Plan) -> float:
+    return style.field_size(plan) / 300 / max(1.0, len(plan.scenario.regions) / 100) ** 0.4
+
+
+def plan_markers(plan: Plan, header: Any) -> Any:
+    canvas = Canvas(header, line_unit(plan))
+    scenario = plan.scenario
+    _draw_areas(canvas, "regions", scenario.regions, style.REGION)
+    _draw_areas(canvas, "zones", scenario.no_fly, style.ZONE)
+    if scenario.geofence is not None:
+        canvas.line("geofence", outline_of(scenario.geofence), 0.0, style.ZONE, 0.8)
+    if len(scenario.regions) + len(scenario.no_fly) <= _MOST_LABELS:
+        for places, colour in ((scenario.regions, _TEXT), (scenario.no_fly, style.ZONE)):
+            for place in places:
+                x, y = (
+                    shapely.Polygon(place.polygon).representative_point().coords[0]
+                    if place.polygon
+                    else (place.x, place.y)
+                )
+                lift = 0 if place.polygon or place.radius > 4 * canvas.unit else 6 * canvas.unit
+                canvas.label(place.name, x, y + lift, 2 * canvas.unit, colour, 5.5)
+    for base in dict.fromkeys(aircraft.base for aircraft in scenario.fleet):
+        pose = pose_message(base.x, base.y, 0.0, base.heading or 0.0)
+        length = 6 if base.heading is None else 24
+        canvas.add(
+            "base",
+            Marker.CUBE,
+            (0.25, 0.27, 0.3),
+            canvas.unit * np.array([length, 6, 1]),
+            pose=pose,
+        )
+        if base.radius or base.polygon:
+            canvas.line("base", outline_of(base), 0.0, _TEXT, 0.5)
+    stride = sum(len(tour.waypoints) for tour in plan.tours) // _MOST_ARROWS + 1
+    for index, tour in enumerate(plan.tours):
+        if tour.segments:
+            _draw_tour(canvas, tour, style.tour_colour(index), stride)
+    # RViz ignores this without a frame, and calls it a duplicate if it shares a name and id.
+    return MarkerArray(
+        markers=[Marker(header=header, ns="clear", action=Marker.DELETEALL), *canvas.markers]
+    )
+
+
+def _draw_areas(canvas: Canvas, group: str, places: Sequence[Region], colour: style.Colour) -> None:
+    points = [
+        (place.x, place.y) for place in places if not place.polygon and place.radius < canvas.unit
+    ]
+    if points:
+        canvas.add(
+            group,
+            Marker.SPHERE_LIST,
+            colour,
+            [3 * canvas.unit] * 3,
+            points=_points(np.array(points), 0.0),
+        )
+    disks = [place for place in places if place.radius >= canvas.unit]
+    polygons = [place for place in places if place.polygon]
+    if len(disks) > _MOST_DISKS:
+        canvas.line(
+            group, _edges(disks, 12 if len(disks) < 3000 else 6), 0.0, colour, 0.3, Marker.LINE_LIST
+        )
+        disks = []
+    for disk in disks:
+        size = (2 * disk.radius, 2 * disk.radius, 0.1 * canvas.unit)
+        canvas.add(
+            group,
+            Marker.CYLINDER,
+            colour,
+            size,
+            0.3,
+            pose=pose_message(disk.x, disk.y, -0.1 * canvas.unit, 0),
+        )
+    if polygons:
+        canvas.line(group, _edges(polygons, 0), 0.0, colour, 0.4, Marker.LINE_LIST)
+    if 0 < len(polygons) <= _MOST_DISKS:
+        triangles = np.vstack([corners for place in polygons for corners in _triangles(place)])
+        canvas.add(
+            group,
+            Marker.TRIANGLE_LIST,
+            colour,
+            (1, 1, 1),
+            0.3,
+            points=_points(triangles, -0.1 * canvas.unit),
+        )
+
+
+def _triangles(region: Region) -> Iterator[Floats]:
+    """Between the x of one corner and the next, any polygon is a set of trapezoids."""
+    ring = outline_of(region)
+    a, b = ring[:-1], ring[1:]
+    cuts = np.unique(ring[:, 0])
+    for left, right in zip(cuts[:-1], cuts[1:], strict=True) if len(cuts) <= 200 else ():
+        spans = (np.minimum(a[:, 0], b[:, 0]) <= left) & (np.maximum(a[:, 0], b[:, 0]) >= right)
+        slope = (b[spans, 1] - a[spans, 1]) / (b[spans, 0] - a[spans, 0])
+        heights = a[spans, 1:] + slope[:, None] * ([left, right] - a[spans, :1])
+        for low_left, low_right, high_left, high_right in heights[
+            heights.sum(axis=1).argsort()
+        ].reshape(-1, 4):
+            yield np.array(
+                [
+                    (left, low_left),
+                    (right, low_right),
+                    (right, high_right),
+                    (left, low_left),
+                    (right, high_right),
+                    (left, high_left),
+                ]
+            )
+    yield np.empty((0, 2))
+
+
+def _draw_tour(canvas: Canvas, tour: Tour, colour: style.Colour, stride: int) -> None:
+    track, unit = Track.of(tour), canvas.unit
+    outline = track.outline(unit / 12)
+    canvas.line("tours", outline, tour.altitude, colour, 1)
+    for waypoint in tour.waypoints[::stride]:
+        ahead = 4 * unit * np.array([np.cos(waypoint.heading), np.sin(waypoint.heading)])
+        pose = pose_message(
+            waypoint.x - ahead[0], waypoint.y - ahead[1], tour.altitude, waypoint.heading
+        )
+        canvas.add("waypoints", Marker.ARROW, colour, (8 * unit, 1.8 * unit, 1.8 * unit), pose=pose)
+    reach = outline - outline[0]
+    farthest = reach[np.hypot(*reach.T).argmax()]
+    x, y = (
+        outline[0] + farthest * (1 + 16 * unit / max(float(np.hypot(*farthest)), unit))
+    ).tolist()
+    canvas.label(tour.vehicle, x, y, tour.altitude, colour, 9)

@@ -1,0 +1,118 @@
+"""Plans and errors, to and from their messages."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from geometry_msgs.msg import Point, PoseStamped, Quaternion
+from geometry_msgs.msg import Pose as PoseMessage
+from nav_msgs.msg import Path
+
+from kdtspn_planner import msg
+from kdtspn_planner.geometry.track import sample_tour
+from kdtspn_planner.model import errors
+from kdtspn_planner.model.places import Pose
+from kdtspn_planner.model.plan import Approach, Plan, Segment, Tour, Waypoint
+from kdtspn_planner.ros.scenario_messages import (
+    ALGORITHM_CODES,
+    ALGORITHM_NAMES,
+    scenario_from_message,
+    scenario_to_message,
+)
+from kdtspn_planner.srv import PlanTours
+
+Codes = PlanTours.Response
+
+# The more special first.
+ERROR_CODES: dict[type[errors.PlannerError], int] = {
+    errors.UnsupportedError: Codes.UNSUPPORTED,
+    errors.LimitError: Codes.LIMIT_EXCEEDED,
+    errors.InvalidInputError: Codes.INVALID_INPUT,
+    errors.InfeasibleError: Codes.INFEASIBLE,
+    errors.PlanNotFoundError: Codes.PLAN_NOT_FOUND,
+}
+
+
+def pose_message(x: float, y: float, z: float, heading: float, bank: float = 0.0) -> Any:
+    """A left bank is a negative roll about the nose."""
+    cos, sin = math.cos(heading / 2), math.sin(heading / 2)
+    level, tilt = math.cos(bank / 2), 0.0 - math.sin(bank / 2)
+    orientation = Quaternion(x=cos * tilt, y=sin * tilt, z=sin * level, w=cos * level)
+    return PoseMessage(position=Point(x=x, y=y, z=z), orientation=orientation)
+
+
+def _path(tour: Tour, header: Any, step: float) -> Any:
+    poses = sample_tour(tour, step).tolist() if tour.segments else []
+    stamped = [
+        PoseStamped(header=header, pose=pose_message(x, y, tour.altitude, heading))
+        for x, y, heading in poses
+    ]
+    return Path(header=header, poses=stamped)
+
+
+def plan_to_message(plan: Plan, header: Any, step: float) -> Any:
+    tours = [
+        msg.Tour(
+            vehicle=tour.vehicle,
+            length=tour.length,
+            duration=tour.duration,
+            rho=aircraft.rho,
+            speed=tour.speed,
+            altitude=tour.altitude,
+            start=msg.PlanarPose(**asdict(tour.start)),
+            segments=[msg.Segment(length=s.length, curvature=s.curvature) for s in tour.segments],
+            path=_path(tour, header, step),
+            waypoints=[
+                msg.Waypoint(x=w.x, y=w.y, heading=w.heading, regions=w.regions, time=w.time)
+                for w in tour.waypoints
+            ],
+        )
+        for aircraft, tour in zip(plan.scenario.fleet, plan.tours, strict=True)
+    ]
+    return msg.Plan(
+        header=header,
+        tours=tours,
+        longest_tour=plan.longest_tour,
+        mission_time=plan.mission_time,
+        lower_bound=plan.lower_bound,
+        algorithm=ALGORITHM_CODES[plan.algorithm],
+        seed=plan.seed,
+        planning_time=plan.planning_time,
+        closest_approach=[msg.Approach(**asdict(plan.closest_approach))]
+        if plan.closest_approach
+        else [],
+        warnings=plan.warnings,
+        notes=plan.notes,
+        scenario=scenario_to_message(plan.scenario),
+    )
+
+
+def plan_from_message(message: Any) -> Plan:
+    tours = (
+        Tour(
+            vehicle=tour.vehicle,
+            start=Pose(tour.start.x, tour.start.y, tour.start.heading),
+            segments=tuple(Segment(s.length, s.curvature) for s in tour.segments),
+            waypoints=tuple(
+                Waypoint(w.x, w.y, w.heading, tuple(w.regions), w.time) for w in tour.waypoints
+            ),
+            speed=tour.speed,
+            altitude=tour.altitude,
+        )
+        for tour in message.tours
+    )
+    approaches = (
+        Approach((a.vehicles[0], a.vehicles[1]), a.distance, a.time)
+        for a in message.closest_approach
+    )
+    return Plan(
+        scenario=scenario_from_message(message.scenario),
+        tours=tuple(tours),
+        algorithm=ALGORITHM_NAMES.get(message.algorithm, "unknown"),
+        seed=message.seed,
+        planning_time=message.planning_time,
+        lower_bound=message.lower_bound,
+        closest_approach=next(approaches, None),
+        warnings=tuple(message.warnings),
+        notes=tuple(message.notes),
+    )

@@ -1,0 +1,121 @@
+"""The simulator node: simulated aircraft behind the same topics as the Gazebo bridge."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from geometry_msgs.msg import Twist
+from nav_msgs.msg import Odometry
+from rclpy.clock import Clock, ClockType
+from rclpy.time import Time
+from rosgraph_msgs.msg import Clock as ClockMessage
+from std_msgs.msg import Header
+
+from kdtspn_planner import msg
+from kdtspn_planner.flight.models import MODELS, launch
+from kdtspn_planner.flight.state import Airframe, Command
+from kdtspn_planner.model.errors import PlannerError
+from kdtspn_planner.ros.motion_messages import command_from_twist, odometry_from_state
+from kdtspn_planner.ros.plan_messages import plan_from_message
+from kdtspn_planner.ros.running import LATCHED, Parameter, Parameters, run_node
+from kdtspn_planner.style import printable
+
+PARAMETERS = (
+    Parameter("model", "point-mass", "The aircraft", choices=tuple(MODELS), read_only=True),
+    Parameter(
+        "wind_east", 0.0, "The air's velocity in metres per second", (-100, 100), read_only=True
+    ),
+    Parameter(
+        "wind_north", 0.0, "The air's velocity in metres per second", (-100, 100), read_only=True
+    ),
+    Parameter("rate", 20.0, "Odometry messages per simulated second", (2, 200), read_only=True),
+    Parameter(
+        "real_time_factor",
+        1.0,
+        "Simulated seconds per real one, at most",
+        (0.01, 100),
+        read_only=True,
+    ),
+)
+
+_LONGEST_WAIT = 0.5  # real seconds that a step waits for a command, before it stops waiting
+
+
+@dataclass
+class _Body:
+    airframe: Airframe
+    odometry: Any
+    command: Command | None = None  # as in Gazebo, it holds still until the first
+    is_answering: bool = False
+    owes_command: bool = False
+
+
+class Simulator:
+    """Each step waits for the commands that answer the last, so a slow machine flies the same."""
+
+    def __init__(self, node: Any) -> None:
+        self._node = node
+        self._settings = Parameters(node, PARAMETERS).snapshot()
+        self._period = 1 / self._settings["rate"]
+        self._bodies: dict[str, _Body] = {}
+        self._frame_id = ""
+        self._steps = 0
+        self._stepped_at = time.monotonic()
+        self._clock = node.create_publisher(ClockMessage, "/clock", 10)
+        node.create_subscription(msg.Plan, "tours", self._take_plan, LATCHED)
+        node.create_timer(
+            self._period / self._settings["real_time_factor"],
+            self._step,
+            clock=Clock(clock_type=ClockType.STEADY_TIME),
+        )
+
+    def _take_plan(self, message: Any) -> None:
+        """A vehicle appears at its start pose when a plan first names it."""
+        try:
+            plan = plan_from_message(message)
+            self._frame_id = plan.scenario.frame_id
+            for tour in plan.tours:
+                if tour.vehicle not in self._bodies:
+                    wind = self._settings["wind_east"], self._settings["wind_north"]
+                    self._add(tour.vehicle, launch(self._settings["model"], tour, wind))
+        except PlannerError as error:
+            self._node.get_logger().error(printable(f"cannot simulate the plan: {error}"))
+
+    def _add(self, name: str, airframe: Airframe) -> None:
+        body = self._bodies[name] = _Body(
+            airframe, self._node.create_publisher(Odometry, f"{name}/odometry", 10)
+        )
+
+        def take_command(message: Any) -> None:
+            body.command = command_from_twist(message) or body.command
+            body.is_answering, body.owes_command = True, False
+
+        self._node.create_subscription(Twist, f"{name}/cmd_vel", take_command, 10)
+
+    def _step(self) -> None:
+        late = [body for body in self._bodies.values() if body.owes_command]
+        if late and time.monotonic() - self._stepped_at < _LONGEST_WAIT:
+            return
+        for body in late:
+            body.is_answering = False
+        self._stepped_at = time.monotonic()
+        self._steps += 1
+        stamp = Time(nanoseconds=round(1e9 * self._steps * self._period)).to_msg()
+        self._clock.publish(ClockMessage(clock=stamp))
+        for name, body in self._bodies.items():
+            if body.command is not None:
+                body.airframe.advance(body.command, self._period)
+            state = body.airframe.state
+            if body.command is None:
+                state = replace(
+                    state, heading=state.course, east=0.0, north=0.0, up=0.0, turn_rate=0.0
+                )
+            body.odometry.publish(
+                odometry_from_state(state, Header(stamp=stamp, frame_id=self._frame_id), name)
+            )
+            body.owes_command = body.is_answering
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    return run_node("kdtspn_simulator", Simulator, arguments)

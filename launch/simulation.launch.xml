@@ -1,0 +1,24 @@
+<launch>
+  <arg name="scenario" default="$(find-pkg-share kdtspn_planner)/config/example.yaml"/>
+  <arg name="rviz" default="true"/>
+  <arg name="model" default="point-mass" description="point-mass or jsbsim"/>
+  <arg name="wind_east" default="0.0"/>
+  <arg name="wind_north" default="0.0"/>
+  <arg name="real_time_factor" default="3.0"/>
+
+  <include file="$(find-pkg-share kdtspn_planner)/launch/demo.launch.xml">
+    <arg name="use_sim_time" value="true"/>
+  </include>
+
+  <node pkg="kdtspn_planner" exec="follower_node" output="screen">
+    <param from="$(find-pkg-share kdtspn_planner)/config/flight.yaml"/>
+    <param name="use_sim_time" value="true"/>
+  </node>
+  <node pkg="kdtspn_planner" exec="simulator_node" output="screen">
+    <param from="$(find-pkg-share kdtspn_planner)/config/flight.yaml"/>
+    <param name="model" value="$(var model)"/>
+    <param name="wind_east" value="$(var wind_east)"/>
+    <param name="wind_north" value="$(var wind_north)"/>
+    <param name="real_time_factor" value="$(var real_time_factor)"/>
+  </node>
+</launch>

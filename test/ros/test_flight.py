@@ -1,0 +1,83 @@
+"""Planner, follower and simulator in three processes, on simulated time."""
+
+import math
+from dataclasses import replace
+
+import pytest
+import shapely
+from geometry_msgs.msg import Twist
+from nav_msgs.msg import Odometry
+
+from kdtspn_planner import Pose, Vehicle, msg
+from support import gap, random_scenario
+
+SCENARIO = random_scenario(3, 15, visit_margin=15, altitude=100, altitude_step=15)
+NAMES = ["uav1", "uav2", "uav3"]
+
+
+@pytest.fixture
+def flight(team):
+    team.start(use_sim_time="true")
+    team.start("follower", use_sim_time="true")
+    team.start("simulator", real_time_factor=15, rate=10, wind_east=3)
+    team.visits = team.listen(msg.Visit, "visits")
+    team.odometry = {
+        name: team.listen(Odometry, f"{name}/odometry", latched=False) for name in NAMES
+    }
+    team.plan(SCENARIO, iterations=3000)
+    return team
+
+
+def reached(team, kind=msg.Visit.KIND_REGION):
+    return {visit.region or visit.vehicle for visit in team.visits if visit.kind == kind}
+
+
+def track(messages):
+    return shapely.LineString([(m.pose.pose.position.x, m.pose.pose.position.y) for m in messages])
+
+
+def assert_all_visited_and_home(team, names):
+    team.wait(lambda: reached(team, msg.Visit.KIND_HOME) >= set(names), seconds=200)
+    assert reached(team) == {region.name for region in SCENARIO.regions}
+    tracks = shapely.MultiLineString([track(messages) for messages in team.odometry.values()])
+    assert all(gap(tracks, region) <= 0 for region in SCENARIO.regions)
+    for name in names:
+        assert (
+            math.dist(track(team.odometry[name]).coords[-1], (750, 750)) < 330
+        )  # circling the base
+
+
+def test_three_vehicles_visit_every_region_and_come_home(flight):
+    assert_all_visited_and_home(flight, NAMES)
+    assert [flight.odometry[name][-1].pose.pose.position.z for name in NAMES] == pytest.approx(
+        [100, 115, 130], abs=1
+    )
+
+
+def test_a_vehicle_is_dropped_halfway_and_the_others_finish(flight):
+    flight.wait(lambda: len(reached(flight)) >= 7, seconds=200)
+    survivors = []
+    for name, altitude in (("uav1", 100), ("uav3", 130)):
+        before, now = track(flight.odometry[name][-2:]).coords
+        course = math.atan2(now[1] - before[1], now[0] - before[0])
+        survivors.append(Vehicle(name, start=Pose(*now, course), altitude=altitude))
+    remaining = [region for region in SCENARIO.regions if region.name not in reached(flight)]
+    answer = flight.plan(replace(SCENARIO, regions=remaining, vehicles=survivors), iterations=2000)
+    assert answer.error_code == 0
+    assert_all_visited_and_home(flight, ["uav1", "uav3"])
+    assert "uav2 is not in the new plan" in flight.log.read_text()
+
+
+def test_stale_odometry_gets_a_level_circle_and_a_warning(team):
+    team.start()
+    team.start("follower", odometry_timeout=0.3)
+    start = team.plan(replace(SCENARIO, vehicles=1)).plan.tours[0].start
+    commands = team.listen(Twist, "uav1/cmd_vel", latched=False)
+    publisher, odometry = team.node.create_publisher(Odometry, "uav1/odometry", 1), Odometry()
+    odometry.pose.pose.position.x, odometry.pose.pose.position.y = start.x, start.y
+    team.wait(lambda: publisher.publish(odometry) or commands)
+    assert commands[0].linear.z > 0  # it is told to climb from the ground
+    odometry.pose.pose.position.x = math.nan  # which is no better than silence
+    team.wait(lambda: publisher.publish(odometry) or commands[-1].linear.z == 0)
+    assert (commands[-1].linear.x, commands[-1].angular.z) == (20, pytest.approx(0.2))
+    assert "uav1 has sent no odometry" in team.log.read_text()

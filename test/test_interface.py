@@ -1,0 +1,59 @@
+"""Programs written against a release must keep working, so fixtures/interface.txt only grows.
+
+Run this file as a script to print the interface as it is now.
+"""
+
+import inspect
+import re
+
+import kdtspn_planner
+from kdtspn_planner import dubins
+from kdtspn_planner.cli.main import kdtspn
+from kdtspn_planner.ros import follower_node, planner_node, simulator_node
+from support import FIXTURES, ROOT
+
+
+def arguments(function):
+    for place, one in enumerate(inspect.signature(function).parameters.values()):
+        default = "" if one.default is one.empty else f"={one.default!r}"
+        yield f"{'*' if one.kind is one.KEYWORD_ONLY else place} {one.name}{default}"
+
+
+def python_interface():
+    for module in (kdtspn_planner, dubins):
+        for name in module.__all__:
+            value, full = getattr(module, name), f"{module.__name__}.{name}"
+            if isinstance(value, type) and issubclass(value, Exception):
+                yield f"{full} is {' '.join(base.__name__ for base in value.__bases__)}"
+                continue
+            yield from (f"{full} takes {argument}" for argument in arguments(value))
+            for member, item in vars(value).items() if isinstance(value, type) else ():
+                if not member.startswith("_") and (isinstance(item, property) or callable(item)):
+                    yield f"{full} has {member}"
+
+
+def interface():
+    yield from python_interface()
+    for command in kdtspn.commands.values():
+        for flag in command.params:
+            yield f"kdtspn {command.name} {' '.join(flag.opts + flag.secondary_opts)} {'|'.join(getattr(flag.type, 'choices', ()))}".strip()
+    for node in (planner_node, follower_node, simulator_node):
+        yield from (
+            f"{node.__name__.split('.')[-1]} parameter {one.name}" for one in node.PARAMETERS
+        )
+    # Any change to a definition breaks built clients, so each is one line.
+    for path in sorted(
+        path for folder in ("msg", "srv", "action") for path in (ROOT / folder).iterdir()
+    ):
+        lines = (
+            " ".join(line.split()) for line in re.sub("#.*", "", path.read_text()).splitlines()
+        )
+        yield f"{path.name}: {'; '.join(filter(None, lines))}"
+
+
+def test_the_public_interface_is_as_released():
+    assert list(interface()) == (FIXTURES / "interface.txt").read_text().splitlines()
+
+
+if __name__ == "__main__":
+    print("\n".join(interface()))
