@@ -51,8 +51,8 @@ def plan(
 
 def load_solver(algorithm: str) -> Callable[[Task], list[Route]]:
     """The paper's algorithms need scipy, which takes longer to load than many plans to make."""
-    solver: Callable[[Task], list[Route]]
-    solver = import_module(f"kdtspn_planner.algorithms.{_SOLVERS[algorithm]}").solve
+    module = import_module(f"kdtspn_planner.algorithms.{_SOLVERS[algorithm]}")
+    solver: Callable[[Task], list[Route]] = module.solve
     return solver
 
 

@@ -148,7 +148,9 @@ def _draw_places(axes: "Axes", scenario: Scenario, missed: Sequence[str]) -> Non
         (region.x, region.y) for region in regions if not region.radius and not region.polygon
     ]
     if points:
-        axes.scatter(*np.array(points).T, s=14, color=style.REGION, zorder=4)
+        axes.scatter(
+            [x for x, _ in points], [y for _, y in points], s=14, color=style.REGION, zorder=4
+        )
     for region in regions if len(regions) <= _MOST_LABELS else ():
         _label(
             axes,
@@ -160,7 +162,13 @@ def _draw_places(axes: "Axes", scenario: Scenario, missed: Sequence[str]) -> Non
         )
     if misses := [(region.x, region.y) for region in regions if region.name in missed]:
         axes.scatter(
-            *np.array(misses).T, s=90, marker="x", color=style.ZONE, zorder=6, label="missed"
+            [x for x, _ in misses],
+            [y for _, y in misses],
+            s=90,
+            marker="x",
+            color=style.ZONE,
+            zorder=6,
+            label="missed",
         )
     for index, base in enumerate(dict.fromkeys(aircraft.base for aircraft in scenario.fleet)):
         axes.plot(*outline_of(base).T, color=style.INK, linewidth=0.8)

@@ -81,5 +81,5 @@ def _visit_faults(plan: Plan, tracks: list[Track]) -> Iterator[str]:
             yield f"no tour visits region {quoted(region.name)}"
     points = np.array([visited_at[region.name] for region in scenario.regions]).reshape(-1, 2)
     misses = Shapes.of(scenario.regions, scenario.visit_margin).distances_to(shapely.points(points))
-    for index in np.flatnonzero(misses > POSITION_TOLERANCE):
+    for index in np.flatnonzero(misses > POSITION_TOLERANCE).tolist():
         yield f"region {quoted(scenario.regions[index].name)} is missed by {misses[index]:.3f} m"

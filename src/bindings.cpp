@@ -21,7 +21,8 @@ using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 using Point = std::array<double, 2>;
 using Triple = std::array<double, 3>;
 using PlaceRow = std::tuple<std::vector<Point>, double, Point>;
-using AircraftRow = std::tuple<double, double, double, PlaceRow, std::optional<double>, std::optional<Triple>>;
+using AircraftRow =
+    std::tuple<double, double, double, PlaceRow, std::optional<double>, std::optional<Triple>>;
 using OutlineRow = std::pair<std::vector<Point>, double>;
 using Unlocked = py::call_guard<py::gil_scoped_release>;
 
@@ -37,11 +38,14 @@ std::vector<Vec> to_corners(const std::vector<Point>& points) {
 Place to_place(const PlaceRow& row) {
   const auto& [points, radius, foothold] = row;
   const std::vector<Vec> corners = to_corners(points);
-  return {corners.size() == 1 ? Area(corners[0], radius) : Area(corners), {foothold[0], foothold[1]}};
+  return {corners.size() == 1 ? Area(corners[0], radius) : Area(corners),
+          {foothold[0], foothold[1]}};
 }
 
-std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows, const std::vector<AircraftRow>& fleet_rows,
-                                      const std::vector<OutlineRow>& outline_rows, const std::string& instruction_set) {
+std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows,
+                                      const std::vector<AircraftRow>& fleet_rows,
+                                      const std::vector<OutlineRow>& outline_rows,
+                                      const std::string& instruction_set) {
   if (fleet_rows.empty()) throw std::invalid_argument("the fleet is empty");
   py::gil_scoped_release unlocked;
   std::vector<Place> regions;
@@ -53,11 +57,13 @@ std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows, 
   }
   std::vector<Airspace::Outline> outlines;
   for (const auto& [points, reach] : outline_rows) outlines.push_back({to_corners(points), reach});
-  return std::make_unique<Problem>(regions, std::move(fleet), std::move(outlines), routines_named(instruction_set));
+  return std::make_unique<Problem>(regions, std::move(fleet), std::move(outlines),
+                                   routines_named(instruction_set));
 }
 
 std::size_t count_pairs(const Array& starts, const Array& ends) {
-  if (starts.ndim() != 2 || ends.ndim() != 2 || starts.shape(1) != 3 || ends.shape(1) != 3 || starts.shape(0) != ends.shape(0)) {
+  if (starts.ndim() != 2 || ends.ndim() != 2 || starts.shape(1) != 3 || ends.shape(1) != 3 ||
+      starts.shape(0) != ends.shape(0)) {
     throw std::invalid_argument("starts and ends must both have the shape (n, 3)");
   }
   return starts.shape(0);
@@ -70,13 +76,16 @@ Array dubins_lengths(const Array& starts, const Array& ends, double rho) {
   const double* from = starts.data();
   const double* to = ends.data();
   py::gil_scoped_release unlocked;
-  for (std::size_t i = 0; i < count; ++i) out[i] = shortest_dubins(to_pose(from + 3 * i), to_pose(to + 3 * i), rho).length;
+  for (std::size_t i = 0; i < count; ++i)
+    out[i] = shortest_dubins(to_pose(from + 3 * i), to_pose(to + 3 * i), rho).length;
   return lengths;
 }
 
-py::array_t<float> estimate_grid(const Array& starts, const Array& ends, double rho, const std::string& instruction_set) {
+py::array_t<float> estimate_grid(const Array& starts, const Array& ends, double rho,
+                                 const std::string& instruction_set) {
   const std::size_t count = count_pairs(starts, ends);
-  if (count == 0 || count % kChoices != 0) throw std::invalid_argument("the number of poses must be a multiple of 8");
+  if (count == 0 || count % kChoices != 0)
+    throw std::invalid_argument("the number of poses must be a multiple of 8");
   const BatchRoutines& batch = routines_named(instruction_set);
   const Frame frame{to_pose(starts.data()).at, 1 / rho};
   std::vector<Stage> from(count / kChoices);
@@ -92,7 +101,8 @@ py::array_t<float> estimate_grid(const Array& starts, const Array& ends, double 
     for (std::size_t j = 0; j < to.size(); ++j) {
       batch.dubins_grid(from[i], to[j], block);
       for (int row = 0; row < kChoices; ++row) {
-        std::transform(block + row * kChoices, block + (row + 1) * kChoices, out + (i * kChoices + row) * count + j * kChoices,
+        std::transform(block + row * kChoices, block + (row + 1) * kChoices,
+                       out + (i * kChoices + row) * count + j * kChoices,
                        [rho](float length) { return static_cast<float>(rho) * length; });
       }
     }
@@ -136,7 +146,11 @@ PYBIND11_MODULE(_kernel, module) {
       .def("is_set", [](const StopFlag& flag) { return flag.is_set.load(); });
 
   py::class_<Route>(module, "Route")
-      .def_property_readonly("start", [](const Route& route) { return std::tuple{route.start.at.x, route.start.at.y, route.start.heading}; })
+      .def_property_readonly("start",
+                             [](const Route& route) {
+                               return std::tuple{route.start.at.x, route.start.at.y,
+                                                 route.start.heading};
+                             })
       .def_readonly("segments", &Route::segments)
       .def_readonly("regions", &Route::regions)
       .def_readonly("distances", &Route::distances)
@@ -145,37 +159,67 @@ PYBIND11_MODULE(_kernel, module) {
   // A search points at its problem, so fork() takes that too, to keep it alive.
   py::class_<Search>(module, "Search")
       .def(py::init([](const Problem& problem, std::uint64_t seed) {
-        py::gil_scoped_release unlocked;
-        return std::make_unique<Search>(problem, seed);
-      }), py::keep_alive<1, 2>())
-      .def("fork", [](const Search& search, const Problem&, std::uint64_t seed) {
-        py::gil_scoped_release unlocked;
-        auto copy = std::make_unique<Search>(search);
-        copy->reseed(seed);
-        return copy;
-      }, py::keep_alive<0, 2>())
+             py::gil_scoped_release unlocked;
+             return std::make_unique<Search>(problem, seed);
+           }),
+           py::keep_alive<1, 2>())
+      .def(
+          "fork",
+          [](const Search& search, const Problem&, std::uint64_t seed) {
+            py::gil_scoped_release unlocked;
+            auto copy = std::make_unique<Search>(search);
+            copy->reseed(seed);
+            return copy;
+          },
+          py::keep_alive<0, 2>())
       .def("start_curving", &Search::start_curving, Unlocked())
       .def("return_to_best", &Search::return_to_best)
-      .def("anneal", [](Search& search, const StopFlag& stop, double steps, double seconds, Point temperatures, int sharpness, double total_weight, double polish_share, double good_enough) {
-        return search.anneal({steps, seconds, temperatures[0], temperatures[1], sharpness, total_weight, polish_share, good_enough}, stop);
-      }, py::arg("stop"), py::arg("steps"), py::arg("seconds"), py::arg("temperatures"), py::arg("sharpness"), py::arg("total_weight"), py::arg("polish_share"), py::arg("good_enough"), Unlocked())
-      .def("best_routes", [](Search& search) {
-        search.return_to_best();
-        std::vector<Route> routes;
-        for (int tour = 0; tour < search.tours().problem().tour_count(); ++tour) routes.push_back(export_route(search.tours(), tour));
-        return routes;
-      })
-      .def("best_lengths", [](Search& search) {
-        search.return_to_best();
-        std::vector<double> lengths;
-        for (int tour = 0; tour < search.tours().problem().tour_count(); ++tour) lengths.push_back(search.tours().tally(tour).length);
-        return lengths;
-      })
-      .def("energy", [](const Search& search, int sharpness, double total_weight) { return energy(search.tours(), sharpness, total_weight); })
-      .def_property_readonly("is_curved", [](const Search& search) { return search.tours().router().is_curved(); })
-      .def_property_readonly("waypoint_count", [](const Search& search) { return search.tours().waypoint_count(); })
-      .def_property_readonly("is_feasible", [](const Search& search) { return search.best().is_feasible(); })
+      .def(
+          "anneal",
+          [](Search& search, const StopFlag& stop, double steps, double seconds, Point temperatures,
+             int sharpness, double total_weight, double polish_share, double good_enough) {
+            return search.anneal({steps, seconds, temperatures[0], temperatures[1], sharpness,
+                                  total_weight, polish_share, good_enough},
+                                 stop);
+          },
+          py::arg("stop"), py::arg("steps"), py::arg("seconds"), py::arg("temperatures"),
+          py::arg("sharpness"), py::arg("total_weight"), py::arg("polish_share"),
+          py::arg("good_enough"), Unlocked())
+      .def("best_routes",
+           [](Search& search) {
+             search.return_to_best();
+             std::vector<Route> routes;
+             for (int tour = 0; tour < search.tours().problem().tour_count(); ++tour)
+               routes.push_back(export_route(search.tours(), tour));
+             return routes;
+           })
+      .def("best_lengths",
+           [](Search& search) {
+             search.return_to_best();
+             std::vector<double> lengths;
+             for (int tour = 0; tour < search.tours().problem().tour_count(); ++tour)
+               lengths.push_back(search.tours().tally(tour).length);
+             return lengths;
+           })
+      .def("agreement",
+           [](const Search& search, const Search& other) {
+             if (&search.tours().problem() != &other.tours().problem())
+               throw std::invalid_argument("the searches are of different problems");
+             return search.tours().agreement(other.tours());
+           })
+      .def("energy",
+           [](const Search& search, int sharpness, double total_weight) {
+             return energy(search.tours(), sharpness, total_weight);
+           })
+      .def_property_readonly(
+          "is_curved", [](const Search& search) { return search.tours().router().is_curved(); })
+      .def_property_readonly("waypoint_count",
+                             [](const Search& search) { return search.tours().waypoint_count(); })
+      .def_property_readonly("is_feasible",
+                             [](const Search& search) { return search.best().is_feasible(); })
       .def_property_readonly("cost", [](const Search& search) { return search.best().cost(); })
-      .def_property_readonly("latest_return", [](const Search& search) { return search.best().latest_return; })
-      .def_property_readonly("total_duration", [](const Search& search) { return search.best().total_duration; });
+      .def_property_readonly("latest_return",
+                             [](const Search& search) { return search.best().latest_return; })
+      .def_property_readonly("total_duration",
+                             [](const Search& search) { return search.best().total_duration; });
 }

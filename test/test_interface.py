@@ -36,7 +36,10 @@ def interface():
     yield from python_interface()
     for command in kdtspn.commands.values():
         for flag in command.params:
-            yield f"kdtspn {command.name} {' '.join(flag.opts + flag.secondary_opts)} {'|'.join(getattr(flag.type, 'choices', ()))}".strip()
+            choices = "|".join(getattr(flag.type, "choices", ()))
+            yield " ".join(
+                ["kdtspn", command.name, *flag.opts, *flag.secondary_opts, choices]
+            ).strip()
     for node in (planner_node, follower_node, simulator_node):
         yield from (
             f"{node.__name__.split('.')[-1]} parameter {one.name}" for one in node.PARAMETERS

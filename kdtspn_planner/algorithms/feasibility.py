@@ -79,7 +79,7 @@ def find_footholds(task: Task) -> tuple[Floats, Floats]:
     is_clear = shapely.contains_xy(space, *footholds.T) & (
         task.targets.distances_to(airspace.boundary) > 0
     )
-    for index in np.flatnonzero(~is_clear):
+    for index in np.flatnonzero(~is_clear).tolist():
         name = f"region {quoted(scenario.regions[index].name)}"
         if scenario.visit_margin:
             name += f", less the visit_margin of {scenario.visit_margin:g} m,"

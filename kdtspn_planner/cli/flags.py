@@ -124,7 +124,8 @@ def read_scenario(flags: dict[str, Any]) -> Scenario:
             check(flags[name])
             if flags[name].is_file() and flags[name].resolve() in inputs:
                 raise InvalidInputError(
-                    f"{flags[name]}: is also an input, and would be lost; give {_flag(name)} another name"
+                    f"{flags[name]}: is also an input, and would be lost; give "
+                    f"{_flag(name)} another name"
                 )
     for name in ("radius", "no_fly_radius"):
         if flags[name] is not None:

@@ -84,6 +84,7 @@ def _needing_ros() -> Iterator[None]:
         yield
     except ImportError as error:
         raise InvalidInputError(
-            f"this command needs ROS 2, which did not load ({error}); build the package with colcon "
+            f"this command needs ROS 2, which did not load ({error}); build the "
+            "package with colcon "
             "and source the workspace, or use `kdtspn plan`"
         ) from None

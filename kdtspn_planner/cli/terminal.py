@@ -57,11 +57,13 @@ def print_plan(plan: Plan) -> None:
     unit = "m" if len({tour.speed for tour in plan.tours}) == 1 else "s"
     say("")
     say(
-        f"Longest tour {plan.longest_tour:.1f} m; all home in {plan.mission_time:.1f} s. No plan can beat {plan.lower_bound:.1f} {unit}."
+        f"Longest tour {plan.longest_tour:.1f} m; all home in {plan.mission_time:.1f} s. No "
+        f"plan can beat {plan.lower_bound:.1f} {unit}."
     )
     if approach := plan.closest_approach:
         say(
-            f"Closest approach {approach.distance:.1f} m, between {' and '.join(approach.vehicles)} at {approach.time:.1f} s."
+            f"Closest approach {approach.distance:.1f} m, between "
+            f"{' and '.join(approach.vehicles)} at {approach.time:.1f} s."
         )
     say(
         " ".join(

@@ -65,7 +65,7 @@ def plan_takeoff(
     poses = tour.poses_at(joins)
     culprit = None
     for i, j in _in_order(path_lengths(ends[:, None], poses, aircraft.rho) - joins):
-        start = Pose(*tour.points[0], ends[i, 2])
+        start = Pose(tour.points[0, 0], tour.points[0, 1], ends[i, 2])
         segments = [
             Segment(_CLIMB_OUT, 0),
             *shortest_path(ends[i].tolist(), poses[j].tolist(), aircraft.rho).segments,
@@ -74,7 +74,8 @@ def plan_takeoff(
             return Takeoff(Pose(*ends[i]), segments[1:], float(joins[j]))
         culprit = culprit or breach
     raise PlanNotFoundError(
-        f"{aircraft.name} has no room to take off: a climb-out of {_CLIMB_OUT:g} m and the turn onto "
+        f"{aircraft.name} has no room to take off: a climb-out of {_CLIMB_OUT:g} m and "
+        "the turn onto "
         f"its tour breach {culprit}; move the base or change its heading"
     )
 
@@ -96,7 +97,9 @@ def plan_landing(
             entry = touchdown - approach * ahead
             for turn in (1, -1):
                 pattern = [Segment(math.tau * radius, turn / radius), Segment(approach, 0)]
-                if not (breach := boundaries.breach(Track(Pose(*entry, heading), pattern))):
+                if not (
+                    breach := boundaries.breach(Track(Pose(entry[0], entry[1], heading), pattern))
+                ):
                     patterns.append((entry + turn * radius * left_of(ahead), turn))
                 culprit = culprit or breach
         if not patterns:
@@ -124,6 +127,8 @@ def plan_landing(
                     touchdown,
                 )
     raise PlanNotFoundError(
-        f"{aircraft.name} has no room to land: every approach of {approach:.0f} m with a descent circle of "
-        f"radius {radius:.0f} m breaches {culprit or 'a zone on the way'}; move the base or change its heading"
+        f"{aircraft.name} has no room to land: every approach of {approach:.0f} m with a "
+        "descent circle of "
+        f"radius {radius:.0f} m breaches {culprit or 'a zone on the way'}; move the base or "
+        "change its heading"
     )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,9 +40,7 @@ def simulate(
     The aircraft steers for a point ahead on the leg (L1 guidance), and turns no tighter than rho.
     """
     corners = [(start.x, start.y), *map(tuple, waypoints.tolist())]
-    bearings = [
-        math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in zip(corners, corners[1:], strict=False)
-    ]
+    bearings = [math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in pairwise(corners)]
     look_ahead = max(autopilot.turn_distance, 0.7 * rho)
     step = max(rho, look_ahead) / _STEPS_PER_RHO
     x, y, heading = start.x, start.y, start.heading

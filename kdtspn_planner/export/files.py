@@ -77,7 +77,8 @@ def _missions(plan: Plan, kind: str, path: Path, settings: Settings, plane: Loca
         result.warnings += mission.warnings
     if kind == "wpl" and (plan.scenario.no_fly or plan.scenario.geofence):
         result.warnings.append(
-            "WPL holds no fence: the mission avoids the zones, but the autopilot will not know of them"
+            "WPL holds no fence: the mission avoids the zones, but the autopilot will "
+            "not know of them"
         )
     return result
 
@@ -93,6 +94,7 @@ def _altitudes(plan: Plan, first: float | None, warnings: list[str]) -> list[flo
         first = _DEFAULT_ALTITUDE
         heights = " to ".join(dict.fromkeys(f"{first + z:g}" for z in (0, max(planned))))
         warnings.append(
-            f"the plan gives no altitude, so the missions fly {heights} m above home; set --altitude"
+            f"the plan gives no altitude, so the missions fly {heights} m above home; "
+            "set --altitude"
         )
     return planned if first is None else [first + z - min(planned) for z in planned]

@@ -58,7 +58,8 @@ def build_mission(
     scenario, aircraft, tour = plan.scenario, plan.scenario.fleet[index], plan.tours[index]
     if altitude < LOWEST_ALTITUDE:
         raise InvalidInputError(
-            f"{tour.vehicle} flies at {altitude:g} m, and a mission needs at least {LOWEST_ALTITUDE:g} m; set --altitude"
+            f"{tour.vehicle} flies at {altitude:g} m, and a mission needs at least "
+            f"{LOWEST_ALTITUDE:g} m; set --altitude"
         )
     track, boundaries = Track.of(tour), Boundaries(scenario)
     visits = [waypoint.time * tour.speed for waypoint in tour.waypoints]
@@ -103,7 +104,7 @@ def build_mission(
     items += [item(Command.WAYPOINT, point, altitude) for point in placement.waypoints[:-1]]
     items += [
         Item(Command.DO_LAND_START, (0, 0, 0, 0)),
-        # Leave the circle on its tangent, heading for the touchdown; a positive radius is clockwise.
+        # Leave the circle on its tangent to the touchdown; a positive radius is clockwise.
         item(
             Command.LOITER_TO_ALT,
             landing.centre,
@@ -153,8 +154,10 @@ def _warnings(
     if missed := placement.missed:
         worst = max(missed.values())
         warnings.append(
-            f"{lead} misses {', '.join(map(quoted, missed))} by up to {worst:.1f} m; plan again with "
-            f"visit_margin {math.ceil(scenario.visit_margin + worst + 2)} or more, and regions at least "
+            f"{lead} misses {', '.join(map(quoted, missed))} by up to {worst:.1f} m; "
+            "plan again with "
+            f"visit_margin {math.ceil(scenario.visit_margin + worst + 2)} or more, and "
+            "regions at least "
             "that large, or with a larger rho"
         )
     return warnings

@@ -64,12 +64,12 @@ def _fence(scenario: Scenario, plane: LocalPlane) -> dict[str, Any]:
 
 
 def to_wpl(mission: Mission) -> str:
-    rows = [(Frame.GLOBAL, Command.WAYPOINT, (0.0,) * 4, mission.home)]
+    rows = [(Frame.GLOBAL, Command.WAYPOINT, [0.0] * 4, mission.home)]
     rows += [
         (
             item.frame,
             item.command,
-            tuple(p or 0.0 for p in item.parameters),
+            [p or 0.0 for p in item.parameters],
             (item.lat, item.lon, item.altitude),
         )
         for item in mission.items

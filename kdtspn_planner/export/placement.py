@@ -84,9 +84,7 @@ def place(
     waypoints, track = best
     gaps = misses(flyable_shapes(regions), [track])
     missed = {regions[index].name: float(gaps[index]) for index in np.flatnonzero(gaps > 0)}
-    return Placement(
-        waypoints, track, missed, [(name, depth) for name, depth, _ in intrusions(scenario, track)]
-    )
+    return Placement(waypoints, track, missed, intrusions(scenario, track))
 
 
 class _Goals:
@@ -94,15 +92,13 @@ class _Goals:
         self._scenario = scenario
         self._shapes = flyable_shapes(regions)
         self._inner = Shapes.of(regions, max(_SPARE, scenario.visit_margin / 2) + 1)
-        self._has_limits = bool(scenario.no_fly or scenario.geofence)
+        has_limits = bool(scenario.no_fly or scenario.geofence)
         # The clearance is for tracking error, but no more than half of it should go on this.
-        self._free = (
-            airspace.free.buffer(scenario.clearance / 2 - _SPARE) if self._has_limits else None
-        )
+        self._free = airspace.free.buffer(scenario.clearance / 2 - _SPARE) if has_limits else None
         shapely.prepare(self._free)
 
     def harm(self, track: Floats) -> float:
-        depths = [depth + 1 for _, depth, _ in intrusions(self._scenario, track)]
+        depths = [depth + 1 for _, depth in intrusions(self._scenario, track)]
         return 100 * sum(depths) + float(misses(self._shapes, [track]).sum())
 
     def faults(self, track: Floats) -> list[tuple[int, Floats]]:
@@ -113,7 +109,7 @@ class _Goals:
         for index in np.flatnonzero(gaps > 1):
             here, there = np.array(shapely.shortest_line(line, self._inner.cores[index]).coords)
             faults.append((int(norm(track - here).argmin()), gaps[index] * unit(there - here)))
-        if self._has_limits and not self._free.is_empty:
+        if self._free is not None and not self._free.is_empty:
             wrong = np.flatnonzero(~shapely.contains_xy(self._free, *track.T))
             for run in (
                 np.split(wrong, np.flatnonzero(np.diff(wrong) > 1) + 1) if len(wrong) else ()

@@ -60,7 +60,8 @@ class Guidance:
             start, segments, self._progress = here, lead_in.segments + segments, 0.0
             if not lead_in.is_clear:
                 self.warnings.append(
-                    "is far from the start of its tour, and the way there is not clear; plan from its pose"
+                    "is far from the start of its tour, and the way there is not clear; "
+                    "plan from its pose"
                 )
         self._home = sum(segment.length for segment in segments)
         x, y, heading = Course(start, segments).pose_at(self._home)

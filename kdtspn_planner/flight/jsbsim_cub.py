@@ -30,7 +30,8 @@ class JsbsimCub:
             ) from None
         if not SPEEDS[0] <= airspeed <= SPEEDS[1]:
             raise InvalidInputError(
-                f"the model jsbsim is a J-3 Cub, which flies at {SPEEDS[0]:g} to {SPEEDS[1]:g} m/s; "
+                f"the model jsbsim is a J-3 Cub, which flies at {SPEEDS[0]:g} to "
+                f"{SPEEDS[1]:g} m/s; "
                 f"plan with such a speed, not {airspeed:g}"
             )
         self._fdm = fdm = jsbsim.FGFDMExec(None)

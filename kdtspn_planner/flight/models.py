@@ -1,6 +1,7 @@
 """The simulated aircraft, by name."""
 
 import math
+from collections.abc import Callable
 
 from kdtspn_planner.flight.jsbsim_cub import JsbsimCub
 from kdtspn_planner.flight.point_mass import PointMass
@@ -9,7 +10,7 @@ from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.plan import Tour
 from kdtspn_planner.model.vehicle import GRAVITY
 
-MODELS = {"point-mass": PointMass, "jsbsim": JsbsimCub}
+MODELS: dict[str, Callable[..., Airframe]] = {"point-mass": PointMass, "jsbsim": JsbsimCub}
 
 
 def launch(model: str, tour: Tour, wind: Wind) -> Airframe:
@@ -25,7 +26,4 @@ def launch(model: str, tour: Tour, wind: Wind) -> Airframe:
     )
     first = next((segment for segment in tour.segments if segment.length > tour.speed / 2), None)
     bank = math.atan(ground_speed**2 * first.curvature / GRAVITY) if first else 0.0
-    airframe: Airframe = MODELS[model](
-        tour.start, tour.altitude, tour.speed, wind, clamp(bank, math.radians(35))
-    )
-    return airframe
+    return MODELS[model](tour.start, tour.altitude, tour.speed, wind, clamp(bank, math.radians(35)))

@@ -52,12 +52,13 @@ def fly(
     ]
     gaps = misses(flyable_shapes(scenario.regions), [flight.track for flight in flights])
     missed = {
-        scenario.regions[index].name: float(gaps[index]) for index in np.flatnonzero(gaps > 0)
+        scenario.regions[index].name: float(gaps[index])
+        for index in np.flatnonzero(gaps > 0).tolist()
     }
     breaches = [
         f"{tour.vehicle} breaches {name} by {depth:.1f} m"
         for tour, flight in zip(plan.tours, flights, strict=True)
-        for name, depth, _ in intrusions(scenario, flight.track[:, :2])
+        for name, depth in intrusions(scenario, flight.track[:, :2])
     ]
 
     advice = _too_tight(
@@ -102,7 +103,8 @@ def _too_tight(fleet: list[Aircraft], wind_speed: float, tuning: Tuning) -> list
         if aircraft.rho < tightest * (1 - 1e-9):
             wind = f" in a {wind_speed:.1f} m/s wind" if wind_speed else ""
             text = (
-                f"rho {aircraft.rho:.4g} m is tighter than the {tightest:.0f} m that the aircraft can "
+                f"rho {aircraft.rho:.4g} m is tighter than the {tightest:.0f} m that "
+                "the aircraft can "
                 f"turn at {aircraft.speed:g} m/s and {bank:g} degrees of bank{wind}. "
                 f"Plan again with rho {math.ceil(_RHO_SPARE * tightest)} or more."
             )
@@ -115,5 +117,5 @@ def _margin_advice(plan: Plan, missed: dict[str, float], error: float) -> str:
     margin = max(error, scenario.visit_margin + math.ceil(max(missed.values())))
     advice = f"Plan again with visit_margin {margin:g} or more."
     if any(r.name in missed and not r.polygon and r.radius < margin for r in scenario.regions):
-        advice += " Some missed regions are smaller than that: enlarge them, or raise rho to track better."
+        advice += " Some missed regions are smaller than that: enlarge them, or raise rho."
     return advice

@@ -39,11 +39,13 @@ class Fields:
             raise InvalidInputError(f"{key} is missing")
         return self._values[key]
 
-    def keys(self) -> Collection[str]:
+    @property
+    def names(self) -> Collection[str]:
+        """Of all the keys, even those with no value."""
         return self._values.keys()
 
     def get(self, key: str, default: Any = None) -> Any:
-        return self[key] if key in self else default
+        return self._values[key] if key in self else default
 
     def number(self, key: str) -> float:
         return to_number(key, self[key])

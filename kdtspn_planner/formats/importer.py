@@ -145,7 +145,8 @@ def _scenario_arguments(document: Any, overrides: Overrides) -> dict[str, Any]:
     if overrides.base is not None:
         if arguments["origin"] is None:
             raise InvalidInputError(
-                "--base is a latitude and longitude, but this scenario has no origin; add one, or edit its base"
+                "--base is a latitude and longitude, but this scenario has no origin; add one, "
+                "or edit its base"
             )
         x, y = LocalPlane(arguments["origin"]).to_local(overrides.base)[0].tolist()
         arguments["base"] = replace(arguments["base"] or Base(), x=x, y=y, polygon=())

@@ -82,7 +82,7 @@ def read_arguments(mapping: object, default_origin: Origin | None = None) -> dic
     """The arguments for `Scenario` that the document gives; flags may supply the rest."""
     check_format(Fields(mapping))
     document = Fields(mapping, _SCENARIO)
-    if "regions" not in document.keys():  # noqa: SIM118 - an empty list may be written as nothing
+    if "regions" not in document.names:  # an empty list may be written as nothing
         raise InvalidInputError("regions is missing")
     places = _Places(document.one("origin", _origin))
     arguments = document.numbers(*_SCENARIO_NUMBERS)
@@ -136,7 +136,8 @@ class _Places:
         x, y = self._plane.to_local([lat, lon])[0].tolist()
         if (away := np.hypot(x, y)) > MAX_RANGE:
             raise InvalidInputError(
-                f"is {away / 1000:.0f} km from the origin, and the limit is {MAX_RANGE / 1000:.0f} km; "
+                f"is {away / 1000:.0f} km from the origin, and the limit is "
+                f"{MAX_RANGE / 1000:.0f} km; "
                 "are lat and lon swapped?"
             )
         return x, y

@@ -63,6 +63,8 @@ def parse_yaml(text: str) -> Any:
             builder.build(next(events), 1) for e in events if isinstance(e, yaml.DocumentStartEvent)
         ]
     except yaml.MarkedYAMLError as error:
+        if "nesting depth" in str(error.problem):  # the scanner reads ahead of our own check
+            _check_depth(MAX_NESTING + 1)
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         has_tab = "\t" in "".join(text.split("\n")[line - 1 : line])
         hint = "; indent with spaces, not tabs" if has_tab else ""
@@ -86,11 +88,10 @@ class _YamlBuilder:
         count_before = self._count
         self._count += 1
         value: Any
+        line = event.start_mark.line + 1
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
-                raise InvalidInputError(
-                    f"line {event.start_mark.line + 1}: unknown alias {quoted(event.anchor)}"
-                )
+                raise InvalidInputError(f"line {line}: unknown alias {quoted(event.anchor)}")
             value, size = self._anchors[event.anchor]
             self._count += size
         elif isinstance(event, yaml.ScalarEvent):

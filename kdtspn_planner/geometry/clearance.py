@@ -98,7 +98,7 @@ class _Arcs:
         return np.asarray(self._turn * (bearing(ray) - self._first) % (2 * np.pi) <= self._sweep)
 
     def gaps(self, a: Floats, b: Floats) -> Floats:
-        """The nearest point of an arc is an end, a crossing, or faces the edge or one of its ends."""
+        """The nearest point of an arc is an end, a crossing, or faces the edge or an end of it."""
         along = unit(b - a)
         normal = left_of(along)
         offset = np.clip(dot(a - self._centre, normal), -self._radius, self._radius)[:, None]
@@ -113,8 +113,8 @@ class _Arcs:
         return np.asarray(np.min(gaps, axis=0))
 
 
-def intrusions(scenario: Scenario, points: Floats) -> list[tuple[str, float, int]]:
-    """For each zone or fence that a flown polyline breaches: its name, how deep, and at which point.
+def intrusions(scenario: Scenario, points: Floats) -> list[tuple[str, float]]:
+    """For each zone or fence that a flown polyline breaches: its name, and how deep.
 
     The clearance is not counted: it is there to be used up by tracking error.
     """
@@ -137,7 +137,5 @@ def intrusions(scenario: Scenario, points: Floats) -> list[tuple[str, float, int
                 shapely.segmentize(wrong, max(wrong.length / 2000, 0.25))
             )
             depths = shapely.distance(shapely.points(samples), area.boundary)
-            found.append(
-                (name, float(depths.max()), int(norm(points - samples[depths.argmax()]).argmin()))
-            )
+            found.append((name, float(depths.max())))
     return found

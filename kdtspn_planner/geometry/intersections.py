@@ -18,6 +18,8 @@ from kdtspn_planner.geometry.convex import ConvexAreas
 from kdtspn_planner.geometry.shapes import Geometry, Shapes
 
 _SLACK = 1e-7  # metres; regions that only touch still share a point
+_CHUNK = 200
+_BATCH = 8
 
 _Members = tuple[int, ...]
 
@@ -33,12 +35,12 @@ def find_intersections(
     regions: Shapes, give_up: Callable[[], bool] = lambda: False
 ) -> Intersections:
     chosen: list[tuple[_Members, Geometry]] = []
+    settled: dict[int, _Members] = {}
     finder = _Finder(regions)
     # Each region's entry is an upper bound on its best set, made exact only when it comes first.
     queue: list[tuple[int, float, int, _Members]]
-    queue = [
-        (-count, -np.inf, index, ()) for index, count in enumerate(finder.crowding()) if count > 1
-    ]
+    crowding = finder.crowding(give_up)
+    queue = [(-count, -np.inf, index, ()) for index, count in enumerate(crowding) if count > 1]
     heapq.heapify(queue)
     while queue and not give_up():
         most, _, index, members = heapq.heappop(queue)
@@ -48,12 +50,17 @@ def find_intersections(
             finder.is_free[list(members)] = False
             chosen.append((members, finder.common_area(members)))
             continue
+        if index in settled and crowding[index] == len(settled[index]) == -most and not members:
+            heapq.heappush(queue, (most, 0.0, index, ()))  # its one set this large is queued
+            del settled[index]
+            continue
         sets = finder.deepest_sets(index)
         depth = len(next(iter(sets), ()))
         if 1 < depth < -most:
             heapq.heappush(queue, (-depth, -np.inf, index, ()))
         elif depth > 1:
             members = max(sets, key=lambda one: finder.common_area(one, sets[one]).area)
+            settled |= dict.fromkeys(members, members)
             heapq.heappush(queue, (-depth, -finder.common_area(members).area, index, members))
 
     alone = np.flatnonzero(finder.is_free)
@@ -78,24 +85,39 @@ class _Finder:
         self._common: dict[_Members, Geometry] = {}
         self.is_free = np.ones(len(regions), dtype=bool)
 
-    def crowding(self) -> list[int]:
+    def crowding(self, give_up: Callable[[], bool]) -> list[int]:
         """At least as many as the regions that each one meets, itself included."""
-        if not len(self._regions):
-            return []
-        counts = self._tree.query_ball_point(self._areas.centres, self._reach, return_length=True)
+        counts = np.full(len(self._regions), len(self._regions))
+        for start in range(0, len(counts), _CHUNK):
+            if not give_up():
+                part = slice(start, start + _CHUNK)
+                counts[part] = self._tree.query_ball_point(
+                    self._areas.centres[part], self._reach[part], return_length=True
+                )
         return list(counts.tolist())
 
+    def _outline(self, index: int) -> Geometry:
+        if index not in self._outlines:
+            self._outlines[index] = self._regions[[index]].inscribed()[0]
+        return self._outlines[index]
+
     def common_area(self, members: _Members, witness: Floats | None = None) -> Geometry:
-        """`witness`, a point in all the members, is needed the first time that a set is asked for."""
+        """`witness`, a point in all the members, is needed the first time a set is seen."""
         if members not in self._common:
-            new = [index for index in members if index not in self._outlines]
-            self._outlines.update(zip(new, self._regions[new].inscribed(), strict=True))
-            area = shapely.intersection_all([self._outlines[index] for index in members])
+            area, left = self._outline(members[0]), np.array(members[1:])
+            while len(left) and area.area > 0:
+                # Among many members most hold all that is left, and need not be drawn.
+                if len(left) > _BATCH:
+                    corners = shapely.get_coordinates(area)
+                    left = left[~self._areas.contain(left, corners, _SLACK).all(axis=0)]
+                batch = left[:: len(left) // _BATCH + 1]
+                area = shapely.intersection_all([area, *map(self._outline, batch.tolist())])
+                left = np.setdiff1d(left, batch)
             self._common[members] = area.convex_hull if area.area > 1e-9 else shapely.Point(witness)
         return self._common[members]
 
     def deepest_sets(self, index: int) -> dict[_Members, Floats]:
-        """The largest sets of free regions that share a point of this one's edge, with that point."""
+        """The largest sets of free regions that share a point of this one's edge, and where."""
         areas = self._areas
         near = np.sort(self._tree.query_ball_point(areas.centres[index], self._reach[index]))
         apart = norm(areas.centres[near] - areas.centres[index])

@@ -149,13 +149,14 @@ def _given_or(value: T | None, default: T) -> T:
 def _named(regions: tuple[Region, ...], prefix: str) -> tuple[Region, ...]:
     """Plans refer to regions by name, so each gets one of its own."""
     given = {region.name for region in regions}
+    taken: set[str] = set()
     copies: dict[str, int] = {}
     named = []
     for index, region in enumerate(regions):
         stem = name = region.name or f"{prefix}{index + 1}"
-        while name in copies or (name != region.name and name in given):
+        while name in taken or (name != region.name and name in given):
             copies[stem] = copies.get(stem, 1) + 1
             name = f"{stem} ({copies[stem]})"
-        copies.setdefault(name, 1)
+        taken.add(name)
         named.append(region if name == region.name else replace(region, name=name))
     return tuple(named)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from kdtspn_planner.model import checks
@@ -59,7 +60,7 @@ class Aircraft:
 
 def check_shared_fields(owner: object) -> None:
     """Check the fields that a vehicle and a scenario both have."""
-    rules = {
+    rules: dict[str, Callable[[str, object], object]] = {
         "rho": lambda field, value: checks.positive(field, value, MIN_RHO, MAX_RHO),
         "speed": lambda field, value: checks.positive(field, value, 1e-3, 1e4),
         "max_length": checks.positive,

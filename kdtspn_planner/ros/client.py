@@ -14,7 +14,7 @@ from kdtspn_planner.srv import PlanTours
 
 
 def call_planner(scenario: Scenario, options: dict[str, Any], service: str, wait: float) -> Plan:
-    """`wait` is how long to look for the node; a plan is waited for as long as the node is there."""
+    """`wait` is how long to look for the node; the answer is awaited while the node lives."""
     try:
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         node = rclpy.create_node("kdtspn_call", start_parameter_services=False, enable_rosout=False)
@@ -26,7 +26,8 @@ def call_planner(scenario: Scenario, options: dict[str, Any], service: str, wait
     try:
         if not client.wait_for_service(timeout_sec=wait):
             raise NoPlanError(
-                f"no node offers {service} after {wait:g} s; start one with `kdtspn node`, in the same ROS_DOMAIN_ID"
+                f"no node offers {service} after {wait:g} s; start one with `kdtspn node`, in "
+                "the same ROS_DOMAIN_ID"
             )
         future = client.call_async(
             PlanTours.Request(

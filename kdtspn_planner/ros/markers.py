@@ -1,6 +1,8 @@
 """A plan as RViz markers, sized to the field."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -93,7 +95,7 @@ def _edges(regions: Iterable[Region], corners: int) -> Floats:
 
 
 def line_unit(plan: Plan) -> float:
-    return style.field_size(plan) / 300 / max(1.0, len(plan.scenario.regions) / 100) ** 0.4
+    return style.field_size(plan) / 300 / math.pow(max(1.0, len(plan.scenario.regions) / 100), 0.4)
 
 
 def plan_markers(plan: Plan, header: Any) -> Any:
@@ -183,7 +185,7 @@ def _triangles(region: Region) -> Iterator[Floats]:
     ring = outline_of(region)
     a, b = ring[:-1], ring[1:]
     cuts = np.unique(ring[:, 0])
-    for left, right in zip(cuts[:-1], cuts[1:], strict=True) if len(cuts) <= 200 else ():
+    for left, right in pairwise(cuts) if len(cuts) <= 200 else ():
         spans = (np.minimum(a[:, 0], b[:, 0]) <= left) & (np.maximum(a[:, 0], b[:, 0]) >= right)
         slope = (b[spans, 1] - a[spans, 1]) / (b[spans, 0] - a[spans, 0])
         heights = a[spans, 1:] + slope[:, None] * ([left, right] - a[spans, :1])

@@ -196,7 +196,7 @@ class Planner:
             options = options_from_message(
                 request.options, defaults | {name: settings[name] for name in ("algorithm", "seed")}
             )
-            if settings["threads"]:
+            if options.threads and settings["threads"]:
                 options = replace(options, threads=min(options.threads, settings["threads"]))
             plan = plan_with(
                 scenario_from_message(request.scenario),
@@ -231,7 +231,8 @@ class Planner:
         self._topics.publish(message, plan_markers(plan, header))
         log = self._node.get_logger()
         log.info(
-            f"planned {len(plan.scenario.regions)} regions in {plan.planning_time:.2f} s; longest tour {plan.longest_tour:.1f} m"
+            f"planned {len(plan.scenario.regions)} regions in {plan.planning_time:.2f} s; "
+            f"longest tour {plan.longest_tour:.1f} m"
         )
         for warning in plan.warnings:
             log.warning(warning)

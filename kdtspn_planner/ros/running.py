@@ -94,7 +94,7 @@ class Parameters:
 
 
 def quiet_publisher(node: Any, kind: Any, topic: str, qos: Any) -> Any:
-    """With no event handlers the executor never looks at it, so any thread may make or destroy it."""
+    """With no event handlers the executor ignores it, so any thread may make or destroy it."""
     return node.create_publisher(
         kind, topic, qos, event_callbacks=PublisherEventCallbacks(use_default_callbacks=False)
     )

@@ -53,7 +53,7 @@ def _position(x: float, y: float, geo: Any) -> dict[str, Any]:
 
 
 def _region_document(region: Any, heading: Any = ()) -> dict[str, Any]:
-    document = _set(region, "name", "radius") | {"heading": value for value in heading}
+    document = _set(region, "name", "radius") | ({"heading": heading[0]} if heading else {})
     if region.polygon and region.geo_polygon:
         raise InvalidInputError("give a region's polygon or its geo_polygon, not both")
     corners: list[Any] = [[corner.x, corner.y] for corner in region.polygon]

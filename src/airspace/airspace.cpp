@@ -63,8 +63,9 @@ int Airspace::build_tree(int begin, int end) {
   const Vec size = box.high - box.low;
   const Vec axis = size.x > size.y ? Vec{1, 0} : Vec{0, 1};
   const int middle = (begin + end) / 2;
-  std::nth_element(walls_.begin() + begin, walls_.begin() + middle, walls_.begin() + end,
-                   [&](const Wall& p, const Wall& q) { return dot(p.a + p.b, axis) < dot(q.a + q.b, axis); });
+  std::nth_element(
+      walls_.begin() + begin, walls_.begin() + middle, walls_.begin() + end,
+      [&](const Wall& p, const Wall& q) { return dot(p.a + p.b, axis) < dot(q.a + q.b, axis); });
   build_tree(begin, middle);
   const int second_child = build_tree(middle, end);
   tree_[index].second_child = second_child;
@@ -92,7 +93,8 @@ bool Airspace::clears(const Piece& piece, const Box& box, int index) const {
     const double beside = cross(span, branch.box.low + 0.5 * size - piece.from);
     if (2 * std::abs(beside) > std::abs(span.x) * size.y + std::abs(span.y) * size.x) return true;
   }
-  if (branch.wall < 0) return clears(piece, box, index + 1) && clears(piece, box, branch.second_child);
+  if (branch.wall < 0)
+    return clears(piece, box, index + 1) && clears(piece, box, branch.second_child);
   const Wall& wall = walls_[branch.wall];
   if (wall.a.x == wall.b.x && wall.a.y == wall.b.y) {
     return distance(piece.nearest_to(wall.a), wall.a) >= wall.reach;
@@ -107,7 +109,8 @@ bool Airspace::clears(const Track& track) const {
 bool Airspace::allows(Vec point) const {
   if (!clears(Piece::line(point, point))) return false;
   for (std::size_t i = 0; i < outlines_.size(); ++i) {
-    const bool inside = outline_boxes_[i].overlaps({point, point}) && encloses(outlines_[i].corners, point);
+    const bool inside =
+        outline_boxes_[i].overlaps({point, point}) && encloses(outlines_[i].corners, point);
     if (inside != is_fence_[i]) return false;
   }
   return true;
@@ -116,7 +119,8 @@ bool Airspace::allows(Vec point) const {
 bool Airspace::can_leave(const Pose& pose, double rho) const {
   for (const int turn : {1, -1}) {
     const Vec centre = pose.at + (turn * rho) * left_of(pose.ahead);
-    if (clears(Piece{pose.at, centre + rho * pose.ahead, centre, rho, rho * kPi / 2, turn})) return true;
+    if (clears(Piece{pose.at, centre + rho * pose.ahead, centre, rho, rho * kPi / 2, turn}))
+      return true;
   }
   return clears(Piece::line(pose.at, pose.at + rho * pose.ahead));
 }
@@ -133,7 +137,8 @@ void Airspace::find_room(Vec point, int index, Room& room) const {
   }
   const Wall& wall = walls_[branch.wall];
   const Vec away = point - nearest_on_segment(wall.a, wall.b, point);
-  if (norm(away) - wall.reach < room.distance) room = {norm(away) - wall.reach, left_of(unit(away))};
+  if (norm(away) - wall.reach < room.distance)
+    room = {norm(away) - wall.reach, left_of(unit(away))};
 }
 
 Airspace::Room Airspace::room_at(Vec point) const {

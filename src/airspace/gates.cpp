@@ -6,6 +6,9 @@ namespace kdtspn {
 namespace {
 
 constexpr double kStep = kTau / 24;  // between the normals of neighbouring gates
+// On a finely drawn outline, gates nearer than both of these (in rho, and in radians) are left out.
+constexpr double kLeastSpacing = 0.3;
+constexpr double kLeastTurn = kStep / 3;
 constexpr int kMostGatesOnAnEdge = 6;
 
 class GatePlacer {
@@ -15,7 +18,8 @@ class GatePlacer {
   void skirt(const Airspace::Outline& outline) {
     // Between two gates on a circle wider than rho the path is a chord, which must clear it too.
     const double wider = std::max(outline.reach - rho_, 0.0);
-    const double offset = outline.reach + wider * (1 / std::cos(kStep / 2) - 1) + 1e-3 + 1e-4 * rho_;
+    const double offset =
+        outline.reach + wider * (1 / std::cos(kStep / 2) - 1) + 1e-3 + 1e-4 * rho_;
     const std::vector<Vec>& corners = outline.corners;
     const std::size_t count = corners.size();
     if (count == 1) return round_corner(corners[0], offset, 0, kTau - kStep);
@@ -41,7 +45,11 @@ class GatePlacer {
 
  private:
   void round_corner(Vec corner, double offset, double first_normal, double turn) {
-    if (turn < kStep) return add_both_ways(corner, offset, first_normal + turn / 2);
+    if (turn < kStep) {
+      // Where gates are left out, the path between those that remain is a chord.
+      const double sagitta = turn < kLeastTurn ? kLeastSpacing * rho_ * kLeastTurn / 2 : 0;
+      return add_both_ways(corner, offset + sagitta, first_normal + turn / 2, sagitta > 0);
+    }
     const int steps = static_cast<int>(std::ceil(turn / kStep - 1e-9));
     for (int i = 0; i <= steps; ++i) add_both_ways(corner, offset, first_normal + turn * i / steps);
   }
@@ -51,16 +59,19 @@ class GatePlacer {
     const double inset = rho_ + offset;
     const double usable = norm(edge) - 2 * inset;
     if (usable <= 0) return;
-    const int steps = static_cast<int>(std::clamp(usable / (3 * rho_), 1.0, kMostGatesOnAnEdge - 1.0));
+    const int steps =
+        static_cast<int>(std::clamp(usable / (3 * rho_), 1.0, kMostGatesOnAnEdge - 1.0));
     for (int i = 0; i <= steps; ++i) {
-      add_both_ways(corner + (inset + usable * i / steps) * unit(edge), offset, bearing(edge) - kPi / 2);
+      add_both_ways(corner + (inset + usable * i / steps) * unit(edge), offset,
+                    bearing(edge) - kPi / 2);
     }
   }
 
-  void add_both_ways(Vec on_outline, double offset, double normal) {
+  void add_both_ways(Vec on_outline, double offset, double normal, bool is_optional = false) {
     const Pose pose = make_pose(on_outline + offset * direction(normal), wrap(normal + kPi / 2));
-    // Finely drawn outlines would otherwise give many gates that are all but the same.
-    if (distance(pose.at, last_.at) < 0.2 * rho_ && dot(pose.ahead, last_.ahead) > std::cos(kStep / 3)) return;
+    const bool is_like_last = distance(pose.at, last_.at) < kLeastSpacing * rho_ &&
+                              dot(pose.ahead, last_.ahead) > std::cos(kLeastTurn);
+    if (is_optional && is_like_last) return;
     last_ = pose;
     add(pose);
     add(reversed(pose));

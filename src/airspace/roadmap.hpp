@@ -1,4 +1,5 @@
-// Shortest ways round the forbidden areas for one turning radius: A* over Dubins paths between gates.
+// Shortest ways round the forbidden areas for one turning radius: A* over Dubins paths between
+// gates.
 #pragma once
 
 #include <optional>
@@ -38,10 +39,11 @@ class Roadmap {
   template <class Measure, class Enter, class Leave>
   std::optional<Way> widen(Vec from, Vec to, double direct, double shorter_than, Measure measure,
                            Enter enter, Leave leave) const;
-  template <class Enter, class Leave>
-  std::optional<Way> search(std::vector<Candidate>& candidates, double bound, int& expansions,
-                            Enter enter, Leave leave) const;
-  void relax(const Candidate& from, int index, std::vector<Candidate>& candidates, double bound) const;
+  template <class CanEnter, class CanLeave>
+  std::optional<Way> search(std::vector<Candidate>& candidates, double bound, long& work,
+                            CanEnter can_enter, CanLeave can_leave) const;
+  void relax(const Candidate& from, int index, std::vector<Candidate>& candidates,
+             double bound) const;
 
   const Airspace& airspace_;
   const BatchRoutines& batch_;

@@ -27,7 +27,8 @@ using Whole = int __attribute__((vector_size(4 * kLanes)));
 KDTSPN_INLINE Lanes root(Lanes v) { return _mm512_maskz_sqrt_ps(0xffff, v); }
 KDTSPN_INLINE bool any_below(Lanes v, Lanes limit) { return _mm512_cmplt_ps_mask(v, limit) != 0; }
 KDTSPN_INLINE Lanes load(const float* low, const float* high) {
-  return _mm512_mask_broadcast_f32x8(_mm512_maskz_loadu_ps(0xff, low), 0xff00, _mm256_load_ps(high));
+  return _mm512_mask_broadcast_f32x8(_mm512_maskz_loadu_ps(0xff, low), 0xff00,
+                                     _mm256_load_ps(high));
 }
 KDTSPN_INLINE Lanes spread(const float* values) {
   return _mm512_mask_blend_ps(0xff00, _mm512_set1_ps(values[0]), _mm512_set1_ps(values[1]));
@@ -82,7 +83,10 @@ KDTSPN_INLINE Lanes bearing(Lanes x, Lanes y) {
   const Lanes up = magnitude(y);
   const Lanes t = smaller(across, up) / larger(larger(across, up), all(1e-20F));
   const Lanes s = t * t;
-  Lanes angle = t * (0.99997726F + s * (-0.33262347F + s * (0.19354346F + s * (-0.11643287F + s * (0.05265332F - s * 0.01172120F)))));
+  Lanes angle =
+      t * (0.99997726F +
+           s * (-0.33262347F +
+                s * (0.19354346F + s * (-0.11643287F + s * (0.05265332F - s * 0.01172120F)))));
   angle = up > across ? kPi / 2 - angle : angle;
   angle = x < 0 ? kPi - angle : angle;
   return lift(y < 0 ? -angle : angle);
@@ -90,7 +94,8 @@ KDTSPN_INLINE Lanes bearing(Lanes x, Lanes y) {
 
 // Abramowitz and Stegun 4.4.45, on [0, 1]; the error is below 7e-5.
 KDTSPN_INLINE Lanes arc_cosine(Lanes v) {
-  return root(larger(1 - v, all(0))) * (1.5707288F + v * (-0.2121144F + v * (0.0742610F - v * 0.0187293F)));
+  return root(larger(1 - v, all(0))) *
+         (1.5707288F + v * (-0.2121144F + v * (0.0742610F - v * 0.0187293F)));
 }
 
 // The shortest of LSL, LSR and LRL from the origin, heading along x, to (x, y, turn).

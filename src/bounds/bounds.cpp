@@ -12,7 +12,8 @@ namespace {
 // Without the depot, m tours are a forest of m paths, and 2m edges join it to the depot. The
 // cheapest such structure is a spanning tree less its m - 1 longest edges, plus the m cheapest
 // depot edges twice; for m = 1 the two cheapest once each. Returns its cost and fills `degrees`.
-double cheapest_forest(const Matrix& gaps, const std::vector<double>& prices, int tours, std::vector<int>& degrees) {
+double cheapest_forest(const Matrix& gaps, const std::vector<double>& prices, int tours,
+                       std::vector<int>& degrees) {
   const int size = static_cast<int>(gaps.size());
   std::vector<double> link(size, kInfinity);
   std::vector<int> parent(size, 1);
@@ -39,7 +40,8 @@ double cheapest_forest(const Matrix& gaps, const std::vector<double>& prices, in
   std::sort(joined.begin(), joined.end(), [&](int a, int b) { return link[a] > link[b]; });
 
   std::vector<std::pair<double, int>> depot_edges;
-  for (int i = 1; i < size; ++i) depot_edges.insert(depot_edges.end(), tours == 1 ? 1 : 2, {gaps[0][i] + prices[i], i});
+  for (int i = 1; i < size; ++i)
+    depot_edges.insert(depot_edges.end(), tours == 1 ? 1 : 2, {gaps[0][i] + prices[i], i});
   std::sort(depot_edges.begin(), depot_edges.end());
   double least = kInfinity;
   int best_count = 1;
@@ -70,7 +72,8 @@ double total_length_bound(const Matrix& gaps, int tours, int iterations) {
   double best = 0;
   for (int iteration = 0; iteration < iterations; ++iteration) {
     best = std::max(best, cheapest_forest(gaps, prices, tours, degrees));
-    const double step = 0.3 * best / size * std::pow(0.01, static_cast<double>(iteration) / iterations);
+    const double step =
+        0.3 * best / size * std::pow(0.01, static_cast<double>(iteration) / iterations);
     for (std::size_t i = 1; i < size; ++i) prices[i] += step * (degrees[i] - 2);
   }
   return best;

@@ -35,8 +35,8 @@ double wrap_snapped(double angle) {
 
 Goal goal_of(const Pose& from, const Pose& to, double rho, int mirror) {
   const Vec offset = (1 / rho) * (to.at - from.at);
-  const double size = std::abs(from.at.x) + std::abs(from.at.y) + std::abs(to.at.x) +
-                      std::abs(to.at.y);
+  const double size =
+      std::abs(from.at.x) + std::abs(from.at.y) + std::abs(to.at.x) + std::abs(to.at.y);
   return {{dot(from.ahead, offset), mirror * cross(from.ahead, offset)},
           {dot(from.ahead, to.ahead), mirror * cross(from.ahead, to.ahead)},
           wrap_snapped(mirror * (to.heading - from.heading)),
@@ -86,7 +86,9 @@ Word left_right_left(const Goal& goal, double shorter_than) {
 constexpr std::array<std::array<int, 3>, 3> kTurns{{{1, 0, 1}, {1, 0, -1}, {1, -1, 1}}};
 
 DubinsPath to_path(const Word& word, int kind, int mirror, const Pose& from, double rho) {
-  const auto to_world = [&](Vec v) { return v.x * from.ahead + (mirror * v.y) * left_of(from.ahead); };
+  const auto to_world = [&](Vec v) {
+    return v.x * from.ahead + (mirror * v.y) * left_of(from.ahead);
+  };
   DubinsPath path;
   path.lengths = {rho * word.first, rho * word.middle, rho * word.last};
   path.length = path.lengths[0] + path.lengths[1] + path.lengths[2];
@@ -138,8 +140,10 @@ void append_pieces(const Pose& from, const Pose& to, const DubinsPath& path, dou
   const Vec leave = first_centre - (first * rho) * left_of(path.joints[0]);
   const Vec join = last_centre - (last * rho) * left_of(path.joints[1]);
   const Vec middle_centre = leave + (middle * rho) * left_of(path.joints[0]);
-  if (path.lengths[0] > 0) track.push_back({from.at, leave, first_centre, rho, path.lengths[0], first});
-  if (path.lengths[1] > 0) track.push_back({leave, join, middle_centre, rho, path.lengths[1], middle});
+  if (path.lengths[0] > 0)
+    track.push_back({from.at, leave, first_centre, rho, path.lengths[0], first});
+  if (path.lengths[1] > 0)
+    track.push_back({leave, join, middle_centre, rho, path.lengths[1], middle});
   if (path.lengths[2] > 0) track.push_back({join, to.at, last_centre, rho, path.lengths[2], last});
 }
 

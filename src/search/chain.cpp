@@ -1,5 +1,4 @@
 #include "search/chain.hpp"
-#include "search/knob.hpp"
 
 #include <algorithm>
 
@@ -34,7 +33,8 @@ void Chain::start(const std::vector<int>& sites, bool is_ring, Random& random) {
     Slot& slot = slots_[i];
     const Site& site = problem.sites[sites[i]];
     slot.site = sites[i];
-    slot.is_fixed = (!is_ring && (i == 0 || i + 1 == size_)) || site.is_fixed() || (!curved && site.area.is_point());
+    slot.is_fixed = (!is_ring && (i == 0 || i + 1 == size_)) || site.is_fixed() ||
+                    (!curved && site.area.is_point());
     slot.moved = false;
     slot.choices[0] = tours[slot.site].spot.choice();
     slot.shared_in = slot.shared_out = std::nullopt;
@@ -45,7 +45,9 @@ void Chain::start(const std::vector<int>& sites, bool is_ring, Random& random) {
     if (i == 0) continue;
     Slot& before = slots_[i - 1];
     const Tours::Waypoint& from = tours[before.site];
-    before.held_cost = static_cast<float>(frame_.scale * (from.leg.length + (from.next == slot.site ? 0 : tours[from.next].leg.length)));
+    before.held_cost = static_cast<float>(
+        frame_.scale *
+        (from.leg.length + (from.next == slot.site ? 0 : tours[from.next].leg.length)));
     share_circle(before, slot, random);
   }
   if (is_ring) slots_[0].shared_in = slots_[size_ - 1].shared_in;
@@ -90,11 +92,13 @@ void Chain::draw(Slot& slot, double spread, Random& random) {
   for (const std::optional<Choice>& shared : {slot.shared_in, slot.shared_out}) {
     if (!shared) continue;
     const bool is_near = rho_ == 0 || shared->side == held.side;
-    if (spread >= kWideSpread || (is_near && std::abs(wrap_signed(shared->angle - held.angle)) < 2 * spread)) offer(*shared);
+    if (spread >= kWideSpread ||
+        (is_near && std::abs(wrap_signed(shared->angle - held.angle)) < 2 * spread))
+      offer(*shared);
   }
   const bool is_cramped = rho_ > 0 && site.room < rho_ && !area.is_point() && random.chance(0.3);
   const bool is_free = !site.is_grazed() || (held.side == 0 && !area.is_point());
-  const bool tries_other_side = rho_ > 0 && spread >= kWideSpread && area.radius() < KNOB(FLIP, 2) * rho_;
+  const bool tries_other_side = rho_ > 0 && spread >= kWideSpread && area.radius() < 2 * rho_;
   Choice middle = held;
   if (is_free || is_cramped || tries_other_side || held.side == 0) {
     Pose pose{held.at, held.angle + held.side * kPi / 2};
@@ -135,14 +139,17 @@ void Chain::measure(Slot& from, const Slot& to) {
   } else if (detour || from.is_fixed || to.is_fixed) {
     // These costs are a sum of one term for each end, so two rows of lengths give them all.
     const Roadmap& roadmap = problem.roadmap(tour_);
-    const Stage starts[2] = {from.stage, detour ? frame_.repeat(roadmap.gate(detour->gates.back())) : from.stage};
-    const Stage ends[2] = {detour ? frame_.repeat(roadmap.gate(detour->gates.front())) : to.stage, to.stage};
+    const Stage starts[2] = {
+        from.stage, detour ? frame_.repeat(roadmap.gate(detour->gates.back())) : from.stage};
+    const Stage ends[2] = {detour ? frame_.repeat(roadmap.gate(detour->gates.front())) : to.stage,
+                           to.stage};
     float lengths[2 * kChoices];
     problem.batch.dubins_pairs(starts, ends, 2, lengths);
     if (!detour) std::fill_n(lengths + (from.is_fixed ? 0 : kChoices), kChoices, 0.F);
     const float inner = detour ? static_cast<float>(frame_.scale * detour->inner_length) : 0;
     for (int i = 0; i < kChoices; ++i) {
-      for (int j = 0; j < kChoices; ++j) from.costs[kChoices * i + j] = lengths[i] + inner + lengths[kChoices + j];
+      for (int j = 0; j < kChoices; ++j)
+        from.costs[kChoices * i + j] = lengths[i] + inner + lengths[kChoices + j];
     }
   } else {
     problem.batch.dubins_grid(from.stage, to.stage, from.costs);
@@ -152,7 +159,8 @@ void Chain::measure(Slot& from, const Slot& to) {
   from.collisions = 0;
   // A fixed slot has one choice, eight times over; only the first counts.
   if (to.is_fixed) {
-    for (int i = 0; i < kChoices; ++i) std::fill_n(from.costs + kChoices * i + 1, kChoices - 1, kForbidden);
+    for (int i = 0; i < kChoices; ++i)
+      std::fill_n(from.costs + kChoices * i + 1, kChoices - 1, kForbidden);
   }
 }
 
@@ -218,9 +226,10 @@ bool Chain::forbid_collisions() {
     const Pose start = realise(problem.sites[from.site].area, from.choices[from.picked]).pose;
     const Pose end = realise(problem.sites[to.site].area, to.choices[to.picked]).pose;
     const Detour* detour = detour_between(from, to);
-    const double length = detour ? roadmap.clear_length(start, roadmap.gate(detour->gates.front())) +
-                                       roadmap.clear_length(roadmap.gate(detour->gates.back()), end)
-                                 : roadmap.clear_length(start, end);
+    const double length = detour
+                              ? roadmap.clear_length(start, roadmap.gate(detour->gates.front())) +
+                                    roadmap.clear_length(roadmap.gate(detour->gates.back()), end)
+                              : roadmap.clear_length(start, end);
     if (length < kInfinity) {
       from.cleared |= std::uint64_t{1} << entry;
       continue;
@@ -241,7 +250,8 @@ Leg Chain::join(const Slot& from, const Spot& start, const Slot& to, const Spot&
   Leg leg = tours_->router().sketch(hop);
   if (rho_ == 0 || leg.has_track()) return leg;
   const Detour* detour = detour_between(from, to);
-  return detour ? tours_->router().through(hop, detour->gates) : tours_->router().resolve(hop, false);
+  return detour ? tours_->router().through(hop, detour->gates)
+                : tours_->router().resolve(hop, false);
 }
 
 // Measures the new chain exactly, and keeps it if it is shorter.
@@ -252,7 +262,8 @@ bool Chain::apply(bool is_ring) {
   legs_.resize(size_);
   for (std::size_t s = 0; s < size_; ++s) {
     const Slot& slot = slots_[s];
-    spots_[s] = slot.moved ? realise(tours.problem().sites[slot.site].area, slot.choices[0]) : tours[slot.site].spot;
+    spots_[s] = slot.moved ? realise(tours.problem().sites[slot.site].area, slot.choices[0])
+                           : tours[slot.site].spot;
   }
   double gain = 0;
   std::optional<Spot> home_spot;
@@ -265,7 +276,8 @@ bool Chain::apply(bool is_ring) {
     const int home = tours[from.site].next;
     if (home == to.site) continue;
     gain += tours[home].leg.length;
-    home_spot = spot_on_leg(tours, home, {tour_, from.site, to.site, spots_[s].pose, spots_[s + 1].pose}, legs_[s]);
+    home_spot = spot_on_leg(
+        tours, home, {tour_, from.site, to.site, spots_[s].pose, spots_[s + 1].pose}, legs_[s]);
     if (!home_spot) return false;
   }
   if (!(gain > 0)) return true;
@@ -286,7 +298,8 @@ bool Chain::apply(bool is_ring) {
   return true;
 }
 
-bool Chain::improve(Tours& tours, const std::vector<int>& sites, bool is_ring, const Spread& spread, Random& random) {
+bool Chain::improve(Tours& tours, const std::vector<int>& sites, bool is_ring, const Spread& spread,
+                    Random& random) {
   tours_ = &tours;
   start(sites, is_ring, random);
   const bool checks_airspace = rho_ > 0 && !tours.problem().airspace.is_open();

@@ -22,7 +22,8 @@ class Chain {
   // `sites` are in tour order. The first and last stay put, unless `is_ring`: then they are the
   // same waypoint and it moves too. A home that the tour merely crosses may be left out.
   // Returns false when that home would no longer be crossed; nothing has changed then.
-  bool improve(Tours& tours, const std::vector<int>& sites, bool is_ring, const Spread& spread, Random& random);
+  bool improve(Tours& tours, const std::vector<int>& sites, bool is_ring, const Spread& spread,
+               Random& random);
 
  private:
   struct Slot {

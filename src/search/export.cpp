@@ -29,7 +29,8 @@ Route export_route(const Tours& tours, int tour) {
     for (const Piece& piece : track) {
       if (piece.length == 0) continue;
       const double curvature = piece.turn == 0 ? 0 : piece.turn / piece.radius;
-      if (route.segments.empty() || route.segments.back()[1] != curvature) route.segments.push_back({0, curvature});
+      if (route.segments.empty() || route.segments.back()[1] != curvature)
+        route.segments.push_back({0, curvature});
       route.segments.back()[0] += piece.length;
       flown += piece.length;
     }

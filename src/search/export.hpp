@@ -12,7 +12,7 @@ struct Route {
   Pose start;
   std::vector<std::array<double, 2>> segments;  // length, curvature
   std::vector<int> regions;
-  std::vector<double> distances;    // along the tour to each of `regions`
+  std::vector<double> distances;  // along the tour to each of `regions`
   // The regions at the ends of each leg for which no path was found; kNone for a base or start.
   std::vector<std::array<int, 2>> blocked_legs;
 };

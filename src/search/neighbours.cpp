@@ -9,7 +9,8 @@ namespace {
 
 class KdTree {
  public:
-  explicit KdTree(const std::vector<Vec>& points) : points_(points), order_(points.size()), axes_(points.size()) {
+  explicit KdTree(const std::vector<Vec>& points)
+      : points_(points), order_(points.size()), axes_(points.size()) {
     std::iota(order_.begin(), order_.end(), 0);
     build(0, static_cast<int>(points.size()));
   }
@@ -46,7 +47,9 @@ class KdTree {
     const Vec offset = points_[query] - points_[order_[middle]];
     const double beyond = dot(offset, axes_[middle]);
     beyond < 0 ? visit(begin, middle, query, count) : visit(middle + 1, end, query, count);
-    const auto is_near = [&](double squared) { return found_.size() < count || squared < found_.front().first; };
+    const auto is_near = [&](double squared) {
+      return found_.size() < count || squared < found_.front().first;
+    };
     if (order_[middle] != query && is_near(dot(offset, offset))) {
       if (found_.size() == count) {
         std::pop_heap(found_.begin(), found_.end());
@@ -67,10 +70,12 @@ class KdTree {
 
 }  // namespace
 
-std::vector<std::vector<int>> nearest_neighbours(const std::vector<Vec>& points, std::size_t count) {
+std::vector<std::vector<int>> nearest_neighbours(const std::vector<Vec>& points,
+                                                 std::size_t count) {
   KdTree tree(points);
   std::vector<std::vector<int>> neighbours(points.size());
-  for (std::size_t i = 0; i < points.size(); ++i) neighbours[i] = tree.nearest(static_cast<int>(i), count);
+  for (std::size_t i = 0; i < points.size(); ++i)
+    neighbours[i] = tree.nearest(static_cast<int>(i), count);
   return neighbours;
 }
 

@@ -18,7 +18,9 @@ class Random {
     return z ^ (z >> 31);
   }
 
-  double uniform() { return static_cast<double>(static_cast<std::int64_t>(bits() >> 11)) * 0x1p-53; }
+  double uniform() {
+    return static_cast<double>(static_cast<std::int64_t>(bits() >> 11)) * 0x1p-53;
+  }
   double symmetric() { return 2 * uniform() - 1; }
   bool chance(double probability) { return uniform() < probability; }
   int below(std::size_t count) { return static_cast<int>(((bits() >> 32) * count) >> 32); }

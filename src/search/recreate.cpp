@@ -1,5 +1,4 @@
 #include "search/recreate.hpp"
-#include "search/knob.hpp"
 
 #include <algorithm>
 
@@ -9,6 +8,8 @@ namespace kdtspn {
 namespace {
 
 constexpr std::array<double, kChoices - 1> kRimOffsets{0, -0.35, 0.35, -0.8, 0.8, -1.5, 1.5};
+constexpr std::size_t kCurvedGaps = 3;  // in which poses are tried
+constexpr std::uint64_t kBlinkOdds = 32;
 constexpr int kMostExactOptions = 6;
 constexpr int kCrampedTries = 60;
 
@@ -26,10 +27,11 @@ bool is_idle(const Tours& tours, int site) { return tours[site].next == site; }
 
 void Recreate::prepare(Tours& tours, double latest_return, Random& random) {
   latest_return_ = latest_return;
-  lateness_weight_ = KNOB(LATE0, 0.2) * std::exp(KNOB(LATE1, 4) * random.uniform());
-  turning_weight_ = KNOB(TURN0, 0.1) + KNOB(TURN1, 0.9) * random.uniform();
+  // No one pair of weights suits every field, so each step draws its own.
+  lateness_weight_ = 0.3 * std::exp(4 * random.uniform());
+  turning_weight_ = 0.1 + 0.9 * random.uniform();
   random.shuffle(tours.orphans);
-  if (random.chance(KNOB(SORTP, 0.5))) return;
+  if (random.chance(0.5)) return;
   const Problem& problem = tours.problem();
   const Vec home = problem.fleet[random.below(problem.fleet.size())].base.foothold;
   const double sense = random.chance(0.75) ? 1 : -1;
@@ -48,14 +50,15 @@ double Recreate::cost_of(const Tours& tours, int tour, double extra_length) cons
     return std::max(0.0, std::min(extra_length, before + extra_length - limit));
   };
   return (extra_length + lateness_weight_ * added_beyond(latest_return_ * aircraft.speed) +
-          kRangeWeight * added_beyond(aircraft.max_length)) / aircraft.speed;
+          kRangeWeight * added_beyond(aircraft.max_length)) /
+         aircraft.speed;
 }
 
 bool Recreate::ride_or_rank_gaps(Tours& tours, int region, int only_tour, Random& random) {
   const Problem& problem = tours.problem();
   const Area& area = problem.sites[region].area;
   const bool curved = tours.router().is_curved();
-  const std::size_t wanted = curved ? KNOB(GAPS, 3) : 1;
+  const std::size_t wanted = curved ? kCurvedGaps : 1;
   gaps_.clear();
   std::uint64_t blinks = 0;
   for (const int after : vicinity_.legs_near(tours, region, only_tour, random)) {
@@ -63,14 +66,15 @@ bool Recreate::ride_or_rank_gaps(Tours& tours, int region, int only_tour, Random
     const Vec a = from.spot.pose.at;
     const Vec b = tours[from.next].spot.pose.at;
     double via = distance(a, area.centre()) + distance(area.centre(), b) - 2 * area.radius();
-    const bool may_cross = via <= from.leg.length + 2 * Area::kTouch && (curved || !area.is_point());
+    const bool may_cross =
+        via <= from.leg.length + 2 * Area::kTouch && (curved || !area.is_point());
     if (may_cross && from.leg.has_track() && area.touched_by(tours.track(after))) {
       tours.ride(region, after);
       return true;
     }
     // Overlooking a gap now and then varies the result (Christiaens and Vanden Berghe 2020).
     if (blinks == 0) blinks = random.bits();
-    const bool blink = (blinks & static_cast<int>(KNOB(BLINK, 31))) == 0;
+    const bool blink = (blinks & (kBlinkOdds - 1)) == 0;
     blinks >>= 6;
     if (blink && !gaps_.empty()) continue;
 
@@ -102,7 +106,8 @@ void Recreate::insert_straight(Tours& tours, int region) {
   const Gap& gap = gaps_.front();
   const Area& area = tours.problem().sites[region].area;
   Spot spot{{gap.entry}, 0, 1};
-  if (!area.is_point()) spot = realise(area, {1, area.rim_facing(bearing(gap.entry - area.centre())), {}});
+  if (!area.is_point())
+    spot = realise(area, {1, area.rim_facing(bearing(gap.entry - area.centre())), {}});
   tours.insert(region, gap.after, spot);
   tours.sketch_leg(region);
   tours.sketch_leg(gap.after);
@@ -121,7 +126,8 @@ void Recreate::list_options(Tours& tours, int region, int index, Random& random)
   }
   Choices choices;
   const double stretch = 0.6 + 0.8 * random.uniform();
-  for (int i = 0; i < kChoices - 1; ++i) choices[i] = {middle.side, middle.angle + stretch * kRimOffsets[i], {}};
+  for (int i = 0; i < kChoices - 1; ++i)
+    choices[i] = {middle.side, middle.angle + stretch * kRimOffsets[i], {}};
   choices.back() = {-middle.side, middle.angle + kPi * random.symmetric(), {}};
 
   const Frame frame{area.centre(), 1 / rho};
@@ -133,11 +139,13 @@ void Recreate::list_options(Tours& tours, int region, int index, Random& random)
 
   // The neighbours' headings will be refined, so part of what the turns cost now will go again.
   const double weight = is_idle(tours, gap.after) ? 1e-3 : turning_weight_;
-  const double way_round = problem.way_round(gap.after, region) + problem.way_round(region, hop.to_site);
+  const double way_round =
+      problem.way_round(gap.after, region) + problem.way_round(region, hop.to_site);
   const double replaced = std::min(tours[gap.after].leg.length, problem.span);
   for (int i = 0; i < kChoices; ++i) {
     const double added = rho * (lengths[i] + lengths[kChoices + i]) + way_round - replaced;
-    options_.push_back({cost_of(tours, hop.tour, gap.detour + weight * (added - gap.detour)), index, choices[i]});
+    options_.push_back(
+        {cost_of(tours, hop.tour, gap.detour + weight * (added - gap.detour)), index, choices[i]});
   }
 }
 
@@ -150,7 +158,8 @@ void Recreate::list_cramped_options(const Tours& tours, int region, int index, R
   int found = 0;
   for (int tries = 0; tries < kCrampedTries && found < 3; ++tries) {
     const Vec offset{random.symmetric(), random.symmetric()};
-    const Vec at = site.area.nearest_to(site.foothold + (site.area.radius() * random.uniform()) * offset);
+    const Vec at =
+        site.area.nearest_to(site.foothold + (site.area.radius() * random.uniform()) * offset);
     const double swerve = kPi * std::pow(random.symmetric(), 3);
     const double heading = bearing(random.side() * problem.airspace.room_at(at).along) + swerve;
     if (!problem.airspace.can_fly_through(make_pose(at, heading), rho)) continue;
@@ -179,14 +188,19 @@ void Recreate::insert_curved(Tours& tours, int region, Random& random) {
     const Hop hop = tours.hop(gaps_[option.gap].after);
     const double rho = problem.fleet[hop.tour].rho;
     const Spot spot = realise(site.area, option.choice);
-    if (only_flyable && site.room < 2 * rho && !problem.airspace.can_fly_through(spot.pose, rho)) return false;
+    if (only_flyable && site.room < 2 * rho && !problem.airspace.can_fly_through(spot.pose, rho))
+      return false;
     Leg in = tours.router().sketch({hop.tour, hop.from_site, region, hop.from, spot.pose});
     Leg out = tours.router().sketch({hop.tour, region, hop.to_site, spot.pose, hop.to});
     double cost = option.cost;
-    if (option.choice.side == 0) cost = cost_of(tours, hop.tour, in.length + out.length - tours[hop.from_site].leg.length);
-    if (!in.has_track() && problem.way_round(hop.from_site, region) == 0) cost += cost_of(tours, hop.tour, 2 * rho);
-    if (!out.has_track() && problem.way_round(region, hop.to_site) == 0) cost += cost_of(tours, hop.tour, 2 * rho);
-    if (cost < best.cost || best.after == kNone) best = {cost, hop.from_site, spot, std::move(in), std::move(out)};
+    if (option.choice.side == 0)
+      cost = cost_of(tours, hop.tour, in.length + out.length - tours[hop.from_site].leg.length);
+    if (!in.has_track() && problem.way_round(hop.from_site, region) == 0)
+      cost += cost_of(tours, hop.tour, 2 * rho);
+    if (!out.has_track() && problem.way_round(region, hop.to_site) == 0)
+      cost += cost_of(tours, hop.tour, 2 * rho);
+    if (cost < best.cost || best.after == kNone)
+      best = {cost, hop.from_site, spot, std::move(in), std::move(out)};
     return true;
   };
   const auto is_cheaper = [](const Option& a, const Option& b) { return a.cost < b.cost; };
@@ -212,7 +226,8 @@ void Recreate::insert_curved(Tours& tours, int region, Random& random) {
   const Site& home = problem.sites[best.after];
   if (was_idle && home.is_grazed()) {
     // An aircraft that had no tour can leave on any heading.
-    const Spot facing = realise(home.area, graze(home.area, best.spot.pose.heading + kPi, best.spot.side < 0 ? -1 : 1));
+    const Spot facing = realise(
+        home.area, graze(home.area, best.spot.pose.heading + kPi, best.spot.side < 0 ? -1 : 1));
     if (problem.airspace.can_fly_through(facing.pose, problem.fleet[tours[region].tour].rho)) {
       tours.set_spot(best.after, facing);
       tours.sketch_leg(region);
@@ -227,7 +242,8 @@ bool Recreate::adopt_orphans(Tours& tours, Random& random, int only_tour) {
     const int region = tours.orphans.back();
     tours.orphans.pop_back();
     if (ride_or_rank_gaps(tours, region, only_tour, random)) continue;
-    tours.router().is_curved() ? insert_curved(tours, region, random) : insert_straight(tours, region);
+    tours.router().is_curved() ? insert_curved(tours, region, random)
+                               : insert_straight(tours, region);
     inserted = true;
   }
   return inserted;

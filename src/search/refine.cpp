@@ -1,7 +1,4 @@
 #include "search/refine.hpp"
-#include "search/knob.hpp"
-
-#include <algorithm>
 
 namespace kdtspn {
 namespace {
@@ -24,10 +21,13 @@ bool holds_path(const Tours& tours, int site) {
   const Leg& in = tours[waypoint.previous].leg;
   const Leg& out = waypoint.leg;
   if (in.kind != Leg::Kind::kDirect || out.kind != Leg::Kind::kDirect) return false;
-  const double slight = 0.05 * tours.problem().fleet[waypoint.tour].rho;
-  const bool has_loop = in.path.lengths[0] + in.path.lengths[2] + out.path.lengths[0] + out.path.lengths[2] > 100 * slight;
-  return !has_loop && in.path.turns[2] == -waypoint.spot.side && out.path.turns[0] == -waypoint.spot.side &&
-         in.path.lengths[2] > slight && out.path.lengths[0] > slight;
+  const double rho = tours.problem().fleet[waypoint.tour].rho;
+  const double slight = 0.05 * rho;
+  const bool has_loop =
+      in.path.lengths[0] + in.path.lengths[2] + out.path.lengths[0] + out.path.lengths[2] > 5 * rho;
+  return !has_loop && in.path.turns[2] == -waypoint.spot.side &&
+         out.path.turns[0] == -waypoint.spot.side && in.path.lengths[2] > slight &&
+         out.path.lengths[0] > slight;
 }
 
 }  // namespace

@@ -27,7 +27,8 @@ Leg Router::sketch(const Hop& hop) const {
   leg.kind = Leg::Kind::kDirect;
   leg.path = shortest_dubins(hop.from, hop.to, roadmap.rho());
   leg.length = leg.path.length;
-  if (may_collide(hop.from_site, hop.to_site, leg.length) && !roadmap.is_clear(hop.from, hop.to, leg.path)) {
+  if (may_collide(hop.from_site, hop.to_site, leg.length) &&
+      !roadmap.is_clear(hop.from, hop.to, leg.path)) {
     leg.kind = Leg::Kind::kGuessed;
     leg.length += problem_->way_round(hop.from_site, hop.to_site) + 0.5 * roadmap.rho();
   }
@@ -35,7 +36,10 @@ Leg Router::sketch(const Hop& hop) const {
 }
 
 Leg Router::blocked(const Hop& hop) const {
-  return {Leg::Kind::kBlocked, distance(hop.from.at, hop.to.at) + kBlockedSpans * problem_->span, {}, {}};
+  return {Leg::Kind::kBlocked,
+          distance(hop.from.at, hop.to.at) + kBlockedSpans * problem_->span,
+          {},
+          {}};
 }
 
 Leg Router::through(const Hop& hop, const std::vector<int>& gates) const {
@@ -69,7 +73,8 @@ Leg Router::resolve(const Hop& hop, bool thorough) {
   const auto take_if_shorter = [&](const std::vector<int>& gates) {
     Leg leg = through(hop, gates);
     const bool is_clear = leg.kind == Leg::Kind::kDetour;
-    if (is_clear && (leg.length < best.length || best.kind == Leg::Kind::kBlocked)) best = std::move(leg);
+    if (is_clear && (leg.length < best.length || best.kind == Leg::Kind::kBlocked))
+      best = std::move(leg);
     return is_clear;
   };
 
@@ -82,9 +87,15 @@ Leg Router::resolve(const Hop& hop, bool thorough) {
   const bool served = gates.empty() ? !is_new && best.has_track() : take_if_shorter(gates);
   if (served && !thorough) return best;
 
+  const double rho = roadmap.rho();
   const Airspace& airspace = problem_->airspace;
-  if (!airspace.can_leave(hop.from, roadmap.rho()) || !airspace.can_leave(reversed(hop.to), roadmap.rho())) return best;
-  if (const auto way = roadmap.find_way(hop.from, hop.to, best.has_track() ? best.length : kInfinity)) {
+  if (!airspace.can_leave(hop.from, rho) || !airspace.can_leave(reversed(hop.to), rho)) return best;
+  // A way far longer than the estimate would not be accepted, and is the dearest to look for.
+  const double estimate =
+      distance(hop.from.at, hop.to.at) + problem_->way_round(hop.from_site, hop.to_site);
+  const double useful = thorough ? kInfinity : 1.5 * estimate + 3 * kTau * rho;
+  if (const auto way = roadmap.find_way(
+          hop.from, hop.to, best.has_track() ? std::min(best.length, useful) : useful)) {
     gates = way->gates;
     take_if_shorter(gates);
   }

@@ -29,7 +29,9 @@ struct Leg {
   DubinsPath path;
   std::shared_ptr<const Detour> detour;
 
-  bool has_track() const { return kind == Kind::kStraight || kind == Kind::kDirect || kind == Kind::kDetour; }
+  bool has_track() const {
+    return kind == Kind::kStraight || kind == Kind::kDirect || kind == Kind::kDetour;
+  }
 };
 
 // The two ends of a leg, and who flies it.

@@ -1,11 +1,23 @@
 #include "search/ruin.hpp"
-#include "search/knob.hpp"
 
 #include <algorithm>
 
 namespace kdtspn {
 namespace {
 
+constexpr int kMostStrings = 3;
+constexpr int kLongestStraightString = 8;
+constexpr int kLongestCurvedString = 4;
+constexpr int kLongestStringAfterCrossing = 3;
+constexpr double kRankNoise = 3;  // so that the strings are not always the very nearest
+
+// Shares of the steps.
+constexpr double kLatestTourShare = 0.3;
+constexpr double kBlockedLegShare = 0.8;
+constexpr double kCrossingShare = 0.25;
+constexpr double kRotationShare = 0.3;  // of the crossings within one tour
+
+constexpr std::size_t kCrossingChoices = 10;
 // A move that walks a whole tour is made that much rarer on tours longer than this.
 constexpr double kCheapWalk = 200;
 
@@ -37,18 +49,22 @@ int Ruin::pick_region(const Tours& tours, Random& random) {
   const Problem& problem = tours.problem();
   int latest = 0;
   for (int tour = 1; tour < problem.tour_count(); ++tour) {
-    if (tours.duration(tour) > tours.duration(latest)) latest = tour;
+    const auto urgency = [&](int one) {
+      return std::pair{tours.tally(one).blocked_legs > 0, tours.duration(one)};
+    };
+    if (urgency(tour) > urgency(latest)) latest = tour;
   }
   int region = random.below(problem.region_count);
-  if (tours.tally(latest).blocked_legs > 0 && random.chance(0.8)) {
+  if (tours.tally(latest).blocked_legs > 0 && random.chance(kBlockedLegShare)) {
     int seen = 0;
     tours.for_each_waypoint(latest, [&](int site) {
       const bool is_blocked = tours[site].leg.kind == Leg::Kind::kBlocked ||
                               tours[tours[site].previous].leg.kind == Leg::Kind::kBlocked;
       if (is_blocked && problem.is_region(site) && random.below(++seen) == 0) region = site;
     });
-  } else if (tours.tally(latest).size > 0 && random.chance(KNOB(LATEST, 0.3))) {
-    for (int tries = 3 * problem.tour_count(); tries > 0 && tours[tours.host_of(region)].tour != latest; --tries) {
+  } else if (tours.tally(latest).size > 0 && random.chance(kLatestTourShare)) {
+    for (int tries = 3 * problem.tour_count();
+         tries > 0 && tours[tours.host_of(region)].tour != latest; --tries) {
       region = random.below(problem.region_count);
     }
   }
@@ -61,7 +77,7 @@ void Ruin::rank_nearby(const Tours& tours, int region, Random& random) {
   for (const int site : vicinity_.legs_near(tours, region, kNone, random)) {
     const Hop hop = tours.hop(site);
     const Vec apart = nearest_on_segment(hop.from.at, hop.to.at, centre) - centre;
-    nearby_.emplace_back(dot(apart, apart) * (1 + KNOB(RNOISE, 3) * random.uniform()), site);
+    nearby_.emplace_back(dot(apart, apart) * (1 + kRankNoise * random.uniform()), site);
   }
   std::sort(nearby_.begin(), nearby_.end());
 }
@@ -77,7 +93,7 @@ void Ruin::cross_legs(Tours& tours, int a, int b, Random& random) {
     const auto last = static_cast<long>(std::max(head_.size(), other_head_.size()));
     append(head_, tail_);
     const auto begin = head_.begin();
-    if (last - first > 2 && random.chance(KNOB(OROPT, 0.3))) {
+    if (last - first > 2 && random.chance(kRotationShare)) {
       // The stretch between the cuts is all but a loop: enter it somewhere else, or fly it later.
       std::rotate(begin + first, begin + first + 1 + random.below(last - first - 1), begin + last);
       if (random.chance(0.5)) turn_round(begin + first, begin + last);
@@ -126,22 +142,23 @@ void Ruin::apply(Tours& tours, Random& random) {
   const int region = pick_region(tours, random);
   const int host = tours.host_of(region);
   rank_nearby(tours, region, random);
-  int strings = 1 + random.below(KNOB(STRINGS, 3));
-  int longest = tours.router().is_curved() ? KNOB(LONGC, 4) : KNOB(LONGE, 8);
+  int strings = 1 + random.below(kMostStrings);
+  int longest = tours.router().is_curved() ? kLongestCurvedString : kLongestStraightString;
   const double size = tours.tally(tours[host].tour).size;
-  if (random.chance(KNOB(CROSS, 0.25) * std::min(1.0, kCheapWalk / (size + 1)))) {
-    const int other = nearby_[random.below(std::min<std::size_t>(nearby_.size(), KNOB(CROSSN, 10)))].second;
+  if (random.chance(kCrossingShare * std::min(1.0, kCheapWalk / (size + 1)))) {
+    const int other = nearby_[random.below(std::min(nearby_.size(), kCrossingChoices))].second;
     if (other != host) {
       cross_legs(tours, host, other, random);
       strings = random.below(3);
-      longest = KNOB(LONGX, 3);
+      longest = kLongestStringAfterCrossing;
     }
   }
   if (strings > 0) remove_string(tours, host, 1 + random.below(longest), random);
   for (const auto& [rank, site] : nearby_) {
     if (strings <= 1) break;
     if (!tours.is_waypoint(site)) continue;
-    const bool is_beside_gap = std::find(tours.disturbed.begin(), tours.disturbed.end(), site) != tours.disturbed.end();
+    const bool is_beside_gap =
+        std::find(tours.disturbed.begin(), tours.disturbed.end(), site) != tours.disturbed.end();
     if (is_beside_gap) continue;
     remove_string(tours, site, 1 + random.below(longest), random);
     --strings;

@@ -1,13 +1,55 @@
 #include "search/search.hpp"
-#include "search/knob.hpp"
 
 #include <algorithm>
 #include <chrono>
 
 namespace kdtspn {
+namespace {
+
+constexpr Spread kCoarse{1.1, 0.4, 2};
+constexpr Spread kMedium{0.5, 0.35, 3};
+constexpr Spread kFine{0.15, 0.3, 2};
+constexpr int kMostPasses = 3;
+constexpr int kStepsPerBlockedLeg = 20;
+
+// What further passes may still gain, in mean legs. A step that needs more is given up.
+constexpr double kHope = 0.05;
+constexpr double kHopeAfterChange = 0.3;
+
+// A waypoint of a straight tour, given the heading that bisects its legs.
+Spot aimed_spot(const Tours& tours, int site) {
+  const Problem& problem = tours.problem();
+  const Site& place = problem.sites[site];
+  const Tours::Waypoint& waypoint = tours[site];
+  const Vec at = waypoint.spot.pose.at;
+  const Vec in = unit(at - tours[waypoint.previous].spot.pose.at);
+  const Vec out = place.ends_open_tour ? in : unit(tours[waypoint.next].spot.pose.at - at);
+  const Vec ahead = norm(in + out) > 1e-6 ? in + out : left_of(in);
+  Choice choice{0, bearing(ahead), at};
+  if (place.area.is_point()) {
+    choice = graze(place.area, choice.angle, 1);
+  } else if (waypoint.spot.side != 0 && place.is_grazed() && waypoint.next != site) {
+    const Vec outwards = direction(place.area.rim_point(waypoint.spot.rim).normal);
+    choice = {sign(cross(outwards, ahead)), waypoint.spot.rim, {}};
+  }
+  Spot spot = realise(place.area, choice);
+  const double rho = problem.fleet[waypoint.tour].rho;
+  if (place.room < 2 * rho && !problem.airspace.can_fly_through(spot.pose, rho)) {
+    const Vec along = problem.airspace.room_at(place.foothold).along;
+    spot = {make_pose(place.foothold, bearing(sign(dot(along, ahead)) * along))};
+  }
+  return spot;
+}
+
+}  // namespace
 
 Search::Search(const Problem& problem, std::uint64_t seed)
-    : tours_(problem), random_(seed), ruin_(problem), recreate_(problem), refine_(problem), best_(tours_) {
+    : tours_(problem),
+      random_(seed),
+      ruin_(problem),
+      recreate_(problem),
+      refine_(problem),
+      best_(tours_) {
   divide_by_bearing();
   disturb_everything();
   tighten({0.6, 0.3, 3});
@@ -30,14 +72,17 @@ void Search::divide_by_bearing() {
     std::sort(order.begin(), order.end());
     return order;
   };
-  const auto regions = by_bearing(problem.region_count, [&](int i) { return problem.sites[i].foothold; });
-  const auto tours = by_bearing(problem.tour_count(), [&](int i) { return problem.sites[problem.first_of(i)].foothold; });
+  const auto regions =
+      by_bearing(problem.region_count, [&](int i) { return problem.sites[i].foothold; });
+  const auto tours = by_bearing(problem.tour_count(),
+                                [&](int i) { return problem.sites[problem.first_of(i)].foothold; });
   tours_.orphans.clear();
   std::size_t taken = 0;
   double share = 0;
   for (const auto& [angle, tour] : tours) {
     share += problem.fleet[tour].speed / fleet_speed;
-    while (taken < regions.size() && taken + 0.5 < share * regions.size()) tours_.orphans.push_back(regions[taken++].second);
+    while (taken < regions.size() && taken + 0.5 < share * regions.size())
+      tours_.orphans.push_back(regions[taken++].second);
     random_.shuffle(tours_.orphans);
     recreate_.adopt_orphans(tours_, random_, tour);
   }
@@ -62,27 +107,7 @@ void Search::start_curving() {
   tours_.router().start_curving();
   disturb_everything();
   for (const int site : tours_.disturbed) {
-    const Site& place = problem.sites[site];
-    if (place.heading) continue;
-    const Tours::Waypoint& waypoint = tours_[site];
-    const Vec at = waypoint.spot.pose.at;
-    const Vec in = unit(at - tours_[waypoint.previous].spot.pose.at);
-    const Vec out = place.ends_open_tour ? in : unit(tours_[waypoint.next].spot.pose.at - at);
-    const Vec ahead = norm(in + out) > 1e-6 ? in + out : left_of(in);
-    Choice choice{0, bearing(ahead), at};
-    if (place.area.is_point()) {
-      choice = graze(place.area, choice.angle, 1);
-    } else if (waypoint.spot.side != 0 && place.is_grazed() && waypoint.next != site) {
-      const Vec outwards = direction(place.area.rim_point(waypoint.spot.rim).normal);
-      choice = {sign(cross(outwards, ahead)), waypoint.spot.rim, {}};
-    }
-    Spot spot = realise(place.area, choice);
-    const double rho = problem.fleet[waypoint.tour].rho;
-    if (place.room < 2 * rho && !problem.airspace.can_fly_through(spot.pose, rho)) {
-      const Vec along = problem.airspace.room_at(place.foothold).along;
-      spot = {make_pose(place.foothold, bearing(sign(dot(along, ahead)) * along))};
-    }
-    tours_.set_spot(site, spot);
+    if (!problem.sites[site].heading) tours_.set_spot(site, aimed_spot(tours_, site));
   }
   for (const int site : tours_.disturbed) tours_.sketch_leg(site);
   recreate_.prepare(tours_, Score(tours_).latest_return, random_);
@@ -92,7 +117,18 @@ void Search::start_curving() {
   adopt_orphans();
   tighten({1.2, 0.4, 3});
   tighten({0.2, 0.3, 3});
+  refine_.reroute(tours_);
+  adopt_orphans();
   keep_as_best();
+
+  // Steps go for blocked legs first, and a few usually clear them all.
+  mean_leg_ = mean_leg();
+  const Cooling greedy{0, 0, 0, 0, 0, 1, 0.1, 0};
+  double current_energy = energy(tours_, greedy.sharpness, greedy.total_weight);
+  for (int steps = kStepsPerBlockedLeg * best_.blocked_legs;
+       steps > 0 && best_.blocked_legs > 0 && problem.region_count > 0; --steps) {
+    step(greedy, 0, current_energy);
+  }
 }
 
 bool Search::adopt_orphans() {
@@ -103,7 +139,7 @@ bool Search::adopt_orphans() {
 
 // Returns whether the set of waypoints changed, so that another pass would gain.
 bool Search::tighten(const Spread& spread) {
-  if (tours_.problem().only_points && !tours_.router().is_curved()) return false;
+  if (!has_poses_to_move()) return false;
   refine_.move(tours_, spread, random_);
   const bool dropped = refine_.drop_needless(tours_);
   return adopt_orphans() || dropped;
@@ -127,42 +163,43 @@ double Search::mean_leg() const {
   return duration / std::max(legs, 1);
 }
 
-void Search::step(const Cooling& cooling, double temperature, double& current_energy) {
-  const Problem& problem = tours_.problem();
-  const bool can_move = tours_.router().is_curved() || !problem.only_points;
-  const double threshold = current_energy - temperature * std::log(1 - random_.uniform());
-  const double latest_return = Score(tours_).latest_return;
-  const auto measure = [&] { return energy(tours_, cooling.sharpness, cooling.total_weight); };
+void Search::polish() {
+  disturb_a_stretch();
+  recreate_.prepare(tours_, Score(tours_).latest_return, random_);
+  refine_.reroute(tours_);
+  const double spread = std::exp(0.5 - 7 * random_.uniform());  // from 1.6 down to 0.0015
+  if (tighten({spread, 0.4, 3})) tighten({0.2, 0.3, 4});
+}
 
-  if (can_move && random_.chance(cooling.polish_share)) {
-    disturb_a_stretch();
-    recreate_.prepare(tours_, latest_return, random_);
-    refine_.reroute(tours_);
-    const double spread = std::exp(0.5 - KNOB(FINE, 7) * random_.uniform());
-    if (tighten({spread, 0.4, 3})) tighten({0.2, 0.3, 4});
-  } else {
-    ruin_.apply(tours_, random_);
-    recreate_.prepare(tours_, latest_return, random_);
-    if (can_move && random_.chance(KNOB(PREMOVE, 0))) refine_.move(tours_, {1.0, 0.4, 1}, random_);
-    recreate_.adopt_orphans(tours_, random_);
-    if (!tours_.order_changed() && random_.chance(KNOB(SAME, 0.9)) && best_.is_feasible()) return tours_.undo();
-    if (can_move) {
-      if (KNOB(PREDROP, 1)) refine_.drop_needless(tours_);
-      adopt_orphans();
-      // Each pass gains less than the one before, which tells early when a step is hopeless.
-      double before = measure();
-      bool changed = tighten({KNOB(S0, 1.1), KNOB(SH0, 0.4), static_cast<int>(KNOB(R0, 2))});
-      for (int pass = 0; pass < KNOB(PASSES, 3); ++pass) {
-        const double now = measure();
-        const double hope = (changed ? KNOB(HOPEC, 0.5) : KNOB(HOPE, 0.1)) * mean_leg_ + KNOB(HOPEG, 0.0) * (before - now);
-        if (now - hope > threshold) return tours_.undo();
-        before = now;
-        changed = tighten(changed ? Spread{KNOB(S1, 0.5), 0.35, 3} : Spread{KNOB(S2, 0.15), 0.3, 2});
-        if (!changed) break;
-      }
-    }
+bool Search::rebuild(const Cooling& cooling, double threshold) {
+  const double latest_return = Score(tours_).latest_return;
+  ruin_.apply(tours_, random_);
+  recreate_.prepare(tours_, latest_return, random_);
+  recreate_.adopt_orphans(tours_, random_);
+  // The old order comes back often, and would only be refined to what it was.
+  if (!tours_.order_changed() && best_.is_feasible() && random_.chance(0.9)) return false;
+  if (!has_poses_to_move()) return true;
+
+  refine_.drop_needless(tours_);
+  adopt_orphans();
+  bool changed = tighten(kCoarse);
+  for (int pass = 0; pass < kMostPasses; ++pass) {
+    const double hope = (changed ? kHopeAfterChange : kHope) * mean_leg_;
+    if (energy(tours_, cooling.sharpness, cooling.total_weight) - hope > threshold) return false;
+    changed = tighten(changed ? kMedium : kFine);
+    if (!changed) break;
   }
-  const double candidate = measure();
+  return true;
+}
+
+void Search::step(const Cooling& cooling, double temperature, double& current_energy) {
+  const double threshold = current_energy - temperature * std::log(1 - random_.uniform());
+  if (has_poses_to_move() && random_.chance(cooling.polish_share)) {
+    polish();
+  } else if (!rebuild(cooling, threshold)) {
+    return tours_.undo();
+  }
+  const double candidate = energy(tours_, cooling.sharpness, cooling.total_weight);
   if (!(candidate < threshold)) return tours_.undo();
   current_energy = candidate;
   tours_.commit();
@@ -182,8 +219,10 @@ std::int64_t Search::anneal(const Cooling& cooling, const StopFlag& stop) {
     if (steps >= cooling.steps || elapsed >= cooling.seconds) break;
     if (best_.is_feasible() && best_.latest_return <= cooling.good_enough) break;
     // A step count alone decides the temperature when there is one, so that the run repeats.
-    const double progress = cooling.steps < kInfinity ? steps / cooling.steps : elapsed / cooling.seconds;
-    step(cooling, mean_leg_ * cooling.first_temperature * std::exp(fall * progress), current_energy);
+    const double progress =
+        cooling.steps < kInfinity ? steps / cooling.steps : elapsed / cooling.seconds;
+    step(cooling, mean_leg_ * cooling.first_temperature * std::exp(fall * progress),
+         current_energy);
   }
   return steps;
 }

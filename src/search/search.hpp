@@ -49,6 +49,11 @@ class Search {
  private:
   void divide_by_bearing();
   void step(const Cooling& cooling, double temperature, double& current_energy);
+  void polish();
+  bool rebuild(const Cooling& cooling, double threshold);  // false when the step is given up
+  bool has_poses_to_move() const {
+    return tours_.router().is_curved() || !tours_.problem().only_points;
+  }
   void disturb_a_stretch();
   bool tighten(const Spread& spread);
   bool adopt_orphans();

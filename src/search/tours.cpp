@@ -1,5 +1,6 @@
 #include "search/tours.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace kdtspn {
@@ -76,7 +77,8 @@ void Tours::resolve_guessed_legs() {
   if (!router_.is_curved() || problem_->airspace.is_open()) return;
   for (std::size_t i = 0; i < waypoints_.before().size(); ++i) {
     const int site = waypoints_.before()[i].first;
-    if (waypoints_[site].leg.kind == Leg::Kind::kGuessed) set_leg(site, router_.resolve(hop(site), false));
+    if (waypoints_[site].leg.kind == Leg::Kind::kGuessed)
+      set_leg(site, router_.resolve(hop(site), false));
   }
 }
 
@@ -85,7 +87,8 @@ void Tours::ride(int region, int carrier) {
 }
 
 void Tours::hand_over_riders(int first_rider, int carrier) {
-  for (int rider = first_rider; rider != kNone;) ride(std::exchange(rider, rides_[rider].next), carrier);
+  for (int rider = first_rider; rider != kNone;)
+    ride(std::exchange(rider, rides_[rider].next), carrier);
 }
 
 void Tours::remove(int region) {
@@ -110,7 +113,8 @@ void Tours::place(int tour, const std::vector<Visit>& visits, std::vector<int>& 
     const bool is_intact = before.backwards == visit.backwards &&
                            (visit.backwards ? from.previous : from.next) == visit.site;
     if (!is_intact) disturbed.insert(disturbed.end(), {before.site, visit.site});
-    if (!is_intact || visit.backwards || problem_->class_of(from.tour) != problem_->class_of(tour)) {
+    if (!is_intact || visit.backwards ||
+        problem_->class_of(from.tour) != problem_->class_of(tour)) {
       stale_legs.push_back(before.site);
     }
     if (from.tour != tour) {
@@ -129,11 +133,13 @@ void Tours::place(int tour, const std::vector<Visit>& visits, std::vector<int>& 
   }
 }
 
-void Tours::reorder(int tour, const std::vector<Visit>& visits, int other, const std::vector<Visit>& other_visits) {
+void Tours::reorder(int tour, const std::vector<Visit>& visits, int other,
+                    const std::vector<Visit>& other_visits) {
   const auto relink = [&](int which, const std::vector<Visit>& order) {
     int before = problem_->first_of(which);
     for (const Visit& visit : order) {
-      if (waypoints_[before].next != visit.site || waypoints_[visit.site].previous != before) link(before, visit.site);
+      if (waypoints_[before].next != visit.site || waypoints_[visit.site].previous != before)
+        link(before, visit.site);
       before = visit.site;
     }
     link(before, problem_->home_of(which));
@@ -151,6 +157,22 @@ bool Tours::order_changed() const {
     if (waypoints_[site].next != before.next || waypoints_[site].tour != before.tour) return true;
   }
   return false;
+}
+
+double Tours::agreement(const Tours& other) const {
+  std::vector<int> shared(problem_->tour_count());
+  int agreed = 0;
+  for (int tour = 0; tour < problem_->tour_count(); ++tour) {
+    std::fill(shared.begin(), shared.end(), 0);
+    const auto count = [&](int region) { ++shared[other[other.host_of(region)].tour]; };
+    for_each_waypoint(tour, [&](int site) {
+      if (problem_->is_region(site)) count(site);
+      for (int rider = waypoints_[site].first_rider; rider != kNone; rider = next_rider(rider))
+        count(rider);
+    });
+    agreed += *std::max_element(shared.begin(), shared.end());
+  }
+  return agreed / std::max(1.0, 1.0 * problem_->region_count);
 }
 
 void Tours::commit() {

@@ -80,10 +80,14 @@ class Tours {
   void ride(int region, int carrier);
 
   // Gives two tours (or one, twice) new orders of the same waypoints.
-  void reorder(int tour, const std::vector<Visit>& visits, int other, const std::vector<Visit>& other_visits);
+  void reorder(int tour, const std::vector<Visit>& visits, int other,
+               const std::vector<Visit>& other_visits);
 
   // Whether any waypoint has another successor or tour than it had before this step.
   bool order_changed() const;
+
+  // The share of the regions that the two put in matching tours, from 0 to 1.
+  double agreement(const Tours& other) const;
 
   void commit();
   void undo();

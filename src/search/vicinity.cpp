@@ -1,14 +1,15 @@
 #include "search/vicinity.hpp"
-#include "search/knob.hpp"
 
 namespace kdtspn {
 namespace {
 
+constexpr int kEnoughLegs = 16;
 constexpr int kMostHomeLegTours = 8;
 
 }  // namespace
 
-const std::vector<int>& Vicinity::legs_near(const Tours& tours, int region, int only_tour, Random& random) {
+const std::vector<int>& Vicinity::legs_near(const Tours& tours, int region, int only_tour,
+                                            Random& random) {
   const Problem& problem = tours.problem();
   seen_.clear();
   legs_.clear();
@@ -18,23 +19,23 @@ const std::vector<int>& Vicinity::legs_near(const Tours& tours, int region, int 
 
   // Where most regions ride, a region's neighbours tell of only one or two legs.
   const int count = tours.waypoint_count();
-  const bool scan_all = count <= KNOB(SCAN, 16) || (count <= 128 && 8 * count < problem.region_count);
+  const bool scan_all = count <= kEnoughLegs || (count <= 128 && 8 * count < problem.region_count);
   if (!scan_all) {
     for (const int neighbour : problem.neighbours[region]) {
       const int host = tours.host_of(neighbour);
       if (host == kNone || (only_tour != kNone && tours[host].tour != only_tour)) continue;
       add(host);
       if (host == neighbour) add(tours[host].previous);
-      if (legs_.size() >= KNOB(LEGS, 16)) break;
+      if (static_cast<int>(legs_.size()) >= kEnoughLegs) break;
     }
   }
-  const bool found_none = legs_.empty();
+  const bool takes_all = legs_.empty();
   // The legs to and from home are long, and pass regions that are far from both their ends.
   const int tour_count = only_tour == kNone ? problem.tour_count() : 1;
   const int first = only_tour == kNone ? random.below(tour_count) : only_tour;
-  for (int i = 0; i < tour_count && (found_none || i < kMostHomeLegTours); ++i) {
+  for (int i = 0; i < tour_count && (takes_all || i < kMostHomeLegTours); ++i) {
     const int tour = (first + i) % problem.tour_count();
-    if (found_none) tours.for_each_waypoint(tour, add);
+    if (takes_all) tours.for_each_waypoint(tour, add);
     add(problem.first_of(tour));
     add(tours[problem.home_of(tour)].previous);
   }

@@ -216,7 +216,7 @@ def test_an_impossible_scenario_names_the_culprit(fields, words):
 @pytest.mark.parametrize(
     ("fields", "words"),
     [
-        ({"no_fly": RING[:2] + RING[3:], "clearance": 120}, "to and from region 'mast'"),
+        ({"no_fly": RING[:2] + RING[3:], "clearance": 120}, "no way .*region 'mast'"),
         ({"no_fly": [box(500, -900, 510, 900)], "max_length": 2500}, "exceeds its max_length"),
     ],
 )

@@ -107,4 +107,4 @@ def test_sdformat_accepts_the_world(tmp_path):
     done = subprocess.run(
         ["ign", "sdf", "-k", tmp_path / "world.sdf"], capture_output=True, text=True
     )
-    assert (done.stdout + done.stderr).strip() == "Valid."
+    assert done.stdout.strip() == "Valid." and "Warning" not in done.stderr

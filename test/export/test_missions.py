@@ -1,6 +1,7 @@
 import json
 import math
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -40,7 +41,7 @@ def assert_px4_accepts(document, scenario, is_airborne):
     places = [
         to_local(scenario.origin, *item["params"][4:6]) for item in items if item["frame"] == 3
     ]
-    assert all(0.05 < math.dist(a, b) < 900 for a, b in zip(places, places[1:], strict=False))
+    assert all(0.05 < math.dist(a, b) < 900 for a, b in pairwise(places))
     loiter, land = items[-2]["params"], items[-1]["params"]
     apart, radius = math.dist(*places[-2:]), abs(loiter[1])
     assert apart > radius
@@ -163,7 +164,7 @@ def test_an_early_turning_track_meets_every_region_and_clears_every_zone(name):
 
 
 def test_a_20_km_tour_fits_the_store():
-    regions = random_regions(np.random.default_rng(0), 110, 3000)
+    regions = random_regions(np.random.default_rng(0), 120, 3200)
     result = plan(
         replace(random_scenario(0, vehicles=1, origin=ORIGIN), regions=regions), iterations=3000
     )

@@ -82,7 +82,9 @@ def test_an_optimised_plan_is_flown_within_five_metres(model, wind):
         random_scenario(1, rho=175, speed=28, visit_margin=10, altitude=100), iterations=3000
     )
     trial = fly(result, model, wind)
-    assert not trial.missed and not trial.advice
+    assert not trial.missed
+    # Straight downwind, 35 m/s over the ground needs 178 m; an arc is there only for a moment.
+    assert ["178 m" in line for line in trial.advice] == [True] * any(wind)
     for tour, flight in zip(result.tours, trial.flights, strict=True):
         planned = shapely.LineString(fly_segments(tour.start, tour.segments)[0])
         assert shapely.distance(planned, shapely.points(flight.track[::10, :2])).max() < 5

@@ -54,10 +54,13 @@ def test_a_code_page_is_reported_and_can_be_named(read):
     "text",
     [
         "Name;Lat;LONG;Radius (m)\nMühle;47,01;8,0;40\n;;;\nmast;47;8,0125;60,5\n",
-        "sep=;\nSurvey, 3 May\n\nlongitude_deg;latitude_deg;NAME;radius\n8;47.01;Mühle;40 m\n8.0125;47;mast;60.5\n",
-        'name,lat,lon,radius_km\n"Mühle","47,01","8,0",0.04\nmast, 47.0, 8.0125, 0.0605\nTotal,,,\n',
+        "sep=;\nSurvey, 3 May\n\nlongitude_deg;latitude_deg;NAME;radius\n8;47.01;Mühle;40 m\n"
+        "8.0125;47;mast;60.5\n",
+        'name,lat,lon,radius_km\n"Mühle","47,01","8,0",0.04\nmast, 47.0, 8.0125, '
+        "0.0605\nTotal,,,\n",
         "name\tlat\tlon\tradius\nMühle\t47°0'36\"N\t8°E\t40\nmast\tN 47 00.0\t8d0m45s E\t60.5\n",
-        "name|lat|lng|radius\nMühle|47:00:36|8|4e1\nname|lat|lng|radius\nmast|47º|8° 0\u2032 45\u2033|60.5",
+        "name|lat|lng|radius\nMühle|47:00:36|8|4e1\nname|lat|lng|radius\nmast|47º|8° "
+        "0\u2032 45\u2033|60.5",
     ],
 )
 def test_spreadsheets_as_people_save_them(read, text):

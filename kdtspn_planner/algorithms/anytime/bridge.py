@@ -36,10 +36,9 @@ class Bridge:
         homes = self._park_where_regions_overlap(homes)
         fleet = []
         for one, base in zip(task.scenario.fleet, self._places(task.bases, homes), strict=True):
-            start = one.start and (
-                *self._shifted([(one.start.x, one.start.y)])[0],
-                one.start.heading,
-            )
+            start = None
+            if one.start is not None:
+                start = (*self._shifted([(one.start.x, one.start.y)])[0], one.start.heading)
             fleet.append((one.rho, one.speed, one.max_length, base, one.base.heading, start))
         regions = self._places(task.targets, footholds)
         self.problem = _kernel.Problem(regions, fleet, self._outlines(), instruction_set())
@@ -133,8 +132,9 @@ class Bridge:
         )
         names = ", ".join(quoted(scenario.regions[region].name) for region in route.regions[:4])
         more = " and more" if len(route.regions) > 4 else ""
+        visiting = f", visiting {names}{more}" if names else ""
         return (
             f"in the best attempt {aircraft.name} exceeds its max_length of "
-            f"{aircraft.max_length:g} m by {overrun:.1f} m{f', visiting {names}{more}' if names else ''}; "
+            f"{aircraft.max_length:g} m by {overrun:.1f} m{visiting}; "
             "add range, vehicles or time"
         )

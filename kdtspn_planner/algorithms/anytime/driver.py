@@ -10,24 +10,26 @@ from kdtspn_planner.algorithms.anytime.bridge import Bridge
 from kdtspn_planner.algorithms.anytime.budget import Budget, Seconds, Steps
 from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
 from kdtspn_planner.algorithms.anytime.race import Racetrack, rank
-from kdtspn_planner.algorithms.anytime.schedules import K
 from kdtspn_planner.algorithms.assemble import assemble
 from kdtspn_planner.algorithms.task import Route, Task
 
 # A round is a whole search from scratch. Each is larger than the last, so that a good plan comes
 # early however long the budget is.
-_FIRST_ROUND_STEPS = 600  # for each region
+_FIRST_ROUND_STEPS = 300  # for each region
 _FEWEST_ROUND_STEPS = 3000
 _ROUND_GROWTH = 4
+_DIVIDING_SHARE = 0.15
+_FINISHING_SHARE = 0.06
 _MOST_ENTRANTS = 64
 _MOST_ENTRANT_REGIONS = 100_000  # of all entrants together, which bounds the memory
 
 # With no limit given, the search ends when a round gains less than this, or after this many steps.
 _LEAST_GAIN = 5e-4
-_MOST_DEFAULT_STEPS = 1_500_000
+_DEFAULT_STEPS = 150  # for each region, within these bounds:
+_DEFAULT_STEP_BOUNDS = (250_000, 1_500_000)
 
 _BOUND_TOLERANCE = 2e-6
-_NEGLIGIBLE_TURNING = K("NEG", 0.005)  # rho for each waypoint, as a share of the total length
+_NEGLIGIBLE_TURNING = 0.005  # rho for each waypoint, as a share of the total length
 
 
 def solve(task: Task) -> list[Route]:
@@ -50,11 +52,13 @@ class _Driver:
         )
         self._best.start_curving()
         build_time = task.elapsed() - started
-        self._rehearse_the_finish()
+        self._announce_best(0.0)
 
         threads = options.threads or available_cores()
         self._has_limit = bool(options.iterations or options.time_limit or options.patience)
-        self._budget: Budget = Steps(options.iterations or _MOST_DEFAULT_STEPS)
+        fewest, most = _DEFAULT_STEP_BOUNDS
+        default_steps = min(max(_DEFAULT_STEPS * self._regions, fewest), most)
+        self._budget: Budget = Steps(options.iterations or default_steps)
         if self._has_limit and not options.iterations:
             self._budget = Seconds(task, threads, build_time)
         self._gained_at, self._best_straight = task.elapsed(), math.inf
@@ -67,14 +71,15 @@ class _Driver:
     def close(self) -> None:
         self._pool.close()
 
-    def _rehearse_the_finish(self) -> None:
-        """Time the building and checking of a plan, so as to stop that much before the limit."""
-        task, started = self._task, self._task.elapsed()
+    def _announce_best(self, fraction: float) -> None:
+        """With the first valid plan, also time its checking, so as to stop that much early."""
+        task = self._task
         if self._best.is_feasible:
-            task.report(0.0, self._best.best_lengths())
-            if task.options.time_limit and task.time_left() > 0:
+            task.report(fraction, self._best.best_lengths())
+            if task.options.time_limit and not task.reserve and task.time_left() > 0:
+                started = task.elapsed()
                 assemble(task, self._bridge.routes(self._best))
-                task.reserve = 1.2 * (task.elapsed() - started)
+                task.reserve = 1.2 * (task.elapsed() - started) + 0.001
 
     def run(self) -> list[Route]:
         budget, track = self._budget, self._track
@@ -84,7 +89,7 @@ class _Driver:
         rounds, is_last = 0, False
         while not (is_last or self._pool.is_stopped() or track.is_good_enough(self._best)):
             before = self._best.cost
-            is_last = budget.left() < 2 * _ROUND_GROWTH * size
+            is_last = budget.left() < 2 * size * (_ROUND_GROWTH if self._has_limit else 1)
             self._run_round(budget.left() if is_last else size)
             size, rounds = size * _ROUND_GROWTH, rounds + 1
             has_stalled = rounds > 1 and self._best.cost > before * (1 - _LEAST_GAIN)
@@ -103,24 +108,21 @@ class _Driver:
     def _run_round(self, amount: float) -> None:
         track, budget = self._track, self._budget
         end = budget.spent() + amount
+        schedule = schedules.CURVED
         if budget.affordable_searches(amount) < budget.width:  # no time to start afresh
             searches = [track.fork(self._best) for _ in range(budget.width)]
-            self._race(searches, 0.9 * amount, schedules.CURVED, budget.width)
         elif self._is_straight:
-            entrants = track.enter(self._entrants(schedules.STRAIGHT, amount))
-            self._curve(self._race(entrants, 0.92 * amount, schedules.STRAIGHT, budget.width))
+            schedule = schedules.STRAIGHT
+            searches = track.enter(self._entrants(schedule, amount))
         else:
             entrants = track.enter(self._entrants(schedules.DIVIDING, amount))
-            searches = self._race(
-                entrants,
-                K("ESHARE", 0.2) * amount,
-                schedules.DIVIDING,
-                self._entrants(schedules.CURVED, amount),
-            )
+            finalists = self._entrants(schedule, amount)
+            searches = self._race(entrants, _DIVIDING_SHARE * amount, schedules.DIVIDING, finalists)
             self._curve(searches)
-            self._race(
-                searches, end - budget.spent() - 0.06 * amount, schedules.CURVED, budget.width
-            )
+        main_part = end - budget.spent() - _FINISHING_SHARE * amount
+        searches = self._race(searches, main_part, schedule, budget.width)
+        if schedule is schedules.STRAIGHT:
+            self._curve(searches)
         self._finish(end - budget.spent())
 
     def _entrants(self, schedule: schedules.Schedule, amount: float) -> int:
@@ -129,7 +131,7 @@ class _Driver:
         allowed = min(
             wanted,
             budget.affordable_searches(amount),
-            K("MAXP", _MOST_ENTRANTS),
+            _MOST_ENTRANTS,
             _MOST_ENTRANT_REGIONS / self._regions,
         )
         return budget.width * max(1, round(allowed / budget.width))
@@ -137,8 +139,8 @@ class _Driver:
     def _race(
         self, searches: list[Search], amount: float, schedule: schedules.Schedule, finalists: int
     ) -> list[Search]:
-        effort = amount * self._budget.steps_per_unit / self._budget.width / self._regions
-        return self._track.race(searches, amount, schedule.for_effort(effort), finalists)
+        steps = amount * self._budget.steps_per_unit / self._budget.width
+        return self._track.race(searches, amount, schedule.adapted(self._regions, steps), finalists)
 
     def _curve(self, searches: list[Search]) -> None:
         """After a stop only the leader is worth the time, and past the time limit not even that."""
@@ -166,8 +168,7 @@ class _Driver:
             if leader.cost < self._best.cost * (1 - _BOUND_TOLERANCE):
                 self._gained_at = self._task.elapsed()
             self._best = self._track.fork(leader)
-            if leader.is_feasible:
-                self._task.report(self._fraction(), self._best.best_lengths())
+            self._announce_best(self._fraction())
 
     def _fraction(self) -> float:
         spent = self._budget.spent()

@@ -7,13 +7,24 @@ from dataclasses import dataclass
 from kdtspn_planner._kernel import Problem, Search
 from kdtspn_planner.algorithms.anytime.budget import Budget
 from kdtspn_planner.algorithms.anytime.pool import Pool
-from kdtspn_planner.algorithms.anytime.schedules import K, Schedule
+from kdtspn_planner.algorithms.anytime.schedules import Schedule
 
 _THINNING_SHARE = 0.75  # of the stages, after which only the finalists are left
+_ALIKE = 0.9  # the share of regions on which two searches agree
 
 
 def rank(search: Search) -> tuple[bool, float]:
     return not search.is_feasible, search.cost
+
+
+def _varied_first(ranked: list[Search]) -> list[Search]:
+    """Those that divide the field as a better one does go to the back."""
+    varied: list[Search] = []
+    alike: list[Search] = []
+    for search in ranked:
+        is_alike = any(search.agreement(better) > _ALIKE for better in varied)
+        (alike if is_alike else varied).append(search)
+    return varied + alike
 
 
 @dataclass
@@ -58,18 +69,18 @@ class Racetrack:
                 searches, (deadline - budget.spent()) / (schedule.stages - stage), schedule, stage
             )
             self.after_stage(searches)
-        return sorted(searches, key=rank)[:finalists]
+        return _varied_first(sorted(searches, key=rank))[:finalists]
 
     def _select(
         self, searches: list[Search], schedule: Schedule, stage: int, size: int
     ) -> list[Search]:
-        """The best `size`; among the last few, the better half replaces the worse."""
+        """The best `size`; late on, the better half of the finalists replaces the worse."""
         sharpness = schedule.sharpness_in(stage)
         ranked = sorted(
             searches, key=lambda search: search.energy(sharpness, schedule.total_weight)
         )
-        if len(ranked) > self.budget.width or stage < schedule.stages * K("CULL", 0.0):
-            return ranked[:size]
+        if len(ranked) > self.budget.width or stage < schedule.stages * 0.5:
+            return _varied_first(ranked)[:size]
         kept = ranked[: (len(ranked) + 1) // 2]
         return kept + [self.fork(search) for search in kept[: len(ranked) - len(kept)]]
 

@@ -1,13 +1,11 @@
 """How each kind of race cools. Temperatures are fractions of the mean leg."""
 
-import os
 from dataclasses import dataclass, replace
 
 from kdtspn_planner._kernel import SHARPEST
 
-
-def K(name, value):
-    return type(value)(os.environ.get(name, value))
+# With fewer steps for each region than this, what is melted cannot set again in time.
+_STEPS_TO_MELT = 500
 
 
 @dataclass(frozen=True)
@@ -20,6 +18,7 @@ class Schedule:
     total_weight: float
     polish_share: float
     steps_per_entrant: float = 0  # for each region; sets how many searches start
+    small_field: float = 0  # a field of fewer regions than this starts hotter, in proportion
 
     def temperature(self, stage: int) -> float:
         hot, cold = self.temperatures
@@ -29,38 +28,18 @@ class Schedule:
         blunt, sharp = self.sharpness
         return round(blunt + (sharp - blunt) * stage / max(self.stages - 1, 1))
 
-    def for_effort(self, steps_per_region: float) -> "Schedule":
-        """With few steps, what is melted cannot set again in time."""
+    def adapted(self, regions: int, steps: float) -> "Schedule":
+        """For a field of this size, and this many steps for each finalist."""
         hot, cold = self.temperatures
-        scale = min(max(steps_per_region, 1) / K("MELT", 500.0), 1) ** K("MELTP", 0.5)
-        return replace(self, temperatures=(max(hot * scale, cold), cold))
+        hot *= min(max(self.small_field / regions, 1), 3)
+        hot *= min(max(steps / regions, 1) / _STEPS_TO_MELT, 1) ** 0.5
+        return replace(self, temperatures=(hot, min(cold, hot / 3)))
 
 
 # Straight legs: to the end when rho is negligible, or else only to divide the field.
-STRAIGHT = Schedule(
-    K("SST", 16),
-    (K("ST0", 1.0), K("ST1", 0.02)),
-    (K("SS0", 5), K("SS1", 8)),
-    K("STW", 0.1),
-    0.05,
-    K("SPOP", 400.0),
-)
-DIVIDING = Schedule(
-    K("EST", 4),
-    (K("ET0", 0.3), K("ET1", 0.03)),
-    (K("ES0", 4), K("ES1", 5)),
-    K("TW", 0.1),
-    0.02,
-    K("EPOP", 200.0),
-)
-CURVED = Schedule(
-    K("CST", 10),
-    (K("CT0", 0.15), K("CT1", 0.01)),
-    (K("CS0", 5), K("CS1", 6)),
-    K("TW", 0.1),
-    K("CPOL", 0.1),
-    K("CPOP", 400.0),
-)
+STRAIGHT = Schedule(16, (1.0, 0.02), (5, 8), 0.1, 0.05, steps_per_entrant=400)
+DIVIDING = Schedule(4, (0.3, 0.03), (4, 5), 0.1, 0.02, steps_per_entrant=120)
+CURVED = Schedule(10, (0.12, 0.02), (5, 6), 0.1, 0.1, steps_per_entrant=250, small_field=100)
 BALANCING = Schedule(2, (5e-3, 5e-4), (8, 10), 0.02, 0.4)
-# Shortens the other tours too, never at the cost of the latest.
+# Shortens the other tours too, but not at the cost of the latest.
 TIDYING = Schedule(1, (1e-6, 1e-9), (SHARPEST, SHARPEST), 1e-3, 0.7)

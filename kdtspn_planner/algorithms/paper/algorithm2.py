@@ -108,7 +108,7 @@ class _Evolution:
         return children
 
     def _develop(self, genes: Ints) -> _Population:
-        """Decode each chromosome, make it flyable with the Alternating Algorithm, and improve it."""
+        """Decode each one, make it flyable with the Alternating Algorithm, and improve it."""
         tours = decode(genes, self._waypoints.count)
         poses = alternating_algorithm(self._waypoints.shapes.centres[genes.ravel()], tours)
         lengths = self._local_search.improve(genes.ravel(), poses, tours)

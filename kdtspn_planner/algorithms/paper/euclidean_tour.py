@@ -1,4 +1,4 @@
-"""The optimal Euclidean tour, by integer programming with subtour cuts (the paper used Concorde)."""
+"""The optimal Euclidean tour, by integer programming with subtour cuts."""
 
 import math
 import time
@@ -52,7 +52,7 @@ def _annealed_tour(
             polish_share=0,
             good_enough=0,
         )
-    return np.r_[0, np.array(search.best_routes()[0].regions) + 1]
+    return np.array([-1, *search.best_routes()[0].regions]) + 1
 
 
 class _Program:

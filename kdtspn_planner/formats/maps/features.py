@@ -86,7 +86,7 @@ def radius_unit(key: str) -> str | None:
 def radius_in(properties: Fields) -> float | None:
     keys = [
         key
-        for key in properties.keys()
+        for key in properties.names
         if radius_unit(key) is not None and properties.get(key, "") != ""
     ]
     if len(keys) > 1:

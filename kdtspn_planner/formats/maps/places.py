@@ -138,7 +138,8 @@ class Places:
             self.regions.append(region_of(convex, feature.name))
             if convex.area < area.area * (1 - 1e-4):
                 self.found.notes.append(
-                    f"{label} is not convex, so a convex part inside it is used ({convex.area / area.area:.1%} of its area)"
+                    f"{label} is not convex, so a convex part inside it is used "
+                    f"({convex.area / area.area:.1%} of its area)"
                 )
 
 

@@ -14,7 +14,9 @@ from kdtspn_planner.model.errors import InvalidInputError, within
 
 _SEPARATORS = "\t;,| "
 _MOST_TITLE_ROWS = 50
-_FILLER = r"(?:deg|degrees?|decimal|dec|dd|dms|ddm|wgs|gps|point|target|center|centre|coord|coordinate|m)*"
+# A line inside a quoted cell that holds two coordinates side by side.
+_SWALLOWED_ROW = re.compile(r"\n.*\d[.,]\d{1,20}[\t;,|] ?-?\d{1,3}[.,]\d")
+_FILLER = r"(?:deg(?:rees?)?|dec(?:imal)?|dd|dms|wgs|gps|point|target|cent(?:er|re)|coord|m)*"
 _COLUMNS = {
     "lat": re.compile(rf"{_FILLER}(?:lat|latitude|latitud|breite|breitengrad)n?{_FILLER}"),
     "lon": re.compile(rf"{_FILLER}(?:lon|lng|long|longitude|longitud|länge|längengrad)e?{_FILLER}"),
@@ -92,14 +94,9 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if any(
-                "\n" in cell
-                and cell.count(separator) >= len(row) > 0
-                and re.search(r"\d[.,]\d{3}", cell)
-                for cell in cells
-            ):
+            if any(_SWALLOWED_ROW.search(cell) for cell in cells if "\n" in cell):
                 raise InvalidInputError(
-                    f"line {reader.line_num}: a quote that opens before here swallows whole rows; close it"
+                    f"line {reader.line_num}: an earlier quote swallows whole rows; close it"
                 )
             if any(cells):
                 yield reader.line_num, cells

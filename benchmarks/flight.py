@@ -1,0 +1,94 @@
+"""Flies optimised plans in closed loop, and as an autopilot would fly their missions."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from benchmarks import instances
+from benchmarks.report import Report
+from kdtspn_planner import Origin, plan
+from kdtspn_planner.export.autopilot import AUTOPILOTS
+from kdtspn_planner.export.mission import build_mission
+from kdtspn_planner.flight.trial import fly
+from kdtspn_planner.geometry.geodesy import LocalPlane
+from kdtspn_planner.plot import draw_plan
+
+
+def run(report: Report) -> None:
+    scenarios = [
+        replace(instances.thirty(seed), altitude=100, altitude_step=15)
+        for seed in range(report.size(20, 1))
+    ]
+    plans = [
+        plan(replace(one, rho=175, speed=28, visit_margin=10), iterations=report.size(30_000, 500))
+        for one in scenarios
+    ]
+    rows = []
+    for model, speed in product(("jsbsim", "point-mass"), (0, 7)):
+        winds = [
+            (speed * np.cos(angle), speed * np.sin(angle))
+            for angle in np.linspace(0, 2 * np.pi, len(plans), endpoint=False)
+        ]
+        trials = [fly(one, model, wind) for one, wind in zip(plans, winds, strict=True)]
+        flights = [
+            (tour, flight)
+            for one, trial in zip(plans, trials, strict=True)
+            for tour, flight in zip(one.tours, trial.flights, strict=True)
+        ]
+        errors = np.abs(np.concatenate([flight.cross_track for _, flight in flights]))
+        climbs = max(np.abs(flight.track[:, 2] - tour.altitude).max() for tour, flight in flights)
+        missed = f"{sum(len(trial.missed) for trial in trials)} of {30 * len(plans)}"
+        rows.append(
+            (
+                model,
+                speed,
+                missed,
+                f"{errors.max():.1f}",
+                f"{np.sqrt(np.mean(errors**2)):.1f}",
+                f"{climbs:.1f}",
+            )
+        )
+        if (model, speed) == ("jsbsim", 7):
+            report.figure(
+                "flown", draw_plan(plans[0], [flight.track for flight in trials[0].flights])
+            )
+    report.table(
+        "flight",
+        (
+            "Model",
+            "Wind (m/s)",
+            "Regions missed",
+            "Worst cross-track (m)",
+            "RMS (m)",
+            "Worst altitude error (m)",
+        ),
+        rows,
+    )
+
+    plane, exported = LocalPlane(Origin(47, 8)), []
+    for margin in (0, 10):
+        plans = [
+            plan(instances.with_zones(replace(one, visit_margin=margin), seed, 3), iterations=3000)
+            for seed, one in enumerate(scenarios)
+        ]
+        for autopilot in AUTOPILOTS.values():
+            missions = [
+                build_mission(one, index, 100, autopilot, plane)
+                for one in plans
+                for index in range(3)
+            ]
+            density = (
+                1000
+                * sum(len(mission.items) for mission in missions)
+                / sum(tour.length for one in plans for tour in one.tours)
+            )
+            warned = sum(bool(mission.warnings) for mission in missions)
+            exported.append(
+                (autopilot.name, margin, f"{warned} of {len(missions)}", f"{density:.1f}")
+            )
+    report.table(
+        "export",
+        ("Autopilot", "visit_margin (m)", "Missions with a warning", "Items a km of tour"),
+        exported,
+    )

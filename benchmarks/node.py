@@ -1,0 +1,171 @@
+"""The planner node under load, from other processes on this machine."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from multiprocessing import get_context
+from typing import Any
+
+import numpy as np
+import rclpy
+from rcl_interfaces.srv import GetParameters
+from rclpy.action import ActionClient
+
+from benchmarks import instances
+from benchmarks.growth import memory_megabytes
+from benchmarks.report import Report
+from kdtspn_planner import Scenario, Vehicle
+from kdtspn_planner.action import OptimizeTours
+from kdtspn_planner.ros.scenario_messages import options_to_message, scenario_to_message
+from kdtspn_planner.srv import PlanTours
+
+_CLIENTS = 4
+_PATIENCE = 60.0
+
+
+@contextmanager
+def _connected(name: str) -> Iterator[tuple[Any, Any]]:
+    rclpy.init()
+    node = rclpy.create_node(name)
+    client = node.create_client(PlanTours, "plan_tours")
+    if not client.wait_for_service(_PATIENCE):
+        raise SystemExit("the planner node did not start")
+    yield node, client
+    node.destroy_node()
+    rclpy.shutdown()
+
+
+def _timed(node: Any, send: Callable[[], Any]) -> tuple[float, Any]:
+    started, future = time.perf_counter(), send()
+    rclpy.spin_until_future_complete(node, future, timeout_sec=_PATIENCE)
+    return time.perf_counter() - started, future.result()
+
+
+def _request(scenario: Scenario, kind: Any = PlanTours.Request, **options: Any) -> Any:
+    return kind(scenario=scenario_to_message(scenario), options=options_to_message(options))
+
+
+def _client(batch: int, count: int) -> int:
+    """Every fourth request is bad, and each names new vehicles. Returns how many went wrong."""
+    wrong = 0
+    with _connected(f"client_{batch}") as (node, client):
+        for index in range(count):
+            names = [f"b{batch}_{index}_{letter}" for letter in "abc"]
+            request = _request(
+                replace(instances.thirty(index), vehicles=list(map(Vehicle, names))), iterations=100
+            )
+            is_bad = index % 4 == 0
+            request.scenario.rho *= -1 if is_bad else 1
+            _, answer = _timed(node, partial(client.call_async, request))
+            got = answer and (answer.error_code, [tour.vehicle for tour in answer.plan.tours])
+            wrong += got != ((PlanTours.Response.INVALID_INPUT, []) if is_bad else (0, names))
+    return wrong
+
+
+def _soak(node: Any, planner: "subprocess.Popen[bytes]", each: int) -> list[tuple[str, str]]:
+    wrong, memory, publishers = 0, [], []
+    for quarter in range(4):
+        with ProcessPoolExecutor(_CLIENTS, get_context("spawn")) as pool:
+            wrong += sum(
+                pool.map(
+                    _client, range(quarter * _CLIENTS, (quarter + 1) * _CLIENTS), [each] * _CLIENTS
+                )
+            )
+        memory.append(f"{memory_megabytes(planner.pid, 'VmRSS'):.0f}")
+        publishers.append(
+            str(len(node.get_publisher_names_and_types_by_node("kdtspn_planner", "/")))
+        )
+    return [
+        (
+            f"Requests lost or wrongly answered, of {4 * _CLIENTS * each} from {_CLIENTS} clients",
+            str(wrong),
+        ),
+        ("Memory after each quarter of them (MB)", ", ".join(memory)),
+        ("Publishers after each quarter", ", ".join(publishers)),
+    ]
+
+
+def _overhead(node: Any, client: Any, scenario: Scenario, repeats: int) -> tuple[str, str]:
+    request = _request(scenario, time_limit=0.2)
+    calls = [_timed(node, lambda: client.call_async(request)) for _ in range(repeats)]
+    outside = [1000 * (seconds - answer.plan.planning_time) for seconds, answer in calls]
+    return (
+        f"A call of {len(scenario.regions)} regions, outside the solver: median, worst (ms)",
+        f"{np.median(outside):.0f}, {max(outside):.0f}",
+    )
+
+
+def _while_planning(
+    node: Any, planner: "subprocess.Popen[bytes]", repeats: int
+) -> list[tuple[str, str]]:
+    action = ActionClient(node, OptimizeTours, "optimize_tours")
+    parameters = node.create_client(GetParameters, "kdtspn_planner/get_parameters")
+    action.wait_for_server(_PATIENCE)
+    parameters.wait_for_service(_PATIENCE)
+    scenario = instances.at_paper_density(0, 150, 4)
+    rows = []
+    for algorithm in ("1", "2", "anytime"):
+        goal = _request(scenario, OptimizeTours.Goal, algorithm=algorithm, time_limit=600.0)
+        goal.options.memetic.generations = [10**6] if algorithm == "2" else []
+        _, handle = _timed(node, partial(action.send_goal_async, goal))
+        waits = []
+        for _ in range(repeats):
+            time.sleep(0.02)
+            waits.append(
+                _timed(node, lambda: parameters.call_async(GetParameters.Request(names=["seed"])))[
+                    0
+                ]
+            )
+        accepted, finished = (
+            _timed(node, handle.cancel_goal_async)[0],
+            _timed(node, handle.get_result_async)[0],
+        )
+        figures = ", ".join(
+            f"{1000 * seconds:.0f}" for seconds in (max(waits), accepted, accepted + finished)
+        )
+        rows.append(
+            (
+                f"Algorithm {algorithm} at work on 150 regions: slowest parameter call, cancel "
+                "accepted, plan received (ms)",
+                figures,
+            )
+        )
+    _timed(node, lambda: action.send_goal_async(goal))
+    time.sleep(0.5)
+    started = time.perf_counter()
+    planner.send_signal(signal.SIGINT)
+    planner.wait(_PATIENCE)
+    action.destroy()
+    return [
+        *rows,
+        ("From SIGINT in mid-plan to exit (ms)", f"{1000 * (time.perf_counter() - started):.0f}"),
+    ]
+
+
+def run(report: Report) -> None:
+    os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": "101"}
+    command = [sys.executable, "-c", "from kdtspn_planner.ros.planner_node import main; main()"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as planner:
+        try:
+            with _connected("benchmark") as (node, client):
+                rows = [_overhead(node, client, instances.thirty(0), report.size(30, 1))]
+                rows += _soak(node, planner, report.size(125, 1))
+                rows.append(
+                    _overhead(
+                        node,
+                        client,
+                        instances.at_paper_density(0, report.size(1000, 50), 10),
+                        report.size(5, 1),
+                    )
+                )
+                rows += _while_planning(node, planner, report.size(30, 1))
+        finally:
+            planner.terminate()
+    report.table("node", ("Measure", "Result"), rows)

@@ -1,0 +1,25 @@
+import re
+import subprocess
+import sys
+
+from support import CONFIG, ROOT
+
+
+def test_a_quick_run_makes_every_table_of_the_docs(tmp_path):
+    (tmp_path / "a.yaml").write_bytes((CONFIG / "example.yaml").read_bytes())
+    (tmp_path / "reference.csv").write_text("scenario,seconds,reference\na.yaml,0.1,2600\n")
+    page = (ROOT / "docs" / "benchmarks.md").read_text()
+    printed = ""
+    for arguments in ([], ["--scenarios", tmp_path]):
+        done = subprocess.run(
+            [sys.executable, "-m", "benchmarks", "--quick", *arguments],
+            cwd=ROOT,
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stderr
+        printed += "\n" + done.stdout
+    assert set(re.findall(r"\n(\w+)\n\|", printed)) == set(re.findall(r"<!-- (\w+) -->", page)) - {
+        "end"
+    }
+    assert (ROOT / "docs" / "benchmarks.md").read_text() == page
