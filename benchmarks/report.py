@@ -30,7 +30,7 @@ class Report:
         print(f"{name}\n{text}\n", flush=True)
         page = self.docs / "benchmarks.md"
         pattern = f"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
-        updated, count = re.subn(pattern, lambda _: f"\n{text}\n\n", page.read_text())
+        updated, count = re.subn(pattern, lambda _: f"\n{text}\n\n", page.read_text(), count=1)
         if count != 1:
             raise SystemExit(f"{page} has no place for the table {name}")
         write_atomically(page, updated)

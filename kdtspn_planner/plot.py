@@ -121,9 +121,8 @@ def _draw_airspace(axes: "Axes", scenario: Scenario) -> None:
         if scenario.clearance:
             axes.plot(*shape.exterior.xy, **dotted)
         if len(scenario.no_fly) <= _MOST_LABELS:
-            _label(
-                axes, zone.name, *shape.representative_point().coords[0], style.ZONE, xytext=(0, 0)
-            )
+            inside = shape.representative_point()
+            _label(axes, zone.name, inside.x, inside.y, style.ZONE, xytext=(0, 0))
     if scenario.geofence is not None:
         axes.plot(
             *outline_of(scenario.geofence).T,

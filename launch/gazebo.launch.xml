@@ -1,21 +1,21 @@
 <launch>
   <arg name="scenario" default="$(find-pkg-share kdtspn_planner)/config/example.yaml"/>
   <arg name="rviz" default="true"/>
-  <arg name="folder" default="$(command 'mktemp -d -t kdtspn-XXXXXX')" description="For the generated files"/>
+  <arg name="folder" default="$(env TMPDIR /tmp)/$(anon kdtspn_gazebo)" description="For the generated files"/>
 
   <!-- With no time limit a seed gives the same plan here as in the node, so the aircraft in the
        world stand at the start poses of the plan that they will be sent. -->
   <let name="kdtspn" value="$(exec-in-pkg kdtspn kdtspn_planner)"/>
-  <let name="files" value="$(eval '&quot;&quot;&quot;$(var folder)&quot;&quot;&quot;.strip()')"/>
-  <log message="$(command '&quot;$(var kdtspn)&quot; plan &quot;$(var scenario)&quot; -o &quot;$(var files)/plan.json&quot;' warn)"/>
-  <log message="$(command '&quot;$(var kdtspn)&quot; export &quot;$(var files)/plan.json&quot; --format gazebo -o &quot;$(var files)&quot;' warn)"/>
+  <let name="made" value="$(command 'mkdir -p &quot;$(var folder)&quot;')"/>
+  <log message="$(command '&quot;$(var kdtspn)&quot; plan &quot;$(var scenario)&quot; -o &quot;$(var folder)/plan.json&quot;' warn)"/>
+  <log message="$(command '&quot;$(var kdtspn)&quot; export &quot;$(var folder)/plan.json&quot; --format gazebo -o &quot;$(var folder)&quot;' warn)"/>
 
   <include file="$(find-pkg-share ros_gz_sim)/launch/gz_sim.launch.py">
-    <arg name="gz_args" value="-r $(var files)/world.sdf"/>
+    <arg name="gz_args" value="-r $(var folder)/world.sdf"/>
     <arg name="on_exit_shutdown" value="true"/>
   </include>
   <node pkg="ros_gz_bridge" exec="parameter_bridge" output="screen">
-    <param name="config_file" value="$(var files)/bridge.yaml"/>
+    <param name="config_file" value="$(var folder)/bridge.yaml"/>
   </node>
 
   <include file="$(find-pkg-share kdtspn_planner)/launch/demo.launch.xml">

@@ -43,4 +43,4 @@ def main() -> None:
             "internal error",
             f"{error!r}; please report it, with the trace that PYTHONDEVMODE=1 gives",
         )
-        sys.exit(1)
+        sys.exit(3)

@@ -22,8 +22,8 @@ _LATEST_PLAN = 15.0  # seconds of flight that may have passed since a plan's sta
 
 @dataclass(frozen=True)
 class Tuning:
-    lead_time: float = 0.7  # about the time that the aircraft takes to roll into a turn
-    frequency: float = 0.45  # of the cross-track loop, in radians per second
+    lead_time: float = 0.68  # about the time that the aircraft takes to roll into a turn
+    frequency: float = 0.6  # of the cross-track loop, in radians per second
     max_bank_deg: float | None = None  # else the scenario's, or DEFAULT_BANK_DEG
 
 
@@ -89,7 +89,7 @@ class Guidance:
 
     def steer(self, state: State) -> Command:
         speed = state.ground_speed if state.ground_speed > 0.1 else self._aircraft.speed
-        heading = self._project(state)
+        self._project(state)
 
         # The mean curvature round the lead point turns a step into a ramp that a roll can follow.
         lead = self._tuning.lead_time * speed
@@ -104,7 +104,11 @@ class Guidance:
         intercept = clamp(
             -self.cross_track * frequency / (2 * _DAMPING * speed), _STEEPEST_INTERCEPT
         )
-        course_error = math.remainder(heading + intercept - state.course, math.tau)
+        # The present bank will go on turning the aircraft until it rolls, so that turn is counted
+        # as made; without this the lag of the roll makes the loop swing.
+        coming_turn = GRAVITY * math.tan(clamp(state.bank, 1.2)) * self._tuning.lead_time / speed
+        heading = self._course.pose_at(self._progress + lead)[2]
+        course_error = math.remainder(heading + intercept - state.course - coming_turn, math.tau)
         feedback = 2 * _DAMPING * frequency * speed * course_error
 
         # Lift acts square to the nose, and in wind only part of it bends the ground track.
@@ -123,8 +127,8 @@ class Guidance:
             speed, min(speed / self._aircraft.rho, 0.7 * self._most_acceleration / speed), 0.0
         )
 
-    def _project(self, state: State) -> float:
-        """Move progress up to the aircraft, and return the path's heading there."""
+    def _project(self, state: State) -> None:
+        """Move progress up to the aircraft."""
         for _ in range(20):
             x, y, heading = self._course.pose_at(self._progress)
             ahead = (state.x - x) * math.cos(heading) + (state.y - y) * math.sin(heading)
@@ -132,4 +136,3 @@ class Guidance:
             if ahead < 1e-2:
                 break
             self._progress += min(ahead, 0.25 * self._aircraft.rho + self._aircraft.speed)
-        return heading

@@ -64,6 +64,11 @@ def _decode_code_page(data: bytes, notes: list[str], encoding: str | None) -> st
     if encoding is None and declared and not declared[1].lower().startswith(b"utf"):
         encoding = declared[1].decode()
     if encoding is None:
+        lenient = data.decode(errors="replace")
+        broken = lenient.count("\ufffd")
+        if len(lenient) - len(lenient.encode("ascii", "ignore")) >= 2 * broken:
+            notes.append(f"read as UTF-8, with {broken} broken characters; or else set --encoding")
+            return lenient
         notes.append("not UTF-8, so read as Windows-1252; if names look wrong, set --encoding")
         return data.decode("cp1252", errors="replace")
     try:

@@ -55,7 +55,10 @@ def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
 
 
 def parse_document(text: str, path: Path) -> Any:
-    is_json = path.suffix.lower() not in (".yaml", ".yml") and text.lstrip()[0] in "{["
+    suffix = path.suffix.lower()
+    is_json = suffix in (".json", ".geojson", ".plan") or (
+        suffix not in (".yaml", ".yml") and text.lstrip()[0] in "{["
+    )
     return parse_json(text) if is_json else parse_yaml(text)
 
 

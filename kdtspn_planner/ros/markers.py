@@ -23,7 +23,7 @@ from kdtspn_planner.ros.plan_messages import pose_message
 _MOST_ARROWS = 300
 _MOST_LABELS = 100
 _MOST_DISKS = 200  # beyond this they are outlines in one marker
-_TEXT: style.Colour = (0.45, 0.48, 0.52)  # readable on a light or a dark background
+_TEXT: style.Colour = (0.38, 0.41, 0.45)  # readable on a light or a dark background
 
 
 class Canvas:
@@ -114,7 +114,7 @@ def plan_markers(plan: Plan, header: Any) -> Any:
                     else (place.x, place.y)
                 )
                 lift = 0 if place.polygon or place.radius > 4 * canvas.unit else 6 * canvas.unit
-                canvas.label(place.name, x, y + lift, 2 * canvas.unit, colour, 5.5)
+                canvas.label(place.name, x, y + lift, 2 * canvas.unit, colour, 6.5)
     for base in dict.fromkeys(aircraft.base for aircraft in scenario.fleet):
         pose = pose_message(base.x, base.y, 0.0, base.heading or 0.0)
         length = 6 if base.heading is None else 24
@@ -209,12 +209,11 @@ def _draw_tour(canvas: Canvas, tour: Tour, colour: style.Colour, stride: int) ->
     track, unit = Track.of(tour), canvas.unit
     outline = track.outline(unit / 12)
     canvas.line("tours", outline, tour.altitude, colour, 1)
+    shaft = _points(np.array([(-4 * unit, 0), (5 * unit, 0)]), 0.0)
+    size = (1.2 * unit, 4 * unit, 5.5 * unit)  # the shaft's width, and the head's width and length
     for waypoint in tour.waypoints[::stride]:
-        ahead = 4 * unit * np.array([np.cos(waypoint.heading), np.sin(waypoint.heading)])
-        pose = pose_message(
-            waypoint.x - ahead[0], waypoint.y - ahead[1], tour.altitude, waypoint.heading
-        )
-        canvas.add("waypoints", Marker.ARROW, colour, (8 * unit, 1.8 * unit, 1.8 * unit), pose=pose)
+        pose = pose_message(waypoint.x, waypoint.y, tour.altitude, waypoint.heading)
+        canvas.add("waypoints", Marker.ARROW, colour, size, pose=pose, points=shaft)
     reach = outline - outline[0]
     farthest = reach[np.hypot(*reach.T).argmax()]
     x, y = (

@@ -42,12 +42,15 @@ def pose_message(x: float, y: float, z: float, heading: float, bank: float = 0.0
 
 
 def _path(tour: Tour, header: Any, step: float) -> Any:
-    poses = sample_tour(tour, step).tolist() if tour.segments else []
-    stamped = [
-        PoseStamped(header=header, pose=pose_message(x, y, tour.altitude, heading))
-        for x, y, heading in poses
-    ]
-    return Path(header=header, poses=stamped)
+    poses = []
+    for x, y, heading in sample_tour(tour, step).tolist() if tour.segments else ():
+        # A message builds its own parts even when given them, so filling those in is far quicker.
+        stamped = PoseStamped(header=header)
+        position, orientation = stamped.pose.position, stamped.pose.orientation
+        position.x, position.y, position.z = x, y, tour.altitude
+        orientation.z, orientation.w = math.sin(heading / 2), math.cos(heading / 2)
+        poses.append(stamped)
+    return Path(header=header, poses=poses)
 
 
 def plan_to_message(plan: Plan, header: Any, step: float) -> Any:

@@ -1,5 +1,6 @@
 """The planner node: a thin shell round `plan`."""
 
+import gc
 import math
 import sys
 import time
@@ -87,6 +88,7 @@ class Planner:
         self._goals: dict[bytes, Any] = {}
         for algorithm in ALGORITHMS:
             load_solver(algorithm)
+        gc.freeze()  # or each full collection would walk all that was just imported
         if path := self._parameters["scenario_file"]:
             self._plan_file(Path(path).expanduser())
         group = ReentrantCallbackGroup()

@@ -23,6 +23,19 @@ Choice graze_between(const Area& area, Vec a, Vec entry, Vec b) {
 
 bool is_idle(const Tours& tours, int site) { return tours[site].next == site; }
 
+// An aircraft that had no tour can leave on any heading: opposite to its one waypoint's is best.
+void face_the_other_way(Tours& tours, int home, int region) {
+  const Problem& problem = tours.problem();
+  const Site& site = problem.sites[home];
+  if (!site.is_grazed()) return;
+  const Spot& far = tours[region].spot;
+  const Spot near = realise(site.area, graze(site.area, far.pose.heading + kPi, sign(far.side)));
+  if (!problem.airspace.can_fly_through(near.pose, problem.fleet[tours[home].tour].rho)) return;
+  tours.set_spot(home, near);
+  tours.sketch_leg(region);
+  tours.sketch_leg(home);
+}
+
 }  // namespace
 
 void Recreate::prepare(Tours& tours, double latest_return, Random& random) {
@@ -223,17 +236,7 @@ void Recreate::insert_curved(Tours& tours, int region, Random& random) {
   tours.insert(region, best.after, best.spot);
   tours.set_leg(region, std::move(best.out));
   tours.set_leg(best.after, std::move(best.in));
-  const Site& home = problem.sites[best.after];
-  if (was_idle && home.is_grazed()) {
-    // An aircraft that had no tour can leave on any heading.
-    const Spot facing = realise(
-        home.area, graze(home.area, best.spot.pose.heading + kPi, best.spot.side < 0 ? -1 : 1));
-    if (problem.airspace.can_fly_through(facing.pose, problem.fleet[tours[region].tour].rho)) {
-      tours.set_spot(best.after, facing);
-      tours.sketch_leg(region);
-      tours.sketch_leg(best.after);
-    }
-  }
+  if (was_idle) face_the_other_way(tours, best.after, region);
 }
 
 bool Recreate::adopt_orphans(Tours& tours, Random& random, int only_tour) {

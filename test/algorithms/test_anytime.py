@@ -40,6 +40,8 @@ def test_lengths_known_from_geometry(base, regions, vehicles, length):
     assert_valid(result)
     assert result.longest_tour == pytest.approx(length, abs=0.02)
     assert result.lower_bound == pytest.approx(length, abs=0.02)
+    is_idle = [not tour.segments for tour in result.tours]
+    assert is_idle == sorted(is_idle)
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -69,6 +69,16 @@ def test_spreadsheets_as_people_save_them(read, text):
     assert [(region.name, region.radius) for region in regions] == [("Mühle", 40), ("mast", 60.5)]
 
 
+def test_rows_of_units_and_totals_are_no_places_but_a_name_may_span_lines(read):
+    text = 'name,lat,lon\n,deg,deg\n"old\nmill",47.01,8.0\nAverage,47.01,8.0\n'
+    assert [region.name for region in read("a.csv", text).regions] == ["old\nmill"]
+
+
+def test_one_stray_byte_does_not_garble_the_rest(read):
+    saved = "name,lat,lon\nMühle,47,8\n".encode() + b"\xff,47,8\n"
+    assert read("a.csv", saved).regions[0].name == "Mühle" and "broken" in read.notes[0]
+
+
 def test_southern_and_western_minutes_keep_their_sign(read):
     scenario = read("a.csv", "lat,lon\n-0°30',0 30 W\n0°30'0\"S,\u22120.5\n", base=(-0.5, -0.5))
     assert centres(scenario) == [pytest.approx((0, 0), abs=1e-6)] * 2
@@ -166,6 +176,7 @@ def test_a_declared_projection_needs_no_flag(read):
         ("lat,lon\n47,01,8,02\n", "line 2: has 4 values for 2 columns"),
         ('lat,lon,radius\n47.0,8.0,"1,500"\n', "could be 1500 or 1.5"),
         ("lat;lon;radius\n47,0;8,0;1.500\n", "could be 1500 or 1.5"),
+        ("lat,lon,radius\ndeg,deg,km\n47,8,1\n", "radius_km"),
         ("lat,lon\n47.0,\n", "line 2: longitude must be a number"),
         ("lat,lon\n8 E,47 N\n", "swapped"),
         ("lat,lon\n47 75 00,8\n", "not degrees, minutes and seconds"),

@@ -2,6 +2,7 @@
 
 import math
 import os
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -15,6 +16,7 @@ from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, PlanNotFoundError
 from kdtspn_planner.model.places import Point, Pose
 from kdtspn_planner.model.plan import Segment
+from kdtspn_planner.model.vehicle import Aircraft
 
 _Place = tuple[list[Point], float, Point]
 
@@ -99,8 +101,20 @@ class Bridge:
                 route.regions,
                 route.distances,
             )
-            for route in search.best_routes()
+            for route in self._busy_first(search.best_routes())
         ]
+
+    def _busy_first(self, routes: list[_kernel.Route]) -> list[_kernel.Route]:
+        """Among aircraft that are alike, those that stay at home are the last."""
+        alike: dict[Aircraft, list[int]] = {}
+        for index, aircraft in enumerate(self._task.scenario.fleet):
+            alike.setdefault(replace(aircraft, name="", altitude=0), []).append(index)
+        sources = {}
+        for group in alike.values():
+            sources |= dict(
+                zip(group, sorted(group, key=lambda i: not routes[i].segments), strict=True)
+            )
+        return [routes[sources[index]] for index in range(len(routes))]
 
     def _blame(self, search: _kernel.Search) -> str:
         scenario = self._task.scenario

@@ -52,7 +52,7 @@ def _annealed_tour(
             polish_share=0,
             good_enough=0,
         )
-    return np.array([-1, *search.best_routes()[0].regions]) + 1
+    return np.array([0, *(region + 1 for region in search.best_routes()[0].regions)])
 
 
 class _Program:

@@ -59,6 +59,10 @@ def _shapes(geometry: Fields) -> Iterator[tuple[Shape, list[list[Point]]]]:
         for part in geometry.each("geometries", Fields):
             yield from _shapes(part)
         return
+    if kind.removeprefix("multi") not in ("point", "linestring", "polygon"):
+        raise InvalidInputError(
+            f"type {checks.quoted(geometry.text('type'))} is not part of GeoJSON"
+        )
     coordinates = geometry["coordinates"]
     for part in (
         _each(coordinates, lambda part: part) if kind.startswith("multi") else [coordinates]
@@ -70,8 +74,6 @@ def _shapes(geometry: Fields) -> Iterator[tuple[Shape, list[list[Point]]]]:
                 yield Shape.LINE, [_each(part, _position)]
             case "polygon":
                 yield Shape.AREA, _each(part, lambda ring: _each(ring, _position))
-            case _:
-                raise InvalidInputError(f"{checks.quoted(kind)} is not a GeoJSON geometry")
 
 
 def _each(values: object, read: Callable[[Any], T]) -> list[T]:

@@ -16,6 +16,9 @@ _SEPARATORS = "\t;,| "
 _MOST_TITLE_ROWS = 50
 # A line inside a quoted cell that holds two coordinates side by side.
 _SWALLOWED_ROW = re.compile(r"\n.*\d[.,]\d{1,20}[\t;,|] ?-?\d{1,3}[.,]\d")
+_SUMMARY = re.compile(r"(?:grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
+# An empty cell, or one in a row of units.
+_NO_VALUE = re.compile(r"[\[(]?(?:|-|°|deg|degrees)[\])]?", re.IGNORECASE)
 _FILLER = r"(?:deg(?:rees?)?|dec(?:imal)?|dd|dms|wgs|gps|point|target|cent(?:er|re)|coord|m)*"
 _COLUMNS = {
     "lat": re.compile(rf"{_FILLER}(?:lat|latitude|latitud|breite|breitengrad)n?{_FILLER}"),
@@ -43,49 +46,44 @@ class _Layout:
 
 def read_table(text: str, found: MapFile, given_columns: str | None) -> None:
     layout = _find_header(text) or _given_layout(text, given_columns)
-    east, north = layout.axes
-    found.has_unnamed_axes = east == "x"
+    found.has_unnamed_axes = layout.axes[0] == "x"
     for line, row in _rows(text, layout.separator):
-        if line <= layout.header_line or row == layout.header:
-            continue
-        cells = {role: "".join(row[index : index + 1]) for role, index in layout.columns.items()}
-        name = cells.get("name") or cells.get("label") or cells.get("id") or ""
-        if not cells[east] and not cells[north]:
-            if len(row) == 1 and re.search(r"\d[.,]\d.*[\t;,|].*\d[.,]\d", row[0][:500]):
-                raise InvalidInputError(
-                    f"line {line}: has another separator than the header, or is all in quotes"
-                )
-            found.skip(name or f"line {line}", "no coordinates")
-            continue
-        with within(f"line {line}"):
-            if any(row[len(layout.header) :]):
-                raise InvalidInputError(
-                    f"has {len(row)} values for {len(layout.header)} columns; put values that have "
-                    "a comma in quotes, or save the file with semicolons"
-                )
-            comma = "," in cells[east] + cells[north]
-            if east == "x":
-                point = to_number("x", cells["x"]), to_number("y", cells["y"])
-            else:
-                point = (
-                    to_degrees("longitude", cells["lon"], "EW"),
-                    to_degrees("latitude", cells["lat"], "NS"),
-                )
-            radius = None
-            if cells.get("radius"):
-                unit = radius_unit(layout.header[layout.columns["radius"]]) or ""
-                radius = to_metres("radius", cells["radius"], unit, decimal_comma=comma)
-        found.add(
-            Feature(
-                name,
-                Shape.POINT,
-                [point],
-                [],
-                radius,
-                kind_named(cells.get("kind")),
-                f"line {line}",
-            )
+        if line > layout.header_line and row != layout.header:
+            with within(f"line {line}"):
+                _read_row(row, line, layout, found)
+
+
+def _read_row(row: list[str], line: int, layout: _Layout, found: MapFile) -> None:
+    if any(_SWALLOWED_ROW.search(cell) for cell in row if "\n" in cell):
+        raise InvalidInputError("an earlier quote swallows whole rows; close it")
+    cells = {role: "".join(row[index : index + 1]) for role, index in layout.columns.items()}
+    name = cells.get("name") or cells.get("label") or cells.get("id") or ""
+    east, north = (cells[axis] for axis in layout.axes)
+    if _NO_VALUE.fullmatch(east) and _NO_VALUE.fullmatch(north):
+        if len(row) == 1 and re.search(r"\d[.,]\d.*[\t;,|].*\d[.,]\d", row[0][:500]):
+            raise InvalidInputError("has another separator than the header, or is all in quotes")
+        if re.fullmatch(r"\W*(?:km|ft|feet|nmi?)\W*", cells.get("radius", "").lower()):
+            raise InvalidInputError("put the radius's unit in its header, as in radius_km")
+        found.skip(name or f"line {line}", "no coordinates")
+        return
+    if _SUMMARY.fullmatch(row[0]):
+        found.skip(row[0], "a summary row; rename it if it is a place")
+        return
+    if any(row[len(layout.header) :]):
+        raise InvalidInputError(
+            f"has {len(row)} values for {len(layout.header)} columns; put values that have "
+            "a comma in quotes, or save the file with semicolons"
         )
+    if found.has_unnamed_axes:
+        point = to_number("x", east), to_number("y", north)
+    else:
+        point = to_degrees("longitude", east, "EW"), to_degrees("latitude", north, "NS")
+    radius = None
+    if cells.get("radius"):
+        unit = radius_unit(layout.header[layout.columns["radius"]]) or ""
+        radius = to_metres("radius", cells["radius"], unit, decimal_comma="," in east + north)
+    kind = kind_named(cells.get("kind"))
+    found.add(Feature(name, Shape.POINT, [point], [], radius, kind, f"line {line}"))
 
 
 def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -94,10 +92,6 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if any(_SWALLOWED_ROW.search(cell) for cell in cells if "\n" in cell):
-                raise InvalidInputError(
-                    f"line {reader.line_num}: an earlier quote swallows whole rows; close it"
-                )
             if any(cells):
                 yield reader.line_num, cells
     except csv.Error as error:
