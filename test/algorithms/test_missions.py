@@ -53,7 +53,7 @@ def random_zone(random):
 
 
 def random_mission(seed):
-    """Every place has room for a turning circle, so a plan exists."""
+    """Bases and starts have room for a turning circle, and regions keep clear of the walls."""
     random = np.random.default_rng(seed)
     zones = [random_zone(random) for _ in range(random.integers(7))]
     fence = Region(polygon=FENCE) if random.random() < 0.5 else None
