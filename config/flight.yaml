@@ -1,8 +1,8 @@
 # The follower's and the simulator's parameters, at their defaults.
 /**/kdtspn_follower:
   ros__parameters:
-    lead_time: 0.68            # seconds that the aircraft takes to roll into a turn
-    frequency: 0.6             # of the cross-track loop, in radians per second
+    lead_time: 0.65            # seconds that the aircraft takes to roll into a turn
+    frequency: 0.7             # of the cross-track loop, in radians per second
     max_bank_deg: 0.0          # 0 takes the scenario's, or else 35
     odometry_timeout: 1.0      # seconds without odometry until an aircraft is told to circle
     point_tolerance: 5.0       # metres within which a point counts as visited

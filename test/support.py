@@ -63,6 +63,7 @@ def fly_segments(start, segments):
             points.append(np.array([at + segment.length * cmath.exp(1j * heading)]))
         at = points[-1][-1]
     flown = np.concatenate(points)
+    flown = flown[np.r_[True, np.abs(np.diff(flown)) > 1e-9]]
     return np.c_[flown.real, flown.imag], heading
 
 
@@ -82,7 +83,7 @@ def assert_valid(plan):
     scenario, lines = plan.scenario, []
     for aircraft, tour in zip(scenario.fleet, plan.tours, strict=True):
         points, heading = fly_segments(tour.start, tour.segments)
-        line = shapely.LineString(points) if tour.length > 1e-9 else shapely.Point(points[0])
+        line = shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
         lines.append(line)
         assert all(abs(s.curvature) * aircraft.rho <= 1 + 1e-9 for s in tour.segments)
         assert all(s.length >= 0 for s in tour.segments)

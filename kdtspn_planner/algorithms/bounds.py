@@ -40,7 +40,7 @@ def find_bounds(task: Task) -> Bounds:
     way_home = np.array([row[0] for row in rows])
     round_trips = np.array([row[1] for row in rows])
     longest, total = _shared_flights(
-        task.targets, np.min([row[2] for row in kinds.values()], axis=0), len(fleet)
+        task.targets, np.array([row[2] for row in kinds.values()]).min(axis=0), len(fleet)
     )
     mission_time = max(
         (way_home / speeds).max(),

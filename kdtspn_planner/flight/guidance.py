@@ -22,8 +22,8 @@ _LATEST_PLAN = 15.0  # seconds of flight that may have passed since a plan's sta
 
 @dataclass(frozen=True)
 class Tuning:
-    lead_time: float = 0.68  # about the time that the aircraft takes to roll into a turn
-    frequency: float = 0.6  # of the cross-track loop, in radians per second
+    lead_time: float = 0.65  # about the time that the aircraft takes to roll into a turn
+    frequency: float = 0.7  # of the cross-track loop, in radians per second
     max_bank_deg: float | None = None  # else the scenario's, or DEFAULT_BANK_DEG
 
 

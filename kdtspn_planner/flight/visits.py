@@ -21,10 +21,9 @@ def flyable_shapes(regions: Sequence[Region], point_tolerance: float = POINT_TOL
 
 def misses(shapes: Shapes, tracks: Sequence[Floats]) -> Floats:
     """How far the nearest of the tracks stays from each shape; zero for a visit."""
-    steps = [
-        np.stack([t[:-1, :2], t[1:, :2]] if len(t) > 1 else [t[:, :2]] * 2, axis=1) for t in tracks
-    ]
-    tree = shapely.STRtree(shapely.linestrings(np.vstack(steps)))
+    moving = [track[:, :2] for track in tracks if len(track) > 1]
+    steps = [shapely.linestrings(np.stack([track[:-1], track[1:]], axis=1)) for track in moving]
+    tree = shapely.STRtree(np.concatenate([shapely.points([t[0, :2] for t in tracks]), *steps]))
     _, distances = tree.query_nearest(shapes.cores, return_distance=True, all_matches=False)
     return np.asarray(np.maximum(distances - shapes.radii, 0))
 

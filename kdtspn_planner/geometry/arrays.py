@@ -11,7 +11,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 
 def dot(a: Floats, b: Floats) -> Floats:
-    return a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1]
+    return np.asarray(a[..., 0] * b[..., 0] + a[..., 1] * b[..., 1], float)
 
 
 def cross(a: Floats, b: Floats) -> Floats:
@@ -24,7 +24,7 @@ def norm(a: Floats) -> Floats:
 
 def unit(a: Floats) -> Floats:
     """The zero vector stays zero."""
-    return a / np.maximum(norm(a), 1e-300)[..., None]
+    return np.asarray(a / np.maximum(norm(a), 1e-300)[..., None])
 
 
 def left_of(a: Floats) -> Floats:

@@ -120,7 +120,7 @@ def intrusions(scenario: Scenario, points: Floats) -> list[tuple[str, float]]:
     """
     if not scenario.no_fly and scenario.geofence is None:
         return []
-    line = shapely.LineString(np.vstack([points, points[-1:]]))
+    line = shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
     found = []
     zones = Shapes.of(scenario.no_fly).inscribed()
     parts = [

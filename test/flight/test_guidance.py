@@ -8,6 +8,7 @@ import shapely
 from kdtspn_planner import Base, Pose, Region, Scenario, Segment, Tour, Vehicle, plan
 from kdtspn_planner.flight.guidance import Guidance, Tuning
 from kdtspn_planner.flight.point_mass import PointMass
+from kdtspn_planner.flight.state import State
 from kdtspn_planner.flight.trial import fly
 from kdtspn_planner.geometry.clearance import Boundaries
 from support import fly_segments, gap, random_scenario
@@ -66,6 +67,21 @@ def test_a_new_plan_that_is_a_second_old_is_taken_up_with_no_loop():
     tour = plan(replace(SCENARIO, vehicles=fleet, regions=[Region(-600, 700, 50)])).tours[0]
     follow(None, airframe, 1)
     assert follow(tour, airframe, 150)[2] == pytest.approx(tour.duration - 1, abs=2)
+
+
+def test_a_kinematic_aircraft_that_starts_at_rest_is_followed_closely():
+    """As in Gazebo, where the model takes each velocity at once and never banks."""
+    state = State(0, 0, 100, 0, 0, 0)
+    guidance = Guidance(
+        SCENARIO.fleet[0], EIGHT, Boundaries(SCENARIO), state, Tuning(lead_time=0.05)
+    )
+    for _ in range(5000):
+        command = guidance.steer(state)
+        heading = state.heading + command.turn_rate / 50
+        east, north = command.airspeed * math.cos(heading), command.airspeed * math.sin(heading)
+        state = State(state.x + east / 50, state.y + north / 50, 100, heading, east, north)
+        assert guidance.is_home or abs(guidance.cross_track) < 1
+    assert guidance.is_home
 
 
 def test_the_holding_circle_keeps_out_of_zones():

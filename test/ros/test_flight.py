@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import groupby
 
 import pytest
 import shapely
@@ -33,7 +34,8 @@ def reached(team, kind=msg.Visit.KIND_REGION):
 
 
 def track(messages):
-    return shapely.LineString([(m.pose.pose.position.x, m.pose.pose.position.y) for m in messages])
+    points = [(m.pose.pose.position.x, m.pose.pose.position.y) for m in messages]
+    return shapely.LineString([point for point, _ in groupby(points)])
 
 
 def assert_all_visited_and_home(team, names):

@@ -109,7 +109,7 @@ class Bridge:
         alike: dict[Aircraft, list[int]] = {}
         for index, aircraft in enumerate(self._task.scenario.fleet):
             alike.setdefault(replace(aircraft, name="", altitude=0), []).append(index)
-        sources = {}
+        sources: dict[int, int] = {}
         for group in alike.values():
             sources |= dict(
                 zip(group, sorted(group, key=lambda i: not routes[i].segments), strict=True)
