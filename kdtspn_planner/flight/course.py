@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from kdtspn_planner.geometry.clearance import Boundaries
@@ -46,15 +45,8 @@ class Manoeuvre:
     segments: list[Segment]
     is_clear: bool  # of the zones and the fence
 
-    @property
-    def length(self) -> float:
-        return sum(segment.length for segment in self.segments)
 
-
-def _first_clear(
-    start: Pose, options: Iterator[list[Segment]], boundaries: Boundaries
-) -> Manoeuvre:
-    candidates = list(options)
+def _first_clear(start: Pose, candidates: list[list[Segment]], boundaries: Boundaries) -> Manoeuvre:
     clear = next((one for one in candidates if boundaries.clear(Track(start, one))), None)
     return Manoeuvre(clear or candidates[0], clear is not None)
 
@@ -67,26 +59,20 @@ def _ways(start: Pose, goal: tuple[float, float, float], rho: float) -> list[lis
 
 
 def join(start: Pose, goal: Pose, rho: float, boundaries: Boundaries) -> Manoeuvre:
-    return _first_clear(start, iter(_ways(start, (goal.x, goal.y, goal.heading), rho)), boundaries)
+    return _first_clear(start, _ways(start, (goal.x, goal.y, goal.heading), rho), boundaries)
 
 
 def circle(start: Pose, rho: float, boundaries: Boundaries) -> Manoeuvre:
     """Round the start if there is room, else through it."""
+    laps = {turn: Segment(math.tau * rho, turn / rho) for turn in (1, -1)}
+    around = [[*_way_onto_circle(start, rho, turn), lap] for turn, lap in laps.items()]
+    return _first_clear(start, around + [[lap] for lap in laps.values()], boundaries)
 
-    def options() -> Iterator[list[Segment]]:
-        lap = math.tau * rho
-        for turn in (1, -1):
-            bearings = (start.heading + eighth * math.tau / 8 for eighth in range(8))
-            entries = (
-                (start.x + rho * math.cos(b), start.y + rho * math.sin(b), b + turn * math.pi / 2)
-                for b in bearings
-            )
-            way = min(
-                (_ways(start, entry, rho)[0] for entry in entries),
-                key=lambda way: sum(s.length for s in way),
-            )
-            yield [*way, Segment(lap, turn / rho)]
-        for turn in (1, -1):
-            yield [Segment(lap, turn / rho)]
 
-    return _first_clear(start, options(), boundaries)
+def _way_onto_circle(centre: Pose, rho: float, turn: int) -> list[Segment]:
+    ways = []
+    for eighth in range(8):
+        bearing = centre.heading + eighth * math.tau / 8
+        x, y = centre.x + rho * math.cos(bearing), centre.y + rho * math.sin(bearing)
+        ways.append(_ways(centre, (x, y, bearing + turn * math.pi / 2), rho)[0])
+    return min(ways, key=lambda way: sum(segment.length for segment in way))

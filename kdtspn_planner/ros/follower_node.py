@@ -124,6 +124,7 @@ class Follower:
                 lambda message: self._take_odometry(name, message),
                 _ODOMETRY,
             ),
+            heard_at=self._now(),
         )
         return self._members[name]
 
@@ -135,7 +136,7 @@ class Follower:
         before = state if member.is_stale or member.state is None else member.state
         member.state, member.heard_at = state, self._now()
         if member.is_stale:
-            self._node.get_logger().info(f"{name} has odometry again")
+            self._node.get_logger().info(f"{name} has odometry now")
             member.is_stale = False
         if member.tour is not None:
             for region in self._log.moved((before.x, before.y), (state.x, state.y)):
@@ -170,12 +171,15 @@ class Follower:
     def _watch(self) -> None:
         timeout = self._parameters["odometry_timeout"]
         for name, member in self._members.items():
-            if member.guidance is not None and abs(self._now() - member.heard_at) > timeout:
-                if not member.is_stale:
-                    self._node.get_logger().warning(
-                        f"{name} has sent no odometry for {timeout:g} s, so it is told to circle"
-                    )
-                member.is_stale = True
+            if abs(self._now() - member.heard_at) <= timeout:
+                continue
+            if not member.is_stale:
+                outcome = "it is told to circle" if member.guidance else "it is not yet flown"
+                self._node.get_logger().warning(
+                    f"{name} has sent no odometry for {timeout:g} s, so {outcome}"
+                )
+            member.is_stale = True
+            if member.guidance is not None:
                 member.commands.publish(twist_from_command(member.guidance.hold()))
         if self._members and self._markers.get_subscription_count():
             self._draw()

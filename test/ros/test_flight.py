@@ -82,4 +82,4 @@ def test_stale_odometry_gets_a_level_circle_and_a_warning(team):
     odometry.pose.pose.position.x = math.nan  # which is no better than silence
     team.wait(lambda: publisher.publish(odometry) or commands[-1].linear.z == 0)
     assert (commands[-1].linear.x, commands[-1].angular.z) == (20, pytest.approx(0.2))
-    assert "uav1 has sent no odometry" in team.log.read_text()
+    assert "uav1 has sent no odometry for 0.3 s, so it is told to circle" in team.log.read_text()

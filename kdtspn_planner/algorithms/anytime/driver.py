@@ -54,7 +54,8 @@ class _Driver:
         build_time = task.elapsed() - started
         self._announce_best(0.0)
 
-        threads = options.threads or available_cores()
+        most_threads = max(_MOST_ENTRANT_REGIONS // self._regions, 2)
+        threads = min(options.threads or available_cores(), most_threads)
         self._has_limit = bool(options.iterations or options.time_limit or options.patience)
         fewest, most = _DEFAULT_STEP_BOUNDS
         default_steps = min(max(_DEFAULT_STEPS * self._regions, fewest), most)
