@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from kdtspn_planner import Base, MemeticOptions, Pose, Region, UnsupportedError, Vehicle, plan
-from kdtspn_planner.algorithms.paper import euclidean_tour as tour_module
 from kdtspn_planner.algorithms.paper.alternating import alternating_algorithm
 from kdtspn_planner.algorithms.paper.chromosome import decode
 from kdtspn_planner.algorithms.paper.euclidean_tour import euclidean_tour
@@ -17,6 +16,8 @@ from kdtspn_planner.algorithms.paper.genetic import (
 )
 from kdtspn_planner.algorithms.paper.local_search import mean_angle, position_step
 from kdtspn_planner.algorithms.paper.splitour import k_splitour
+from kdtspn_planner.algorithms.paper.tour_process import solve_in_process
+from kdtspn_planner.algorithms.paper.tour_program import TourProgram
 from kdtspn_planner.geometry.convex import ConvexAreas
 from kdtspn_planner.geometry.shapes import Shapes
 from support import assert_valid, random_scenario
@@ -42,8 +43,16 @@ def test_the_exact_tour_agrees_with_brute_force(seed):
     assert is_optimal and order[0] == 0 and sorted(order) == list(range(9))
     assert circuit_length(points[order]) == pytest.approx(best)
     # The integer program must also get there from a poor first tour.
-    unaided = tour_module._Program(points, lambda: 60).solve(np.arange(9))
+    unaided = TourProgram(points, lambda: 60).solve(np.arange(9))
     assert circuit_length(points[unaided]) == pytest.approx(best)
+
+
+def test_a_separate_process_finds_the_rim_of_a_circle_or_gives_up_in_time():
+    angles = np.random.default_rng(0).permutation(70) * math.tau / 70
+    points = np.c_[np.cos(angles), np.sin(angles)]
+    order = solve_in_process(points, np.arange(70), lambda: 60)
+    assert circuit_length(points[order]) == pytest.approx(140 * math.sin(math.pi / 70))
+    assert solve_in_process(points, np.arange(70), lambda: 0) is None
 
 
 @pytest.mark.parametrize("seed", range(25))
