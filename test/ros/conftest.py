@@ -79,11 +79,11 @@ class Team:
     def plan(self, scenario, **options):
         return self.result(self.ask(self.request(scenario, **options or {"iterations": 500})))
 
-    def listen(self, kind, topic, latched=True):
+    def listen(self, kind, topic, latched=True, depth=10_000):
         messages = []
         durability = DurabilityPolicy.TRANSIENT_LOCAL if latched else DurabilityPolicy.VOLATILE
         self.node.create_subscription(
-            kind, topic, messages.append, QoSProfile(depth=200, durability=durability)
+            kind, topic, messages.append, QoSProfile(depth=depth, durability=durability)
         )
         return messages
 

@@ -10,6 +10,7 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 
 from kdtspn_planner import Pose, Vehicle, msg
+from kdtspn_planner.ros.motion_messages import state_from_odometry
 from support import gap, random_scenario
 
 SCENARIO = random_scenario(3, 15, visit_margin=15, altitude=100, altitude_step=15)
@@ -20,7 +21,7 @@ NAMES = ["uav1", "uav2", "uav3"]
 def flight(team):
     team.start(use_sim_time="true")
     team.start("follower", use_sim_time="true")
-    team.start("simulator", real_time_factor=15, rate=10, wind_east=3)
+    team.start("simulator", real_time_factor=10, rate=10, wind_east=3)
     team.visits = team.listen(msg.Visit, "visits")
     team.odometry = {
         name: team.listen(Odometry, f"{name}/odometry", latched=False) for name in NAMES
@@ -41,6 +42,9 @@ def track(messages):
 def assert_all_visited_and_home(team, names):
     team.wait(lambda: reached(team, msg.Visit.KIND_HOME) >= set(names), seconds=200)
     assert reached(team) == {region.name for region in SCENARIO.regions}
+    # This process may be behind with the odometry, which is far more plentiful than the visits.
+    end = team.visits[-1].header.stamp.sec
+    team.wait(lambda: all(log[-1].header.stamp.sec > end for log in team.odometry.values()))
     tracks = shapely.MultiLineString([track(messages) for messages in team.odometry.values()])
     assert all(gap(tracks, region) <= 0 for region in SCENARIO.regions)
     for name in names:
@@ -57,12 +61,15 @@ def test_three_vehicles_visit_every_region_and_come_home(flight):
 
 
 def test_a_vehicle_is_dropped_halfway_and_the_others_finish(flight):
-    flight.wait(lambda: len(reached(flight)) >= 7, seconds=200)
+    altitudes = {"uav1": 100, "uav3": 130}
+    live = {name: flight.listen(Odometry, f"{name}/odometry", False, depth=1) for name in altitudes}
+    flight.wait(lambda: len(reached(flight)) >= 7 and all(live.values()), seconds=200)
     survivors = []
-    for name, altitude in (("uav1", 100), ("uav3", 130)):
-        before, now = track(flight.odometry[name][-2:]).coords
-        course = math.atan2(now[1] - before[1], now[0] - before[0])
-        survivors.append(Vehicle(name, start=Pose(*now, course), altitude=altitude))
+    for name, altitude in altitudes.items():
+        state = state_from_odometry(live[name][-1])
+        survivors.append(
+            Vehicle(name, start=Pose(state.x, state.y, state.course), altitude=altitude)
+        )
     remaining = [region for region in SCENARIO.regions if region.name not in reached(flight)]
     answer = flight.plan(replace(SCENARIO, regions=remaining, vehicles=survivors), iterations=2000)
     assert answer.error_code == 0

@@ -103,7 +103,9 @@ class TourProgram:
         smaller = (part if 2 * part.sum() <= len(part) else ~part for part in parts)
         suspects = {part.tobytes(): part for part in smaller if part.sum() > 2}
         cuts = [
-            self._cut_if_broken(part[self._ends[0]] & part[self._ends[1]], part.sum() - 1, shares)
+            self._cut_if_broken(
+                part[self._ends[0]] & part[self._ends[1]], int(part.sum()) - 1, shares
+            )
             for part in suspects.values()
         ]
         return any(cuts)
@@ -115,6 +117,6 @@ class TourProgram:
             ends_inside = handle[self._ends].sum(axis=0)
             teeth = is_whole & (ends_inside == 1)
             if teeth.sum() % 2 == 1:
-                limit = handle.sum() + (teeth.sum() - 1) / 2
+                limit = float(handle.sum() + (teeth.sum() - 1) / 2)
                 found |= self._cut_if_broken((ends_inside == 2) | teeth, limit, shares)
         return found
