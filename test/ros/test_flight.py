@@ -20,13 +20,15 @@ NAMES = ["uav1", "uav2", "uav3"]
 @pytest.fixture
 def flight(team):
     team.start(use_sim_time="true")
-    team.start("follower", use_sim_time="true")
     team.start("simulator", real_time_factor=10, rate=10, wind_east=3)
     team.visits = team.listen(msg.Visit, "visits")
     team.odometry = {
         name: team.listen(Odometry, f"{name}/odometry", latched=False) for name in NAMES
     }
     team.plan(SCENARIO, iterations=3000)
+    # Discovery can take seconds. The aircraft wait for the follower, so no track is missed.
+    team.wait(lambda: all(team.odometry.values()))
+    team.start("follower", use_sim_time="true")
     return team
 
 
@@ -46,7 +48,7 @@ def assert_all_visited_and_home(team, names):
     end = team.visits[-1].header.stamp.sec
     team.wait(lambda: all(log[-1].header.stamp.sec > end for log in team.odometry.values()))
     tracks = shapely.MultiLineString([track(messages) for messages in team.odometry.values()])
-    assert all(gap(tracks, region) <= 0 for region in SCENARIO.regions)
+    assert [region.name for region in SCENARIO.regions if gap(tracks, region) > 0] == []
     for name in names:
         assert (
             math.dist(track(team.odometry[name]).coords[-1], (750, 750)) < 330

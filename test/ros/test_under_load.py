@@ -48,7 +48,7 @@ def set_parameter(team, name, value):
 
 def test_feedback_improves_parameters_answer_and_cancel_gives_the_best_so_far(team):
     team.start()
-    handle, feedback = start_goal(team, random_scenario(1, 80), **ENDLESS)
+    handle, feedback = start_goal(team, random_scenario(1, 300), **ENDLESS)
     team.wait(lambda: len(feedback) >= 2)
     assert set_parameter(team, "path_step", 3).successful
     assert "algorithm must be one of" in set_parameter(team, "algorithm", "best").reason
@@ -72,7 +72,9 @@ def test_goals_succeed_and_abort(team):
 def test_overlapping_requests_wait_their_turn_and_each_gets_its_own_answer(team):
     team.start(max_queued_requests=3)
     plans = team.listen(msg.Plan, "tours")
-    running, feedback = start_goal(team, random_scenario(1, 40), **ENDLESS)
+    team.plan(random_scenario(1, 4))
+    team.wait(lambda: plans)  # from here on the subscription misses nothing
+    running, feedback = start_goal(team, random_scenario(1, 200), **ENDLESS)
     team.wait(lambda: feedback)
     waiting, _ = start_goal(team, random_scenario(1, 41), **ENDLESS)
     assert cancel(team, waiting).error_code == Codes.CANCELLED
@@ -83,7 +85,7 @@ def test_overlapping_requests_wait_their_turn_and_each_gets_its_own_answer(team)
     cancel(team, running)
     assert [len(team.result(call).plan.scenario.regions) for call in calls] == [5, 6, 7]
     team.wait(lambda: plans and plans[-1] == calls[-1].result().plan)
-    assert [len(plan.scenario.regions) for plan in plans] == [40, 5, 6, 7]
+    assert [len(plan.scenario.regions) for plan in plans] == [4, 200, 5, 6, 7]
 
 
 def test_a_client_that_dies_in_mid_call_does_no_harm(team):
