@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from kdtspn_planner.flight.state import clamp
 from kdtspn_planner.geometry.arrays import Floats, Ints
 from kdtspn_planner.model.places import Pose
 
@@ -60,9 +61,9 @@ def simulate(
             )
             if to_go <= 0 or math.hypot(to_go, offset) <= switch:
                 break
-            aim = bearing - math.asin(max(-0.7071, min(0.7071, offset / look_ahead)))
-            error = max(-math.pi / 2, min(math.pi / 2, math.remainder(aim - heading, math.tau)))
-            turn = step * max(-1 / rho, min(1 / rho, 2 * math.sin(error) / look_ahead))
+            aim = bearing - math.asin(clamp(offset / look_ahead, 0.7071))
+            error = clamp(math.remainder(aim - heading, math.tau), math.pi / 2)
+            turn = step * clamp(2 * math.sin(error) / look_ahead, 1 / rho)
             x, y = x + step * math.cos(heading + turn / 2), y + step * math.sin(heading + turn / 2)
             heading += turn
             track.append((x, y))

@@ -79,8 +79,8 @@ def _area(
         _add(polyline, "height", height)
 
 
-def _add_field(world: Element, plan: Plan) -> None:
-    scenario, size = plan.scenario, style.field_size(plan)
+def _add_field(world: Element, plan: Plan, size: float) -> None:
+    scenario = plan.scenario
     # No vehicle's name can hold a hyphen, so this one cannot clash.
     model = _add(world, "model", name="mission-field")
     _add(model, "static", "true")
@@ -137,8 +137,9 @@ def to_world(plan: Plan) -> str:
     sun = _add(world, "light", name="the-sun", type="directional")
     _add(sun, "diffuse", 0.9, 0.9, 0.9, 1)
     _add(sun, "direction", -0.4, 0.2, -0.9)
-    _add_field(world, plan)
-    span = max(2.0, style.field_size(plan) / 100)  # larger than life, to be seen across the field
+    size = style.field_size(plan)
+    _add_field(world, plan, size)
+    span = max(2.0, size / 100)  # larger than life, to be seen across the field
     for index, tour in enumerate(plan.tours):
         _add_aircraft(world, tour, style.tour_colour(index), plan.scenario.frame_id, span)
     ElementTree.indent(root)

@@ -29,14 +29,19 @@ class Entry:
     properties: dict[str, float | str] = field(default_factory=dict)
 
 
-def entries(plan: Plan) -> Iterator[Entry]:
-    scenario = plan.scenario
-    visits = {
+def visits_by_region(plan: Plan) -> dict[str, tuple[str, float]]:
+    """The vehicle that visits each region, and when."""
+    return {
         name: (tour.vehicle, w.time)
         for tour in plan.tours
         for w in tour.waypoints
         for name in w.regions
     }
+
+
+def entries(plan: Plan) -> Iterator[Entry]:
+    scenario = plan.scenario
+    visits = visits_by_region(plan)
     for base in dict.fromkeys(aircraft.base for aircraft in scenario.fleet):
         yield _place(Kind.BASE, base, style.INK, {})
     for region in scenario.regions:

@@ -12,7 +12,7 @@ import shapely
 from shapely.affinity import translate
 
 from kdtspn_planner import style
-from kdtspn_planner.export.layers import Entry, entries
+from kdtspn_planner.export.layers import Entry, entries, visits_by_region
 from kdtspn_planner.formats.maps.features import Kind, Shape
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.geometry.shapes import Geometry
@@ -127,16 +127,14 @@ def _add_placemark(folder: Element, entry: Entry, plane: LocalPlane) -> None:
 
 def to_csv(plan: Plan, plane: LocalPlane | None) -> str:
     """A row for each region, then for each sample of each tour."""
-    visits = {
-        name: (tour, w.time) for tour in plan.tours for w in tour.waypoints for name in w.regions
-    }
+    visits = visits_by_region(plan)
     rows: list[dict[str, Any]] = []
     for region in plan.scenario.regions:
-        tour, time = visits[region.name]
+        vehicle, time = visits[region.name]
         row = {
             "kind": Kind.REGION.value,
             "name": _inert(region.name),
-            "vehicle": tour.vehicle,
+            "vehicle": vehicle,
             "time": time,
             "x": region.x,
             "y": region.y,

@@ -12,7 +12,7 @@ from kdtspn_planner.export.airfield import (
     plan_takeoff,
 )
 from kdtspn_planner.export.autopilot import Autopilot
-from kdtspn_planner.export.placement import Placement, place
+from kdtspn_planner.export.placement import LONGEST_LEG, Placement, place
 from kdtspn_planner.formats.mavlink import Command, Frame
 from kdtspn_planner.geometry.airspace import Airspace
 from kdtspn_planner.geometry.arrays import Floats
@@ -86,7 +86,10 @@ def build_mission(
     airspace = Airspace(scenario, path.poses_at(np.linspace(0, path.length, 200))[:, :2])
     _check_size(
         tour.vehicle,
-        int((np.abs(path.curvatures) * path.lengths).sum() / (math.pi / 2) + path.length / 900),
+        int(
+            (np.abs(path.curvatures) * path.lengths).sum() / (math.pi / 2)
+            + path.length / LONGEST_LEG
+        ),
         autopilot,
     )
     placement = place(scenario, regions, path, aircraft.rho, autopilot, airspace)

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.export.autopilot import Autopilot, simulate
-from kdtspn_planner.flight.visits import flyable_shapes, misses
+from kdtspn_planner.flight.visits import flyable_shapes, missed_regions, misses
 from kdtspn_planner.geometry.airspace import Airspace
 from kdtspn_planner.geometry.arrays import Floats, Ints, direction, norm, unit
 from kdtspn_planner.geometry.clearance import intrusions
@@ -16,7 +16,7 @@ from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.places import Pose, Region
 from kdtspn_planner.model.scenario import Scenario
 
-_LONGEST_LEG = 900.0  # older PX4 releases refuse longer ones by default
+LONGEST_LEG = 900.0  # older PX4 releases refuse longer ones by default
 _ROUNDS = 40
 _SPARE = 2.0  # metres by which the simulated track should be inside a region and outside a zone
 
@@ -53,9 +53,9 @@ def corner_points(path: Track, autopilot: Autopilot, airspace: Airspace) -> Floa
     corners = np.vstack([path.points[0], *points, path.points[-1]])
     corners = corners[np.r_[True, norm(np.diff(corners, axis=0)) > 1]]
     return np.asarray(
-        shapely.get_coordinates(
-            shapely.segmentize(shapely.LineString(corners), 0.9 * _LONGEST_LEG)
-        )[1:]
+        shapely.get_coordinates(shapely.segmentize(shapely.LineString(corners), 0.9 * LONGEST_LEG))[
+            1:
+        ]
     )
 
 
@@ -82,8 +82,7 @@ def place(
             break
         waypoints = _corrected(waypoints, track, targets, faults, rho, airspace)
     waypoints, track = best
-    gaps = misses(flyable_shapes(regions), [track])
-    missed = {regions[index].name: float(gaps[index]) for index in np.flatnonzero(gaps > 0)}
+    missed = missed_regions(regions, [track])
     return Placement(waypoints, track, missed, intrusions(scenario, track))
 
 

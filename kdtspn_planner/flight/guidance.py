@@ -7,7 +7,7 @@ from kdtspn_planner.flight.course import Course, circle, join
 from kdtspn_planner.flight.state import Command, State, clamp
 from kdtspn_planner.geometry.clearance import Boundaries
 from kdtspn_planner.model.places import Pose
-from kdtspn_planner.model.plan import Segment, Tour
+from kdtspn_planner.model.plan import Tour
 from kdtspn_planner.model.vehicle import GRAVITY, Aircraft
 
 DEFAULT_BANK_DEG = 35.0
@@ -52,9 +52,7 @@ class Guidance:
         start, segments = (tour.start, list(tour.segments)) if tour else (here, [])
         self.warnings: list[str] = []
         self.cross_track = 0.0
-        self._progress = self._find(
-            Course(start, segments or [Segment(0, 0)]), state, sum(s.length for s in segments)
-        )
+        self._progress = self._find(Course(start, segments), state, sum(s.length for s in segments))
         if self._progress < 0:
             lead_in = join(here, start, radius, boundaries)
             start, segments, self._progress = here, lead_in.segments + segments, 0.0

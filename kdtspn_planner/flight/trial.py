@@ -8,7 +8,7 @@ import numpy as np
 from kdtspn_planner.flight.guidance import Guidance, Tuning, bank_limit
 from kdtspn_planner.flight.models import launch
 from kdtspn_planner.flight.state import Wind
-from kdtspn_planner.flight.visits import flyable_shapes, misses
+from kdtspn_planner.flight.visits import missed_regions
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.clearance import Boundaries, intrusions
 from kdtspn_planner.model.errors import LimitError
@@ -50,11 +50,7 @@ def fly(
     flights = [
         _fly_tour(aircraft, tour, boundaries, model, wind, tuning) for aircraft, tour in pairs
     ]
-    gaps = misses(flyable_shapes(scenario.regions), [flight.track for flight in flights])
-    missed = {
-        scenario.regions[index].name: float(gaps[index])
-        for index in np.flatnonzero(gaps > 0).tolist()
-    }
+    missed = missed_regions(scenario.regions, [flight.track for flight in flights])
     breaches = [
         f"{tour.vehicle} breaches {name} by {depth:.1f} m"
         for tour, flight in zip(plan.tours, flights, strict=True)

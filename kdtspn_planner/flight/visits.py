@@ -28,6 +28,12 @@ def misses(shapes: Shapes, tracks: Sequence[Floats]) -> Floats:
     return np.asarray(np.maximum(distances - shapes.radii, 0))
 
 
+def missed_regions(regions: Sequence[Region], tracks: Sequence[Floats]) -> dict[str, float]:
+    """Those that no track meets, and by how many metres."""
+    gaps = misses(flyable_shapes(regions), tracks).tolist()
+    return {region.name: gap for region, gap in zip(regions, gaps, strict=True) if gap > 0}
+
+
 class VisitLog:
     """Reports each region once, as the aircraft move."""
 

@@ -43,7 +43,12 @@ def wrap_signed(angle: Floats) -> Floats:
     return np.asarray((angle + np.pi) % (2 * np.pi) - np.pi)
 
 
-def distance_to_segment(point: Floats, a: Floats, b: Floats) -> Floats:
+def projection(point: Floats, a: Floats, b: Floats) -> Floats:
+    """Where the point falls along the line through a and b: 0 at a, and 1 at b."""
     span = b - a
-    along = np.clip(dot(point - a, span) / np.maximum(dot(span, span), 1e-300), 0, 1)
-    return norm(point - a - along[..., None] * span)
+    return np.asarray(dot(point - a, span) / np.maximum(dot(span, span), 1e-300))
+
+
+def distance_to_segment(point: Floats, a: Floats, b: Floats) -> Floats:
+    along = np.clip(projection(point, a, b), 0, 1)
+    return norm(point - a - along[..., None] * (b - a))

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely.ops import polylabel
 
-from kdtspn_planner.geometry.arrays import Floats, dot, left_of, norm, unit
+from kdtspn_planner.geometry.arrays import Floats, dot, left_of, norm, projection, unit
 from kdtspn_planner.geometry.shapes import Geometry
 
 
@@ -53,7 +53,7 @@ def _grow(polygon: Geometry, seed: Floats) -> Geometry:
     a, b = np.vstack([ring[:-1] for ring in rings]), np.vstack([ring[1:] for ring in rings])
     part, size = polygon.convex_hull, polygon.length
     while len(a):
-        along = np.clip(-dot(a, b - a) / np.maximum(dot(b - a, b - a), 1e-300), 0, 1)
+        along = np.clip(projection(np.zeros(2), a, b), 0, 1)
         feet = a + along[:, None] * (b - a)
         index = norm(feet).argmin()
         foot, outwards = feet[index], unit(feet[index])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kdtspn_planner.algorithms.paper.chromosome import Decoded
-from kdtspn_planner.geometry.arrays import Floats, Ints, bearing, dot, left_of, norm, unit
+from kdtspn_planner.geometry.arrays import Floats, Ints, bearing, left_of, norm, projection, unit
 from kdtspn_planner.geometry.convex import ConvexAreas
 from kdtspn_planner.geometry.dubins import path_lengths
 from kdtspn_planner.model.options import MemeticOptions
@@ -14,7 +14,7 @@ def position_step(
 ) -> Floats:
     """Equations (10) and (11): towards p_dir, as far as the region allows."""
     chord = after - before
-    along = dot(at - before, chord) / np.maximum(dot(chord, chord), 1e-300)
+    along = projection(at, before, after)
     # The projection falls on the chord just when neither alpha nor beta exceeds 90 degrees.
     p_dir = before + np.where((along >= 0) & (along <= 1), along, 0.5)[:, None] * chord
     eta = unit(p_dir - at)
