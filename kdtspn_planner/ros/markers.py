@@ -131,10 +131,8 @@ def plan_markers(plan: Plan, header: Any) -> Any:
     for index, tour in enumerate(plan.tours):
         if tour.segments:
             _draw_tour(canvas, tour, style.tour_colour(index), stride)
-    # RViz ignores this without a frame, and calls it a duplicate if it shares a name and id.
-    return MarkerArray(
-        markers=[Marker(header=header, ns="clear", action=Marker.DELETEALL), *canvas.markers]
-    )
+    # RViz ignores this without a frame, and with a namespace it clears only that one.
+    return MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL), *canvas.markers])
 
 
 def _draw_areas(canvas: Canvas, group: str, places: Sequence[Region], colour: style.Colour) -> None:
@@ -168,20 +166,24 @@ def _draw_areas(canvas: Canvas, group: str, places: Sequence[Region], colour: st
         )
     if polygons:
         canvas.line(group, _edges(polygons, 0), 0.0, colour, 0.4, Marker.LINE_LIST)
-    if 0 < len(polygons) <= _MOST_DISKS:
-        triangles = np.vstack([corners for place in polygons for corners in _triangles(place)])
+    filled = polygons if len(polygons) <= _MOST_DISKS else []
+    # RViz 2 reports an empty list as an error.
+    if triangles := [corners for place in filled for corners in _triangles(place)]:
         canvas.add(
             group,
             Marker.TRIANGLE_LIST,
             colour,
             (1, 1, 1),
             0.3,
-            points=_points(triangles, -0.1 * canvas.unit),
+            points=_points(np.vstack(triangles), -0.1 * canvas.unit),
         )
 
 
 def _triangles(region: Region) -> Iterator[Floats]:
-    """Between the x of one corner and the next, any polygon is a set of trapezoids."""
+    """Between the x of one corner and the next, any polygon is a set of trapezoids.
+
+    One with very many corners is left unfilled.
+    """
     ring = outline_of(region)
     a, b = ring[:-1], ring[1:]
     cuts = np.unique(ring[:, 0])
@@ -202,7 +204,6 @@ def _triangles(region: Region) -> Iterator[Floats]:
                     (left, high_left),
                 ]
             )
-    yield np.empty((0, 2))
 
 
 def _draw_tour(canvas: Canvas, tour: Tour, colour: style.Colour, stride: int) -> None:
