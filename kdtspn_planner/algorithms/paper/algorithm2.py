@@ -34,9 +34,16 @@ class _Population:
         """Equation (1)."""
         return np.asarray(self.lengths.max(axis=1))
 
-    def fittest(self) -> "_Population":
-        best = [self.costs.argmin()]
+    def fittest(self, count: int = 1) -> "_Population":
+        best = np.argsort(self.costs, kind="stable")[:count]
         return _Population(self.genes[best], self.poses[best], self.lengths[best])
+
+    def joined(self, others: "_Population") -> "_Population":
+        return _Population(
+            np.concatenate([self.genes, others.genes]),
+            np.concatenate([self.poses, others.poses]),
+            np.concatenate([self.lengths, others.lengths]),
+        )
 
 
 def solve(task: Task) -> list[Route]:
@@ -101,11 +108,7 @@ class _Evolution:
         ends[(random.random(size) >= options.mutation_probability) | (length < 2)] = 0
         children = self._develop(simple_inversion(genes, starts, ends))
 
-        if options.elitism:
-            elite, worst = parents.fittest(), children.costs.argmax()
-            children.genes[worst], children.poses[worst] = elite.genes[0], elite.poses[0]
-            children.lengths[worst] = elite.lengths[0]
-        return children
+        return parents.joined(children).fittest(size) if options.elitism else children
 
     def _develop(self, genes: Ints) -> _Population:
         """Decode each one, make it flyable with the Alternating Algorithm, and improve it."""
