@@ -9,6 +9,7 @@ from kdtspn_planner.algorithms.feasibility import check_range
 from kdtspn_planner.algorithms.paper.scope import refuse_extensions
 from kdtspn_planner.algorithms.task import Route, Task
 from kdtspn_planner.model import checks
+from kdtspn_planner.model.errors import InvalidInputError, UnsupportedError
 from kdtspn_planner.model.options import MemeticOptions, Options
 from kdtspn_planner.model.plan import Plan, Progress
 from kdtspn_planner.model.scenario import Scenario
@@ -28,12 +29,16 @@ def plan(
     memetic: MemeticOptions | None = None,
     cancelled: Callable[[], bool] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    start_from: Plan | None = None,
 ) -> Plan:
     """Find one tour per vehicle, so that the last is home as early as possible.
 
     The search ends at the first of: `time_limit` seconds, `iterations` steps, `patience` seconds
     without a gain, and `cancelled()` returning True. The best plan so far is then returned.
     `cancelled` and `on_progress` are called often, on the calling thread.
+
+    With `start_from`, the search begins from that earlier plan; regions, zones and vehicles may
+    have come or gone since. Where flying on with it is still valid, the result is no worse.
 
     Raises `InvalidInputError`, `InfeasibleError` or `PlanNotFoundError`.
     """
@@ -46,7 +51,7 @@ def plan(
         threads=threads,
         memetic=memetic or MemeticOptions(),
     )
-    return plan_with(scenario, options, cancelled, on_progress)
+    return plan_with(scenario, options, cancelled, on_progress, start_from)
 
 
 def load_solver(algorithm: str) -> Callable[[Task], list[Route]]:
@@ -61,15 +66,32 @@ def plan_with(
     options: Options,
     cancelled: Callable[[], bool] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    start_from: Plan | None = None,
 ) -> Plan:
     checks.instance("scenario", scenario, Scenario)
+    if start_from is not None:
+        _check_earlier_plan(checks.instance("start_from", start_from, Plan), scenario, options)
     if options.algorithm != "anytime":
         refuse_extensions(scenario, options.algorithm)
     solve = load_solver(options.algorithm)
-    task = Task(scenario, options, cancelled, on_progress)
+    task = Task(scenario, options, cancelled, on_progress, start_from)
     bounds = find_bounds(task)
     check_range(task, bounds)
     task.earliest_return = bounds.mission_time
     result = assemble(task, solve(task))
     task.report(1.0, [tour.length for tour in result.tours])
     return result
+
+
+def _check_earlier_plan(earlier: Plan, scenario: Scenario, options: Options) -> None:
+    if options.algorithm != "anytime":
+        raise UnsupportedError(
+            f"algorithm {options.algorithm} cannot start from an earlier plan; "
+            "use the algorithm anytime"
+        )
+    old, new = earlier.scenario.origin, scenario.origin
+    if old and new and (old.lat, old.lon) != (new.lat, new.lon):
+        raise InvalidInputError(
+            f"the earlier plan has its origin at {old.lat}, {old.lon} and this scenario at "
+            f"{new.lat}, {new.lon}; give the scenario the same origin"
+        )

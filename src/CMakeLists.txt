@@ -17,15 +17,8 @@ if(KDTSPN_SANITIZE)
   add_link_options(-fsanitize=${KDTSPN_SANITIZE})
 endif()
 
-pybind11_add_module(_kernel
-  bindings.cpp
-  airspace/airspace.cpp airspace/gates.cpp airspace/roadmap.cpp
-  batch/batch.cpp
-  bounds/bounds.cpp
-  geometry/area.cpp geometry/dubins.cpp geometry/piece.cpp
-  search/chain.cpp search/export.cpp search/neighbours.cpp search/problem.cpp search/recreate.cpp
-  search/refine.cpp search/router.cpp search/ruin.cpp search/search.cpp search/spot.cpp
-  search/tours.cpp search/vicinity.cpp)
+file(GLOB sources CONFIGURE_DEPENDS airspace/*.cpp bounds/*.cpp geometry/*.cpp search/*.cpp)
+pybind11_add_module(_kernel bindings.cpp batch/batch.cpp ${sources})
 
 # Only this one file is built with wider instructions, and batch.cpp picks among them at run time.
 function(add_instruction_set name)

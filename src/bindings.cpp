@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <tuple>
 
+#include "airspace/way_out.hpp"
 #include "batch/frame.hpp"
 #include "bounds/bounds.hpp"
 #include "search/export.hpp"
@@ -21,9 +22,10 @@ using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 using Point = std::array<double, 2>;
 using Triple = std::array<double, 3>;
 using PlaceRow = std::tuple<std::vector<Point>, double, Point>;
-using AircraftRow =
-    std::tuple<double, double, double, PlaceRow, std::optional<double>, std::optional<Triple>>;
+using AircraftRow = std::tuple<double, double, double, PlaceRow, std::optional<double>,
+                               std::optional<Triple>, double>;
 using OutlineRow = std::pair<std::vector<Point>, double>;
+using MarkRow = std::pair<Triple, int>;
 using Unlocked = py::call_guard<py::gil_scoped_release>;
 
 Pose to_pose(const double* row) { return make_pose({row[0], row[1]}, row[2]); }
@@ -36,10 +38,31 @@ std::vector<Vec> to_corners(const std::vector<Point>& points) {
 }
 
 Place to_place(const PlaceRow& row) {
-  const auto& [points, radius, foothold] = row;
+  const auto& [points, radius, free_point] = row;
   const std::vector<Vec> corners = to_corners(points);
   return {corners.size() == 1 ? Area(corners[0], radius) : Area(corners),
-          {foothold[0], foothold[1]}};
+          {free_point[0], free_point[1]}};
+}
+
+std::vector<Airspace::Outline> to_outlines(const std::vector<OutlineRow>& rows) {
+  std::vector<Airspace::Outline> outlines;
+  for (const auto& [points, reach] : rows) outlines.push_back({to_corners(points), reach});
+  return outlines;
+}
+
+std::vector<double> start_from(Search& search, const std::vector<std::vector<MarkRow>>& rows) {
+  const Problem& problem = search.tours().problem();
+  if (rows.size() != problem.fleet.size())
+    throw std::invalid_argument("each aircraft needs one list of marks");
+  std::vector<EarlierTour> earlier(rows.size());
+  for (std::size_t tour = 0; tour < rows.size(); ++tour) {
+    for (const auto& [pose, region] : rows[tour]) {
+      if (region < kNone || region >= problem.region_count)
+        throw std::invalid_argument("a mark names no region");
+      earlier[tour].push_back({to_pose(pose.data()), region});
+    }
+  }
+  return search.start_from(earlier);
 }
 
 std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows,
@@ -51,13 +74,11 @@ std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows,
   std::vector<Place> regions;
   for (const PlaceRow& row : region_rows) regions.push_back(to_place(row));
   std::vector<Aircraft> fleet;
-  for (const auto& [rho, speed, max_length, base, runway, start] : fleet_rows) {
-    fleet.push_back({rho, speed, max_length, to_place(base), runway, std::nullopt});
+  for (const auto& [rho, speed, max_length, base, runway, start, flown] : fleet_rows) {
+    fleet.push_back({rho, speed, max_length, to_place(base), runway, std::nullopt, flown});
     if (start) fleet.back().start = to_pose(start->data());
   }
-  std::vector<Airspace::Outline> outlines;
-  for (const auto& [points, reach] : outline_rows) outlines.push_back({to_corners(points), reach});
-  return std::make_unique<Problem>(regions, std::move(fleet), std::move(outlines),
+  return std::make_unique<Problem>(regions, std::move(fleet), to_outlines(outline_rows),
                                    routines_named(instruction_set));
 }
 
@@ -138,7 +159,40 @@ PYBIND11_MODULE(_kernel, module) {
   module.def("longest_tour_bound", longest_tour_bound, Unlocked());
   module.attr("SHARPEST") = kSharpest;
 
-  py::class_<Problem>(module, "Problem").def(py::init(&make_problem));
+  py::class_<Airspace>(module, "Airspace")
+      .def(
+          py::init([](const std::vector<OutlineRow>& rows) { return Airspace(to_outlines(rows)); }))
+      .def("allows", [](const Airspace& airspace,
+                        Point point) { return airspace.allows({point[0], point[1]}); })
+      .def("clears",
+           [](const Airspace& airspace, Triple start, const Segments& segments) {
+             Pose pose = to_pose(start.data());
+             bool is_clear = airspace.allows(pose.at);
+             for (const auto& [length, curvature] : segments) {
+               const int turn = curvature == 0 ? 0 : sign(curvature);
+               const double radius = turn == 0 ? 0 : turn / curvature;
+               const Pose next = advanced(pose, turn, radius, length);
+               is_clear =
+                   is_clear && airspace.clears(piece_between(pose, next, turn, radius, length));
+               pose = next;
+             }
+             return is_clear;
+           })
+      .def(
+          "way_out",
+          [](const Airspace& airspace, const Airspace& bare, Triple start, double rho,
+             double longest) -> std::optional<Segments> {
+            const auto track = find_way_out(airspace, bare, to_pose(start.data()), rho, longest);
+            if (!track) return std::nullopt;
+            Segments segments;
+            append_segments(*track, segments);
+            return segments;
+          },
+          Unlocked());
+
+  py::class_<Problem>(module, "Problem")
+      .def(py::init(&make_problem))
+      .def_readonly("crowded_share", &Problem::crowded_share);
 
   py::class_<StopFlag>(module, "StopFlag")
       .def(py::init<>())
@@ -172,19 +226,23 @@ PYBIND11_MODULE(_kernel, module) {
             return copy;
           },
           py::keep_alive<0, 2>())
+      .def("start_straight", &Search::start_straight, Unlocked())
       .def("start_curving", &Search::start_curving, Unlocked())
+      .def("start_along_rows", &Search::start_along_rows, Unlocked())
+      .def("start_from", start_from, Unlocked())
       .def("return_to_best", &Search::return_to_best)
       .def(
           "anneal",
           [](Search& search, const StopFlag& stop, double steps, double seconds, Point temperatures,
-             int sharpness, double total_weight, double polish_share, double good_enough) {
+             int sharpness, double total_weight, double polish_share, double good_enough,
+             double work_weight) {
             return search.anneal({steps, seconds, temperatures[0], temperatures[1], sharpness,
-                                  total_weight, polish_share, good_enough},
+                                  total_weight, polish_share, good_enough, work_weight},
                                  stop);
           },
           py::arg("stop"), py::arg("steps"), py::arg("seconds"), py::arg("temperatures"),
           py::arg("sharpness"), py::arg("total_weight"), py::arg("polish_share"),
-          py::arg("good_enough"), Unlocked())
+          py::arg("good_enough"), py::arg("work_weight"), Unlocked())
       .def("best_routes",
            [](Search& search) {
              search.return_to_best();
@@ -196,10 +254,7 @@ PYBIND11_MODULE(_kernel, module) {
       .def("best_lengths",
            [](Search& search) {
              search.return_to_best();
-             std::vector<double> lengths;
-             for (int tour = 0; tour < search.tours().problem().tour_count(); ++tour)
-               lengths.push_back(search.tours().tally(tour).length);
-             return lengths;
+             return search.tours().lengths();
            })
       .def("agreement",
            [](const Search& search, const Search& other) {

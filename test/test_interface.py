@@ -1,16 +1,22 @@
 """Programs written against a release must keep working, so fixtures/interface.txt only grows.
 
-Run this file as a script to print the interface as it is now.
+Run this file as a script to print the lines to add at its end.
 """
 
+import hashlib
 import inspect
 import re
+
+import pytest
 
 import kdtspn_planner
 from kdtspn_planner import dubins
 from kdtspn_planner.cli.main import kdtspn
 from kdtspn_planner.ros import follower_node, planner_node, simulator_node
 from support import FIXTURES, ROOT
+
+# The lines that the list had at each release, and their SHA-256.
+RELEASES = {"1.0": (266, "79c34eb3dbef01450b3e54fe199917207c8f64a5ba5f920276064f052cea7193")}
 
 
 def arguments(function):
@@ -54,9 +60,25 @@ def interface():
         yield f"{path.name}: {'; '.join(filter(None, lines))}"
 
 
-def test_the_public_interface_is_as_released():
-    assert list(interface()) == (FIXTURES / "interface.txt").read_text().splitlines()
+def listed():
+    return (FIXTURES / "interface.txt").read_text().splitlines()
+
+
+def test_the_list_is_complete_and_current():
+    assert sorted(interface()) == sorted(listed())
+
+
+@pytest.mark.parametrize(("count", "digest"), RELEASES.values(), ids=RELEASES)
+def test_the_list_still_begins_with_each_release(count, digest):
+    assert hashlib.sha256("\n".join(listed()[:count]).encode()).hexdigest() == digest
+
+
+def test_a_new_argument_has_a_default():
+    released = listed()[: max(count for count, _ in RELEASES.values())]
+    old_names = {line.split()[0] for line in released}
+    for line in listed()[len(released) :]:
+        assert "=" in line or " takes " not in line or line.split()[0] not in old_names, line
 
 
 if __name__ == "__main__":
-    print("\n".join(interface()))
+    print("\n".join(line for line in interface() if line not in listed()))

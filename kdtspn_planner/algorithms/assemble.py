@@ -5,19 +5,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from kdtspn_planner.algorithms.cautions import cautions
 from kdtspn_planner.algorithms.task import Route, Task
-from kdtspn_planner.geometry.separation import closest_approach
 from kdtspn_planner.geometry.track import Track
-from kdtspn_planner.model.plan import Approach, Plan, Tour, Waypoint
+from kdtspn_planner.model.plan import Plan, Tour, Waypoint, lead_in_reach
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify import verify_plan
+from kdtspn_planner.verify.approach import closest_approach
 
 
 def assemble(task: Task, routes: Sequence[Route]) -> Plan:
     scenario = task.scenario
     tours = tuple(_tour(scenario, *pair) for pair in zip(scenario.fleet, routes, strict=True))
-    approach = closest_approach(tours)
     plan = Plan(
         scenario=scenario,
         tours=tours,
@@ -25,12 +25,17 @@ def assemble(task: Task, routes: Sequence[Route]) -> Plan:
         seed=task.options.seed,
         planning_time=0.0,
         lower_bound=task.lower_bound,
-        closest_approach=approach,
-        warnings=_separation_warnings(scenario, approach),
+        warnings=tuple(task.warnings),
         notes=tuple(task.notes),
     )
+    if any(lead_in_reach(aircraft, plan.warnings) for aircraft in scenario.fleet):
+        # The bound is for plans that keep every margin.
+        share = min(plan.mission_time / task.earliest_return, 1) if task.earliest_return else 1
+        plan = replace(plan, lower_bound=share * plan.lower_bound)
     verify_plan(plan)
-    return replace(plan, planning_time=task.elapsed())
+    approach = closest_approach(tours)
+    warnings = (*plan.warnings, *cautions(scenario, tours, approach))
+    return replace(plan, closest_approach=approach, warnings=warnings, planning_time=task.elapsed())
 
 
 def _tour(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:
@@ -49,15 +54,4 @@ def _tour(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:
     )
     return Tour(
         aircraft.name, start, tuple(route.segments), waypoints, aircraft.speed, aircraft.altitude
-    )
-
-
-def _separation_warnings(scenario: Scenario, approach: Approach | None) -> tuple[str, ...]:
-    if approach is None or approach.distance >= scenario.min_separation - 1e-9:
-        return ()
-    first, second = approach.vehicles
-    return (
-        f"{first} and {second} come within {approach.distance:.1f} m of each other at "
-        f"{approach.time:.1f} s. Keep their altitudes at least {scenario.min_separation:g} m "
-        "apart: set altitude_step, or each vehicle's altitude.",
     )

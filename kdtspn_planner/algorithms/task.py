@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Pose
-from kdtspn_planner.model.plan import Progress, Segment
+from kdtspn_planner.model.plan import Plan, Progress, Segment
 from kdtspn_planner.model.scenario import Scenario
 
 
@@ -31,18 +31,21 @@ class Task:
         options: Options,
         cancelled: Callable[[], bool] | None = None,
         on_progress: Callable[[Progress], None] | None = None,
+        start_from: Plan | None = None,
     ) -> None:
         self._started = time.perf_counter()
         self._on_progress = on_progress
         self._best = (math.inf, math.inf)
         self.scenario = scenario
         self.options = options
+        self.start_from = start_from
         self.is_cancelled = cancelled or (lambda: False)
         self.targets = Shapes.of(scenario.regions, scenario.visit_margin)
         self.bases = Shapes.of([aircraft.base for aircraft in scenario.fleet])
         self.earliest_return = 0.0  # a proven bound on the mission time
         self.reserve = 0.0  # seconds kept back to build and check the plan
         self.notes: list[str] = []
+        self.warnings: list[str] = []
 
     @property
     def lower_bound(self) -> float:

@@ -4,12 +4,11 @@ from pathlib import Path
 
 import click
 
-from kdtspn_planner.cli.flags import PATH
+from kdtspn_planner.cli.flags import PATH, read_plan
 from kdtspn_planner.cli.terminal import say, tell
 from kdtspn_planner.export import files
 from kdtspn_planner.export.autopilot import AUTOPILOTS
 from kdtspn_planner.formats.files import check_writable, write_atomically
-from kdtspn_planner.formats.plan_file import load_plan
 from kdtspn_planner.formats.values import to_lat_lon
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, within
@@ -57,7 +56,7 @@ def export(
         if turn_distance is None
         else checks.positive("--turn-distance", turn_distance, 5, 1e4),
     )
-    plan = load_plan(plan_file)
+    plan = read_plan(plan_file)
     with within(str(plan_file)):
         result = files.export(plan, kind, output, settings)
     if (

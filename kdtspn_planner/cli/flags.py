@@ -11,7 +11,7 @@ from kdtspn_planner.cli.terminal import print_plan, say, tell
 from kdtspn_planner.formats.files import check_writable
 from kdtspn_planner.formats.importer import Overrides, import_scenario
 from kdtspn_planner.formats.maps.features import Hints
-from kdtspn_planner.formats.plan_file import save_plan
+from kdtspn_planner.formats.plan_file import load_plan, save_plan
 from kdtspn_planner.formats.scenario_file import save_scenario
 from kdtspn_planner.formats.values import to_lat_lon
 from kdtspn_planner.model import checks, limits
@@ -20,6 +20,7 @@ from kdtspn_planner.model.options import ALGORITHMS, MemeticOptions, Options
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.plot import check_plot_path, plot_plan
+from kdtspn_planner.verify import MISSTATES
 
 F = TypeVar("F", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path, readable=False)  # our own messages name the mend
@@ -151,6 +152,15 @@ def read_scenario(flags: dict[str, Any]) -> Scenario:
     if flags["save_scenario"] is not None:
         save_scenario(scenario, flags["save_scenario"])
     return scenario
+
+
+def read_plan(path: Path) -> Plan:
+    """A plan file, with a warning for anything in it that is untrue."""
+    plan = load_plan(path)
+    for warning in plan.warnings:
+        if warning.startswith(MISSTATES):
+            tell("warning", f"{path}: {warning}")
+    return plan
 
 
 def deliver(plan: Plan, flags: dict[str, Any]) -> None:

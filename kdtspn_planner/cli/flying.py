@@ -6,11 +6,10 @@ from pathlib import Path
 import click
 import numpy as np
 
-from kdtspn_planner.cli.flags import PATH
+from kdtspn_planner.cli.flags import PATH, read_plan
 from kdtspn_planner.cli.terminal import print_table, say
 from kdtspn_planner.flight import trial
 from kdtspn_planner.flight.models import MODELS
-from kdtspn_planner.formats.plan_file import load_plan
 from kdtspn_planner.formats.values import to_number
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, within
@@ -38,7 +37,7 @@ def fly(
         checks.positive("--max-bank-deg", max_bank_deg, 1, 89)
     if plot is not None:
         check_plot_path(plot)
-    plan = load_plan(plan_file)
+    plan = read_plan(plan_file)
     with within(str(plan_file)):
         result = trial.fly(plan, model, (east, north), max_bank_deg)
 

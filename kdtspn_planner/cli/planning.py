@@ -3,11 +3,19 @@
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import click
 
-from kdtspn_planner.cli.flags import deliver, given_options, planning_flags, read_scenario
+from kdtspn_planner.cli.flags import (
+    PATH,
+    deliver,
+    given_options,
+    planning_flags,
+    read_plan,
+    read_scenario,
+)
 from kdtspn_planner.cli.terminal import progress_bar
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, NoPlanError, within
@@ -17,7 +25,8 @@ from kdtspn_planner.planner import plan_with
 
 @click.command()
 @planning_flags
-def plan(**flags: Any) -> None:
+@click.option("--from-plan", type=PATH, help="Start the search from this earlier plan.")
+def plan(from_plan: Path | None, **flags: Any) -> None:
     """Plan tours for FILE, with no ROS running.
 
     FILE is a scenario (YAML, JSON), or targets in KML, KMZ, GeoJSON, GPX, CSV, a QGroundControl
@@ -25,6 +34,7 @@ def plan(**flags: Any) -> None:
     """
     options = Options(**given_options(flags))
     scenario = read_scenario(flags)
+    earlier = None if from_plan is None else read_plan(from_plan)
     interrupts: list[int] = []
 
     def on_interrupt(number: int, _: object) -> None:
@@ -33,7 +43,7 @@ def plan(**flags: Any) -> None:
 
     signal.signal(signal.SIGINT, on_interrupt)
     with _naming(flags["file"]), progress_bar() as on_progress:
-        result = plan_with(scenario, options, lambda: bool(interrupts), on_progress)
+        result = plan_with(scenario, options, lambda: bool(interrupts), on_progress, earlier)
     deliver(result, flags)
 
 

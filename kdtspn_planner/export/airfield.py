@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from kdtspn_planner.geometry.arrays import Floats, direction, left_of
-from kdtspn_planner.geometry.clearance import Boundaries
 from kdtspn_planner.geometry.dubins import path_lengths, shortest_path
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.errors import PlanNotFoundError
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Segment
 from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.verify.boundaries import Boundaries
+from kdtspn_planner.verify.flown import Flown
 
 TAKEOFF_HEIGHT = 30.0
 TAKEOFF_PITCH_DEG = 15.0
@@ -70,7 +71,7 @@ def plan_takeoff(
             Segment(_CLIMB_OUT, 0),
             *shortest_path(ends[i].tolist(), poses[j].tolist(), aircraft.rho).segments,
         ]
-        if not (breach := boundaries.breach(Track(start, segments))):
+        if not (breach := boundaries.breach(Flown(start, segments))):
             return Takeoff(Pose(*ends[i]), segments[1:], float(joins[j]))
         culprit = culprit or breach
     raise PlanNotFoundError(
@@ -98,7 +99,7 @@ def plan_landing(
             for turn in (1, -1):
                 pattern = [Segment(math.tau * radius, turn / radius), Segment(approach, 0)]
                 if not (
-                    breach := boundaries.breach(Track(Pose(entry[0], entry[1], heading), pattern))
+                    breach := boundaries.breach(Flown(Pose(entry[0], entry[1], heading), pattern))
                 ):
                     patterns.append((entry + turn * radius * left_of(ahead), turn))
                 culprit = culprit or breach
@@ -116,7 +117,7 @@ def plan_landing(
                 *shortest_path(poses[i].tolist(), goals[p, h].tolist(), rho).segments,
                 Segment(radius, 0),
             ]
-            if boundaries.clear(Track(Pose(*poses[i]), segments)):
+            if boundaries.clear(Pose(*poses[i]), segments):
                 return Landing(
                     float(leaves[i]),
                     segments,

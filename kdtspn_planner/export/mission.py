@@ -16,13 +16,13 @@ from kdtspn_planner.export.placement import LONGEST_LEG, Placement, place
 from kdtspn_planner.formats.mavlink import Command, Frame
 from kdtspn_planner.geometry.airspace import Airspace
 from kdtspn_planner.geometry.arrays import Floats
-from kdtspn_planner.geometry.clearance import Boundaries
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, LimitError
 from kdtspn_planner.model.plan import Plan, Segment
 from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.verify.boundaries import Boundaries
 
 LOWEST_ALTITUDE = 25.0
 

@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.export.autopilot import Autopilot, simulate
+from kdtspn_planner.flight.intrusions import intrusions
 from kdtspn_planner.flight.visits import flyable_shapes, missed_regions, misses
 from kdtspn_planner.geometry.airspace import Airspace
 from kdtspn_planner.geometry.arrays import Floats, Ints, direction, norm, unit
-from kdtspn_planner.geometry.clearance import intrusions
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.places import Pose, Region

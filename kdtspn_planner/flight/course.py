@@ -4,11 +4,11 @@ import math
 from bisect import bisect_right
 from dataclasses import dataclass
 
-from kdtspn_planner.geometry.clearance import Boundaries
 from kdtspn_planner.geometry.dubins import all_paths
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Segment
+from kdtspn_planner.verify.boundaries import Boundaries
 
 
 class Course:
@@ -47,7 +47,7 @@ class Manoeuvre:
 
 
 def _first_clear(start: Pose, candidates: list[list[Segment]], boundaries: Boundaries) -> Manoeuvre:
-    clear = next((one for one in candidates if boundaries.clear(Track(start, one))), None)
+    clear = next((one for one in candidates if boundaries.clear(start, one)), None)
     return Manoeuvre(clear or candidates[0], clear is not None)
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from kdtspn_planner.flight.course import Course, circle, join
 from kdtspn_planner.flight.state import Command, State, clamp
-from kdtspn_planner.geometry.clearance import Boundaries
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Tour
 from kdtspn_planner.model.vehicle import GRAVITY, Aircraft
+from kdtspn_planner.verify.boundaries import Boundaries
 
 DEFAULT_BANK_DEG = 35.0
 

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from kdtspn_planner.flight.guidance import Guidance, Tuning, bank_limit
+from kdtspn_planner.flight.intrusions import intrusions
 from kdtspn_planner.flight.models import launch
 from kdtspn_planner.flight.state import Wind
 from kdtspn_planner.flight.visits import missed_regions
 from kdtspn_planner.geometry.arrays import Floats
-from kdtspn_planner.geometry.clearance import Boundaries, intrusions
 from kdtspn_planner.model.errors import LimitError
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.vehicle import Aircraft, turning_radius
+from kdtspn_planner.verify.boundaries import Boundaries
 
 _PERIOD = 1 / 30
 _MOST_FLIGHT_HOURS = 48

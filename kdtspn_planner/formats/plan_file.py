@@ -22,7 +22,7 @@ from kdtspn_planner.model.limits import MAX_PLAN_BYTES, MIN_RHO
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Approach, Plan, Segment, Tour, Waypoint
 from kdtspn_planner.model.vehicle import Aircraft
-from kdtspn_planner.verify import verify_plan
+from kdtspn_planner.verify import reviewed
 
 
 def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
@@ -31,7 +31,10 @@ def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
 
 
 def load_plan(path: str | PathLike[str]) -> Plan:
-    """Read a plan file, and verify it: one that was edited into an invalid plan is refused."""
+    """Read a plan file, and verify it: one that was edited into an invalid plan is refused.
+
+    Anything that it only misstates, such as its closest approach, is added to its `warnings`.
+    """
     with within(str(path)):
         text = decode(read_bytes(Path(path), MAX_PLAN_BYTES), [])
         document = Fields(parse_json(text)) if text.lstrip().startswith("{") else Fields({})
@@ -41,10 +44,9 @@ def load_plan(path: str | PathLike[str]) -> Plan:
             )
         plan = _plan_from(document)
         try:
-            verify_plan(plan)
+            return reviewed(plan)
         except VerificationError as error:
             raise InvalidInputError(f"{error}; plan again") from None
-        return plan
 
 
 def _plan_to_dict(plan: Plan) -> dict[str, Any]:

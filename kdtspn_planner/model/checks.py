@@ -3,7 +3,7 @@
 import math
 import numbers
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from kdtspn_planner.model.errors import InvalidInputError, LimitError
@@ -19,6 +19,11 @@ _short.maxlevel = 2
 def quoted(value: object) -> str:
     """A user's value, short enough for a message and with control characters escaped."""
     return _short.repr(value)
+
+
+def some_names(names: Sequence[str]) -> str:
+    """The first few, quoted."""
+    return ", ".join(map(quoted, names[:4])) + (" and more" if len(names) > 4 else "")
 
 
 def number(

@@ -1,10 +1,25 @@
 """The result of planning."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import Aircraft
+
+# A vehicle that starts in the air may be short of `clearance` and `visit_margin` for this many rho,
+# if the plan has a warning that begins with its name and these words. Plan files hold them, so they
+# cannot change.
+LEAD_IN_TURN = math.tau
+GIVES_UP_MARGIN = "gives up margin"
+
+
+def lead_in_reach(aircraft: Aircraft, warnings: Sequence[str]) -> float:
+    """The metres for which a plan with these warnings waives the vehicle's margins."""
+    words = f"{aircraft.name} {GIVES_UP_MARGIN} "
+    is_waived = aircraft.start is not None and any(text.startswith(words) for text in warnings)
+    return LEAD_IN_TURN * aircraft.rho if is_waived else 0.0
 
 
 @dataclass(frozen=True, slots=True)

@@ -16,7 +16,6 @@ from kdtspn_planner import msg, style
 from kdtspn_planner.flight.guidance import Guidance, Tuning
 from kdtspn_planner.flight.state import State
 from kdtspn_planner.flight.visits import POINT_TOLERANCE, VisitLog
-from kdtspn_planner.geometry.clearance import Boundaries
 from kdtspn_planner.model.errors import PlannerError
 from kdtspn_planner.model.plan import Tour
 from kdtspn_planner.model.vehicle import Aircraft
@@ -24,7 +23,8 @@ from kdtspn_planner.ros.markers import Canvas, line_unit
 from kdtspn_planner.ros.motion_messages import state_from_odometry, twist_from_command
 from kdtspn_planner.ros.plan_messages import plan_from_message, pose_message
 from kdtspn_planner.ros.running import LATCHED, Parameter, Parameters, run_node
-from kdtspn_planner.verify import verify_plan
+from kdtspn_planner.verify import reviewed
+from kdtspn_planner.verify.boundaries import Boundaries
 
 PARAMETERS = (
     Parameter(
@@ -88,8 +88,7 @@ class Follower:
 
     def _take_plan(self, message: Any) -> None:
         try:
-            plan = plan_from_message(message)
-            verify_plan(plan)
+            plan = reviewed(plan_from_message(message))
         except PlannerError as error:
             self._node.get_logger().error(
                 style.printable(f"keeping the last plan, since the new one is refused: {error}")

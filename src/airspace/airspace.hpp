@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "geometry/box.hpp"
 #include "geometry/piece.hpp"
 
 namespace kdtspn {
@@ -20,6 +21,9 @@ class Airspace {
 
   bool is_open() const { return outlines_.empty(); }
   const std::vector<Outline>& outlines() const { return outlines_; }
+  bool is_fence(std::size_t outline) const {
+    return std::count(fences_.begin(), fences_.end(), outline) > 0;
+  }
 
   bool allows(Vec point) const;
 
@@ -45,12 +49,7 @@ class Airspace {
     Vec a;
     Vec b;
     double reach;
-  };
-  struct Box {
-    Vec low{kInfinity, kInfinity};
-    Vec high{-kInfinity, -kInfinity};
-    void grow(Vec point, double margin);
-    bool overlaps(const Box& other) const;
+    int outline;
   };
   // A bounding-box tree over the walls; the first child follows its parent.
   struct Branch {
@@ -62,11 +61,12 @@ class Airspace {
   static Box box_of(const Piece& piece);
   int build_tree(int begin, int end);
   bool clears(const Piece& piece, const Box& box, int branch) const;
+  bool can_go_on(const Pose& pose, double rho, int steps, int turn) const;
+  void find_crossings(Vec point, int branch, std::vector<int>& outlines) const;
   void find_room(Vec point, int branch, Room& room) const;
 
   std::vector<Outline> outlines_;
-  std::vector<Box> outline_boxes_;
-  std::vector<bool> is_fence_;
+  std::vector<int> fences_;  // among the outlines
   std::vector<Wall> walls_;
   std::vector<Branch> tree_;
 };

@@ -1,5 +1,5 @@
 // Gates are the poses that a detour may pass through. A shortest detour hugs what it avoids, so
-// they skirt every outline, in both directions.
+// they skirt every outline, in both directions. Narrow channels get some down the middle too.
 #pragma once
 
 #include <vector>

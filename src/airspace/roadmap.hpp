@@ -1,12 +1,14 @@
-// Shortest ways round the forbidden areas for one turning radius: A* over Dubins paths between
-// gates.
+// The gates for one turning radius, and the Dubins paths that link them. Links are listed and
+// checked only when a search comes to them. Threads share that work, and no result depends on how
+// much of it is done.
 #pragma once
 
-#include <optional>
+#include <atomic>
+#include <memory>
+#include <mutex>
 #include <vector>
 
-#include "airspace/airspace.hpp"
-#include "airspace/memo.hpp"
+#include "airspace/sight.hpp"
 #include "batch/batch.hpp"
 #include "geometry/dubins.hpp"
 
@@ -14,42 +16,42 @@ namespace kdtspn {
 
 class Roadmap {
  public:
+  struct Link {
+    enum Check : std::uint8_t { kPending, kClear, kBlocked };
+    int gate;
+    float length;
+    mutable std::atomic<Check> check{kPending};
+    Check state() const { return check.load(std::memory_order_relaxed); }
+  };
+
   Roadmap(const Airspace& airspace, double rho, const std::vector<Pose>& fixed_poses,
           const BatchRoutines& batch);
 
   double rho() const { return rho_; }
   const Pose& gate(int index) const { return gates_[index]; }
+  std::size_t gate_count() const { return gates_.size(); }
+  const std::vector<Link>& links_from(int gate) const;
 
   bool is_clear(const Pose& from, const Pose& to, const DubinsPath& path) const;
 
   // The length of the shortest Dubins path, or infinity when that path is not clear.
   double clear_length(const Pose& from, const Pose& to) const;
 
-  struct Way {
-    std::vector<int> gates;
-    double length;
-  };
-  std::optional<Way> find_way(const Pose& from, const Pose& to, double shorter_than) const;
-
-  // The same between points, with any heading at either end.
-  std::optional<Way> find_way(Vec from, Vec to) const;
+  const Airspace& airspace;
+  const BatchRoutines& batch;
+  const Sight& sight() const { return sight_; }
 
  private:
-  struct Candidate;
-  template <class Measure, class Enter, class Leave>
-  std::optional<Way> widen(Vec from, Vec to, double direct, double shorter_than, Measure measure,
-                           Enter enter, Leave leave) const;
-  template <class CanEnter, class CanLeave>
-  std::optional<Way> search(std::vector<Candidate>& candidates, double bound, long& work,
-                            CanEnter can_enter, CanLeave can_leave) const;
-  void relax(const Candidate& from, int index, std::vector<Candidate>& candidates,
-             double bound) const;
+  struct Links {
+    std::once_flag once;
+    std::vector<Link> links;
+  };
+  std::vector<Link> list_links(int gate) const;
 
-  const Airspace& airspace_;
-  const BatchRoutines& batch_;
   double rho_;
   std::vector<Pose> gates_;
-  PairMemo between_gates_;
+  Sight sight_;
+  mutable std::vector<Links> links_;
 };
 
 }  // namespace kdtspn

@@ -19,6 +19,16 @@ struct alignas(32) Stage {
   float sin[kChoices];
 };
 
+// One pose, in the same units.
+struct StagePose {
+  float x, y, heading, cos, sin;
+};
+
+struct Shortest {
+  float length;
+  int index;
+};
+
 struct BatchRoutines {
   const char* name;
   // out[8 * i + j] is the length from pose i of `from` to pose j of `to`.
@@ -26,6 +36,15 @@ struct BatchRoutines {
   void (*straight_grid)(const Stage& from, const Stage& to, float* out);
   // out[8 * s + i] is the length from pose i of from[s] to pose i of to[s]; `stages` is even.
   void (*dubins_pairs)(const Stage* from, const Stage* to, std::size_t stages, float* out);
+  // The same from one pose to many.
+  void (*dubins_from)(const StagePose& from, const Stage* to, std::size_t stages, float* out);
+  // The shortest way through one of the poses `by`, with their positions multiplied by `scale`.
+  // Their `heading` is not read.
+  Shortest (*shortest_through)(const StagePose& from, const Stage* by, std::size_t stages,
+                               float scale, const StagePose& to);
+  // From each pose to the origin, arriving on any heading. A path that passes within `slack`
+  // counts.
+  void (*to_origin)(const Stage* from, float slack, std::size_t stages, float* out);
 };
 
 // Those that this processor can run, fastest first.

@@ -125,6 +125,24 @@ KDTSPN_INLINE Lanes starting_left(Lanes x, Lanes y, Lanes cos, Lanes sin, Lanes 
   return best;
 }
 
+// The shorter way to (x, y) on any heading (Bui and others 1994): a turn and a straight, or, for a
+// point inside the turning circle, a turn away and a turn back.
+KDTSPN_INLINE Lanes to_point(Lanes x, Lanes y, float slack) {
+  y = magnitude(y);
+  const Lanes squared = x * x + (y - 1) * (y - 1);
+  const Lanes straight = root(larger(squared - 1, all(0)));
+  const Lanes turn = bearing(straight * x - (y - 1), straight * (y - 1) + x);
+  const Lanes outside = straight + ((turn > kTau - 2 * slack) & (x > 0) ? all(0) : turn);
+
+  const Lanes far_squared = x * x + (y + 1) * (y + 1);
+  const Lanes away = arc_cosine((3 + far_squared) / (4 * root(far_squared)));
+  const Lanes cosine = (5 - far_squared) * 0.25F;
+  const Lanes spared = cosine < 0 ? kPi - arc_cosine(-cosine) : arc_cosine(cosine);
+  const Lanes lean = bearing(y + 1, magnitude(x));
+  const Lanes inside = (x < 0 ? away - lean : away + lean) + kTau - spared;
+  return (root(squared) + slack < 1 ? inside : outside) - slack;
+}
+
 struct Poses {
   Lanes x, y, heading, cos, sin;
 };
@@ -148,6 +166,16 @@ KDTSPN_INLINE Poses spread(const Stage& stage, int i) {
           spread(stage.cos + i), spread(stage.sin + i)};
 }
 
+KDTSPN_INLINE Poses spread(const StagePose& pose) {
+  return {all(pose.x), all(pose.y), all(pose.heading), all(pose.cos), all(pose.sin)};
+}
+
+// The poses from number `i` on, counting through a row of stages.
+KDTSPN_INLINE Poses load(const Stage* stages, std::size_t i) {
+  return load(stages[i / kChoices], stages[(i + kLanes - 1) / kChoices],
+              static_cast<int>(i % kChoices));
+}
+
 void dubins_grid(const Stage& from, const Stage& to, float* out) {
   for (int i = 0; i < kChoices * kChoices; i += kLanes) {
     store(out + i, dubins(spread(from, i / kChoices), load(to, to, i % kChoices)));
@@ -163,17 +191,47 @@ void straight_grid(const Stage& from, const Stage& to, float* out) {
 }
 
 void dubins_pairs(const Stage* from, const Stage* to, std::size_t stages, float* out) {
+  for (std::size_t i = 0; i < stages * kChoices; i += kLanes)
+    store(out + i, dubins(load(from, i), load(to, i)));
+}
+
+void dubins_from(const StagePose& from, const Stage* to, std::size_t stages, float* out) {
+  const Poses start = spread(from);
+  for (std::size_t i = 0; i < stages * kChoices; i += kLanes)
+    store(out + i, dubins(start, load(to, i)));
+}
+
+Shortest shortest_through(const StagePose& from, const Stage* by, std::size_t stages, float scale,
+                          const StagePose& to) {
+  const Poses start = spread(from);
+  const Poses end = spread(to);
+  Lanes least = all(kNever);
+  Whole first{};
   for (std::size_t i = 0; i < stages * kChoices; i += kLanes) {
-    const std::size_t low = i / kChoices;
-    const std::size_t high = (i + kLanes - 1) / kChoices;
-    const int lane = static_cast<int>(i % kChoices);
-    store(out + i, dubins(load(from[low], from[high], lane), load(to[low], to[high], lane)));
+    Poses middle = load(by, i);
+    middle = {scale * middle.x, scale * middle.y, bearing(middle.cos, middle.sin), middle.cos,
+              middle.sin};
+    const Lanes length = dubins(start, middle) + dubins(middle, end);
+    first = length < least ? static_cast<int>(i) - Whole{} : first;
+    least = smaller(length, least);
+  }
+  int best = 0;
+  for (int lane = 1; lane < kLanes; ++lane) best = least[lane] < least[best] ? lane : best;
+  return {least[best], first[best] + best};
+}
+
+void to_origin(const Stage* from, float slack, std::size_t stages, float* out) {
+  for (std::size_t i = 0; i < stages * kChoices; i += kLanes) {
+    const Poses a = load(from, i);
+    store(out + i, to_point(-a.x * a.cos - a.y * a.sin, a.x * a.sin - a.y * a.cos, slack));
   }
 }
 
 }  // namespace
 
 extern const BatchRoutines KDTSPN_ROUTINES;
-const BatchRoutines KDTSPN_ROUTINES{KDTSPN_ROUTINES_NAME, dubins_grid, straight_grid, dubins_pairs};
+const BatchRoutines KDTSPN_ROUTINES{
+    KDTSPN_ROUTINES_NAME, dubins_grid,      straight_grid, dubins_pairs,
+    dubins_from,          shortest_through, to_origin};
 
 }  // namespace kdtspn

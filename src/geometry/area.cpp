@@ -24,6 +24,7 @@ Area::Area(std::vector<Vec> anticlockwise_corners) : corners_(std::move(anticloc
     const double turn = std::abs(std::atan2(cross(before, edge), dot(before, edge)));
     normals_.push_back(normals_.back() + turn);
     knots_.push_back(knots_.back() + turn + norm(edge) / radius_);
+    inner_radius_ = std::min(inner_radius_, std::abs(cross(unit(edge), centre_ - corners_[i])));
     before = edge;
   }
 }

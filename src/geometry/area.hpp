@@ -12,12 +12,14 @@ class Area {
   // A path this close, in metres, touches the area.
   static constexpr double kTouch = 1e-6;
 
-  Area(Vec centre, double radius) : centre_(centre), radius_(radius) {}
+  Area(Vec centre, double radius) : centre_(centre), radius_(radius), inner_radius_(radius) {}
   explicit Area(std::vector<Vec> anticlockwise_corners);
 
   // The area lies within radius() of centre().
   Vec centre() const { return centre_; }
   double radius() const { return radius_; }
+  // The disk of this radius about centre() lies within the area.
+  double inner_radius() const { return inner_radius_; }
   bool is_point() const { return radius_ == 0; }
   bool is_round() const { return corners_.empty(); }
 
@@ -48,6 +50,7 @@ class Area {
 
   Vec centre_;
   double radius_ = 0;
+  double inner_radius_ = kInfinity;
   std::vector<Vec> corners_;
   std::vector<double> normals_;  // rising; corner i turns from normals_[i] to normals_[i + 1]
   std::vector<double> knots_;    // the rim parameter at which corner i starts to turn

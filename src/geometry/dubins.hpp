@@ -20,6 +20,15 @@ std::array<DubinsPath, 6> dubins_words(const Pose& from, const Pose& to, double 
 
 DubinsPath shortest_dubins(const Pose& from, const Pose& to, double rho);
 
+// The same path from its other end.
+inline DubinsPath reversed(const DubinsPath& path) {
+  const auto other_way = [](int turn) { return static_cast<std::int8_t>(-turn); };
+  return {path.length,
+          {path.lengths[2], path.lengths[1], path.lengths[0]},
+          {-1 * path.joints[1], -1 * path.joints[0]},
+          {other_way(path.turns[2]), other_way(path.turns[1]), other_way(path.turns[0])}};
+}
+
 // Appends the segments of non-zero length.
 void append_pieces(const Pose& from, const Pose& to, const DubinsPath& path, double rho,
                    Track& track);

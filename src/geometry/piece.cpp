@@ -4,12 +4,6 @@
 
 namespace kdtspn {
 
-Piece Piece::arc(const Pose& start, int turn, double radius, double angle) {
-  const Vec centre = start.at + (turn * radius) * left_of(start.ahead);
-  const Vec to = centre - (turn * radius) * left_of(direction(start.heading + turn * angle));
-  return {start.at, to, centre, radius, radius * angle, turn};
-}
-
 // The closest pair is a crossing, or has an end point in it, or lies on a common normal.
 Piece::Approach Piece::approach(Vec a, Vec b) const {
   Approach best;

@@ -16,7 +16,6 @@ struct Piece {
   int turn = 0;  // +1 left, -1 right, 0 straight
 
   static Piece line(Vec from, Vec to) { return {from, to, {}, 0, distance(from, to), 0}; }
-  static Piece arc(const Pose& start, int turn, double radius, double angle);
 
   // Whether the ray from an arc's centre along `ray` meets the arc.
   bool sweeps(Vec ray) const {
@@ -43,6 +42,21 @@ struct Piece {
   double length_to(Vec point) const;
   Pose pose_at(Vec point) const;
 };
+
+inline Piece reversed(const Piece& piece) {
+  return {piece.to, piece.from, piece.centre, piece.radius, piece.length, -piece.turn};
+}
+
+// The pose after flying `length` on a turn to the left (+1) or right (-1), or straight (0).
+inline Pose advanced(const Pose& pose, int turn, double rho, double length) {
+  if (turn == 0) return {pose.at + length * pose.ahead, pose.heading, pose.ahead};
+  const Pose end = make_pose({}, wrap(pose.heading + turn * length / rho));
+  return {pose.at + (turn * rho) * left_of(pose.ahead - end.ahead), end.heading, end.ahead};
+}
+
+inline Piece piece_between(const Pose& from, const Pose& to, int turn, double rho, double length) {
+  return {from.at, to.at, from.at + (turn * rho) * left_of(from.ahead), rho, length, turn};
+}
 
 using Track = std::vector<Piece>;
 

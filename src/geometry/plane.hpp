@@ -1,8 +1,10 @@
 // Points, directions and poses in the plane.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
+#include <vector>
 
 namespace kdtspn {
 
@@ -54,7 +56,15 @@ struct Pose {
 
 inline Pose make_pose(Vec at, double heading) { return {at, heading, direction(heading)}; }
 inline Pose reversed(const Pose& pose) {
-  return {pose.at, wrap(pose.heading + kPi), -1 * pose.ahead};
+  return {pose.at, pose.heading + (pose.heading < kPi ? kPi : -kPi), -1 * pose.ahead};
+}
+
+// Poses or pieces in a row, from the other end.
+template <class T>
+std::vector<T> reversed(std::vector<T> row) {
+  std::reverse(row.begin(), row.end());
+  for (T& item : row) item = reversed(item);
+  return row;
 }
 
 }  // namespace kdtspn

@@ -138,11 +138,8 @@ void Chain::measure(Slot& from, const Slot& to) {
     return;
   } else if (detour || from.is_fixed || to.is_fixed) {
     // These costs are a sum of one term for each end, so two rows of lengths give them all.
-    const Roadmap& roadmap = problem.roadmap(tour_);
-    const Stage starts[2] = {
-        from.stage, detour ? frame_.repeat(roadmap.gate(detour->gates.back())) : from.stage};
-    const Stage ends[2] = {detour ? frame_.repeat(roadmap.gate(detour->gates.front())) : to.stage,
-                           to.stage};
+    const Stage starts[2] = {from.stage, detour ? frame_.repeat(detour->gates.back()) : from.stage};
+    const Stage ends[2] = {detour ? frame_.repeat(detour->gates.front()) : to.stage, to.stage};
     float lengths[2 * kChoices];
     problem.batch.dubins_pairs(starts, ends, 2, lengths);
     if (!detour) std::fill_n(lengths + (from.is_fixed ? 0 : kChoices), kChoices, 0.F);
@@ -226,10 +223,9 @@ bool Chain::forbid_collisions() {
     const Pose start = realise(problem.sites[from.site].area, from.choices[from.picked]).pose;
     const Pose end = realise(problem.sites[to.site].area, to.choices[to.picked]).pose;
     const Detour* detour = detour_between(from, to);
-    const double length = detour
-                              ? roadmap.clear_length(start, roadmap.gate(detour->gates.front())) +
-                                    roadmap.clear_length(roadmap.gate(detour->gates.back()), end)
-                              : roadmap.clear_length(start, end);
+    const double length = detour ? roadmap.clear_length(start, detour->gates.front()) +
+                                       roadmap.clear_length(detour->gates.back(), end)
+                                 : roadmap.clear_length(start, end);
     if (length < kInfinity) {
       from.cleared |= std::uint64_t{1} << entry;
       continue;

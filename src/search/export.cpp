@@ -2,6 +2,15 @@
 
 namespace kdtspn {
 
+void append_segments(const Track& track, Segments& segments) {
+  for (const Piece& piece : track) {
+    if (piece.length == 0) continue;
+    const double curvature = piece.turn == 0 ? 0 : piece.turn / piece.radius;
+    if (segments.empty() || segments.back()[1] != curvature) segments.push_back({0, curvature});
+    segments.back()[0] += piece.length;
+  }
+}
+
 Route export_route(const Tours& tours, int tour) {
   const Problem& problem = tours.problem();
   Route route;
@@ -26,14 +35,8 @@ Route export_route(const Tours& tours, int tour) {
       for (std::size_t i = 0; i < contact.piece; ++i) along += track[i].length;
       visit(rider, along);
     }
-    for (const Piece& piece : track) {
-      if (piece.length == 0) continue;
-      const double curvature = piece.turn == 0 ? 0 : piece.turn / piece.radius;
-      if (route.segments.empty() || route.segments.back()[1] != curvature)
-        route.segments.push_back({0, curvature});
-      route.segments.back()[0] += piece.length;
-      flown += piece.length;
-    }
+    append_segments(track, route.segments);
+    for (const Piece& piece : track) flown += piece.length;
   });
   return route;
 }

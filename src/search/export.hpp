@@ -8,9 +8,15 @@
 
 namespace kdtspn {
 
+// Length and curvature.
+using Segments = std::vector<std::array<double, 2>>;
+
+// Pieces that go on in the same turn or straight become one segment.
+void append_segments(const Track& track, Segments& segments);
+
 struct Route {
   Pose start;
-  std::vector<std::array<double, 2>> segments;  // length, curvature
+  Segments segments;
   std::vector<int> regions;
   std::vector<double> distances;  // along the tour to each of `regions`
   // The regions at the ends of each leg for which no path was found; kNone for a base or start.

@@ -9,6 +9,8 @@ namespace kdtspn {
 
 // A metre beyond max_length costs as much as this many within it.
 inline constexpr double kRangeWeight = 30;
+// Until there is a valid plan it costs less, or the search would freeze before it had found one.
+inline constexpr double kMildRangeWeight = 3;
 
 struct Score {
   double latest_return = 0;
@@ -41,7 +43,8 @@ struct Score {
 // maximum. It is scaled so that one second on one of k equal tours changes it by one.
 inline constexpr int kSharpest = 12;
 
-inline double energy(const Tours& tours, int sharpness, double total_weight) {
+inline double energy(const Tours& tours, int sharpness, double total_weight,
+                     double range_weight = kRangeWeight) {
   const Score score(tours);
   const int count = tours.problem().tour_count();
   double mean = 1;
@@ -55,7 +58,7 @@ inline double energy(const Tours& tours, int sharpness, double total_weight) {
     for (int i = 0; i < sharpness; ++i) mean = std::sqrt(mean);
   }
   return (1 - total_weight) * count * mean * score.latest_return +
-         total_weight * score.total_duration + kRangeWeight * count * score.overrun;
+         total_weight * score.total_duration + range_weight * count * score.overrun;
 }
 
 }  // namespace kdtspn

@@ -5,14 +5,15 @@
 #include <optional>
 #include <vector>
 
-#include "airspace/roadmap.hpp"
+#include "airspace/memo.hpp"
+#include "airspace/way.hpp"
 #include "geometry/area.hpp"
 
 namespace kdtspn {
 
 struct Place {
   Area area;
-  Vec foothold;  // a point of the area that the airspace allows
+  Vec free_point;  // a point of the area that the airspace allows
 };
 
 struct Aircraft {
@@ -22,6 +23,7 @@ struct Aircraft {
   Place base;
   std::optional<double> runway;
   std::optional<Pose> start;
+  double flown = 0;  // metres, on the way to `start`
 };
 
 // A site is somewhere that a tour can have a waypoint. The regions come first, then each
@@ -29,6 +31,8 @@ struct Aircraft {
 struct Site : Place {
   std::optional<double> heading;  // when it is fixed
   bool ends_open_tour = false;
+  bool starts_open_tour = false;
+  bool is_crowded = false;  // a small region with others nearer than a turn is wide
   double room = kInfinity;  // between the area and the nearest forbidden boundary
 
   bool is_fixed() const { return heading && area.is_point(); }
@@ -49,10 +53,16 @@ class Problem {
   bool is_region(int site) const { return site < region_count; }
   // Aircraft of one class have the same rho.
   int class_of(int tour) const { return classes_[tour]; }
+  double rho() const { return roadmaps_.back()->rho(); }  // the widest
   const Roadmap& roadmap(int tour) const { return *roadmaps_[class_of(tour)]; }
 
+  // Whether the airspace lets a waypoint of this site have this pose, judged by what is near.
+  bool can_use(int site, const Pose& pose, double rho) const;
+
   // How much the forbidden areas add to the straight distance between two sites.
-  double way_round(int a, int b) const { return airspace.is_open() ? 0 : measure_way_round(a, b); }
+  double way_round(int a, int b) const {
+    return landmarks_.is_open() ? 0 : measure_way_round(a, b);
+  }
 
   const int region_count;
   const std::vector<Aircraft> fleet;
@@ -60,14 +70,19 @@ class Problem {
   const BatchRoutines& batch;
   std::vector<Site> sites;
   std::vector<std::vector<int>> neighbours;  // of each region, among the regions
+  double crowded_share = 0;                  // of the regions
   bool only_points = true;
   double span = 0;  // a length that is large beside any one leg
 
  private:
+  bool is_by_an_end(const Pose& pose, bool onward) const;
   double measure_way_round(int a, int b) const;
 
   std::vector<int> classes_;
   std::vector<std::unique_ptr<const Roadmap>> roadmaps_;  // by class, smallest rho first
+  // For estimates of distance: the large outlines alone, and their roadmap if others were left out.
+  const Airspace landmarks_;
+  std::unique_ptr<const Roadmap> landmark_roadmap_;
   PairMemo ways_round_;
 };
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "search/objective.hpp"
+#include "search/passage.hpp"
 
 namespace kdtspn {
 namespace {
@@ -39,32 +39,21 @@ void face_the_other_way(Tours& tours, int home, int region) {
 }  // namespace
 
 void Recreate::prepare(Tours& tours, double latest_return, Random& random) {
-  latest_return_ = latest_return;
+  pricing_.latest_return = latest_return;
   // No one pair of weights suits every field, so each step draws its own.
-  lateness_weight_ = 0.3 * std::exp(4 * random.uniform());
+  pricing_.lateness_weight = 0.3 * std::exp(4 * random.uniform());
   turning_weight_ = 0.1 + 0.9 * random.uniform();
   random.shuffle(tours.orphans);
   if (random.chance(0.5)) return;
   const Problem& problem = tours.problem();
-  const Vec home = problem.fleet[random.below(problem.fleet.size())].base.foothold;
+  const Vec home = problem.fleet[random.below(problem.fleet.size())].base.free_point;
   const double sense = random.chance(0.75) ? 1 : -1;
   // Orphans are taken from the back.
   std::sort(tours.orphans.begin(), tours.orphans.end(), [&](int a, int b) {
-    const Vec p = problem.sites[a].foothold - home;
-    const Vec q = problem.sites[b].foothold - home;
+    const Vec p = problem.sites[a].free_point - home;
+    const Vec q = problem.sites[b].free_point - home;
     return sense * dot(p, p) < sense * dot(q, q);
   });
-}
-
-double Recreate::cost_of(const Tours& tours, int tour, double extra_length) const {
-  const Aircraft& aircraft = tours.problem().fleet[tour];
-  const double before = tours.tally(tour).length;
-  const auto added_beyond = [&](double limit) {
-    return std::max(0.0, std::min(extra_length, before + extra_length - limit));
-  };
-  return (extra_length + lateness_weight_ * added_beyond(latest_return_ * aircraft.speed) +
-          kRangeWeight * added_beyond(aircraft.max_length)) /
-         aircraft.speed;
 }
 
 bool Recreate::ride_or_rank_gaps(Tours& tours, int region, int only_tour, Random& random) {
@@ -93,7 +82,8 @@ bool Recreate::ride_or_rank_gaps(Tours& tours, int region, int only_tour, Random
 
     double direct = curved ? distance(a, b) + problem.way_round(after, from.next) : from.leg.length;
     const auto is_beaten = [&] {
-      return gaps_.size() == wanted && cost_of(tours, from.tour, via - direct) >= gaps_.back().cost;
+      return gaps_.size() == wanted &&
+             pricing_.of(tours, from.tour, via - direct) >= gaps_.back().cost;
     };
     if (is_beaten()) continue;
     Vec entry = area.centre();
@@ -107,7 +97,7 @@ bool Recreate::ride_or_rank_gaps(Tours& tours, int region, int only_tour, Random
       via = std::max(via - 4 * rho, 0.0) + kTau * rho;
     }
     if (is_beaten()) continue;
-    const Gap gap{cost_of(tours, from.tour, via - direct), after, via - direct, entry};
+    const Gap gap{pricing_.of(tours, from.tour, via - direct), after, via - direct, entry};
     if (gaps_.size() == wanted) gaps_.pop_back();
     const auto is_dearer = [&](const Gap& other) { return other.cost > gap.cost; };
     gaps_.insert(std::find_if(gaps_.begin(), gaps_.end(), is_dearer), gap);
@@ -157,27 +147,18 @@ void Recreate::list_options(Tours& tours, int region, int index, Random& random)
   const double replaced = std::min(tours[gap.after].leg.length, problem.span);
   for (int i = 0; i < kChoices; ++i) {
     const double added = rho * (lengths[i] + lengths[kChoices + i]) + way_round - replaced;
-    options_.push_back(
-        {cost_of(tours, hop.tour, gap.detour + weight * (added - gap.detour)), index, choices[i]});
+    options_.push_back({pricing_.of(tours, hop.tour, gap.detour + weight * (added - gap.detour)),
+                        index, choices[i]});
   }
 }
 
 // Beside a boundary no grazing pose may be flyable, so try free poses, most of them along the wall.
 void Recreate::list_cramped_options(const Tours& tours, int region, int index, Random& random) {
   const Problem& problem = tours.problem();
-  const Site& site = problem.sites[region];
-  const Hop hop = tours.hop(gaps_[index].after);
-  const double rho = problem.fleet[hop.tour].rho;
-  int found = 0;
-  for (int tries = 0; tries < kCrampedTries && found < 3; ++tries) {
-    const Vec offset{random.symmetric(), random.symmetric()};
-    const Vec at =
-        site.area.nearest_to(site.foothold + (site.area.radius() * random.uniform()) * offset);
-    const double swerve = kPi * std::pow(random.symmetric(), 3);
-    const double heading = bearing(random.side() * problem.airspace.room_at(at).along) + swerve;
-    if (!problem.airspace.can_fly_through(make_pose(at, heading), rho)) continue;
-    options_.push_back({gaps_[index].cost, index, {0, heading, at}});
-    ++found;
+  const double rho = problem.fleet[tours[gaps_[index].after].tour].rho;
+  for (int tries = 0; tries < kCrampedTries && options_.size() < 3; ++tries) {
+    if (const auto pose = draw_flyable_pose(problem, region, rho, random))
+      options_.push_back({gaps_[index].cost, index, {0, pose->heading, pose->at}});
   }
 }
 
@@ -201,17 +182,16 @@ void Recreate::insert_curved(Tours& tours, int region, Random& random) {
     const Hop hop = tours.hop(gaps_[option.gap].after);
     const double rho = problem.fleet[hop.tour].rho;
     const Spot spot = realise(site.area, option.choice);
-    if (only_flyable && site.room < 2 * rho && !problem.airspace.can_fly_through(spot.pose, rho))
-      return false;
+    if (only_flyable && !problem.can_use(region, spot.pose, rho)) return false;
     Leg in = tours.router().sketch({hop.tour, hop.from_site, region, hop.from, spot.pose});
     Leg out = tours.router().sketch({hop.tour, region, hop.to_site, spot.pose, hop.to});
     double cost = option.cost;
     if (option.choice.side == 0)
-      cost = cost_of(tours, hop.tour, in.length + out.length - tours[hop.from_site].leg.length);
+      cost = pricing_.of(tours, hop.tour, in.length + out.length - tours[hop.from_site].leg.length);
     if (!in.has_track() && problem.way_round(hop.from_site, region) == 0)
-      cost += cost_of(tours, hop.tour, 2 * rho);
+      cost += pricing_.of(tours, hop.tour, 2 * rho);
     if (!out.has_track() && problem.way_round(region, hop.to_site) == 0)
-      cost += cost_of(tours, hop.tour, 2 * rho);
+      cost += pricing_.of(tours, hop.tour, 2 * rho);
     if (cost < best.cost || best.after == kNone)
       best = {cost, hop.from_site, spot, std::move(in), std::move(out)};
     return true;
@@ -237,6 +217,17 @@ void Recreate::insert_curved(Tours& tours, int region, Random& random) {
   tours.set_leg(region, std::move(best.out));
   tours.set_leg(best.after, std::move(best.in));
   if (was_idle) face_the_other_way(tours, best.after, region);
+}
+
+bool Recreate::adopt_in_crowd(Tours& tours, Random& random) {
+  const int region = tours.orphans.back();
+  tours.orphans.pop_back();
+  const std::vector<int>& legs = vicinity_.legs_in_crowd(tours, region, random);
+  if (!crowded_.adopt(tours, region, legs, pricing_, random) &&
+      !ride_or_rank_gaps(tours, region, kNone, random)) {
+    insert_curved(tours, region, random);
+  }
+  return tours.is_waypoint(region);
 }
 
 bool Recreate::adopt_orphans(Tours& tours, Random& random, int only_tour) {

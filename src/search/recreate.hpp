@@ -3,6 +3,8 @@
 
 #include <vector>
 
+#include "search/crowded_insertion.hpp"
+#include "search/pricing.hpp"
 #include "search/vicinity.hpp"
 
 namespace kdtspn {
@@ -15,8 +17,13 @@ class Recreate {
   // costs extra.
   void prepare(Tours& tours, double latest_return, Random& random);
 
+  void keep_within(double latest_return, double weight) { pricing_ = {latest_return, weight}; }
+
   // Returns whether any waypoint was added. `only_tour` may be kNone.
   bool adopt_orphans(Tours& tours, Random& random, int only_tour = kNone);
+
+  // Adopts the next orphan by true path lengths. Returns whether it became a waypoint.
+  bool adopt_in_crowd(Tours& tours, Random& random);
 
  private:
   struct Gap {
@@ -31,7 +38,6 @@ class Recreate {
     Choice choice;
   };
 
-  double cost_of(const Tours& tours, int tour, double extra_length) const;
   bool ride_or_rank_gaps(Tours& tours, int region, int only_tour, Random& random);
   void list_options(Tours& tours, int region, int gap, Random& random);
   void list_cramped_options(const Tours& tours, int region, int gap, Random& random);
@@ -41,8 +47,8 @@ class Recreate {
   Vicinity vicinity_;
   std::vector<Gap> gaps_;
   std::vector<Option> options_;
-  double latest_return_ = kInfinity;
-  double lateness_weight_ = 0;
+  Pricing pricing_;
+  CrowdedInsertion crowded_;
   double turning_weight_ = 1;
 };
 

@@ -125,14 +125,16 @@ void Refine::move(Tours& tours, const Spread& spread, Random& random) {
   }
 }
 
-void Refine::reroute(Tours& tours) {
-  if (!tours.router().is_curved() || tours.problem().airspace.is_open()) return;
+void Refine::reroute(Tours& tours, bool searches, Random& random) {
+  if (!tours.router().is_curved()) return;
   collect(tours);
   for (const int site : marked_) {
-    const Leg::Kind kind = tours[site].leg.kind;
-    if (kind != Leg::Kind::kDetour && kind != Leg::Kind::kBlocked) continue;
-    Leg leg = tours.router().resolve(tours.hop(site), true);
-    if (leg.length < tours[site].leg.length) tours.set_leg(site, std::move(leg));
+    const Leg& held = tours[site].leg;
+    if (held.kind != Leg::Kind::kDetour && held.kind != Leg::Kind::kBlocked) continue;
+    const Hop hop = tours.hop(site);
+    Leg leg =
+        tours.router().pull_taut(hop, searches ? tours.router().resolve(hop, true) : held, random);
+    if (leg.length < held.length) tours.set_leg(site, std::move(leg));
   }
 }
 

@@ -17,8 +17,8 @@ class Refine {
   // Moves the disturbed waypoints and their neighbours.
   void move(Tours& tours, const Spread& spread, Random& random);
 
-  // Looks for shorter detours beside the disturbed waypoints.
-  void reroute(Tours& tours);
+  // Pulls the detours beside the disturbed waypoints taut, or, if it `searches`, looks for others.
+  void reroute(Tours& tours, bool searches, Random& random);
 
  private:
   void collect(const Tours& tours);

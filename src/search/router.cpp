@@ -6,14 +6,25 @@ namespace kdtspn {
 namespace {
 
 constexpr int kHeadingBins = 12;
-constexpr std::size_t kMostRemembered = 50000;
+constexpr std::size_t kMostRemembered = 30000;
 constexpr double kBlockedSpans = 10;
+constexpr int kTautTrials = 6;  // for each gate
 
 std::uint64_t heading_bin(const Pose& pose) {
   return static_cast<std::uint64_t>(wrap(pose.heading) * (kHeadingBins / kTau)) % kHeadingBins;
 }
 
 }  // namespace
+
+// The airspace checks a path only against the boundaries, so a ring wholly inside a zone would
+// pass. Every ring has its home, which is therefore tested for that.
+bool Router::has_allowed_ends(const Hop& hop) const {
+  const auto is_allowed = [&](int site, const Pose& pose) {
+    return problem_->is_region(site) || problem_->sites[site].room > 0 ||
+           problem_->airspace.allows(pose.at);
+  };
+  return is_allowed(hop.from_site, hop.from) && is_allowed(hop.to_site, hop.to);
+}
 
 Leg Router::sketch(const Hop& hop) const {
   Leg leg;
@@ -28,7 +39,7 @@ Leg Router::sketch(const Hop& hop) const {
   leg.path = shortest_dubins(hop.from, hop.to, roadmap.rho());
   leg.length = leg.path.length;
   if (may_collide(hop.from_site, hop.to_site, leg.length) &&
-      !roadmap.is_clear(hop.from, hop.to, leg.path)) {
+      !(roadmap.is_clear(hop.from, hop.to, leg.path) && has_allowed_ends(hop))) {
     leg.kind = Leg::Kind::kGuessed;
     leg.length += problem_->way_round(hop.from_site, hop.to_site) + 0.5 * roadmap.rho();
   }
@@ -42,63 +53,108 @@ Leg Router::blocked(const Hop& hop) const {
           {}};
 }
 
-Leg Router::through(const Hop& hop, const std::vector<int>& gates) const {
+Leg Router::through(const Hop& hop, const std::vector<Pose>& gates) const {
+  if (gates.empty()) {
+    const Leg leg = sketch(hop);
+    return leg.has_track() ? leg : blocked(hop);
+  }
+  if (!has_allowed_ends(hop)) return blocked(hop);
   const Roadmap& roadmap = problem_->roadmap(hop.tour);
-  auto detour = std::make_shared<Detour>();
+  Detour detour;
   double length = 0;
   const Pose* from = &hop.from;
   for (std::size_t i = 0; i <= gates.size(); ++i) {
-    const Pose& to = i < gates.size() ? roadmap.gate(gates[i]) : hop.to;
+    const Pose& to = i < gates.size() ? gates[i] : hop.to;
     const DubinsPath path = shortest_dubins(*from, to, roadmap.rho());
-    const bool is_inner = i > 0 && i < gates.size();
-    if (!is_inner && !roadmap.is_clear(*from, to, path)) return blocked(hop);
-    append_pieces(*from, to, path, roadmap.rho(), detour->track);
+    if (!roadmap.is_clear(*from, to, path)) return blocked(hop);
+    append_pieces(*from, to, path, roadmap.rho(), detour.track);
     length += path.length;
-    if (is_inner) detour->inner_length += path.length;
+    if (i > 0 && i < gates.size()) detour.inner_length += path.length;
     from = &to;
   }
-  if (detour->track.empty()) return blocked(hop);
-  detour->gates = gates;
-  return {Leg::Kind::kDetour, length, {}, std::move(detour)};
+  if (detour.track.empty()) return blocked(hop);
+  detour.gates = gates;
+  return {Leg::Kind::kDetour, length, {}, std::make_shared<Detour>(std::move(detour))};
+}
+
+Leg Router::pull_taut(const Hop& hop, const Leg& leg, Random& random) {
+  if (leg.kind != Leg::Kind::kDetour) return leg;
+  const Roadmap& roadmap = problem_->roadmap(hop.tour);
+  const double rho = roadmap.rho();
+  std::vector<Pose> gates = leg.detour->gates;
+  for (std::size_t i = 0; i < gates.size(); ++i) {
+    const Pose before = i > 0 ? gates[i - 1] : hop.from;
+    const Pose after = i + 1 < gates.size() ? gates[i + 1] : hop.to;
+    double length = shortest_dubins(before, gates[i], rho).length +
+                    shortest_dubins(gates[i], after, rho).length;
+    ++work_;
+    if (roadmap.clear_length(before, after) < length + 1e-6) {
+      gates.erase(gates.begin() + static_cast<long>(i--));
+      continue;
+    }
+    for (int trial = 0; trial < kTautTrials; ++trial) {
+      // A gate that touches a corner can only turn; one in the open can move too.
+      const double size = std::exp(-1 - 4 * random.uniform());
+      const Vec shift =
+          trial % 2 ? Vec{} : (size * rho) * Vec{random.symmetric(), random.symmetric()};
+      const Pose moved =
+          make_pose(gates[i].at + shift, wrap(gates[i].heading + size * random.symmetric()));
+      const DubinsPath in = shortest_dubins(before, moved, rho);
+      const DubinsPath out = shortest_dubins(moved, after, rho);
+      if (in.length + out.length < length && roadmap.is_clear(before, moved, in) &&
+          roadmap.is_clear(moved, after, out)) {
+        length = in.length + out.length;
+        gates[i] = moved;
+      }
+    }
+  }
+  Leg taut = through(hop, gates);
+  if (!taut.has_track()) return leg;
+  if (taut.detour) memory_of(hop) = {taut.detour};
+  return taut;
+}
+
+Router::Memory& Router::memory_of(const Hop& hop) {
+  std::uint64_t key = problem_->class_of(hop.tour);
+  for (const int site : {hop.from_site, hop.to_site}) key = key * problem_->sites.size() + site;
+  for (const Pose* pose : {&hop.from, &hop.to}) key = key * kHeadingBins + heading_bin(*pose);
+  if (memories_.size() > kMostRemembered) memories_.clear();
+  return memories_[key];
 }
 
 Leg Router::resolve(const Hop& hop, bool thorough) {
   const Roadmap& roadmap = problem_->roadmap(hop.tour);
   Leg best = blocked(hop);
+  if (!has_allowed_ends(hop)) return best;
   for (const DubinsPath& path : dubins_words(hop.from, hop.to, roadmap.rho())) {
     if (path.length < best.length && roadmap.is_clear(hop.from, hop.to, path)) {
       best = {Leg::Kind::kDirect, path.length, path, {}};
     }
   }
-  const auto take_if_shorter = [&](const std::vector<int>& gates) {
+  Memory& memory = memory_of(hop);
+  const auto take_if_shorter = [&](const std::vector<Pose>& gates) {
     Leg leg = through(hop, gates);
-    const bool is_clear = leg.kind == Leg::Kind::kDetour;
-    if (is_clear && (leg.length < best.length || best.kind == Leg::Kind::kBlocked))
-      best = std::move(leg);
-    return is_clear;
+    if (!leg.has_track()) return false;
+    if (leg.length < best.length || !best.has_track()) best = std::move(leg);
+    return true;
   };
-
-  std::uint64_t key = problem_->class_of(hop.tour);
-  for (const int site : {hop.from_site, hop.to_site}) key = key * problem_->sites.size() + site;
-  for (const Pose* pose : {&hop.from, &hop.to}) key = key * kHeadingBins + heading_bin(*pose);
-  if (remembered_gates_.size() > kMostRemembered) remembered_gates_.clear();
-  const auto [entry, is_new] = remembered_gates_.try_emplace(key);
-  std::vector<int>& gates = entry->second;
-  const bool served = gates.empty() ? !is_new && best.has_track() : take_if_shorter(gates);
-  if (served && !thorough) return best;
+  if (memory.detour && take_if_shorter(memory.detour->gates) && !thorough) return best;
 
   const double rho = roadmap.rho();
-  const Airspace& airspace = problem_->airspace;
-  if (!airspace.can_leave(hop.from, rho) || !airspace.can_leave(reversed(hop.to), rho)) return best;
-  // A way far longer than the estimate would not be accepted, and is the dearest to look for.
+  if (!problem_->can_use(hop.from_site, hop.from, rho) ||
+      !problem_->can_use(hop.to_site, hop.to, rho))
+    return best;
+  // A search that fails is the dearest of all, so it is repeated ever more rarely.
+  const unsigned failures = memory.failures++;
+  if (!thorough && (failures & (failures - 1)) != 0) return best;
+  // A way far longer than the estimate would not be accepted.
   const double estimate =
       distance(hop.from.at, hop.to.at) + problem_->way_round(hop.from_site, hop.to_site);
   const double useful = thorough ? kInfinity : 1.5 * estimate + 3 * kTau * rho;
-  if (const auto way = roadmap.find_way(
-          hop.from, hop.to, best.has_track() ? std::min(best.length, useful) : useful)) {
-    gates = way->gates;
-    take_if_shorter(gates);
-  }
+  const auto way = find_way(hop.tour, {Stop::at(hop.from), Stop::at(hop.to)},
+                            best.has_track() ? std::min(best.length, useful) : useful,
+                            thorough ? Effort::kThorough : Effort::kQuick);
+  if (way && take_if_shorter(way->gates[0])) memory = {best.detour};
   return best;
 }
 

@@ -1,47 +1,14 @@
 // Makes the leg between two waypoints.
 #pragma once
 
-#include <memory>
 #include <unordered_map>
 #include <vector>
 
+#include "search/leg.hpp"
 #include "search/problem.hpp"
+#include "search/random.hpp"
 
 namespace kdtspn {
-
-struct Detour {
-  std::vector<int> gates;
-  double inner_length = 0;  // from the first gate to the last
-  Track track;              // the whole leg
-};
-
-struct Leg {
-  enum class Kind : std::uint8_t {
-    kNone,      // not flown: from an open tour's home back to its start
-    kStraight,  // for the Euclidean search
-    kDirect,    // `path`
-    kDetour,    // `detour`
-    kGuessed,   // something is in the way, and the length is an estimate
-    kBlocked,   // no way round was found, and the length is a penalty
-  };
-  Kind kind = Kind::kNone;
-  double length = 0;
-  DubinsPath path;
-  std::shared_ptr<const Detour> detour;
-
-  bool has_track() const {
-    return kind == Kind::kStraight || kind == Kind::kDirect || kind == Kind::kDetour;
-  }
-};
-
-// The two ends of a leg, and who flies it.
-struct Hop {
-  int tour;
-  int from_site;
-  int to_site;
-  const Pose& from;
-  const Pose& to;
-};
 
 class Router {
  public:
@@ -59,7 +26,17 @@ class Router {
   Leg resolve(const Hop& hop, bool thorough);
 
   // A blocked leg when the way through these gates is not clear.
-  Leg through(const Hop& hop, const std::vector<int>& gates) const;
+  Leg through(const Hop& hop, const std::vector<Pose>& gates) const;
+
+  // Moves and drops a detour's gates, by trial, to shorten it. Other legs come back as they are.
+  Leg pull_taut(const Hop& hop, const Leg& leg, Random& random);
+
+  std::optional<Way> find_way(int tour, const std::vector<Stop>& stops, double shorter_than,
+                              Effort effort) {
+    return kdtspn::find_way(problem_->roadmap(tour), stops, shorter_than, effort, work_);
+  }
+  // Of all the searches for a way so far; see way.hpp.
+  std::int64_t work() const { return work_; }
 
   // Whether a leg this long between the two sites could come near anything forbidden.
   bool may_collide(int from_site, int to_site, double length) const {
@@ -70,11 +47,20 @@ class Router {
   const Track& track(const Hop& hop, const Leg& leg) const;
 
  private:
+  // What is known of the legs between two sites, for like poses.
+  struct Memory {
+    std::shared_ptr<const Detour> detour;  // the last that served
+    unsigned failures = 0;                 // since then
+  };
+
   Leg blocked(const Hop& hop) const;
+  bool has_allowed_ends(const Hop& hop) const;
+  Memory& memory_of(const Hop& hop);
 
   const Problem* problem_;
   bool curved_ = false;
-  std::unordered_map<std::uint64_t, std::vector<int>> remembered_gates_;
+  std::int64_t work_ = 0;
+  std::unordered_map<std::uint64_t, Memory> memories_;
   mutable Track track_;
 };
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <chrono>
 
+#include "search/passage.hpp"
+
 namespace kdtspn {
 namespace {
 
@@ -10,36 +12,35 @@ constexpr Spread kCoarse{1.1, 0.4, 2};
 constexpr Spread kMedium{0.5, 0.35, 3};
 constexpr Spread kFine{0.15, 0.3, 2};
 constexpr int kMostPasses = 3;
-constexpr int kStepsPerBlockedLeg = 20;
+constexpr int kStepsForAWayHome = 20;  // in each stretch, with no regions to visit
 
 // What further passes may still gain, in mean legs. A step that needs more is given up.
 constexpr double kHope = 0.05;
 constexpr double kHopeAfterChange = 0.3;
+constexpr double kHopeAfterReconnecting = 5;
+// The same in rho, for a step with obstructed legs, and for new poses beside one of them.
+constexpr double kHopeAmongZones = 2.5;
+constexpr double kHopeInAPassage = 1;
 
-// A waypoint of a straight tour, given the heading that bisects its legs.
-Spot aimed_spot(const Tours& tours, int site) {
-  const Problem& problem = tours.problem();
-  const Site& place = problem.sites[site];
-  const Tours::Waypoint& waypoint = tours[site];
-  const Vec at = waypoint.spot.pose.at;
-  const Vec in = unit(at - tours[waypoint.previous].spot.pose.at);
-  const Vec out = place.ends_open_tour ? in : unit(tours[waypoint.next].spot.pose.at - at);
-  const Vec ahead = norm(in + out) > 1e-6 ? in + out : left_of(in);
-  Choice choice{0, bearing(ahead), at};
-  if (place.area.is_point()) {
-    choice = graze(place.area, choice.angle, 1);
-  } else if (waypoint.spot.side != 0 && place.is_grazed() && waypoint.next != site) {
-    const Vec outwards = direction(place.area.rim_point(waypoint.spot.rim).normal);
-    choice = {sign(cross(outwards, ahead)), waypoint.spot.rim, {}};
-  }
-  Spot spot = realise(place.area, choice);
-  const double rho = problem.fleet[waypoint.tour].rho;
-  if (place.room < 2 * rho && !problem.airspace.can_fly_through(spot.pose, rho)) {
-    const Vec along = problem.airspace.room_at(place.foothold).along;
-    spot = {make_pose(place.foothold, bearing(sign(dot(along, ahead)) * along))};
-  }
-  return spot;
-}
+// Shares of the steps, each of those that the ones before it leave.
+constexpr double kMendShare = 0.3;       // while a leg is blocked
+constexpr double kPolishInACrowd = 0.2;  // of the schedule's share; taut poses admit few insertions
+constexpr double kFinishingPolishShare = 0.2;  // a schedule with more is not cut down so
+constexpr double kCrowdShare = 0.9;
+constexpr double kReconnectShare = 0.2;
+// Shares within a step.
+constexpr double kThoroughShare = 0.1;  // of the searches for a way
+constexpr double kPassageShare = 0.5;
+constexpr double kHoleReversalShare = 0.5;
+constexpr double kExchangeShare = 0.75;
+constexpr double kAimShare = 0.3;
+
+constexpr int kMostReversals = 5;
+constexpr int kLegsToChooseFrom = 16;
+
+// In a crowd, the unit of temperature and the highest temperature, in rho.
+constexpr double kCrowdedScale = 10;
+constexpr double kHottestCrowd = 0.65;
 
 }  // namespace
 
@@ -47,88 +48,15 @@ Search::Search(const Problem& problem, std::uint64_t seed)
     : tours_(problem),
       random_(seed),
       ruin_(problem),
+      reconnect_(problem),
       recreate_(problem),
       refine_(problem),
-      best_(tours_) {
-  divide_by_bearing();
-  disturb_everything();
-  tighten({0.6, 0.3, 3});
-  keep_as_best();
-}
-
-// Each aircraft gets a sector round the mean base, with regions in proportion to its speed.
-void Search::divide_by_bearing() {
-  const Problem& problem = tours_.problem();
-  Vec hub;
-  double fleet_speed = 0;
-  for (const Aircraft& aircraft : problem.fleet) {
-    hub = hub + (1.0 / problem.tour_count()) * aircraft.base.foothold;
-    fleet_speed += aircraft.speed;
-  }
-  const double cut = kTau * random_.uniform();
-  const auto by_bearing = [&](int count, auto position) {
-    std::vector<std::pair<double, int>> order;
-    for (int i = 0; i < count; ++i) order.emplace_back(wrap(bearing(position(i) - hub) - cut), i);
-    std::sort(order.begin(), order.end());
-    return order;
-  };
-  const auto regions =
-      by_bearing(problem.region_count, [&](int i) { return problem.sites[i].foothold; });
-  const auto tours = by_bearing(problem.tour_count(),
-                                [&](int i) { return problem.sites[problem.first_of(i)].foothold; });
-  tours_.orphans.clear();
-  std::size_t taken = 0;
-  double share = 0;
-  for (const auto& [angle, tour] : tours) {
-    share += problem.fleet[tour].speed / fleet_speed;
-    while (taken < regions.size() && taken + 0.5 < share * regions.size())
-      tours_.orphans.push_back(regions[taken++].second);
-    random_.shuffle(tours_.orphans);
-    recreate_.adopt_orphans(tours_, random_, tour);
-  }
-}
-
-void Search::disturb_everything() {
-  tours_.disturbed.clear();
-  for (int tour = 0; tour < tours_.problem().tour_count(); ++tour) {
-    tours_.for_each_waypoint(tour, [&](int site) { tours_.disturbed.push_back(site); });
-  }
-}
+      best_(tours_) {}
 
 void Search::keep_as_best() {
   tours_.commit();
   tours_.save();
   best_ = Score(tours_);
-}
-
-void Search::start_curving() {
-  const Problem& problem = tours_.problem();
-  tours_.restore();
-  tours_.router().start_curving();
-  disturb_everything();
-  for (const int site : tours_.disturbed) {
-    if (!problem.sites[site].heading) tours_.set_spot(site, aimed_spot(tours_, site));
-  }
-  for (const int site : tours_.disturbed) tours_.sketch_leg(site);
-  recreate_.prepare(tours_, Score(tours_).latest_return, random_);
-  tours_.resolve_guessed_legs();
-  // Headings first: until they are fair, it is not known which regions the legs cross.
-  refine_.move(tours_, {1.5, 0.5, 2}, random_);
-  adopt_orphans();
-  tighten({1.2, 0.4, 3});
-  tighten({0.2, 0.3, 3});
-  refine_.reroute(tours_);
-  adopt_orphans();
-  keep_as_best();
-
-  // Steps go for blocked legs first, and a few usually clear them all.
-  mean_leg_ = mean_leg();
-  const Cooling greedy{0, 0, 0, 0, 0, 1, 0.1, 0};
-  double current_energy = energy(tours_, greedy.sharpness, greedy.total_weight);
-  for (int steps = kStepsPerBlockedLeg * best_.blocked_legs;
-       steps > 0 && best_.blocked_legs > 0 && problem.region_count > 0; --steps) {
-    step(greedy, 0, current_energy);
-  }
 }
 
 bool Search::adopt_orphans() {
@@ -145,13 +73,6 @@ bool Search::tighten(const Spread& spread) {
   return adopt_orphans() || dropped;
 }
 
-void Search::disturb_a_stretch() {
-  int site = tours_.host_of(Ruin::pick_region(tours_, random_));
-  for (int count = 1 + random_.below(8); count > 0; --count, site = tours_[site].next) {
-    tours_.disturbed.push_back(site);
-  }
-}
-
 double Search::mean_leg() const {
   double duration = 0;
   int legs = 0;
@@ -163,17 +84,55 @@ double Search::mean_leg() const {
   return duration / std::max(legs, 1);
 }
 
-void Search::polish() {
-  disturb_a_stretch();
+bool Search::polish(int site) {
+  for (int count = 1 + random_.below(8); count > 0; --count, site = tours_[site].next) {
+    tours_.disturbed.push_back(site);
+  }
   recreate_.prepare(tours_, Score(tours_).latest_return, random_);
-  refine_.reroute(tours_);
+  refine_.reroute(tours_, random_.chance(kThoroughShare), random_);
   const double spread = std::exp(0.5 - 7 * random_.uniform());  // from 1.6 down to 0.0015
   if (tighten({spread, 0.4, 3})) tighten({0.2, 0.3, 4});
+  return true;
 }
 
-bool Search::rebuild(const Cooling& cooling, double threshold) {
+// Tries to clear a blocked leg.
+bool Search::mend(Effort effort) {
+  int from = kNone;
+  int seen = 0;
+  for (int tour = 0; tour < tours_.problem().tour_count(); ++tour) {
+    if (tours_.tally(tour).blocked_legs == 0) continue;
+    tours_.for_each_waypoint(tour, [&](int site) {
+      if (tours_[site].leg.kind == Leg::Kind::kBlocked && random_.below(++seen) == 0) from = site;
+    });
+  }
+  if (from == kNone) return false;
+  recreate_.prepare(tours_, Score(tours_).latest_return, random_);
+  clear_the_way(tours_, from, effort, random_);
+  adopt_orphans();
+  return true;
+}
+
+// Where there is no room to turn, the poses are chosen together with the ways between them.
+bool Search::pass_obstructions() {
+  const Problem& problem = tours_.problem();
+  std::size_t index = 0;
+  for (int site; (site = tours_.next_guessed_leg(index)) != kNone;) {
+    const Aircraft& aircraft = problem.fleet[tours_[site].tour];
+    const double allowance =
+        (threshold_ - current_energy()) * aircraft.speed + kHopeInAPassage * aircraft.rho;
+    if (best_.is_feasible() && allowance < -kHopeAmongZones * aircraft.rho) return false;
+    const double room = std::min(problem.sites[site].room, problem.sites[tours_[site].next].room);
+    if (room > aircraft.rho || !random_.chance(kPassageShare)) continue;
+    if (!pass_obstruction(tours_, site, allowance, random_) && Score(tours_).blocked_legs == 0 &&
+        best_.is_feasible())
+      return false;
+  }
+  return true;
+}
+
+bool Search::rebuild(int region) {
   const double latest_return = Score(tours_).latest_return;
-  ruin_.apply(tours_, random_);
+  ruin_.apply(tours_, region, random_);
   recreate_.prepare(tours_, latest_return, random_);
   recreate_.adopt_orphans(tours_, random_);
   // The old order comes back often, and would only be refined to what it was.
@@ -181,48 +140,126 @@ bool Search::rebuild(const Cooling& cooling, double threshold) {
   if (!has_poses_to_move()) return true;
 
   refine_.drop_needless(tours_);
+  recreate_.adopt_orphans(tours_, random_);
+  if (!pass_obstructions()) return false;
   adopt_orphans();
   bool changed = tighten(kCoarse);
   for (int pass = 0; pass < kMostPasses; ++pass) {
-    const double hope = (changed ? kHopeAfterChange : kHope) * mean_leg_;
-    if (energy(tours_, cooling.sharpness, cooling.total_weight) - hope > threshold) return false;
+    if (is_hopeless(changed ? kHopeAfterChange : kHope)) return false;
     changed = tighten(changed ? kMedium : kFine);
     if (!changed) break;
   }
   return true;
 }
 
-void Search::step(const Cooling& cooling, double temperature, double& current_energy) {
-  const double threshold = current_energy - temperature * std::log(1 - random_.uniform());
-  if (has_poses_to_move() && random_.chance(cooling.polish_share)) {
-    polish();
-  } else if (!rebuild(cooling, threshold)) {
-    return tours_.undo();
-  }
-  const double candidate = energy(tours_, cooling.sharpness, cooling.total_weight);
-  if (!(candidate < threshold)) return tours_.undo();
-  current_energy = candidate;
-  tours_.commit();
-  if (Score(tours_).beats(best_)) keep_as_best();
+bool Search::rebuild_in_crowd(int region) {
+  const double latest_return = Score(tours_).latest_return;
+  const int hole = Ruin::remove_string_at(tours_, region, random_);
+  if (random_.chance(kHoleReversalShare))
+    reconnect_.replace_leg(tours_, hole, 1 + random_.below(2), -kInfinity, random_);
+  Ruin::remove_strings_near(tours_, region, random_);
+  recreate_.prepare(tours_, latest_return, random_);
+  return adopt_in_crowd();
 }
 
-std::int64_t Search::anneal(const Cooling& cooling, const StopFlag& stop) {
-  if (tours_.problem().region_count == 0) return 0;
+bool Search::reconnect(int region) {
+  // Most legs follow a row or a bend that could not be better. The long ones are worth changing.
+  int from = tours_.host_of(region);
+  for (int site = from, count = random_.below(kLegsToChooseFrom); count > 0; --count) {
+    site = tours_[site].next;
+    if (tours_[site].leg.length > tours_[from].leg.length) from = site;
+  }
+  if (tours_.problem().sites[from].ends_open_tour) return false;
+  const double latest_return = Score(tours_).latest_return;
+  const double allowance = (threshold_ - energy_) * tours_.problem().fleet[tours_[from].tour].speed;
+  const bool is_changed =
+      tours_.problem().tour_count() > 1 && random_.chance(kExchangeShare)
+          ? reconnect_.exchange_tails(tours_, from, random_.chance(0.5), random_)
+          : reconnect_.replace_leg(tours_, from, 1 + random_.below(kMostReversals), allowance,
+                                   random_);
+  if (!is_changed || is_hopeless(kHopeAfterReconnecting)) return false;
+  for (const int site : tours_.disturbed) aim_waypoint(tours_, site, random_);
+  recreate_.prepare(tours_, latest_return, random_);
+  return adopt_in_crowd();
+}
+
+// No insertion makes a tour shorter, so the step is given up as soon as it is too long.
+bool Search::adopt_in_crowd() {
+  while (!tours_.orphans.empty()) {
+    const int region = tours_.orphans.back();
+    if (!recreate_.adopt_in_crowd(tours_, random_)) continue;
+    if (random_.chance(kAimShare)) {
+      aim_waypoint(tours_, tours_[region].previous, random_);
+      aim_waypoint(tours_, tours_[region].next, random_);
+    }
+    if (is_hopeless(0)) return false;
+  }
+  if (is_hopeless(0)) return false;
+  tours_.resolve_guessed_legs();
+  return true;
+}
+
+void Search::step(double temperature) {
+  const Problem& problem = tours_.problem();
+  if (problem.region_count == 0) {
+    threshold_ = energy_;
+    return settle(best_.blocked_legs > 0
+                      ? mend(Effort::kThorough)
+                      : polish(problem.first_of(random_.below(problem.tour_count()))));
+  }
+  const int region = Ruin::pick_region(tours_, random_);
+  const bool is_crowded = tours_.router().is_curved() && problem.sites[region].is_crowded;
+  double scale = mean_leg_;
+  if (is_crowded) {
+    // What a step risks here is a loop, however short the legs are.
+    const Aircraft& aircraft = problem.fleet[tours_[tours_.host_of(region)].tour];
+    scale = std::min(kCrowdedScale, kHottestCrowd / temperature) * aircraft.rho / aircraft.speed;
+  }
+  threshold_ = energy_ - temperature * scale * std::log(1 - random_.uniform());
+  const bool is_hot_crowd = is_crowded && cooling_.polish_share < kFinishingPolishShare;
+  if (best_.blocked_legs > 0 && Score(tours_).blocked_legs > 0 && random_.chance(kMendShare)) {
+    settle(mend(random_.chance(kThoroughShare) ? Effort::kThorough : Effort::kQuick));
+  } else if (has_poses_to_move() &&
+             random_.chance(cooling_.polish_share * (is_hot_crowd ? kPolishInACrowd : 1))) {
+    settle(polish(tours_.host_of(region)));
+  } else if (is_crowded && random_.chance(kCrowdShare)) {
+    settle(random_.chance(kReconnectShare) ? reconnect(region) : rebuild_in_crowd(region));
+  } else {
+    settle(rebuild(region));
+  }
+}
+
+void Search::settle(bool is_complete) {
+  const double candidate = is_complete ? current_energy() : kInfinity;
+  if (!(candidate < threshold_)) return tours_.undo();
+  energy_ = candidate;
+  tours_.commit();
+  if (!Score(tours_).beats(best_)) return;
+  keep_as_best();
+  energy_ = current_energy();
+}
+
+double Search::anneal(const Cooling& cooling, const StopFlag& stop) {
   using Clock = std::chrono::steady_clock;
   const Clock::time_point started = Clock::now();
+  cooling_ = cooling;
   mean_leg_ = mean_leg();
+  energy_ = current_energy();
   const double fall = std::log(cooling.last_temperature / cooling.first_temperature);
-  double current_energy = energy(tours_, cooling.sharpness, cooling.total_weight);
-  std::int64_t steps = 0;
-  for (; !stop.is_set.load(std::memory_order_relaxed); ++steps) {
+  const std::int64_t work_before = tours_.router().work();
+  double steps = 0;
+  for (std::int64_t made = 1; !stop.is_set.load(std::memory_order_relaxed); ++made) {
     const double elapsed = std::chrono::duration<double>(Clock::now() - started).count();
     if (steps >= cooling.steps || elapsed >= cooling.seconds) break;
     if (best_.is_feasible() && best_.latest_return <= cooling.good_enough) break;
+    if (best_.is_feasible() && tours_.problem().region_count == 0 &&
+        made > kStepsForAWayHome * tours_.problem().tour_count())
+      break;
     // A step count alone decides the temperature when there is one, so that the run repeats.
     const double progress =
         cooling.steps < kInfinity ? steps / cooling.steps : elapsed / cooling.seconds;
-    step(cooling, mean_leg_ * cooling.first_temperature * std::exp(fall * progress),
-         current_energy);
+    step(cooling.first_temperature * std::exp(fall * progress));
+    steps = made + cooling.work_weight * (tours_.router().work() - work_before);
   }
   return steps;
 }

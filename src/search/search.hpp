@@ -4,7 +4,9 @@
 #include <atomic>
 #include <cstdint>
 
+#include "search/earlier.hpp"
 #include "search/objective.hpp"
+#include "search/reconnect.hpp"
 #include "search/recreate.hpp"
 #include "search/refine.hpp"
 #include "search/ruin.hpp"
@@ -26,20 +28,26 @@ struct Cooling {
   double total_weight;  // see energy()
   double polish_share;  // of the steps that only refine
   double good_enough;   // a latest return at which to stop
+  double work_weight;   // the steps that one unit of Router::work() counts for
 };
 
 class Search {
  public:
-  // Builds first tours, with straight legs.
+  // One of the ways to start must come next.
   Search(const Problem& problem, std::uint64_t seed);
+
+  // First tours with straight legs, for annealing until start_curving() makes the best flyable.
+  void start_straight();
+  void start_curving();
+  // Flyable first tours for a crowded field.
+  void start_along_rows();
+  // Flyable first tours from an earlier plan. Returns their lengths before new regions are added.
+  std::vector<double> start_from(const std::vector<EarlierTour>& earlier);
 
   void reseed(std::uint64_t seed) { random_ = Random(seed); }
 
-  // Turns the best straight tours into flyable ones; later steps keep them so.
-  void start_curving();
-
   // Returns the number of steps made.
-  std::int64_t anneal(const Cooling& cooling, const StopFlag& stop);
+  double anneal(const Cooling& cooling, const StopFlag& stop);
 
   void return_to_best() { tours_.restore(); }
 
@@ -47,27 +55,46 @@ class Search {
   const Score& best() const { return best_; }
 
  private:
-  void divide_by_bearing();
-  void step(const Cooling& cooling, double temperature, double& current_energy);
-  void polish();
-  bool rebuild(const Cooling& cooling, double threshold);  // false when the step is given up
+  void finish_starting();
+  void adopt_evenly();
+  void step(double temperature);
+
+  // The kinds of step. Each returns false when it is given up half way.
+  bool polish(int site);
+  bool rebuild(int region);
+  bool rebuild_in_crowd(int region);
+  bool reconnect(int region);
+  bool mend(Effort effort);
+  // Keeps the step or undoes it.
+  void settle(bool is_complete);
+
+  bool tighten(const Spread& spread);
+  bool adopt_orphans();
+  bool adopt_in_crowd();
+  bool pass_obstructions();
+  void keep_as_best();
+  double mean_leg() const;
   bool has_poses_to_move() const {
     return tours_.router().is_curved() || !tours_.problem().only_points;
   }
-  void disturb_a_stretch();
-  bool tighten(const Spread& spread);
-  bool adopt_orphans();
-  void disturb_everything();
-  void keep_as_best();
-  double mean_leg() const;
+  double current_energy() const {
+    return energy(tours_, cooling_.sharpness, cooling_.total_weight,
+                  best_.is_feasible() ? kRangeWeight : kMildRangeWeight);
+  }
+  // Whether the step would fail even if it gained this many mean legs.
+  bool is_hopeless(double hope) const { return current_energy() - hope * mean_leg_ > threshold_; }
 
   Tours tours_;
   Random random_;
   Ruin ruin_;
+  Reconnect reconnect_;
   Recreate recreate_;
   Refine refine_;
   Score best_;
-  double mean_leg_ = 0;  // seconds; the scale of temperatures
+  Cooling cooling_{};
+  double mean_leg_ = 0;   // seconds; the scale of temperatures
+  double energy_ = 0;     // between steps
+  double threshold_ = 0;  // the energy that this step must beat
 };
 
 }  // namespace kdtspn

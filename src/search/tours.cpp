@@ -18,13 +18,20 @@ Tours::Tours(const Problem& problem)
     for (const int site : {first, home}) {
       const Site& place = problem.sites[site];
       waypoints_.edit(site).tour = tour;
-      set_spot(site, {make_pose(place.foothold, place.heading.value_or(0))});
+      set_spot(site, {make_pose(place.free_point, place.heading.value_or(0))});
     }
+    tallies_.edit(tour).length = problem.fleet[tour].flown;
     link(first, home);
     link(home, first);
     sketch_leg(first);
   }
   for (int region = 0; region < problem.region_count; ++region) orphans.push_back(region);
+}
+
+std::vector<double> Tours::lengths() const {
+  std::vector<double> lengths;
+  for (int tour = 0; tour < problem_->tour_count(); ++tour) lengths.push_back(tally(tour).length);
+  return lengths;
 }
 
 void Tours::link(int from, int to) {
@@ -73,13 +80,19 @@ void Tours::sketch_leg(int from) {
   if (!problem_->sites[from].ends_open_tour) set_leg(from, router_.sketch(hop(from)));
 }
 
-void Tours::resolve_guessed_legs() {
-  if (!router_.is_curved() || problem_->airspace.is_open()) return;
-  for (std::size_t i = 0; i < waypoints_.before().size(); ++i) {
-    const int site = waypoints_.before()[i].first;
-    if (waypoints_[site].leg.kind == Leg::Kind::kGuessed)
-      set_leg(site, router_.resolve(hop(site), false));
+int Tours::next_guessed_leg(std::size_t& index) const {
+  if (!router_.is_curved() || problem_->airspace.is_open()) return kNone;
+  while (index < waypoints_.before().size()) {
+    const int site = waypoints_.before()[index++].first;
+    if (waypoints_[site].leg.kind == Leg::Kind::kGuessed) return site;
   }
+  return kNone;
+}
+
+void Tours::resolve_guessed_legs() {
+  std::size_t index = 0;
+  for (int site; (site = next_guessed_leg(index)) != kNone;)
+    set_leg(site, router_.resolve(hop(site), false));
 }
 
 void Tours::ride(int region, int carrier) {
@@ -102,6 +115,28 @@ void Tours::remove(int region) {
   disturbed.push_back(waypoint.next);
   waypoint = {};
   orphans.push_back(region);
+}
+
+void Tours::reverse(int first, int last) {
+  const int before = waypoints_[first].previous;
+  const int after = waypoints_[last].next;
+  // Each leg, with its riders, moves on to the waypoint at its other end.
+  Leg leg = waypoints_[last].leg;
+  int riders = waypoints_[last].first_rider;
+  for (int site = first; site != after;) {
+    Waypoint& waypoint = waypoints_.edit(site);
+    waypoint.spot = waypoint.spot.flown_backwards();
+    std::swap(waypoint.previous, waypoint.next);
+    leg = reversed(std::exchange(waypoint.leg, std::move(leg)));
+    const int own_riders = std::exchange(waypoint.first_rider, kNone);
+    hand_over_riders(std::exchange(riders, own_riders), site);
+    site = waypoint.previous;
+  }
+  link(before, last);
+  link(first, after);
+  sketch_leg(before);
+  sketch_leg(first);
+  disturbed.insert(disturbed.end(), {before, last, first, after});
 }
 
 // Moves the waypoints into the tour, still with their old links, and lists the legs to make again.
@@ -150,6 +185,17 @@ void Tours::reorder(int tour, const std::vector<Visit>& visits, int other,
   relink(tour, visits);
   if (other != tour) relink(other, other_visits);
   for (const int site : stale_legs) sketch_leg(site);
+}
+
+void Tours::disturb_everything() {
+  disturbed.clear();
+  for (int tour = 0; tour < problem_->tour_count(); ++tour)
+    for_each_waypoint(tour, [&](int site) { disturbed.push_back(site); });
+}
+
+void Tours::forget_adopted_orphans() {
+  const auto is_adopted = [&](int region) { return host_of(region) != kNone; };
+  orphans.erase(std::remove_if(orphans.begin(), orphans.end(), is_adopted), orphans.end());
 }
 
 bool Tours::order_changed() const {

@@ -43,6 +43,7 @@ class Tours {
   const Waypoint& operator[](int site) const { return waypoints_[site]; }
   const Tally& tally(int tour) const { return tallies_[tour]; }
   double duration(int tour) const { return tally(tour).length / problem_->fleet[tour].speed; }
+  std::vector<double> lengths() const;
   int waypoint_count() const { return total_[0]; }
   bool is_waypoint(int site) const { return waypoints_[site].tour != kNone; }
   int next_rider(int region) const { return rides_[region].next; }
@@ -73,15 +74,26 @@ class Tours {
   void set_leg(int from, Leg leg);
   void sketch_leg(int from);
   void resolve_guessed_legs();
+  // The first from the `index`th waypoint edited in this step on, which `index` is moved past; or
+  // kNone.
+  int next_guessed_leg(std::size_t& index) const;
 
   // Makes the region an orphan and hands its riders to the waypoint before, whose leg the caller
   // must then set.
   void remove(int region);
   void ride(int region, int carrier);
 
+  // Flies the waypoints from `first` to `last` the other way. The legs between them stay as they
+  // are.
+  void reverse(int first, int last);
+
   // Gives two tours (or one, twice) new orders of the same waypoints.
   void reorder(int tour, const std::vector<Visit>& visits, int other,
                const std::vector<Visit>& other_visits);
+
+  void disturb_everything();
+  // For a caller that has placed orphans by itself.
+  void forget_adopted_orphans();
 
   // Whether any waypoint has another successor or tour than it had before this step.
   bool order_changed() const;

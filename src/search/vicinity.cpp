@@ -4,12 +4,22 @@ namespace kdtspn {
 namespace {
 
 constexpr int kEnoughLegs = 16;
+constexpr int kEnoughLegsInACrowd = 64;
 constexpr int kMostHomeLegTours = 8;
 
 }  // namespace
 
 const std::vector<int>& Vicinity::legs_near(const Tours& tours, int region, int only_tour,
                                             Random& random) {
+  return gather(tours, region, only_tour, kEnoughLegs, random);
+}
+
+const std::vector<int>& Vicinity::legs_in_crowd(const Tours& tours, int region, Random& random) {
+  return gather(tours, region, kNone, kEnoughLegsInACrowd, random);
+}
+
+const std::vector<int>& Vicinity::gather(const Tours& tours, int region, int only_tour,
+                                         std::size_t enough, Random& random) {
   const Problem& problem = tours.problem();
   seen_.clear();
   legs_.clear();
@@ -19,14 +29,15 @@ const std::vector<int>& Vicinity::legs_near(const Tours& tours, int region, int 
 
   // Where most regions ride, a region's neighbours tell of only one or two legs.
   const int count = tours.waypoint_count();
-  const bool scan_all = count <= kEnoughLegs || (count <= 128 && 8 * count < problem.region_count);
+  const bool scan_all =
+      count <= static_cast<int>(enough) || (count <= 128 && 8 * count < problem.region_count);
   if (!scan_all) {
     for (const int neighbour : problem.neighbours[region]) {
       const int host = tours.host_of(neighbour);
       if (host == kNone || (only_tour != kNone && tours[host].tour != only_tour)) continue;
       add(host);
       if (host == neighbour) add(tours[host].previous);
-      if (static_cast<int>(legs_.size()) >= kEnoughLegs) break;
+      if (legs_.size() >= enough) break;
     }
   }
   const bool takes_all = legs_.empty();

@@ -16,7 +16,13 @@ class Vicinity {
   // `only_tour` may be kNone.
   const std::vector<int>& legs_near(const Tours& tours, int region, int only_tour, Random& random);
 
+  // The same, but reaching as far as a loop can.
+  const std::vector<int>& legs_in_crowd(const Tours& tours, int region, Random& random);
+
  private:
+  const std::vector<int>& gather(const Tours& tours, int region, int only_tour, std::size_t enough,
+                                 Random& random);
+
   Marks seen_;
   std::vector<int> legs_;
 };

@@ -10,7 +10,7 @@ from kdtspn_planner.flight.guidance import Guidance, Tuning
 from kdtspn_planner.flight.point_mass import PointMass
 from kdtspn_planner.flight.state import State
 from kdtspn_planner.flight.trial import fly
-from kdtspn_planner.geometry.clearance import Boundaries
+from kdtspn_planner.verify.boundaries import Boundaries
 from support import fly_segments, gap, random_scenario
 
 SCENARIO = Scenario(base=Base(), regions=[], vehicles=1, rho=100, altitude=100)

@@ -5,9 +5,8 @@ import pytest
 import shapely
 
 from kdtspn_planner import Pose, Region, Segment, plan, sample_tour
-from kdtspn_planner.geometry.clearance import Boundaries
 from kdtspn_planner.geometry.outlines import convex_part, without_holes
-from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.verify.boundaries import Boundaries
 from support import convex_polygon, fly_segments, gap, random_scenario
 
 EMPTY = random_scenario(0, count=0)
@@ -29,7 +28,7 @@ def test_distance_to_a_zone_agrees_with_dense_samples():
         for clearance, is_clear in ((apart - 0.01, True), (max(apart, -0.01) + 0.01, False)):
             if clearance >= 0:
                 boundaries = Boundaries(replace(EMPTY, no_fly=[zone], clearance=clearance))
-                assert boundaries.clear(Track(start, segments)) == is_clear
+                assert boundaries.clear(start, segments) == is_clear
                 tried += 1
     assert tried > 400
 

@@ -9,12 +9,13 @@ from kdtspn_planner.algorithms.task import Task
 class Budget(Protocol):
     width: int  # how many searches run to the end of a race
     steps_per_unit: float  # roughly
+    work_weight: float  # the steps charged for each place searched on the way round a zone
 
     def spent(self) -> float: ...
 
     def left(self) -> float: ...
 
-    def charge(self, steps: int) -> None: ...
+    def charge(self, steps: float) -> None: ...
 
     def affordable_searches(self, amount: float) -> float:
         """How many can be built for a small part of `amount`."""
@@ -29,9 +30,10 @@ class Steps:
     width = 2
     steps_per_unit = 1.0
 
-    def __init__(self, total: float) -> None:
+    def __init__(self, total: float, work_weight: float = 0.0) -> None:
+        self.work_weight = work_weight
         self._total = total
-        self._spent = 0
+        self._spent = 0.0
 
     def spent(self) -> float:
         return self._spent
@@ -39,7 +41,7 @@ class Steps:
     def left(self) -> float:
         return self._total - self._spent
 
-    def charge(self, steps: int) -> None:
+    def charge(self, steps: float) -> None:
         self._spent += steps
 
     def affordable_searches(self, amount: float) -> float:
@@ -54,6 +56,7 @@ class Seconds:
         self._task = task
         self._build_time = build_time
         self.width = threads
+        self.work_weight = 0.0
         # Only the size of a race depends on this, and not sharply.
         self.steps_per_unit = 60_000.0 * threads
 
@@ -63,7 +66,7 @@ class Seconds:
     def left(self) -> float:
         return self._task.time_left()
 
-    def charge(self, steps: int) -> None:
+    def charge(self, steps: float) -> None:
         """The clock does it."""
 
     def affordable_searches(self, amount: float) -> float:

@@ -6,10 +6,10 @@ from contextlib import closing
 
 from kdtspn_planner._kernel import Search
 from kdtspn_planner.algorithms.anytime import schedules
-from kdtspn_planner.algorithms.anytime.bridge import Bridge
 from kdtspn_planner.algorithms.anytime.budget import Budget, Seconds, Steps
+from kdtspn_planner.algorithms.anytime.opening import open_search
 from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
-from kdtspn_planner.algorithms.anytime.race import Racetrack, rank
+from kdtspn_planner.algorithms.anytime.race import Races, rank
 from kdtspn_planner.algorithms.assemble import assemble
 from kdtspn_planner.algorithms.task import Route, Task
 
@@ -20,6 +20,7 @@ _FEWEST_ROUND_STEPS = 3000
 _ROUND_GROWTH = 4
 _DIVIDING_SHARE = 0.15
 _FINISHING_SHARE = 0.06
+_MOST_ALONG_ROWS = 0.75  # of the entrants; a road is better begun as a straight tour
 _MOST_ENTRANTS = 64
 _MOST_ENTRANT_REGIONS = 100_000  # of all entrants together, which bounds the memory
 
@@ -27,6 +28,7 @@ _MOST_ENTRANT_REGIONS = 100_000  # of all entrants together, which bounds the me
 _LEAST_GAIN = 5e-4
 _DEFAULT_STEPS = 150  # for each region, within these bounds:
 _DEFAULT_STEP_BOUNDS = (250_000, 1_500_000)
+_STEPS_PER_WORK = 1.0  # among zones, each place searched for a way round them counts as a step
 
 _BOUND_TOLERANCE = 2e-6
 _NEGLIGIBLE_TURNING = 0.005  # rho for each waypoint, as a share of the total length
@@ -41,17 +43,15 @@ class _Driver:
     def __init__(self, task: Task) -> None:
         self._task, options, scenario = task, task.options, task.scenario
         self._regions = max(len(task.targets), 1)
-        self._bridge = Bridge(task)
         seeds = random.Random(options.seed)
-
-        started = task.elapsed()
-        self._best = Search(self._bridge.problem, seeds.getrandbits(64))
+        opening = open_search(task, seeds.getrandbits(64))
+        self._translation, self._best = opening.translation, opening.search
+        self._crowded_share = self._translation.problem.crowded_share
+        task.warnings += self._translation.warnings()
         turning = self._best.waypoint_count * max(one.rho / one.speed for one in scenario.fleet)
         self._is_straight = turning < _NEGLIGIBLE_TURNING * self._best.total_duration and not (
             scenario.no_fly or scenario.geofence
         )
-        self._best.start_curving()
-        build_time = task.elapsed() - started
         self._announce_best(0.0)
 
         most_threads = max(_MOST_ENTRANT_REGIONS // self._regions, 2)
@@ -59,14 +59,18 @@ class _Driver:
         self._has_limit = bool(options.iterations or options.time_limit or options.patience)
         fewest, most = _DEFAULT_STEP_BOUNDS
         default_steps = min(max(_DEFAULT_STEPS * self._regions, fewest), most)
-        self._budget: Budget = Steps(options.iterations or default_steps)
+        self._budget: Budget = (
+            Steps(options.iterations)
+            if options.iterations
+            else Steps(default_steps, _STEPS_PER_WORK)
+        )
         if self._has_limit and not options.iterations:
-            self._budget = Seconds(task, threads, build_time)
+            self._budget = Seconds(task, threads, opening.seconds)
         self._gained_at, self._best_straight = task.elapsed(), math.inf
         self._pool = Pool(threads, self._must_stop)
         good_enough = task.earliest_return * (1 + _BOUND_TOLERANCE) + 1e-5
-        self._track = Racetrack(
-            self._bridge.problem, self._pool, self._budget, seeds, good_enough, self._consider
+        self._races = Races(
+            self._translation.problem, self._pool, self._budget, seeds, good_enough, self._consider
         )
 
     def close(self) -> None:
@@ -76,55 +80,74 @@ class _Driver:
         """With the first valid plan, also time its checking, so as to stop that much early."""
         task = self._task
         if self._best.is_feasible:
-            task.report(fraction, self._best.best_lengths())
+            task.report(fraction, self._translation.of_fleet(self._best.best_lengths()))
             if task.options.time_limit and not task.reserve and task.time_left() > 0:
                 started = task.elapsed()
-                assemble(task, self._bridge.routes(self._best))
+                assemble(task, self._translation.routes(self._best))
                 task.reserve = 1.2 * (task.elapsed() - started) + 0.001
 
     def run(self) -> list[Route]:
-        budget, track = self._budget, self._track
+        budget, races = self._budget, self._races
         size = max(_FIRST_ROUND_STEPS * self._regions, _FEWEST_ROUND_STEPS) / budget.steps_per_unit
         if isinstance(budget, Seconds):
             size = min(size, self._task.options.patience or math.inf)
         rounds, is_last = 0, False
-        while not (is_last or self._pool.is_stopped() or track.is_good_enough(self._best)):
+        while not (is_last or self._pool.is_stopped() or races.is_good_enough(self._best)):
             before = self._best.cost
             is_last = budget.left() < 2 * size * (_ROUND_GROWTH if self._has_limit else 1)
-            self._run_round(budget.left() if is_last else size)
+            is_warm = rounds == 0 and self._task.start_from is not None
+            if is_warm and budget.left() > 2 * size:  # what is left then goes to a fresh start
+                is_last = False
+            self._run_round(budget.left() if is_last else size, is_warm)
             size, rounds = size * _ROUND_GROWTH, rounds + 1
             has_stalled = rounds > 1 and self._best.cost > before * (1 - _LEAST_GAIN)
-            is_last |= has_stalled and not self._has_limit
-        if track.is_good_enough(self._best):
+            is_last |= has_stalled and self._best.is_feasible and not self._has_limit
+        if races.is_good_enough(self._best):
             self._task.notes.append("The plan is optimal: it meets the lower bound.")
             if self._best.waypoint_count:
-                track.good_enough = -1
+                races.good_enough = -1
                 self._finish(min(0.2 * size, 0.5 * budget.left()))
         elif self._is_out_of_patience():
             self._task.notes.append(
                 f"Stopped after {self._task.options.patience:g} s with no gain."
             )
-        return self._bridge.routes(self._best)
+        return self._translation.routes(self._best)
 
-    def _run_round(self, amount: float) -> None:
-        track, budget = self._track, self._budget
+    def _run_round(self, amount: float, is_warm: bool) -> None:
+        races, budget = self._races, self._budget
         end = budget.spent() + amount
         schedule = schedules.CURVED
-        if budget.affordable_searches(amount) < budget.width:  # no time to start afresh
-            searches = [track.fork(self._best) for _ in range(budget.width)]
+        if is_warm or budget.affordable_searches(amount) < budget.width:  # no time to start afresh
+            count = self._entrants(schedule, amount) if is_warm else budget.width
+            searches = [races.fork(self._best) for _ in range(count)]
         elif self._is_straight:
             schedule = schedules.STRAIGHT
-            searches = track.enter(self._entrants(schedule, amount))
+            searches = races.enter(self._entrants(schedule, amount), Search.start_straight)
         else:
-            entrants = track.enter(self._entrants(schedules.DIVIDING, amount))
-            finalists = self._entrants(schedule, amount)
-            searches = self._race(entrants, _DIVIDING_SHARE * amount, schedules.DIVIDING, finalists)
-            self._curve(searches)
+            searches = self._fresh_curved_searches(amount)
         main_part = end - budget.spent() - _FINISHING_SHARE * amount
         searches = self._race(searches, main_part, schedule, budget.width)
         if schedule is schedules.STRAIGHT:
             self._curve(searches)
         self._finish(end - budget.spent())
+
+    def _fresh_curved_searches(self, amount: float) -> list[Search]:
+        """The more crowded the field, the more start along its rows, and not as straight tours."""
+        count = self._entrants(schedules.CURVED, amount)
+        along_rows = round(count * min(self._crowded_share, _MOST_ALONG_ROWS))
+        searches = []
+        if along_rows < count:
+            part = amount * (1 - along_rows / count)
+            entrants = self._races.enter(
+                self._entrants(schedules.DIVIDING, part), Search.start_straight
+            )
+            searches = self._race(
+                entrants, _DIVIDING_SHARE * part, schedules.DIVIDING, count - along_rows
+            )
+            self._curve(searches)
+        if along_rows and not (searches and self._pool.is_stopped()):
+            searches += self._races.enter(along_rows, Search.start_along_rows)
+        return searches
 
     def _entrants(self, schedule: schedules.Schedule, amount: float) -> int:
         budget = self._budget
@@ -141,7 +164,7 @@ class _Driver:
         self, searches: list[Search], amount: float, schedule: schedules.Schedule, finalists: int
     ) -> list[Search]:
         steps = amount * self._budget.steps_per_unit / self._budget.width
-        return self._track.race(searches, amount, schedule.adapted(self._regions, steps), finalists)
+        return self._races.race(searches, amount, schedule.adapted(self._regions, steps), finalists)
 
     def _curve(self, searches: list[Search]) -> None:
         """After a stop only the leader is worth the time, and past the time limit not even that."""
@@ -156,8 +179,8 @@ class _Driver:
         for schedule, share in ((schedules.BALANCING, 0.5), (schedules.TIDYING, 1.0)):
             if not self._pool.is_stopped():
                 self._best.return_to_best()
-                searches = [self._track.fork(self._best) for _ in range(self._budget.width)]
-                self._track.race(
+                searches = [self._races.fork(self._best) for _ in range(self._budget.width)]
+                self._races.race(
                     searches, share * (end - self._budget.spent()), schedule, len(searches)
                 )
 
@@ -168,7 +191,7 @@ class _Driver:
         if leader.is_curved and rank(leader) < rank(self._best):
             if leader.cost < self._best.cost * (1 - _BOUND_TOLERANCE):
                 self._gained_at = self._task.elapsed()
-            self._best = self._track.fork(leader)
+            self._best = self._races.fork(leader)
             self._announce_best(self._fraction())
 
     def _fraction(self) -> float:

@@ -28,7 +28,7 @@ def _varied_first(ranked: list[Search]) -> list[Search]:
 
 
 @dataclass
-class Racetrack:
+class Races:
     problem: Problem
     pool: Pool
     budget: Budget
@@ -36,9 +36,13 @@ class Racetrack:
     good_enough: float  # a latest return at which a race ends
     after_stage: Callable[[list[Search]], None]
 
-    def enter(self, count: int) -> list[Search]:
-        seeds = [self.seeds.getrandbits(64) for _ in range(count)]
-        return self.pool.map(lambda seed: Search(self.problem, seed), seeds)
+    def enter(self, count: int, start: Callable[[Search], None]) -> list[Search]:
+        def build(seed: int) -> Search:
+            search = Search(self.problem, seed)
+            start(search)
+            return search
+
+        return self.pool.map(build, [self.seeds.getrandbits(64) for _ in range(count)])
 
     def fork(self, search: Search) -> Search:
         return search.fork(self.problem, self.seeds.getrandbits(64))
@@ -89,7 +93,7 @@ class Racetrack:
     ) -> None:
         steps, seconds = self.budget.slice(amount, len(searches), self.pool.turns(len(searches)))
 
-        def anneal(search: Search) -> int:
+        def anneal(search: Search) -> float:
             return search.anneal(
                 stop=self.pool.stop,
                 steps=steps,
@@ -99,6 +103,7 @@ class Racetrack:
                 total_weight=schedule.total_weight,
                 polish_share=schedule.polish_share,
                 good_enough=self.good_enough if search.is_curved else -1,
+                work_weight=self.budget.work_weight,
             )
 
         self.budget.charge(sum(self.pool.map(anneal, searches)))

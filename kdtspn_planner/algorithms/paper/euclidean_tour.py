@@ -42,8 +42,9 @@ def _annealed_tour(
     points: Floats, seed: int, time_left: Callable[[], float], steps_per_point: int
 ) -> Ints:
     base, *others = (([(x, y)], 0.0, (x, y)) for x, y in (points - points[0]).tolist())
-    problem = _kernel.Problem(others, [(1.0, 1.0, math.inf, base, None, None)], [], "")
+    problem = _kernel.Problem(others, [(1.0, 1.0, math.inf, base, None, None, 0.0)], [], "")
     search = _kernel.Search(problem, seed)
+    search.start_straight()
     steps = steps_per_point * len(points)
     stages = max(10, steps // 5000)
     temperatures = np.geomspace(0.3, 0.005, stages + 1).tolist()
@@ -57,5 +58,6 @@ def _annealed_tour(
             total_weight=1,
             polish_share=0,
             good_enough=0,
+            work_weight=0,
         )
     return np.array([0, *(region + 1 for region in search.best_routes()[0].regions)])

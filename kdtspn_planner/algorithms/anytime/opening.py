@@ -1,0 +1,125 @@
+"""The kernel's problem, and the first flyable tours of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kdtspn_planner._kernel import Search
+from kdtspn_planner.algorithms.anytime.earlier import Remainder, remainders
+from kdtspn_planner.algorithms.anytime.lead_in import LeadIn, needy_part, ways_out
+from kdtspn_planner.algorithms.anytime.plane import KernelPlane
+from kdtspn_planner.algorithms.anytime.translation import Margins, Translation
+from kdtspn_planner.algorithms.free_points import find_free_points
+from kdtspn_planner.algorithms.task import Task
+from kdtspn_planner.geometry.shapes import Shapes
+from kdtspn_planner.model.plan import LEAD_IN_TURN
+
+_MOSTLY_CROWDED = 0.5
+_NEEDLESS_DETOUR = 0.5  # in rho: margin is given up only to save more than this
+# Of the visit_margin and of the clearance, as shares of what tracking error can explain.
+_SHARES_GIVEN_UP = ((0.3, 0), (0.6, 0), (1, 0), (0.4, 0.4), (1, 1))
+
+
+@dataclass(frozen=True)
+class Opening:
+    translation: Translation
+    search: Search
+    seconds: float  # that the tours took, beyond the problem
+    lengths: list[float]  # of an earlier plan's tours, before new regions were added
+
+
+def open_search(task: Task, seed: int) -> Opening:
+    return _Opener(task, seed).open()
+
+
+class _Opener:
+    def __init__(self, task: Task, seed: int) -> None:
+        self._task, self._seed = task, seed
+        self._margins = Margins(task.targets, task.scenario.clearance)
+        self._plane = KernelPlane(task.scenario, task.bases.centres[0])
+        self._ways_out = ways_out(task, self._plane, task.scenario.clearance)
+        self._free = find_free_points(task, {i: one.end for i, one in self._ways_out.items()})
+
+    def open(self) -> Opening:
+        if self._task.start_from is None:
+            return self._start(self._margins, self._ways_out, {})
+        earlier = remainders(self._task, self._task.start_from)
+        strict = self._start(self._margins, self._ways_out, earlier)
+        lead_ins, rests = self._give_up_margin(earlier, strict.lengths)
+        while lead_ins:
+            rests = {index: rests[index] for index in lead_ins}
+            lenient = self._start(self._margins, self._ways_out | lead_ins, earlier | rests)
+            useful = {
+                i: one
+                for i, one in lead_ins.items()
+                if self._is_much_shorter(i, lenient.lengths[i], strict.lengths[i])
+            }
+            if len(useful) == len(lead_ins):
+                return lenient
+            lead_ins = useful
+        return strict
+
+    def _start(
+        self, margins: Margins, lead_ins: dict[int, LeadIn], earlier: dict[int, Remainder]
+    ) -> Opening:
+        translation = Translation(self._task, self._plane, self._free, margins, lead_ins)
+        started, search, lengths = self._task.elapsed(), Search(translation.problem, self._seed), []
+        if earlier:
+            lengths = translation.start_from(search, earlier)
+        elif translation.problem.crowded_share > _MOSTLY_CROWDED:
+            search.start_along_rows()
+        else:
+            search.start_straight()
+            search.start_curving()
+        return Opening(translation, search, self._task.elapsed() - started, lengths)
+
+    def _is_much_shorter(self, vehicle: int, length: float, other: float) -> bool:
+        return length < other - _NEEDLESS_DETOUR * self._task.scenario.fleet[vehicle].rho
+
+    def _give_up_margin(
+        self, earlier: dict[int, Remainder], lengths: list[float]
+    ) -> tuple[dict[int, LeadIn], dict[int, Remainder]]:
+        """Lead-ins for tours that are much longer than flying on, and the tours that follow them.
+
+        The tours are taken up again with ever smaller margins, and the first that serves is kept.
+        """
+        task, scenario = self._task, self._task.scenario
+        lead_ins, rests, lengths = {}, {}, list(lengths)
+        has_band = bool(scenario.no_fly or scenario.geofence)
+        full = np.array([scenario.visit_margin, scenario.clearance * has_band])
+        tried = {(0.0, 0.0)}
+        for shares in _SHARES_GIVEN_UP:
+            needy = {
+                i: one
+                for i, one in earlier.items()
+                if one.stray and self._is_much_shorter(i, one.length, lengths[i])
+            }
+            stray = max((one.stray for one in needy.values()), default=0)
+            depth, band = (np.minimum(full, stray) * shares).tolist()
+            if (depth, band) in tried:
+                continue
+            tried.add((depth, band))
+            margins = Margins(self._targets_less(depth, needy), scenario.clearance - band)
+            trial = self._start(margins, ways_out(task, self._plane, margins.clearance), earlier)
+            routes = trial.translation.attempt(trial.search)
+            for i in needy:
+                if self._is_much_shorter(i, trial.lengths[i], lengths[i]) and (
+                    part := needy_part(task, self._plane, scenario.fleet[i], routes[i])
+                ):
+                    lead_ins[i], rests[i] = part, Remainder.of(routes[i], part.length)
+                    lengths[i] = trial.lengths[i]
+        return lead_ins, rests
+
+    def _targets_less(self, metres: float, needy: dict[int, Remainder]) -> Shapes:
+        scenario, full = self._task.scenario, self._task.targets
+        near = [
+            region
+            for index, one in needy.items()
+            for region, ahead in one.visits.items()
+            if abs(ahead) < 0.9 * LEAD_IN_TURN * scenario.fleet[index].rho
+        ]
+        wider = Shapes.of([scenario.regions[i] for i in near], scenario.visit_margin - metres)
+        targets = full[np.arange(len(full))]  # a copy
+        targets.cores[near], targets.radii[near] = wider.cores, wider.radii
+        targets.centres[near] = wider.centres
+        return targets

@@ -1,0 +1,98 @@
+"""A point that the airspace allows in each target and base, or the proof that there is none."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from kdtspn_planner.algorithms.feasibility import impossible
+from kdtspn_planner.algorithms.task import Task
+from kdtspn_planner.geometry.airspace import Airspace
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.shapes import Geometry, Shapes
+from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.model.places import Pose
+
+# Disks are drawn this much too large where that is needed for a proof to hold.
+_CIRCUMSCRIBED = 1 / np.cos(np.pi / 128)
+
+
+@dataclass(frozen=True)
+class FreePoints:
+    in_targets: Floats
+    in_bases: Floats
+    grounded: dict[int, str] = field(default_factory=dict)  # vehicles, and what forbids their base
+
+
+def find_free_points(task: Task, later_starts: Mapping[int, Pose]) -> FreePoints:
+    """`later_starts` replace those of the vehicles that must first leave the clearance."""
+    scenario = task.scenario
+    if not scenario.no_fly and scenario.geofence is None:
+        return FreePoints(task.targets.centres, _parked_where_regions_overlap(task))
+    starts = {i: one.start for i, one in enumerate(scenario.fleet) if one.start} | dict(
+        later_starts
+    )
+    places = [np.array([one.x, one.y]) for one in starts.values()]
+    airspace = Airspace(scenario, np.vstack([task.targets.centres, task.bases.centres, *places]))
+    parts = shapely.get_parts(airspace.free)
+
+    reachable = np.zeros(len(parts), dtype=bool)
+    homes, grounded = task.bases.centres.copy(), {}
+    for index, aircraft in enumerate(scenario.fleet):
+        name, base = f"the base of {aircraft.name}", task.bases[index : index + 1]
+        own = shapely.intersects(parts, _circumscribed(base))
+        if index in starts:
+            start = shapely.Point(starts[index].x, starts[index].y)
+            own = shapely.intersects(parts, start)
+            if not own.any():
+                raise impossible(f"{aircraft.name} starts {airspace.blame(start)}")
+        elif not own.any():
+            grounded[index] = airspace.blame(_circumscribed(base))
+            continue
+        homes[index] = _free_point(
+            airspace, name, base, shapely.multipolygons(parts[own]), "its start"
+        )
+        reachable |= own
+    if len(grounded) == len(scenario.fleet):
+        raise impossible(f"the base of {scenario.fleet[0].name} lies {grounded[0]}")
+
+    space = shapely.MultiPolygon(list(parts[reachable]))
+    shapely.prepare(space)
+    free_points = task.targets.centres.copy()
+    is_clear = shapely.contains_xy(space, *free_points.T) & (
+        task.targets.distances_to(airspace.boundary) > 0
+    )
+    for index in np.flatnonzero(~is_clear).tolist():
+        name = f"region {quoted(scenario.regions[index].name)}"
+        if scenario.visit_margin:
+            name += f", less the visit_margin of {scenario.visit_margin:g} m,"
+        free_points[index] = _free_point(
+            airspace, name, task.targets[index : index + 1], space, "every base"
+        )
+    return FreePoints(free_points, homes, grounded)
+
+
+def _parked_where_regions_overlap(task: Task) -> Floats:
+    """When every region shares a point with a wide base, nobody need fly."""
+    homes = task.bases.centres
+    if task.bases[:1].gaps_to(task.targets).any():
+        return homes
+    common = shapely.intersection_all([*task.bases[:1].inscribed(), *task.targets.inscribed()])
+    return homes if common.is_empty else np.vstack([common.centroid.coords[0], homes[1:]])
+
+
+def _circumscribed(shape: Shapes) -> Geometry:
+    return shape.inscribed(grow=shape.radii[0] * (_CIRCUMSCRIBED - 1))[0]
+
+
+def _free_point(
+    airspace: Airspace, name: str, shape: Shapes, space: Geometry, source: str
+) -> Floats:
+    outer = _circumscribed(shape)
+    if not airspace.free.intersects(outer):
+        raise impossible(f"{name} lies {airspace.blame(outer)}")
+    if not space.intersects(outer):
+        raise impossible(f"{name} is cut off from {source} by the no-fly zones or the geofence")
+    point = airspace.roomiest_point(shape.inscribed()[0], space)
+    return shape.centres[0] if point is None else np.array(point)

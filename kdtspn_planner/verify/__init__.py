@@ -1,0 +1,71 @@
+"""Checks a plan by flying its segments.
+
+It shares no geometry with the algorithms, so that a fault in theirs cannot hide here: this package
+imports only the model. Points are complex numbers.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+
+from kdtspn_planner.model.errors import VerificationError
+from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.verify.approach import approach_misstatements, closest_approach
+from kdtspn_planner.verify.flown import POSITION_TOLERANCE, Flown
+from kdtspn_planner.verify.tours import tour_faults
+from kdtspn_planner.verify.visits import Visits
+
+MISSTATES = "The plan misstates itself"
+
+
+def verify_plan(plan: Plan) -> None:
+    """Raise `VerificationError`, naming the fault, unless the plan meets its scenario.
+
+    What it says of itself must be true too: its waypoints, lower bound and closest approach.
+    """
+    misstatements = _check(plan)
+    if plan.closest_approach is not None:
+        actual = closest_approach(plan.tours)
+        misstatements = chain(misstatements, approach_misstatements(plan, actual))
+    _refuse_first(misstatements)
+
+
+def reviewed(plan: Plan) -> Plan:
+    """The same check for a plan that an earlier release may have made and passed.
+
+    It must meet its scenario. What it only misstates becomes a warning, and a wrong closest
+    approach is put right.
+    """
+    found = list(_check(plan))
+    actual = closest_approach(plan.tours)
+    if wrong := list(approach_misstatements(plan, actual)):
+        plan = replace(plan, closest_approach=actual)
+    added = (f"{MISSTATES}: {text}." for text in found + wrong)
+    return replace(plan, warnings=(*plan.warnings, *(t for t in added if t not in plan.warnings)))
+
+
+def _check(plan: Plan) -> Iterator[str]:
+    """Raise for a broken constraint, and return the misstatements."""
+    if [tour.vehicle for tour in plan.tours] != [one.name for one in plan.scenario.fleet]:
+        _refuse_first(iter(["its tours do not match the scenario's vehicles"]))
+    paths = [Flown(tour.start, tour.segments) for tour in plan.tours]
+    _refuse_first(tour_faults(plan, paths))
+    visits = Visits(plan, paths)
+    _refuse_first(visits.faults())
+    return chain(visits.misstatements(), _bound_misstatements(plan))
+
+
+def _refuse_first(faults: Iterator[str]) -> None:
+    for fault in faults:
+        raise VerificationError(f"the plan is not valid: {fault}")
+
+
+def _bound_misstatements(plan: Plan) -> Iterator[str]:
+    speeds = {tour.speed for tour in plan.tours}
+    reached, slack = (
+        (plan.longest_tour, POSITION_TOLERANCE)
+        if len(speeds) == 1
+        else (plan.mission_time, POSITION_TOLERANCE / min(speeds))
+    )
+    if not plan.lower_bound <= reached + slack:
+        yield f"its lower bound of {plan.lower_bound:.3f} is above its own {reached:.3f}"

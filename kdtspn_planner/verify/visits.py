@@ -1,0 +1,93 @@
+"""Whether the waypoints are on the path, and deep enough in the regions that they name."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import shapely
+
+from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.plan import Plan, lead_in_reach
+from kdtspn_planner.verify.flown import POSITION_TOLERANCE, Floats, Flown, Points, is_turned
+
+
+def shortfalls(regions: Sequence[Region], points: Points, margins: Floats) -> Floats:
+    """How far each point is from lying its margin deep in its region; at most 0 if it does.
+
+    A region that is nowhere so deep is visited at its centre.
+    """
+    from_centre = np.abs(points - np.array([complex(one.x, one.y) for one in regions], complex))
+    missing = from_centre - np.maximum(
+        np.array([one.radius for one in regions], float) - margins, 0
+    )
+    if rows := [index for index, region in enumerate(regions) if region.polygon]:
+        polygons = np.array([shapely.Polygon(regions[row].polygon) for row in rows])
+        spots = shapely.points(points[rows].real, points[rows].imag)
+        to_edge = shapely.distance(shapely.boundary(polygons), spots)
+        short = margins[rows] - np.where(shapely.contains(polygons, spots), to_edge, -to_edge)
+        doubtful = np.flatnonzero(short > 0)
+        depths = margins[rows][doubtful] + POSITION_TOLERANCE
+        shallow = doubtful[shapely.is_empty(shapely.buffer(polygons[doubtful], -depths))]
+        short[shallow] = np.minimum(short[shallow], from_centre[rows][shallow])
+        missing[rows] = short
+    return np.asarray(missing)
+
+
+class Visits:
+    def __init__(self, plan: Plan, paths: Sequence[Flown]) -> None:
+        scenario = plan.scenario
+        self._regions = {region.name: region for region in scenario.regions}
+        self._astray: list[str] = []
+        self._misstated: list[str] = []
+        self._claims: list[tuple[str, str]] = []  # vehicle and region
+        points, margins = [], []
+        for aircraft, tour, path in zip(scenario.fleet, plan.tours, paths, strict=True):
+            rows = [(one.x, one.y, one.heading, one.time) for one in tour.waypoints]
+            x, y, stated_headings, times = np.array(rows).reshape(-1, 4).T
+            distances = times * tour.speed
+            flown, headings = path.at(distances)
+            offsets = np.abs([flown.real - x, flown.imag - y])
+            if not (offsets <= POSITION_TOLERANCE).all():
+                self._astray.append(
+                    f"{tour.vehicle} has a waypoint that is not on its path at that time"
+                )
+            if is_turned(stated_headings, headings).any():
+                self._misstated.append(f"{tour.vehicle} has a waypoint with the wrong heading")
+            if (np.diff(np.r_[0, distances, path.length]) < -POSITION_TOLERANCE).any():
+                self._misstated.append(
+                    f"{tour.vehicle} has waypoints out of order or after its end"
+                )
+            if unknown := [name for name in tour.regions if name not in self._regions]:
+                self._misstated.append(
+                    f"{tour.vehicle} visits {quoted(unknown[0])}, which is no region"
+                )
+            reach = lead_in_reach(aircraft, plan.warnings)
+            for waypoint, point, distance in zip(
+                tour.waypoints, flown.tolist(), distances.tolist(), strict=True
+            ):
+                for name in filter(self._regions.__contains__, waypoint.regions):
+                    self._claims.append((tour.vehicle, name))
+                    points.append(point)
+                    margins.append(0 if reach and distance <= reach else scenario.visit_margin)
+        claimed = [self._regions[name] for _, name in self._claims]
+        self._shortfalls = shortfalls(
+            claimed, np.array(points, complex), np.array(margins, float)
+        ).tolist()
+
+    def faults(self) -> Iterator[str]:
+        yield from self._astray
+        least: dict[str, float] = {}
+        for (_, name), shortfall in zip(self._claims, self._shortfalls, strict=True):
+            least[name] = min(shortfall, least.get(name, shortfall))
+        for name in self._regions:
+            if name not in least:
+                yield f"no tour visits region {quoted(name)}"
+            elif least[name] > POSITION_TOLERANCE:
+                yield f"region {quoted(name)} is missed by {least[name]:.3f} m"
+
+    def misstatements(self) -> Iterator[str]:
+        yield from self._misstated
+        for (vehicle, name), shortfall in zip(self._claims, self._shortfalls, strict=True):
+            if shortfall > POSITION_TOLERANCE:
+                yield f"{vehicle} claims to visit {quoted(name)} from {shortfall:.3f} m away"
+                return

@@ -1,0 +1,16 @@
+// An aircraft that skirts a zone can stray into the clearance round it, or head there too steeply
+// to turn away. This finds the way back out.
+#pragma once
+
+#include <optional>
+
+#include "airspace/airspace.hpp"
+
+namespace kdtspn {
+
+// The path of at most `longest` that spends least time and depth where `wanted` forbids, stays
+// where `bare` allows, and ends at a pose that can fly on. Empty if the start is such a pose.
+std::optional<Track> find_way_out(const Airspace& wanted, const Airspace& bare, const Pose& start,
+                                  double rho, double longest);
+
+}  // namespace kdtspn
