@@ -1,4 +1,4 @@
-"""Usage: python -m benchmarks [SECTION ...] [--scenarios FOLDER ...] [--quick]"""
+"""Usage: python -m benchmarks [SECTION ...] [--scenarios FOLDER ...] [--dtspn FOLDER] [--quick]"""
 
 import argparse
 import shutil
@@ -8,7 +8,18 @@ from pathlib import Path
 
 from benchmarks.report import DOCS, Report
 
-SECTIONS = ("paper", "quality", "growth", "dubins", "missions", "flight", "node")
+SECTIONS = (
+    "paper",
+    "quality",
+    "layouts",
+    "growth",
+    "dubins",
+    "missions",
+    "replanning",
+    "flight",
+    "node",
+    "tight",
+)
 
 
 def main() -> None:
@@ -23,6 +34,9 @@ def main() -> None:
         help="plan these folders instead",
     )
     parser.add_argument(
+        "--dtspn", type=Path, metavar="FOLDER", help="plan a copy of comrob/OptimalDTSPN instead"
+    )
+    parser.add_argument(
         "--quick", action="store_true", help="tiny sizes; prints, and leaves the docs alone"
     )
     arguments = parser.parse_args()
@@ -32,8 +46,12 @@ def main() -> None:
         docs = Path(shutil.copytree(DOCS, Path(scratch, "docs"))) if arguments.quick else DOCS
         report = Report(docs, arguments.quick)
         if arguments.scenarios:
-            import_module("benchmarks.folders").run(report, arguments.scenarios)
-        for section in arguments.sections or (() if arguments.scenarios else SECTIONS):
+            import_module("benchmarks.folders").run(arguments.scenarios)
+        if arguments.dtspn:
+            import_module("benchmarks.dtspn").run(report, arguments.dtspn)
+        for section in arguments.sections or (
+            () if arguments.scenarios or arguments.dtspn else SECTIONS
+        ):
             import_module(f"benchmarks.{section}").run(report)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.report import Report
+from benchmarks.report import print_table
 from kdtspn_planner import load_scenario, plan
 
 
@@ -24,7 +24,7 @@ def _cases(folder: Path) -> list[tuple[Path, float, float | None]]:
     ]
 
 
-def run(report: Report, folders: list[Path]) -> None:
+def run(folders: list[Path]) -> None:
     rows = []
     for folder in folders:
         cases = _cases(folder)
@@ -43,8 +43,6 @@ def run(report: Report, folders: list[Path]) -> None:
                 gaps += [length / reference - 1] if reference else []
             row.append(f"{np.mean(gaps):+.3%}, {max(gaps):+.3%}" if gaps else "no reference")
         rows.append(row)
-    report.table(
-        "sets",
-        ("Set", "Instances", "Seconds", "Gap: mean, worst", "With a tenth of the time"),
-        rows,
+    print_table(
+        ("Set", "Instances", "Seconds", "Gap: mean, worst", "With a tenth of the time"), rows
     )

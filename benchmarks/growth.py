@@ -2,6 +2,7 @@
 
 import time
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -9,13 +10,24 @@ from benchmarks import instances
 from benchmarks.report import Report
 from kdtspn_planner import plan
 
+_SIZES = [
+    ("sparse", 100, 4, 0.1),
+    ("sparse", 1000, 10, 0.5),
+    ("sparse", 10_000, 50, 5.0),
+    ("dense", 500, 1, 0.5),
+    ("dense", 2000, 1, 2.0),
+    ("dense", 8000, 1, 8.0),
+]
+
 
 def memory_megabytes(process: int | str = "self", kind: str = "VmHWM") -> float:
     return int(Path(f"/proc/{process}/status").read_text().split(f"{kind}:")[1].split()[0]) / 1024
 
 
-def _measure(regions: int, vehicles: int, limit: float) -> list[object]:
+def _measure(field: str, regions: int, vehicles: int, limit: float) -> list[object]:
     scenario = instances.at_paper_density(0, regions, vehicles)
+    if field == "dense":
+        scenario = replace(instances.close(0, regions, 50), vehicles=vehicles)
     first = min(
         (plan(scenario, time_limit=1e-6) for _ in range(3)), key=lambda one: one.planning_time
     )
@@ -25,6 +37,7 @@ def _measure(regions: int, vehicles: int, limit: float) -> list[object]:
     longer = plan(scenario, time_limit=4 * limit)
     lengths = (f"{one.longest_tour:.0f}" for one in (first, timed, longer))
     return [
+        field,
         regions,
         vehicles,
         f"{first.planning_time:.3f}",
@@ -37,10 +50,11 @@ def _measure(regions: int, vehicles: int, limit: float) -> list[object]:
 
 def run(report: Report) -> None:
     rows = []
-    for size in report.size([(100, 4, 0.1), (1000, 10, 0.5), (10_000, 50, 5.0)], [(100, 4, 0.05)]):
+    for size in report.size(_SIZES, [("sparse", 100, 4, 0.05), ("dense", 100, 1, 0.05)]):
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
             rows.append(process.submit(_measure, *size).result())
     columns = (
+        "Field",
         "Regions",
         "Vehicles",
         "First plan (s)",

@@ -1,10 +1,11 @@
-"""The paper's random families, with the base a point at the centre."""
+"""The paper's random families, with the base a point at the centre, and layouts that users have."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 import shapely
+from shapely.affinity import rotate
 
 from kdtspn_planner import Base, Region, Scenario
 
@@ -53,3 +54,33 @@ def with_zones(scenario: Scenario, seed: int, count: int) -> Scenario:
                 else Region(polygon=list(hull.exterior.coords))
             )
     return replace(scenario, no_fly=zones, clearance=10)
+
+
+def close(seed: int, regions: int, spacing: float, radius: float = 0) -> Scenario:
+    """Uniform, with one region to each square of this side."""
+    return uniform(seed, regions, 1, spacing * math.sqrt(regions), radii=(radius, radius))
+
+
+def grid(seed: int, rows: int, columns: int, spacing: float, radius: float = 0) -> Scenario:
+    """Row by row, turned to any angle, with the base 300 m off a corner."""
+    turn = np.exp(1j * np.random.default_rng(seed).uniform(0, math.tau))
+    points = turn * spacing * (np.arange(columns) + 1j * np.arange(rows)[:, None]).ravel()
+    base = -300j * turn
+    regions = [Region(point.real, point.imag, radius) for point in points]
+    return Scenario(base=Base(base.real, base.imag), vehicles=1, rho=100, regions=regions)
+
+
+def town(seed: int, regions: int, zones: int, vehicles: int) -> Scenario:
+    """Buildings 15 to 50 m across on a tenth of the ground, 30 m or more from each region."""
+    side = 100 * math.sqrt(max(zones, 100))
+    scenario = uniform(seed, regions, vehicles, side, radii=(20, 20))
+    random = np.random.default_rng(seed)
+    places = shapely.MultiPoint([(one.x, one.y) for one in scenario.regions]).buffer(30)
+    kept_free = places.union(shapely.Point(side / 2, side / 2).buffer(150))
+    buildings: list[Region] = []
+    while len(buildings) < zones:
+        (x, y), (a, b) = random.uniform(0, side, 2), random.uniform(7.5, 25, 2)
+        box = rotate(shapely.box(x - a, y - b, x + a, y + b), random.uniform(0, 90))
+        if not kept_free.intersects(box):
+            buildings.append(Region(polygon=list(box.exterior.coords)))
+    return replace(scenario, no_fly=buildings)

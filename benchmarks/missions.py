@@ -1,4 +1,4 @@
-"""What zones and replanning cost, each as a ratio of two plans."""
+"""What zones cost, each as a ratio of two plans."""
 
 from dataclasses import replace
 
@@ -6,14 +6,7 @@ import numpy as np
 
 from benchmarks import instances
 from benchmarks.report import Report
-from kdtspn_planner import Pose, Region, Scenario, Vehicle, plan, sample_tour
-
-
-def _after_losing_one(scenario: Scenario) -> Scenario:
-    tours = plan(replace(scenario, vehicles=4), iterations=2000).tours[1:]
-    return replace(
-        scenario, vehicles=[Vehicle(start=Pose(*sample_tour(tour, 10)[40])) for tour in tours]
-    )
+from kdtspn_planner import Region, Scenario, plan
 
 
 def _row(name: str, pairs: list[tuple[float, float]]) -> tuple[object, ...]:
@@ -41,10 +34,6 @@ def run(report: Report) -> None:
         _row(
             "20 zones among 100 regions: 5 s against 60 s",
             [(length(s, 5), length(s, 60)) for s in zoned],
-        ),
-        _row(
-            "Three airborne vehicles, 30 regions: 0.2 s against 2 s",
-            [(length(s, 0.2), length(s, 2)) for s in map(_after_losing_one, small)],
         ),
     ]
     report.table("missions", ("Longest tour with", "Instances", "Mean", "Largest"), rows)

@@ -1,10 +1,12 @@
-"""Tour length against planning time, beside OR-Tools with the same time."""
+"""Tour length against planning time, beside OR-Tools with the same time and cores."""
+
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks import instances
-from benchmarks.peers import or_tools
+from benchmarks.or_tools import or_tools
 from benchmarks.report import Report
 from kdtspn_planner import plan
 from kdtspn_planner.style import tour_colour
@@ -24,9 +26,10 @@ def run(report: Report) -> None:
     ):
         plans = [[plan(scenario, time_limit=limit) for limit in limits] for scenario in scenarios]
         ours = np.array([[one.longest_tour for one in row] for row in plans])
-        theirs = np.array(
-            [[or_tools(scenario, limit) for limit in limits] for scenario in scenarios]
-        )
+        with ProcessPoolExecutor() as pool:
+            theirs = np.array(
+                [[or_tools(one, limit, pool) for limit in limits] for one in scenarios]
+            )
         best = np.minimum(ours, theirs).min(axis=1, keepdims=True)
         bound = np.mean([row[0].lower_bound for row in plans] / best[:, 0])
         for index, (name, lengths) in enumerate((("OR-Tools", theirs), ("anytime", ours))):
@@ -35,7 +38,7 @@ def run(report: Report) -> None:
                 (
                     family,
                     name,
-                    *(f"{ratio:.3f}" if ratio < np.inf else "no plan" for ratio in ratios),
+                    *(f"{ratio:.3f}" for ratio in ratios),
                 )
             )
             axes.semilogx(limits, ratios, "o-", color=tour_colour(index + 1), label=name)

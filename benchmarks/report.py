@@ -16,6 +16,13 @@ DOCS = Path(__file__).parents[1] / "docs"
 T = TypeVar("T")
 
 
+def print_table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    lines = [columns, ["---"] * len(columns), *rows]
+    text = "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+    print(f"{text}\n", flush=True)
+    return text
+
+
 @dataclass(frozen=True)
 class Report:
     docs: Path
@@ -25,9 +32,8 @@ class Report:
         return quick if self.is_quick else full
 
     def table(self, name: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-        lines = [columns, ["---"] * len(columns), *rows]
-        text = "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
-        print(f"{name}\n{text}\n", flush=True)
+        print(name)
+        text = print_table(columns, rows)
         page = self.docs / "benchmarks.md"
         pattern = f"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
         updated, count = re.subn(pattern, lambda _: f"\n{text}\n\n", page.read_text(), count=1)

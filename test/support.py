@@ -79,6 +79,14 @@ def same_heading(a, b):
     return abs(math.remainder(a - b, math.tau)) < 1e-6
 
 
+def box(left, bottom, right, top, name=""):
+    return Region(polygon=[(left, bottom), (right, bottom), (right, top), (left, top)], name=name)
+
+
+def lone(*regions, **fields):
+    return Scenario(**{"base": Base(), "regions": regions, "vehicles": 1, "rho": 100} | fields)
+
+
 def assert_valid(plan):
     scenario, lines = plan.scenario, []
     for aircraft, tour in zip(scenario.fleet, plan.tours, strict=True):

@@ -1,3 +1,4 @@
+import math
 import re
 import subprocess
 import sys
@@ -8,9 +9,15 @@ from support import CONFIG, ROOT
 def test_a_quick_run_makes_every_table_of_the_docs(tmp_path):
     (tmp_path / "a.yaml").write_bytes((CONFIG / "example.yaml").read_bytes())
     (tmp_path / "reference.csv").write_text("scenario,seconds,reference\na.yaml,0.1,2600\n")
+    (tmp_path / "summary").mkdir()
+    (tmp_path / "summary" / "OptimalDTSPN.csv").write_text(
+        f"Type,n,Number,rho,UB\nUniform,2,1,1.0,{2 * math.pi + 12}\n"
+    )
+    (tmp_path / "instances" / "Behdani").mkdir(parents=True)
+    (tmp_path / "instances" / "Behdani" / "dtspn-02-01-100-1.txt").write_text("0 0 1\n10 0 1\n")
     page = (ROOT / "docs" / "benchmarks.md").read_text()
     printed = ""
-    for arguments in ([], ["--scenarios", tmp_path]):
+    for arguments in ([], ["--scenarios", tmp_path, "--dtspn", tmp_path]):
         done = subprocess.run(
             [sys.executable, "-m", "benchmarks", "--quick", *arguments],
             cwd=ROOT,
@@ -22,4 +29,5 @@ def test_a_quick_run_makes_every_table_of_the_docs(tmp_path):
     assert set(re.findall(r"\n(\w+)\n\|", printed)) == set(re.findall(r"<!-- (\w+) -->", page)) - {
         "end"
     }
+    assert "a.yaml: " in printed and re.search(r"\| 1 \| 0.1 \| .0.000%", printed)
     assert (ROOT / "docs" / "benchmarks.md").read_text() == page

@@ -83,7 +83,7 @@ def test_with_a_tiny_rho_it_finds_the_exact_min_max_division(seed):
 
 
 @pytest.mark.parametrize("instruction_set", _kernel.instruction_sets())
-def test_each_instruction_set_halves_algorithm_1(instruction_set, monkeypatch):
+def test_each_instruction_set_beats_algorithm_1_by_35_percent(instruction_set, monkeypatch):
     monkeypatch.setenv("KDTSPN_SIMD", instruction_set)
     scenario = random_scenario(3)
     result = plan(scenario, iterations=4000)

@@ -16,7 +16,16 @@ from kdtspn_planner import (
     load_scenario,
     plan,
 )
-from support import CONFIG, assert_valid, convex_polygon, gap, random_regions, random_scenario
+from support import (
+    CONFIG,
+    assert_valid,
+    box,
+    convex_polygon,
+    gap,
+    lone,
+    random_regions,
+    random_scenario,
+)
 
 FENCE = [
     (-500, -500),
@@ -27,14 +36,6 @@ FENCE = [
     (1200, 3000),
     (-500, 3000),
 ]
-
-
-def box(left, bottom, right, top, name=""):
-    return Region(polygon=[(left, bottom), (right, bottom), (right, top), (left, top)], name=name)
-
-
-def lone(*regions, **fields):
-    return Scenario(**{"base": Base(), "regions": regions, "vehicles": 1, "rho": 100} | fields)
 
 
 def random_zone(random):

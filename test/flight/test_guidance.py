@@ -113,12 +113,14 @@ def test_an_optimised_plan_is_flown_within_five_metres(model, wind):
 )
 def test_the_advice_for_a_miss_mends_it(fields, key):
     scenario = random_scenario(2, **fields)
+    advised = []
     for _ in range(2):
         trial = fly(plan(scenario, iterations=3000), wind=(3, 0))
         if not trial.advice:
             break
-        words = trial.advice[0].split("Plan again with ")[1].split()
-        assert fields or words[0] == key
-        scenario = replace(scenario, **{words[0]: float(words[1])})
-    assert getattr(scenario, key) > fields.get(key, 0)
-    assert not fly(plan(scenario, iterations=3000), wind=(3, 0)).missed
+        name, value, *_ = trial.advice[0].split("Plan again with ")[1].split()
+        advised.append(name)
+        scenario = replace(scenario, **{name: float(value)})
+    assert advised[0] == key
+    mended = fly(plan(scenario, iterations=3000), wind=(3, 0))
+    assert not mended.missed and not mended.advice

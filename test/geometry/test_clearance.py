@@ -17,7 +17,7 @@ def test_distance_to_a_zone_agrees_with_dense_samples():
     for _ in range(300):
         start = Pose(*random.uniform(-300, 300, 2), random.uniform(-3, 3))
         segments = [
-            Segment(random.uniform(0, 600), random.choice([-0.01, 0, 0.01])) for _ in range(2)
+            Segment(random.uniform(0, 600), random.choice([-0.01, 0, 0.01, 1e-4])) for _ in range(2)
         ]
         zone = (
             Region(polygon=convex_polygon(random, 0, 0, 80))

@@ -52,6 +52,9 @@ class _Driver:
         self._is_straight = turning < _NEGLIGIBLE_TURNING * self._best.total_duration and not (
             scenario.no_fly or scenario.geofence
         )
+        # An added vehicle changes the whole division, which a fresh start finds sooner.
+        earlier = task.start_from
+        self._is_warm = earlier is not None and len(scenario.fleet) <= len(earlier.tours)
         self._announce_best(0.0)
 
         most_threads = max(_MOST_ENTRANT_REGIONS // self._regions, 2)
@@ -59,6 +62,7 @@ class _Driver:
         self._has_limit = bool(options.iterations or options.time_limit or options.patience)
         fewest, most = _DEFAULT_STEP_BOUNDS
         default_steps = min(max(_DEFAULT_STEPS * self._regions, fewest), most)
+        default_steps //= 1 + round(self._crowded_share)  # a step in a crowd costs twice as much
         self._budget: Budget = (
             Steps(options.iterations)
             if options.iterations
@@ -95,7 +99,7 @@ class _Driver:
         while not (is_last or self._pool.is_stopped() or races.is_good_enough(self._best)):
             before = self._best.cost
             is_last = budget.left() < 2 * size * (_ROUND_GROWTH if self._has_limit else 1)
-            is_warm = rounds == 0 and self._task.start_from is not None
+            is_warm = rounds == 0 and self._is_warm
             if is_warm and budget.left() > 2 * size:  # what is left then goes to a fresh start
                 is_last = False
             self._run_round(budget.left() if is_last else size, is_warm)
