@@ -77,7 +77,7 @@ def test_tracking_error_costs_no_circle(name, seed):
 def test_margin_is_given_up_only_to_spare_a_detour_and_then_with_a_warning(tmp_path):
     """The tour grazes the margin 5 m ahead, and the aircraft is 4 m too far out."""
     scenario = lone(
-        Region(0, 100, 110, "pond"),
+        Region(0, 20, 30, "pond"),
         base=Base(900, 0),
         vehicles=[Vehicle(start=Pose(-400, 0, 0))],
         visit_margin=10,

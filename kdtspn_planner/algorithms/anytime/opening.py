@@ -15,7 +15,7 @@ from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.plan import LEAD_IN_TURN
 
 _MOSTLY_CROWDED = 0.5
-_NEEDLESS_DETOUR = 0.5  # in rho: margin is given up only to save more than this
+_NEEDLESS_DETOUR = 0.25  # in rho: margin is given up only to save more than this
 # Of the visit_margin and of the clearance, as shares of what tracking error can explain.
 _SHARES_GIVEN_UP = ((0.3, 0), (0.6, 0), (1, 0), (0.4, 0.4), (1, 1))
 
