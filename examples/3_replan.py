@@ -21,7 +21,8 @@ survivors = [
     if tour.vehicle != "uav2"
 ]
 fire = Region(950, 1250, radius=50, name="fire")
-second = plan(replace(scenario, regions=[*remaining, fire], vehicles=survivors), time_limit=0.2)
+now = replace(scenario, regions=[*remaining, fire], vehicles=survivors)
+second = plan(now, start_from=first, time_limit=0.2)
 
 for tour in second.tours:
     print(f"{tour.vehicle}: home in {tour.duration:.0f} s, visiting {tour.regions}")

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <queue>
-#include <tuple>
 
 namespace kdtspn {
 namespace {
@@ -13,11 +12,10 @@ constexpr std::size_t kShortestRow = 5;   // regions
 constexpr std::size_t kLongestLook = 40;  // regions, when a row is only priced
 constexpr double kSharpestBend = 0.3;     // radians, beyond what the row so far predicts
 constexpr double kBendShare = 0.6;        // of the sharpest that can be flown
-constexpr double kSurpriseWeight =
-    4;                                // a bend of one radian counts as this many times the distance
-constexpr double kCurvedShare = 0.4;  // of the calls, in which rows may go on round a curve
-constexpr double kMostFavour = 0.15;
-constexpr double kTurnCost = 4.5;  // in rho, from the end of one row to another
+constexpr double kSurpriseWeight = 4;     // for each radian, as a multiple of the distance
+constexpr double kCurvedShare = 0.4;      // of the calls, in which rows may go on round a curve
+constexpr double kMostFavour = 0.15;      // added to the cost of a row across the favoured axis
+constexpr double kTurnCost = 4.5;         // in rho, from the end of one row to another
 
 class RowFinder {
  public:

@@ -52,9 +52,7 @@ class _Driver:
         self._is_straight = turning < _NEGLIGIBLE_TURNING * self._best.total_duration and not (
             scenario.no_fly or scenario.geofence
         )
-        # An added vehicle changes the whole division, which a fresh start finds sooner.
-        earlier = task.start_from
-        self._is_warm = earlier is not None and len(scenario.fleet) <= len(earlier.tours)
+        self._is_warm = opening.is_settled
         self._announce_best(0.0)
 
         most_threads = max(_MOST_ENTRANT_REGIONS // self._regions, 2)
@@ -176,7 +174,7 @@ class _Driver:
             searches = searches[: int(self._task.time_left() > 0)]
         if searches:
             self._pool.map(Search.start_curving, searches)
-            self._consider(searches)
+            self._consider([search for search in searches if search.is_curved])
 
     def _finish(self, amount: float) -> None:
         end = self._budget.spent() + amount

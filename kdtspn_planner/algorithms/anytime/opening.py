@@ -15,6 +15,7 @@ from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.plan import LEAD_IN_TURN
 
 _MOSTLY_CROWDED = 0.5
+_SETTLED_SHARE = 0.85  # of the regions, still on the tours that they were on
 _NEEDLESS_DETOUR = 0.25  # in rho: margin is given up only to save more than this
 # Of the visit_margin and of the clearance, as shares of what tracking error can explain.
 _SHARES_GIVEN_UP = ((0.3, 0), (0.6, 0), (1, 0), (0.4, 0.4), (1, 1))
@@ -26,6 +27,7 @@ class Opening:
     search: Search
     seconds: float  # that the tours took, beyond the problem
     lengths: list[float]  # of an earlier plan's tours, before new regions were added
+    is_settled: bool  # whether those tours are a better beginning than fresh ones
 
 
 def open_search(task: Task, seed: int) -> Opening:
@@ -71,7 +73,17 @@ class _Opener:
         else:
             search.start_straight()
             search.start_curving()
-        return Opening(translation, search, self._task.elapsed() - started, lengths)
+        return Opening(
+            translation, search, self._task.elapsed() - started, lengths, self._is_settled(earlier)
+        )
+
+    def _is_settled(self, earlier: dict[int, Remainder]) -> bool:
+        """A vehicle more, or many regions to share out, change the whole division."""
+        old, scenario = self._task.start_from, self._task.scenario
+        if old is None or not earlier or len(scenario.fleet) > len(old.tours):
+            return False
+        kept = sum(len(one.visits) for one in earlier.values())
+        return kept >= _SETTLED_SHARE * len(scenario.regions)
 
     def _is_much_shorter(self, vehicle: int, length: float, other: float) -> bool:
         return length < other - _NEEDLESS_DETOUR * self._task.scenario.fleet[vehicle].rho

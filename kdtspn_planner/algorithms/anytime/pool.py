@@ -41,8 +41,10 @@ class Pool:
         return math.ceil(jobs / self.threads)
 
     def map(self, function: Callable[[T], R], items: Sequence[T]) -> list[R]:
+        """After a stop each thread ends with the item in hand, so there may be fewer results."""
+
         def run(share: Sequence[T]) -> list[R]:
-            return [function(item) for item in share]
+            return [function(x) for i, x in enumerate(share) if i == 0 or not self.stop.is_set()]
 
         size = self.turns(len(items))
         futures = [
