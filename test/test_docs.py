@@ -40,4 +40,5 @@ def test_links_lead_somewhere():
             assert path.exists(), f"{page.name}: {target}"
             if anchor:
                 headings = re.findall(r"(?m)^#+ (.*)", path.read_text())
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+                plain = [re.sub(r"[^\w -]", "", heading).lower() for heading in headings]
+                assert anchor in [heading.replace(" ", "-") for heading in plain]
