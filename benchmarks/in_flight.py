@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from kdtspn_planner import Plan, Pose, Scenario, Vehicle
-from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.geometry.trajectory import Trajectory
 
 
 def part_way(
@@ -17,7 +17,8 @@ def part_way(
     vehicles = []
     for tour in plan.tours:
         if tour.duration > time:
-            x, y, heading = Track.of(tour).poses_at([time * tour.speed])[0].tolist()
+            flight = Trajectory(tour)
+            x, y, heading = flight.track.poses_at(flight.distance_at([time]))[0].tolist()
             aside, swerve = random.choice([-1, 1], 2) * [offset, math.radians(swerve_deg)]
             start = Pose(
                 x - aside * math.sin(heading), y + aside * math.cos(heading), heading + swerve

@@ -8,6 +8,7 @@ from itertools import groupby
 from kdtspn_planner.algorithms.cautions import cautions
 from kdtspn_planner.algorithms.task import Route, Task
 from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.geometry.trajectory import Timing
 from kdtspn_planner.model.plan import Plan, Tour, Waypoint, lead_in_reach
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
@@ -44,10 +45,12 @@ def _tour(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:
         (distance, tuple(scenario.regions[region].name for _, region in group))
         for distance, group in groupby(visits, key=lambda visit: visit[0])
     ]
-    poses = Track(route.start, route.segments).poses_at([distance for distance, _ in stops])
+    track, distances = Track(route.start, route.segments), [distance for distance, _ in stops]
+    poses = track.poses_at(distances).tolist()
+    times = Timing(track, aircraft.speed, None).time_at(distances).tolist()
     waypoints = tuple(
-        Waypoint(x, y, heading, names, distance / aircraft.speed)
-        for (x, y, heading), (distance, names) in zip(poses.tolist(), stops, strict=True)
+        Waypoint(x, y, heading, names, time)
+        for (x, y, heading), (_, names), time in zip(poses, stops, times, strict=True)
     )
     start = aircraft.start or replace(
         route.start, heading=math.remainder(route.start.heading, math.tau)

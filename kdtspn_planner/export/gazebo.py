@@ -12,6 +12,7 @@ import yaml
 
 from kdtspn_planner import style
 from kdtspn_planner.geometry.shapes import outline_of
+from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import Region
 from kdtspn_planner.model.plan import Plan, Tour
 
@@ -89,7 +90,7 @@ def _add_field(world: Element, plan: Plan, size: float) -> None:
     ground = _add(_visual(link, (x, y, -1, 0), (0.55, 0.65, 0.45)), "plane")
     _add(ground, "normal", 0, 0, 1)
     _add(ground, "size", 3 * size, 3 * size)
-    ceiling = max(tour.altitude for tour in plan.tours) + 30
+    ceiling = max(Trajectory(tour).profile[:, 1].max() for tour in plan.tours) + 30
     for region in scenario.regions:
         _area(link, region, 0.5, style.REGION, 1)
     for base in dict.fromkeys(aircraft.base for aircraft in scenario.fleet):
@@ -104,7 +105,7 @@ def _add_aircraft(
     world: Element, tour: Tour, colour: style.Colour, frame_id: str, span: float
 ) -> None:
     model = _add(world, "model", name=tour.vehicle)
-    _add(model, "pose", tour.start.x, tour.start.y, tour.altitude, 0, 0, tour.start.heading)
+    _add(model, "pose", *Trajectory(tour).points_at([0])[0].tolist(), 0, 0, tour.start.heading)
     link = _add(model, "link", name="base_link")
     # It has no collision shape, so aircraft that share a base do not push each other away.
     for x, size in ((0, (0.8, 0.1, 0.1)), (0.1, (0.18, 1, 0.02)), (-0.35, (0.1, 0.35, 0.02))):

@@ -32,7 +32,7 @@ class Entry:
 def visits_by_region(plan: Plan) -> dict[str, tuple[str, float]]:
     """The vehicle that visits each region, and when."""
     return {
-        name: (tour.vehicle, w.time)
+        name: (tour.vehicle, tour.departure + w.time)
         for tour in plan.tours
         for w in tour.waypoints
         for name in w.regions

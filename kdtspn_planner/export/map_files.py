@@ -16,7 +16,7 @@ from kdtspn_planner.export.layers import Entry, entries, visits_by_region
 from kdtspn_planner.formats.maps.features import Kind, Shape
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.geometry.shapes import Geometry
-from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.plan import Plan
 
 _CSV_STEP = 10.0  # metres between the rows of a tour
@@ -147,15 +147,12 @@ def to_csv(plan: Plan, plane: LocalPlane | None) -> str:
                 else {"radius": region.radius}
             )
         )
-    for tour in plan.tours:
-        poses = (
-            Track.of(tour).sample(max(_CSV_STEP, tour.length / _CSV_MOST_ROWS))
-            if tour.segments
-            else np.empty((0, 3))
-        )
-        for time, (x, y, heading) in zip(
-            np.linspace(0, tour.duration, len(poses)).tolist(), poses.tolist(), strict=True
-        ):
+    for tour in (tour for tour in plan.tours if tour.segments):
+        flight = Trajectory(tour)
+        along = flight.track.steps(max(_CSV_STEP, tour.length / _CSV_MOST_ROWS))
+        times = tour.departure + flight.time_at(along)
+        samples = np.c_[times, flight.track.poses_at(along), flight.altitude_at(along)]
+        for time, x, y, heading, altitude in samples.tolist():
             rows.append(
                 {
                     "kind": Kind.TOUR.value,
@@ -163,7 +160,7 @@ def to_csv(plan: Plan, plane: LocalPlane | None) -> str:
                     "time": time,
                     "x": x,
                     "y": y,
-                    "altitude": tour.altitude,
+                    "altitude": altitude,
                     "heading": heading,
                 }
             )

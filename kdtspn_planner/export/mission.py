@@ -18,9 +18,10 @@ from kdtspn_planner.geometry.airspace import Airspace
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, LimitError
-from kdtspn_planner.model.plan import Plan, Segment
+from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.verify.boundaries import Boundaries
 
@@ -62,7 +63,7 @@ def build_mission(
             f"{LOWEST_ALTITUDE:g} m; set --altitude"
         )
     track, boundaries = Track.of(tour), Boundaries(scenario)
-    visits = [waypoint.time * tour.speed for waypoint in tour.waypoints]
+    visits = Trajectory(tour).visit_distances().tolist()
     takeoff = (
         None
         if aircraft.start
@@ -76,7 +77,7 @@ def build_mission(
         lat, lon = plane.to_lat_lon(point)[0].tolist()
         return Item(command, parameters, lat, lon, height)
 
-    middle = _between(track, takeoff.joins_at if takeoff else 0, landing.leaves_at)
+    middle = track.segments_between(takeoff.joins_at if takeoff else 0, landing.leaves_at)
     path = Track(
         takeoff.end if takeoff else tour.start,
         (takeoff.segments if takeoff else []) + middle + landing.segments,
@@ -126,15 +127,6 @@ def build_mission(
         placement.track,
         _warnings(scenario, tour.vehicle, placement, autopilot),
     )
-
-
-def _between(track: Track, start: float, end: float) -> list[Segment]:
-    lengths = np.diff(np.clip(track.distances, start, end))
-    return [
-        Segment(*pair)
-        for pair in zip(lengths.tolist(), track.curvatures.tolist(), strict=True)
-        if pair[0] > 0
-    ]
 
 
 def _check_size(vehicle: str, items: int, autopilot: Autopilot) -> None:

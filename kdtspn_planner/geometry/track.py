@@ -50,18 +50,32 @@ class Track:
         headings = wrap_signed(self.headings[index] + into * curvature)
         return np.concatenate([points, headings[..., None]], axis=-1)
 
-    def sample(self, step: float) -> Floats:
-        """Evenly spaced poses at most `step` apart, with both ends among them."""
+    def steps(self, step: float) -> Floats:
+        """Evenly spaced distances at most `step` apart, with both ends among them."""
         steps = self.length / checks.positive("step", step)
         if steps > MAX_SAMPLES:
             raise LimitError(f"step {step:g} gives more than {MAX_SAMPLES} samples; raise it")
-        return self.poses_at(np.linspace(0, self.length, math.ceil(steps) + 1))
+        return np.linspace(0, self.length, math.ceil(steps) + 1)
 
-    def outline(self, tolerance: float) -> Floats:
-        """The points of a polyline that stays within `tolerance` of the path."""
+    def sample(self, step: float) -> Floats:
+        return self.poses_at(self.steps(step))
+
+    def corners(self, tolerance: float) -> Floats:
+        """The distances to the points of a polyline that stays within `tolerance` of the path."""
         steps = np.ceil(self.lengths * np.sqrt(np.abs(self.curvatures) / (8 * tolerance)))
         corners = np.r_[0, np.cumsum(np.maximum(steps, 1))]
-        return self.poses_at(np.interp(np.arange(corners[-1] + 1), corners, self.distances))[:, :2]
+        return np.asarray(np.interp(np.arange(corners[-1] + 1), corners, self.distances))
+
+    def outline(self, tolerance: float) -> Floats:
+        return self.poses_at(self.corners(tolerance))[:, :2]
+
+    def pose_at(self, distance: float) -> Pose:
+        return Pose(*self.poses_at([distance])[0].tolist())
+
+    def segments_between(self, start: float, end: float) -> list[Segment]:
+        lengths = np.diff(np.clip(self.distances, start, end)).tolist()
+        rows = zip(lengths, self.curvatures.tolist(), strict=True)
+        return [Segment(*row) for row in rows if row[0] > 0]
 
 
 def sample_tour(tour: Tour, step: float) -> Floats:

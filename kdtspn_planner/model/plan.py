@@ -3,10 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.model.wind import Wind, pace_of
 
 # A vehicle that starts in the air may be short of `clearance` and `visit_margin` for this many rho,
 # if the plan has a warning that begins with its name and these words. Plan files hold them, so they
@@ -32,7 +36,7 @@ class Segment:
 
 @dataclass(frozen=True, slots=True)
 class Waypoint:
-    """A pose on a tour that is inside these regions, `time` seconds after the start."""
+    """A pose on a tour that is inside these regions, `time` seconds after its departure."""
 
     x: float
     y: float
@@ -41,9 +45,21 @@ class Waypoint:
     time: float
 
 
+@dataclass(frozen=True, slots=True)
+class ProfilePoint:
+    """`distance` metres along a tour, it is at `altitude` above the origin."""
+
+    distance: float
+    altitude: float
+
+
 @dataclass(frozen=True)
 class Tour:
-    """One vehicle's flight. The segments define the path; the waypoints only describe it."""
+    """One vehicle's flight. The segments define the path; the waypoints only describe it.
+
+    `speed` is the airspeed. A whole flight sets out `departure` seconds into the mission, and its
+    altitude is linear between the points of its `profile`. With none it flies at `altitude`.
+    """
 
     vehicle: str
     start: Pose
@@ -51,6 +67,9 @@ class Tour:
     waypoints: tuple[Waypoint, ...]
     speed: float
     altitude: float
+    departure: float = 0.0
+    profile: tuple[ProfilePoint, ...] = ()
+    wind: Wind | None = None
 
     @property
     def length(self) -> float:
@@ -58,7 +77,15 @@ class Tour:
 
     @property
     def duration(self) -> float:
-        return self.length / self.speed
+        return self._duration
+
+    @cached_property
+    def _duration(self) -> float:
+        if not (self.wind and self.wind.speed and self.segments):
+            return self.length / self.speed
+        lengths, curvatures = np.array([(one.length, one.curvature) for one in self.segments]).T
+        courses = self.start.heading + np.r_[0, np.cumsum(lengths * curvatures)[:-1]]
+        return float(pace_of(self.speed, self.wind).seconds(courses, lengths, curvatures).sum())
 
     @property
     def regions(self) -> tuple[str, ...]:
@@ -95,7 +122,7 @@ class Plan:
 
     @property
     def mission_time(self) -> float:
-        return max(tour.duration for tour in self.tours)
+        return max(tour.departure + tour.duration for tour in self.tours)
 
 
 @dataclass(frozen=True)

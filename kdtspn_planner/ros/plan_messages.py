@@ -4,12 +4,13 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 from geometry_msgs.msg import Point, PoseStamped, Quaternion
 from geometry_msgs.msg import Pose as PoseMessage
 from nav_msgs.msg import Path
 
 from kdtspn_planner import msg
-from kdtspn_planner.geometry.track import sample_tour
+from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model import errors
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Approach, Plan, Segment, Tour, Waypoint
@@ -42,12 +43,22 @@ def pose_message(x: float, y: float, z: float, heading: float, bank: float = 0.0
 
 
 def _path(tour: Tour, header: Any, step: float) -> Any:
-    poses = []
-    for x, y, heading in sample_tour(tour, step).tolist() if tour.segments else ():
+    """In a whole flight each pose has its own time, counted from the plan's stamp."""
+    if not tour.segments:
+        return Path(header=header)
+    flight, poses = Trajectory(tour), []
+    along = flight.track.steps(step)
+    times = tour.departure + flight.time_at(along)
+    samples = np.c_[flight.track.poses_at(along), flight.altitude_at(along), times]
+    epoch = header.stamp.sec * 10**9 + header.stamp.nanosec
+    for x, y, heading, altitude, time in samples.tolist():
         # A message builds its own parts even when given them, so filling those in is far quicker.
-        stamped = PoseStamped(header=header)
+        stamped = PoseStamped() if tour.profile else PoseStamped(header=header)
+        if tour.profile:
+            stamp, stamped.header.frame_id = stamped.header.stamp, header.frame_id
+            stamp.sec, stamp.nanosec = divmod(epoch + round(time * 1e9), 10**9)
         position, orientation = stamped.pose.position, stamped.pose.orientation
-        position.x, position.y, position.z = x, y, tour.altitude
+        position.x, position.y, position.z = x, y, altitude
         orientation.z, orientation.w = math.sin(heading / 2), math.cos(heading / 2)
         poses.append(stamped)
     return Path(header=header, poses=poses)

@@ -9,6 +9,7 @@ import shapely
 from kdtspn_planner.algorithms.task import Route, Task
 from kdtspn_planner.geometry.arrays import Floats, cross, direction, dot, norm, wrap_signed
 from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Plan, Tour, lead_in_reach
 from kdtspn_planner.model.vehicle import Aircraft
@@ -108,10 +109,12 @@ def _same_regions(task: Task, earlier: Plan) -> dict[str, int]:
 
 class _Tour:
     def __init__(self, tour: Tour, regions: dict[str, int]) -> None:
-        self.track = Track.of(tour)
+        trajectory = Trajectory(tour)
+        self.track = trajectory.track
+        distances = trajectory.visit_distances().tolist()
         self._visits = {
-            regions[name]: waypoint.time * tour.speed
-            for waypoint in tour.waypoints
+            regions[name]: distance
+            for waypoint, distance in zip(tour.waypoints, distances, strict=True)
             for name in waypoint.regions
             if name in regions
         }

@@ -35,13 +35,14 @@ class LeadIn:
 
     @property
     def end(self) -> Pose:
-        return Pose(*Track(self.start, self.segments).poses_at([self.length])[0].tolist())
+        return Track(self.start, self.segments).pose_at(self.length)
 
 
 def ways_out(task: Task, plane: KernelPlane, clearance: float) -> dict[int, LeadIn]:
     """For each vehicle that starts within the clearance, or cannot help entering it."""
     scenario, found = task.scenario, {}
-    if not (clearance and (scenario.no_fly or scenario.geofence)):
+    is_airborne = any(aircraft.start for aircraft in scenario.fleet)
+    if not (is_airborne and clearance and (scenario.no_fly or scenario.geofence)):
         return {}
     wanted, bare = plane.airspace(clearance), plane.airspace(0)
     for index, aircraft in enumerate(scenario.fleet):
@@ -77,14 +78,9 @@ def needy_part(task: Task, plane: KernelPlane, aircraft: Aircraft, route: Route)
             default=0.0,
         ),
     )
-    lengths = np.diff(np.minimum(track.distances, length)).tolist()
     return LeadIn(
         route.start,
-        [
-            Segment(*row)
-            for row in zip(lengths, track.curvatures.tolist(), strict=True)
-            if row[0] > 0
-        ],
+        track.segments_between(0, length),
         {
             region: at
             for region, at in zip(route.regions, route.distances, strict=True)
