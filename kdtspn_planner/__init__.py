@@ -10,6 +10,7 @@ __path__ = extend_path(__path__, __name__)
 
 from kdtspn_planner.formats.plan_file import load_plan, save_plan
 from kdtspn_planner.formats.scenario_file import load_scenario, save_scenario, scenario_from_dict
+from kdtspn_planner.formats.terrain_files import add_terrain
 from kdtspn_planner.geometry.track import sample_tour
 from kdtspn_planner.model.errors import (
     InfeasibleError,
@@ -22,10 +23,20 @@ from kdtspn_planner.model.errors import (
     VerificationError,
 )
 from kdtspn_planner.model.options import MemeticOptions
-from kdtspn_planner.model.places import Base, Origin, Pose, Region
-from kdtspn_planner.model.plan import Approach, Plan, Progress, Segment, Tour, Waypoint
+from kdtspn_planner.model.places import Base, Origin, Pose, Region, Zone
+from kdtspn_planner.model.plan import (
+    Approach,
+    Plan,
+    ProfilePoint,
+    Progress,
+    Segment,
+    Tour,
+    Waypoint,
+)
+from kdtspn_planner.model.procedures import Airfield, Separation
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft, Vehicle
+from kdtspn_planner.model.wind import Wind
 from kdtspn_planner.planner import plan
 from kdtspn_planner.plot import plot_plan
 from kdtspn_planner.verify import verify_plan
@@ -34,6 +45,7 @@ __version__ = "1.0.0"
 
 __all__ = [
     "Aircraft",
+    "Airfield",
     "Approach",
     "Base",
     "InfeasibleError",
@@ -46,15 +58,20 @@ __all__ = [
     "PlanNotFoundError",
     "PlannerError",
     "Pose",
+    "ProfilePoint",
     "Progress",
     "Region",
     "Scenario",
     "Segment",
+    "Separation",
     "Tour",
     "UnsupportedError",
     "Vehicle",
     "VerificationError",
     "Waypoint",
+    "Wind",
+    "Zone",
+    "add_terrain",
     "load_plan",
     "load_scenario",
     "plan",

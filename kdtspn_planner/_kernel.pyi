@@ -17,7 +17,13 @@ _Aircraft: TypeAlias = tuple[float, float, float, _Place, float | None, _Pose | 
 # Corners with the forbidden side on their left, and the distance to keep from them.
 _Outline: TypeAlias = tuple[Sequence[_Point], float]
 
+# The least and the greatest of a range of heights or altitudes.
+_Span: TypeAlias = tuple[float, float]
+# A pose, and the region that is visited there or -1.
+_Mark: TypeAlias = tuple[_Pose, int]
+
 SHARPEST: int
+FULL_SPARE_FROM: float
 
 def dubins_path(start: _Pose, end: _Pose, rho: float, /) -> _Word: ...
 def dubins_words(start: _Pose, end: _Pose, rho: float, /) -> list[_Word]: ...
@@ -52,6 +58,8 @@ class Problem:
         outlines: Sequence[_Outline],
         instruction_set: str,
         /,
+        terms: Sequence[FlightTerms] = ...,
+        conditions: Conditions | None = None,
     ) -> None: ...
     @property
     def crowded_share(self) -> float: ...
@@ -80,7 +88,7 @@ class Search:
     def start_straight(self) -> None: ...
     def start_curving(self) -> None: ...
     def start_along_rows(self) -> None: ...
-    def start_from(self, marks: Sequence[Sequence[tuple[_Pose, int]]], /) -> list[float]: ...
+    def start_from(self, marks: Sequence[Sequence[_Mark]], /) -> list[float]: ...
     def return_to_best(self) -> None: ...
     def anneal(
         self,
@@ -96,6 +104,7 @@ class Search:
     ) -> float: ...
     def best_routes(self) -> list[Route]: ...
     def best_lengths(self) -> list[float]: ...
+    def best_durations(self) -> list[float]: ...
     def agreement(self, other: Search, /) -> float: ...
     def energy(self, sharpness: int, total_weight: float, /) -> float: ...
     @property
@@ -110,3 +119,88 @@ class Search:
     def latest_return(self) -> float: ...
     @property
     def total_duration(self) -> float: ...
+
+class Ground:
+    """See src/heights/relief.hpp."""
+
+    def __init__(
+        self,
+        highest: NDArray[np.float32],
+        lowest: NDArray[np.float32] | None,
+        to_cell: Sequence[Sequence[float]],
+        cell_size: float,
+        reach: float,
+        /,
+    ) -> None: ...
+
+class Relief:
+    def __init__(
+        self, ground: Ground | None, band: _Span, layers: Sequence[tuple[_Outline, _Span, _Span]], /
+    ) -> None: ...
+    def limits_at(self, rows: ArrayLike, step: float, /) -> NDArray[np.float64]:
+        """From rows of x, y, heading and least height, to rows of floor, ceiling and ground."""
+
+class FlightTerms:
+    """See src/bindings/rows.hpp, and `Climber` in src/heights/climb.hpp."""
+
+    def __init__(
+        self,
+        wind: _Point,
+        fixed_seconds: float,
+        max_time: float,
+        may_stay: bool,
+        rates: tuple[float, float],
+        first: _Span,
+        last: _Span,
+        ramps: tuple[float, float],
+        least_slope: float,
+        spare: float,
+    ) -> None: ...
+
+class Conditions:
+    """See src/search/problem.hpp."""
+
+    def __init__(
+        self,
+        relief: Relief | None,
+        step: float,
+        queues: Sequence[Sequence[float]],
+        tolls: Sequence[float],
+        /,
+    ) -> None: ...
+
+class Bender:
+    """See src/heights/bender.hpp. One thread may use it at a time."""
+
+    def __init__(
+        self,
+        relief: Relief,
+        airspace: Airspace,
+        rho: float,
+        airspeed: float,
+        terms: FlightTerms,
+        step: float,
+        regions: Sequence[_Place],
+        marks: Sequence[_Mark],
+        /,
+    ) -> None: ...
+    def copy(self) -> Bender: ...
+    def anneal(
+        self, seed: int, steps: float, seconds: float, heat: float, stop: StopFlag
+    ) -> None: ...
+    def route(self) -> Route: ...
+    @property
+    def is_flyable(self) -> bool: ...
+    @property
+    def seconds(self) -> float: ...
+    @property
+    def pause(self) -> float: ...
+    @property
+    def loose_count(self) -> int: ...
+
+class Traffic:
+    """A flight is rows of x, y, two times and two altitudes; see src/traffic/traffic.hpp."""
+
+    def __init__(self, horizontal: float, vertical: float, timing: float, /) -> None: ...
+    def add(self, flight: ArrayLike, departure: float, /) -> None: ...
+    def barred_departures(self, flight: ArrayLike, /) -> list[list[float]]: ...

@@ -17,8 +17,9 @@ if(KDTSPN_SANITIZE)
   add_link_options(-fsanitize=${KDTSPN_SANITIZE})
 endif()
 
-file(GLOB sources CONFIGURE_DEPENDS airspace/*.cpp bounds/*.cpp geometry/*.cpp search/*.cpp)
-pybind11_add_module(_kernel bindings.cpp batch/batch.cpp ${sources})
+file(GLOB sources CONFIGURE_DEPENDS
+  airspace/*.cpp bindings/*.cpp bounds/*.cpp geometry/*.cpp heights/*.cpp search/*.cpp traffic/*.cpp)
+pybind11_add_module(_kernel batch/batch.cpp ${sources})
 
 # Only this one file is built with wider instructions, and batch.cpp picks among them at run time.
 function(add_instruction_set name)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.plan import Approach, Tour
-from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.scenario import Scenario, turning_wind
 from kdtspn_planner.model.vehicle import turning_radius
 
 
@@ -22,7 +22,7 @@ def _on_turning(scenario: Scenario) -> Iterator[str]:
         return
     for vehicle, aircraft in zip(scenario.vehicles, scenario.fleet, strict=True):
         if vehicle.rho and not vehicle.max_bank_deg and scenario.max_bank_deg:
-            wind = (scenario.wind_speed if vehicle.wind_speed is None else vehicle.wind_speed) or 0
+            wind = turning_wind(scenario, vehicle)
             needed = turning_radius(aircraft.speed, scenario.max_bank_deg, wind)
             if aircraft.rho < needed:
                 in_wind = f" in a wind of {wind:g} m/s" if wind else ""

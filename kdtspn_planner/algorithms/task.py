@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Pose
-from kdtspn_planner.model.plan import Plan, Progress, Segment
+from kdtspn_planner.model.plan import Plan, Progress, Segment, bound_speed
 from kdtspn_planner.model.scenario import Scenario
 
 
@@ -49,9 +49,8 @@ class Task:
 
     @property
     def lower_bound(self) -> float:
-        """In metres when all speeds are equal, else in seconds."""
-        speeds = {aircraft.speed for aircraft in self.scenario.fleet}
-        return self.earliest_return * (speeds.pop() if len(speeds) == 1 else 1)
+        """In the unit that a plan gives it in."""
+        return self.earliest_return * (bound_speed(self.scenario) or 1)
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._started

@@ -9,16 +9,19 @@ import click
 
 from kdtspn_planner.cli.terminal import print_plan, say, tell
 from kdtspn_planner.formats.files import check_writable
+from kdtspn_planner.formats.flight_keys import TerrainFile, read_settings, read_wind
 from kdtspn_planner.formats.importer import Overrides, import_scenario
 from kdtspn_planner.formats.maps.features import Hints
 from kdtspn_planner.formats.plan_file import load_plan, save_plan
 from kdtspn_planner.formats.scenario_file import save_scenario
 from kdtspn_planner.formats.values import to_lat_lon
 from kdtspn_planner.model import checks, limits
-from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.options import ALGORITHMS, MemeticOptions, Options
 from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.procedures import Airfield, Separation
 from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.wind import Wind
 from kdtspn_planner.plot import check_plot_path, plot_plan
 from kdtspn_planner.verify import MISSTATES
 
@@ -35,7 +38,13 @@ _SCENARIO_NUMBERS = {
     "altitude_step": "From one vehicle's altitude to the next.",
     "visit_margin": "Go this many metres into each region.",
     "clearance": "Metres to keep from zones and the fence.",
+    "max_time": "Seconds that each vehicle may be in the air.",
+    "climb_rate": "In metres per second; default 2.5.",
+    "sink_rate": "In metres per second; default 2.",
+    "min_height": "Metres above the ground; default 30 with --airfield or --terrain.",
+    "max_height": "Metres above the ground.",
 }
+_DEFAULTS = "defaults"  # what a flag for settings means with no value
 
 
 def _flag(name: str) -> str:
@@ -76,6 +85,31 @@ _FLAGS: list[Callable[[Any], Any]] = [
     click.option("--vehicles", type=int, metavar="K", help="How many."),
     *(click.option(_flag(name), type=float, help=text) for name, text in _SCENARIO_NUMBERS.items()),
     click.option(
+        "--wind",
+        metavar="EAST,NORTH",
+        help="The air's velocity in metres per second; or SPEED@FROM_DEG, as in a forecast.",
+    ),
+    click.option(
+        "--airfield",
+        is_flag=False,
+        flag_value=_DEFAULTS,
+        metavar="[CLIMB_OUT,APPROACH,INTERVAL]",
+        help="Plan from take-off to touchdown; default 250,400,30.",
+    ),
+    click.option(
+        "--separation",
+        is_flag=False,
+        flag_value=_DEFAULTS,
+        metavar="[HORIZONTAL,VERTICAL,TIMING]",
+        help="Keep the aircraft apart; default 50,15,5.",
+    ),
+    click.option("--terrain", type=PATH, help="A GeoTIFF or .hgt file, or a folder of tiles."),
+    click.option(
+        "--terrain-unit",
+        type=click.Choice(("m", "ft")),
+        help="Of the terrain's heights, if its file does not say.",
+    ),
+    click.option(
         "--radius",
         type=float,
         help="For a map's points that have none; for all a scenario's disks.",
@@ -113,9 +147,46 @@ def given_options(flags: dict[str, Any]) -> dict[str, Any]:
     return given
 
 
+def wind_flag(text: str) -> Wind:
+    is_forecast = "@" in text
+    parts = text.split("@" if is_forecast else ",")
+    if len(parts) != 2:
+        raise InvalidInputError(
+            "--wind must be EAST,NORTH, such as 5,-2, or SPEED@FROM_DEG, such as 5.4@292, "
+            f"not {checks.quoted(text)}"
+        )
+    keys = ("speed", "from_deg") if is_forecast else ("east", "north")
+    with within("--wind"):
+        return read_wind(dict(zip(keys, parts, strict=True)))
+
+
+def _settings_flag(kind: Any, text: str) -> Any:
+    names = [field.name for field in fields(kind)]
+    parts = [] if text == _DEFAULTS else text.split(",")
+    with within(_flag(kind.__name__.lower())):
+        if len(parts) not in (0, len(names)):
+            raise InvalidInputError(
+                f"takes {','.join(names).upper()}, not {checks.quoted(text)}; for the defaults "
+                "give it no value, and put it after FILE"
+            )
+        return read_settings(kind, dict(zip(names, parts, strict=False)))
+
+
+def _flight_keys(flags: dict[str, Any]) -> dict[str, Any]:
+    readers: dict[str, Callable[[Any], Any]] = {
+        "wind": wind_flag,
+        "airfield": lambda text: _settings_flag(Airfield, text),
+        "separation": lambda text: _settings_flag(Separation, text),
+        "terrain": TerrainFile,
+    }
+    return {key: read(flags[key]) for key, read in readers.items() if flags[key] is not None}
+
+
 def read_scenario(flags: dict[str, Any]) -> Scenario:
     """Outputs are checked first, so that no search is wasted."""
-    inputs = {path.resolve() for path in (flags["file"], *flags["no_fly"])}
+    inputs = {
+        path.resolve() for path in (flags["file"], flags["terrain"], *flags["no_fly"]) if path
+    }
     for name, check in (
         ("output", check_writable),
         ("save_scenario", check_writable),
@@ -139,6 +210,8 @@ def read_scenario(flags: dict[str, Any]) -> Scenario:
         base_heading=flags["base_heading"],
         vehicles=flags["vehicles"],
         numbers={name: flags[name] for name in _SCENARIO_NUMBERS if flags[name] is not None},
+        flight_keys=_flight_keys(flags),
+        terrain_unit=flags["terrain_unit"],
         no_fly=flags["no_fly"],
         hints=Hints(*shared, flags["swap_lat_lon"], flags["radius"]),
         zone_hints=Hints(*shared, flags["swap_no_fly_lat_lon"], flags["no_fly_radius"]),

@@ -9,6 +9,7 @@ import shapely
 
 from kdtspn_planner.formats.fields import Fields
 from kdtspn_planner.formats.files import decode, read_bytes
+from kdtspn_planner.formats.flight_keys import TerrainFile
 from kdtspn_planner.formats.maps.features import Hints, Kind, MapFile
 from kdtspn_planner.formats.maps.geojson import read_geojson
 from kdtspn_planner.formats.maps.gpx import read_gpx
@@ -39,6 +40,8 @@ class Overrides:
     base_heading: float | None = None
     vehicles: int | None = None
     numbers: dict[str, float] = field(default_factory=dict)
+    flight_keys: dict[str, Any] = field(default_factory=dict)  # wind, airfield, terrain, separation
+    terrain_unit: str | None = None
     no_fly: tuple[Path, ...] = ()
     hints: Hints = field(default_factory=Hints)
     zone_hints: Hints = field(default_factory=Hints)
@@ -53,7 +56,7 @@ def import_scenario(path: Path, overrides: Overrides, notes: list[str]) -> Scena
         if document is None:
             arguments = _map_arguments(path, found, overrides, fences, notes)
         else:
-            arguments = _scenario_arguments(document, overrides)
+            arguments = _scenario_arguments(document, overrides, path.parent)
             _report(path, found, notes)
     for zone_path in overrides.no_fly:
         with within(str(zone_path)):
@@ -61,6 +64,11 @@ def import_scenario(path: Path, overrides: Overrides, notes: list[str]) -> Scena
     with within(str(path)):
         _merge_fences(arguments, fences)
         _override_fleet(arguments, overrides)
+        arguments |= overrides.flight_keys
+        if overrides.terrain_unit is not None:
+            if not isinstance(arguments.get("terrain"), TerrainFile):
+                raise InvalidInputError("--terrain-unit needs a terrain file; add --terrain")
+            arguments["terrain"] = replace(arguments["terrain"], unit=overrides.terrain_unit)
         return make_scenario(arguments)
 
 
@@ -140,8 +148,8 @@ def _map_arguments(
     return {"base": Base(), "origin": origin, "regions": places.regions, "no_fly": places.zones}
 
 
-def _scenario_arguments(document: Any, overrides: Overrides) -> dict[str, Any]:
-    arguments = read_arguments(document, overrides.base and Origin(*overrides.base))
+def _scenario_arguments(document: Any, overrides: Overrides, folder: Path) -> dict[str, Any]:
+    arguments = read_arguments(document, overrides.base and Origin(*overrides.base), folder=folder)
     if overrides.base is not None:
         if arguments["origin"] is None:
             raise InvalidInputError(

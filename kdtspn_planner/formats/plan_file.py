@@ -1,7 +1,7 @@
 """The plan file."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,25 +9,28 @@ from typing import Any
 from kdtspn_planner.formats.fields import Fields
 from kdtspn_planner.formats.files import decode, read_bytes, write_atomically
 from kdtspn_planner.formats.scenario_file import (
-    FORMAT,
     check_format,
-    scenario_from_dict,
+    format_of,
+    make_scenario,
+    read_arguments,
     scenario_to_dict,
 )
+from kdtspn_planner.formats.terrain_record import near_tours
 from kdtspn_planner.formats.trees import parse_json
 from kdtspn_planner.formats.values import to_whole
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, VerificationError, within
 from kdtspn_planner.model.limits import MAX_PLAN_BYTES, MIN_RHO
 from kdtspn_planner.model.places import Pose
-from kdtspn_planner.model.plan import Approach, Plan, Segment, Tour, Waypoint
+from kdtspn_planner.model.plan import Approach, Plan, ProfilePoint, Segment, Tour, Waypoint
+from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify import reviewed
 
 
 def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
     """Write a plan as JSON, with full precision."""
-    write_atomically(Path(path), json.dumps(_plan_to_dict(plan), allow_nan=False) + "\n")
+    write_atomically(Path(path), plan_to_json(plan))
 
 
 def load_plan(path: str | PathLike[str]) -> Plan:
@@ -36,22 +39,27 @@ def load_plan(path: str | PathLike[str]) -> Plan:
     Anything that it only misstates, such as its closest approach, is added to its `warnings`.
     """
     with within(str(path)):
-        text = decode(read_bytes(Path(path), MAX_PLAN_BYTES), [])
-        document = Fields(parse_json(text)) if text.lstrip().startswith("{") else Fields({})
-        if "tours" not in document:
-            raise InvalidInputError(
-                "is not a plan file; make one with: kdtspn plan FILE -o plan.json"
-            )
-        plan = _plan_from(document)
-        try:
-            return reviewed(plan)
-        except VerificationError as error:
-            raise InvalidInputError(f"{error}; plan again") from None
+        return plan_from_json(decode(read_bytes(Path(path), MAX_PLAN_BYTES), []))
 
 
-def _plan_to_dict(plan: Plan) -> dict[str, Any]:
-    return {
-        "format": FORMAT,
+def plan_from_json(text: str) -> Plan:
+    document = Fields(parse_json(text)) if text.lstrip().startswith("{") else Fields({})
+    if "tours" not in document:
+        raise InvalidInputError("is not a plan file; make one with: kdtspn plan FILE -o plan.json")
+    plan = _plan_from(document)
+    try:
+        return reviewed(plan)
+    except VerificationError as error:
+        raise InvalidInputError(f"{error}; plan again") from None
+
+
+def plan_to_json(plan: Plan) -> str:
+    scenario = plan.scenario
+    if scenario.terrain is not None:  # with room to circle anywhere on the way
+        reach = scenario.clearance + 3 * max(aircraft.rho for aircraft in scenario.fleet)
+        scenario = replace(scenario, terrain=near_tours(scenario.terrain, plan.tours, reach))
+    document = {
+        "format": format_of(scenario),
         "algorithm": plan.algorithm,
         "seed": plan.seed,
         "planning_time": plan.planning_time,
@@ -61,11 +69,13 @@ def _plan_to_dict(plan: Plan) -> dict[str, Any]:
         "closest_approach": plan.closest_approach and asdict(plan.closest_approach),
         "warnings": plan.warnings,
         "notes": plan.notes,
-        "scenario": scenario_to_dict(plan.scenario),
+        "scenario": scenario_to_dict(scenario),
         "tours": [
-            _tour_to_dict(*pair) for pair in zip(plan.scenario.fleet, plan.tours, strict=True)
+            _tour_to_dict(aircraft, tour) | (_flight_to_dict(tour) if scenario.flight_keys else {})
+            for aircraft, tour in zip(scenario.fleet, plan.tours, strict=True)
         ],
     }
+    return json.dumps(document, allow_nan=False) + "\n"
 
 
 def _tour_to_dict(aircraft: Aircraft, tour: Tour) -> dict[str, Any]:
@@ -85,14 +95,23 @@ def _tour_to_dict(aircraft: Aircraft, tour: Tour) -> dict[str, Any]:
     }
 
 
+def _flight_to_dict(tour: Tour) -> dict[str, Any]:
+    return {
+        "departure": tour.departure,
+        "profile": [{"distance": one.distance, "altitude": one.altitude} for one in tour.profile],
+    }
+
+
 def _plan_from(document: Fields) -> Plan:
     check_format(document)
-    scenario = document.one("scenario", scenario_from_dict)
+    scenario = document.one(
+        "scenario", lambda keys: make_scenario(read_arguments(keys, folder=None))
+    )
     if scenario is None:
         raise InvalidInputError("scenario is missing")
     return Plan(
         scenario=scenario,
-        tours=tuple(document.each("tours", _tour)),
+        tours=tuple(document.each("tours", lambda keys: _tour(keys, scenario))),
         algorithm=document.text("algorithm"),
         seed=to_whole("seed", document["seed"]),
         planning_time=document.number("planning_time"),
@@ -126,15 +145,31 @@ def _waypoint(mapping: object) -> Waypoint:
     return Waypoint(pose.x, pose.y, pose.heading, tuple(waypoint.each("regions", _text)), time)
 
 
-def _tour(mapping: object) -> Tour:
+def _profile_point(mapping: object) -> ProfilePoint:
+    point = Fields(mapping)
+    return ProfilePoint(
+        checks.number("distance", point.number("distance"), 0, 1e13),
+        checks.number("altitude", point.number("altitude")),
+    )
+
+
+def _tour(mapping: object, scenario: Scenario) -> Tour:
     tour = Fields(mapping)
-    return Tour(
+    flat = Tour(
         vehicle=tour.text("vehicle"),
         start=_pose(tour["start"]),
         segments=tuple(tour.each("segments", _segment)),
         waypoints=tuple(tour.each("waypoints", _waypoint)),
         speed=tour.number("speed"),
         altitude=tour.number("altitude"),
+    )
+    if not scenario.flight_keys:
+        return flat
+    return replace(
+        flat,
+        departure=checks.number("departure", tour.number("departure"), 0, 1e15),
+        profile=tuple(tour.each("profile", _profile_point)),
+        wind=scenario.wind,
     )
 
 

@@ -1,6 +1,7 @@
 """The scenario as a document: what a YAML or JSON file holds, and what a ROS message is read as."""
 
 import json
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, fields
 from os import PathLike
@@ -12,26 +13,58 @@ import yaml
 
 from kdtspn_planner.formats.fields import Fields
 from kdtspn_planner.formats.files import decode, read_bytes, write_atomically
+from kdtspn_planner.formats.flight_keys import TerrainFile, read_flight_keys
+from kdtspn_planner.formats.terrain_files import add_terrain
+from kdtspn_planner.formats.terrain_record import terrain_to_dict
 from kdtspn_planner.formats.trees import parse_json, parse_yaml
-from kdtspn_planner.formats.values import checked_lat_lon, to_degrees, to_number, to_whole
+from kdtspn_planner.formats.values import (
+    checked_lat_lon,
+    to_degrees,
+    to_metres,
+    to_number,
+    to_whole,
+)
 from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError, within
-from kdtspn_planner.model.places import Base, Origin, Point, Pose, Region
+from kdtspn_planner.model.places import (
+    ZONE_LIMITS,
+    Base,
+    Origin,
+    Point,
+    Pose,
+    Region,
+    Zone,
+    zone_limits,
+)
+from kdtspn_planner.model.procedures import Airfield, Separation
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Vehicle
+from kdtspn_planner.model.wind import Wind
 
-FORMAT = 1
+NEWEST_FORMAT = 2
 
 _POSITION = ("x", "y", "lat", "lon")
 _REGION = ("name", *_POSITION, "radius", "polygon")
-_VEHICLE_NUMBERS = ("rho", "speed", "max_bank_deg", "wind_speed", "max_length", "altitude")
+_VEHICLE_NUMBERS = (
+    "rho",
+    "speed",
+    "max_bank_deg",
+    "wind_speed",
+    "max_length",
+    "altitude",
+    "max_time",
+    "climb_rate",
+    "sink_rate",
+)
 _SCENARIO_NUMBERS = (
     *_VEHICLE_NUMBERS,
     "altitude_step",
     "min_separation",
     "visit_margin",
     "clearance",
+    "min_height",
+    "max_height",
 )
 _SCENARIO = ("format", *(field.name for field in fields(Scenario) if field.init))
 
@@ -39,12 +72,16 @@ _SCENARIO = ("format", *(field.name for field in fields(Scenario) if field.init)
 def load_scenario(path: str | PathLike[str]) -> Scenario:
     """Read a YAML or JSON scenario file."""
     with within(str(path)):
-        return scenario_from_dict(parse_document(decode(read_bytes(Path(path)), []), Path(path)))
+        document = parse_document(decode(read_bytes(Path(path)), []), Path(path))
+        return make_scenario(read_arguments(document, folder=Path(path).parent))
 
 
 def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
-    """Write a scenario in local metres: as JSON if the name ends in .json, else as YAML."""
-    document = {"format": FORMAT} | scenario_to_dict(scenario)
+    """Write a scenario in local metres: as JSON if the name ends in .json, else as YAML.
+
+    Its terrain is named by its file while that exists, and is otherwise written in full.
+    """
+    document = {"format": format_of(scenario)} | scenario_to_dict(scenario, Path(path).parent)
     if Path(path).suffix.lower() == ".json":
         text = json.dumps(document, indent=1) + "\n"
     else:
@@ -62,27 +99,44 @@ def parse_document(text: str, path: Path) -> Any:
     return parse_json(text) if is_json else parse_yaml(text)
 
 
+def format_of(scenario: Scenario) -> int:
+    """The oldest that can hold it, so that older releases read what they can."""
+    return 2 if scenario.flight_keys else 1
+
+
 def check_format(document: Fields) -> None:
-    version = to_whole("format", document.get("format", FORMAT))
-    if version != FORMAT:
+    version = to_whole("format", document.get("format", 1))
+    if not 1 <= version <= NEWEST_FORMAT:
         raise InvalidInputError(
-            f"format {version} is not known to this version, which reads format {FORMAT}; upgrade"
+            f"format {version} is not known to this version, which reads formats 1 to "
+            f"{NEWEST_FORMAT}; upgrade"
         )
 
 
 def scenario_from_dict(document: Mapping[str, Any]) -> Scenario:
-    """Make a scenario from the keys of the scenario file; places may be given as lat and lon."""
-    return make_scenario(read_arguments(document))
+    """Make a scenario from the keys of the scenario file; places may be given as lat and lon.
+
+    A terrain file is looked for from the working directory.
+    """
+    return make_scenario(read_arguments(document, folder=Path()))
 
 
 def make_scenario(arguments: dict[str, Any]) -> Scenario:
     if "vehicles" not in arguments:
         raise InvalidInputError("vehicles is missing")
+    if isinstance(terrain := arguments.get("terrain"), TerrainFile):
+        flat = {key: value for key, value in arguments.items() if key != "terrain"}
+        return add_terrain(Scenario(**flat), terrain.path, terrain.unit)
     return Scenario(**arguments)
 
 
-def read_arguments(mapping: object, default_origin: Origin | None = None) -> dict[str, Any]:
-    """The arguments for `Scenario` that the document gives; flags may supply the rest."""
+def read_arguments(
+    mapping: object, default_origin: Origin | None = None, *, folder: Path | None
+) -> dict[str, Any]:
+    """The arguments for `make_scenario` that the document gives; flags may supply the rest.
+
+    A terrain file is looked for from `folder`. With none, the document may not name one.
+    """
     check_format(Fields(mapping))
     document = Fields(mapping, _SCENARIO)
     if "regions" not in document.names:  # an empty list may be written as nothing
@@ -97,11 +151,11 @@ def read_arguments(mapping: object, default_origin: Origin | None = None) -> dic
     if arguments["base"] is None:
         places.origin = places.origin or default_origin
     arguments["regions"] = document.each("regions", places.region, limits.MAX_REGIONS)
-    arguments["no_fly"] = document.each("no_fly", places.region, limits.MAX_REGIONS)
+    arguments["no_fly"] = document.each("no_fly", places.zone, limits.MAX_REGIONS)
     arguments["geofence"] = document.one("geofence", places.region)
     if "frame_id" in document:
         arguments["frame_id"] = document.text("frame_id")
-    return arguments | {"origin": places.origin}
+    return arguments | read_flight_keys(document, folder) | {"origin": places.origin}
 
 
 def _lat_lon(place: Fields) -> Point:
@@ -165,6 +219,13 @@ class _Places:
     def region(self, mapping: object) -> Region:
         return Region(**self._shape(Fields(mapping, _REGION)))
 
+    def zone(self, mapping: object) -> Region:
+        place = Fields(mapping, (*_REGION, *ZONE_LIMITS))
+        heights = {key: to_metres(key, place[key]) for key in ZONE_LIMITS if key in place}
+        shape = self._shape(place)
+        shape.update(heights)
+        return Zone(**shape) if heights else Region(**shape)
+
     def base(self, mapping: object) -> Base:
         place = Fields(mapping, (*_REGION, "heading"))
         self._is_base = True
@@ -172,24 +233,32 @@ class _Places:
         self._is_base = False
         return Base(**shape, **place.numbers("heading"))
 
-    def _start(self, mapping: object) -> Pose:
-        place = Fields(mapping, (*_POSITION, "heading"))
-        return Pose(*self.position(place), place.number("heading"))
+    def _start(self, mapping: object) -> dict[str, Any]:
+        place = Fields(mapping, (*_POSITION, "heading", "altitude"))
+        return {
+            "start": Pose(*self.position(place), place.number("heading")),
+            "start_altitude": place.numbers("altitude").get("altitude"),
+        }
 
     def vehicle(self, mapping: object) -> Vehicle:
         vehicle = Fields(mapping, ("name", *_VEHICLE_NUMBERS, "base", "start"))
         return Vehicle(
             name=vehicle.text("name"),
             base=vehicle.one("base", self.base),
-            start=vehicle.one("start", self._start),
+            **vehicle.one("start", self._start) or {},
             **vehicle.numbers(*_VEHICLE_NUMBERS),
         )
 
 
-def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
-    """Without the fields that are at their defaults."""
+def scenario_to_dict(scenario: Scenario, folder: Path | None = None) -> dict[str, Any]:
+    """Without the fields that are at their defaults. With `folder`, the terrain may be a path."""
     document = _given(scenario)
-    for key in ("regions", "no_fly"):  # last, since they are long
+    if (terrain := scenario.terrain) and folder is not None and os.path.exists(terrain.file):
+        file = os.path.relpath(terrain.file, folder.resolve())
+        document["terrain"] = {"file": file, "unit": terrain.unit} if terrain.unit else file
+    elif terrain:
+        document["terrain"] = terrain_to_dict(terrain)
+    for key in ("regions", "no_fly", "terrain"):  # last, since they are long
         if key in document:
             document[key] = document.pop(key)
     return document
@@ -209,9 +278,14 @@ def _plain(value: object) -> Any:
             place |= {"x": value.x, "y": value.y, "radius": value.radius}
         if isinstance(value, Base) and value.heading is not None:
             place["heading"] = value.heading
-        return place
+        return place | zone_limits(value)
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
     if isinstance(value, Vehicle):
-        return _given(value)
-    return asdict(value) if isinstance(value, Pose | Origin) else value
+        vehicle = _given(value)
+        if "start_altitude" in vehicle:
+            vehicle["start"]["altitude"] = vehicle.pop("start_altitude")
+        return vehicle
+    if isinstance(value, Pose | Origin | Wind | Airfield | Separation):
+        return asdict(value)
+    return value

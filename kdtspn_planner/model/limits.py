@@ -11,6 +11,9 @@ MIN_RHO = 1e-6
 MAX_RHO = 1e6
 MAX_SAMPLES = 10_000_000  # of one path
 
+MAX_TERRAIN_CELLS = 25_000_000  # of the window that a mission needs; the files may be any size
+MAX_TERRAIN_TILES = 500  # in one folder
+
 MAX_FILE_BYTES = 32 * 2**20  # also of the KML inside a KMZ
 MAX_PLAN_BYTES = 256 * 2**20  # a plan holds its scenario and more
 MAX_NESTING = 64

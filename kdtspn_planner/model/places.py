@@ -82,6 +82,42 @@ class Base(Region):
             checks.store(self, heading=checks.number("heading", self.heading, -1e4, 1e4))
 
 
+@dataclass(frozen=True)
+class Zone(Region):
+    """A no-fly zone that may be passed under or over.
+
+    `floor` and `ceiling` are metres above the ground. Either may be given above mean sea level
+    instead, as `floor_amsl` or `ceiling_amsl`.
+    """
+
+    floor: float | None = None
+    ceiling: float | None = None
+    floor_amsl: float | None = None
+    ceiling_amsl: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ZONE_LIMITS:
+            if (value := getattr(self, name)) is not None:
+                lowest = -1e4 if name.endswith("amsl") else 0
+                checks.store(self, **{name: checks.number(name, value, lowest, 1e6)})
+        for name in ("floor", "ceiling"):
+            if None not in (getattr(self, name), getattr(self, f"{name}_amsl")):
+                raise InvalidInputError(f"give {name} or {name}_amsl, not both")
+        for low, high in ((self.floor, self.ceiling), (self.floor_amsl, self.ceiling_amsl)):
+            if low is not None and high is not None and low >= high:
+                raise InvalidInputError(f"the floor, {low:g}, must be below the ceiling, {high:g}")
+
+
+ZONE_LIMITS = ("floor", "ceiling", "floor_amsl", "ceiling_amsl")
+
+
+def zone_limits(zone: Region) -> dict[str, float]:
+    """Those of its floor and ceiling that a zone gives."""
+    limits = ((name, getattr(zone, name, None)) for name in ZONE_LIMITS)
+    return {name: value for name, value in limits if value is not None}
+
+
 def require_convex(region: Region) -> None:
     if not region.polygon:
         return

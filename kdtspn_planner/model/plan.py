@@ -26,6 +26,12 @@ def lead_in_reach(aircraft: Aircraft, warnings: Sequence[str]) -> float:
     return LEAD_IN_TURN * aircraft.rho if is_waived else 0.0
 
 
+def bound_speed(scenario: Scenario) -> float | None:
+    """The speed that turns a plan's `lower_bound` into seconds; None if it is in seconds."""
+    speeds = {aircraft.speed for aircraft in scenario.fleet}
+    return speeds.pop() if len(speeds) == 1 and not scenario.flight_keys else None
+
+
 @dataclass(frozen=True, slots=True)
 class Segment:
     """A line or an arc. Positive curvature turns left."""
@@ -104,7 +110,10 @@ class Approach:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """`lower_bound` bounds `longest_tour` when all speeds are equal, else `mission_time`."""
+    """`lower_bound` bounds `longest_tour` when all speeds are equal, else `mission_time`.
+
+    For whole flights it always bounds `mission_time`, the latest return.
+    """
 
     scenario: Scenario
     tours: tuple[Tour, ...]

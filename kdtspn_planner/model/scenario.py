@@ -5,18 +5,40 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
-from kdtspn_planner.model.places import Base, Origin, Region, require_convex
+from kdtspn_planner.model.places import Base, Origin, Region, require_convex, zone_limits
+from kdtspn_planner.model.procedures import DEFAULT_MIN_HEIGHT, Airfield, Separation
+from kdtspn_planner.model.terrain import Terrain
 from kdtspn_planner.model.vehicle import (
+    DEFAULT_CLIMB_RATE,
+    DEFAULT_SINK_RATE,
     DEFAULT_SPEED,
+    VEHICLE_FLIGHT_KEYS,
     Aircraft,
     Vehicle,
     check_shared_fields,
     turning_radius,
 )
+from kdtspn_planner.model.wind import STRONGEST_SHARE, Wind
 
 T = TypeVar("T")
+
+# Any one of these makes a scenario one of whole flights.
+_FLIGHT_KEYS = (
+    "wind",
+    "max_time",
+    "airfield",
+    "climb_rate",
+    "sink_rate",
+    "terrain",
+    "min_height",
+    "max_height",
+    "separation",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +62,22 @@ class Scenario:
     clearance: float = 0.0
     frame_id: str = "map"
     origin: Origin | None = None
+    wind: Wind | None = None
+    max_time: float | None = None
+    airfield: Airfield | None = None
+    climb_rate: float | None = None
+    sink_rate: float | None = None
+    terrain: Terrain | None = None
+    min_height: float | None = None
+    max_height: float | None = None
+    separation: Separation | None = None
     fleet: tuple[Aircraft, ...] = field(init=False, repr=False, compare=False)
+    # Those of the keys for whole flights that are used. With any, files are of format 2.
+    flight_keys: tuple[str, ...] = field(init=False, repr=False, compare=False)
+    # min_height and max_height, with their defaults.
+    band: tuple[float, float] = field(init=False, repr=False, compare=False)
+    # The height above sea level of altitude 0.
+    datum: float = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         check_shared_fields(self)
@@ -63,7 +100,60 @@ class Scenario:
                 with within(f"regions[{index}] ({checks.quoted(region.name)})"):
                     require_convex(region)
         self._check_airspace()
-        checks.store(self, fleet=self._resolve_fleet())
+        for name, kind in (
+            ("wind", Wind),
+            ("airfield", Airfield),
+            ("terrain", Terrain),
+            ("separation", Separation),
+        ):
+            if getattr(self, name) is not None:
+                checks.instance(name, getattr(self, name), kind)
+        checks.store(self, fleet=self._resolve_fleet(), band=self._band(), datum=self._datum())
+        checks.store(self, flight_keys=self._flight_keys())
+
+    def ground_at(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float64]:
+        """The ground's altitude: 0 with no terrain, and NaN where the terrain has no height."""
+        if self.terrain is None:
+            return np.zeros(np.shape(x))
+        return self.terrain.elevation_at(x, y) - self.datum
+
+    def _flight_keys(self) -> tuple[str, ...]:
+        keys = [key for key in _FLIGHT_KEYS if getattr(self, key) is not None]
+        for vehicle in () if isinstance(self.vehicles, int) else self.vehicles:
+            keys += [key for key in VEHICLE_FLIGHT_KEYS if getattr(vehicle, key) is not None]
+        keys += [key for zone in self.no_fly for key in zone_limits(zone)]
+        return tuple(dict.fromkeys(keys))
+
+    def _band(self) -> tuple[float, float]:
+        for name in ("min_height", "max_height"):
+            if getattr(self, name) is not None:
+                checks.store(self, **{name: checks.number(name, getattr(self, name), 0, 1e5)})
+        default = DEFAULT_MIN_HEIGHT if self.airfield or self.terrain else 0.0
+        low, high = _given_or(self.min_height, default), _given_or(self.max_height, math.inf)
+        if high < low:
+            which = "min_height" if self.min_height is not None else "the default min_height"
+            raise InvalidInputError(f"max_height {high:g} is below {which} of {low:g}")
+        return low, high
+
+    def _datum(self) -> float:
+        origin, terrain = self.origin, self.terrain
+        if origin is None:
+            if terrain is not None:
+                raise InvalidInputError("terrain needs an origin, or a base given in lat and lon")
+            if any(key.endswith("amsl") for zone in self.no_fly for key in zone_limits(zone)):
+                raise InvalidInputError(
+                    "a zone's height above sea level needs an origin with its alt, or terrain"
+                )
+            return 0.0
+        if terrain is not None and terrain.origin != (origin.lat, origin.lon):
+            raise InvalidInputError("the terrain was read for another origin; add it again")
+        if origin.alt or terrain is None:
+            return origin.alt
+        if terrain.origin_elevation is None:
+            raise InvalidInputError(
+                "the terrain has no height at the origin; move the origin, or give it an alt"
+            )
+        return terrain.origin_elevation
 
     def _check_airspace(self) -> None:
         for index, zone in enumerate(self.no_fly):
@@ -106,6 +196,11 @@ class Scenario:
         if base is None:
             raise InvalidInputError("base is missing")
         speed = vehicle.speed or self.speed
+        if self.wind and self.wind.speed > STRONGEST_SHARE * (speed or DEFAULT_SPEED):
+            raise InvalidInputError(
+                f"a wind of {self.wind.speed:.3g} m/s leaves no headway at a speed of "
+                f"{speed or DEFAULT_SPEED:g}; it may be at most {STRONGEST_SHARE:.0%} of that"
+            )
         return Aircraft(
             name=vehicle.name or f"uav{index + 1}",
             rho=self._rho(vehicle, speed),
@@ -115,22 +210,26 @@ class Scenario:
             altitude=_given_or(vehicle.altitude, self.altitude + index * self.altitude_step),
             start=vehicle.start,
             max_bank_deg=vehicle.max_bank_deg or self.max_bank_deg,
+            max_time=vehicle.max_time or self.max_time or math.inf,
+            climb_rate=vehicle.climb_rate or self.climb_rate or DEFAULT_CLIMB_RATE,
+            sink_rate=vehicle.sink_rate or self.sink_rate or DEFAULT_SINK_RATE,
+            start_altitude=vehicle.start_altitude,
         )
 
     def _rho(self, vehicle: Vehicle, speed: float | None) -> float:
         source = vehicle if vehicle.rho or vehicle.max_bank_deg else self
-        wind_speed = _given_or(vehicle.wind_speed, self.wind_speed) or 0.0
         if source.max_bank_deg is None:
             if source.rho is None:
                 raise InvalidInputError("rho is missing; give it, or max_bank_deg and speed")
-            if wind_speed and (vehicle.wind_speed or source is self):
+            stated = _given_or(vehicle.wind_speed, self.wind_speed)
+            if stated and (vehicle.wind_speed or source is self):
                 raise InvalidInputError(
                     "wind_speed only serves to work out rho; add max_bank_deg, or remove it"
                 )
             return source.rho
         if speed is None:
             raise InvalidInputError("max_bank_deg needs speed beside it")
-        if wind_speed >= speed:
+        if (wind_speed := turning_wind(self, vehicle)) >= speed:
             raise InvalidInputError(f"wind_speed {wind_speed:g} must be below speed {speed:g}")
         tightest = turning_radius(speed, source.max_bank_deg, wind_speed)
         if source.rho is not None and source.rho < tightest:
@@ -140,6 +239,12 @@ class Scenario:
             )
         rho = source.rho or tightest
         return checks.number("rho from max_bank_deg", rho, limits.MIN_RHO, limits.MAX_RHO)
+
+
+def turning_wind(scenario: Scenario, vehicle: Vehicle) -> float:
+    """The speed of wind that a vehicle's turns must allow for."""
+    stated = _given_or(vehicle.wind_speed, scenario.wind_speed) or 0.0
+    return max(stated, scenario.wind.speed if scenario.wind else 0.0)
 
 
 def _given_or(value: T | None, default: T) -> T:

@@ -12,6 +12,11 @@ from kdtspn_planner.model.places import Base, Pose
 
 GRAVITY = 9.80665
 DEFAULT_SPEED = 20.0
+DEFAULT_CLIMB_RATE = 2.5
+DEFAULT_SINK_RATE = 2.0
+
+# What a vehicle may set that makes its scenario one of whole flights.
+VEHICLE_FLIGHT_KEYS = ("max_time", "climb_rate", "sink_rate", "start_altitude")
 
 # One token of a ROS topic name. A leading underscore would hide the topic.
 _USABLE_NAME = re.compile(r"[A-Za-z](?:_?[A-Za-z0-9])*_?")
@@ -30,6 +35,10 @@ class Vehicle:
     start: Pose | None = None
     max_bank_deg: float | None = None
     wind_speed: float | None = None
+    max_time: float | None = None
+    climb_rate: float | None = None
+    sink_rate: float | None = None
+    start_altitude: float | None = None  # above the origin, at `start`
 
     def __post_init__(self) -> None:
         name = checks.text("name", self.name)
@@ -41,6 +50,11 @@ class Vehicle:
             )
         if self.start is not None:
             checks.instance("start", self.start, Pose)
+        if self.start_altitude is not None:
+            if self.start is None:
+                raise InvalidInputError("start_altitude needs a start beside it")
+            altitude = checks.number("start_altitude", self.start_altitude, -1e5, 1e5)
+            checks.store(self, start_altitude=altitude)
         check_shared_fields(self)
 
 
@@ -56,6 +70,10 @@ class Aircraft:
     altitude: float
     start: Pose | None
     max_bank_deg: float | None
+    max_time: float = math.inf
+    climb_rate: float = DEFAULT_CLIMB_RATE
+    sink_rate: float = DEFAULT_SINK_RATE
+    start_altitude: float | None = None
 
 
 def check_shared_fields(owner: object) -> None:
@@ -64,6 +82,9 @@ def check_shared_fields(owner: object) -> None:
         "rho": lambda field, value: checks.positive(field, value, MIN_RHO, MAX_RHO),
         "speed": lambda field, value: checks.positive(field, value, 1e-3, 1e4),
         "max_length": checks.positive,
+        "max_time": checks.positive,
+        "climb_rate": lambda field, value: checks.positive(field, value, 1e-2, 1e3),
+        "sink_rate": lambda field, value: checks.positive(field, value, 1e-2, 1e3),
         "altitude": lambda field, value: checks.number(field, value, -1e5, 1e5),
         "max_bank_deg": lambda field, value: checks.positive(field, value, 1, 89),
         "wind_speed": lambda field, value: checks.number(field, value, 0, 1e3),

@@ -9,10 +9,11 @@ from dataclasses import replace
 from itertools import chain
 
 from kdtspn_planner.model.errors import VerificationError
-from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.plan import Plan, bound_speed
 from kdtspn_planner.verify.approach import approach_misstatements, closest_approach
 from kdtspn_planner.verify.flown import POSITION_TOLERANCE, Flown
 from kdtspn_planner.verify.tours import tour_faults
+from kdtspn_planner.verify.traffic import traffic_faults
 from kdtspn_planner.verify.visits import Visits
 
 MISSTATES = "The plan misstates itself"
@@ -50,6 +51,7 @@ def _check(plan: Plan) -> Iterator[str]:
         _refuse_first(iter(["its tours do not match the scenario's vehicles"]))
     paths = [Flown(tour.start, tour.segments) for tour in plan.tours]
     _refuse_first(tour_faults(plan, paths))
+    _refuse_first(traffic_faults(plan))
     visits = Visits(plan, paths)
     _refuse_first(visits.faults())
     return chain(visits.misstatements(), _bound_misstatements(plan))
@@ -61,11 +63,10 @@ def _refuse_first(faults: Iterator[str]) -> None:
 
 
 def _bound_misstatements(plan: Plan) -> Iterator[str]:
-    speeds = {tour.speed for tour in plan.tours}
     reached, slack = (
         (plan.longest_tour, POSITION_TOLERANCE)
-        if len(speeds) == 1
-        else (plan.mission_time, POSITION_TOLERANCE / min(speeds))
+        if bound_speed(plan.scenario)
+        else (plan.mission_time, POSITION_TOLERANCE / min(tour.speed for tour in plan.tours))
     )
     if not plan.lower_bound <= reached + slack:
         yield f"its lower bound of {plan.lower_bound:.3f} is above its own {reached:.3f}"

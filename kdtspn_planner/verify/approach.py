@@ -7,66 +7,64 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kdtspn_planner.model.plan import Approach, Plan, Tour
-from kdtspn_planner.verify.flown import Floats, Flown, Points, chord, share_along
+from kdtspn_planner.verify.flown import Floats, Points, share_along
+from kdtspn_planner.verify.pieces import Ints, Pieces
 
 _TOLERANCE = 0.01  # metres
 _SPLIT = 8
 _BATCH = 4_000  # intervals followed up at a time, which bounds the memory
 
-_Ints = NDArray[np.intp]
-
 
 class _Fleet:
-    """All tours end to end in one table, so that any mix of vehicles is looked up at once."""
-
     def __init__(self, tours: Sequence[Tour]) -> None:
-        paths = [Flown(tour.start, tour.segments) for tour in tours]
-        self.speeds = np.array([tour.speed for tour in tours])
-        self.altitudes = np.array([tour.altitude for tour in tours])
-        lengths = np.array([path.length for path in paths])
-        self.durations = lengths / self.speeds
-        self._offsets = np.append(0, (lengths + 1).cumsum()[:-1])
-        self._distances = np.concatenate([path.distances[:-1] for path in paths])
-        self._keys = self._distances + self._offsets.repeat([len(path.lengths) for path in paths])
-        self._points = np.concatenate([path.points[:-1] for path in paths])
-        self._aheads = np.exp(1j * np.concatenate([path.headings[:-1] for path in paths]))
-        self._curvatures = np.concatenate([path.curvatures for path in paths])
-        turns = np.abs(self._curvatures) * np.concatenate([path.lengths for path in paths])
-        self._turned = turns.cumsum() - turns
+        self.pieces = pieces = Pieces(tours)
+        wind, airspeeds = abs(pieces.wind), pieces.airspeeds
+        self._top_speeds = airspeeds + wind
+        # The most that the level and the vertical velocity can change in a metre of each piece.
+        level = self._top_speeds * np.abs(pieces.curvatures) / np.sqrt(1 - (wind / airspeeds) ** 2)
+        self._swerves = np.array([level, level * np.abs(pieces.gradients)])
+        changes = self._swerves * pieces.lengths
+        self._swerved = changes.cumsum(axis=1) - changes
+        kinks = np.abs(np.diff(pieces.gradients, prepend=0)) * self._top_speeds
+        self._swerved[1] += kinks.cumsum()
 
-    def at(self, vehicles: _Ints, times: Floats) -> tuple[Points, Floats]:
-        """Where each is, and a running total of its turns, left and right alike."""
-        along = times * self.speeds[vehicles]
-        index = np.searchsorted(self._keys, along + self._offsets[vehicles], "right") - 1
-        into, curvature = along - self._distances[index], self._curvatures[index]
-        points = self._points[index] + chord(into, curvature) * self._aheads[index]
-        return points, self._turned[index] + into * np.abs(curvature)
+    def _at(self, vehicles: Ints, times: Floats) -> tuple[Points, Floats, Floats]:
+        """Where each is, how high, and running totals of the changes in both its velocities."""
+        piece, into = self.pieces.locate(vehicles, times)
+        swerved = self._swerved[:, piece] + into * self._swerves[:, piece]
+        return self.pieces.point(piece, into), self.pieces.altitude(piece, into), swerved
 
-    def apart(self, first: _Ints, second: _Ints, times: Floats) -> Floats:
-        level = np.abs(self.at(first, times)[0] - self.at(second, times)[0])
-        return np.asarray(np.hypot(level, self.altitudes[first] - self.altitudes[second]))
+    def apart(self, first: Ints, second: Ints, times: Floats) -> Floats:
+        one, other = self._at(first, times), self._at(second, times)
+        return np.asarray(np.hypot(np.abs(one[0] - other[0]), one[1] - other[1]))
 
     def bound(
-        self, first: _Ints, second: _Ints, start: Floats, span: Floats
+        self, first: Ints, second: Ints, start: Floats, span: Floats
     ) -> tuple[Floats, Floats]:
         """A floor under each pair's distance in its interval, and a time at which to try it.
 
-        A path of length L that turns by T in all strays at most L T / 4, and at most L, from a
-        steady flight along its chord.
+        A flight of T seconds whose velocity changes by D in all strays at most T D / 4 from a
+        steady flight along its chord, and at most its own length.
         """
-        ends, strays = [], 0 * span
+        ends, strays = [], np.zeros((2, len(span)))
         for vehicles in (first, second):
-            points, turned = self.at(vehicles, np.array([start, start + span]))
-            ends.append(points)
-            strays += self.speeds[vehicles] * span * np.minimum((turned[1] - turned[0]) / 4, 1)
-        a, b = ends[0] - ends[1]
-        share = share_along(0 * a, a, b)
-        level = np.maximum(np.abs(a + share * (b - a)) - strays, 0)
-        return np.hypot(level, self.altitudes[first] - self.altitudes[second]), start + share * span
+            *where, swerved = self._at(vehicles, np.array([start, start + span]))
+            ends.append(where)
+            top_speeds = self._top_speeds[self.pieces.firsts[vehicles]]
+            changes = (swerved[:, 1] - swerved[:, 0]) / 4
+            strays += span * np.array([np.minimum(changes[0], top_speeds), changes[1]])
+        (a, b), (low, high) = (one - other for one, other in zip(*ends, strict=True))
+        level = np.abs(a + share_along(0 * a, a, b) * (b - a))
+        vertical = np.where(low * high > 0, np.minimum(np.abs(low), np.abs(high)), 0)
+        each_alone = np.hypot(*np.maximum([level, vertical] - strays, 0))
+        towards = -(a * (b - a).conj()).real - low * (high - low)
+        share = np.clip(towards / np.maximum(np.abs(b - a) ** 2 + (high - low) ** 2, 1e-300), 0, 1)
+        together = np.hypot(np.abs(a + share * (b - a)), low + share * (high - low))
+        return np.maximum(each_alone, together - np.hypot(*strays)), start + share * span
 
 
 def closest_approach(tours: Sequence[Tour]) -> Approach | None:
-    """All vehicles set out at time 0, and each counts until it is home. None for fewer than two.
+    """Each vehicle counts from its departure until it is home. None if no two are ever both up.
 
     Branch and bound over pairs and intervals of time. No interval is dropped unless it is proven
     to hold nothing nearer, to within a centimetre.
@@ -77,17 +75,22 @@ def closest_approach(tours: Sequence[Tour]) -> Approach | None:
     fleet = _Fleet(flying)
     best = (np.inf, 0.0, 0, 0)
 
-    def consider(first: _Ints, second: _Ints, times: Floats) -> None:
+    def consider(first: Ints, second: Ints, times: Floats) -> None:
         nonlocal best
         distances = fleet.apart(first, second, times)
         if distances[i := distances.argmin()] < best[0]:
             best = float(distances[i]), float(times[i]), int(first[i]), int(second[i])
 
     first, second = np.triu_indices(len(flying), 1)
-    start = np.zeros(len(first))
+    departures, returns = fleet.pieces.departures, fleet.pieces.returns
+    start = np.maximum(departures[first], departures[second])
+    span = np.minimum(returns[first], returns[second]) - start
+    is_up = span >= 0
+    first, second, start, span = first[is_up], second[is_up], start[is_up], span[is_up]
+    if not len(span):
+        return None
     consider(first, second, start)
-    span = np.minimum(fleet.durations[first], fleet.durations[second])
-    floor = np.abs(fleet.altitudes[first] - fleet.altitudes[second])
+    floor = fleet.bound(first, second, start, span)[0]
     stack: list[tuple[NDArray[Any], ...]] = [(floor, first, second, start, span)]
     while stack:
         intervals = stack.pop()
@@ -109,7 +112,7 @@ def approach_misstatements(plan: Plan, actual: Approach | None) -> Iterator[str]
     stated = plan.closest_approach
     if actual is None:
         if stated is not None:
-            yield "it gives a closest approach, though fewer than two vehicles fly"
+            yield "it gives a closest approach, though fewer than two vehicles fly at once"
     elif stated is None or not _holds(stated, plan.tours, actual.distance):
         given = "none" if stated is None else f"{stated.distance:.1f} m at {stated.time:.1f} s"
         yield (
@@ -120,7 +123,8 @@ def approach_misstatements(plan: Plan, actual: Approach | None) -> Iterator[str]
 
 def _holds(stated: Approach, tours: Sequence[Tour], least: float) -> bool:
     pair = [tour for tour in tours if tour.segments and tour.vehicle in stated.vehicles]
-    if len(pair) != 2 or not 0 <= stated.time <= min(tour.duration for tour in pair) + 1e-6:
+    is_up = (-1e-6 <= stated.time - tour.departure <= tour.duration + 1e-6 for tour in pair)
+    if len(pair) != 2 or not all(is_up):
         return False
     then = _Fleet(pair).apart(np.array([0]), np.array([1]), np.array([stated.time]))[0]
     return all(abs(stated.distance - value) <= 2 * _TOLERANCE for value in (then, least))

@@ -28,14 +28,15 @@ class Boundaries:
     def __init__(self, scenario: Scenario, clearance: float | None = None) -> None:
         """`clearance` replaces the scenario's."""
         places = [*scenario.no_fly, *filter(None, [scenario.geofence])]
-        self._names = [f"no-fly zone {quoted(zone.name)}" for zone in scenario.no_fly]
-        self._names.append("the geofence")
+        self.names = [f"no-fly zone {quoted(zone.name)}" for zone in scenario.no_fly]
+        self.names.append("the geofence")
         self._is_fence = np.arange(len(places)) >= len(scenario.no_fly)
         rings = [place.polygon or [(place.x, place.y)] for place in places]
         self._owners = np.repeat(np.arange(len(rings)), np.array([len(r) for r in rings], int))
         self._starts = np.array([complex(*corner) for ring in rings for corner in ring], complex)
         self._ends = np.array([complex(*c) for r in rings for c in (*r[1:], r[0])], complex)
-        kept = (scenario.clearance if clearance is None else clearance) - POSITION_TOLERANCE
+        self.clearance = scenario.clearance if clearance is None else clearance
+        kept = self.clearance - POSITION_TOLERANCE
         radii = np.array([place.radius for place in places], float)
         self._reaches = np.maximum(radii + kept, _LEAST_GAP)[self._owners]
         self._tree = shapely.STRtree(_boxes(self._starts, self._ends, self._reaches))
@@ -45,17 +46,20 @@ class Boundaries:
 
     def breach(self, path: Flown) -> str | None:
         """The name of a zone or fence that the path crosses, or comes too near."""
+        return next((self.names[index] for index in self.breaches(path)), None)
+
+    def breaches(self, path: Flown) -> list[int]:
+        """All of those, by their place in `no_fly`; the fence follows the last. At any height."""
         if not len(self._owners):
-            return None
-        for index in np.flatnonzero(self._encloses(path.points[0]) != self._is_fence):
-            return self._names[int(index)]
+            return []
+        round_start = np.flatnonzero(self._encloses(path.points[0]) != self._is_fence)
         bulges = np.minimum(path.lengths**2 * np.abs(path.curvatures) / 8, path.lengths / 2)
         piece, edge = self._tree.query(_boxes(path.points[:-1], path.points[1:], bulges))
         to_local = np.exp(-1j * path.headings[piece])
         a, b = ((end[edge] - path.points[piece]) * to_local for end in (self._starts, self._ends))
         gaps = _gaps(path.lengths[piece], path.curvatures[piece], a, b)
-        too_near = np.flatnonzero(~(gaps >= self._reaches[edge]))
-        return self._names[int(self._owners[edge[too_near[0]]])] if len(too_near) else None
+        too_near = self._owners[edge[~(gaps >= self._reaches[edge])]]
+        return list(dict.fromkeys([*round_start.tolist(), *too_near.tolist()]))
 
     def _encloses(self, point: complex) -> Floats:
         """For each outline, by the number of times that it winds round the point."""

@@ -64,8 +64,8 @@ class Flown:
             1j * heading
         ), heading + into * curvature
 
-    def after(self, distance: float) -> "Flown":
-        (point,), (heading,) = self.at(np.array([distance]))
-        lengths = np.diff(np.maximum(self.distances, distance))
-        rest = [Segment(*row) for row in zip(lengths, self.curvatures, strict=True)]
+    def between(self, first: float, last: float) -> "Flown":
+        (point,), (heading,) = self.at(np.array([first]))
+        lengths = np.diff(np.clip(self.distances, first, max(first, last)))
+        rest = [Segment(*row) for row in zip(lengths, self.curvatures, strict=True) if row[0]]
         return Flown(Pose(point.real, point.imag, float(np.angle(np.exp(1j * heading)))), rest)

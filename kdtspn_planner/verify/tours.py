@@ -4,32 +4,60 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from kdtspn_planner.model.places import zone_limits
 from kdtspn_planner.model.plan import Plan, Tour, lead_in_reach
+from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify.boundaries import Boundaries
+from kdtspn_planner.verify.flights import flight_faults, form_faults
 from kdtspn_planner.verify.flown import POSITION_TOLERANCE, Flown, is_turned
+from kdtspn_planner.verify.heights import Heights
 from kdtspn_planner.verify.visits import shortfalls
 
 
 def tour_faults(plan: Plan, paths: Sequence[Flown]) -> Iterator[str]:
-    scenario = plan.scenario
-    boundaries = Boundaries(scenario)
-    for aircraft, tour, path in zip(scenario.fleet, plan.tours, paths, strict=True):
-        for fault in _flight_faults(aircraft, tour, path):
+    """Each check relies on those before it, so only the first fault may be asked for."""
+    boundaries = Boundaries(plan.scenario)
+    for aircraft, tour, path in zip(plan.scenario.fleet, plan.tours, paths, strict=True):
+        for fault in _faults(plan, boundaries, aircraft, tour, path):
             yield f"{tour.vehicle} {fault}"
-        if aircraft.start is None and not tour.segments and not tour.regions:
-            continue  # it stays on the ground, where no zone applies
-        if reach := lead_in_reach(aircraft, plan.warnings):
-            culprit = Boundaries(scenario, clearance=0).breach(path)
-            if reach < path.length:
-                culprit = culprit or boundaries.breach(path.after(reach))
-        else:
-            culprit = boundaries.breach(path)
-        if culprit:
-            yield f"{tour.vehicle} breaches {culprit}"
 
 
-def _flight_faults(aircraft: Aircraft, tour: Tour, path: Flown) -> Iterator[str]:
+def _faults(
+    plan: Plan, boundaries: Boundaries, aircraft: Aircraft, tour: Tour, path: Flown
+) -> Iterator[str]:
+    scenario, heights = plan.scenario, None
+    yield from _path_faults(aircraft, tour, path)
+    yield from form_faults(scenario, aircraft, tour, path)
+    if aircraft.start is None and not tour.segments and not tour.regions:
+        return  # it stays on the ground, where no zone applies
+    if tour.profile:
+        heights = Heights(scenario, aircraft, tour)
+        yield from flight_faults(scenario, aircraft, tour, path, heights)
+    reach = lead_in_reach(aircraft, plan.warnings)
+    if reach:
+        yield from _breaches(scenario, Boundaries(scenario, clearance=0), path, heights, 0)
+    if not reach or reach < path.length:
+        yield from _breaches(scenario, boundaries, path, heights, reach)
+
+
+def _breaches(
+    scenario: Scenario, boundaries: Boundaries, path: Flown, heights: Heights | None, first: float
+) -> Iterator[str]:
+    """From `first` metres on."""
+    for index in boundaries.breaches(path.between(first, path.length) if first else path):
+        if heights and index < len(scenario.no_fly) and zone_limits(zone := scenario.no_fly[index]):
+            parts = (
+                path.between(max(begin, first), end)
+                for begin, end in heights.level_with(zone, boundaries.clearance)
+                if end >= first
+            )
+            if not any(index in boundaries.breaches(part) for part in parts):
+                continue
+        yield f"breaches {boundaries.names[index]}"
+
+
+def _path_faults(aircraft: Aircraft, tour: Tour, path: Flown) -> Iterator[str]:
     if not np.isfinite(path.points).all() or (path.lengths < 0).any():
         yield "has a negative or non-finite segment"
     if np.abs(path.curvatures).max() * aircraft.rho > 1 + 1e-12:

@@ -9,6 +9,8 @@ from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.places import Region
 from kdtspn_planner.model.plan import Plan, lead_in_reach
 from kdtspn_planner.verify.flown import POSITION_TOLERANCE, Floats, Flown, Points, is_turned
+from kdtspn_planner.verify.heights import HEIGHT_TOLERANCE
+from kdtspn_planner.verify.pieces import Pieces
 
 
 def shortfalls(regions: Sequence[Region], points: Points, margins: Floats) -> Floats:
@@ -40,11 +42,15 @@ class Visits:
         self._astray: list[str] = []
         self._misstated: list[str] = []
         self._claims: list[tuple[str, str]] = []  # vehicle and region
-        points, margins = [], []
+        points, margins, altitudes = [], [], []
         for aircraft, tour, path in zip(scenario.fleet, plan.tours, paths, strict=True):
             rows = [(one.x, one.y, one.heading, one.time) for one in tour.waypoints]
             x, y, stated_headings, times = np.array(rows).reshape(-1, 4).T
-            distances = times * tour.speed
+            distances, levels = times * tour.speed, np.full(len(times), -np.inf)
+            if tour.profile:
+                pieces = Pieces([tour])
+                at = pieces.locate(np.zeros(len(times), np.intp), tour.departure + times)
+                distances, levels = pieces.starts[at[0]] + at[1], pieces.altitude(*at)
             flown, headings = path.at(distances)
             offsets = np.abs([flown.real - x, flown.imag - y])
             if not (offsets <= POSITION_TOLERANCE).all():
@@ -62,17 +68,22 @@ class Visits:
                     f"{tour.vehicle} visits {quoted(unknown[0])}, which is no region"
                 )
             reach = lead_in_reach(aircraft, plan.warnings)
-            for waypoint, point, distance in zip(
-                tour.waypoints, flown.tolist(), distances.tolist(), strict=True
+            for waypoint, point, distance, altitude in zip(
+                tour.waypoints, flown.tolist(), distances.tolist(), levels.tolist(), strict=True
             ):
                 for name in filter(self._regions.__contains__, waypoint.regions):
                     self._claims.append((tour.vehicle, name))
                     points.append(point)
+                    altitudes.append(altitude)
                     margins.append(0 if reach and distance <= reach else scenario.visit_margin)
         claimed = [self._regions[name] for _, name in self._claims]
-        self._shortfalls = shortfalls(
-            claimed, np.array(points, complex), np.array(margins, float)
-        ).tolist()
+        spots = np.array(points, complex)
+        self._shortfalls = shortfalls(claimed, spots, np.array(margins, float)).tolist()
+        if scenario.flight_keys:
+            heights = np.array(altitudes) - scenario.ground_at(spots.real, spots.imag)
+            for index in np.flatnonzero(~(heights >= scenario.band[0] - HEIGHT_TOLERANCE)):
+                vehicle, name = self._claims[index]
+                self._astray.append(f"{vehicle} is parked or below min_height at {quoted(name)}")
 
     def faults(self) -> Iterator[str]:
         yield from self._astray

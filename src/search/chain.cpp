@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "search/delay.hpp"
+
 namespace kdtspn {
 namespace {
 
@@ -48,6 +50,8 @@ void Chain::start(const std::vector<int>& sites, bool is_ring, Random& random) {
     before.held_cost = static_cast<float>(
         frame_.scale *
         (from.leg.length + (from.next == slot.site ? 0 : tours[from.next].leg.length)));
+    if (is_windy())
+      before.held_cost += wind_cost(before, slot, from.spot.pose.at, tours[slot.site].spot.pose.at);
     share_circle(before, slot, random);
   }
   if (is_ring) slots_[0].shared_in = slots_[size_ - 1].shared_in;
@@ -128,6 +132,24 @@ const Detour* Chain::detour_between(const Slot& from, const Slot& to) const {
   return waypoint.next == to.site ? waypoint.leg.detour.get() : nullptr;
 }
 
+// The batch gives lengths. What the wind adds is much the same for a leg as for its chord.
+float Chain::wind_cost(const Slot& from, const Slot& to, Vec start, Vec end) const {
+  const Problem& problem = tours_->problem();
+  if (problem.sites[from.site].ends_open_tour) return 0;
+  return static_cast<float>(frame_.scale * problem.fleet[tour_].speed *
+                            wind_delay(problem, tour_, to.site, start, end));
+}
+
+void Chain::add_wind(Slot& from, const Slot& to) const {
+  const auto place = [&](const Stage& stage, int i) {
+    return frame_.origin + (1 / frame_.scale) * Vec{stage.x[i], stage.y[i]};
+  };
+  for (int i = 0; i < kChoices; ++i) {
+    for (int j = 0; j < kChoices; ++j)
+      from.costs[kChoices * i + j] += wind_cost(from, to, place(from.stage, i), place(to.stage, j));
+  }
+}
+
 void Chain::measure(Slot& from, const Slot& to) {
   const Problem& problem = tours_->problem();
   const Detour* detour = detour_between(from, to);
@@ -135,6 +157,7 @@ void Chain::measure(Slot& from, const Slot& to) {
     std::fill_n(from.costs, kChoices * kChoices, 0.F);
   } else if (rho_ == 0) {
     problem.batch.straight_grid(from.stage, to.stage, from.costs);
+    if (is_windy()) add_wind(from, to);
     return;
   } else if (detour || from.is_fixed || to.is_fixed) {
     // These costs are a sum of one term for each end, so two rows of lengths give them all.
@@ -151,6 +174,7 @@ void Chain::measure(Slot& from, const Slot& to) {
   } else {
     problem.batch.dubins_grid(from.stage, to.stage, from.costs);
   }
+  if (is_windy()) add_wind(from, to);
   from.costs[0] = from.held_cost;
   from.cleared = 1;
   from.collisions = 0;
@@ -219,7 +243,8 @@ bool Chain::forbid_collisions() {
     const Slot& to = slots_[s + 1];
     const int entry = kChoices * from.picked + to.picked;
     if ((from.cleared >> entry & 1) || problem.sites[from.site].ends_open_tour) continue;
-    if (!tours_->router().may_collide(from.site, to.site, rho_ * from.costs[entry])) continue;
+    const double longest = is_windy() ? kInfinity : rho_ * from.costs[entry];
+    if (!tours_->router().may_collide(from.site, to.site, longest)) continue;
     const Pose start = realise(problem.sites[from.site].area, from.choices[from.picked]).pose;
     const Pose end = realise(problem.sites[to.site].area, to.choices[to.picked]).pose;
     const Detour* detour = detour_between(from, to);
@@ -250,7 +275,7 @@ Leg Chain::join(const Slot& from, const Spot& start, const Slot& to, const Spot&
                 : tours_->router().resolve(hop, false);
 }
 
-// Measures the new chain exactly, and keeps it if it is shorter.
+// Measures the new chain exactly, and keeps it if it is quicker.
 bool Chain::apply(bool is_ring) {
   Tours& tours = *tours_;
   if (is_ring) slots_[size_ - 1].moved = slots_[0].moved;
@@ -261,6 +286,9 @@ bool Chain::apply(bool is_ring) {
     spots_[s] = slot.moved ? realise(tours.problem().sites[slot.site].area, slot.choices[0])
                            : tours[slot.site].spot;
   }
+  const auto metres = [&](const Leg& leg) {
+    return leg.length + leg.delay * tours.problem().fleet[tour_].speed;
+  };
   double gain = 0;
   std::optional<Spot> home_spot;
   for (std::size_t s = 0; s + 1 < size_; ++s) {
@@ -268,12 +296,13 @@ bool Chain::apply(bool is_ring) {
     const Slot& to = slots_[s + 1];
     if (!from.moved && !to.moved) continue;
     legs_[s] = join(from, spots_[s], to, spots_[s + 1]);
-    gain += tours[from.site].leg.length - legs_[s].length;
+    const Hop hop{tour_, from.site, to.site, spots_[s].pose, spots_[s + 1].pose};
+    tours.router().time(hop, legs_[s]);
+    gain += metres(tours[from.site].leg) - metres(legs_[s]);
     const int home = tours[from.site].next;
     if (home == to.site) continue;
-    gain += tours[home].leg.length;
-    home_spot = spot_on_leg(
-        tours, home, {tour_, from.site, to.site, spots_[s].pose, spots_[s + 1].pose}, legs_[s]);
+    gain += metres(tours[home].leg);
+    home_spot = spot_on_leg(tours, home, hop, legs_[s]);
     if (!home_spot) return false;
   }
   if (!(gain > 0)) return true;

@@ -44,6 +44,9 @@ class Chain {
   void start(const std::vector<int>& sites, bool is_ring, Random& random);
   void share_circle(Slot& a, Slot& b, Random& random);
   void draw(Slot& slot, double spread, Random& random);
+  bool is_windy() const { return !tours_->problem().fleet[tour_].pace.is_still(); }
+  float wind_cost(const Slot& from, const Slot& to, Vec start, Vec end) const;
+  void add_wind(Slot& from, const Slot& to) const;
   void measure(Slot& from, const Slot& to);
   float propagate(int first_choice, bool is_ring);
   void pick(bool is_ring);

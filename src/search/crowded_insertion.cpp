@@ -128,7 +128,7 @@ bool CrowdedInsertion::adopt(Tours& tours, int region, const std::vector<int>& l
   bound_gaps(tours, region, legs, pricing, random);
   for (const Gap& gap : gaps_) {
     if (gap.cost <= 0 && !area.is_point() && tours[gap.after].leg.has_track() &&
-        area.touched_by(tours.track(gap.after))) {
+        tours.is_flown(tours[gap.after].tour) && area.touched_by(tours.track(gap.after))) {
       tours.ride(region, gap.after);
       return true;
     }

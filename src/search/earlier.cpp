@@ -49,7 +49,7 @@ class Retracer {
     if (1.0 * tours_.orphans.size() * tours_.waypoint_count() > kMostCrossingTests) return;
     for (int tour = 0; tour < problem_.tour_count(); ++tour) {
       tours_.for_each_waypoint(tour, [&](int site) {
-        if (!tours_[site].leg.has_track()) return;
+        if (!tours_[site].leg.has_track() || !tours_.is_flown(tour)) return;
         const Track& track = tours_.track(site);
         for (const int region : tours_.orphans) {
           if (tours_.host_of(region) == kNone && problem_.sites[region].area.touched_by(track))

@@ -94,7 +94,8 @@ void follow_rows(Tours& tours, Random& random) {
   while (!entries.empty()) {
     int tour = 0;
     for (int other = 1; other < problem.tour_count(); ++other) {
-      if (tours.duration(other) < tours.duration(tour)) tour = other;
+      if (tours.duration(other) + tours.wait(other) < tours.duration(tour) + tours.wait(tour))
+        tour = other;
     }
     int after = tours[problem.home_of(tour)].previous;
     const Pose& from = tours[after].spot.pose;

@@ -28,6 +28,9 @@ struct Leg {
   double length = 0;
   DubinsPath path;
   std::shared_ptr<const Detour> detour;
+  // Its duration is length / speed + delay; see delay.hpp. Router::time() works that out.
+  double delay = 0;
+  bool is_timed = false;
 
   bool has_track() const {
     return kind == Kind::kStraight || kind == Kind::kDirect || kind == Kind::kDetour;

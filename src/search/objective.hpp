@@ -15,14 +15,17 @@ inline constexpr double kMildRangeWeight = 3;
 struct Score {
   double latest_return = 0;
   double total_duration = 0;
-  double overrun = 0;  // seconds flown beyond max_length
+  double overrun = 0;  // seconds flown beyond max_length or max_time
   int blocked_legs = 0;
 
   explicit Score(const Tours& tours) {
     for (int tour = 0; tour < tours.problem().tour_count(); ++tour) {
+      if (!tours.is_flown(tour)) continue;
       const Aircraft& aircraft = tours.problem().fleet[tour];
-      latest_return = std::max(latest_return, tours.duration(tour));
-      total_duration += tours.duration(tour);
+      const double duration = tours.duration_if_flown(tour);
+      latest_return = std::max(latest_return, duration + tours.wait(tour));
+      total_duration += duration;
+      overrun += std::max(duration - aircraft.max_time, 0.0);
       overrun += std::max(tours.tally(tour).length - aircraft.max_length, 0.0) / aircraft.speed;
       blocked_legs += tours.tally(tour).blocked_legs;
     }
@@ -51,7 +54,7 @@ inline double energy(const Tours& tours, int sharpness, double total_weight,
   if (count > 1 && sharpness < kSharpest && score.latest_return > 0) {
     mean = 0;
     for (int tour = 0; tour < count; ++tour) {
-      double power = tours.duration(tour) / score.latest_return;
+      double power = tours.finish(tour) / score.latest_return;
       for (int i = 0; i < sharpness; ++i) power = power > 1e-9 ? power * power : 0;
       mean += power / count;
     }

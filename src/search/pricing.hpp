@@ -13,6 +13,7 @@ struct Pricing {
 
   // In seconds.
   double of(const Tours& tours, int tour, double extra_length) const {
+    if (tours.problem().has_conditions) return of_whole_flight(tours, tour, extra_length);
     const Aircraft& aircraft = tours.problem().fleet[tour];
     const double before = tours.tally(tour).length;
     const auto added_beyond = [&](double limit) {
@@ -21,6 +22,21 @@ struct Pricing {
     return (extra_length + lateness_weight * added_beyond(latest_return * aircraft.speed) +
             kRangeWeight * added_beyond(aircraft.max_length)) /
            aircraft.speed;
+  }
+
+ private:
+  double of_whole_flight(const Tours& tours, int tour, double extra_length) const {
+    const Aircraft& aircraft = tours.problem().fleet[tour];
+    const double extra = extra_length / aircraft.speed;
+    const double duration = tours.duration_if_flown(tour) + extra;
+    const bool is_flown = tours.is_flown(tour);
+    const auto added = [&](double beyond) {
+      return std::max(0.0, is_flown ? std::min(extra, beyond) : beyond);
+    };
+    const double too_far = tours.tally(tour).length + extra_length - aircraft.max_length;
+    return (is_flown ? extra : duration) +
+           lateness_weight * added(duration + tours.wait(tour) - latest_return) +
+           kRangeWeight * (added(too_far / aircraft.speed) + added(duration - aircraft.max_time));
   }
 };
 

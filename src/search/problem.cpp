@@ -24,11 +24,14 @@ constexpr double kSmallZone = 2;
 }  // namespace
 
 Problem::Problem(const std::vector<Place>& regions, std::vector<Aircraft> aircraft,
-                 std::vector<Airspace::Outline> outlines, const BatchRoutines& routines)
+                 std::vector<Airspace::Outline> outlines, const BatchRoutines& routines,
+                 const std::optional<Conditions>& conditions)
     : region_count(static_cast<int>(regions.size())),
       fleet(std::move(aircraft)),
       airspace(std::move(outlines)),
       batch(routines),
+      has_conditions(conditions.has_value()),
+      land(conditions ? conditions->land : Conditions::Land{}),
       landmarks_(large_outlines(
           airspace, airspace.outlines().size() > kFewZones ? kSmallZone * fleet[0].rho : 0)),
       ways_round_(airspace.is_open() ? 0 : regions.size() + 2 * fleet.size()) {
@@ -38,6 +41,10 @@ Problem::Problem(const std::vector<Place>& regions, std::vector<Aircraft> aircra
     centres.push_back(region.area.centre());
   }
   neighbours = nearest_neighbours(centres, kNeighbours);
+  if (conditions) queues = conditions->queues;
+  if (queues.empty()) queues.emplace_back(fleet.size(), 0.0);
+  for (std::size_t i = 0; conditions && i < conditions->tolls.size(); ++i)
+    sites[i].toll = conditions->tolls[i];
 
   std::vector<Pose> fixed_poses;
   for (const Aircraft& one : fleet) {
@@ -71,6 +78,14 @@ Problem::Problem(const std::vector<Place>& regions, std::vector<Aircraft> aircra
   }
   if (crowded_share > 0) neighbours = nearest_neighbours(centres, kNeighboursInACrowd);
   span += kTau * roadmaps_.back()->rho();
+}
+
+bool Problem::flies_alike(int tour, int other) const {
+  const Aircraft& a = fleet[tour];
+  const Aircraft& b = fleet[other];
+  return class_of(tour) == class_of(other) &&
+         (!has_conditions || (a.speed == b.speed && a.climber.climb_rate == b.climber.climb_rate &&
+                              a.climber.sink_rate == b.climber.sink_rate));
 }
 
 // An open tour may begin or end in a dead end, and so may the poses just inside it.

@@ -8,6 +8,7 @@
 #include "airspace/memo.hpp"
 #include "airspace/way.hpp"
 #include "geometry/area.hpp"
+#include "heights/climb.hpp"
 
 namespace kdtspn {
 
@@ -18,12 +19,32 @@ struct Place {
 
 struct Aircraft {
   double rho;
-  double speed;
+  double speed;  // over the ground, on average
   double max_length;
   Place base;
   std::optional<double> runway;
   std::optional<Pose> start;
-  double flown = 0;  // metres, on the way to `start`
+  double flown = 0;  // metres, on the way to `start` and on from the base
+
+  // For whole flights:
+  Pace pace{1, {}};
+  double delay = 0;  // seconds that the metres `flown` take beyond flown / speed
+  double max_time = kInfinity;
+  bool may_stay = false;  // with no region it does not fly, though it has a `start`
+  Climber climber{};
+};
+
+// What whole flights add to a problem, beside their aircraft.
+struct Conditions {
+  struct Land {
+    std::shared_ptr<const Relief> relief;  // null where heights cannot matter
+    double step = 1;                       // between the samples of a leg
+  };
+  Land land;
+  // Orders in which the airfields may be used, as the seconds that each aircraft loses by waiting
+  // for its take-off, and by having to land before others. Each search keeps to one.
+  std::vector<std::vector<double>> queues;
+  std::vector<double> tolls;  // for each region: seconds that it was found to cost beyond estimates
 };
 
 // A site is somewhere that a tour can have a waypoint. The regions come first, then each
@@ -33,6 +54,7 @@ struct Site : Place {
   bool ends_open_tour = false;
   bool starts_open_tour = false;
   bool is_crowded = false;  // a small region with others nearer than a turn is wide
+  double toll = 0;          // see Conditions
   double room = kInfinity;  // between the area and the nearest forbidden boundary
 
   bool is_fixed() const { return heading && area.is_point(); }
@@ -43,7 +65,8 @@ struct Site : Place {
 class Problem {
  public:
   Problem(const std::vector<Place>& regions, std::vector<Aircraft> fleet,
-          std::vector<Airspace::Outline> outlines, const BatchRoutines& batch);
+          std::vector<Airspace::Outline> outlines, const BatchRoutines& batch,
+          const std::optional<Conditions>& conditions);
   Problem(const Problem&) = delete;
   Problem& operator=(const Problem&) = delete;
 
@@ -53,6 +76,8 @@ class Problem {
   bool is_region(int site) const { return site < region_count; }
   // Aircraft of one class have the same rho.
   int class_of(int tour) const { return classes_[tour]; }
+  // Whether a leg of one tour is as good a leg of the other, with the same delay.
+  bool flies_alike(int tour, int other) const;
   double rho() const { return roadmaps_.back()->rho(); }  // the widest
   const Roadmap& roadmap(int tour) const { return *roadmaps_[class_of(tour)]; }
 
@@ -68,6 +93,9 @@ class Problem {
   const std::vector<Aircraft> fleet;
   const Airspace airspace;
   const BatchRoutines& batch;
+  const bool has_conditions;
+  const Conditions::Land land;
+  std::vector<std::vector<double>> queues;  // at least one
   std::vector<Site> sites;
   std::vector<std::vector<int>> neighbours;  // of each region, among the regions
   double crowded_share = 0;                  // of the regions

@@ -70,7 +70,8 @@ bool Recreate::ride_or_rank_gaps(Tours& tours, int region, int only_tour, Random
     double via = distance(a, area.centre()) + distance(area.centre(), b) - 2 * area.radius();
     const bool may_cross =
         via <= from.leg.length + 2 * Area::kTouch && (curved || !area.is_point());
-    if (may_cross && from.leg.has_track() && area.touched_by(tours.track(after))) {
+    if (may_cross && from.leg.has_track() && tours.is_flown(from.tour) &&
+        area.touched_by(tours.track(after))) {
       tours.ride(region, after);
       return true;
     }

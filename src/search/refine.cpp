@@ -68,7 +68,9 @@ bool Refine::drop_needless(Tours& tours) {
     const double length = tours[before].leg.length + tours[site].leg.length;
     Leg leg = tours.router().sketch(hop);
     if (!leg.has_track() || leg.length > length + Area::kTouch) continue;
-    if (is_region) {
+    // An aircraft's last waypoint is what makes it fly.
+    const bool is_last = problem.fleet[hop.tour].may_stay && tours.tally(hop.tour).size == 1;
+    if (is_region && !is_last) {
       if (!place.area.touched_by(tours.router().track(hop, leg))) continue;
       tours.remove(site);
       tours.orphans.pop_back();

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "search/delay.hpp"
+
 namespace kdtspn {
 namespace {
 
@@ -156,6 +158,13 @@ Leg Router::resolve(const Hop& hop, bool thorough) {
                             thorough ? Effort::kThorough : Effort::kQuick);
   if (way && take_if_shorter(way->gates[0])) memory = {best.detour};
   return best;
+}
+
+void Router::time(const Hop& hop, Leg& leg) const {
+  if (!problem_->has_conditions || leg.is_timed) return;
+  if (!leg.has_track()) track_.assign(1, Piece::line(hop.from.at, hop.to.at));
+  leg.delay = delay_of(*problem_, hop, leg, leg.has_track() ? track(hop, leg) : track_);
+  leg.is_timed = true;
 }
 
 const Track& Router::track(const Hop& hop, const Leg& leg) const {

@@ -31,6 +31,9 @@ class Router {
   // Moves and drops a detour's gates, by trial, to shorten it. Other legs come back as they are.
   Leg pull_taut(const Hop& hop, const Leg& leg, Random& random);
 
+  // Sets the leg's delay, if it may have one and that is not yet known.
+  void time(const Hop& hop, Leg& leg) const;
+
   std::optional<Way> find_way(int tour, const std::vector<Stop>& stops, double shorter_than,
                               Effort effort) {
     return kdtspn::find_way(problem_->roadmap(tour), stops, shorter_than, effort, work_);

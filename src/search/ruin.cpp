@@ -28,7 +28,7 @@ int Ruin::pick_region(const Tours& tours, Random& random) {
   int latest = 0;
   for (int tour = 1; tour < problem.tour_count(); ++tour) {
     const auto urgency = [&](int one) {
-      return std::pair{tours.tally(one).blocked_legs > 0, tours.duration(one)};
+      return std::pair{tours.blocked_legs(one) > 0, tours.finish(one)};
     };
     if (urgency(tour) > urgency(latest)) latest = tour;
   }

@@ -45,7 +45,7 @@ constexpr double kHottestCrowd = 0.65;
 }  // namespace
 
 Search::Search(const Problem& problem, std::uint64_t seed)
-    : tours_(problem),
+    : tours_(problem, Random(~seed).below(problem.queues.size())),
       random_(seed),
       ruin_(problem),
       reconnect_(problem),
@@ -100,7 +100,7 @@ bool Search::mend(Effort effort) {
   int from = kNone;
   int seen = 0;
   for (int tour = 0; tour < tours_.problem().tour_count(); ++tour) {
-    if (tours_.tally(tour).blocked_legs == 0) continue;
+    if (tours_.blocked_legs(tour) == 0) continue;
     tours_.for_each_waypoint(tour, [&](int site) {
       if (tours_[site].leg.kind == Leg::Kind::kBlocked && random_.below(++seen) == 0) from = site;
     });

@@ -1,7 +1,6 @@
 // One line of simulated annealing over ruin, recreate and refine. Python runs several and picks.
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 
 #include "search/earlier.hpp"
@@ -10,13 +9,9 @@
 #include "search/recreate.hpp"
 #include "search/refine.hpp"
 #include "search/ruin.hpp"
+#include "search/stop_flag.hpp"
 
 namespace kdtspn {
-
-// Lets one thread end the annealing of others.
-struct StopFlag {
-  std::atomic<bool> is_set{false};
-};
 
 // One stretch of annealing. It ends after `steps` or `seconds`, whichever comes first.
 struct Cooling {

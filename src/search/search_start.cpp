@@ -57,8 +57,9 @@ void Search::adopt_evenly() {
   const Problem& problem = tours_.problem();
   random_.shuffle(tours_.orphans);
   while (!tours_.orphans.empty()) {
-    recreate_.keep_within(kEvenSlack * Score(tours_).total_duration / problem.tour_count(),
-                          kUnevenWeight);
+    double total = 0;
+    for (int tour = 0; tour < problem.tour_count(); ++tour) total += tours_.finish(tour);
+    recreate_.keep_within(kEvenSlack * total / problem.tour_count(), kUnevenWeight);
     recreate_.adopt_in_crowd(tours_, random_);
   }
   tours_.resolve_guessed_legs();

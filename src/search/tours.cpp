@@ -5,8 +5,9 @@
 
 namespace kdtspn {
 
-Tours::Tours(const Problem& problem)
+Tours::Tours(const Problem& problem, int queue)
     : problem_(&problem),
+      waits_(&problem.queues[queue]),
       router_(problem),
       waypoints_(problem.sites.size()),
       rides_(problem.region_count),
@@ -21,6 +22,7 @@ Tours::Tours(const Problem& problem)
       set_spot(site, {make_pose(place.free_point, place.heading.value_or(0))});
     }
     tallies_.edit(tour).length = problem.fleet[tour].flown;
+    tallies_.edit(tour).delay = problem.fleet[tour].delay;
     link(first, home);
     link(home, first);
     sketch_leg(first);
@@ -42,6 +44,7 @@ void Tours::link(int from, int to) {
 void Tours::count_leg(const Waypoint& waypoint, int times) {
   Tally& tally = tallies_.edit(waypoint.tour);
   tally.length += times * waypoint.leg.length;
+  tally.delay += times * waypoint.leg.delay;
   if (waypoint.leg.kind == Leg::Kind::kBlocked) tally.blocked_legs += times;
 }
 
@@ -57,13 +60,15 @@ void Tours::insert(int region, int after, const Spot& spot) {
 }
 
 void Tours::set_leg(int from, Leg leg) {
+  if (problem_->has_conditions) router_.time(hop(from), leg);
   Waypoint& waypoint = waypoints_.edit(from);
   count_leg(waypoint, -1);
   waypoint.leg = std::move(leg);
   count_leg(waypoint, 1);
   int rider = std::exchange(waypoint.first_rider, kNone);
   if (rider == kNone) return;
-  const Track* crossed = waypoint.leg.has_track() ? &track(from) : nullptr;
+  const Track* crossed =
+      waypoint.leg.has_track() && is_flown(waypoint.tour) ? &track(from) : nullptr;
   while (rider != kNone) {
     const int following = rides_[rider].next;
     if (crossed && problem_->sites[rider].area.touched_by(*crossed)) {
@@ -148,8 +153,7 @@ void Tours::place(int tour, const std::vector<Visit>& visits, std::vector<int>& 
     const bool is_intact = before.backwards == visit.backwards &&
                            (visit.backwards ? from.previous : from.next) == visit.site;
     if (!is_intact) disturbed.insert(disturbed.end(), {before.site, visit.site});
-    if (!is_intact || visit.backwards ||
-        problem_->class_of(from.tour) != problem_->class_of(tour)) {
+    if (!is_intact || visit.backwards || !problem_->flies_alike(from.tour, tour)) {
       stale_legs.push_back(before.site);
     }
     if (from.tour != tour) {

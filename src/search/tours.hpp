@@ -26,7 +26,8 @@ class Tours {
   };
   struct Tally {
     double length = 0;
-    int size = 0;  // waypoints in regions
+    double delay = 0;  // seconds beyond length / speed
+    int size = 0;      // waypoints in regions
     int blocked_legs = 0;
   };
   // A waypoint in a new order, and whether it is now flown the other way.
@@ -35,14 +36,25 @@ class Tours {
     bool backwards;
   };
 
-  explicit Tours(const Problem& problem);
+  Tours(const Problem& problem, int queue);
 
   const Problem& problem() const { return *problem_; }
   Router& router() { return router_; }
   const Router& router() const { return router_; }
   const Waypoint& operator[](int site) const { return waypoints_[site]; }
   const Tally& tally(int tour) const { return tallies_[tour]; }
-  double duration(int tour) const { return tally(tour).length / problem_->fleet[tour].speed; }
+  // An aircraft that may stay at home does so unless it has a waypoint. No region rides on it then.
+  bool is_flown(int tour) const { return !problem_->fleet[tour].may_stay || tally(tour).size > 0; }
+  int blocked_legs(int tour) const { return is_flown(tour) ? tally(tour).blocked_legs : 0; }
+  double duration_if_flown(int tour) const {
+    return tally(tour).length / problem_->fleet[tour].speed + tally(tour).delay;
+  }
+  double duration(int tour) const { return is_flown(tour) ? duration_if_flown(tour) : 0; }
+  double wait(int tour) const { return (*waits_)[tour]; }
+  // When the fleet can be home, as far as this tour decides it.
+  double finish(int tour) const {
+    return is_flown(tour) ? duration_if_flown(tour) + wait(tour) : 0;
+  }
   std::vector<double> lengths() const;
   int waypoint_count() const { return total_[0]; }
   bool is_waypoint(int site) const { return waypoints_[site].tour != kNone; }
@@ -121,6 +133,7 @@ class Tours {
   void place(int tour, const std::vector<Visit>& visits, std::vector<int>& stale_legs);
 
   const Problem* problem_;
+  const std::vector<double>* waits_;
   Router router_;
   Journal<Waypoint> waypoints_;
   Journal<Ride> rides_;

@@ -1,54 +1,19 @@
 // The Python face of the kernel; kdtspn_planner/_kernel.pyi documents it.
-#include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
-#include <pybind11/stl.h>
-
 #include <algorithm>
-#include <stdexcept>
-#include <tuple>
 
 #include "airspace/way_out.hpp"
 #include "batch/frame.hpp"
+#include "bindings/rows.hpp"
 #include "bounds/bounds.hpp"
 #include "search/export.hpp"
 #include "search/search.hpp"
 
-namespace py = pybind11;
 using namespace kdtspn;
 
 namespace {
 
-using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
-using Point = std::array<double, 2>;
-using Triple = std::array<double, 3>;
-using PlaceRow = std::tuple<std::vector<Point>, double, Point>;
 using AircraftRow = std::tuple<double, double, double, PlaceRow, std::optional<double>,
                                std::optional<Triple>, double>;
-using OutlineRow = std::pair<std::vector<Point>, double>;
-using MarkRow = std::pair<Triple, int>;
-using Unlocked = py::call_guard<py::gil_scoped_release>;
-
-Pose to_pose(const double* row) { return make_pose({row[0], row[1]}, row[2]); }
-
-std::vector<Vec> to_corners(const std::vector<Point>& points) {
-  if (points.empty()) throw std::invalid_argument("a shape needs at least one point");
-  std::vector<Vec> corners;
-  for (const auto& [x, y] : points) corners.push_back({x, y});
-  return corners;
-}
-
-Place to_place(const PlaceRow& row) {
-  const auto& [points, radius, free_point] = row;
-  const std::vector<Vec> corners = to_corners(points);
-  return {corners.size() == 1 ? Area(corners[0], radius) : Area(corners),
-          {free_point[0], free_point[1]}};
-}
-
-std::vector<Airspace::Outline> to_outlines(const std::vector<OutlineRow>& rows) {
-  std::vector<Airspace::Outline> outlines;
-  for (const auto& [points, reach] : rows) outlines.push_back({to_corners(points), reach});
-  return outlines;
-}
 
 std::vector<double> start_from(Search& search, const std::vector<std::vector<MarkRow>>& rows) {
   const Problem& problem = search.tours().problem();
@@ -68,8 +33,18 @@ std::vector<double> start_from(Search& search, const std::vector<std::vector<Mar
 std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows,
                                       const std::vector<AircraftRow>& fleet_rows,
                                       const std::vector<OutlineRow>& outline_rows,
-                                      const std::string& instruction_set) {
+                                      const std::string& instruction_set,
+                                      const std::vector<FlightTerms>& terms,
+                                      const std::optional<Conditions>& conditions) {
   if (fleet_rows.empty()) throw std::invalid_argument("the fleet is empty");
+  if (terms.size() != (conditions ? fleet_rows.size() : 0))
+    throw std::invalid_argument("conditions need terms for each aircraft");
+  if (conditions && conditions->tolls.size() > region_rows.size())
+    throw std::invalid_argument("there are more tolls than regions");
+  for (std::size_t i = 0; conditions && i < conditions->queues.size(); ++i) {
+    if (conditions->queues[i].size() != fleet_rows.size())
+      throw std::invalid_argument("a queue needs a wait for each aircraft");
+  }
   py::gil_scoped_release unlocked;
   std::vector<Place> regions;
   for (const PlaceRow& row : region_rows) regions.push_back(to_place(row));
@@ -78,8 +53,17 @@ std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows,
     fleet.push_back({rho, speed, max_length, to_place(base), runway, std::nullopt, flown});
     if (start) fleet.back().start = to_pose(start->data());
   }
+  for (std::size_t i = 0; i < terms.size(); ++i) {
+    Aircraft& one = fleet[i];
+    one.pace = Pace(one.speed, terms[i].wind);
+    one.speed = one.pace.mean_speed();
+    one.delay = terms[i].fixed_seconds - one.flown / one.speed;
+    one.max_time = terms[i].max_time;
+    one.may_stay = terms[i].may_stay;
+    one.climber = terms[i].climber;
+  }
   return std::make_unique<Problem>(regions, std::move(fleet), to_outlines(outline_rows),
-                                   routines_named(instruction_set));
+                                   routines_named(instruction_set), conditions);
 }
 
 std::size_t count_pairs(const Array& starts, const Array& ends) {
@@ -190,8 +174,11 @@ PYBIND11_MODULE(_kernel, module) {
           },
           Unlocked());
 
+  bind_flights(module);
+
   py::class_<Problem>(module, "Problem")
-      .def(py::init(&make_problem))
+      .def(py::init(&make_problem), py::arg(), py::arg(), py::arg(), py::arg(),
+           py::arg("terms") = std::vector<FlightTerms>(), py::arg("conditions") = py::none())
       .def_readonly("crowded_share", &Problem::crowded_share);
 
   py::class_<StopFlag>(module, "StopFlag")
@@ -255,6 +242,14 @@ PYBIND11_MODULE(_kernel, module) {
            [](Search& search) {
              search.return_to_best();
              return search.tours().lengths();
+           })
+      .def("best_durations",
+           [](Search& search) {
+             search.return_to_best();
+             std::vector<double> durations;
+             for (int tour = 0; tour < search.tours().problem().tour_count(); ++tour)
+               durations.push_back(search.tours().duration(tour));
+             return durations;
            })
       .def("agreement",
            [](const Search& search, const Search& other) {

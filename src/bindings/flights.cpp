@@ -1,0 +1,138 @@
+// The bindings for heights and traffic; kdtspn_planner/_kernel.pyi documents them.
+#include "bindings/rows.hpp"
+#include "heights/bender.hpp"
+#include "traffic/traffic.hpp"
+
+namespace kdtspn {
+namespace {
+
+using Cells = py::array_t<float, py::array::c_style | py::array::forcecast>;
+using LayerRow = std::tuple<OutlineRow, Point, Point>;
+
+Span to_span(Point pair) {
+  return {std::clamp(pair[0], -kSkyHigh, kSkyHigh), std::clamp(pair[1], -kSkyHigh, kSkyHigh)};
+}
+
+py::ssize_t count_rows(const Array& rows, int columns) {
+  if (rows.ndim() != 2 || rows.shape(1) != columns)
+    throw std::invalid_argument("the rows must have " + std::to_string(columns) + " columns");
+  return rows.shape(0);
+}
+
+Ground make_ground(const Cells& highest, const std::optional<Cells>& lowest,
+                   const std::array<std::array<double, 10>, 2>& to_cell, double cell_size,
+                   double reach) {
+  if (highest.ndim() != 2 || (lowest && lowest->size() != highest.size()))
+    throw std::invalid_argument("highest and lowest must be grids of one shape");
+  const auto values = [](const Cells& cells) {
+    return std::vector<float>(cells.data(), cells.data() + cells.size());
+  };
+  return {static_cast<int>(highest.shape(0)),
+          static_cast<int>(highest.shape(1)),
+          values(highest),
+          lowest ? values(*lowest) : std::vector<float>(),
+          to_cell,
+          cell_size,
+          reach};
+}
+
+std::shared_ptr<Relief> make_relief(std::optional<Ground> ground, Point band,
+                                    const std::vector<LayerRow>& rows) {
+  std::vector<Layer> layers;
+  for (const auto& [outline, heights, altitudes] : rows)
+    layers.push_back({to_outlines({outline})[0], to_span(heights), to_span(altitudes)});
+  return std::make_shared<Relief>(std::move(ground), to_span(band), layers);
+}
+
+Array limits_at(const Relief& relief, const Array& rows, double step) {
+  const py::ssize_t count = count_rows(rows, 4);
+  Array result({count, py::ssize_t{3}});
+  double* out = result.mutable_data();
+  for (const double* row = rows.data(); row != rows.data() + 4 * count; row += 4) {
+    const Relief::Limits limits = relief.at({row[0], row[1]}, direction(row[2]), step, row[3]);
+    for (const double value : {limits.floor, limits.ceiling, limits.ground}) *out++ = value;
+  }
+  return result;
+}
+
+Bender make_bender(std::shared_ptr<Relief> relief, const Airspace& airspace, double rho,
+                   double airspeed, const FlightTerms& terms, double step,
+                   const std::vector<PlaceRow>& places, const std::vector<MarkRow>& marks) {
+  std::vector<Area> areas;
+  for (const PlaceRow& row : places) areas.push_back(to_place(row).area);
+  std::vector<Bender::Node> nodes;
+  for (const auto& [pose, region] : marks) {
+    if (region < kNone || region >= static_cast<int>(areas.size()))
+      throw std::invalid_argument("a mark names no region");
+    nodes.push_back({to_pose(pose.data()), region});
+  }
+  if (nodes.size() < 2) throw std::invalid_argument("a tour needs at least two marks");
+  return {std::make_shared<Hillside>(Hillside{std::move(relief), airspace, rho,
+                                              Pace(airspeed, terms.wind), terms.climber, step,
+                                              std::move(areas)}),
+          std::move(nodes)};
+}
+
+std::vector<Passage> to_passages(const Array& rows) {
+  std::vector<Passage> passages(count_rows(rows, 6));
+  const double* row = rows.data();
+  for (Passage& passage : passages) {
+    passage = {{row[0], row[1]}, row[2], row[3], row[4], row[5]};
+    row += 6;
+  }
+  return passages;
+}
+
+}  // namespace
+
+void bind_flights(py::module_& module) {
+  module.attr("FULL_SPARE_FROM") = kFullSpareFrom;
+
+  py::class_<Ground>(module, "Ground").def(py::init(&make_ground));
+
+  py::class_<Relief, std::shared_ptr<Relief>>(module, "Relief")
+      .def(py::init(&make_relief))
+      .def("limits_at", limits_at);
+
+  py::class_<FlightTerms>(module, "FlightTerms")
+      .def(
+          py::init([](Point wind, double fixed_seconds, double max_time, bool may_stay, Point rates,
+                      Point first, Point last, Point ramps, double least_slope, double spare) {
+            return FlightTerms{{wind[0], wind[1]},
+                               fixed_seconds,
+                               max_time,
+                               may_stay,
+                               {rates[0], rates[1], to_span(first), to_span(last), ramps[0],
+                                ramps[1], least_slope, spare}};
+          }),
+          py::arg("wind"), py::arg("fixed_seconds"), py::arg("max_time"), py::arg("may_stay"),
+          py::arg("rates"), py::arg("first"), py::arg("last"), py::arg("ramps"),
+          py::arg("least_slope"), py::arg("spare"));
+
+  py::class_<Conditions>(module, "Conditions")
+      .def(py::init([](std::shared_ptr<Relief> relief, double step,
+                       std::vector<std::vector<double>> queues, std::vector<double> tolls) {
+        return Conditions{{std::move(relief), step}, std::move(queues), std::move(tolls)};
+      }));
+
+  py::class_<Bender>(module, "Bender")
+      .def(py::init(&make_bender))
+      .def("copy", [](const Bender& bender) { return bender; })
+      .def("anneal", &Bender::anneal, Unlocked(), py::arg("seed"), py::arg("steps"),
+           py::arg("seconds"), py::arg("heat"), py::arg("stop"))
+      .def("route", &Bender::route)
+      .def_property_readonly("is_flyable", &Bender::is_flyable)
+      .def_property_readonly("seconds", &Bender::seconds)
+      .def_property_readonly("pause", &Bender::pause)
+      .def_property_readonly("loose_count", &Bender::loose_count);
+
+  py::class_<Traffic>(module, "Traffic")
+      .def(py::init<double, double, double>())
+      .def("add", [](Traffic& traffic, const Array& flight,
+                     double departure) { traffic.add(to_passages(flight), departure); })
+      .def("barred_departures", [](const Traffic& traffic, const Array& flight) {
+        return traffic.barred_departures(to_passages(flight));
+      });
+}
+
+}  // namespace kdtspn

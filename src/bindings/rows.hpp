@@ -1,0 +1,58 @@
+// Python's tuples and arrays as the kernel's types.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <stdexcept>
+#include <tuple>
+
+#include "search/problem.hpp"
+
+namespace kdtspn {
+
+namespace py = pybind11;
+
+using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+using Point = std::array<double, 2>;
+using Triple = std::array<double, 3>;
+using PlaceRow = std::tuple<std::vector<Point>, double, Point>;
+using OutlineRow = std::pair<std::vector<Point>, double>;
+using MarkRow = std::pair<Triple, int>;
+using Unlocked = py::call_guard<py::gil_scoped_release>;
+
+inline Pose to_pose(const double* row) { return make_pose({row[0], row[1]}, row[2]); }
+
+inline std::vector<Vec> to_corners(const std::vector<Point>& points) {
+  if (points.empty()) throw std::invalid_argument("a shape needs at least one point");
+  std::vector<Vec> corners;
+  for (const auto& [x, y] : points) corners.push_back({x, y});
+  return corners;
+}
+
+inline Place to_place(const PlaceRow& row) {
+  const auto& [points, radius, free_point] = row;
+  const std::vector<Vec> corners = to_corners(points);
+  return {corners.size() == 1 ? Area(corners[0], radius) : Area(corners),
+          {free_point[0], free_point[1]}};
+}
+
+inline std::vector<Airspace::Outline> to_outlines(const std::vector<OutlineRow>& rows) {
+  std::vector<Airspace::Outline> outlines;
+  for (const auto& [points, reach] : rows) outlines.push_back({to_corners(points), reach});
+  return outlines;
+}
+
+// What a whole flight adds to an aircraft.
+struct FlightTerms {
+  Vec wind;
+  double fixed_seconds;  // for the metres that are flown outside the search
+  double max_time;
+  bool may_stay;
+  Climber climber;
+};
+
+void bind_flights(py::module_& module);
+
+}  // namespace kdtspn

@@ -1,0 +1,294 @@
+#include "heights/bender.hpp"
+
+#include <chrono>
+#include <utility>
+
+namespace kdtspn {
+namespace {
+
+constexpr double kLeastPause = 0.02;  // seconds; the spare height absorbs this much
+constexpr double kBlockedPause = 1e4;
+
+// Temperatures, in the time to fly rho, and what a second of pause costs, from hot to cold.
+constexpr double kHottest = 1.0;
+constexpr double kColdest = 0.004;
+constexpr double kMildestWeight = 2;
+constexpr double kDearestWeight = 40;
+
+// Shares of the steps.
+constexpr double kTroubleShare = 0.5;  // at a leg that cannot be flown, while there is one
+constexpr double kAddShare = 0.15;
+constexpr double kDropShare = 0.15;
+
+constexpr int kMostGatesAdded = 3;
+constexpr int kLooseNeighbours = 2;
+
+double log_uniform(double low, double high, Random& random) {
+  return low * std::pow(high / low, random.uniform());
+}
+
+Vec bisector(Vec before, Vec at, Vec after) { return unit(at - before) + unit(after - at); }
+
+Pose pose_along(const Pose& start, const Track& track, double along) {
+  Pose pose = start;
+  for (const Piece& piece : track) {
+    pose = advanced(pose, piece.turn, piece.radius, std::clamp(along, 0.0, piece.length));
+    along -= piece.length;
+  }
+  return pose;
+}
+
+}  // namespace
+
+bool Bender::Cost::is_flyable() const { return pause < kLeastPause; }
+
+bool Bender::Cost::beats(const Cost& other) const {
+  if (is_flyable() != other.is_flyable()) return is_flyable();
+  const double weight = is_flyable() ? 0 : kDearestWeight;
+  return seconds + weight * pause < other.seconds + weight * other.pause;
+}
+
+Track& Bender::track_between(const Pose& from, const Pose& to, Track& track) const {
+  track.clear();
+  append_pieces(from, to, shortest_dubins(from, to, hillside_->rho), hillside_->rho, track);
+  if (track.empty()) track.push_back(Piece::line(from.at, from.at));
+  return track;
+}
+
+Bender::Bender(std::shared_ptr<const Hillside> hillside, std::vector<Node> nodes)
+    : hillside_(std::move(hillside)) {
+  // Gates that only mark the joints of one shortest path would be in the way.
+  const auto length = [&](const Node& from, const Node& to) {
+    return shortest_dubins(from.pose, to.pose, hillside_->rho).length;
+  };
+  Track track;
+  for (const Node& node : nodes) {
+    while (nodes_.size() > 1 && nodes_.back().region == kNone) {
+      const Node& before = nodes_.end()[-2];
+      const double through = length(before, nodes_.back()) + length(nodes_.back(), node);
+      const double direct = length(before, node);
+      if (std::abs(through - direct) > 1e-3 || direct < 1e-3 ||
+          !hillside_->airspace.clears(track_between(before.pose, node.pose, track)))
+        break;
+      nodes_.pop_back();
+    }
+    nodes_.push_back(node);
+  }
+  take_stock();
+  open_trial(0, static_cast<int>(nodes_.size()) - 1);
+  try_trial(0, kInfinity);
+  best_nodes_ = nodes_;
+  best_ = cost_;
+}
+
+void Bender::take_stock() {
+  const int count = static_cast<int>(nodes_.size());
+  heads_.assign(count, Stretch(hillside_->climber.first));
+  tails_.assign(count, Stretch(hillside_->climber.last));
+  distances_.assign(count, 0);
+  times_.assign(count, 0);
+  for (int i = 1; i < count; ++i) {
+    (heads_[i] = heads_[i - 1]).extend(nodes_[i - 1].stretch);
+    distances_[i] = distances_[i - 1] + nodes_[i - 1].length;
+    times_[i] = times_[i - 1] + nodes_[i - 1].seconds;
+    const int back = count - 1 - i;
+    (tails_[back] = nodes_[back].stretch).extend(tails_[back + 1]);
+  }
+  Stretch whole = heads_[0];
+  whole.extend(tails_[0]);
+  cost_ = {times_.back(), pause_of(whole)};
+  loose_.clear();
+  for (int i = 0; i + 1 < count; ++i) {
+    if (nodes_[i].is_loose) loose_.push_back(i);
+  }
+}
+
+int Bender::loose_count() const {
+  int count = 0;
+  for (const Node& node : best_nodes_) count += node.is_loose && node.region != kNone;
+  return count + 1;
+}
+
+void Bender::open_trial(int first, int last) {
+  first_ = first;
+  last_ = last;
+  trial_.assign(nodes_.begin() + first, nodes_.begin() + last + 1);
+}
+
+// Keeps the trial if its energy is below the threshold.
+bool Bender::try_trial(double weight, double threshold) {
+  const auto& [relief, airspace, rho, pace, climber, step, areas] = *hillside_;
+  double length = 0;
+  double seconds = times_.back() - (times_[last_] - times_[first_]);
+  if (tracks_.size() < nodes_.size() + trial_.size()) tracks_.resize(nodes_.size() + trial_.size());
+  for (std::size_t i = 0; i + 1 < trial_.size(); ++i) {
+    Node& node = trial_[i];
+    node.length = node.seconds = 0;
+    for (const Piece& piece : track_between(node.pose, trial_[i + 1].pose, tracks_[i])) {
+      node.length += piece.length;
+      node.seconds += pace.seconds(piece);
+    }
+    length += node.length;
+    seconds += node.seconds;
+  }
+  if (seconds + weight * (pause_of(heads_[first_]) + pause_of(tails_[last_])) > threshold)
+    return false;
+  if (length < 1e-3 && trial_.size() == nodes_.size()) return false;  // a ring must not vanish
+
+  // Near the airfield the floor depends on the distance flown, so legs there are surveyed again.
+  const double gained = length - (distances_[last_] - distances_[first_]);
+  const double ramp =
+      std::max(relief->band.floor / climber.least_slope, kFullSpareFrom) - std::min(gained, 0.0);
+  while (last_ + 1 < static_cast<int>(nodes_.size()) && climber.before + distances_[last_] < ramp) {
+    trial_.push_back(nodes_[++last_]);
+    track_between(trial_.end()[-2].pose, trial_.back().pose, tracks_[trial_.size() - 2]);
+  }
+  while (first_ > 0 && climber.after + distances_.back() - distances_[first_] < ramp) {
+    trial_.insert(trial_.begin(), nodes_[--first_]);
+    std::rotate(tracks_.begin(), tracks_.end() - 1, tracks_.end());
+    track_between(trial_[0].pose, trial_[1].pose, tracks_[0]);
+  }
+
+  Stretch whole = heads_[first_];
+  double flown = distances_[first_];
+  for (std::size_t i = 0; i + 1 < trial_.size(); ++i) {
+    Node& node = trial_[i];
+    const bool is_clear = airspace.clears(tracks_[i]);
+    if (!is_clear && cost_.pause < kBlockedPause && threshold < kInfinity) return false;
+    const double before = climber.before + std::exchange(flown, flown + node.length);
+    const Setting setting{before, climber.after + distances_.back() + gained - flown,
+                          trial_[i + 1].region != kNone};
+    node.stretch = survey(*relief, climber, pace, tracks_[i], setting, step);
+    if (!is_clear) node.stretch.close_for(kBlockedPause);
+    whole.extend(node.stretch);
+    if (seconds + weight * (pause_of(whole) + pause_of(tails_[last_])) > threshold) return false;
+  }
+  whole.extend(tails_[last_]);
+  if (seconds + weight * pause_of(whole) > threshold) return false;
+  nodes_.insert(nodes_.erase(nodes_.begin() + first_, nodes_.begin() + last_ + 1), trial_.begin(),
+                trial_.end());
+  take_stock();
+  return true;
+}
+
+// Height that is short at one place may be gained before it, or lost after it.
+int Bender::pick_leg(Random& random) {
+  const int legs = static_cast<int>(nodes_.size()) - 1;
+  if (!loose_.empty() && (cost_.is_flyable() || !random.chance(kTroubleShare)))
+    return loose_[random.below(loose_.size())];
+  const double share = random.uniform() * cost_.pause;
+  int leg = 0;
+  while (leg + 1 < legs && pause_of(heads_[leg + 1]) <= share) ++leg;
+  for (int i = std::max(leg - kLooseNeighbours, 0); i <= std::min(leg + 1, legs - 1); ++i) {
+    if (!std::exchange(nodes_[i].is_loose, true)) loose_.push_back(i);
+  }
+  while (leg > 0 && random.chance(0.3)) --leg;
+  return leg;
+}
+
+// Moves `count` nodes from `index` on as one.
+void Bender::nudge(int index, int count, Random& random) {
+  open_trial(index - 1, index + count);
+  const double size = log_uniform(0.02, 4, random);
+  const double kind = random.uniform();
+  const double shift = kind < 0.25 ? 0 : size * hillside_->rho;
+  const double swerve = kind > 0.6 ? 0 : std::min(size, kPi) * random.symmetric();
+  const Vec move = shift * Vec{random.symmetric(), random.symmetric()};
+  for (int i = 1; i <= count; ++i) {
+    Node& node = trial_[i];
+    node.pose.at = node.pose.at + move;
+    if (node.region != kNone) node.pose.at = hillside_->areas[node.region].nearest_to(node.pose.at);
+    node.is_loose = true;
+  }
+  // Unless it is meant to turn, each keeps its heading relative to the way through it.
+  const bool follows = random.chance(0.6);
+  for (int i = 1; i <= count; ++i) {
+    const Node* old = &nodes_[first_ + i];
+    const Vec before = bisector(old[-1].pose.at, old->pose.at, old[1].pose.at);
+    const Vec now = bisector(trial_[i - 1].pose.at, trial_[i].pose.at, trial_[i + 1].pose.at);
+    const double turn = follows ? std::atan2(cross(before, now), dot(before, now)) : 0;
+    trial_[i].pose = make_pose(trial_[i].pose.at, wrap(old->pose.heading + turn + swerve));
+  }
+}
+
+// One gate makes a bow or a loop, and several make a zigzag.
+void Bender::add_gates(int leg, Random& random) {
+  open_trial(leg, leg + 1);
+  const double rho = hillside_->rho;
+  const Node from = trial_[0];
+  const Track& track = track_between(from.pose, trial_[1].pose, tracks_[0]);
+  const int count = random.chance(0.6) ? 1 : 1 + random.below(kMostGatesAdded);
+  double offset = random.side() * log_uniform(0.05 * rho, std::max(from.length, 5 * rho), random);
+  const bool is_loop = random.chance(0.15);
+  for (int i = 0; i < count; ++i, offset = -offset) {
+    const Pose on = pose_along(from.pose, track, from.length * (i + random.uniform()) / count);
+    const double turn = is_loop ? kPi * random.symmetric() : 0;
+    const Pose gate = make_pose(on.at + offset * left_of(on.ahead), wrap(on.heading + turn));
+    trial_.insert(trial_.end() - 1, {gate, kNone, true});
+  }
+}
+
+bool Bender::propose(Random& random) {
+  const int leg = pick_leg(random);
+  const int last_free = static_cast<int>(nodes_.size()) - 2;
+  const double draw = random.uniform();
+  if (draw < kAddShare || last_free == 0) {
+    add_gates(leg, random);
+    return true;
+  }
+  const int index = std::clamp(leg + random.below(2), 1, last_free);
+  const int count = random.chance(0.75) ? 1 : std::min(2 + random.below(2), last_free + 1 - index);
+  if (draw >= kAddShare + kDropShare) {
+    nudge(index, count, random);
+    return true;
+  }
+  open_trial(index - 1, index + count);
+  const auto is_gate = [](const Node& node) { return node.region == kNone; };
+  trial_.erase(std::remove_if(trial_.begin() + 1, trial_.end() - 1, is_gate), trial_.end() - 1);
+  return static_cast<int>(trial_.size()) < count + 2;
+}
+
+void Bender::anneal(std::uint64_t seed, double steps, double seconds, double heat,
+                    const StopFlag& stop) {
+  using Clock = std::chrono::steady_clock;
+  const Clock::time_point started = Clock::now();
+  Random random(seed);
+  nodes_ = best_nodes_;
+  take_stock();
+  if (cost_.is_flyable() && loose_.empty()) return;
+  const double unit = hillside_->rho / hillside_->pace.mean_speed();
+  double temperature = 0;
+  double weight = 0;
+  for (std::int64_t made = 0; made < steps; ++made) {
+    if (made % 32 == 0) {
+      const double elapsed = std::chrono::duration<double>(Clock::now() - started).count();
+      if (elapsed >= seconds || stop.is_set.load(std::memory_order_relaxed)) break;
+      const double left = heat * (1 - (steps < kInfinity ? made / steps : elapsed / seconds));
+      temperature = unit * kColdest * std::pow(kHottest / kColdest, left);
+      weight = kDearestWeight * std::pow(kMildestWeight / kDearestWeight, left);
+    }
+    const double threshold =
+        cost_.seconds + weight * cost_.pause - temperature * std::log(1 - random.uniform());
+    if (!propose(random) || !try_trial(weight, threshold) || !cost_.beats(best_)) continue;
+    best_ = cost_;
+    best_nodes_ = nodes_;
+  }
+}
+
+Route Bender::route() const {
+  Route route;
+  route.start = best_nodes_.front().pose;
+  double flown = 0;
+  Track track;
+  for (std::size_t i = 0; i + 1 < best_nodes_.size(); ++i) {
+    append_segments(track_between(best_nodes_[i].pose, best_nodes_[i + 1].pose, track),
+                    route.segments);
+    flown += best_nodes_[i].length;
+    if (best_nodes_[i + 1].region == kNone) continue;
+    route.regions.push_back(best_nodes_[i + 1].region);
+    route.distances.push_back(flown);
+  }
+  return route;
+}
+
+}  // namespace kdtspn

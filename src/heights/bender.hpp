@@ -1,0 +1,96 @@
+// Bends one tour until its heights can be flown, and then shortens it again.
+//
+// The tour is a row of poses joined by shortest Dubins paths: one in each region, and gates that
+// are free to go anywhere. Annealing moves, adds and drops poses. It charges for the pause that the
+// aircraft would need (see climb.hpp), ever more dearly, so that the track goes round a hill,
+// zigzags up it or circles, whichever is quickest.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "geometry/area.hpp"
+#include "heights/climb.hpp"
+#include "search/export.hpp"
+#include "search/random.hpp"
+#include "search/stop_flag.hpp"
+
+namespace kdtspn {
+
+// What a bender works within. None of it changes.
+struct Hillside {
+  std::shared_ptr<const Relief> relief;
+  Airspace airspace;
+  double rho;
+  Pace pace;
+  Climber climber;
+  double step;              // between the samples of a track
+  std::vector<Area> areas;  // of the regions
+};
+
+class Bender {
+ public:
+  struct Node {
+    Pose pose;
+    int region = kNone;     // kNone for a gate, and for the two ends
+    bool is_loose = false;  // near trouble; the others are as good as the flat search left them
+    // Of the leg to the next node:
+    double length = 0;
+    double seconds = 0;
+    Stretch stretch{};
+  };
+
+  // The first and last of the nodes stay where they are.
+  Bender(std::shared_ptr<const Hillside> hillside, std::vector<Node> nodes);
+
+  // Starts from the best tour so far. `heat`, from 0 to 1, is how much of it may be undone.
+  void anneal(std::uint64_t seed, double steps, double seconds, double heat, const StopFlag& stop);
+
+  // Of the best tour so far.
+  bool is_flyable() const { return best_.is_flyable(); }
+  double seconds() const { return best_.seconds; }
+  double pause() const { return best_.pause; }
+  int loose_count() const;
+  Route route() const;
+
+ private:
+  struct Cost {
+    double seconds = kInfinity;
+    double pause = kInfinity;
+
+    bool is_flyable() const;
+    bool beats(const Cost& other) const;
+  };
+
+  bool propose(Random& random);
+  int pick_leg(Random& random);
+  void nudge(int index, int count, Random& random);
+  void add_gates(int leg, Random& random);
+  void open_trial(int first, int last);
+  bool try_trial(double weight, double threshold);
+  void take_stock();
+  double pause_of(const Stretch& stretch) const {
+    return stretch.pause(hillside_->climber.climb_rate, hillside_->climber.sink_rate);
+  }
+  Track& track_between(const Pose& from, const Pose& to, Track& track) const;
+
+  std::shared_ptr<const Hillside> hillside_;
+  std::vector<Node> nodes_;
+  // For each node: from the start to it, from it to the end, and the metres and seconds to it.
+  std::vector<Stretch> heads_, tails_;
+  std::vector<double> distances_, times_;
+  std::vector<int> loose_;
+  Cost cost_;
+
+  // What is to replace the nodes from `first_` to `last_`, both included.
+  std::vector<Node> trial_;
+  int first_ = 0;
+  int last_ = 0;
+  std::vector<Track> tracks_;
+
+  std::vector<Node> best_nodes_;
+  Cost best_;
+};
+
+}  // namespace kdtspn
