@@ -135,7 +135,12 @@ class Ground:
 
 class Relief:
     def __init__(
-        self, ground: Ground | None, band: _Span, layers: Sequence[tuple[_Outline, _Span, _Span]], /
+        self,
+        ground: Ground | None,
+        band: _Span,
+        layers: Sequence[tuple[_Outline, _Span, _Span]],
+        longest_step: float,
+        /,
     ) -> None: ...
     def limits_at(self, rows: ArrayLike, step: float, /) -> NDArray[np.float64]:
         """From rows of x, y, heading and least height, to rows of floor, ceiling and ground."""

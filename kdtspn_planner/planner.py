@@ -54,9 +54,10 @@ def plan(
     return plan_with(scenario, options, cancelled, on_progress, start_from)
 
 
-def load_solver(algorithm: str) -> Callable[[Task], list[Route]]:
+def load_solver(algorithm: str, is_whole_flight: bool = False) -> Callable[[Task], list[Route]]:
     """The paper's algorithms need scipy, which takes longer to load than many plans to make."""
-    module = import_module(f"kdtspn_planner.algorithms.{_SOLVERS[algorithm]}")
+    name = "whole.solver" if is_whole_flight else _SOLVERS[algorithm]
+    module = import_module(f"kdtspn_planner.algorithms.{name}")
     solver: Callable[[Task], list[Route]] = module.solve
     return solver
 
@@ -73,13 +74,13 @@ def plan_with(
         _check_earlier_plan(checks.instance("start_from", start_from, Plan), scenario, options)
     if options.algorithm != "anytime":
         refuse_extensions(scenario, options.algorithm)
-    solve = load_solver(options.algorithm)
+    solve = load_solver(options.algorithm, bool(scenario.flight_keys))
     task = Task(scenario, options, cancelled, on_progress, start_from)
     bounds = find_bounds(task)
     check_range(task, bounds)
     task.earliest_return = bounds.mission_time
     result = assemble(task, solve(task))
-    task.report(1.0, [tour.length for tour in result.tours])
+    task.report(1.0, (result.mission_time, result.longest_tour))
     return result
 
 

@@ -39,6 +39,13 @@ def assemble(task: Task, routes: Sequence[Route]) -> Plan:
     return replace(plan, closest_approach=approach, warnings=warnings, planning_time=task.elapsed())
 
 
+def time_checking(task: Task, routes: Sequence[Route]) -> None:
+    """Finds out how long `assemble` takes, so that the search can stop that much early."""
+    started = task.elapsed()
+    assemble(task, routes)
+    task.reserve = 1.2 * (task.elapsed() - started) + 0.001
+
+
 def _tour(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:
     visits = sorted(zip(route.distances, route.regions, strict=True))
     stops = [
@@ -47,7 +54,7 @@ def _tour(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:
     ]
     track, distances = Track(route.start, route.segments), [distance for distance, _ in stops]
     poses = track.poses_at(distances).tolist()
-    times = Timing(track, aircraft.speed, None).time_at(distances).tolist()
+    times = Timing(track, aircraft.speed, scenario.wind).time_at(distances).tolist()
     waypoints = tuple(
         Waypoint(x, y, heading, names, time)
         for (x, y, heading), (_, names), time in zip(poses, stops, times, strict=True)
@@ -56,5 +63,13 @@ def _tour(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:
         route.start, heading=math.remainder(route.start.heading, math.tau)
     )
     return Tour(
-        aircraft.name, start, tuple(route.segments), waypoints, aircraft.speed, aircraft.altitude
+        aircraft.name,
+        start,
+        tuple(route.segments),
+        waypoints,
+        aircraft.speed,
+        aircraft.altitude,
+        route.departure,
+        route.profile,
+        scenario.wind,
     )

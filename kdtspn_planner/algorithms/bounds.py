@@ -1,8 +1,11 @@
-"""Proven lower bounds. They ignore zones and runways, which can only lengthen a tour."""
+"""Proven lower bounds. They ignore zones, runways and heights, which can only lengthen a tour."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+import shapely
 
 from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.task import Task
@@ -17,56 +20,104 @@ _TREE_ITERATIONS = 40
 
 
 @dataclass(frozen=True)
-class Bounds:
-    """All in metres, except `mission_time`."""
+class Lengths:
+    """In metres."""
 
     way_home: Floats  # for each vehicle, with no region to visit
     round_trips: Floats  # for each vehicle (rows) to visit each region (columns)
     longest_tour: float
     total_length: float
+
+
+@dataclass(frozen=True)
+class Bounds:
+    lengths: Lengths
+    # The same as in `Lengths`, in seconds.
+    way_home: Floats
+    round_trips: Floats
     mission_time: float
 
 
 def find_bounds(task: Task) -> Bounds:
-    fleet = task.scenario.fleet
-    speeds = np.array([aircraft.speed for aircraft in fleet])
+    """In wind, the time along a path is its length in a plane that is stretched downwind, over the
+    ground speed across the wind, less what the wind gives between its two ends; see `Pace`."""
+    fleet, wind = task.scenario.fleet, task.scenario.wind
+    lengths = stretched = _lengths(task, lambda shapes: shapes)
+    speeds, gifts = np.array([aircraft.speed for aircraft in fleet]), np.zeros(len(fleet))
+    if wind is not None and wind.speed:
+        downwind = np.array([wind.east, wind.north]) / wind.speed
+        airspeed, speeds = speeds.max(), np.sqrt(speeds**2 - wind.speed**2)
+        gifts = _downwind_of_starts(task, downwind) * wind.speed / speeds**2
+        stretched = _lengths(task, partial(_stretch, downwind, airspeed / speeds.max()))
+    way_home = stretched.way_home / speeds - gifts
+    round_trips = stretched.round_trips / speeds[:, None] - gifts[:, None]
+    mission_time = max(
+        way_home.max(),
+        round_trips.min(axis=0).max(initial=0),
+        stretched.longest_tour / speeds.max() - gifts.max(),
+        (stretched.total_length - speeds @ gifts) / speeds.sum(),
+    )
+    # The search may stop a micrometre short of a region.
+    return Bounds(
+        lengths, way_home, round_trips, max(float(mission_time - 1e-5 / speeds.min()), 0.0)
+    )
+
+
+def _downwind_of_starts(task: Task, downwind: Floats) -> Floats:
+    """The farthest that each vehicle can end downwind of where it starts."""
+    metres = np.zeros(len(task.scenario.fleet))
+    for index, one in enumerate(task.scenario.fleet):
+        if one.start is not None:
+            corners = np.array(one.base.polygon or [(one.base.x, one.base.y)])
+            metres[index] = (
+                (corners - (one.start.x, one.start.y)) @ downwind
+            ).max() + one.base.radius
+    return metres
+
+
+def _stretch(along: Floats, factor: float, shapes: Shapes) -> Shapes:
+    """A disk becomes one that holds its ellipse."""
+    matrix = np.eye(2) + (factor - 1) * np.outer(along, along)
+    cores = shapely.transform(shapes.cores, lambda points: points @ matrix)
+    return Shapes(cores, factor * shapes.radii, shapes.centres @ matrix)
+
+
+def _lengths(task: Task, in_plane: Callable[[Shapes], Shapes]) -> Lengths:
+    """`in_plane` may only stretch, so that no path is shorter there."""
+    fleet, targets, bases = task.scenario.fleet, in_plane(task.targets), in_plane(task.bases)
     kinds: dict[object, tuple[float, Floats, Floats]] = {}
     rows = []
     for index, aircraft in enumerate(fleet):
         kind = (aircraft.base, aircraft.start, aircraft.rho)
         if kind not in kinds:
-            kinds[kind] = _lone_flights(task, index)
+            gaps = bases[index : index + 1].gaps_to(targets)[0]
+            if aircraft.start is None:
+                level = task.bases[index : index + 1].gaps_to(task.targets)[0]
+                kinds[kind] = (
+                    0.0,
+                    np.maximum(_circuits(level, aircraft.rho), 2 * gaps * (gaps > 1e-6)),
+                    gaps,
+                )
+            else:
+                start = in_plane(Shapes.of([Region(aircraft.start.x, aircraft.start.y)]))
+                home, out = (
+                    float(start.gaps_to(bases[index : index + 1])[0, 0]),
+                    start.gaps_to(targets)[0],
+                )
+                kinds[kind] = home, np.maximum(out + gaps, home), np.minimum(out, gaps)
         rows.append(kinds[kind])
-    way_home = np.array([row[0] for row in rows])
-    round_trips = np.array([row[1] for row in rows])
-    longest, total = _shared_flights(
-        task.targets, np.array([row[2] for row in kinds.values()]).min(axis=0), len(fleet)
-    )
-    mission_time = max(
-        (way_home / speeds).max(),
-        (round_trips / speeds[:, None]).min(axis=0).max(initial=0),
-        longest / speeds.max(),
-        total / speeds.sum(),
-    )
-    # The search may stop a micrometre short of a region.
-    return Bounds(
-        way_home, round_trips, longest, total, max(float(mission_time - 1e-5 / speeds.min()), 0.0)
+    depot_gaps = np.array([row[2] for row in kinds.values()]).min(axis=0)
+    return Lengths(
+        np.array([row[0] for row in rows]),
+        np.array([row[1] for row in rows]),
+        *_shared_flights(targets, depot_gaps, len(fleet)),
     )
 
 
-def _lone_flights(task: Task, index: int) -> tuple[float, Floats, Floats]:
-    """One vehicle's way home, its round trip to each region, and its gap to each region."""
-    aircraft, base = task.scenario.fleet[index], task.bases[index : index + 1]
-    gaps = base.gaps_to(task.targets)[0]
-    if aircraft.start is None:
-        # A closed curve turns through a full circle, and each half that spans a width d is at
-        # least a half circle and d - 2 rho long.
-        circuit = 2 * np.pi * aircraft.rho + 2 * np.maximum(gaps - 2 * aircraft.rho, 0)
-        return 0.0, np.where(gaps > 1e-6, circuit, 0.0), gaps
-    start = Shapes.of([Region(aircraft.start.x, aircraft.start.y)])
-    way_home = float(start.gaps_to(base)[0, 0])
-    outward = start.gaps_to(task.targets)[0]
-    return way_home, np.maximum(outward + gaps, way_home), np.minimum(outward, gaps)
+def _circuits(gaps: Floats, rho: float) -> Floats:
+    """A closed curve turns through a full circle, and each half that spans a width d is at least a
+    half circle and d - 2 rho long."""
+    return np.where(gaps > 1e-6, 2 * np.pi * rho + 2 * np.maximum(gaps - 2 * rho, 0), 0.0)
 
 
 def _shared_flights(targets: Shapes, depot_gaps: Floats, vehicles: int) -> tuple[float, float]:

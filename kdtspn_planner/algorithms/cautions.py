@@ -56,10 +56,17 @@ def _on_parking(scenario: Scenario, tours: Sequence[Tour]) -> Iterator[str]:
 
 
 def _on_separation(scenario: Scenario, approach: Approach | None) -> Iterator[str]:
-    if approach is not None and approach.distance < scenario.min_separation - 1e-9:
+    if scenario.separation is not None or approach is None:
+        return
+    if approach.distance < scenario.min_separation - 1e-9:
         first, second = approach.vehicles
+        mend = (
+            "Add separation to the scenario to have them kept apart."
+            if scenario.flight_keys
+            else f"Keep their altitudes at least {scenario.min_separation:g} m apart: set "
+            "altitude_step, or each vehicle's altitude."
+        )
         yield (
             f"{first} and {second} come within {approach.distance:.1f} m of each other at "
-            f"{approach.time:.1f} s. Keep their altitudes at least {scenario.min_separation:g} m "
-            "apart: set altitude_step, or each vehicle's altitude."
+            f"{approach.time:.1f} s. {mend}"
         )

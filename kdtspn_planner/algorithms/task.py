@@ -3,13 +3,14 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Pose
-from kdtspn_planner.model.plan import Plan, Progress, Segment, bound_speed
+from kdtspn_planner.model.plan import Plan, ProfilePoint, Progress, Segment, bound_speed
 from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import Aircraft
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,23 @@ class Route:
     segments: Sequence[Segment]
     regions: Sequence[int]
     distances: Sequence[float]
+    departure: float = 0.0
+    profile: tuple[ProfilePoint, ...] = ()
+
+
+def in_turn(fleet: Sequence[Aircraft], routes: Sequence[Route]) -> list[Route]:
+    """Among aircraft on the ground that are alike, the first listed leaves first, and those that
+    stay at home are the last. Only a whole flight's route depends on the aircraft's altitude."""
+    has_profiles = any(route.profile for route in routes)
+    alike: dict[Aircraft, list[int]] = {}
+    for index, one in enumerate(fleet):
+        kind = one if one.start else replace(one, name="", altitude=one.altitude * has_profiles)
+        alike.setdefault(kind, []).append(index)
+    sources: dict[int, int] = {}
+    for group in alike.values():
+        order = sorted(group, key=lambda i: (not routes[i].segments, routes[i].departure))
+        sources |= dict(zip(group, order, strict=True))
+    return [routes[sources[index]] for index in range(len(routes))]
 
 
 class Task:
@@ -47,6 +65,18 @@ class Task:
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
+    def part(self, scenario: Scenario, options: Options) -> "Task":
+        """A search for this task's sake, on a clock of its own."""
+
+        def pass_on(progress: Progress) -> None:
+            is_all = options.iterations == self.options.iterations and not options.time_limit
+            self.report(progress.fraction * is_all)
+
+        on_progress = self._on_progress and pass_on
+        part = Task(scenario, options, self.is_cancelled, on_progress, self.start_from)
+        part.earliest_return = self.earliest_return
+        return part
+
     @property
     def lower_bound(self) -> float:
         """In the unit that a plan gives it in."""
@@ -61,14 +91,11 @@ class Task:
     def must_stop(self) -> bool:
         return self.time_left() <= 0 or self.is_cancelled()
 
-    def report(self, fraction: float, lengths: Sequence[float] = ()) -> None:
-        """Tell the caller how far the work is; `lengths` are the tours of a valid plan."""
+    def report(self, fraction: float, best: tuple[float, float] | None = None) -> None:
+        """Tell the caller how far the work is, and of a valid plan's time and longest tour."""
         if self._on_progress is None:
             return
-        if lengths:
-            fleet = self.scenario.fleet
-            latest = max(length / one.speed for length, one in zip(lengths, fleet, strict=True))
-            self._best = min(self._best, (latest, max(lengths)))
+        self._best = min(self._best, best or self._best)
         fraction = max(fraction, self.elapsed() / (self.options.time_limit or math.inf))
         latest, longest = self._best
         self._on_progress(

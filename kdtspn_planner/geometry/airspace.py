@@ -43,6 +43,18 @@ class Airspace:
         )
         return f"inside no-fly zone {names}{fence}{near}"
 
+    def first_in_way(self, line: Geometry) -> str:
+        """Name the zone or fence that a line meets first, or else comes nearest to."""
+        scenario = self._scenario
+        names = [f"no-fly zone {quoted(zone.name)}" for zone in scenario.no_fly]
+        areas = list(self.zones)
+        if scenario.geofence is not None:
+            names.append("the geofence")
+            areas.append(line.buffer(line.length).difference(self._inside_fence))
+        start = shapely.Point(line.coords[0])
+        to_crossing = np.nan_to_num(shapely.distance(shapely.intersection(areas, line), start))
+        return names[int(np.lexsort((to_crossing, shapely.distance(areas, line)))[0])]
+
     def roomiest_point(self, shape: Geometry, space: Geometry) -> tuple[float, float] | None:
         """A point of the shape within `space`, far from the boundary; None if there is none."""
         part = shape.intersection(space)

@@ -37,11 +37,11 @@ Ground make_ground(const Cells& highest, const std::optional<Cells>& lowest,
 }
 
 std::shared_ptr<Relief> make_relief(std::optional<Ground> ground, Point band,
-                                    const std::vector<LayerRow>& rows) {
+                                    const std::vector<LayerRow>& rows, double longest_step) {
   std::vector<Layer> layers;
   for (const auto& [outline, heights, altitudes] : rows)
     layers.push_back({to_outlines({outline})[0], to_span(heights), to_span(altitudes)});
-  return std::make_shared<Relief>(std::move(ground), to_span(band), layers);
+  return std::make_shared<Relief>(std::move(ground), to_span(band), layers, longest_step);
 }
 
 Array limits_at(const Relief& relief, const Array& rows, double step) {

@@ -263,7 +263,7 @@ void Bender::anneal(std::uint64_t seed, double steps, double seconds, double hea
     if (made % 32 == 0) {
       const double elapsed = std::chrono::duration<double>(Clock::now() - started).count();
       if (elapsed >= seconds || stop.is_set.load(std::memory_order_relaxed)) break;
-      const double left = heat * (1 - (steps < kInfinity ? made / steps : elapsed / seconds));
+      const double left = heat * (1 - std::max(made / steps, elapsed / seconds));
       temperature = unit * kColdest * std::pow(kHottest / kColdest, left);
       weight = kDearestWeight * std::pow(kMildestWeight / kDearestWeight, left);
     }

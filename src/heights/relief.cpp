@@ -9,12 +9,15 @@ namespace {
 constexpr double kKinkSteps = 0.75;
 constexpr double kSidewaysSteps = 1.5;  // between the samples beside a track
 constexpr double kEdge = 0.05;          // in cells, kept from the edge of what is known
+// Below this least height the allowance for kinks shrinks, since a flight must meet the ground.
+constexpr double kRunwayHeight = 4;
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
 }  // namespace
 
-Relief::Relief(std::optional<Ground> ground, Span band, const std::vector<Layer>& layers)
-    : band(band), ground_(std::move(ground)) {
+Relief::Relief(std::optional<Ground> ground, Span band, const std::vector<Layer>& layers,
+               double longest_step)
+    : band(band), ground_(std::move(ground)), longest_step_(longest_step) {
   for (const Layer& layer : layers) {
     Box box;
     for (const Vec corner : layer.outline.corners) box.grow(corner, layer.outline.reach);
@@ -87,12 +90,14 @@ void Relief::narrow(Vec point, double step, Span ground, Limits& limits) const {
 }
 
 Relief::Limits Relief::at(Vec point, Vec ahead, double step, double least_height) const {
+  step = std::min(step, longest_step_);
   Span beneath{0, 0};
   double ground = 0;
   double highest = 0;
   if (ground_) {
     const Vec cell = cell_of(point);
-    const double cells = kKinkSteps * step / ground_->cell_size;
+    const double cells =
+        kKinkSteps * step / ground_->cell_size * std::min(least_height / kRunwayHeight, 1.0);
     const auto [high, doubt] = read(ground_->highest, cell, cells);
     const auto [low, low_doubt] =
         ground_->lowest.empty() ? std::array{high, doubt} : read(ground_->lowest, cell, cells);

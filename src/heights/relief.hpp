@@ -38,7 +38,9 @@ struct Layer {
 
 class Relief {
  public:
-  Relief(std::optional<Ground> ground, Span band, const std::vector<Layer>& layers);
+  // Samples farther apart than `longest_step` give only an estimate.
+  Relief(std::optional<Ground> ground, Span band, const std::vector<Layer>& layers,
+         double longest_step);
 
   struct Limits : Span {
     double ground;
@@ -47,6 +49,9 @@ class Relief {
   // each sample, and linear in between, is within the true limits throughout. `least_height` stands
   // in for the band's floor if it is lower.
   Limits at(Vec point, Vec ahead, double step, double least_height) const;
+
+  // Whether the limits differ from place to place at all.
+  bool has_features() const { return ground_ || !footprints_.empty(); }
 
   const Span band;
 
@@ -65,6 +70,7 @@ class Relief {
   int bucket_along(double value, double low, double high) const;
 
   std::optional<Ground> ground_;
+  double longest_step_;
   std::vector<Footprint> footprints_;
   Box extent_;                             // of the footprints
   int side_ = 0;                           // of the grid of buckets over it

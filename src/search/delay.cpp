@@ -10,6 +10,7 @@ double pause_on(const Problem& problem, const Hop& hop, const Track& track) {
   const Climber& climber = aircraft.climber;
   const bool is_first = problem.sites[hop.from_site].starts_open_tour;
   const bool is_last = problem.sites[hop.to_site].ends_open_tour;
+  if (!is_first && !is_last && !problem.land.relief->has_features()) return 0;
   const Setting setting{is_first ? climber.before : kInfinity, is_last ? climber.after : kInfinity,
                         problem.is_region(hop.to_site)};
   Stretch stretch(is_first ? climber.first : Span{});

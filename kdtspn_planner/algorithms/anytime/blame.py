@@ -1,9 +1,10 @@
 """Says what was wrong with the best attempt, when no plan was found."""
 
-import math
 from collections.abc import Mapping, Sequence
 
 from kdtspn_planner.algorithms.task import Route
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.geometry.trajectory import Timing
 from kdtspn_planner.model.checks import quoted, some_names
 from kdtspn_planner.model.scenario import Scenario
 
@@ -30,16 +31,19 @@ def why_not_found(
             f"{aircraft.name} found no way {where} past the no-fly zones and the geofence "
             f"with rho {aircraft.rho:g} m; give it more room or more time"
         )
-    overrun, aircraft, route = max(
-        (
-            (math.fsum(segment.length for segment in route.segments) - one.max_length, one, route)
-            for one, route in zip(scenario.fleet, routes, strict=True)
-        ),
-        key=lambda entry: entry[0],
-    )
-    names = some_names([scenario.regions[region].name for region in route.regions])
-    visiting = f", visiting {names}" if names else ""
-    return (
-        f"in the best attempt {aircraft.name} exceeds its max_length of "
-        f"{aircraft.max_length:g} m by {overrun:.1f} m{visiting}; add range, vehicles or time"
-    )
+    overruns = []  # in seconds, and in words
+    for one, route in zip(scenario.fleet, routes, strict=True):
+        timing = Timing(Track(route.start, route.segments), one.speed, scenario.wind)
+        names = some_names([scenario.regions[region].name for region in route.regions])
+        visiting = f", visiting {names}" if names else ""
+        for key, limit, needed, unit in (
+            ("max_length", one.max_length, timing.track.length, "m"),
+            ("max_time", one.max_time, timing.duration, "s"),
+        ):
+            words = (
+                f"{one.name} exceeds its {key} of {limit:g} {unit} by {needed - limit:.1f} {unit}"
+            )
+            overruns.append(
+                ((needed - limit) / (one.speed if unit == "m" else 1), words + visiting)
+            )
+    return f"in the best attempt {max(overruns)[1]}; add range, vehicles or time"

@@ -6,12 +6,16 @@ from contextlib import closing
 
 from kdtspn_planner._kernel import Search
 from kdtspn_planner.algorithms.anytime import schedules
+from kdtspn_planner.algorithms.anytime.blame import why_not_found
 from kdtspn_planner.algorithms.anytime.budget import Budget, Seconds, Steps
+from kdtspn_planner.algorithms.anytime.conditions import Conditions
 from kdtspn_planner.algorithms.anytime.opening import open_search
 from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
 from kdtspn_planner.algorithms.anytime.race import Races, rank
-from kdtspn_planner.algorithms.assemble import assemble
-from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.anytime.translation import Outcome
+from kdtspn_planner.algorithms.assemble import time_checking
+from kdtspn_planner.algorithms.task import Route, Task, in_turn
+from kdtspn_planner.model.errors import PlanNotFoundError
 
 # A round is a whole search from scratch. Each is larger than the last, so that a good plan comes
 # early however long the budget is.
@@ -35,16 +39,25 @@ _NEGLIGIBLE_TURNING = 0.005  # rho for each waypoint, as a share of the total le
 
 
 def solve(task: Task) -> list[Route]:
-    with closing(_Driver(task)) as driver:
+    found = search(task)
+    if not found.is_feasible:
+        reason = why_not_found(task.scenario, found.routes, found.blocked)
+        raise PlanNotFoundError(f"none found in the time, though a plan may exist: {reason}")
+    return in_turn(task.scenario.fleet, found.routes)
+
+
+def search(task: Task, conditions: Conditions | None = None) -> Outcome:
+    with closing(_Driver(task, conditions)) as driver:
         return driver.run()
 
 
 class _Driver:
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, conditions: Conditions | None) -> None:
+        self._is_final = conditions is None  # whether its tours are the plan's
         self._task, options, scenario = task, task.options, task.scenario
         self._regions = max(len(task.targets), 1)
         seeds = random.Random(options.seed)
-        opening = open_search(task, seeds.getrandbits(64))
+        opening = open_search(task, seeds.getrandbits(64), conditions)
         self._translation, self._best = opening.translation, opening.search
         self._crowded_share = self._translation.problem.crowded_share
         task.warnings += self._translation.warnings()
@@ -81,14 +94,13 @@ class _Driver:
     def _announce_best(self, fraction: float) -> None:
         """With the first valid plan, also time its checking, so as to stop that much early."""
         task = self._task
-        if self._best.is_feasible:
-            task.report(fraction, self._translation.of_fleet(self._best.best_lengths()))
+        if self._best.is_feasible and self._is_final:
+            longest = max(self._best.best_lengths())
+            task.report(fraction, (self._best.latest_return, longest))
             if task.options.time_limit and not task.reserve and task.time_left() > 0:
-                started = task.elapsed()
-                assemble(task, self._translation.routes(self._best))
-                task.reserve = 1.2 * (task.elapsed() - started) + 0.001
+                time_checking(task, self._translation.outcome(self._best).routes)
 
-    def run(self) -> list[Route]:
+    def run(self) -> Outcome:
         budget, races = self._budget, self._races
         size = max(_FIRST_ROUND_STEPS * self._regions, _FEWEST_ROUND_STEPS) / budget.steps_per_unit
         if isinstance(budget, Seconds):
@@ -113,7 +125,7 @@ class _Driver:
             self._task.notes.append(
                 f"Stopped after {self._task.options.patience:g} s with no gain."
             )
-        return self._translation.routes(self._best)
+        return self._translation.outcome(self._best)
 
     def _run_round(self, amount: float, is_warm: bool) -> None:
         races, budget = self._races, self._budget

@@ -1,10 +1,11 @@
 """The kernel's problem, and the first flyable tours of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kdtspn_planner._kernel import Search
+from kdtspn_planner.algorithms.anytime.conditions import Conditions
 from kdtspn_planner.algorithms.anytime.earlier import Remainder, remainders
 from kdtspn_planner.algorithms.anytime.lead_in import LeadIn, needy_part, ways_out
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
@@ -30,15 +31,17 @@ class Opening:
     is_settled: bool  # whether those tours are a better beginning than fresh ones
 
 
-def open_search(task: Task, seed: int) -> Opening:
-    return _Opener(task, seed).open()
+def open_search(task: Task, seed: int, conditions: Conditions | None) -> Opening:
+    return _Opener(task, seed, conditions).open()
 
 
 class _Opener:
-    def __init__(self, task: Task, seed: int) -> None:
-        self._task, self._seed = task, seed
+    def __init__(self, task: Task, seed: int, conditions: Conditions | None) -> None:
+        self._task, self._seed, self._conditions = task, seed, conditions
         self._margins = Margins(task.targets, task.scenario.clearance)
-        self._plane = KernelPlane(task.scenario, task.bases.centres[0])
+        self._plane = (
+            conditions.plane if conditions else KernelPlane(task.scenario, task.bases.centres[0])
+        )
         self._ways_out = ways_out(task, self._plane, task.scenario.clearance)
         self._free = find_free_points(task, {i: one.end for i, one in self._ways_out.items()})
 
@@ -46,6 +49,9 @@ class _Opener:
         if self._task.start_from is None:
             return self._start(self._margins, self._ways_out, {})
         earlier = remainders(self._task, self._task.start_from)
+        for index, terms in enumerate(self._conditions.terms if self._conditions else ()):
+            if index in earlier and terms.climb_out is not None:  # it is not really in the air
+                earlier[index] = replace(earlier[index], stray=0.0)
         strict = self._start(self._margins, self._ways_out, earlier)
         lead_ins, rests = self._give_up_margin(earlier, strict.lengths)
         while lead_ins:
@@ -64,7 +70,9 @@ class _Opener:
     def _start(
         self, margins: Margins, lead_ins: dict[int, LeadIn], earlier: dict[int, Remainder]
     ) -> Opening:
-        translation = Translation(self._task, self._plane, self._free, margins, lead_ins)
+        translation = Translation(
+            self._task, self._plane, self._free, margins, lead_ins, self._conditions
+        )
         started, search, lengths = self._task.elapsed(), Search(translation.problem, self._seed), []
         if earlier:
             lengths = translation.start_from(search, earlier)
@@ -113,7 +121,7 @@ class _Opener:
             tried.add((depth, band))
             margins = Margins(self._targets_less(depth, needy), scenario.clearance - band)
             trial = self._start(margins, ways_out(task, self._plane, margins.clearance), earlier)
-            routes = trial.translation.attempt(trial.search)
+            routes = trial.translation.outcome(trial.search).routes
             for i in needy:
                 if self._is_much_shorter(i, trial.lengths[i], lengths[i]) and (
                     part := needy_part(task, self._plane, scenario.fleet[i], routes[i])

@@ -40,13 +40,16 @@ class Pool:
         """How many of these jobs the busiest thread runs."""
         return math.ceil(jobs / self.threads)
 
-    def map(self, function: Callable[[T], R], items: Sequence[T]) -> list[R]:
-        """After a stop each thread ends with the item in hand, so there may be fewer results."""
+    def map(self, function: Callable[[T], R], items: Sequence[T], finish: bool = False) -> list[R]:
+        """After a stop each thread ends with the item in hand, so there may be fewer results.
+
+        With `finish` every item is run all the same, each by the first thread that is free.
+        """
 
         def run(share: Sequence[T]) -> list[R]:
             return [function(x) for i, x in enumerate(share) if i == 0 or not self.stop.is_set()]
 
-        size = self.turns(len(items))
+        size = 1 if finish else self.turns(len(items))
         futures = [
             self._executor.submit(run, items[i : i + size]) for i in range(0, len(items), size)
         ]

@@ -6,26 +6,22 @@ that the lead-ins leave.
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from kdtspn_planner import _kernel
-from kdtspn_planner.algorithms.anytime.blame import why_not_found
+from kdtspn_planner.algorithms.anytime.conditions import Conditions
 from kdtspn_planner.algorithms.anytime.earlier import Remainder
 from kdtspn_planner.algorithms.anytime.lead_in import LeadIn, lead_in_warning
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
 from kdtspn_planner.algorithms.free_points import FreePoints
 from kdtspn_planner.algorithms.task import Route, Task
-from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import Shapes
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.geometry.trajectory import Timing
 from kdtspn_planner.model.checks import quoted
-from kdtspn_planner.model.errors import InvalidInputError, PlanNotFoundError
-from kdtspn_planner.model.places import Point, Pose
+from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Segment
-from kdtspn_planner.model.vehicle import Aircraft
-
-_Place = tuple[list[Point], float, Point]
 
 
 def instruction_set() -> str:
@@ -43,6 +39,18 @@ class Margins:
     clearance: float
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """The best tours of a search, whether or not they keep the constraints. All are by vehicle."""
+
+    routes: list[Route]
+    is_feasible: bool
+    blocked: dict[int, list[list[int | None]]]  # legs with no path, by their regions
+    cost: float
+    durations: list[float]
+    lead_ins: dict[int, float]  # metres
+
+
 class Translation:
     def __init__(
         self,
@@ -51,6 +59,7 @@ class Translation:
         free: FreePoints,
         margins: Margins,
         lead_ins: Mapping[int, LeadIn],
+        conditions: Conditions | None,
     ) -> None:
         self._task, self._plane, self._free, self._lead_ins = task, plane, free, lead_ins
         scenario = task.scenario
@@ -59,32 +68,34 @@ class Translation:
         ]
         done = {region for lead_in in lead_ins.values() for region in lead_in.visits}
         self._regions = [index for index in range(len(scenario.regions)) if index not in done]
-        bases, fleet = self._places(task.bases, free.in_bases), []
+        bases, fleet, terms = plane.places(task.bases, free.in_bases), [], []
         for index in self._vehicles:
             one, lead_in = scenario.fleet[index], lead_ins.get(index)
-            start = lead_in.end if lead_in else one.start
+            start, flown = (lead_in.end, lead_in.length) if lead_in else (one.start, 0.0)
+            if conditions is not None:
+                own = conditions.terms[index]
+                track = lead_in and Track(lead_in.start, lead_in.segments)
+                seconds = Timing(track, one.speed, own.wind).duration if track else 0.0
+                terms.append(own.for_kernel(seconds))
+                flown += own.fixed_length
+            pose = plane.pose(start) if start else None
             fleet.append(
-                (
-                    one.rho,
-                    one.speed,
-                    one.max_length,
-                    bases[index],
-                    one.base.heading,
-                    plane.pose(start) if start else None,
-                    lead_in.length if lead_in else 0.0,
-                )
+                (one.rho, one.speed, one.max_length, bases[index], one.base.heading, pose, flown)
             )
-        regions = self._places(margins.targets[self._regions], free.in_targets[self._regions])
-        self.problem = _kernel.Problem(
-            regions, fleet, plane.outlines(margins.clearance), instruction_set()
+        regions = plane.places(margins.targets[self._regions], free.in_targets[self._regions])
+        outlines = plane.outlines(margins.clearance)
+        shared = (
+            None
+            if conditions is None
+            else _kernel.Conditions(
+                conditions.relief,
+                conditions.step,
+                [[queue[index] for index in self._vehicles] for queue in conditions.queues],
+                [conditions.tolls[index] for index in self._regions],
+            )
         )
-
-    def _places(self, shapes: Shapes, free_points: Floats) -> list[_Place]:
-        points = [[centre] for centre in self._plane.points(shapes.centres)]
-        for index in np.flatnonzero(shapes.is_polygon):
-            points[index] = self._plane.corners(shapes.cores[index].convex_hull)
-        return list(
-            zip(points, shapes.radii.tolist(), self._plane.points(free_points), strict=True)
+        self.problem = _kernel.Problem(
+            regions, fleet, outlines, instruction_set(), terms=terms, conditions=shared
         )
 
     def start_from(self, search: _kernel.Search, earlier: Mapping[int, Remainder]) -> list[float]:
@@ -104,7 +115,7 @@ class Translation:
         return self.of_fleet(search.start_from(tours))
 
     def of_fleet(self, lengths: list[float]) -> list[float]:
-        """The kernel's lengths, with 0 for the vehicles that it does not see."""
+        """The kernel's lengths or times, with 0 for the vehicles that it does not see."""
         known = dict(zip(self._vehicles, lengths, strict=True))
         return [known.get(index, 0.0) for index in range(len(self._task.scenario.fleet))]
 
@@ -119,29 +130,25 @@ class Translation:
         )
         return [*grounded, *filter(None, given_up)]
 
-    def attempt(self, search: _kernel.Search) -> list[Route]:
-        """The best tours of a search, whether or not they keep the constraints."""
+    def outcome(self, search: _kernel.Search) -> Outcome:
         found = dict(zip(self._vehicles, search.best_routes(), strict=True))
-        return [
+        routes = [
             self._route(found[index], self._lead_ins.get(index))
             if index in found
             else Route(Pose(one.base.x, one.base.y, one.base.heading or 0.0), [], [], [])
             for index, one in enumerate(self._task.scenario.fleet)
         ]
-
-    def routes(self, search: _kernel.Search) -> list[Route]:
-        """The same, but it raises `PlanNotFoundError` if they break one."""
-        if search.is_feasible:
-            return self._busy_first(self.attempt(search))
+        durations = self.of_fleet(search.best_durations())
         blocked = {
             index: [
                 [self._regions[end] if end >= 0 else None for end in leg]
                 for leg in route.blocked_legs
             ]
-            for index, route in zip(self._vehicles, search.best_routes(), strict=True)
+            for index, route in found.items()
+            if durations[index]
         }
-        reason = why_not_found(self._task.scenario, self.attempt(search), blocked)
-        raise PlanNotFoundError(f"none found in the time, though a plan may exist: {reason}")
+        lead_ins = {index: one.length for index, one in self._lead_ins.items()}
+        return Outcome(routes, search.is_feasible, blocked, search.cost, durations, lead_ins)
 
     def _route(self, route: _kernel.Route, lead_in: LeadIn | None) -> Route:
         lead_in = lead_in or LeadIn(self._plane.scenario_pose(*route.start), [])
@@ -152,16 +159,3 @@ class Translation:
             [*lead_in.visits, *(self._regions[number] for number in route.regions)],
             [*lead_in.visits.values(), *(flown + distance for distance in route.distances)],
         )
-
-    def _busy_first(self, routes: list[Route]) -> list[Route]:
-        """Among aircraft on the ground that are alike, those that stay at home are the last."""
-        alike: dict[Aircraft, list[int]] = {}
-        for index, aircraft in enumerate(self._task.scenario.fleet):
-            kind = aircraft if aircraft.start else replace(aircraft, name="", altitude=0)
-            alike.setdefault(kind, []).append(index)
-        sources: dict[int, int] = {}
-        for group in alike.values():
-            sources |= dict(
-                zip(group, sorted(group, key=lambda i: not routes[i].segments), strict=True)
-            )
-        return [routes[sources[index]] for index in range(len(routes))]

@@ -62,7 +62,11 @@ def solve(task: Task) -> list[Route]:
         population = evolution.next_generation(population)
         if population.costs.min() < best.costs[0]:
             best = population.fittest()
-        task.report((generation + 1) / options.generations, best.lengths[0].tolist())
+        longest = float(best.lengths[0].max())
+        task.report(
+            (generation + 1) / options.generations,
+            (longest / task.scenario.fleet[0].speed, longest),
+        )
     return waypoints.routes(best.genes[0], best.poses[0])
 
 

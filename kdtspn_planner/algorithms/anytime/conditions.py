@@ -1,0 +1,60 @@
+"""What the search is told, beyond a flat scenario, when its tours are parts of whole flights."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from kdtspn_planner import _kernel
+from kdtspn_planner.algorithms.anytime.plane import KernelPlane
+from kdtspn_planner.model.procedures import LEAST_SLOPE
+from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.model.wind import Wind
+
+
+@dataclass(frozen=True)
+class Terms:
+    """For one aircraft, and the part of its flight that is searched."""
+
+    aircraft: Aircraft
+    wind: Wind | None
+    max_time: float
+    spare: float  # metres of height to keep from every limit
+    first: tuple[float, float] = (-math.inf, math.inf)  # the altitudes that it can begin at
+    last: tuple[float, float] = (-math.inf, math.inf)  # and those that it can land from
+    climb_out: float | None = None  # metres before the part, if it takes off
+    approach: float | None = None  # and after it, if it lands
+    fixed_seconds: float = 0.0  # that those two take
+
+    @property
+    def fixed_length(self) -> float:
+        return (self.climb_out or 0.0) + (self.approach or 0.0)
+
+    def for_kernel(self, lead_in_seconds: float = 0.0) -> _kernel.FlightTerms:
+        wind = self.wind or Wind()
+        before, after = (
+            math.inf if one is None else one for one in (self.climb_out, self.approach)
+        )
+        return _kernel.FlightTerms(
+            wind=(wind.east, wind.north),
+            fixed_seconds=self.fixed_seconds + lead_in_seconds,
+            max_time=self.max_time,
+            may_stay=self.climb_out is not None,
+            rates=(self.aircraft.climb_rate, self.aircraft.sink_rate),
+            first=self.first,
+            last=self.last,
+            ramps=(before, after),
+            least_slope=LEAST_SLOPE,
+            spare=self.spare,
+        )
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """The last four are described in src/search/problem.hpp."""
+
+    plane: KernelPlane
+    terms: Sequence[Terms]
+    relief: _kernel.Relief | None
+    step: float
+    queues: Sequence[Sequence[float]]
+    tolls: Sequence[float]

@@ -1,0 +1,1 @@
+"""Whole flights: ground tracks from the search, then heights, then departures."""

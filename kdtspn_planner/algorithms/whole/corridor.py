@@ -1,0 +1,176 @@
+"""The altitudes that one aircraft may fly along a track, and its profile between them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from kdtspn_planner import _kernel
+from kdtspn_planner.algorithms.whole.sky import Sky
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.model.procedures import LEAST_SLOPE
+from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.model.wind import pace_of
+
+GLIDE_SLOPE = math.tan(math.radians(4.5))  # the steepest approach, unless the ground needs more
+
+_USUAL_RATES = 0.95  # the share of the rates that is used where there is a choice
+_TOLERANCE = 1e-3  # metres
+_SMOOTHING = 0.25  # metres by which a profile may be simplified
+_MOST_PLAIN_SAMPLES = 20_000  # over flat ground, where there is nothing to miss between them
+
+
+def lowest(floor: Floats, rise: Floats, fall: Floats) -> Floats:
+    """The lowest profile above a floor: two running maxima, one forward and one backward.
+
+    `rise` and `fall` are how far the aircraft can climb and sink from the start to each sample.
+    """
+    ahead = np.maximum.accumulate((floor - rise)[::-1])[::-1] + rise
+    return np.asarray(np.maximum(ahead, np.maximum.accumulate(floor + fall) - fall))
+
+
+def highest(ceiling: Floats, rise: Floats, fall: Floats) -> Floats:
+    return -lowest(-ceiling, fall, rise)
+
+
+@dataclass(frozen=True)
+class Ends:
+    """Which ends of a track are on the ground."""
+
+    takes_off: bool
+    lands: bool
+
+
+class Corridor:
+    """Limits at samples so close that a profile within them is within the true ones throughout."""
+
+    def __init__(
+        self,
+        sky: Sky,
+        aircraft: Aircraft,
+        track: Track,
+        ends: Ends,
+        visits: Sequence[float] = (),
+        first_altitude: float | None = None,
+    ) -> None:
+        self._aircraft, self.track = aircraft, track
+        field, length = sky.scenario.airfield, track.length
+        climb_out = field.climb_out if field and ends.takes_off else -1.0
+        approach = field.approach if field and ends.lands else -1.0
+        self.distances = along = _samples(sky, track, visits, (climb_out, length - approach))
+        poses = track.poses_at(along)
+        from_ground = np.minimum(
+            along if ends.takes_off else np.inf, length - along if ends.lands else np.inf
+        ) + np.zeros(len(along))
+        # Of the two samples beside a visit, one may be a hair nearer the ground than it is.
+        from_ground[np.searchsorted(along, np.asarray(visits) - _TOLERANCE)] = np.inf
+        on_straight = (along <= climb_out) | (along >= length - approach)
+        self.floor, self.ceiling, self.ground = sky.limits_at(
+            poses, LEAST_SLOPE * from_ground, on_straight
+        ).T
+        self.is_known = np.isfinite(self.floor)
+        for values in (self.floor, self.ground):
+            values[~self.is_known] = 0
+        self.ceiling[~self.is_known] = -1
+        self.spare = sky.spare * np.minimum(from_ground / _kernel.FULL_SPARE_FROM, 1)
+
+        paces = pace_of(aircraft.speed, sky.scenario.wind).at(poses[:, 2])
+        self.least_times = np.r_[0, np.cumsum(np.diff(along) * np.minimum(paces[1:], paces[:-1]))]
+        self._rise = aircraft.climb_rate * self.least_times
+        self._fall = aircraft.sink_rate * self.least_times
+
+        # The aircraft's own limits, which need no spare: where it is, and its glide path.
+        self._bottom, self._top = np.full(len(along), -np.inf), np.full(len(along), np.inf)
+        self.glide_slope = 0.0
+        if ends.lands:
+            self._add_glide_path(length - along, approach)
+        for end, altitude in (
+            (0, self.ground[0] if ends.takes_off else first_altitude),
+            (-1, self.ground[-1] if ends.lands else None),
+        ):
+            if altitude is not None:
+                self._bottom[end] = self._top[end] = altitude
+
+    def _add_glide_path(self, to_go: Floats, approach: float) -> None:
+        on_it = (to_go <= approach + _TOLERANCE) & (to_go > 0)
+        least = lowest(np.where(on_it, self.floor + self.spare, -np.inf), self._rise, self._fall)
+        needed = ((least - self.ground[-1])[on_it] / to_go[on_it]).max(initial=0)
+        self.glide_slope = GLIDE_SLOPE if needed < 0.98 * GLIDE_SLOPE else 1.05 * float(needed)
+        self._top[on_it] = self.ground[-1] + self.glide_slope * to_go[on_it]
+
+    def bounds(
+        self, share_of_spare: float = 0.0, lift: Floats | float = 0.0
+    ) -> tuple[Floats, Floats]:
+        """`lift` raises the ceiling."""
+        spare = share_of_spare * self.spare
+        ceiling = self.ceiling + lift
+        return np.maximum(self.floor + spare, self._bottom), np.minimum(ceiling - spare, self._top)
+
+    def reach(self, share_of_spare: float = 0.0, rates: float = 1.0) -> tuple[Floats, Floats]:
+        """The lowest and the highest profile. They cross where the track cannot be flown."""
+        (floor, ceiling), rise, fall = self.bounds(share_of_spare), self._rise, self._fall
+        return lowest(floor, rates * rise, rates * fall), highest(
+            ceiling, rates * rise, rates * fall
+        )
+
+    def is_flyable(self, share_of_spare: float = 0.0) -> bool:
+        low, high = self.reach(share_of_spare)
+        return bool((low <= high + _TOLERANCE).all())
+
+    def span_at(self, distance: float, from_start: bool) -> tuple[float, float]:
+        """The altitudes here that can be reached from the start, or that can reach the end."""
+        index = int(np.abs(self.distances - distance).argmin())
+        part, end = (slice(index + 1), -1) if from_start else (slice(index, None), 0)
+        floor, ceiling = (values[part] for values in self.bounds(0.5))
+        rates = self._rise[part], self._fall[part]
+        low, high = float(lowest(floor, *rates)[end]), float(highest(ceiling, *rates)[end])
+        return min(low, high), high
+
+    def profile(self, height: float) -> Floats:
+        """Rows of distance and altitude, at `height` above the ground wherever that can be.
+
+        It climbs early for a hill rather than late. Each step keeps within the rates, since the
+        greater, lesser or mean of two such profiles does.
+        """
+        rise, fall = _USUAL_RATES * self._rise, _USUAL_RATES * self._fall
+        low, high = self.reach(1.0, _USUAL_RATES)
+        wanted = np.maximum(lowest(self.ground + height, rise, fall), low)
+        roomy = np.maximum(np.minimum(wanted, high), np.minimum(low, (low + high) / 2))
+        low, high = self.reach()
+        return self._simplified(np.minimum(np.maximum(roomy, low), high))
+
+    def _simplified(self, altitudes: Floats) -> Floats:
+        """Where a longer chord would break a limit, the samples stay."""
+        along, (floor, ceiling) = self.distances, self.bounds()
+        line = shapely.linestrings(along, altitudes)
+        corners = shapely.get_coordinates(shapely.simplify(line, _SMOOTHING, False))
+        smooth = np.interp(along, corners[:, 0], corners[:, 1])
+        steps, is_out = (
+            np.diff(smooth),
+            (smooth < floor - _TOLERANCE) | (smooth > ceiling + _TOLERANCE),
+        )
+        is_wrong = is_out[1:] | (steps > np.diff(self._rise)) | (-steps > np.diff(self._fall))
+        firsts = np.searchsorted(along, corners[:, 0])
+        is_kept = np.r_[np.logical_or.reduceat(is_wrong, firsts[:-1]).repeat(np.diff(firsts)), True]
+        is_kept[firsts] = True
+        return np.column_stack([along[is_kept], altitudes[is_kept]])
+
+
+def _samples(sky: Sky, track: Track, visits: Sequence[float], more: Sequence[float]) -> Floats:
+    step = sky.step / 2
+    if not sky.has_features:
+        step = max(sky.step, track.length / _MOST_PLAIN_SAMPLES)
+    # On a turn in wind the pace changes, which the samples must follow too.
+    turns = np.ceil(np.maximum(track.lengths / step, track.lengths * np.abs(track.curvatures) * 16))
+    counts = np.r_[0, np.maximum(turns, 1).cumsum()]
+    along = np.interp(np.arange(counts[-1] + 1), counts, track.distances)
+    if sky.scenario.terrain and sky.scenario.airfield:  # whose cells may be finer than a step
+        fine = min(sky.scenario.terrain.cell_size, step) / 3
+        first, last = more
+        along = np.r_[along, np.arange(0, first, fine), np.arange(last, track.length, fine)]
+    along = np.unique(np.clip(np.r_[along, visits, more], 0, track.length))
+    inner = along[(np.diff(along, prepend=0) > _TOLERANCE / 10) & (along < track.length - 1e-6)]
+    return np.concatenate([[0.0], inner, [track.length]])

@@ -1,0 +1,253 @@
+"""Gives each flight a height and a departure time, and holding if need be, so that all keep apart.
+
+Flights are placed one at a time, each in the first way that keeps its slots and is clear of those
+before it. Delays that this finds go back into the slots, and the best of a few passes is kept.
+"""
+
+import math
+import random
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+
+import numpy as np
+
+from kdtspn_planner import _kernel
+from kdtspn_planner.algorithms.whole.flight import Flight, usual_height
+from kdtspn_planner.algorithms.whole.holding import lengthened, turned_round
+from kdtspn_planner.algorithms.whole.sky import Sky
+from kdtspn_planner.algorithms.whole.slots import Request, Slots, best_slots, settled
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.model.errors import PlanNotFoundError
+
+_PASSES = 5
+_MOST_LAYERS = 7
+_MOST_HOLDS = 4  # ways to hold that are tried for one landing slot
+_EXTRA_HOLDS = (2.0, 6.0, 15.0, 32.0, 50.0, 80.0, 130.0, 200.0, 300.0)  # seconds, in the air
+_SLACK = 0.05  # seconds; a smaller delay is none
+_GOOD_ENOUGH = 1.002  # of what the slots alone allow
+_MOST_PASSAGES = 200_000  # of one flight
+
+
+@dataclass(frozen=True)
+class Placed:
+    flight: Flight
+    profile: Floats
+    departure: float
+    held: float = 0.0  # seconds added to the flight
+
+    @property
+    def landing(self) -> float:
+        return self.departure + self.flight.duration
+
+
+@dataclass(frozen=True)
+class _Margins:
+    """Beyond the separation, for the errors of a real flight."""
+
+    step: float  # metres in a passage; up to as much again is added to the horizontal distance
+    vertical: float
+
+
+class _UnplacedError(Exception):
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
+class _Layers:
+    """The heights that a flight may be given, and its profile and passages at each."""
+
+    def __init__(self, sky: Sky, margins: _Margins) -> None:
+        self._sky, self.margins = sky, margins
+        self._known: dict[tuple[Flight, float], tuple[Floats, Floats]] = {}
+
+    def heights(self, flight: Flight) -> list[float]:
+        sky, rule = self._sky, self._sky.scenario.separation
+        usual = usual_height(sky, flight.aircraft)
+        if rule is None:
+            return [usual]
+        # Over hills a passage is not level, and the profiles are not exactly parallel.
+        spacing = rule.vertical + self.margins.vertical + (2.5 if sky.scenario.terrain else 0.01)
+        lowest, highest = sky.scenario.band[0] + sky.spare, sky.scenario.band[1] - sky.spare
+        steps = sorted(range(-_MOST_LAYERS, _MOST_LAYERS + 1), key=lambda step: abs(step - 0.1))
+        heights = [h for step in steps if lowest <= (h := usual + step * spacing) <= highest]
+        # The edges of the band are of use too, where an aircraft is already between layers.
+        edges = [h for h in (highest, lowest) if h < math.inf and abs(h - usual) > 1]
+        return (heights or [usual])[:_MOST_LAYERS] + edges * (len(heights) < _MOST_LAYERS)
+
+    def at(self, flight: Flight, height: float) -> tuple[Floats, Floats]:
+        if (flight, height) not in self._known:
+            profile = flight.corridor.profile(height)
+            has_rule = self._sky.scenario.separation is not None
+            passages = self._passages(flight, profile) if has_rule else np.empty((0, 6))
+            self._known[flight, height] = profile, passages
+        return self._known[flight, height]
+
+    def _passages(self, flight: Flight, profile: Floats) -> Floats:
+        edges = flight.track.steps(self.margins.step)
+        middles = flight.track.poses_at((edges[1:] + edges[:-1]) / 2)[:, :2]
+        times, altitudes = flight.timing.time_at(edges), np.interp(edges, *profile.T)
+        lowest = np.minimum(altitudes[1:], altitudes[:-1])
+        highest = np.maximum(altitudes[1:], altitudes[:-1])
+        holders = np.searchsorted(edges[1:-1], profile[:, 0])
+        np.minimum.at(lowest, holders, profile[:, 1])
+        np.maximum.at(highest, holders, profile[:, 1])
+        return np.column_stack([middles, times[:-1], times[1:], lowest, highest])
+
+
+def _first_free(time: float, barred: Sequence[Sequence[float]]) -> float:
+    for first, last in sorted(map(tuple, barred)):
+        if first + 1e-7 < time < last:
+            time = last
+    return time
+
+
+class _Pass:
+    def __init__(self, sky: Sky, layers: _Layers) -> None:
+        self._layers = layers
+        self._interval = sky.scenario.airfield.interval if sky.scenario.airfield else 0.0
+        self._movements: dict[tuple[float, float], list[tuple[float, float]]] = {}
+        self._traffic = None
+        if (rule := sky.scenario.separation) is not None:
+            horizontal = rule.horizontal + layers.margins.step
+            vertical = rule.vertical + layers.margins.vertical
+            self._traffic = _kernel.Traffic(horizontal, vertical, rule.timing)
+
+    def _busy(self, flight: Flight) -> list[tuple[float, float]]:
+        """The times at which its airfield cannot be used."""
+        return self._movements.setdefault((flight.aircraft.base.x, flight.aircraft.base.y), [])
+
+    def _ways(self, flight: Flight, hold: float, may_hold: bool) -> Iterator[Flight]:
+        if hold <= _SLACK or not flight.aircraft.start:
+            exact = islice(lengthened(flight, hold), _MOST_HOLDS * (hold > _SLACK and may_hold))
+            yield from chain(exact, [flight], turned_round(flight))
+        if flight.aircraft.start:
+            for extra in (0.0, *_EXTRA_HOLDS):
+                if hold + extra > 0:
+                    ready = flight.duration + hold + extra
+                    seconds = _first_free(ready, self._busy(flight)) - flight.duration
+                    for is_early in (False, True) if extra == 0 else (True,):
+                        yield from islice(lengthened(flight, seconds, is_early), 2 * _MOST_HOLDS)
+
+    def place(
+        self, flight: Flight, departure: float, landing: float, may_hold: bool
+    ) -> Placed | None:
+        """As soon after these two times as it can be."""
+        busy, is_airborne = self._busy(flight), flight.aircraft.start is not None
+        departure = 0.0 if is_airborne else _first_free(departure, busy)
+        landing = _first_free(max(landing, departure + flight.duration), busy)
+        best, passages = None, None
+        for way, height in (
+            (way, height)
+            for way in self._ways(flight, landing - departure - flight.duration, may_hold)
+            for height in self._layers.heights(flight)
+        ):
+            profile, its_passages = self._layers.at(way, height)
+            barred: list[Sequence[float]] = [(a - way.duration, b - way.duration) for a, b in busy]
+            barred += [] if is_airborne else busy
+            barred += self._traffic.barred_departures(its_passages) if self._traffic else []
+            earliest = 0.0 if is_airborne else max(departure, landing - way.duration)
+            placed = Placed(
+                way, profile, _first_free(earliest, barred), way.duration - flight.duration
+            )
+            if is_airborne and placed.departure:
+                continue
+            if (
+                best is None
+                or placed.departure + placed.landing < best.departure + best.landing - _SLACK
+            ):
+                best, passages = placed, its_passages
+            if is_airborne or placed.landing <= landing + _SLACK:
+                break
+        if best is not None and passages is not None:
+            times = [best.landing] + [best.departure] * (not is_airborne)
+            busy += [(t - self._interval, t + self._interval) for t in times if self._interval]
+            if self._traffic:
+                self._traffic.add(passages, best.departure)
+        return best
+
+
+class _Scheduler:
+    def __init__(
+        self, sky: Sky, flights: Mapping[int, Flight], margins: _Margins, seeds: random.Random
+    ) -> None:
+        self._sky, self._flights, self._seeds = sky, flights, seeds
+        self._layers = _Layers(sky, margins)
+        self._interval = sky.scenario.airfield.interval if sky.scenario.airfield else 0.0
+        self._airborne = [number for number, one in flights.items() if one.aircraft.start]
+        self._bases: dict[tuple[float, float], dict[int, Request]] = {}
+        for number, one in flights.items():
+            request = Request(one.duration, one.seconds_in_hand, number in self._airborne)
+            self._bases.setdefault((one.aircraft.base.x, one.aircraft.base.y), {})[number] = request
+
+    def _run(self, slots: Sequence[Slots], may_hold: bool) -> dict[int, Placed]:
+        """An aircraft in the air that finds no place is placed first the next time."""
+        departures = {n: time for one in slots for n, time in one.departures.items()}
+        landings = {n: time for one in slots for n, time in one.landings.items()}
+        parked = [number for number in self._flights if number not in self._airborne]
+        parked.sort(key=lambda n: (departures.get(n, 0), -self._flights[n].duration))
+        for tries_left in range(min(2 * len(self._airborne), 12), -1, -1):
+            current, placed = _Pass(self._sky, self._layers), {}
+            for number in self._airborne + parked:
+                times = departures.get(number, 0.0), landings.get(number, 0.0)
+                if (one := current.place(self._flights[number], *times, may_hold)) is None:
+                    break
+                placed[number] = one
+            else:
+                return placed
+            if not tries_left:
+                break
+            if landings.pop(number, None) is None or tries_left % 2:
+                self._airborne.remove(number)
+                self._airborne.insert(0, number)
+        raise _UnplacedError(number)
+
+    def best(self, is_hurried: Callable[[], bool]) -> dict[int, Placed]:
+        self._airborne.sort(key=lambda number: -self._flights[number].duration)
+        if not self._interval:
+            return self._run([], False)
+        slots = [best_slots(one, self._interval, self._seeds) for one in self._bases.values()]
+        ideal = max(max(one.landings.values()) for one in slots)
+        passes = [self._run(slots, True)]
+        while len(passes) < _PASSES and _cost(min(passes, key=_cost))[0] > _GOOD_ENOUGH * ideal:
+            if is_hurried():
+                break
+            if len(passes) == _PASSES - 1:
+                passes.append(self._run([], False))  # each in the first gap that it fits
+                continue
+            actual = {number: one.departure for number, one in passes[-1].items()}
+            slots = []
+            for requests in self._bases.values():
+                order = sorted(
+                    (n for n in requests if n not in self._airborne), key=actual.__getitem__
+                )
+                slots.append(settled(requests, self._interval, order, actual))
+            passes.append(self._run(slots, True))
+        return min(passes, key=_cost)
+
+
+def _cost(placed: Mapping[int, Placed]) -> tuple[float, float]:
+    return max(one.landing for one in placed.values()), sum(one.held for one in placed.values())
+
+
+def schedule(
+    sky: Sky, flights: Mapping[int, Flight], seeds: random.Random, is_hurried: Callable[[], bool]
+) -> dict[int, Placed]:
+    """Aircraft that are in the air already may leave no room for margins, or no way at all."""
+    if not flights:
+        return {}
+    rule = sky.scenario.separation
+    least = max(one.track.length for one in flights.values()) / _MOST_PASSAGES
+    roomy = _Margins(max(rule.horizontal / 5 if rule else 0, least), sky.spare)
+    bare = _Margins(max(roomy.step / 10, least), 0.0)
+    anywhere = {n: replace(one, starts_at_any_height=True) for n, one in flights.items()}
+    for some, margins in ((flights, roomy), (flights, bare), (anywhere, roomy)):
+        try:
+            return _Scheduler(sky, some, margins, seeds).best(is_hurried)
+        except _UnplacedError as error:
+            name = flights[error.number].aircraft.name
+    raise PlanNotFoundError(
+        f"none found, though a plan may exist: {name}, which is in the air, found no height, "
+        "dogleg or holding circle that keeps it apart from the others until it is home; reduce the "
+        "separation or the airfield's interval, or add range"
+    )

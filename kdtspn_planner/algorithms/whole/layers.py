@@ -1,0 +1,75 @@
+"""Decides, for each zone, whether it is passed under, passed over, or gone round."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from kdtspn_planner.geometry.shapes import outline_of
+from kdtspn_planner.model.places import Region, zone_limits
+from kdtspn_planner.model.scenario import Scenario
+
+Span = tuple[float, float]
+
+_ANY: Span = (-math.inf, math.inf)
+
+
+@dataclass(frozen=True)
+class Layer:
+    """What a zone and its clearance leave on one side of it."""
+
+    zone: Region
+    is_under: bool
+    heights: Span  # above the ground
+    altitudes: Span
+    room: float  # of the band, where the ground leaves most
+    detour: float  # metres from the usual height to the nearest one that is left
+
+
+def _sides(scenario: Scenario, zone: Region) -> list[Layer]:
+    limits, clearance, (lowest, highest) = zone_limits(zone), scenario.clearance, scenario.band
+    ring = outline_of(zone, 16)
+    centre = np.array([zone.x, zone.y])
+    points = np.vstack([centre + share * (ring - centre) for share in (0.3, 0.6, 1)])
+    ground = scenario.ground_at(points[:, 0], points[:, 1])
+    ground = ground[np.isfinite(ground)] if np.isfinite(ground).any() else np.zeros(1)
+    usual = min(max(float(np.median([one.altitude for one in scenario.fleet])), lowest), highest)
+    sides = []
+    for name, value in limits.items():
+        if name == "floor" and value == 0:
+            continue
+        is_under, is_amsl = name.startswith("floor"), name.endswith("amsl")
+        limit = value - (scenario.datum if is_amsl else 0) + (-clearance if is_under else clearance)
+        heights = limit - (ground if is_amsl else np.zeros(1))
+        span = (-math.inf, limit) if is_under else (limit, math.inf)
+        room = heights.max() - lowest if is_under else highest - heights.min()
+        beyond = (usual - float(np.median(heights))) * (1 if is_under else -1)
+        spans = (_ANY, span) if is_amsl else (span, _ANY)
+        sides.append(Layer(zone, is_under, *spans, float(room), max(beyond, 0.0)))
+    return [side for side in sides if side.room >= 0]
+
+
+def _is_by_an_end(scenario: Scenario, zone: Region) -> bool:
+    """Whether a take-off or landing may have to be made beneath it."""
+    if scenario.airfield is None:
+        return False
+    import shapely
+
+    shape = shapely.Polygon(zone.polygon) if zone.polygon else shapely.Point(zone.x, zone.y)
+    bases = shapely.multipoints([(one.base.x, one.base.y) for one in scenario.fleet])
+    straight = max(scenario.airfield.climb_out, scenario.airfield.approach)
+    return bool(shape.distance(bases) < zone.radius + scenario.clearance + straight)
+
+
+def split_zones(scenario: Scenario) -> tuple[list[Region], list[Layer]]:
+    """The zones that leave no room in the band, as plain ones; and the way past each other."""
+    walls, layers = [], []
+    for zone in scenario.no_fly:
+        if not zone_limits(zone):
+            walls.append(zone)
+        elif sides := _sides(scenario, zone):
+            must_be_low = len(sides) > 1 and _is_by_an_end(scenario, zone)
+            layers.append(min(sides, key=lambda one: (must_be_low > one.is_under, one.detour)))
+        else:
+            walls.append(Region(zone.x, zone.y, zone.radius, zone.name, zone.polygon))
+    return walls, layers

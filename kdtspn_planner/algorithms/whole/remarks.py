@@ -1,0 +1,69 @@
+"""What the operator must know of the choices that were made for a whole flight."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from kdtspn_planner.algorithms.whole.corridor import GLIDE_SLOPE
+from kdtspn_planner.algorithms.whole.departures import Placed
+from kdtspn_planner.algorithms.whole.flight import usual_height
+from kdtspn_planner.algorithms.whole.runways import compass
+from kdtspn_planner.algorithms.whole.sky import Sky
+from kdtspn_planner.algorithms.whole.tracks import Draft
+from kdtspn_planner.model.places import Pose, zone_limits
+
+_LEAST_TAILWIND = 1.0  # metres per second
+_LEAST_JUMP = 1.0  # metres
+
+
+def remarks(sky: Sky, tracks: Draft, placed: Mapping[int, Placed]) -> tuple[list[str], list[str]]:
+    """The warnings, and the notes."""
+    warnings = [*tracks.warnings, *_on_starts(sky, placed), *_on_sea_level(sky)]
+    notes = [note for note in tracks.notes if "optimal" not in note]
+    used: dict[Pose, list[Placed]] = {}
+    for index, one in placed.items():
+        if index in tracks.runways.used:
+            used.setdefault(tracks.runways.used[index].touchdown, []).append(one)
+    for touchdown, flights in used.items():
+        where = f" at ({touchdown.x:.0f}, {touchdown.y:.0f})" * (len(used) > 1)
+        wind, heading = sky.scenario.wind, touchdown.heading
+        tailwind = wind.east * math.cos(heading) + wind.north * math.sin(heading) if wind else 0
+        if flights[0].flight.aircraft.base.heading is None:
+            notes.append(
+                f"Take off and land{where} toward {compass(heading)} (heading {heading:.3f})."
+            )
+        if tailwind > _LEAST_TAILWIND:
+            warnings.append(f"Take-offs and landings{where} have a tailwind of {tailwind:.1f} m/s.")
+        if (slope := max(one.flight.corridor.glide_slope for one in flights)) > GLIDE_SLOPE:
+            warnings.append(
+                f"The ground makes the approach{where} {math.degrees(math.atan(slope)):.1f} "
+                "degrees steep; check that the aircraft can land from that."
+            )
+    if held := [one.held for one in placed.values() if one.held > 0.05]:
+        notes.append(
+            f"{len(held)} of the flights hold, for up to {max(held):.0f} s, to keep apart."
+        )
+    return warnings, notes
+
+
+def _on_starts(sky: Sky, placed: Mapping[int, Placed]) -> Iterator[str]:
+    for one in placed.values():
+        aircraft, ground = one.flight.aircraft, one.flight.corridor.ground[0]
+        if aircraft.start is None or aircraft.start_altitude is not None:
+            continue
+        height = one.profile[0, 1] - ground
+        if abs(height - usual_height(sky, aircraft)) > _LEAST_JUMP + sky.spare:
+            yield (
+                f"{aircraft.name} must be {height:.0f} m above the ground at its start, and not at "
+                f"its altitude of {aircraft.altitude:g} m. If it is elsewhere, give its start an "
+                "altitude."
+            )
+
+
+def _on_sea_level(sky: Sky) -> Iterator[str]:
+    scenario = sky.scenario
+    is_used = any(key.endswith("amsl") for zone in scenario.no_fly for key in zone_limits(zone))
+    if is_used and scenario.terrain is None and not scenario.datum:
+        yield (
+            "Zones give heights above sea level, and the origin has no alt, so the ground is taken "
+            "to be at sea level. If it is not, do not fly this: give the origin its alt."
+        )

@@ -1,0 +1,245 @@
+"""The directions in which each base can be used, best first."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from kdtspn_planner.algorithms.whole.corridor import GLIDE_SLOPE, Corridor, Ends
+from kdtspn_planner.algorithms.whole.refusals import why_unflyable
+from kdtspn_planner.algorithms.whole.sky import Sky
+from kdtspn_planner.geometry.airspace import Airspace
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.shapes import outline_of
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.model.errors import PlanNotFoundError
+from kdtspn_planner.model.places import Base, Pose
+from kdtspn_planner.model.plan import Plan, Segment
+from kdtspn_planner.model.vehicle import Aircraft
+
+_DIRECTIONS = 36
+_FINE_DIRECTIONS = 360  # if none of those will do
+_MOST_CHOICES = 8
+# A direction is as good as the best if it has this much less headwind, in metres per second; or
+# this share of the wind less, which is 30 degrees off it.
+_LIGHT_AIR = 1.0
+_OFF_THE_WIND = 1 - math.cos(math.radians(30.5))
+
+
+@dataclass(frozen=True)
+class Runway:
+    """One aircraft's use of its base in one direction."""
+
+    touchdown: Pose
+    climb_out: Corridor | None  # None for an aircraft that is in the air
+    approach: Corridor
+
+
+@dataclass(frozen=True)
+class Runways:
+    """A choice for the whole fleet, by each vehicle's place in it."""
+
+    used: dict[int, Runway] = field(default_factory=dict)
+    grounded: dict[int, str] = field(default_factory=dict)  # and why
+
+
+def compass(heading: float) -> str:
+    return f"{round(90 - math.degrees(heading)) % 360:03d} degrees true"
+
+
+def _moved(pose: Pose, metres: float, turn: float = 0.0) -> Pose:
+    x, y = pose.x + metres * math.cos(pose.heading), pose.y + metres * math.sin(pose.heading)
+    return Pose(x, y, pose.heading + turn)
+
+
+class _Survey:
+    """Of one base, for the aircraft that share it."""
+
+    def __init__(self, sky: Sky, members: dict[int, Aircraft]) -> None:
+        assert sky.scenario.airfield is not None
+        self._sky, self._field, self._members = sky, sky.scenario.airfield, members
+        self._base = next(iter(members.values())).base
+
+    def _wall_in_way(self, aircraft: Aircraft, touchdown: Pose, metres: float) -> bool:
+        """Along the runway's line, ahead or behind; or just beyond, with no room to turn away."""
+        sky, outward = self._sky, _moved(touchdown, 0, 0 if metres > 0 else math.pi)
+        end = sky.plane.pose(_moved(outward, abs(metres)))
+        return not (
+            sky.walls.clears(sky.plane.pose(outward), [(abs(metres), 0.0)])
+            and sky.walls.way_out(sky.walls, end, aircraft.rho, 0.0) == []
+        )
+
+    def _straights(self, aircraft: Aircraft) -> list[tuple[str, float]]:
+        # Even a straight of no length has a direction.
+        climb_out, approach = max(self._field.climb_out, 1e-3), max(self._field.approach, 1e-3)
+        return [("approach", -approach)] + [("climb-out", climb_out)] * (aircraft.start is None)
+
+    def _corridor(self, aircraft: Aircraft, touchdown: Pose, metres: float) -> Corridor:
+        track = Track(_moved(touchdown, min(metres, 0)), [Segment(abs(metres), 0.0)])
+        return Corridor(self._sky, aircraft, track, Ends(takes_off=metres > 0, lands=metres < 0))
+
+    def runway(self, aircraft: Aircraft, touchdown: Pose) -> Runway | None:
+        corridors: list[Corridor | None] = []
+        for _, metres in self._straights(aircraft):
+            if self._wall_in_way(aircraft, touchdown, metres):
+                return None
+            corridors.append(corridor := self._corridor(aircraft, touchdown, metres))
+            if not corridor.is_flyable(0.5):
+                return None
+        approach, climb_out = (*corridors, None)[:2]
+        assert approach is not None
+        return Runway(touchdown, climb_out, approach)
+
+    def why_not(self, aircraft: Aircraft, touchdown: Pose) -> str:
+        import shapely
+
+        reason = "it is not clear"
+        for name, metres in self._straights(aircraft):
+            if self._wall_in_way(aircraft, touchdown, metres):
+                beyond = _moved(touchdown, metres + math.copysign(aircraft.rho, metres))
+                line = np.array([(touchdown.x, touchdown.y), (beyond.x, beyond.y)])
+                culprit = Airspace(self._sky.flat, line).first_in_way(shapely.LineString(line))
+                key = name.replace("-", "_")
+                reason = f"its {name} leads into {culprit}; shorten the airfield's {key}"
+            elif not (corridor := self._corridor(aircraft, touchdown, metres)).is_flyable(0.5):
+                reason = f"on its {name}, {why_unflyable(self._sky, aircraft, corridor)}"
+        if self._base.heading is None:
+            return f"no direction will do: toward {compass(touchdown.heading)}, {reason}"
+        return f"{reason}; or give the base another heading, or none"
+
+    def _headings(self, count: int) -> list[float]:
+        """Into the wind first."""
+        if self._base.heading is not None:
+            return [self._base.heading]
+        wind = self._sky.scenario.wind
+        upwind = math.atan2(-wind.north, -wind.east) if wind and wind.speed else 0.0
+        turns = sorted(range(1 - count // 2, count // 2 + 1), key=abs)
+        return [math.remainder(upwind + turn * math.tau / count, math.tau) for turn in turns]
+
+    def _trials(self) -> Iterator[list[Pose]]:
+        """The middle of the base; then more directions; then other places in a wide one."""
+        base = self._base
+        yield [Pose(base.x, base.y, heading) for heading in self._headings(_DIRECTIONS)]
+        if base.heading is None:
+            yield [Pose(base.x, base.y, heading) for heading in self._headings(_FINE_DIRECTIONS)]
+        if base.radius or base.polygon:
+            rim = outline_of(base, 8)[:-1]
+            spots = (base.x, base.y) + 0.8 * (rim[:: len(rim) // 8 or 1] - (base.x, base.y))
+            yield [Pose(x, y, h) for h in self._headings(_DIRECTIONS) for x, y in spots.tolist()]
+
+    def _choice(self, touchdown: Pose) -> dict[int, Runway]:
+        kinds: dict[object, Runway | None] = {}
+        found = {}
+        for index, one in self._members.items():
+            kind = (one.rho, one.speed, one.climb_rate, one.sink_rate, one.start is None)
+            if kind not in kinds:
+                kinds[kind] = self.runway(one, touchdown)
+            if runway := kinds[kind]:
+                found[index] = runway
+        return found
+
+    def choices(self, earlier: Pose | None) -> list[Runways]:
+        """Those that serve the most aircraft. After the best come others, in case those fail."""
+        members, usable = self._members, []
+        for poses in self._trials():
+            usable = [used for used in map(self._choice, poses) if used]
+            usable = [u for u in usable if all(i in u for i, one in members.items() if one.start)]
+            if usable:
+                break
+        if not usable:
+            first = next(self._trials())[0]
+            for one in members.values():
+                if one.start is not None:
+                    raise PlanNotFoundError(f"{one.name} cannot land: {self.why_not(one, first)}")
+            return [Runways({}, {i: self.why_not(one, first) for i, one in members.items()})]
+        most = max(map(len, usable))
+        ranked = self._ranked([used for used in usable if len(used) == most])
+        if earlier is not None and len(kept := self._choice(earlier)) == most:
+            ranked = [(True, kept), *((False, used) for _, used in ranked)]
+        self.preferred = sum(is_preferred for is_preferred, _ in ranked)
+        return [Runways(used, self._left_out(used)) for _, used in ranked]
+
+    def _left_out(self, used: dict[int, Runway]) -> dict[int, str]:
+        touchdown = _touchdown(used)
+        members = self._members.items()
+        return {i: self.why_not(one, touchdown) for i, one in members if i not in used}
+
+    def _ranked(self, usable: list[dict[int, Runway]]) -> list[tuple[bool, dict[int, Runway]]]:
+        wind = self._sky.scenario.wind
+        headings = np.array([_touchdown(used).heading for used in usable])
+        headwinds = np.zeros(len(usable))
+        if wind is not None:
+            headwinds = -wind.east * np.cos(headings) - wind.north * np.sin(headings)
+        is_gentle = np.array(
+            [all(one.approach.glide_slope <= GLIDE_SLOPE for one in u.values()) for u in usable]
+        )
+        is_good = is_gentle | ~is_gentle.any()
+        slack = max(_LIGHT_AIR, _OFF_THE_WIND * (wind.speed if wind else 0))
+        is_good &= headwinds >= headwinds[is_good].max() - slack
+        ranked = []
+        for is_preferred in (True, False):
+            group = np.flatnonzero(is_good == is_preferred)
+            picks = group[_far_apart(headings[group])]
+            if not is_preferred:
+                picks = picks[np.argsort(-headwinds[picks], kind="stable")]
+            ranked += [(is_preferred, usable[pick]) for pick in picks]
+        return ranked
+
+    preferred = 1
+
+
+def _touchdown(used: dict[int, Runway]) -> Pose:
+    return next(iter(used.values())).touchdown
+
+
+def _far_apart(headings: Floats) -> list[int]:
+    """The first, and then each time the one that is least like those before it."""
+    picks: list[int] = []
+    gaps = np.full(len(headings), np.inf)
+    while len(picks) < _MOST_CHOICES and gaps.max(initial=0) > math.radians(15):
+        picks.append(int(gaps.argmax()))
+        gaps = np.minimum(gaps, np.abs(np.angle(np.exp(1j * (headings - headings[picks[-1]])))))
+    return picks
+
+
+def runway_choices(sky: Sky, earlier: Plan | None) -> tuple[list[Runways], list[Runways]]:
+    """The choices that the wind and the ground favour, and others for if those give no plan."""
+    scenario = sky.scenario
+    if scenario.airfield is None:
+        return [Runways()], []
+    bases: dict[Base, dict[int, Aircraft]] = {}
+    for index, aircraft in enumerate(scenario.fleet):
+        bases.setdefault(replace(aircraft.base, name=""), {})[index] = aircraft
+    surveys = {base: _Survey(sky, members) for base, members in bases.items()}
+    lists = [survey.choices(_used_before(sky, base, earlier)) for base, survey in surveys.items()]
+    counts = [survey.preferred for survey in surveys.values()]
+
+    def merged(picks: list[Runways]) -> Runways:
+        return Runways(
+            dict(sorted(item for one in picks for item in one.used.items())),
+            dict(sorted(item for one in picks for item in one.grounded.items())),
+        )
+
+    pairs = list(zip(lists, counts, strict=True))
+    preferred = [merged([some[n % count] for some, count in pairs]) for n in range(max(counts))]
+    if not preferred[0].used:
+        reason = preferred[0].grounded[0]
+        raise PlanNotFoundError(f"{scenario.fleet[0].name} cannot use its base: {reason}")
+    others = [
+        merged([some[min(count + n, len(some) - 1)] for some, count in pairs])
+        for n in range(max(len(some) - count for some, count in pairs))
+    ]
+    return preferred, others
+
+
+def _used_before(sky: Sky, base: Base, earlier: Plan | None) -> Pose | None:
+    """An airfield does not change direction while aircraft are up, unless the wind has."""
+    if earlier is None or earlier.scenario.airfield is None:
+        return None
+    if earlier.scenario.wind != sky.scenario.wind:
+        return None
+    for aircraft, tour in zip(earlier.scenario.fleet, earlier.tours, strict=True):
+        if tour.segments and replace(aircraft.base, name="") == base:
+            return Track.of(tour).pose_at(tour.length)
+    return None

@@ -1,0 +1,68 @@
+"""A scenario's airspace in three dimensions: walls to go round, and limits of height."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kdtspn_planner import _kernel
+from kdtspn_planner.algorithms.anytime.plane import KernelPlane
+from kdtspn_planner.algorithms.whole.ground import ground_beneath, ground_beside, sampling_step
+from kdtspn_planner.algorithms.whole.layers import split_zones
+from kdtspn_planner.geometry.arrays import Bools, Floats
+from kdtspn_planner.geometry.shapes import outline_of
+from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import Vehicle
+
+# Metres of height kept from every limit where there is room, for the errors of a real flight.
+_SPARE = 3.0
+
+
+class Sky:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        walls, self.layers = split_zones(scenario)
+        rho, terrain = min(one.rho for one in scenario.fleet), scenario.terrain
+        # What the flat search sees. Its fleet is filled in for each choice of runways.
+        self.flat = Scenario(
+            regions=(),
+            vehicles=[Vehicle(rho=rho, base=scenario.fleet[0].base)],
+            visit_margin=scenario.visit_margin,
+            no_fly=walls,
+            geofence=scenario.geofence,
+            clearance=scenario.clearance,
+        )
+        bases = np.array([(one.base.x, one.base.y) for one in scenario.fleet])
+        self.plane = KernelPlane(self.flat, bases[0])
+        self.flat = replace(self.flat, regions=scenario.regions)
+        self.walls = self.plane.airspace(scenario.clearance)
+
+        self.has_features = bool(terrain or self.layers)
+        rooms = [scenario.band[1] - scenario.band[0], *(layer.room for layer in self.layers)]
+        self.spare = min(_SPARE, min(rooms) / 8)
+        # Between the samples of a track that is being bent; a finished one has twice as many.
+        self.step = sampling_step(terrain) if terrain else min(max(rho / 6, 4.0), 50.0)
+
+        layers = [
+            (self.plane.outline(one.zone, scenario.clearance), one.heights, one.altitudes)
+            for one in self.layers
+        ]
+        beside = None
+        if terrain is not None:
+            beside = ground_beside(terrain, scenario.datum, bases[0], scenario.clearance)
+        self.relief = self._beneath = _kernel.Relief(beside, scenario.band, layers, self.step)
+        if terrain and (field := scenario.airfield):
+            reach = max(field.climb_out, field.approach)
+            reach += max(np.ptp(outline_of(one.base, 4), axis=0).sum() for one in scenario.fleet)
+            beneath = ground_beneath(terrain, scenario.datum, bases[0], bases, float(reach))
+            self._beneath = _kernel.Relief(beneath, scenario.band, layers, self.step)
+
+    def limits_at(self, poses: Floats, least_heights: Floats, on_straight: Bools) -> Floats:
+        """Rows of floor, ceiling and ground, for samples half a step apart.
+
+        On the airfield's straights only the ground beneath counts.
+        """
+        rows = np.c_[poses[:, :2] - self.plane.origin, poses[:, 2], least_heights]
+        limits = self.relief.limits_at(rows, self.step / 2)
+        if on_straight.any():
+            limits[on_straight] = self._beneath.limits_at(rows[on_straight], self.step / 2)
+        return limits

@@ -1,0 +1,194 @@
+"""Ground tracks from the flat search, which sees the airfield as a start and a base in the air."""
+
+import math
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from kdtspn_planner.algorithms.anytime.conditions import Conditions, Terms
+from kdtspn_planner.algorithms.anytime.driver import search
+from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.whole.flight import Flight, first_altitude
+from kdtspn_planner.algorithms.whole.runways import Runway, Runways
+from kdtspn_planner.algorithms.whole.sky import Sky
+from kdtspn_planner.model.options import Options
+from kdtspn_planner.model.places import Base, Pose
+from kdtspn_planner.model.plan import Segment
+from kdtspn_planner.model.vehicle import Aircraft, Vehicle
+from kdtspn_planner.model.wind import pace_of
+
+_COARSE_STEPS = 4  # between the samples by which the search judges a leg
+_TOUCH = 1e-4  # metres
+
+
+@dataclass(frozen=True)
+class Draft:
+    """One ground track for each vehicle, with what the search made of them."""
+
+    runways: Runways
+    flights: list[Flight]
+    estimates: list[float]  # of each one's duration once its heights can be flown
+    cost: float
+    blocked: dict[int, list[list[int | None]]]  # legs with no way past the walls
+    warnings: list[str]
+    notes: list[str]
+
+    @property
+    def is_blocked(self) -> bool:
+        return any(self.blocked.values())
+
+
+@dataclass
+class Lessons:
+    """What earlier drafts turned out to cost beyond their estimates."""
+
+    tolls: list[float]  # seconds, for each region
+    reserves: list[float]  # seconds of each vehicle's range and time
+
+
+def _queues(sky: Sky, fleet: Sequence[Aircraft], seeds: random.Random) -> list[list[float]]:
+    """The m aircraft that take off first land last, in the same order; each other is inside them.
+
+    With m = 1 the tours may differ most, and with all of them the tours are equal.
+    """
+    field = sky.scenario.airfield
+    if field is None or not field.interval:
+        return []
+    groups: dict[tuple[float, float], list[int]] = {}
+    for index, one in sorted(enumerate(fleet), key=lambda pair: -pair[1].speed):
+        groups.setdefault((one.base.x, one.base.y), []).append(index)
+    queues = []
+    for share in (0.0, 0.0, 1.0, 1.0, 0.35, 0.65):
+        waits = [0.0] * len(fleet)
+        for group in groups.values():
+            airborne = [index for index in group if fleet[index].start]
+            parked = [index for index in group if not fleet[index].start]
+            equals = max(round(share * len(parked)), 1)
+            for rank, index in enumerate(airborne):
+                waits[index] = field.interval * rank
+            for rank, index in enumerate(parked):
+                turns = equals - 1 if rank < equals else 2 * rank
+                waits[index] = field.interval * (len(airborne) + turns)
+            seeds.shuffle(group)  # among unlike aircraft, the order matters too
+        queues.append(waits)
+    return queues
+
+
+def _flat_vehicle(aircraft: Aircraft, runway: Runway | None, reserve: float) -> Vehicle:
+    start, base = aircraft.start, aircraft.base
+    if runway is not None:
+        gate = runway.approach.track.pose_at(0)
+        base = Base(gate.x, gate.y, heading=runway.touchdown.heading)
+        if runway.climb_out is not None:
+            start = runway.climb_out.track.pose_at(math.inf)
+    range_left = max(aircraft.max_length - reserve * aircraft.speed, 1e-3)
+    return Vehicle(
+        aircraft.name,
+        aircraft.rho,
+        aircraft.speed,
+        base,
+        range_left if range_left < math.inf else None,
+        start=start,
+    )
+
+
+def _terms(sky: Sky, aircraft: Aircraft, runway: Runway | None, reserve: float) -> Terms:
+    terms = Terms(aircraft, sky.scenario.wind, aircraft.max_time - reserve, sky.spare)
+    if (altitude := first_altitude(sky, aircraft)) is not None:
+        terms = replace(terms, first=(altitude, altitude))
+    if runway is None:
+        return terms
+    if runway.climb_out is not None:
+        length = runway.climb_out.track.length
+        terms = replace(terms, first=runway.climb_out.span_at(length, True), climb_out=length)
+    straights = runway.approach.track.length + (terms.climb_out or 0)
+    pace = float(pace_of(aircraft.speed, sky.scenario.wind).at(runway.touchdown.heading))
+    return replace(
+        terms,
+        last=runway.approach.span_at(0, False),
+        approach=runway.approach.track.length,
+        fixed_seconds=straights * pace,
+    )
+
+
+def _whole(route: Route, runway: Runway | None) -> Route:
+    if runway is None:
+        return route
+    approach = Segment(runway.approach.track.length, 0.0)
+    if runway.climb_out is None:
+        return replace(route, segments=[*route.segments, approach])
+    if not route.regions:
+        return Route(runway.touchdown, [], [], [])
+    out = runway.climb_out.track.length
+    segments = [Segment(out, 0.0), *route.segments, approach]
+    return Route(runway.touchdown, segments, route.regions, [out + d for d in route.distances])
+
+
+def draft(task: Task, sky: Sky, runways: Runways, options: Options, lessons: Lessons) -> Draft:
+    fleet = task.scenario.fleet
+    members = [index for index in range(len(fleet)) if index not in runways.grounded]
+    given = [(fleet[i], runways.used.get(i), lessons.reserves[i]) for i in members]
+    conditions = Conditions(
+        sky.plane,
+        [_terms(sky, *one) for one in given],
+        sky.relief if sky.has_features or sky.scenario.airfield else None,
+        _COARSE_STEPS * sky.step,
+        _queues(sky, [fleet[index] for index in members], random.Random(options.seed)),
+        lessons.tolls,
+    )
+    flat = task.part(replace(sky.flat, vehicles=[_flat_vehicle(*one) for one in given]), options)
+    found = search(flat, conditions)
+
+    flights = [Flight(sky, one, _parked(one)) for one in fleet]
+    estimates = [0.0] * len(fleet)
+    for number, index in enumerate(members):
+        route = _whole(found.routes[number], runways.used.get(index))
+        flights[index] = Flight(sky, fleet[index], route, found.lead_ins.get(number, 0.0))
+        estimates[index] = found.durations[number]
+    blocked = {members[number]: legs for number, legs in found.blocked.items()}
+    for index, flight in enumerate(flights):
+        if flight.route.regions and not flight.route.segments and not _launch(task, flights, index):
+            blocked[index] = [[None, flight.route.regions[0]]]
+    grounded = [
+        f"{fleet[index].name} stays on the ground, since {reason}."
+        for index, reason in runways.grounded.items()
+    ]
+    warnings = [*grounded, *flat.warnings]
+    return Draft(runways, flights, estimates, found.cost, blocked, warnings, flat.notes)
+
+
+def _parked(aircraft: Aircraft) -> Route:
+    return Route(Pose(aircraft.base.x, aircraft.base.y, aircraft.base.heading or 0.0), [], [], [])
+
+
+def _launch(task: Task, flights: list[Flight], index: int) -> bool:
+    """The flat search lets a parked aircraft visit what lies round it. Here something must fly."""
+    parked = flights[index]
+    sky, route = parked.sky, parked.route
+    targets = task.targets[list(route.regions)]
+    for other, flight in enumerate(flights):
+        if flight.route.segments:
+            end = flight.track.pose_at(math.inf)
+            if targets.distances_to(shapely.Point(end.x, end.y)).max() <= _TOUCH:
+                regions = [*flight.route.regions, *route.regions]
+                distances = [*flight.route.distances, *[flight.track.length] * len(targets)]
+                flights[other] = flight.along(
+                    replace(flight.route, regions=regions, distances=distances)
+                )
+                flights[index] = parked.along(replace(route, regions=[], distances=[]))
+                return True
+    rho, is_fixed = (
+        parked.aircraft.rho,
+        parked.aircraft.start or parked.aircraft.base.heading is not None,
+    )
+    for turn in [0.0] if is_fixed else np.linspace(0, math.tau, 24, endpoint=False).tolist():
+        start = replace(route.start, heading=route.start.heading + turn)
+        for side in (1, -1):
+            circle = [Segment(math.tau * rho, side / rho)]
+            if sky.plane.clears(start, circle, sky.scenario.clearance):
+                flights[index] = parked.along(replace(route, start=start, segments=circle))
+                return True
+    return False
