@@ -2,18 +2,21 @@
 
 import colorsys
 import unicodedata
+from dataclasses import replace
 
 import numpy as np
 
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.model.places import Base, Region, zone_limits
 from kdtspn_planner.model.plan import Plan
 
 Colour = tuple[float, float, float]
 
 REGION: Colour = (0.50, 0.55, 0.60)
 ZONE: Colour = (0.85, 0.15, 0.15)
+GROUND: Colour = (0.80, 0.75, 0.64)
 INK: Colour = (0.12, 0.13, 0.15)
 
 # After Okabe and Ito, whose colours stay apart for colour-blind readers. Red is kept for zones.
@@ -51,6 +54,27 @@ def extent(plan: Plan) -> Floats:
 
 def field_size(plan: Plan) -> float:
     return max(float(np.ptp(extent(plan), axis=0).max()), plan.scenario.fleet[0].rho)
+
+
+def bases_as_used(plan: Plan) -> list[Base]:
+    """Each once. An airfield has the heading that the planner chose."""
+    bases = {aircraft.base: aircraft.base for aircraft in plan.scenario.fleet}
+    for aircraft, tour in zip(plan.scenario.fleet, plan.tours, strict=True):
+        if plan.scenario.airfield and tour.segments and bases[aircraft.base].heading is None:
+            heading = Track.of(tour).pose_at(tour.length).heading
+            bases[aircraft.base] = replace(aircraft.base, heading=heading)
+    return list(bases.values())
+
+
+def limits_text(zone: Region) -> str:
+    """Such as "150 m to 900 m AMSL"; empty for a zone that applies at every height."""
+    texts = {
+        key.split("_")[0]: f"{value:.0f} m" + " AMSL" * key.endswith("amsl")
+        for key, value in zone_limits(zone).items()
+    }
+    if len(texts) == 1:
+        return f"above {texts['floor']}" if "floor" in texts else f"below {texts['ceiling']}"
+    return f"{texts['floor']} to {texts['ceiling']}" if texts else ""
 
 
 def printable(text: str) -> str:

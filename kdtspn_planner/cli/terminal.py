@@ -6,7 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from kdtspn_planner.model.plan import Plan, Progress
+import numpy as np
+
+from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.model.plan import Plan, Progress, Tour, bound_speed
 from kdtspn_planner.style import printable
 
 _MOST_NAMES = 12
@@ -38,23 +41,37 @@ def print_table(
     Console(width=None if sys.stdout.isatty() else 100).print(table)
 
 
+def _flight_cells(plan: Plan, tour: Tour) -> list[str]:
+    if not tour.profile:
+        return ["-"] * 3
+    flight = Trajectory(tour)
+    first, last = flight.visit_distances()[[0, -1]] if tour.waypoints else (0, tour.length)
+    x, y, altitudes = flight.points_at(np.linspace(first, last, 1000)).T
+    heights = np.round(altitudes - plan.scenario.ground_at(x, y)) + 0
+    span = "-".join(dict.fromkeys(f"{height:.0f}" for height in (heights.min(), heights.max())))
+    return [f"{tour.departure:.1f}", f"{tour.departure + tour.duration:.1f}", span]
+
+
 def print_plan(plan: Plan) -> None:
+    """The heights of a whole flight are those from its first region to its last."""
+    is_whole = bool(plan.scenario.flight_keys)
     rows = []
     for tour in plan.tours:
-        names = ", ".join(tour.regions[:_MOST_NAMES]) + (
-            ", ..." if len(tour.regions) > _MOST_NAMES else ""
-        )
+        names = [*tour.regions[:_MOST_NAMES], *["..."] * (len(tour.regions) > _MOST_NAMES)]
         rows.append(
             (
                 tour.vehicle,
                 f"{tour.length:.1f}",
                 f"{tour.duration:.1f}",
+                *(_flight_cells(plan, tour) if is_whole else ()),
                 str(len(tour.regions)),
-                names or "-",
+                ", ".join(names) or "-",
             )
         )
-    print_table(("vehicle", "length (m)", "time (s)", "regions", "in order"), rows, (0, 4))
-    unit = "m" if len({tour.speed for tour in plan.tours}) == 1 else "s"
+    more = ("leaves (s)", "home (s)", "height (m)") if is_whole else ()
+    columns = ("vehicle", "length (m)", "time (s)", *more, "regions", "in order")
+    print_table(columns, rows, (0, len(columns) - 1))
+    unit = "m" if bound_speed(plan.scenario) else "s"
     say("")
     say(
         f"Longest tour {plan.longest_tour:.1f} m; all home in {plan.mission_time:.1f} s. No "

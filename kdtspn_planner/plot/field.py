@@ -1,62 +1,32 @@
-"""A picture of a plan."""
+"""A plan from above."""
 
-import io
-import warnings
 from collections.abc import Sequence
-from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from kdtspn_planner import style
-from kdtspn_planner.formats.files import check_writable, write_atomically
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import Shapes, outline_of
 from kdtspn_planner.geometry.track import Track
-from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.places import zone_limits
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
-_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _MOST_LABELS = 60
 _MOST_ARROWS = 400
 _MOST_LEGEND_ROWS = 12
+_GROUND_SAMPLES = 300  # along each side
 
 
-def plot_plan(plan: Plan, path: str | PathLike[str]) -> None:
-    """Write a picture of the plan; the name's ending picks PNG, SVG, PDF or JPEG."""
-    save_figure(draw_plan(plan), Path(path))
-
-
-def check_plot_path(path: Path) -> None:
-    if path.suffix.lower()[1:] not in _FORMATS:
-        raise InvalidInputError(f"{path}: a picture's name must end in .png, .svg, .pdf or .jpg")
-    check_writable(path)
-
-
-def save_figure(figure: "Figure", path: Path) -> None:
-    check_plot_path(path)
-    picture = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(picture, format=path.suffix.lower()[1:], dpi=120, bbox_inches="tight")
-    write_atomically(path, picture.getvalue())
-
-
-def draw_plan(plan: Plan, flown: Sequence[Floats] = (), missed: Sequence[str] = ()) -> "Figure":
-    """`flown` holds a track for each tour, to draw over it."""
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(8, 8))
-    axes = figure.subplots()
+def draw_field(axes: "Axes", plan: Plan, flown: Sequence[Floats], missed: Sequence[str]) -> None:
     size = style.field_size(plan)
     _draw_airspace(axes, plan.scenario)
     _draw_places(axes, plan.scenario, missed)
+    _draw_bases(axes, plan)
     _draw_tours(axes, plan, size, is_faint=bool(flown))
     for index, track in enumerate(flown):
         axes.plot(
@@ -69,6 +39,9 @@ def draw_plan(plan: Plan, flown: Sequence[Floats] = (), missed: Sequence[str] = 
     low, high = corners.min(axis=0) - 0.05 * size, corners.max(axis=0) + 0.05 * size
     padding = np.maximum(0.4 * size - (high - low), 0) / 2
     low, high = low - padding, high + padding
+    if plan.scenario.terrain is not None:
+        _draw_ground(axes, plan.scenario, low, high)
+    _draw_wind(axes, plan.scenario)
     axes.set(
         xlim=(low[0], high[0]),
         ylim=(low[1], high[1]),
@@ -85,8 +58,26 @@ def draw_plan(plan: Plan, flown: Sequence[Floats] = (), missed: Sequence[str] = 
         fontsize=11,
         parse_math=False,
     )
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
-    return figure
+
+
+def _draw_ground(axes: "Axes", scenario: Scenario, low: Floats, high: Floats) -> None:
+    from matplotlib.colors import LinearSegmentedColormap
+
+    x, y = np.meshgrid(*np.linspace(low, high, _GROUND_SAMPLES).T)
+    ground = np.ma.masked_invalid(scenario.ground_at(x, y))
+    if ground.count() > 4 and ground.max() > ground.min():
+        shades = LinearSegmentedColormap.from_list("ground", [(1, 1, 0.99), style.GROUND])
+        filled = axes.contourf(x, y, ground, 14, cmap=shades, zorder=0)
+        lines = axes.contour(filled, colors=[(0.55, 0.5, 0.42)], linewidths=0.3, zorder=0.5)
+        axes.clabel(lines, list(lines.levels)[::2], fontsize=6, fmt="%g")
+
+
+def _draw_wind(axes: "Axes", scenario: Scenario) -> None:
+    if scenario.wind is not None and (speed := scenario.wind.speed):
+        way = scenario.wind.east / speed, scenario.wind.north / speed
+        place: dict[str, Any] = {"transform": axes.transAxes, "color": style.INK, "zorder": 8}
+        axes.quiver(0.07, 0.93, *way, pivot="middle", scale=16, width=0.004, **place)
+        axes.text(0.12, 0.93, f"wind {speed:.1f} m/s", fontsize=8, va="center", **place)
 
 
 def _label(
@@ -112,7 +103,7 @@ def _draw_airspace(axes: "Axes", scenario: Scenario) -> None:
     for index, zone in enumerate(scenario.no_fly):
         axes.fill(
             *outline_of(zone).T,
-            facecolor=(*style.ZONE, 0.18),
+            facecolor=(*style.ZONE, 0.07 if zone_limits(zone) else 0.18),
             edgecolor=style.ZONE,
             linewidth=0.8,
             label=None if index else "no-fly",
@@ -123,6 +114,8 @@ def _draw_airspace(axes: "Axes", scenario: Scenario) -> None:
         if len(scenario.no_fly) <= _MOST_LABELS:
             inside = shape.representative_point()
             _label(axes, zone.name, inside.x, inside.y, style.ZONE, xytext=(0, 0))
+            if limits := style.limits_text(zone):
+                _label(axes, limits, inside.x, inside.y, style.ZONE, xytext=(0, -9))
     if scenario.geofence is not None:
         axes.plot(
             *outline_of(scenario.geofence).T,
@@ -169,7 +162,10 @@ def _draw_places(axes: "Axes", scenario: Scenario, missed: Sequence[str]) -> Non
             zorder=6,
             label="missed",
         )
-    for index, base in enumerate(dict.fromkeys(aircraft.base for aircraft in scenario.fleet)):
+
+
+def _draw_bases(axes: "Axes", plan: Plan) -> None:
+    for index, base in enumerate(style.bases_as_used(plan)):
         axes.plot(*outline_of(base).T, color=style.INK, linewidth=0.8)
         axes.plot(
             base.x,
