@@ -3,6 +3,8 @@
 #include <chrono>
 #include <utility>
 
+#include "heights/pass.hpp"
+
 namespace kdtspn {
 namespace {
 
@@ -22,6 +24,10 @@ constexpr double kDropShare = 0.15;
 
 constexpr int kMostGatesAdded = 3;
 constexpr int kLooseNeighbours = 2;
+
+constexpr int kMostFailedPasses = 3;
+constexpr double kLeastGreed = 1.5;
+constexpr double kPassWeight = 1000;  // of a second of pause: a longer way will do
 
 double log_uniform(double low, double high, Random& random) {
   return low * std::pow(high / low, random.uniform());
@@ -44,36 +50,34 @@ bool Bender::Cost::is_flyable() const { return pause < kLeastPause; }
 
 bool Bender::Cost::beats(const Cost& other) const {
   if (is_flyable() != other.is_flyable()) return is_flyable();
-  const double weight = is_flyable() ? 0 : kDearestWeight;
+  const double weight = is_flyable() ? 0 : kPassWeight;
   return seconds + weight * pause < other.seconds + weight * other.pause;
 }
 
-Track& Bender::track_between(const Pose& from, const Pose& to, Track& track) const {
-  track.clear();
-  append_pieces(from, to, shortest_dubins(from, to, hillside_->rho), hillside_->rho, track);
-  if (track.empty()) track.push_back(Piece::line(from.at, from.at));
-  return track;
-}
-
-Bender::Bender(std::shared_ptr<const Hillside> hillside, std::vector<Node> nodes)
-    : hillside_(std::move(hillside)) {
-  // Gates that only mark the joints of one shortest path would be in the way.
+// Gates that only mark the joints of one shortest path would be in the way.
+std::vector<Bender::Node> Bender::without_joints(const std::vector<Node>& nodes) const {
   const auto length = [&](const Node& from, const Node& to) {
     return shortest_dubins(from.pose, to.pose, hillside_->rho).length;
   };
+  std::vector<Node> kept;
   Track track;
   for (const Node& node : nodes) {
-    while (nodes_.size() > 1 && nodes_.back().region == kNone) {
-      const Node& before = nodes_.end()[-2];
-      const double through = length(before, nodes_.back()) + length(nodes_.back(), node);
+    while (kept.size() > 1 && kept.back().region == kNone) {
+      const Node& before = kept.end()[-2];
+      const double through = length(before, kept.back()) + length(kept.back(), node);
       const double direct = length(before, node);
       if (std::abs(through - direct) > 1e-3 || direct < 1e-3 ||
-          !hillside_->airspace.clears(track_between(before.pose, node.pose, track)))
+          !hillside_->airspace.clears(hillside_->join(before.pose, node.pose, track)))
         break;
-      nodes_.pop_back();
+      kept.pop_back();
     }
-    nodes_.push_back(node);
+    kept.push_back(node);
   }
+  return kept;
+}
+
+Bender::Bender(std::shared_ptr<const Hillside> hillside, std::vector<Node> nodes)
+    : hillside_(std::move(hillside)), nodes_(without_joints(nodes)) {
   take_stock();
   open_trial(0, static_cast<int>(nodes_.size()) - 1);
   try_trial(0, kInfinity);
@@ -124,7 +128,7 @@ bool Bender::try_trial(double weight, double threshold) {
   for (std::size_t i = 0; i + 1 < trial_.size(); ++i) {
     Node& node = trial_[i];
     node.length = node.seconds = 0;
-    for (const Piece& piece : track_between(node.pose, trial_[i + 1].pose, tracks_[i])) {
+    for (const Piece& piece : hillside_->join(node.pose, trial_[i + 1].pose, tracks_[i])) {
       node.length += piece.length;
       node.seconds += pace.seconds(piece);
     }
@@ -141,12 +145,12 @@ bool Bender::try_trial(double weight, double threshold) {
       std::max(relief->band.floor / climber.least_slope, kFullSpareFrom) - std::min(gained, 0.0);
   while (last_ + 1 < static_cast<int>(nodes_.size()) && climber.before + distances_[last_] < ramp) {
     trial_.push_back(nodes_[++last_]);
-    track_between(trial_.end()[-2].pose, trial_.back().pose, tracks_[trial_.size() - 2]);
+    hillside_->join(trial_.end()[-2].pose, trial_.back().pose, tracks_[trial_.size() - 2]);
   }
   while (first_ > 0 && climber.after + distances_.back() - distances_[first_] < ramp) {
     trial_.insert(trial_.begin(), nodes_[--first_]);
     std::rotate(tracks_.begin(), tracks_.end() - 1, tracks_.end());
-    track_between(trial_[0].pose, trial_[1].pose, tracks_[0]);
+    hillside_->join(trial_[0].pose, trial_[1].pose, tracks_[0]);
   }
 
   Stretch whole = heads_[first_];
@@ -158,7 +162,7 @@ bool Bender::try_trial(double weight, double threshold) {
     const double before = climber.before + std::exchange(flown, flown + node.length);
     const Setting setting{before, climber.after + distances_.back() + gained - flown,
                           trial_[i + 1].region != kNone};
-    node.stretch = survey(*relief, climber, pace, tracks_[i], setting, step);
+    node.stretch = hillside_->survey(tracks_[i], setting);
     if (!is_clear) node.stretch.close_for(kBlockedPause);
     whole.extend(node.stretch);
     if (seconds + weight * (pause_of(whole) + pause_of(tails_[last_])) > threshold) return false;
@@ -171,14 +175,21 @@ bool Bender::try_trial(double weight, double threshold) {
   return true;
 }
 
+// The leg at which the pause passes this share of the whole.
+int Bender::troubled_leg(double share) const {
+  int leg = 0;
+  while (leg + 2 < static_cast<int>(nodes_.size()) &&
+         pause_of(heads_[leg + 1]) <= share * cost_.pause)
+    ++leg;
+  return leg;
+}
+
 // Height that is short at one place may be gained before it, or lost after it.
 int Bender::pick_leg(Random& random) {
   const int legs = static_cast<int>(nodes_.size()) - 1;
   if (!loose_.empty() && (cost_.is_flyable() || !random.chance(kTroubleShare)))
     return loose_[random.below(loose_.size())];
-  const double share = random.uniform() * cost_.pause;
-  int leg = 0;
-  while (leg + 1 < legs && pause_of(heads_[leg + 1]) <= share) ++leg;
+  int leg = troubled_leg(random.uniform());
   for (int i = std::max(leg - kLooseNeighbours, 0); i <= std::min(leg + 1, legs - 1); ++i) {
     if (!std::exchange(nodes_[i].is_loose, true)) loose_.push_back(i);
   }
@@ -216,7 +227,7 @@ void Bender::add_gates(int leg, Random& random) {
   open_trial(leg, leg + 1);
   const double rho = hillside_->rho;
   const Node from = trial_[0];
-  const Track& track = track_between(from.pose, trial_[1].pose, tracks_[0]);
+  const Track& track = hillside_->join(from.pose, trial_[1].pose, tracks_[0]);
   const int count = random.chance(0.6) ? 1 : 1 + random.below(kMostGatesAdded);
   double offset = random.side() * log_uniform(0.05 * rho, std::max(from.length, 5 * rho), random);
   const bool is_loop = random.chance(0.15);
@@ -269,9 +280,53 @@ void Bender::anneal(std::uint64_t seed, double steps, double seconds, double hea
     }
     const double threshold =
         cost_.seconds + weight * cost_.pause - temperature * std::log(1 - random.uniform());
-    if (!propose(random) || !try_trial(weight, threshold) || !cost_.beats(best_)) continue;
-    best_ = cost_;
-    best_nodes_ = nodes_;
+    if (propose(random) && try_trial(weight, threshold)) keep_if_best();
+  }
+}
+
+void Bender::keep_if_best() {
+  if (!cost_.beats(best_)) return;
+  best_ = cost_;
+  best_nodes_ = nodes_;
+}
+
+void Bender::find_passes(std::uint64_t seed, int most_poses) {
+  Random random(seed);
+  nodes_ = best_nodes_;
+  take_stock();
+  for (int failures = 0; !cost_.is_flyable() && failures < kMostFailedPasses;) {
+    // The poses in the regions beside the trouble may be its cause, so the ends lie beyond those.
+    const int leg = troubled_leg(random.uniform());
+    const int end = static_cast<int>(nodes_.size()) - 1;
+    int first = leg;
+    int last = leg + 1;
+    for (int stops = 1 + random.below(2) + failures / 2; first > 0; --first) {
+      if (nodes_[first].region != kNone && --stops == 0) break;
+    }
+    for (int stops = 1 + random.below(2) + failures / 2; last < end; ++last) {
+      if (nodes_[last].region != kNone && --stops == 0) break;
+    }
+    std::vector<int> regions;
+    for (int i = first + 1; i < last; ++i) {
+      if (nodes_[i].region != kNone) regions.push_back(nodes_[i].region);
+    }
+    const Climber& climber = hillside_->climber;
+    const auto marks = find_pass(
+        *hillside_, {nodes_[first].pose, heads_[first], climber.before + distances_[first]},
+        regions,
+        {nodes_[last].pose, tails_[last], climber.after + distances_.back() - distances_[last]},
+        kLeastGreed + random.uniform(), most_poses);
+    const double before = cost_.pause;
+    if (marks) {
+      open_trial(first, last);
+      trial_.erase(trial_.begin() + 1, trial_.end() - 1);
+      for (const Mark& mark : *marks)
+        trial_.insert(trial_.end() - 1, {mark.pose, mark.region, true});
+      trial_ = without_joints(trial_);
+      try_trial(kPassWeight, cost_.seconds + kPassWeight * cost_.pause);
+      keep_if_best();
+    }
+    failures += cost_.pause > 0.9 * before;
   }
 }
 
@@ -281,7 +336,7 @@ Route Bender::route() const {
   double flown = 0;
   Track track;
   for (std::size_t i = 0; i + 1 < best_nodes_.size(); ++i) {
-    append_segments(track_between(best_nodes_[i].pose, best_nodes_[i + 1].pose, track),
+    append_segments(hillside_->join(best_nodes_[i].pose, best_nodes_[i + 1].pose, track),
                     route.segments);
     flown += best_nodes_[i].length;
     if (best_nodes_[i + 1].region == kNone) continue;

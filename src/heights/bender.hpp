@@ -7,27 +7,14 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <vector>
 
-#include "geometry/area.hpp"
-#include "heights/climb.hpp"
+#include "heights/hillside.hpp"
 #include "search/export.hpp"
 #include "search/random.hpp"
 #include "search/stop_flag.hpp"
 
 namespace kdtspn {
-
-// What a bender works within. None of it changes.
-struct Hillside {
-  std::shared_ptr<const Relief> relief;
-  Airspace airspace;
-  double rho;
-  Pace pace;
-  Climber climber;
-  double step;              // between the samples of a track
-  std::vector<Area> areas;  // of the regions
-};
 
 class Bender {
  public:
@@ -47,6 +34,10 @@ class Bender {
   // Starts from the best tour so far. `heat`, from 0 to 1, is how much of it may be undone.
   void anneal(std::uint64_t seed, double steps, double seconds, double heat, const StopFlag& stop);
 
+  // Replaces stretches of the best tour that cannot be flown, by a search of up to `most_poses` for
+  // each; see pass.hpp. It gives up after a few that fail.
+  void find_passes(std::uint64_t seed, int most_poses);
+
   // Of the best tour so far.
   bool is_flyable() const { return best_.is_flyable(); }
   double seconds() const { return best_.seconds; }
@@ -64,16 +55,16 @@ class Bender {
   };
 
   bool propose(Random& random);
+  int troubled_leg(double share) const;
   int pick_leg(Random& random);
   void nudge(int index, int count, Random& random);
   void add_gates(int leg, Random& random);
   void open_trial(int first, int last);
   bool try_trial(double weight, double threshold);
   void take_stock();
-  double pause_of(const Stretch& stretch) const {
-    return stretch.pause(hillside_->climber.climb_rate, hillside_->climber.sink_rate);
-  }
-  Track& track_between(const Pose& from, const Pose& to, Track& track) const;
+  double pause_of(const Stretch& stretch) const { return hillside_->pause(stretch); }
+  void keep_if_best();
+  std::vector<Node> without_joints(const std::vector<Node>& nodes) const;
 
   std::shared_ptr<const Hillside> hillside_;
   std::vector<Node> nodes_;

@@ -40,6 +40,9 @@ class Stretch {
   }
   void close_for(double seconds) { closed_ += seconds; }
 
+  // Of a stretch that begins with a span to start from.
+  Span altitudes_at_end() const { return {lowest_.soonest_end(), -highest_.soonest_end()}; }
+
   // The seconds that the aircraft would have to stand still for, to climb or sink; 0 if it need
   // not.
   double pause(double climb_rate, double sink_rate) const {
@@ -52,6 +55,8 @@ class Stretch {
     double warp = 0;
     double earliest = -kSkyHigh;
     double latest = kSkyHigh;
+
+    double soonest_end() const { return earliest + travel - warp; }
 
     void extend(const Window& next, double gap) {
       const double reach = travel - warp + gap;

@@ -22,6 +22,7 @@ ENOUGH_SPARE = 0.5
 
 _RATES_USED = 0.97  # so that a bent track can still be flown when it is sampled more finely
 _LOOSENING_STEPS = 400
+_SHORT_PAUSE = 1.0  # seconds
 
 
 class Bend:
@@ -73,12 +74,16 @@ class Bend:
         self._fixed_seconds = flight.duration - float(ends[1] - ends[0])
 
     @property
-    def rank(self) -> tuple[bool, float]:
+    def is_flyable(self) -> bool:
+        """A short pause may be no more than some of the spare height."""
+        if self.bender.is_flyable or self.bender.pause > _SHORT_PAUSE:
+            return self.bender.is_flyable
+        return self.flight().corridor.is_flyable(ENOUGH_SPARE)
+
+    @property
+    def rank(self) -> tuple[float, float]:
         """The lower the better."""
-        bender = self.bender
-        return not bender.is_flyable, bender.seconds + (
-            0 if bender.is_flyable else 40 * bender.pause
-        )
+        return 0.0 if self.is_flyable else self.bender.pause, self.bender.seconds
 
     @property
     def duration(self) -> float:
@@ -109,19 +114,24 @@ def anneal(
     steps: float,
     seconds: float,
     heats: Sequence[float],
+    most_poses: int = 0,
 ) -> None:
     """Each bend is annealed once at each heat, for `steps` for each region that is near trouble.
 
+    With `most_poses`, a search of that many for a way through steep ground comes first.
     All of that is to take at most `seconds`. A stop does not cut short one that is not yet flyable.
     """
+    is_flyable = {bend: bend.is_flyable for bend in bends}
     jobs = [(bend, heat, seeds.getrandbits(64)) for heat in heats for bend in bends]
     each = seconds / pool.turns(len(jobs))
 
     def run(job: tuple[Bend, float, int]) -> _kernel.Bender:
         bend, heat, seed = job
         bender = bend.bender.copy()
-        stop = pool.stop if bender.is_flyable else _kernel.StopFlag()
-        if not bender.is_flyable:
+        stop = pool.stop if is_flyable[bend] else _kernel.StopFlag()
+        if most_poses:
+            bender.find_passes(seed, most_poses)
+        elif not bender.is_flyable:
             bender.anneal(seed + 1 & 2**64 - 1, _LOOSENING_STEPS, math.inf, heat, stop)
         bender.anneal(seed, steps * bender.loose_count, each, heat, stop)
         return bender

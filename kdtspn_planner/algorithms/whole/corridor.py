@@ -42,6 +42,7 @@ class Ends:
 
     takes_off: bool
     lands: bool
+    glide_slope: float | None = None  # None finds the gentlest that serves, from GLIDE_SLOPE up
 
 
 class Corridor:
@@ -68,8 +69,12 @@ class Corridor:
         # Of the two samples beside a visit, one may be a hair nearer the ground than it is.
         from_ground[np.searchsorted(along, np.asarray(visits) - _TOLERANCE)] = np.inf
         on_straight = (along <= climb_out) | (along >= length - approach)
+        is_gate = (
+            np.minimum(np.abs(along - climb_out), np.abs(length - approach - along)) < _TOLERANCE
+        )
+        is_gate &= from_ground > 10 * sky.step
         self.floor, self.ceiling, self.ground = sky.limits_at(
-            poses, LEAST_SLOPE * from_ground, on_straight
+            poses, LEAST_SLOPE * from_ground, on_straight, is_gate
         ).T
         self.is_known = np.isfinite(self.floor)
         for values in (self.floor, self.ground):
@@ -86,7 +91,7 @@ class Corridor:
         self._bottom, self._top = np.full(len(along), -np.inf), np.full(len(along), np.inf)
         self.glide_slope = 0.0
         if ends.lands:
-            self._add_glide_path(length - along, approach)
+            self._add_glide_path(length - along, approach, ends.glide_slope)
         for end, altitude in (
             (0, self.ground[0] if ends.takes_off else first_altitude),
             (-1, self.ground[-1] if ends.lands else None),
@@ -94,12 +99,14 @@ class Corridor:
             if altitude is not None:
                 self._bottom[end] = self._top[end] = altitude
 
-    def _add_glide_path(self, to_go: Floats, approach: float) -> None:
+    def _add_glide_path(self, to_go: Floats, approach: float, slope: float | None) -> None:
         on_it = (to_go <= approach + _TOLERANCE) & (to_go > 0)
-        least = lowest(np.where(on_it, self.floor + self.spare, -np.inf), self._rise, self._fall)
-        needed = ((least - self.ground[-1])[on_it] / to_go[on_it]).max(initial=0)
-        self.glide_slope = GLIDE_SLOPE if needed < 0.98 * GLIDE_SLOPE else 1.05 * float(needed)
-        self._top[on_it] = self.ground[-1] + self.glide_slope * to_go[on_it]
+        if slope is None:
+            least = lowest(self.floor + self.spare, self._rise, self._fall)
+            needed = float(((least - self.ground[-1])[on_it] / to_go[on_it]).max(initial=0))
+            slope = GLIDE_SLOPE if needed < 0.98 * GLIDE_SLOPE else 1.05 * needed
+        self.glide_slope = slope
+        self._top[on_it] = self.ground[-1] + slope * to_go[on_it]
 
     def bounds(
         self, share_of_spare: float = 0.0, lift: Floats | float = 0.0
@@ -124,10 +131,12 @@ class Corridor:
         """The altitudes here that can be reached from the start, or that can reach the end."""
         index = int(np.abs(self.distances - distance).argmin())
         part, end = (slice(index + 1), -1) if from_start else (slice(index, None), 0)
-        floor, ceiling = (values[part] for values in self.bounds(0.5))
+        floor, ceiling = (values[part] for values in self.bounds(1.0))
         rates = self._rise[part], self._fall[part]
         low, high = float(lowest(floor, *rates)[end]), float(highest(ceiling, *rates)[end])
-        return min(low, high), high
+        # Where the spare height cannot be had, it is assumed, since no bend could win it.
+        low, high = min(low, high, ceiling[end]), max(high, floor[end])
+        return float(min(low, high)), float(high)
 
     def profile(self, height: float) -> Floats:
         """Rows of distance and altitude, at `height` above the ground wherever that can be.

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from kdtspn_planner.algorithms.task import Route
-from kdtspn_planner.algorithms.whole.corridor import Corridor, Ends
+from kdtspn_planner.algorithms.whole.corridor import GLIDE_SLOPE, Corridor, Ends
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.track import Track
@@ -38,6 +38,7 @@ class Flight:
     aircraft: Aircraft
     route: Route
     lead_in: float = 0.0  # metres at its start that may not change: see `free_part`
+    glide_slope: float = GLIDE_SLOPE
     starts_at_any_height: bool = False
 
     @cached_property
@@ -63,7 +64,7 @@ class Flight:
     def corridor(self) -> Corridor:
         sky, aircraft = self.sky, self.aircraft
         lands = sky.scenario.airfield is not None
-        ends = Ends(takes_off=lands and aircraft.start is None, lands=lands)
+        ends = Ends(lands and aircraft.start is None, lands, self.glide_slope)
         first = (
             aircraft.start_altitude if self.starts_at_any_height else first_altitude(sky, aircraft)
         )

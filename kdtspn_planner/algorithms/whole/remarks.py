@@ -33,7 +33,7 @@ def remarks(sky: Sky, tracks: Draft, placed: Mapping[int, Placed]) -> tuple[list
             )
         if tailwind > _LEAST_TAILWIND:
             warnings.append(f"Take-offs and landings{where} have a tailwind of {tailwind:.1f} m/s.")
-        if (slope := max(one.flight.corridor.glide_slope for one in flights)) > GLIDE_SLOPE:
+        if (slope := max(one.flight.glide_slope for one in flights)) > GLIDE_SLOPE:
             warnings.append(
                 f"The ground makes the approach{where} {math.degrees(math.atan(slope)):.1f} "
                 "degrees steep; check that the aircraft can land from that."

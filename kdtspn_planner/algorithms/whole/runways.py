@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from kdtspn_planner.algorithms.whole.corridor import GLIDE_SLOPE, Corridor, Ends
+from kdtspn_planner.algorithms.whole.layers import Span
 from kdtspn_planner.algorithms.whole.refusals import why_unflyable
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.geometry.airspace import Airspace
@@ -21,6 +22,7 @@ from kdtspn_planner.model.vehicle import Aircraft
 _DIRECTIONS = 36
 _FINE_DIRECTIONS = 360  # if none of those will do
 _MOST_CHOICES = 8
+_BEYOND = 1.5  # in rho: how far from the end of a straight the ground must leave a way
 # A direction is as good as the best if it has this much less headwind, in metres per second; or
 # this share of the wind less, which is 30 degrees off it.
 _LIGHT_AIR = 1.0
@@ -32,8 +34,10 @@ class Runway:
     """One aircraft's use of its base in one direction."""
 
     touchdown: Pose
-    climb_out: Corridor | None  # None for an aircraft that is in the air
-    approach: Corridor
+    first: Span  # the altitudes that it can reach by the end of the climb-out, if it takes off
+    last: Span  # and those at the start of the approach that it can land from
+    glide_slope: float
+    is_easy: bool  # whether it has height to spare, and a usual glide slope
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,7 @@ def compass(heading: float) -> str:
     return f"{round(90 - math.degrees(heading)) % 360:03d} degrees true"
 
 
-def _moved(pose: Pose, metres: float, turn: float = 0.0) -> Pose:
+def moved(pose: Pose, metres: float, turn: float = 0.0) -> Pose:
     x, y = pose.x + metres * math.cos(pose.heading), pose.y + metres * math.sin(pose.heading)
     return Pose(x, y, pose.heading + turn)
 
@@ -63,8 +67,8 @@ class _Survey:
 
     def _wall_in_way(self, aircraft: Aircraft, touchdown: Pose, metres: float) -> bool:
         """Along the runway's line, ahead or behind; or just beyond, with no room to turn away."""
-        sky, outward = self._sky, _moved(touchdown, 0, 0 if metres > 0 else math.pi)
-        end = sky.plane.pose(_moved(outward, abs(metres)))
+        sky, outward = self._sky, moved(touchdown, 0, 0 if metres > 0 else math.pi)
+        end = sky.plane.pose(moved(outward, abs(metres)))
         return not (
             sky.walls.clears(sky.plane.pose(outward), [(abs(metres), 0.0)])
             and sky.walls.way_out(sky.walls, end, aircraft.rho, 0.0) == []
@@ -76,20 +80,39 @@ class _Survey:
         return [("approach", -approach)] + [("climb-out", climb_out)] * (aircraft.start is None)
 
     def _corridor(self, aircraft: Aircraft, touchdown: Pose, metres: float) -> Corridor:
-        track = Track(_moved(touchdown, min(metres, 0)), [Segment(abs(metres), 0.0)])
-        return Corridor(self._sky, aircraft, track, Ends(takes_off=metres > 0, lands=metres < 0))
+        """Along a straight, and over hills along the easiest way on from it, or onto it."""
+        straight, rho, best = Segment(abs(metres), 0.0), aircraft.rho, None
+        ends = Ends(takes_off=metres > 0, lands=metres < 0)
+        for turn in (0, 1, -1) if self._sky.scenario.terrain else (None,):
+            beyond = [] if turn is None else [Segment(_BEYOND * rho, turn / rho)]
+            track = Track(touchdown, [straight, *beyond])
+            if metres < 0:
+                far = Track(moved(touchdown, 0, math.pi), [straight, *beyond]).pose_at(math.inf)
+                back = [Segment(one.length, -one.curvature) for one in beyond]
+                track = Track(moved(far, 0, math.pi), [*back, straight])
+            corridor = Corridor(self._sky, aircraft, track, ends)
+            rank = not corridor.is_flyable(0.5), not corridor.is_flyable(1.0), corridor.glide_slope
+            if best is None or rank < best[0]:
+                best = rank, corridor
+            if rank <= (False, False, GLIDE_SLOPE):
+                break
+        assert best is not None
+        return best[1]
 
     def runway(self, aircraft: Aircraft, touchdown: Pose) -> Runway | None:
-        corridors: list[Corridor | None] = []
+        spans, slope, has_spare = [(-math.inf, math.inf)] * 2, 0.0, True
         for _, metres in self._straights(aircraft):
             if self._wall_in_way(aircraft, touchdown, metres):
                 return None
-            corridors.append(corridor := self._corridor(aircraft, touchdown, metres))
-            if not corridor.is_flyable(0.5):
+            if not (corridor := self._corridor(aircraft, touchdown, metres)).is_flyable(0.5):
                 return None
-        approach, climb_out = (*corridors, None)[:2]
-        assert approach is not None
-        return Runway(touchdown, climb_out, approach)
+            gate = metres if metres > 0 else corridor.track.length + metres
+            spans[metres < 0] = corridor.span_at(gate, from_start=metres > 0)
+            slope, has_spare = (
+                max(slope, corridor.glide_slope),
+                has_spare and corridor.is_flyable(1.0),
+            )
+        return Runway(touchdown, spans[0], spans[1], slope, has_spare and slope <= GLIDE_SLOPE)
 
     def why_not(self, aircraft: Aircraft, touchdown: Pose) -> str:
         import shapely
@@ -97,7 +120,7 @@ class _Survey:
         reason = "it is not clear"
         for name, metres in self._straights(aircraft):
             if self._wall_in_way(aircraft, touchdown, metres):
-                beyond = _moved(touchdown, metres + math.copysign(aircraft.rho, metres))
+                beyond = moved(touchdown, metres + math.copysign(aircraft.rho, metres))
                 line = np.array([(touchdown.x, touchdown.y), (beyond.x, beyond.y)])
                 culprit = Airspace(self._sky.flat, line).first_in_way(shapely.LineString(line))
                 key = name.replace("-", "_")
@@ -171,10 +194,8 @@ class _Survey:
         headwinds = np.zeros(len(usable))
         if wind is not None:
             headwinds = -wind.east * np.cos(headings) - wind.north * np.sin(headings)
-        is_gentle = np.array(
-            [all(one.approach.glide_slope <= GLIDE_SLOPE for one in u.values()) for u in usable]
-        )
-        is_good = is_gentle | ~is_gentle.any()
+        is_easy = np.array([all(one.is_easy for one in used.values()) for used in usable])
+        is_good = is_easy | ~is_easy.any()
         slack = max(_LIGHT_AIR, _OFF_THE_WIND * (wind.speed if wind else 0))
         is_good &= headwinds >= headwinds[is_good].max() - slack
         ranked = []

@@ -56,13 +56,18 @@ class Sky:
             beneath = ground_beneath(terrain, scenario.datum, bases[0], bases, float(reach))
             self._beneath = _kernel.Relief(beneath, scenario.band, layers, self.step)
 
-    def limits_at(self, poses: Floats, least_heights: Floats, on_straight: Bools) -> Floats:
+    def limits_at(
+        self, poses: Floats, least_heights: Floats, on_straight: Bools, is_gate: Bools | None = None
+    ) -> Floats:
         """Rows of floor, ceiling and ground, for samples half a step apart.
 
-        On the airfield's straights only the ground beneath counts.
+        On the airfield's straights only the ground beneath counts. Where those meet the rest of
+        a flight, the limits are the tighter ones of a track that is being bent.
         """
         rows = np.c_[poses[:, :2] - self.plane.origin, poses[:, 2], least_heights]
         limits = self.relief.limits_at(rows, self.step / 2)
         if on_straight.any():
             limits[on_straight] = self._beneath.limits_at(rows[on_straight], self.step / 2)
+        if is_gate is not None and is_gate.any():
+            limits[is_gate] = self.relief.limits_at(rows[is_gate], self.step)
         return limits

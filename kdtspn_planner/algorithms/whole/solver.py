@@ -33,9 +33,11 @@ _TRIALS_SHARE = 0.12
 _ROUNDS = 5
 _SEARCH_SHARE = 0.05  # of all the effort, in each round
 _BEND_SHARE = 0.08
+_POLISH_SHARE = 0.3
 _DEFAULT_STEPS = 400_000  # of the search, that stand for all the effort when no limit is given
 _BEND_STEPS = 3000  # for each region near trouble, in one annealing
-_RESCUES = 4  # further annealings, each twice as long, for a track that is still not flyable
+_RESCUES = 3  # searches for a pass, each twice as long, for a track that is still not flyable
+_PASS_POSES = 50_000
 _FINAL_ANNEALINGS = 12  # when no time limit is given
 _TOLL_RATE = 0.7  # the share of a surprise that is learnt at once
 
@@ -67,6 +69,7 @@ class _Solver:
         self._best: _Result | None = None
         self._failure = PlanNotFoundError("none found in the time, though a plan may exist")
         self._was_bent = False
+        self._is_counted = task.options.iterations is not None
         self._finishing_time = 0.0  # seconds that the stages after the search took
 
     def close(self) -> None:
@@ -148,9 +151,24 @@ class _Solver:
                 runways = self._best.draft.runways if self._best else ranked[0]
             self._finish(self._draft(runways, _SEARCH_SHARE), _BEND_SHARE)
             rounds += 1
-        # Time that is left is of use only to find a plan at all.
-        while self._best is None and self._task.options.time_limit and not self._is_over():
-            self._finish(self._draft(ranked[0], 4 * _SEARCH_SHARE), 2 * _BEND_SHARE)
+        while (limit := self._task.options.time_limit) and not self._is_over():
+            share = self._task.time_left() / limit - _POLISH_SHARE * bool(self._bends_to_polish())
+            if self._best is not None and (share < _SEARCH_SHARE + _BEND_SHARE or self._is_counted):
+                break
+            runways = self._best.draft.runways if self._best else self._seeds.choice(ranked)
+            share = min(max(share - _BEND_SHARE, _SEARCH_SHARE), 1.0 if self._best else 0.2)
+            self._finish(self._draft(runways, share), _BEND_SHARE)
+
+    def _bends_to_polish(self) -> list[Bend]:
+        """Those that decide the mission time: all of them, where they queue for the airfield."""
+        if self._best is None or not self._best.bends:
+            return []
+        field, best = self._task.scenario.airfield, self._best
+        bends = sorted(best.bends.values(), key=lambda bend: -bend.duration)
+        if field is not None and field.interval:
+            return bends
+        others = [one.flight.duration for i, one in best.placed.items() if i not in best.bends]
+        return bends[:1] if bends[0].duration > max(others, default=0) else []
 
     def _fail(self, reason: str) -> None:
         self._failure = PlanNotFoundError(
@@ -188,11 +206,12 @@ class _Solver:
             bends[index] = min(self._known.get(key, bend), bend, key=lambda one: one.rank)
             self._known[key] = bends[index]
         for rescue in range(_RESCUES):
-            stuck = [bend for bend in bends.values() if not bend.bender.is_flyable]
+            stuck = [bend for bend in bends.values() if not bend.is_flyable]
             if not stuck or (self._is_over() and (self._best or rescue)):
                 break
-            steps, heats = _BEND_STEPS << rescue, (1.0, 0.6) if len(stuck) == 1 else (0.8,)
-            anneal(stuck, self._pool, self._seeds, steps, self._seconds(share / 2), heats)
+            heats, poses = (0.5, 0.3) if len(stuck) == 1 else (0.4,), _PASS_POSES << rescue
+            seconds = self._seconds(share / 4)
+            anneal(stuck, self._pool, self._seeds, _BEND_STEPS / 2, seconds, heats, poses)
         return bends
 
     def _learn(self, tracks: Draft, bends: dict[int, Bend]) -> None:
@@ -211,9 +230,9 @@ class _Solver:
         for index, bend in bends.items():
             flights[index] = self._flyable(flights[index], bend)
         flying = {index: one for index, one in enumerate(flights) if one.route.segments}
-        for index, one in flying.items():
+        for one in flying.values():
             if not one.corridor.is_flyable():
-                reason = why_unflyable(self._sky, one.aircraft, tracks.flights[index].corridor)
+                reason = why_unflyable(self._sky, one.aircraft, one.corridor)
                 return self._fail(f"for {one.aircraft.name}, {reason}")
         if beyond := {i: one for i, one in flying.items() if one.seconds_in_hand < 0}:
             for index in beyond.keys() & bends.keys():
@@ -250,22 +269,16 @@ class _Solver:
             task.warnings = warnings
 
     def _polish(self) -> None:
-        """Anneals the latest flights again and again; the others are left as they are."""
-        assert self._best is not None
-        best, task = self._best, self._task
-        waits = {i: one.landing - one.flight.duration + one.held for i, one in best.placed.items()}
-        rounds = 0
-        while best.bends and not self._is_over():
-            if rounds >= _FINAL_ANNEALINGS and (
-                task.options.iterations or not task.options.time_limit
-            ):
+        task, best, rounds = self._task, self._best, 0
+        while (bends := self._bends_to_polish()) and not self._is_over():
+            if rounds >= _FINAL_ANNEALINGS and (self._is_counted or not task.options.time_limit):
                 break
-            ranked = sorted(best.bends, key=lambda i: -best.bends[i].duration - waits[i] * 0)
             heats = [self._seeds.uniform(0.3, 1.0) for _ in range(2)]
             seconds = min(self._seconds(0.1), task.time_left() - 1.5 * self._finishing_time)
-            anneal([best.bends[ranked[0]]], self._pool, self._seeds, _BEND_STEPS, seconds, heats)
+            bend = bends[rounds % len(bends)]
+            anneal([bend], self._pool, self._seeds, _BEND_STEPS, seconds, heats)
             rounds += 1
-        if rounds:
+        if rounds and best is not None:
             self._consider(best.draft, best.bends)
 
     def _routes(self, result: _Result) -> list[Route]:

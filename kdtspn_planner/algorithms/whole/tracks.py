@@ -12,7 +12,7 @@ from kdtspn_planner.algorithms.anytime.conditions import Conditions, Terms
 from kdtspn_planner.algorithms.anytime.driver import search
 from kdtspn_planner.algorithms.task import Route, Task
 from kdtspn_planner.algorithms.whole.flight import Flight, first_altitude
-from kdtspn_planner.algorithms.whole.runways import Runway, Runways
+from kdtspn_planner.algorithms.whole.runways import Runway, Runways, moved
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Base, Pose
@@ -77,13 +77,12 @@ def _queues(sky: Sky, fleet: Sequence[Aircraft], seeds: random.Random) -> list[l
     return queues
 
 
-def _flat_vehicle(aircraft: Aircraft, runway: Runway | None, reserve: float) -> Vehicle:
-    start, base = aircraft.start, aircraft.base
-    if runway is not None:
-        gate = runway.approach.track.pose_at(0)
-        base = Base(gate.x, gate.y, heading=runway.touchdown.heading)
-        if runway.climb_out is not None:
-            start = runway.climb_out.track.pose_at(math.inf)
+def _flat_vehicle(sky: Sky, aircraft: Aircraft, runway: Runway | None, reserve: float) -> Vehicle:
+    start, base, field = aircraft.start, aircraft.base, sky.scenario.airfield
+    if runway and field:
+        gate = moved(runway.touchdown, -field.approach)
+        base = Base(gate.x, gate.y, heading=gate.heading)
+        start = start or moved(runway.touchdown, field.climb_out)
     range_left = max(aircraft.max_length - reserve * aircraft.speed, 1e-3)
     return Vehicle(
         aircraft.name,
@@ -99,32 +98,29 @@ def _terms(sky: Sky, aircraft: Aircraft, runway: Runway | None, reserve: float) 
     terms = Terms(aircraft, sky.scenario.wind, aircraft.max_time - reserve, sky.spare)
     if (altitude := first_altitude(sky, aircraft)) is not None:
         terms = replace(terms, first=(altitude, altitude))
-    if runway is None:
+    if runway is None or (field := sky.scenario.airfield) is None:
         return terms
-    if runway.climb_out is not None:
-        length = runway.climb_out.track.length
-        terms = replace(terms, first=runway.climb_out.span_at(length, True), climb_out=length)
-    straights = runway.approach.track.length + (terms.climb_out or 0)
+    if aircraft.start is None:
+        terms = replace(terms, first=runway.first, climb_out=field.climb_out)
+    terms = replace(terms, last=runway.last, approach=field.approach)
     pace = float(pace_of(aircraft.speed, sky.scenario.wind).at(runway.touchdown.heading))
-    return replace(
-        terms,
-        last=runway.approach.span_at(0, False),
-        approach=runway.approach.track.length,
-        fixed_seconds=straights * pace,
-    )
+    return replace(terms, fixed_seconds=terms.fixed_length * pace)
 
 
-def _whole(route: Route, runway: Runway | None) -> Route:
-    if runway is None:
-        return route
-    approach = Segment(runway.approach.track.length, 0.0)
-    if runway.climb_out is None:
-        return replace(route, segments=[*route.segments, approach])
-    if not route.regions:
-        return Route(runway.touchdown, [], [], [])
-    out = runway.climb_out.track.length
-    segments = [Segment(out, 0.0), *route.segments, approach]
-    return Route(runway.touchdown, segments, route.regions, [out + d for d in route.distances])
+def _flight(sky: Sky, aircraft: Aircraft, runway: Runway | None, route: Route) -> Flight:
+    """With the airfield's straights put back."""
+    if runway is None or (field := sky.scenario.airfield) is None:
+        return Flight(sky, aircraft, route)
+    segments = [*route.segments, Segment(field.approach, 0.0)]
+    if aircraft.start is not None:
+        route = replace(route, segments=segments)
+    elif route.regions:
+        distances = [field.climb_out + distance for distance in route.distances]
+        segments = [Segment(field.climb_out, 0.0), *segments]
+        route = Route(runway.touchdown, segments, route.regions, distances)
+    else:
+        route = Route(runway.touchdown, [], [], [])
+    return Flight(sky, aircraft, route, glide_slope=runway.glide_slope)
 
 
 def draft(task: Task, sky: Sky, runways: Runways, options: Options, lessons: Lessons) -> Draft:
@@ -139,14 +135,16 @@ def draft(task: Task, sky: Sky, runways: Runways, options: Options, lessons: Les
         _queues(sky, [fleet[index] for index in members], random.Random(options.seed)),
         lessons.tolls,
     )
-    flat = task.part(replace(sky.flat, vehicles=[_flat_vehicle(*one) for one in given]), options)
+    flat = task.part(
+        replace(sky.flat, vehicles=[_flat_vehicle(sky, *one) for one in given]), options
+    )
     found = search(flat, conditions)
 
     flights = [Flight(sky, one, _parked(one)) for one in fleet]
     estimates = [0.0] * len(fleet)
     for number, index in enumerate(members):
-        route = _whole(found.routes[number], runways.used.get(index))
-        flights[index] = Flight(sky, fleet[index], route, found.lead_ins.get(number, 0.0))
+        flight = _flight(sky, fleet[index], runways.used.get(index), found.routes[number])
+        flights[index] = replace(flight, lead_in=found.lead_ins.get(number, 0.0))
         estimates[index] = found.durations[number]
     blocked = {members[number]: legs for number, legs in found.blocked.items()}
     for index, flight in enumerate(flights):

@@ -1,0 +1,37 @@
+// What one aircraft's track is bent within. None of it changes.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "geometry/area.hpp"
+#include "geometry/dubins.hpp"
+#include "heights/climb.hpp"
+
+namespace kdtspn {
+
+struct Hillside {
+  std::shared_ptr<const Relief> relief;
+  Airspace airspace;
+  double rho;
+  Pace pace;
+  Climber climber;
+  double step;              // between the samples of a track
+  std::vector<Area> areas;  // of the regions
+
+  // Fills the track with the shortest path. It is never empty.
+  Track& join(const Pose& from, const Pose& to, Track& track) const {
+    track.clear();
+    append_pieces(from, to, shortest_dubins(from, to, rho), rho, track);
+    if (track.empty()) track.push_back(Piece::line(from.at, from.at));
+    return track;
+  }
+  Stretch survey(const Track& track, const Setting& setting) const {
+    return kdtspn::survey(*relief, climber, pace, track, setting, step);
+  }
+  double pause(const Stretch& stretch) const {
+    return stretch.pause(climber.climb_rate, climber.sink_rate);
+  }
+};
+
+}  // namespace kdtspn

@@ -1,0 +1,23 @@
+// A way through steep ground, where bending a track little by little finds none: A* over short
+// turns and straights, which keeps for each pose the altitudes that it can be reached at.
+#pragma once
+
+#include <optional>
+
+#include "heights/hillside.hpp"
+#include "search/earlier.hpp"
+
+namespace kdtspn {
+
+struct PassEnd {
+  Pose pose;
+  Stretch beyond;    // the rest of the tour on this side
+  double to_runway;  // metres along that to the take-off or touchdown
+};
+
+// The marks between the two ends, of a way through the regions in order that needs no pause.
+std::optional<std::vector<Mark>> find_pass(const Hillside& hillside, const PassEnd& from,
+                                           const std::vector<int>& regions, const PassEnd& to,
+                                           double greed, int most_poses);
+
+}  // namespace kdtspn
