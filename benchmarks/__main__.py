@@ -17,6 +17,7 @@ SECTIONS = (
     "missions",
     "replanning",
     "flight",
+    "whole_flights",
     "node",
     "tight",
 )

@@ -10,6 +10,7 @@ from benchmarks.report import Report
 from kdtspn_planner import Origin, plan
 from kdtspn_planner.export.autopilot import AUTOPILOTS
 from kdtspn_planner.export.mission import build_mission
+from kdtspn_planner.flight.state import Air
 from kdtspn_planner.flight.trial import fly
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.plot import draw_plan
@@ -30,7 +31,7 @@ def run(report: Report) -> None:
             (speed * np.cos(angle), speed * np.sin(angle))
             for angle in np.linspace(0, 2 * np.pi, len(plans), endpoint=False)
         ]
-        trials = [fly(one, model, wind) for one, wind in zip(plans, winds, strict=True)]
+        trials = [fly(one, model, Air(wind)) for one, wind in zip(plans, winds, strict=True)]
         flights = [
             (tour, flight)
             for one, trial in zip(plans, trials, strict=True)

@@ -53,11 +53,11 @@ def write_terrain(
     across, down = np.ptp(x) / size, np.ptp(y) / size
     middles = np.arange(size) + 0.5
     grid = np.meshgrid(x.min() + across * middles, y.max() - down * middles)
-    cells = ground(*to_map.transform(*grid, direction="INVERSE"))
+    cells = ground(*to_map.transform(grid[0], grid[1], direction="INVERSE"))
     profile = {"driver": "GTiff", "count": 1, "dtype": "float32", "crs": crs} | profile
     transform = rasterio.Affine(across, 0, x.min(), 0, -down, y.max())
     with rasterio.open(path, "w", width=size, height=size, transform=transform, **profile) as file:
-        file.write(cells.astype(profile["dtype"]), 1)
+        file.write(cells.astype(str(profile["dtype"])), 1)
     return path
 
 
@@ -96,7 +96,7 @@ def any_mission(seed: int, folder: Path) -> dict[str, Any]:
         corners = np.array([[-1, -0.4], [1, -0.4], [1, 0.4], [-1, 0.4]]) * size
         shape = centre | {"radius": size / 2}
         if random.random() < 0.5:
-            shape = {"polygon": (corners + list(centre.values())).tolist()}  # type: ignore[dict-item]
+            shape = {"polygon": (corners + list(centre.values())).tolist()}
         low, high = random.uniform(70, 150), random.uniform(20, 90)
         limits = [{"floor": low}, {"ceiling": high}, {"floor": low, "ceiling": low + 30}]
         return shape | limits[random.integers(3)]

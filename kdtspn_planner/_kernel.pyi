@@ -169,7 +169,8 @@ class Conditions:
         self,
         relief: Relief | None,
         step: float,
-        queues: Sequence[Sequence[float]],
+        queues: Sequence[tuple[Sequence[int], Sequence[float], bool]],
+        longest_wait: float,
         tolls: Sequence[float],
         /,
     ) -> None: ...

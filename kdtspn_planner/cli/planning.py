@@ -59,6 +59,11 @@ def call(service: str, wait: float, **flags: Any) -> None:
     if options.get("seed") == 0:
         raise InvalidInputError("--seed 0 means the node's default in a request; give another")
     scenario = read_scenario(flags)
+    if scenario.flight_keys:
+        raise InvalidInputError(
+            f"{flags['file']}: the service PlanTours has no field for "
+            f"{', '.join(scenario.flight_keys)}; use `kdtspn plan`, or the node's scenario_file"
+        )
     with _needing_ros():
         from kdtspn_planner.ros.client import call_planner
     with _naming(flags["file"]):

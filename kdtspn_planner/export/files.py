@@ -9,7 +9,7 @@ from kdtspn_planner.export.map_files import to_csv, to_geojson, to_kml
 from kdtspn_planner.export.mission import build_mission
 from kdtspn_planner.export.mission_files import to_qgc_plan, to_wpl
 from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
-from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.errors import InvalidInputError, UnsupportedError
 from kdtspn_planner.model.places import Origin
 from kdtspn_planner.model.plan import Plan
 
@@ -35,6 +35,8 @@ class Export:
 def export(plan: Plan, kind: str, path: Path, settings: Settings) -> Export:
     if kind == "gazebo":
         return Export({path / "world.sdf": to_world(plan), path / "bridge.yaml": to_bridge(plan)})
+    if plan.scenario.terrain is not None and settings.origin is not None:
+        raise InvalidInputError("a plan over terrain cannot be moved; leave out --origin")
     origin = settings.origin or plan.scenario.origin
     if origin is None:
         if kind == "csv":
@@ -57,6 +59,11 @@ def _one_file(path: Path, kind: str) -> Path:
 
 
 def _missions(plan: Plan, kind: str, path: Path, settings: Settings, plane: LocalPlane) -> Export:
+    if plan.scenario.flight_keys:
+        raise UnsupportedError(
+            "a mission would not keep the heights and departure times of a whole flight, so none "
+            f"is written; plan without {', '.join(plan.scenario.flight_keys)} to export one"
+        )
     autopilot = AUTOPILOTS[settings.autopilot or ("px4" if kind == "qgc" else "ardupilot")]
     autopilot = replace(autopilot, turn_distance=settings.turn_distance or autopilot.turn_distance)
     result = Export({})

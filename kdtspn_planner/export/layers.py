@@ -1,7 +1,7 @@
 """A plan as a flat list of things to put on a map."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -10,9 +10,9 @@ from kdtspn_planner import style
 from kdtspn_planner.formats.maps.features import Kind, Shape
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import outline_of
-from kdtspn_planner.geometry.track import Track
-from kdtspn_planner.model.places import Region
-from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.model.places import Region, zone_limits
+from kdtspn_planner.model.plan import Plan, Tour
 
 _CHORD_ERROR = 0.05  # metres
 _LONGEST_CHORD = 1000.0  # a longer one would not be straight in latitude and longitude
@@ -27,6 +27,7 @@ class Entry:
     colour: style.Colour
     altitude: float = 0.0
     properties: dict[str, float | str] = field(default_factory=dict)
+    altitudes: Floats | None = None  # of each point of a whole flight, in place of `altitude`
 
 
 def visits_by_region(plan: Plan) -> dict[str, tuple[str, float]]:
@@ -48,29 +49,35 @@ def entries(plan: Plan) -> Iterator[Entry]:
         vehicle, time = visits[region.name]
         yield _place(Kind.REGION, region, style.REGION, {"vehicle": vehicle, "time": time})
     for zone in scenario.no_fly:
-        yield _place(Kind.NO_FLY, zone, style.ZONE, {})
+        yield _place(Kind.NO_FLY, zone, style.ZONE, dict(zone_limits(zone)))
     if scenario.geofence is not None:
         yield _place(Kind.GEOFENCE, scenario.geofence, style.ZONE, {})
     for index, tour in enumerate(plan.tours):
         if tour.segments:
-            line = shapely.segmentize(
-                shapely.LineString(Track.of(tour).outline(_CHORD_ERROR)), _LONGEST_CHORD
-            )
-            properties: dict[str, float | str] = {
-                "vehicle": tour.vehicle,
-                "length": tour.length,
-                "duration": tour.duration,
-                "altitude": tour.altitude,
-            }
-            yield Entry(
-                Kind.TOUR,
-                tour.vehicle,
-                Shape.LINE,
-                np.array(line.coords),
-                style.tour_colour(index),
-                tour.altitude,
-                properties,
-            )
+            yield _tour(tour, style.tour_colour(index))
+
+
+def _tour(tour: Tour, colour: style.Colour) -> Entry:
+    flight = Trajectory(tour)
+    along = np.union1d(flight.track.corners(_CHORD_ERROR), flight.profile[:, 0])
+    along = shapely.get_coordinates(
+        shapely.segmentize(shapely.linestrings(along, 0 * along), _LONGEST_CHORD)
+    )[:, 0]
+    points = flight.points_at(along)
+    properties: dict[str, float | str] = {
+        "vehicle": tour.vehicle,
+        "length": tour.length,
+        "duration": tour.duration,
+        "altitude": tour.altitude,
+    }
+    entry = Entry(
+        Kind.TOUR, tour.vehicle, Shape.LINE, points[:, :2], colour, tour.altitude, properties
+    )
+    if not tour.profile:
+        return entry
+    return replace(
+        entry, properties=properties | {"departure": tour.departure}, altitudes=points[:, 2]
+    )
 
 
 def _place(

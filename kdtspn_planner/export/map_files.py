@@ -18,6 +18,7 @@ from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.scenario import Scenario
 
 _CSV_STEP = 10.0  # metres between the rows of a tour
 _CSV_MOST_ROWS = 100_000  # of one tour
@@ -51,7 +52,9 @@ def to_geojson(plan: Plan, plane: LocalPlane) -> str:
                 "stroke": f"#{_hex(entry.colour)}",
             }
             | entry.properties,
-            "geometry": shapely.geometry.mapping(_lon_lat_geometry(entry, plane)),
+            "geometry": shapely.geometry.mapping(
+                _lon_lat_geometry(entry, plane, plan.scenario.datum)
+            ),
         }
         for entry in entries(plan)
     ]
@@ -60,12 +63,14 @@ def to_geojson(plan: Plan, plane: LocalPlane) -> str:
     )
 
 
-def _lon_lat_geometry(entry: Entry, plane: LocalPlane) -> Geometry:
-    """Cut at the 180th meridian, as RFC 7946 asks."""
+def _lon_lat_geometry(entry: Entry, plane: LocalPlane, datum: float) -> Geometry:
+    """Cut at the 180th meridian, as RFC 7946 asks. A whole flight has heights above sea level."""
     points = plane.to_lat_lon(entry.points)[:, ::-1]
     if entry.shape is Shape.POINT:
         return shapely.Point(points[0])
     points[:, 0] = np.unwrap(points[:, 0], period=360)
+    if entry.altitudes is not None:
+        points = np.column_stack([points, datum + entry.altitudes])
     is_line = entry.shape is Shape.LINE
     whole = shapely.LineString(points) if is_line else shapely.Polygon(points)
     if np.abs(points[:, 0]).max() <= 180:
@@ -73,9 +78,7 @@ def _lon_lat_geometry(entry: Entry, plane: LocalPlane) -> Geometry:
     parts = [
         translate(part, -shift)
         for shift in (-360, 0, 360)
-        for part in shapely.get_parts(
-            shapely.clip_by_rect(whole, shift - 180, -90, shift + 180, 90)
-        )
+        for part in shapely.get_parts(_clipped(whole, shift - 180, shift + 180))
         if not part.is_empty
     ]
     return (
@@ -83,6 +86,12 @@ def _lon_lat_geometry(entry: Entry, plane: LocalPlane) -> Geometry:
         if is_line
         else shapely.MultiPolygon([shapely.geometry.polygon.orient(part) for part in parts])
     )
+
+
+def _clipped(whole: Geometry, west: float, east: float) -> Geometry:
+    if whole.has_z:  # which the quicker way would lose
+        return shapely.line_merge(whole.intersection(shapely.box(west, -90, east, 90)), True)
+    return shapely.clip_by_rect(whole, west, -90, east, 90)
 
 
 def to_kml(plan: Plan, plane: LocalPlane) -> str:
@@ -93,12 +102,12 @@ def to_kml(plan: Plan, plane: LocalPlane) -> str:
         if entry.kind not in folders:
             folders[entry.kind] = SubElement(document, "Folder")
             SubElement(folders[entry.kind], "name").text = entry.kind.value
-        _add_placemark(folders[entry.kind], entry, plane)
+        _add_placemark(folders[entry.kind], entry, plane, plan.scenario)
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
 
 
-def _add_placemark(folder: Element, entry: Entry, plane: LocalPlane) -> None:
+def _add_placemark(folder: Element, entry: Entry, plane: LocalPlane, scenario: Scenario) -> None:
     placemark = SubElement(folder, "Placemark")
     SubElement(placemark, "name").text = style.printable(entry.name)
     look = SubElement(placemark, "Style")
@@ -117,11 +126,18 @@ def _add_placemark(folder: Element, entry: Entry, plane: LocalPlane) -> None:
         )
     else:
         geometry = SubElement(placemark, "Point" if entry.shape is Shape.POINT else "LineString")
-    if entry.altitude:
-        SubElement(geometry, "altitudeMode").text = "relativeToGround"
+    altitudes, mode = np.full(len(entry.points), entry.altitude), "relativeToGround"
+    if entry.altitudes is not None:
+        altitudes = entry.altitudes.round(2)
+        if scenario.terrain is not None:
+            altitudes, mode = (entry.altitudes + scenario.datum).round(2), "absolute"
+    if altitudes.any():
+        SubElement(geometry, "altitudeMode").text = mode
     SubElement(geometry, "coordinates").text = " ".join(
-        f"{lon:.9f},{lat:.9f},{entry.altitude:g}"
-        for lat, lon in plane.to_lat_lon(entry.points).tolist()
+        f"{lon:.9f},{lat:.9f},{altitude:g}"
+        for (lat, lon), altitude in zip(
+            plane.to_lat_lon(entry.points).tolist(), altitudes, strict=True
+        )
     )
 
 
@@ -164,13 +180,19 @@ def to_csv(plan: Plan, plane: LocalPlane | None) -> str:
                     "heading": heading,
                 }
             )
+    columns = list(_CSV_COLUMNS)
+    if plan.scenario.flight_keys:
+        columns.append("ground")
+        ground = plan.scenario.ground_at([row["x"] for row in rows], [row["y"] for row in rows])
+        for row, altitude in zip(rows, ground.tolist(), strict=True):
+            row["ground"] = altitude if np.isfinite(altitude) else ""
     if plane is not None:
         for row, (lat, lon) in zip(
             rows, plane.to_lat_lon([(row["x"], row["y"]) for row in rows]).tolist(), strict=True
         ):
             row |= {"lat": lat, "lon": lon}
     text = io.StringIO()
-    writer = csv.DictWriter(text, _CSV_COLUMNS)
+    writer = csv.DictWriter(text, columns)
     writer.writeheader()
     writer.writerows(rows)
     # The mark makes spreadsheets read the names as UTF-8; without such names it is only in the way.

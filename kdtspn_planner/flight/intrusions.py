@@ -1,36 +1,107 @@
-"""How far a flown track goes into the zones, or out of the fence."""
+"""How far flown tracks break a scenario's limits. A track is rows of x, y, altitude and time."""
 
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
 import shapely
 
-from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.arrays import Bools, Floats, norm
 from kdtspn_planner.geometry.shapes import Shapes
-from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.model.checks import place, quoted
+from kdtspn_planner.model.places import zone_limits
+from kdtspn_planner.model.procedures import LEAST_SLOPE, Separation
 from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import Aircraft
+
+_RUNWAY_TOLERANCE = 1.0  # metres below the slope to or from the ground; no flare is flown
+_HEIGHT_TOLERANCE = 0.05
 
 
-def intrusions(scenario: Scenario, points: Floats) -> list[tuple[str, float]]:
+def runs(track: Floats, is_kept: Bools) -> list[Floats]:
+    """The unbroken parts of a track that are kept."""
+    edges = np.flatnonzero(np.diff(np.r_[False, is_kept, False]))
+    return [track[first:last] for first, last in edges.reshape(-1, 2)]
+
+
+def heights(scenario: Scenario, track: Floats) -> Floats:
+    return np.asarray(track[:, 2] - scenario.ground_at(track[:, 0], track[:, 1]))
+
+
+def intrusions(scenario: Scenario, track: Floats) -> list[tuple[str, float]]:
     """For each zone or fence that a flown polyline breaches: its name, and how deep.
 
-    The clearance is not counted: it is there to be used up by tracking error.
+    The clearance is not counted: it is there to be used up by tracking error. A track with no
+    altitudes is taken to be at every one.
     """
     if not scenario.no_fly and scenario.geofence is None:
         return []
+    points = track[:, :2]
     line = shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
     found = []
-    zones = Shapes.of(scenario.no_fly).inscribed()
-    parts = [
-        (f"no-fly zone {quoted(zone.name)}", area, shapely.intersection)
-        for zone, area in zip(scenario.no_fly, zones, strict=True)
-    ]
+    for zone, area in zip(scenario.no_fly, Shapes.of(scenario.no_fly).inscribed(), strict=True):
+        depth = _depth(shapely.intersection(line, area), area)
+        if depth and zone_limits(zone) and track.shape[1] > 2:
+            inside = track[shapely.contains_xy(area, *points.T)]
+            floor, ceiling = scenario.altitudes_of(zone, scenario.ground_at(*inside[:, :2].T))
+            across = shapely.distance(shapely.points(inside[:, :2]), area.boundary)
+            depths = np.minimum(across, np.minimum(inside[:, 2] - floor, ceiling - inside[:, 2]))
+            depth = float(depths.max(initial=0))
+        if depth > 0:
+            found.append((f"no-fly zone {quoted(zone.name)}", depth))
     if scenario.geofence is not None:
-        parts.append(
-            ("the geofence", shapely.Polygon(scenario.geofence.polygon), shapely.difference)
-        )
-    for name, area, wrong_part in parts:
-        if (wrong := wrong_part(line, area)).length > 0:
-            samples = shapely.get_coordinates(
-                shapely.segmentize(wrong, max(wrong.length / 2000, 0.25))
-            )
-            depths = shapely.distance(shapely.points(samples), area.boundary)
-            found.append((name, float(depths.max())))
+        fence = shapely.Polygon(scenario.geofence.polygon)
+        if depth := _depth(shapely.difference(line, fence), fence):
+            found.append(("the geofence", depth))
     return found
+
+
+def _depth(wrong: shapely.Geometry, area: shapely.Geometry) -> float:
+    if not wrong.length > 0:
+        return 0.0
+    samples = shapely.get_coordinates(shapely.segmentize(wrong, max(wrong.length / 2000, 0.25)))
+    return float(shapely.distance(shapely.points(samples), area.boundary).max())
+
+
+def band_breaches(scenario: Scenario, aircraft: Aircraft, track: Floats) -> Iterator[str]:
+    (lowest, highest), above_ground = scenario.band, heights(scenario, track)
+    floor = np.full(len(track), lowest)
+    if scenario.airfield is not None:
+        flown = np.r_[0, norm(np.diff(track[:, :2], axis=0)).cumsum()]
+        from_ground = np.minimum(flown[-1] - flown, np.inf if aircraft.start else flown)
+        floor = np.minimum(floor, LEAST_SLOPE * from_ground - _RUNWAY_TOLERANCE)
+    for index in np.flatnonzero(np.isnan(above_ground))[:1]:
+        yield f"leaves the known ground at {place(*track[index, :2])}"
+    for words, beyond in (
+        ("below min_height", floor - above_ground),
+        ("above max_height", above_ground - highest),
+    ):
+        worst = int(np.nan_to_num(beyond, nan=-np.inf).argmax())
+        if beyond[worst] > _HEIGHT_TOLERANCE:
+            yield f"is {beyond[worst]:.1f} m {words} at {place(*track[worst, :2])}"
+
+
+def nearest_pass(rule: Separation, one: Floats, other: Floats) -> tuple[float, float, float, float]:
+    """The least share of the separation that two tracks keep; the time; and both distances then."""
+    own = one[(one[:, 3] >= other[0, 3]) & (one[:, 3] <= other[-1, 3])]
+    if min(len(own), len(other)) < 2:
+        return np.inf, 0.0, np.inf, np.inf
+    apart = own[:, :3] - np.column_stack(
+        [np.interp(own[:, 3], other[:, 3], other[:, axis]) for axis in range(3)]
+    )
+    across, up = norm(apart), np.abs(apart[:, 2])
+    shares = np.maximum(across / rule.horizontal, up / rule.vertical)
+    worst = shares.argmin()
+    return float(shares[worst]), float(own[worst, 3]), float(across[worst]), float(up[worst])
+
+
+def separation_breaches(scenario: Scenario, tracks: Sequence[Floats]) -> Iterator[str]:
+    if scenario.separation is None:
+        return
+    for (first, one), (second, other) in combinations(zip(scenario.fleet, tracks, strict=True), 2):
+        share, time, across, up = nearest_pass(scenario.separation, one, other)
+        if share < 1:
+            yield (
+                f"{first.name} and {second.name} lose their separation at {time:.1f} s: "
+                f"{across:.1f} m across and {up:.1f} m up"
+            )

@@ -1,11 +1,11 @@
 """JSBSim's Piper J-3 Cub in six degrees of freedom, with the inner loops of an autopilot."""
 
+import cmath
 import math
 import os
 
-from kdtspn_planner.flight.state import Command, State, Wind, clamp, crabbed_heading
+from kdtspn_planner.flight.state import Air, Command, Launch, State, clamp, crabbed_heading
 from kdtspn_planner.model.errors import InvalidInputError
-from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.vehicle import GRAVITY
 
 SPEEDS = (20.0, 34.0)  # between which it can hold a level turn
@@ -13,14 +13,22 @@ SPEEDS = (20.0, 34.0)  # between which it can hold a level turn
 _FOOT = 0.3048
 _STEP = 1 / 120
 _STEPS_PER_CONTROL = 4
-_TRIM_HEIGHT = 300.0  # every flight is made here, so a plan's altitude is only an offset
+# JSBSim's ground is flat, so a plan's altitude is only an offset: its lowest is flown this high.
+_LEAST_HEIGHT = 100.0
+_WIND_RISE, _SETTLING = 15, 12  # seconds, before the flight begins
+# Light turbulence in MIL-F-8785C: 15 knots at 20 feet, and a probability of exceedance of 0.01.
+_TURBULENCE = {
+    "atmosphere/turb-type": 3,
+    "atmosphere/turbulence/milspec/windspeed_at_20ft_AGL-fps": 15 * 1852 / 3600 / _FOOT,
+    "atmosphere/turbulence/milspec/severity": 3,
+}
+_THROTTLE_TO_CLIMB = 0.12  # for each metre per second
 _MOST_BANK = math.radians(50)
 
 
 class JsbsimCub:
-    def __init__(
-        self, start: Pose, altitude: float, airspeed: float, wind: Wind, bank: float = 0.0
-    ) -> None:
+    def __init__(self, launch: Launch, air: Air) -> None:
+        airspeed = launch.airspeed
         os.environ.setdefault("JSBSIM_DEBUG", "0")
         try:
             import jsbsim
@@ -40,7 +48,9 @@ class JsbsimCub:
         fdm.disable_output()
         fdm.load_model("J3Cub")
         fdm.set_dt(_STEP)
-        fdm["ic/h-sl-ft"] = _TRIM_HEIGHT / _FOOT
+        descent = 0 if launch.lowest_altitude is None else launch.altitude - launch.lowest_altitude
+        height = _LEAST_HEIGHT + descent - _SETTLING * launch.climb_rate
+        fdm["ic/h-sl-ft"] = max(height, _LEAST_HEIGHT / 2) / _FOOT
         fdm["ic/vt-fps"] = airspeed / _FOOT
         fdm["ic/psi-true-rad"] = math.pi / 2
         fdm.run_ic()
@@ -56,23 +66,46 @@ class JsbsimCub:
         )
         self._pitch_offset = self._time_owed = 0.0
 
-        # JSBSim flies in still air. A steady wind only carries that air along, so it is added here.
-        self._wind = wind
         self._x = self._y = self._rotation = self._height_offset = 0.0
-        self.advance(Command(airspeed, GRAVITY * math.tan(bank) / airspeed, 0), 12)
-        self._x, self._y = start.x, start.y
-        self._rotation = crabbed_heading(start.heading, airspeed, wind) - self._air_course()
-        self._height_offset = altitude - fdm["position/h-sl-ft"] * _FOOT
+        self._settle(launch, air)
+        self._x, self._y = launch.pose.x, launch.pose.y
+        self._height_offset = launch.altitude - fdm["position/h-sl-ft"] * _FOOT
+        if air.is_turbulent:
+            fdm["simulation/randomseed"] = air.seed
+            for name, value in _TURBULENCE.items():
+                fdm[name] = value
 
-    def _air_course(self) -> float:
-        return (
-            math.atan2(self._fdm["velocities/v-north-fps"], self._fdm["velocities/v-east-fps"])
-            + self._rotation
-        )
+    def _settle(self, launch: Launch, air: Air) -> None:
+        """It is trimmed in still air, heading east. The wind then rises, and it rolls and climbs.
+
+        JSBSim's world is turned against the plan's by `_rotation`, so that the aircraft ends this
+        on the right heading. How far it will turn is known nearly, and what is left is put right.
+        """
+        turn_rate = GRAVITY * math.tan(launch.bank) / launch.airspeed
+        heading = crabbed_heading(launch.pose.heading, launch.airspeed, air.wind)
+        self._rotation = heading - turn_rate * _SETTLING
+        for second in range(1, _WIND_RISE + 1):
+            self._blow(air, min(second / (_WIND_RISE - 5), 1))
+            self.advance(Command(launch.airspeed, 0, 0), 1)
+        self._rotation = heading - turn_rate * _SETTLING - (self.state.heading - self._rotation)
+        for seconds_left in range(_SETTLING - 1, -1, -1):
+            self._blow(air, 1)
+            self.advance(Command(launch.airspeed, turn_rate, launch.climb_rate), 1)
+            wanted = heading - turn_rate * seconds_left
+            self._rotation += math.remainder(wanted - self.state.heading, math.tau)
+        self._blow(air, 1)
+
+    def _blow(self, air: Air, share: float) -> None:
+        wind = share * complex(*air.wind) * cmath.exp(-1j * self._rotation) / _FOOT
+        self._fdm["atmosphere/wind-east-fps"] = wind.real
+        self._fdm["atmosphere/wind-north-fps"] = wind.imag
 
     def _velocity(self) -> tuple[float, float]:
-        level, course = self._fdm["velocities/vg-fps"] * _FOOT, self._air_course()
-        return level * math.cos(course) + self._wind[0], level * math.sin(course) + self._wind[1]
+        """Over the ground."""
+        fdm = self._fdm
+        own = complex(fdm["velocities/v-east-fps"], fdm["velocities/v-north-fps"]) * _FOOT
+        turned = own * cmath.exp(1j * self._rotation)
+        return turned.real, turned.imag
 
     @property
     def state(self) -> State:
@@ -124,6 +157,9 @@ class JsbsimCub:
             -3.0 * pitch_error + 0.6 * fdm["velocities/thetadot-rad_sec"], 1
         )
 
-        speed_error = max(SPEEDS[0], min(SPEEDS[1], command.airspeed)) - airspeed
+        speed_error = max(0.9 * SPEEDS[0], min(SPEEDS[1], command.airspeed)) - airspeed
         self._throttle = max(0.0, min(1.0, self._throttle + 0.05 * speed_error * period))
-        fdm["fcs/throttle-cmd-norm"] = max(0.0, min(1.0, self._throttle + 0.2 * speed_error))
+        fdm["fcs/throttle-cmd-norm"] = max(
+            0.0,
+            min(1.0, self._throttle + 0.2 * speed_error + _THROTTLE_TO_CLIMB * command.climb_rate),
+        )

@@ -5,16 +5,24 @@ from collections.abc import Callable
 
 from kdtspn_planner.flight.jsbsim_cub import JsbsimCub
 from kdtspn_planner.flight.point_mass import PointMass
-from kdtspn_planner.flight.state import Airframe, Wind, clamp, crabbed_heading
+from kdtspn_planner.flight.state import Air, Airframe, Launch, clamp, crabbed_heading
+from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.plan import Tour
 from kdtspn_planner.model.vehicle import GRAVITY
 
-MODELS: dict[str, Callable[..., Airframe]] = {"point-mass": PointMass, "jsbsim": JsbsimCub}
+MODELS: dict[str, Callable[[Launch, Air], Airframe]] = {
+    "point-mass": PointMass,
+    "jsbsim": JsbsimCub,
+}
 
 
-def launch(model: str, tour: Tour, wind: Wind) -> Airframe:
-    """An aircraft in steady flight at the start of its tour, banked if that is in a turn."""
+def launch(model: str, tour: Tour, air: Air) -> Airframe:
+    """An aircraft in steady flight at the start of its tour, banked and climbing as that is.
+
+    There is no roll along the ground: a take-off is made as from a catapult.
+    """
+    wind = air.wind
     if not math.hypot(*wind) < tour.speed:
         raise InvalidInputError(
             f"the wind must be below the speed of {tour.vehicle}, {tour.speed:g} m/s"
@@ -26,4 +34,10 @@ def launch(model: str, tour: Tour, wind: Wind) -> Airframe:
     )
     first = next((segment for segment in tour.segments if segment.length > tour.speed / 2), None)
     bank = math.atan(ground_speed**2 * first.curvature / GRAVITY) if first else 0.0
-    return MODELS[model](tour.start, tour.altitude, tour.speed, wind, clamp(bank, math.radians(35)))
+    flight = Trajectory(tour)
+    altitude, soon = flight.altitude_at([0, ground_speed]).tolist()
+    lowest = float(flight.profile[:, 1].min())
+    bank = clamp(bank, math.radians(35))
+    return MODELS[model](
+        Launch(tour.start, altitude, tour.speed, bank, soon - altitude, lowest), air
+    )

@@ -2,8 +2,8 @@
 
 import math
 
-from kdtspn_planner.flight.state import Command, State, Wind, clamp, crabbed_heading
-from kdtspn_planner.model.places import Pose
+from kdtspn_planner.flight.state import Air, Command, Launch, State, clamp, crabbed_heading
+from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.vehicle import GRAVITY
 
 _ROLL_LAG = 0.6  # seconds
@@ -14,13 +14,13 @@ _MOST_BANK = math.radians(80)
 
 
 class PointMass:
-    def __init__(
-        self, start: Pose, altitude: float, airspeed: float, wind: Wind, bank: float = 0.0
-    ) -> None:
-        self._x, self._y, self._z = start.x, start.y, altitude
-        self._heading = crabbed_heading(start.heading, airspeed, wind)
-        self._airspeed, self._bank, self._climb = airspeed, bank, 0.0
-        self._wind = wind
+    def __init__(self, launch: Launch, air: Air) -> None:
+        if air.is_turbulent:
+            raise InvalidInputError("only the model jsbsim has turbulence")
+        self._x, self._y, self._z = launch.pose.x, launch.pose.y, launch.altitude
+        self._heading = crabbed_heading(launch.pose.heading, launch.airspeed, air.wind)
+        self._airspeed, self._bank, self._climb = launch.airspeed, launch.bank, launch.climb_rate
+        self._wind = air.wind
 
     @property
     def state(self) -> State:

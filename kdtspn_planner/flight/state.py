@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Protocol
 
+from kdtspn_planner.model.places import Pose
+
 Wind = tuple[float, float]  # the air's velocity, east and north
 
 
@@ -33,6 +35,28 @@ class Command:
     airspeed: float
     turn_rate: float  # of the heading; positive turns left
     climb_rate: float
+
+
+STOP = Command(0.0, 0.0, 0.0)  # for an aircraft on the ground
+
+
+@dataclass(frozen=True)
+class Launch:
+    """Steady flight, in which a simulated aircraft begins."""
+
+    pose: Pose  # its heading is the course over the ground
+    altitude: float
+    airspeed: float
+    bank: float = 0.0
+    climb_rate: float = 0.0
+    lowest_altitude: float | None = None  # of the flight to come, if that is not level
+
+
+@dataclass(frozen=True)
+class Air:
+    wind: Wind = (0.0, 0.0)
+    is_turbulent: bool = False
+    seed: int = 1
 
 
 class Airframe(Protocol):

@@ -1,16 +1,23 @@
 """Flies a whole plan in closed loop, faster than real time, and judges the result."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kdtspn_planner.flight.guidance import Guidance, Tuning, bank_limit
-from kdtspn_planner.flight.intrusions import intrusions
+from kdtspn_planner.flight.intrusions import (
+    band_breaches,
+    heights,
+    intrusions,
+    runs,
+    separation_breaches,
+)
 from kdtspn_planner.flight.models import launch
-from kdtspn_planner.flight.state import Wind
-from kdtspn_planner.flight.visits import missed_regions
+from kdtspn_planner.flight.state import Air
+from kdtspn_planner.flight.visits import VISIT_TOLERANCE, missed_regions
 from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.errors import LimitError
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.vehicle import Aircraft, turning_radius
@@ -24,9 +31,10 @@ _RHO_SPARE = 1.15
 
 @dataclass(frozen=True)
 class Flight:
-    track: Floats  # rows of x, y and z
+    track: Floats  # rows of x, y, altitude and time
     cross_track: Floats
-    time_home: float  # infinite if it never got there
+    altitude_error: Floats
+    time_home: float  # on the mission's clock; infinite if it never got there
 
 
 @dataclass(frozen=True)
@@ -37,30 +45,55 @@ class Trial:
     advice: list[str]
 
 
+def planned_air(plan: Plan) -> Air:
+    wind = plan.scenario.wind
+    return Air((wind.east, wind.north)) if wind else Air()
+
+
 def fly(
     plan: Plan,
     model: str = "point-mass",
-    wind: Wind = (0.0, 0.0),
+    air: Air | None = None,
     max_bank_deg: float | None = None,
 ) -> Trial:
+    """With no `air`, it is in the wind that the plan was made for."""
+    air = air or planned_air(plan)
     if sum(tour.duration for tour in plan.tours) > 3600 * _MOST_FLIGHT_HOURS:
         raise LimitError(f"the tours take more than the limit of {_MOST_FLIGHT_HOURS} flight hours")
     scenario, tuning = plan.scenario, Tuning(max_bank_deg=max_bank_deg)
     boundaries = Boundaries(scenario)
     pairs = list(zip(scenario.fleet, plan.tours, strict=True))
+    lands = scenario.airfield is not None
     flights = [
-        _fly_tour(aircraft, tour, boundaries, model, wind, tuning) for aircraft, tour in pairs
+        _fly_tour(
+            aircraft, tour, boundaries, model, replace(air, seed=air.seed + index), tuning, lands
+        )
+        for index, (aircraft, tour) in enumerate(pairs)
     ]
-    missed = missed_regions(scenario.regions, [flight.track for flight in flights])
+    tracks = counting = [flight.track for flight in flights]
+    flying = [
+        (one, track) for one, track in zip(scenario.fleet, tracks, strict=True) if len(track) > 1
+    ]
+    in_height = []
+    if scenario.flight_keys:
+        lowest = scenario.band[0] - VISIT_TOLERANCE
+        counting = [run for _, one in flying for run in runs(one, heights(scenario, one) >= lowest)]
+        in_height = [
+            f"{one.name} {breach}"
+            for one, track in flying
+            for breach in band_breaches(scenario, one, track)
+        ]
+        in_height += separation_breaches(scenario, tracks)
+    missed = missed_regions(scenario.regions, counting)
     breaches = [
-        f"{tour.vehicle} breaches {name} by {depth:.1f} m"
-        for tour, flight in zip(plan.tours, flights, strict=True)
-        for name, depth in intrusions(scenario, flight.track[:, :2])
+        f"{aircraft.name} breaches {name} by {depth:.1f} m"
+        for aircraft, track in flying
+        for name, depth in intrusions(scenario, track)
     ]
 
-    advice = _too_tight(
-        [aircraft for aircraft, tour in pairs if tour.segments], math.hypot(*wind), tuning
-    )
+    advice = _too_tight([aircraft for aircraft, _ in flying], math.hypot(*air.wind), tuning)
+    if in_height:
+        advice.append(_height_advice(plan, flights, air))
     if not advice:
         error = math.ceil(1.2 * max(np.abs(flight.cross_track).max() for flight in flights) + 0.5)
         if missed:
@@ -69,27 +102,45 @@ def fly(
             advice.append(
                 f"Plan again with clearance {max(error, scenario.clearance + 1):g} or more."
             )
-    return Trial(flights, missed, breaches, advice)
+    return Trial(flights, missed, breaches + in_height, advice)
 
 
 def _fly_tour(
-    aircraft: Aircraft, tour: Tour, boundaries: Boundaries, model: str, wind: Wind, tuning: Tuning
+    aircraft: Aircraft,
+    tour: Tour,
+    boundaries: Boundaries,
+    model: str,
+    air: Air,
+    tuning: Tuning,
+    lands: bool,
 ) -> Flight:
     if not tour.segments:
-        return Flight(np.array([[tour.start.x, tour.start.y, tour.altitude]]), np.zeros(1), 0.0)
-    airframe = launch(model, tour, wind)
-    guidance = Guidance(aircraft, tour, boundaries, airframe.state, tuning)
+        parked = np.array([[tour.start.x, tour.start.y, tour.altitude, 0.0]])
+        return Flight(parked, np.zeros(1), np.zeros(1), 0.0)
+    airframe = launch(model, tour, air)
+    guidance = Guidance(aircraft, tour, boundaries, airframe.state, tuning, lands)
     rows = []
-    slowest = max(tour.speed - math.hypot(*wind), tour.speed / 10)
-    for _ in range(math.ceil((3 * tour.length / slowest + 120) / _PERIOD)):
-        state = airframe.state
-        command = guidance.steer(state)
-        rows.append((state.x, state.y, state.z, guidance.cross_track))
+    slowest = max(tour.speed - math.hypot(*air.wind), tour.speed / 10)
+    for step in range(math.ceil((3 * tour.length / slowest + 120) / _PERIOD)):
+        state, clock = airframe.state, tour.departure + step * _PERIOD
+        command = guidance.steer(state, clock)
+        rows.append((state.x, state.y, state.z, clock, guidance.cross_track, guidance.distance))
         if guidance.is_home:
             break
         airframe.advance(command, _PERIOD)
     log = np.array(rows)
-    return Flight(log[:, :3], log[:, 3], (len(log) - 1) * _PERIOD if guidance.is_home else math.inf)
+    errors = log[:, 2] - Trajectory(tour).altitude_at(log[:, 5])
+    return Flight(log[:, :4], log[:, 4], errors, log[-1, 3] if guidance.is_home else math.inf)
+
+
+def _height_advice(plan: Plan, flights: list[Flight], air: Air) -> str:
+    if math.dist(air.wind, planned_air(plan).wind) > 1:
+        return "The plan was made for another wind. Plan again with this one."
+    error = max(np.abs(flight.altitude_error).max() for flight in flights)
+    return (
+        f"Altitudes were up to {error:.1f} m off the plan. Plan again with that much more room in "
+        "the band and the separation, or with a lower climb_rate and sink_rate."
+    )
 
 
 def _too_tight(fleet: list[Aircraft], wind_speed: float, tuning: Tuning) -> list[str]:

@@ -11,6 +11,7 @@ from kdtspn_planner.model.places import Region
 
 # No aircraft hits a point exactly, so one counts as visited from this near.
 POINT_TOLERANCE = 5.0
+VISIT_TOLERANCE = 0.05  # metres below min_height
 
 
 def flyable_shapes(regions: Sequence[Region], point_tolerance: float = POINT_TOLERANCE) -> Shapes:
@@ -21,6 +22,8 @@ def flyable_shapes(regions: Sequence[Region], point_tolerance: float = POINT_TOL
 
 def misses(shapes: Shapes, tracks: Sequence[Floats]) -> Floats:
     """How far the nearest of the tracks stays from each shape; zero for a visit."""
+    if not tracks:
+        return np.full(len(shapes), np.inf)
     moving = [track[:, :2] for track in tracks if len(track) > 1]
     steps = [shapely.linestrings(np.stack([track[:-1], track[1:]], axis=1)) for track in moving]
     tree = shapely.STRtree(np.concatenate([shapely.points([t[0, :2] for t in tracks]), *steps]))

@@ -26,6 +26,10 @@ def some_names(names: Sequence[str]) -> str:
     return ", ".join(map(quoted, names[:4])) + (" and more" if len(names) > 4 else "")
 
 
+def place(x: float, y: float) -> str:
+    return f"({round(x)}, {round(y)})"
+
+
 def number(
     field: str, value: object, low: float = -MAX_DISTANCE, high: float = MAX_DISTANCE
 ) -> float:

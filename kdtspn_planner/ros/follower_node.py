@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,15 +15,15 @@ from visualization_msgs.msg import Marker, MarkerArray
 from kdtspn_planner import msg, style
 from kdtspn_planner.flight.guidance import Guidance, Tuning
 from kdtspn_planner.flight.state import State
-from kdtspn_planner.flight.visits import POINT_TOLERANCE, VisitLog
-from kdtspn_planner.model.errors import PlannerError
-from kdtspn_planner.model.plan import Tour
+from kdtspn_planner.flight.visits import POINT_TOLERANCE, VISIT_TOLERANCE, VisitLog
+from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.vehicle import Aircraft
-from kdtspn_planner.ros.markers import Canvas, line_unit
+from kdtspn_planner.ros.canvas import Canvas
+from kdtspn_planner.ros.markers import line_unit
 from kdtspn_planner.ros.motion_messages import state_from_odometry, twist_from_command
-from kdtspn_planner.ros.plan_messages import plan_from_message, pose_message
-from kdtspn_planner.ros.running import LATCHED, Parameter, Parameters, run_node
-from kdtspn_planner.verify import reviewed
+from kdtspn_planner.ros.plan_feed import follow_plans
+from kdtspn_planner.ros.plan_messages import pose_message
+from kdtspn_planner.ros.running import Parameter, Parameters, run_node
 from kdtspn_planner.verify.boundaries import Boundaries
 
 PARAMETERS = (
@@ -67,7 +67,13 @@ class _Member:
     heard_at: float = 0.0
     is_stale: bool = False
     is_home: bool = False
-    trail: deque[tuple[float, float]] = field(default_factory=lambda: deque(maxlen=_TRAIL_POINTS))
+    trail: deque[tuple[float, float, float]] = field(
+        default_factory=lambda: deque(maxlen=_TRAIL_POINTS)
+    )
+
+    @property
+    def is_flying(self) -> bool:
+        return self.guidance is not None or self.aircraft.start is not None
 
 
 class Follower:
@@ -77,7 +83,8 @@ class Follower:
         self._members: dict[str, _Member] = {}
         self._visits = node.create_publisher(msg.Visit, "visits", _VISITS)
         self._markers = node.create_publisher(MarkerArray, "aircraft", 1)
-        node.create_subscription(msg.Plan, "tours", self._take_plan, LATCHED)
+        self._began_at: float | None = None
+        follow_plans(node, self._take_plan)
         node.create_timer(_WATCH_PERIOD, self._watch)
 
     def _now(self) -> float:
@@ -86,20 +93,16 @@ class Follower:
     def _header(self) -> Any:
         return Header(stamp=self._node.get_clock().now().to_msg(), frame_id=self._frame_id)
 
-    def _take_plan(self, message: Any) -> None:
-        try:
-            plan = reviewed(plan_from_message(message))
-        except PlannerError as error:
-            self._node.get_logger().error(
-                style.printable(f"keeping the last plan, since the new one is refused: {error}")
-            )
-            return
+    def _take_plan(self, plan: Plan) -> None:
+        self._scenario, self._began_at = plan.scenario, None
         self._frame_id, self._unit = plan.scenario.frame_id, line_unit(plan)
         self._boundaries = Boundaries(plan.scenario)
         self._log = VisitLog(plan.scenario.regions, self._parameters["point_tolerance"])
         names = {tour.vehicle for tour in plan.tours}
         for name, member in list(self._members.items()):
-            if name not in names and member.guidance is None:  # it never flew
+            if member.guidance is not None and member.guidance.has_landed:
+                member.guidance = None
+            if name not in names and member.guidance is None:  # it is not flying
                 self._node.destroy_subscription(member.odometry)
                 self._node.destroy_publisher(self._members.pop(name).commands)
             elif name not in names and member.tour is not None:
@@ -137,13 +140,15 @@ class Follower:
         if member.is_stale:
             self._node.get_logger().info(f"{name} has odometry now")
             member.is_stale = False
-        if member.tour is not None:
+        if (clock := self._clock()) is None or self._must_wait(member, clock):
+            return
+        if member.tour is not None and self._can_visit(member, state):
             for region in self._log.moved((before.x, before.y), (state.x, state.y)):
                 self._visits.publish(msg.Visit(header=self._header(), vehicle=name, region=region))
         if member.needs_guidance:
             self._guide(member, state)
         if member.guidance is not None:
-            member.commands.publish(twist_from_command(member.guidance.steer(state)))
+            member.commands.publish(twist_from_command(member.guidance.steer(state, clock)))
         if (
             member.tour is not None
             and not member.is_home
@@ -154,16 +159,40 @@ class Follower:
                 msg.Visit(header=self._header(), vehicle=name, kind=msg.Visit.KIND_HOME)
             )
 
+    def _clock(self) -> float | None:
+        """Seconds into the mission. Whole flights begin together, once all can, or if any is up."""
+        if self._began_at is None and self._scenario.flight_keys:
+            members = [one for one in self._members.values() if one.tour and one.tour.segments]
+            if not any(one.is_flying for one in self._members.values()) and any(
+                one.state is None or one.is_stale for one in members
+            ):
+                return None
+        self._began_at = self._now() if self._began_at is None else self._began_at
+        return self._now() - self._began_at
+
+    @staticmethod
+    def _must_wait(member: _Member, clock: float) -> bool:
+        return not member.is_flying and member.tour is not None and clock < member.tour.departure
+
+    def _can_visit(self, member: _Member, state: State) -> bool:
+        scenario = self._scenario
+        if not scenario.flight_keys:
+            return True
+        height = state.z - scenario.ground_at(state.x, state.y)
+        return member.is_flying and bool(height >= scenario.band[0] - VISIT_TOLERANCE)
+
     def _guide(self, member: _Member, state: State) -> None:
         member.needs_guidance = False
-        is_flying = member.guidance is not None or member.aircraft.start is not None
-        if not is_flying and not (member.tour and member.tour.segments):
+        if not member.is_flying and not (member.tour and member.tour.segments):
             return  # an unused vehicle stays on the ground
         settings = self._parameters
         tuning = Tuning(
             settings["lead_time"], settings["frequency"], settings["max_bank_deg"] or None
         )
-        member.guidance = Guidance(member.aircraft, member.tour, self._boundaries, state, tuning)
+        aircraft, lands = member.aircraft, self._scenario.airfield is not None
+        if self._scenario.flight_keys:  # with no profile to fly, it stays as high as it is
+            aircraft = replace(aircraft, altitude=state.z)
+        member.guidance = Guidance(aircraft, member.tour, self._boundaries, state, tuning, lands)
         for warning in member.guidance.warnings:
             self._node.get_logger().warning(f"{member.aircraft.name} {warning}")
 
@@ -188,8 +217,8 @@ class Follower:
         for member in self._members.values():
             if (state := member.state) is None:
                 continue
-            member.trail.append((state.x, state.y))
-            canvas.line("trails", np.array(member.trail), state.z, member.colour, 2)
+            member.trail.append((state.x, state.y, state.z))
+            canvas.line("trails", np.array(member.trail), 0.0, member.colour, 2)
             pose = pose_message(state.x, state.y, state.z + self._unit, state.heading, state.bank)
             for size in ((14, 2.5, 2.5), (3.5, 18, 1)):  # fuselage and wing
                 canvas.add(

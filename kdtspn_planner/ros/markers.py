@@ -7,86 +7,24 @@ from typing import Any
 
 import numpy as np
 import shapely
-from geometry_msgs.msg import Point, Vector3
-from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from kdtspn_planner import style
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import outline_of
-from kdtspn_planner.geometry.track import Track
-from kdtspn_planner.model.places import Region
+from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.model.places import Region, zone_limits
 from kdtspn_planner.model.plan import Plan, Tour
+from kdtspn_planner.ros.canvas import Canvas, point_messages
 from kdtspn_planner.ros.plan_messages import pose_message
+from kdtspn_planner.ros.relief_markers import draw_layers, draw_terrain
 
 # More than this would hide the tours and slow the viewer; the rest are thinned out evenly.
 _MOST_ARROWS = 300
 _MOST_LABELS = 100
 _MOST_DISKS = 200  # beyond this they are outlines in one marker
+_DROPS = 60  # from each whole flight
 _TEXT: style.Colour = (0.38, 0.41, 0.45)  # readable on a light or a dark background
-
-
-class Canvas:
-    """Collects markers. `unit` is the width of a tour's line."""
-
-    def __init__(self, header: Any, unit: float) -> None:
-        self.unit = unit
-        self._header = header
-        self._counts: dict[str, int] = {}
-        self.markers: list[Any] = []
-
-    def add(
-        self,
-        group: str,
-        kind: int,
-        colour: style.Colour,
-        scale: Sequence[float],
-        alpha: float = 1.0,
-        **fields: Any,
-    ) -> None:
-        self._counts[group] = self._counts.get(group, 0) + 1
-        (red, green, blue), (x, y, z) = colour, map(float, scale)
-        self.markers.append(
-            Marker(
-                header=self._header,
-                ns=group,
-                id=self._counts[group],
-                type=kind,
-                color=ColorRGBA(r=red, g=green, b=blue, a=alpha),
-                scale=Vector3(x=x, y=y, z=z),
-                **fields,
-            )
-        )
-
-    def line(
-        self,
-        group: str,
-        points: Floats,
-        z: float,
-        colour: style.Colour,
-        width: float,
-        kind: int = Marker.LINE_STRIP,
-    ) -> None:
-        if len(points) > 1:
-            self.add(group, kind, colour, (width * self.unit, 0, 0), points=_points(points, z))
-
-    def label(
-        self, text: str, x: float, y: float, z: float, colour: style.Colour, size: float
-    ) -> None:
-        # RViz draws a space as wide as a word at these sizes.
-        shown = style.printable(text[:40]).replace(" ", "_")
-        self.add(
-            "labels",
-            Marker.TEXT_VIEW_FACING,
-            colour,
-            (0, 0, size * self.unit),
-            pose=pose_message(x, y, z, 0),
-            text=shown,
-        )
-
-
-def _points(points: Floats, z: float) -> list[Any]:
-    return [Point(x=x, y=y, z=z) for x, y in points.tolist()]
 
 
 def _edges(regions: Iterable[Region], corners: int) -> Floats:
@@ -99,12 +37,15 @@ def line_unit(plan: Plan) -> float:
 
 
 def plan_markers(plan: Plan, header: Any) -> Any:
-    canvas = Canvas(header, line_unit(plan))
+    canvas = Canvas(header, line_unit(plan), plan.scenario)
     scenario = plan.scenario
     _draw_areas(canvas, "regions", scenario.regions, style.REGION)
-    _draw_areas(canvas, "zones", scenario.no_fly, style.ZONE)
+    _draw_areas(canvas, "zones", [z for z in scenario.no_fly if not zone_limits(z)], style.ZONE)
+    if scenario.flight_keys:
+        draw_terrain(canvas, plan)
+        draw_layers(canvas, plan)
     if scenario.geofence is not None:
-        canvas.line("geofence", outline_of(scenario.geofence), 0.0, style.ZONE, 0.8)
+        canvas.line("geofence", canvas.draped(outline_of(scenario.geofence)), 0.0, style.ZONE, 0.8)
     if len(scenario.regions) + len(scenario.no_fly) <= _MOST_LABELS:
         for places, colour in ((scenario.regions, _TEXT), (scenario.no_fly, style.ZONE)):
             for place in places:
@@ -114,9 +55,11 @@ def plan_markers(plan: Plan, header: Any) -> Any:
                     else (place.x, place.y)
                 )
                 lift = 0 if place.polygon or place.radius > 4 * canvas.unit else 6 * canvas.unit
-                canvas.label(place.name, x, y + lift, 2 * canvas.unit, colour, 6.5)
-    for base in dict.fromkeys(aircraft.base for aircraft in scenario.fleet):
-        pose = pose_message(base.x, base.y, 0.0, base.heading or 0.0)
+                canvas.label(
+                    place.name, x, y + lift, canvas.ground(x, y) + 2 * canvas.unit, colour, 6.5
+                )
+    for base in style.bases_as_used(plan):
+        pose = pose_message(base.x, base.y, canvas.ground(base.x, base.y), base.heading or 0.0)
         length = 6 if base.heading is None else 24
         canvas.add(
             "base",
@@ -126,7 +69,7 @@ def plan_markers(plan: Plan, header: Any) -> Any:
             pose=pose,
         )
         if base.radius or base.polygon:
-            canvas.line("base", outline_of(base), 0.0, _TEXT, 0.5)
+            canvas.line("base", canvas.draped(outline_of(base)), 0.0, _TEXT, 0.5)
     stride = sum(len(tour.waypoints) for tour in plan.tours) // _MOST_ARROWS + 1
     for index, tour in enumerate(plan.tours):
         if tour.segments:
@@ -145,13 +88,18 @@ def _draw_areas(canvas: Canvas, group: str, places: Sequence[Region], colour: st
             Marker.SPHERE_LIST,
             colour,
             [3 * canvas.unit] * 3,
-            points=_points(np.array(points), 0.0),
+            points=point_messages(canvas.draped(np.array(points)), 0.0),
         )
     disks = [place for place in places if place.radius >= canvas.unit]
     polygons = [place for place in places if place.polygon]
     if len(disks) > _MOST_DISKS:
         canvas.line(
-            group, _edges(disks, 12 if len(disks) < 3000 else 6), 0.0, colour, 0.3, Marker.LINE_LIST
+            group,
+            canvas.draped(_edges(disks, 12 if len(disks) < 3000 else 6)),
+            0.0,
+            colour,
+            0.3,
+            Marker.LINE_LIST,
         )
         disks = []
     for disk in disks:
@@ -162,10 +110,10 @@ def _draw_areas(canvas: Canvas, group: str, places: Sequence[Region], colour: st
             colour,
             size,
             0.3,
-            pose=pose_message(disk.x, disk.y, -0.1 * canvas.unit, 0),
+            pose=pose_message(disk.x, disk.y, canvas.ground(disk.x, disk.y) - 0.1 * canvas.unit, 0),
         )
     if polygons:
-        canvas.line(group, _edges(polygons, 0), 0.0, colour, 0.4, Marker.LINE_LIST)
+        canvas.line(group, canvas.draped(_edges(polygons, 0)), 0.0, colour, 0.4, Marker.LINE_LIST)
     filled = polygons if len(polygons) <= _MOST_DISKS else []
     # RViz 2 reports an empty list as an error.
     if triangles := [corners for place in filled for corners in _triangles(place)]:
@@ -175,7 +123,7 @@ def _draw_areas(canvas: Canvas, group: str, places: Sequence[Region], colour: st
             colour,
             (1, 1, 1),
             0.3,
-            points=_points(np.vstack(triangles), -0.1 * canvas.unit),
+            points=point_messages(canvas.draped(np.vstack(triangles)), -0.1 * canvas.unit),
         )
 
 
@@ -207,17 +155,22 @@ def _triangles(region: Region) -> Iterator[Floats]:
 
 
 def _draw_tour(canvas: Canvas, tour: Tour, colour: style.Colour, stride: int) -> None:
-    track, unit = Track.of(tour), canvas.unit
-    outline = track.outline(unit / 12)
-    canvas.line("tours", outline, tour.altitude, colour, 1)
-    shaft = _points(np.array([(-4 * unit, 0), (5 * unit, 0)]), 0.0)
+    flight, unit = Trajectory(tour), canvas.unit
+    outline = flight.outline(unit / 12)
+    canvas.line("tours", outline, 0.0, colour, 1)
+    shaft = point_messages(np.array([(-4 * unit, 0), (5 * unit, 0)]), 0.0)
     size = (1.2 * unit, 4 * unit, 5.5 * unit)  # the shaft's width, and the head's width and length
-    for waypoint in tour.waypoints[::stride]:
-        pose = pose_message(waypoint.x, waypoint.y, tour.altitude, waypoint.heading)
+    altitudes = flight.altitude_at(flight.visit_distances()).tolist()
+    for waypoint, altitude in zip(tour.waypoints[::stride], altitudes[::stride], strict=True):
+        pose = pose_message(waypoint.x, waypoint.y, altitude, waypoint.heading)
         canvas.add("waypoints", Marker.ARROW, colour, size, pose=pose, points=shaft)
-    reach = outline - outline[0]
-    farthest = reach[np.hypot(*reach.T).argmax()]
-    x, y = (
-        outline[0] + farthest * (1 + 16 * unit / max(float(np.hypot(*farthest)), unit))
-    ).tolist()
-    canvas.label(tour.vehicle, x, y, tour.altitude, colour, 9)
+    if tour.profile:  # lines down to the ground, without which a height cannot be seen
+        tops = flight.points_at(np.linspace(0, tour.length, _DROPS))
+        feet = np.column_stack([tops[:, :2], [canvas.ground(x, y) for x, y, _ in tops.tolist()]])
+        drops = np.stack([tops, feet], axis=1).reshape(-1, 3)
+        canvas.line("heights", drops, 0.0, colour, 0.15, Marker.LINE_LIST)
+    reach = outline[:, :2] - outline[0, :2]
+    index = np.hypot(*reach.T).argmax()
+    stretch = 1 + 16 * unit / max(float(np.hypot(*reach[index])), unit)
+    x, y = (outline[0, :2] + stretch * reach[index]).tolist()
+    canvas.label(tour.vehicle, x, y, float(outline[index, 2]), colour, 9)

@@ -24,6 +24,12 @@ from kdtspn_planner.srv import PlanTours
 
 Codes = PlanTours.Response
 
+# The released message has no fields for whole flights. A `tours` message with this is not flown.
+ONLY_A_SUMMARY = (
+    "These are whole flights, with departure times and height profiles that this message has no "
+    "fields for. Fly them from the topic mission, or from the poses of each path."
+)
+
 # The more special first.
 ERROR_CODES: dict[type[errors.PlannerError], int] = {
     errors.UnsupportedError: Codes.UNSUPPORTED,
@@ -95,7 +101,7 @@ def plan_to_message(plan: Plan, header: Any, step: float) -> Any:
         closest_approach=[msg.Approach(**asdict(plan.closest_approach))]
         if plan.closest_approach
         else [],
-        warnings=plan.warnings,
+        warnings=[*plan.warnings, *[ONLY_A_SUMMARY] * bool(plan.scenario.flight_keys)],
         notes=plan.notes,
         scenario=scenario_to_message(plan.scenario),
     )

@@ -3,6 +3,7 @@
 from typing import Any
 
 from nav_msgs.msg import Path
+from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from kdtspn_planner import msg
@@ -17,11 +18,12 @@ class PlanTopics:
         self._node = node
         self._tours = quiet_publisher(node, msg.Plan, "tours", LATCHED)
         self._markers = quiet_publisher(node, MarkerArray, "markers", LATCHED)
+        self._mission = quiet_publisher(node, String, "mission", LATCHED)
         self._paths: dict[str, Any] = {}
         self._retired: dict[str, Any] = {}  # oldest first
 
-    def publish(self, plan: Any, markers: Any) -> None:
-        """Every message has the plan's stamp, and `tours` goes last."""
+    def publish(self, plan: Any, markers: Any, text: str) -> None:
+        """Every message has the plan's stamp, and `tours` goes last. `text` is the plan file."""
         names = [tour.vehicle for tour in plan.tours]
         for name in names:  # first, so that a failure leaves the last plan whole
             if name not in self._paths and name not in self._retired:
@@ -36,6 +38,7 @@ class PlanTopics:
         for publisher in self._retired.values():
             publisher.publish(Path(header=plan.header))
         self._markers.publish(markers)
+        self._mission.publish(String(data=text))
         self._tours.publish(plan)
         while len(self._retired) > kept:
             self._node.destroy_publisher(self._retired.pop(next(iter(self._retired))))

@@ -18,10 +18,12 @@ from std_msgs.msg import Header
 from kdtspn_planner import msg
 from kdtspn_planner.action import OptimizeTours
 from kdtspn_planner.formats.importer import Overrides, import_scenario
+from kdtspn_planner.formats.plan_file import plan_to_json
 from kdtspn_planner.model import limits
 from kdtspn_planner.model.errors import LimitError, PlannerError
 from kdtspn_planner.model.options import ALGORITHMS
 from kdtspn_planner.model.plan import Plan, Progress
+from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.planner import load_solver, plan_with
 from kdtspn_planner.ros.job_queue import JobQueue
 from kdtspn_planner.ros.markers import plan_markers
@@ -121,18 +123,22 @@ class Planner:
             return
         for note in notes:
             self._node.get_logger().warning(printable(note))
-        self._submit(PlanTours.Request(scenario=scenario_to_message(scenario)))
+        # The message serves to check the limits. It cannot hold the keys of whole flights.
+        self._submit(PlanTours.Request(scenario=scenario_to_message(scenario)), scenario=scenario)
 
     def _submit(
         self,
         request: Any,
         cancelled: Callable[[], bool] = lambda: False,
         on_progress: Callable[[Progress], None] | None = None,
+        scenario: Scenario | None = None,
     ) -> Any:
         settings = self._parameters.snapshot()
         if len(self._queue) > settings["max_queued_requests"]:
             return None
-        return self._queue.submit(lambda: self._answer(request, settings, cancelled, on_progress))
+        return self._queue.submit(
+            lambda: self._answer(request, settings, cancelled, on_progress, scenario)
+        )
 
     @staticmethod
     async def _wait(future: Any) -> _Answer:
@@ -189,6 +195,7 @@ class Planner:
         settings: dict[str, Any],
         cancelled: Callable[[], bool],
         on_progress: Callable[[Progress], None] | None,
+        scenario: Scenario | None,
     ) -> _Answer:
         log = self._node.get_logger()
         deadline = time.monotonic() + settings["max_time_limit"]
@@ -201,7 +208,7 @@ class Planner:
             if options.threads and settings["threads"]:
                 options = replace(options, threads=min(options.threads, settings["threads"]))
             plan = plan_with(
-                scenario_from_message(request.scenario),
+                scenario or scenario_from_message(request.scenario),
                 options,
                 lambda: self._queue.is_closed or cancelled() or time.monotonic() > deadline,
                 on_progress,
@@ -230,7 +237,7 @@ class Planner:
             stamp=self._node.get_clock().now().to_msg(), frame_id=plan.scenario.frame_id
         )
         message = plan_to_message(plan, header, step)
-        self._topics.publish(message, plan_markers(plan, header))
+        self._topics.publish(message, plan_markers(plan, header), plan_to_json(plan))
         log = self._node.get_logger()
         log.info(
             f"planned {len(plan.scenario.regions)} regions in {plan.planning_time:.2f} s; "

@@ -12,22 +12,29 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock as ClockMessage
 from std_msgs.msg import Header
 
-from kdtspn_planner import msg
 from kdtspn_planner.flight.models import MODELS, launch
-from kdtspn_planner.flight.state import Airframe, Command
-from kdtspn_planner.model.errors import PlannerError
+from kdtspn_planner.flight.state import STOP, Air, Airframe, Command
+from kdtspn_planner.flight.trial import planned_air
+from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.ros.motion_messages import command_from_twist, odometry_from_state
-from kdtspn_planner.ros.plan_messages import plan_from_message
-from kdtspn_planner.ros.running import LATCHED, Parameter, Parameters, run_node
-from kdtspn_planner.style import printable
+from kdtspn_planner.ros.plan_feed import follow_plans
+from kdtspn_planner.ros.running import Parameter, Parameters, run_node
 
 PARAMETERS = (
     Parameter("model", "point-mass", "The aircraft", choices=tuple(MODELS), read_only=True),
     Parameter(
-        "wind_east", 0.0, "The air's velocity in metres per second", (-100, 100), read_only=True
+        "wind_east",
+        0.0,
+        "The air's velocity in metres per second; with both 0, the plan's",
+        (-100, 100),
+        read_only=True,
     ),
     Parameter(
-        "wind_north", 0.0, "The air's velocity in metres per second", (-100, 100), read_only=True
+        "wind_north",
+        0.0,
+        "The air's velocity in metres per second; with both 0, the plan's",
+        (-100, 100),
+        read_only=True,
     ),
     Parameter("rate", 20.0, "Odometry messages per simulated second", (2, 200), read_only=True),
     Parameter(
@@ -47,6 +54,7 @@ class _Body:
     airframe: Airframe
     odometry: Any
     command: Command | None = None  # as in Gazebo, it holds still until the first
+    can_stop: bool = False  # on an airfield
     is_answering: bool = False
     owes_command: bool = False
 
@@ -63,24 +71,22 @@ class Simulator:
         self._steps = 0
         self._stepped_at = time.monotonic()
         self._clock = node.create_publisher(ClockMessage, "/clock", 10)
-        node.create_subscription(msg.Plan, "tours", self._take_plan, LATCHED)
+        follow_plans(node, self._take_plan)
         node.create_timer(
             self._period / self._settings["real_time_factor"],
             self._step,
             clock=Clock(clock_type=ClockType.STEADY_TIME),
         )
 
-    def _take_plan(self, message: Any) -> None:
+    def _take_plan(self, plan: Plan) -> None:
         """A vehicle appears at its start pose when a plan first names it."""
-        try:
-            plan = plan_from_message(message)
-            self._frame_id = plan.scenario.frame_id
-            for tour in plan.tours:
-                if tour.vehicle not in self._bodies:
-                    wind = self._settings["wind_east"], self._settings["wind_north"]
-                    self._add(tour.vehicle, launch(self._settings["model"], tour, wind))
-        except PlannerError as error:
-            self._node.get_logger().error(printable(f"cannot simulate the plan: {error}"))
+        self._frame_id, air = plan.scenario.frame_id, planned_air(plan)
+        if any(wind := (self._settings["wind_east"], self._settings["wind_north"])):
+            air = Air(wind)
+        for tour in plan.tours:
+            if tour.vehicle not in self._bodies:
+                self._add(tour.vehicle, launch(self._settings["model"], tour, air))
+            self._bodies[tour.vehicle].can_stop = plan.scenario.airfield is not None
 
     def _add(self, name: str, airframe: Airframe) -> None:
         body = self._bodies[name] = _Body(
@@ -89,6 +95,8 @@ class Simulator:
 
         def take_command(message: Any) -> None:
             body.command = command_from_twist(message) or body.command
+            if body.can_stop and body.command == STOP:
+                body.command = None
             body.is_answering, body.owes_command = True, False
 
         self._node.create_subscription(Twist, f"{name}/cmd_vel", take_command, 10)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from kdtspn_planner.model import checks
 from kdtspn_planner.model.places import Region, zone_limits
 from kdtspn_planner.model.plan import Tour
 from kdtspn_planner.model.procedures import LEAST_SLOPE
@@ -70,7 +71,7 @@ def _steepest(terrain: Terrain) -> float:
 
 
 def place(point: complex) -> str:
-    return f"({point.real:.0f}, {point.imag:.0f})"
+    return checks.place(point.real, point.imag)
 
 
 class Heights:

@@ -7,6 +7,7 @@ namespace kdtspn {
 namespace {
 
 using Cells = py::array_t<float, py::array::c_style | py::array::forcecast>;
+using QueueRow = std::tuple<std::vector<int>, std::vector<double>, bool>;
 using LayerRow = std::tuple<OutlineRow, Point, Point>;
 
 Span to_span(Point pair) {
@@ -111,8 +112,13 @@ void bind_flights(py::module_& module) {
 
   py::class_<Conditions>(module, "Conditions")
       .def(py::init([](std::shared_ptr<Relief> relief, double step,
-                       std::vector<std::vector<double>> queues, std::vector<double> tolls) {
-        return Conditions{{std::move(relief), step}, std::move(queues), std::move(tolls)};
+                       const std::vector<QueueRow>& rows, double longest_wait,
+                       std::vector<double> tolls) {
+        std::vector<Queue> queues;
+        for (const auto& [members, waits, may_share] : rows)
+          queues.push_back({members, waits, may_share});
+        return Conditions{
+            {std::move(relief), step}, std::move(queues), longest_wait, std::move(tolls)};
       }));
 
   py::class_<Bender>(module, "Bender")

@@ -41,9 +41,11 @@ std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows,
     throw std::invalid_argument("conditions need terms for each aircraft");
   if (conditions && conditions->tolls.size() > region_rows.size())
     throw std::invalid_argument("there are more tolls than regions");
-  for (std::size_t i = 0; conditions && i < conditions->queues.size(); ++i) {
-    if (conditions->queues[i].size() != fleet_rows.size())
-      throw std::invalid_argument("a queue needs a wait for each aircraft");
+  for (const Queue& queue : conditions ? conditions->queues : std::vector<Queue>()) {
+    const auto is_known = [&](std::size_t member) { return member < fleet_rows.size(); };
+    if (queue.waits.empty() || queue.waits.size() != queue.members.size() ||
+        !std::all_of(queue.members.begin(), queue.members.end(), is_known))
+      throw std::invalid_argument("a queue needs aircraft of the fleet, and a wait for each");
   }
   py::gil_scoped_release unlocked;
   std::vector<Place> regions;

@@ -26,6 +26,10 @@ class Pace {
   double even_seconds(const Piece& piece) const;
   double drift_seconds(Vec span) const { return -dot(wind_, span) * per_excess_; }
 
+  // The even part is the length of the span times these two numbers, along and across the wind.
+  Vec even_paces() const { return {airspeed_ * per_excess_, std::sqrt(per_excess_)}; }
+  Vec downwind() const { return unit(wind_); }
+
   double seconds(Vec span) const { return even_seconds(span) + drift_seconds(span); }
   double seconds(const Piece& piece) const {
     return even_seconds(piece) + drift_seconds(piece.to - piece.from);

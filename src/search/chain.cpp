@@ -140,13 +140,29 @@ float Chain::wind_cost(const Slot& from, const Slot& to, Vec start, Vec end) con
                             wind_delay(problem, tour_, to.site, start, end));
 }
 
+// The same for all the choices at once, in a form that vectorises.
 void Chain::add_wind(Slot& from, const Slot& to) const {
-  const auto place = [&](const Stage& stage, int i) {
-    return frame_.origin + (1 / frame_.scale) * Vec{stage.x[i], stage.y[i]};
-  };
+  const Problem& problem = tours_->problem();
+  const Aircraft& aircraft = problem.fleet[tour_];
+  if (problem.sites[from.site].ends_open_tour) return;
+  const Vec downwind = aircraft.pace.downwind();
+  const Vec scales = aircraft.speed * aircraft.pace.even_paces();
+  const float east = static_cast<float>(downwind.x), north = static_cast<float>(downwind.y);
+  const float along = static_cast<float>(scales.x * scales.x - scales.y * scales.y);
+  const float across = static_cast<float>(scales.y * scales.y);
+  float drifts[kChoices] = {};
+  for (int j = 0; j < kChoices && problem.sites[to.site].ends_open_tour; ++j) {
+    const Vec end = frame_.origin + (1 / frame_.scale) * Vec{to.stage.x[j], to.stage.y[j]};
+    drifts[j] = wind_cost(from, to, end, end);
+  }
   for (int i = 0; i < kChoices; ++i) {
-    for (int j = 0; j < kChoices; ++j)
-      from.costs[kChoices * i + j] += wind_cost(from, to, place(from.stage, i), place(to.stage, j));
+    float added[kChoices];
+    for (int j = 0; j < kChoices; ++j) {
+      const float x = to.stage.x[j] - from.stage.x[i], y = to.stage.y[j] - from.stage.y[i];
+      const float squared = x * x + y * y, down = x * east + y * north;
+      added[j] = std::sqrt(across * squared + along * down * down) - std::sqrt(squared) + drifts[j];
+    }
+    for (int j = 0; j < kChoices; ++j) from.costs[kChoices * i + j] += added[j];
   }
 }
 

@@ -10,7 +10,15 @@ double pause_on(const Problem& problem, const Hop& hop, const Track& track) {
   const Climber& climber = aircraft.climber;
   const bool is_first = problem.sites[hop.from_site].starts_open_tour;
   const bool is_last = problem.sites[hop.to_site].ends_open_tour;
-  if (!is_first && !is_last && !problem.land.relief->has_features()) return 0;
+  if (!problem.land.relief
+           ->has_features()) {  // then only the first and last regions can be too near
+    if (is_first == is_last) return 0;
+    const double rise =
+        problem.land.relief->band.floor - (is_first ? climber.first : climber.last).ceiling;
+    double pause = rise / (is_first ? climber.climb_rate : climber.sink_rate);
+    for (const Piece& piece : track) pause -= pause > 0 ? aircraft.pace.seconds(piece) : 0;
+    return std::max(pause, 0.0);
+  }
   const Setting setting{is_first ? climber.before : kInfinity, is_last ? climber.after : kInfinity,
                         problem.is_region(hop.to_site)};
   Stretch stretch(is_first ? climber.first : Span{});

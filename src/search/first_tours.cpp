@@ -42,10 +42,13 @@ Pose pose_in_row(const Problem& problem, const Row& row, std::size_t i) {
 void divide_by_bearing(Tours& tours, Recreate& recreate, Random& random) {
   const Problem& problem = tours.problem();
   Vec hub;
-  double fleet_speed = 0;
-  for (const Aircraft& aircraft : problem.fleet) {
-    hub = hub + (1.0 / problem.tour_count()) * aircraft.base.free_point;
-    fleet_speed += aircraft.speed;
+  const auto capacity = [&](int tour) {
+    return problem.fleet[tour].speed * std::max(1 - tours.wait(tour) / problem.longest_wait, 1e-9);
+  };
+  double fleet_capacity = 0;
+  for (int tour = 0; tour < problem.tour_count(); ++tour) {
+    hub = hub + (1.0 / problem.tour_count()) * problem.fleet[tour].base.free_point;
+    fleet_capacity += capacity(tour);
   }
   const double cut = kTau * random.uniform();
   const auto by_bearing = [&](int count, auto position) {
@@ -62,7 +65,7 @@ void divide_by_bearing(Tours& tours, Recreate& recreate, Random& random) {
   std::size_t taken = 0;
   double share = 0;
   for (const auto& [angle, tour] : sectors) {
-    share += problem.fleet[tour].speed / fleet_speed;
+    share += capacity(tour) / fleet_capacity;
     while (taken < regions.size() && taken + 0.5 < share * regions.size())
       tours.orphans.push_back(regions[taken++].second);
     random.shuffle(tours.orphans);

@@ -18,12 +18,13 @@ struct Score {
   double overrun = 0;  // seconds flown beyond max_length or max_time
   int blocked_legs = 0;
 
-  explicit Score(const Tours& tours) {
+  explicit Score(const Tours& tours) : Score(tours, tours.waits_now()) {}
+  Score(const Tours& tours, const std::vector<double>& waits) {
     for (int tour = 0; tour < tours.problem().tour_count(); ++tour) {
       if (!tours.is_flown(tour)) continue;
       const Aircraft& aircraft = tours.problem().fleet[tour];
       const double duration = tours.duration_if_flown(tour);
-      latest_return = std::max(latest_return, duration + tours.wait(tour));
+      latest_return = std::max(latest_return, duration + waits[tour]);
       total_duration += duration;
       overrun += std::max(duration - aircraft.max_time, 0.0);
       overrun += std::max(tours.tally(tour).length - aircraft.max_length, 0.0) / aircraft.speed;
@@ -48,13 +49,15 @@ inline constexpr int kSharpest = 12;
 
 inline double energy(const Tours& tours, int sharpness, double total_weight,
                      double range_weight = kRangeWeight) {
-  const Score score(tours);
+  const std::vector<double>& waits = tours.waits_now();
+  const Score score(tours, waits);
   const int count = tours.problem().tour_count();
   double mean = 1;
   if (count > 1 && sharpness < kSharpest && score.latest_return > 0) {
     mean = 0;
     for (int tour = 0; tour < count; ++tour) {
-      double power = tours.finish(tour) / score.latest_return;
+      if (!tours.is_flown(tour)) continue;
+      double power = (tours.duration_if_flown(tour) + waits[tour]) / score.latest_return;
       for (int i = 0; i < sharpness; ++i) power = power > 1e-9 ? power * power : 0;
       mean += power / count;
     }

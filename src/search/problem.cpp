@@ -32,6 +32,7 @@ Problem::Problem(const std::vector<Place>& regions, std::vector<Aircraft> aircra
       batch(routines),
       has_conditions(conditions.has_value()),
       land(conditions ? conditions->land : Conditions::Land{}),
+      longest_wait(conditions ? conditions->longest_wait : kInfinity),
       landmarks_(large_outlines(
           airspace, airspace.outlines().size() > kFewZones ? kSmallZone * fleet[0].rho : 0)),
       ways_round_(airspace.is_open() ? 0 : regions.size() + 2 * fleet.size()) {
@@ -42,7 +43,6 @@ Problem::Problem(const std::vector<Place>& regions, std::vector<Aircraft> aircra
   }
   neighbours = nearest_neighbours(centres, kNeighbours);
   if (conditions) queues = conditions->queues;
-  if (queues.empty()) queues.emplace_back(fleet.size(), 0.0);
   for (std::size_t i = 0; conditions && i < conditions->tolls.size(); ++i)
     sites[i].toll = conditions->tolls[i];
 

@@ -9,6 +9,7 @@
 #include "airspace/way.hpp"
 #include "geometry/area.hpp"
 #include "heights/climb.hpp"
+#include "search/queue.hpp"
 
 namespace kdtspn {
 
@@ -41,9 +42,8 @@ struct Conditions {
     double step = 1;                       // between the samples of a leg
   };
   Land land;
-  // Orders in which the airfields may be used, as the seconds that each aircraft loses by waiting
-  // for its take-off, and by having to land before others. Each search keeps to one.
-  std::vector<std::vector<double>> queues;
+  std::vector<Queue> queues;
+  double longest_wait = kInfinity;  // about; with a longer one, an aircraft is of no use
   std::vector<double> tolls;  // for each region: seconds that it was found to cost beyond estimates
 };
 
@@ -95,7 +95,8 @@ class Problem {
   const BatchRoutines& batch;
   const bool has_conditions;
   const Conditions::Land land;
-  std::vector<std::vector<double>> queues;  // at least one
+  const double longest_wait;
+  std::vector<Queue> queues;
   std::vector<Site> sites;
   std::vector<std::vector<int>> neighbours;  // of each region, among the regions
   double crowded_share = 0;                  // of the regions

@@ -45,13 +45,15 @@ constexpr double kHottestCrowd = 0.65;
 }  // namespace
 
 Search::Search(const Problem& problem, std::uint64_t seed)
-    : tours_(problem, Random(~seed).below(problem.queues.size())),
+    : tours_(problem),
       random_(seed),
       ruin_(problem),
       reconnect_(problem),
       recreate_(problem),
       refine_(problem),
-      best_(tours_) {}
+      best_(tours_) {
+  tours_.draw_waits(random_);
+}
 
 void Search::keep_as_best() {
   tours_.commit();

@@ -58,7 +58,8 @@ void Search::adopt_evenly() {
   random_.shuffle(tours_.orphans);
   while (!tours_.orphans.empty()) {
     double total = 0;
-    for (int tour = 0; tour < problem.tour_count(); ++tour) total += tours_.finish(tour);
+    for (int tour = 0; tour < problem.tour_count(); ++tour)
+      total += tours_.duration(tour) + std::min(tours_.wait(tour), problem.longest_wait);
     recreate_.keep_within(kEvenSlack * total / problem.tour_count(), kUnevenWeight);
     recreate_.adopt_in_crowd(tours_, random_);
   }

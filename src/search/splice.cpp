@@ -29,11 +29,9 @@ void turn_round(Visits& visits) { turn_round(visits.begin(), visits.end()); }
 
 void append(Visits& to, const Visits& more) { to.insert(to.end(), more.begin(), more.end()); }
 
-bool are_alike(const Tours& tours, int tour, int other) {
-  const Aircraft& a = tours.problem().fleet[tour];
-  const Aircraft& b = tours.problem().fleet[other];
+bool are_alike(const Aircraft& a, const Aircraft& b) {
   return a.rho == b.rho && a.speed == b.speed && a.max_length == b.max_length &&
-         a.max_time == b.max_time && tours.wait(tour) == tours.wait(other);
+         a.max_time == b.max_time;
 }
 
 }  // namespace
@@ -69,7 +67,9 @@ void Splice::between_tours(Tours& tours, int a, int b, bool head_to_head, Random
   }
   append(head_, other_tail_);
   append(other_head_, tail_);
-  if (random.chance(are_alike(tours, tour, other) ? 0.05 : 0.5)) std::swap(head_, other_head_);
+  const std::vector<Aircraft>& fleet = tours.problem().fleet;
+  if (random.chance(are_alike(fleet[tour], fleet[other]) ? 0.05 : 0.5))
+    std::swap(head_, other_head_);
   tours.reorder(tour, head_, other, other_head_);
 }
 

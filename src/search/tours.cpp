@@ -5,9 +5,11 @@
 
 namespace kdtspn {
 
-Tours::Tours(const Problem& problem, int queue)
+Tours::Tours(const Problem& problem)
     : problem_(&problem),
-      waits_(&problem.queues[queue]),
+      waits_(problem.tour_count()),
+      durations_now_(waits_),
+      waits_now_(waits_),
       router_(problem),
       waypoints_(problem.sites.size()),
       rides_(problem.region_count),
@@ -34,6 +36,28 @@ std::vector<double> Tours::lengths() const {
   std::vector<double> lengths;
   for (int tour = 0; tour < problem_->tour_count(); ++tour) lengths.push_back(tally(tour).length);
   return lengths;
+}
+
+const std::vector<double>& Tours::waits_now() const {
+  if (problem_->queues.empty()) return waits_now_;
+  for (int tour = 0; tour < problem_->tour_count(); ++tour) durations_now_[tour] = duration(tour);
+  for (const Queue& queue : problem_->queues) queue.assign(durations_now_, waits_now_);
+  return waits_now_;
+}
+
+void Tours::draw_waits(Random& random) {
+  for (const Queue& queue : problem_->queues) {
+    const auto is_of_use = [&](double wait) { return wait < problem_->longest_wait; };
+    const std::size_t used = std::count_if(queue.waits.begin(), queue.waits.end(), is_of_use);
+    const std::size_t equals =
+        queue.may_share ? 1 + random.below(std::max<std::size_t>(used, 1)) : 1;
+    std::vector<int> members = queue.members;
+    random.shuffle(members);
+    for (std::size_t rank = 0; rank < members.size(); ++rank) {
+      waits_[members[rank]] =
+          rank < equals ? (queue.waits[0] + queue.waits[equals - 1]) / 2 : queue.waits[rank];
+    }
+  }
 }
 
 void Tours::link(int from, int to) {
@@ -230,6 +254,7 @@ void Tours::commit() {
   rides_.commit();
   tallies_.commit();
   total_.commit();
+  if (!problem_->queues.empty()) waits_ = waits_now();
   disturbed.clear();
 }
 
@@ -254,6 +279,7 @@ void Tours::restore() {
   rides_.restore();
   tallies_.restore();
   total_.restore();
+  if (!problem_->queues.empty()) waits_ = waits_now();
 }
 
 }  // namespace kdtspn

@@ -36,7 +36,7 @@ class Tours {
     bool backwards;
   };
 
-  Tours(const Problem& problem, int queue);
+  explicit Tours(const Problem& problem);
 
   const Problem& problem() const { return *problem_; }
   Router& router() { return router_; }
@@ -50,11 +50,12 @@ class Tours {
     return tally(tour).length / problem_->fleet[tour].speed + tally(tour).delay;
   }
   double duration(int tour) const { return is_flown(tour) ? duration_if_flown(tour) : 0; }
-  double wait(int tour) const { return (*waits_)[tour]; }
-  // When the fleet can be home, as far as this tour decides it.
-  double finish(int tour) const {
-    return is_flown(tour) ? duration_if_flown(tour) + wait(tour) : 0;
-  }
+  // What it loses by queueing at its base, as of the last step that was kept.
+  double wait(int tour) const { return waits_[tour]; }
+  // The same for every tour as it is now. Valid until the next call.
+  const std::vector<double>& waits_now() const;
+  // For first tours, which have no durations yet to rank them by.
+  void draw_waits(Random& random);
   std::vector<double> lengths() const;
   int waypoint_count() const { return total_[0]; }
   bool is_waypoint(int site) const { return waypoints_[site].tour != kNone; }
@@ -133,7 +134,8 @@ class Tours {
   void place(int tour, const std::vector<Visit>& visits, std::vector<int>& stale_legs);
 
   const Problem* problem_;
-  const std::vector<double>* waits_;
+  std::vector<double> waits_;
+  mutable std::vector<double> durations_now_, waits_now_;
   Router router_;
   Journal<Waypoint> waypoints_;
   Journal<Ride> rides_;

@@ -8,7 +8,7 @@ import shapely
 from kdtspn_planner import Base, Pose, Region, Scenario, Segment, Tour, Vehicle, plan
 from kdtspn_planner.flight.guidance import Guidance, Tuning
 from kdtspn_planner.flight.point_mass import PointMass
-from kdtspn_planner.flight.state import State
+from kdtspn_planner.flight.state import Air, Launch, State
 from kdtspn_planner.flight.trial import fly
 from kdtspn_planner.verify.boundaries import Boundaries
 from support import fly_segments, gap, random_scenario
@@ -39,7 +39,7 @@ def follow(tour, airframe, seconds, scenario=SCENARIO):
 
 
 def launched(x=0, y=0, heading=0, altitude=100):
-    return PointMass(Pose(x, y, heading), altitude, 20, (0, 0))
+    return PointMass(Launch(Pose(x, y, heading), altitude, 20), Air())
 
 
 def test_crossings_and_repeated_laps_are_all_flown_and_then_it_circles_the_base():
@@ -97,7 +97,7 @@ def test_an_optimised_plan_is_flown_within_five_metres(model, wind):
     result = plan(
         random_scenario(1, rho=175, speed=28, visit_margin=10, altitude=100), iterations=3000
     )
-    trial = fly(result, model, wind)
+    trial = fly(result, model, Air(wind))
     assert not trial.missed
     # Straight downwind, 35 m/s over the ground needs 178 m; an arc is there only for a moment.
     assert ["178 m" in line for line in trial.advice] == [True] * any(wind)
@@ -115,12 +115,12 @@ def test_the_advice_for_a_miss_mends_it(fields, key):
     scenario = random_scenario(2, **fields)
     advised = []
     for _ in range(2):
-        trial = fly(plan(scenario, iterations=3000), wind=(3, 0))
+        trial = fly(plan(scenario, iterations=3000), air=Air((3, 0)))
         if not trial.advice:
             break
         name, value, *_ = trial.advice[0].split("Plan again with ")[1].split()
         advised.append(name)
         scenario = replace(scenario, **{name: float(value)})
     assert advised[0] == key
-    mended = fly(plan(scenario, iterations=3000), wind=(3, 0))
+    mended = fly(plan(scenario, iterations=3000), air=Air((3, 0)))
     assert not mended.missed and not mended.advice

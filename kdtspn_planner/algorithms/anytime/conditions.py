@@ -49,12 +49,27 @@ class Terms:
 
 
 @dataclass(frozen=True)
+class Queue:
+    """See src/search/queue.hpp."""
+
+    members: list[int]
+    waits: list[float]
+    may_share: bool
+
+    def among(self, vehicles: Sequence[int]) -> tuple[list[int], list[float], bool]:
+        """With only these vehicles, numbered by their place among them."""
+        members = [vehicles.index(member) for member in self.members if member in vehicles]
+        return members, self.waits[: len(members)], self.may_share
+
+
+@dataclass(frozen=True)
 class Conditions:
-    """The last four are described in src/search/problem.hpp."""
+    """The last five are described in src/search/problem.hpp."""
 
     plane: KernelPlane
     terms: Sequence[Terms]
     relief: _kernel.Relief | None
     step: float
-    queues: Sequence[Sequence[float]]
+    queues: Sequence[Queue]
+    longest_wait: float
     tolls: Sequence[float]

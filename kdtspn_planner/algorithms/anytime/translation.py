@@ -90,7 +90,8 @@ class Translation:
             else _kernel.Conditions(
                 conditions.relief,
                 conditions.step,
-                [[queue[index] for index in self._vehicles] for queue in conditions.queues],
+                [row for one in conditions.queues if (row := one.among(self._vehicles))[0]],
+                conditions.longest_wait,
                 [conditions.tolls[index] for index in self._regions],
             )
         )

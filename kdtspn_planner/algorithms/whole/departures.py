@@ -15,17 +15,18 @@ import numpy as np
 from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.whole.flight import Flight, usual_height
 from kdtspn_planner.algorithms.whole.holding import lengthened, turned_round
+from kdtspn_planner.algorithms.whole.queues import movement_gap
 from kdtspn_planner.algorithms.whole.sky import Sky
-from kdtspn_planner.algorithms.whole.slots import Request, Slots, best_slots, settled
+from kdtspn_planner.algorithms.whole.slots import Request, Slots, best_slots, holding_cost, settled
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.errors import PlanNotFoundError
 
-_PASSES = 5
+_PASSES = 4
 _MOST_LAYERS = 7
 _MOST_HOLDS = 4  # ways to hold that are tried for one landing slot
 _EXTRA_HOLDS = (2.0, 6.0, 15.0, 32.0, 50.0, 80.0, 130.0, 200.0, 300.0)  # seconds, in the air
 _SLACK = 0.05  # seconds; a smaller delay is none
-_GOOD_ENOUGH = 1.002  # of what the slots alone allow
+_GOOD_ENOUGH = 1.001  # of what the slots alone allow
 _MOST_PASSAGES = 200_000  # of one flight
 
 
@@ -173,7 +174,7 @@ class _Scheduler:
     ) -> None:
         self._sky, self._flights, self._seeds = sky, flights, seeds
         self._layers = _Layers(sky, margins)
-        self._interval = sky.scenario.airfield.interval if sky.scenario.airfield else 0.0
+        self._interval = movement_gap(sky) if sky.scenario.airfield else 0.0
         self._airborne = [number for number, one in flights.items() if one.aircraft.start]
         self._bases: dict[tuple[float, float], dict[int, Request]] = {}
         for number, one in flights.items():
@@ -202,36 +203,46 @@ class _Scheduler:
                 self._airborne.insert(0, number)
         raise _UnplacedError(number)
 
-    def best(self, is_hurried: Callable[[], bool]) -> dict[int, Placed]:
+    def best(self, time_left: Callable[[], float]) -> dict[int, Placed]:
+        """The first pass has no slots: each flight takes the first gap that it fits."""
         self._airborne.sort(key=lambda number: -self._flights[number].duration)
-        if not self._interval:
-            return self._run([], False)
-        slots = [best_slots(one, self._interval, self._seeds) for one in self._bases.values()]
-        ideal = max(max(one.landings.values()) for one in slots)
-        passes = [self._run(slots, True)]
-        while len(passes) < _PASSES and _cost(min(passes, key=_cost))[0] > _GOOD_ENOUGH * ideal:
-            if is_hurried():
+        left = time_left()
+        best = last = self._run([], False)
+        if not self._interval or len(self._flights) < 2:
+            return best
+        slots: list[Slots] = []
+        for _ in range(_PASSES):
+            left, took = time_left(), left - time_left()
+            if left < 2 * took or left <= 0:
                 break
-            if len(passes) == _PASSES - 1:
-                passes.append(self._run([], False))  # each in the first gap that it fits
-                continue
-            actual = {number: one.departure for number, one in passes[-1].items()}
-            slots = []
-            for requests in self._bases.values():
-                order = sorted(
-                    (n for n in requests if n not in self._airborne), key=actual.__getitem__
-                )
-                slots.append(settled(requests, self._interval, order, actual))
-            passes.append(self._run(slots, True))
-        return min(passes, key=_cost)
+            if slots:
+                actual = {number: one.departure for number, one in last.items()}
+                slots = [self._settled(requests, actual) for requests in self._bases.values()]
+            else:
+                slots = [
+                    best_slots(one, self._interval, self._seeds) for one in self._bases.values()
+                ]
+            if _cost(best) <= _GOOD_ENOUGH * max(one.cost for one in slots):
+                break
+            try:
+                last = self._run(slots, True)
+            except _UnplacedError:
+                break
+            best = min(best, last, key=_cost)
+        return best
+
+    def _settled(self, requests: Mapping[int, Request], actual: Mapping[int, float]) -> Slots:
+        order = sorted((n for n in requests if n not in self._airborne), key=actual.__getitem__)
+        return settled(requests, self._interval, order, actual)
 
 
-def _cost(placed: Mapping[int, Placed]) -> tuple[float, float]:
-    return max(one.landing for one in placed.values()), sum(one.held for one in placed.values())
+def _cost(placed: Mapping[int, Placed]) -> float:
+    holding = sum(holding_cost(one.held) for one in placed.values())
+    return max(one.landing for one in placed.values()) + holding
 
 
 def schedule(
-    sky: Sky, flights: Mapping[int, Flight], seeds: random.Random, is_hurried: Callable[[], bool]
+    sky: Sky, flights: Mapping[int, Flight], seeds: random.Random, time_left: Callable[[], float]
 ) -> dict[int, Placed]:
     """Aircraft that are in the air already may leave no room for margins, or no way at all."""
     if not flights:
@@ -243,7 +254,7 @@ def schedule(
     anywhere = {n: replace(one, starts_at_any_height=True) for n, one in flights.items()}
     for some, margins in ((flights, roomy), (flights, bare), (anywhere, roomy)):
         try:
-            return _Scheduler(sky, some, margins, seeds).best(is_hurried)
+            return _Scheduler(sky, some, margins, seeds).best(time_left)
         except _UnplacedError as error:
             name = flights[error.number].aircraft.name
     raise PlanNotFoundError(

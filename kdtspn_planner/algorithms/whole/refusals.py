@@ -9,7 +9,7 @@ import shapely
 from kdtspn_planner.algorithms.whole.corridor import Corridor, highest, lowest
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.geometry.shapes import Shapes
-from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.model.checks import place, quoted
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
@@ -40,7 +40,7 @@ def check_terrain(scenario: Scenario, targets: Shapes) -> None:
             if terrain.covers(x[index], y[index])
             else "beyond the edge of the terrain; give a raster or a folder of tiles that covers it"
         )
-        raise InvalidInputError(f"{names[index]} at ({x[index]:.0f}, {y[index]:.0f}) is {cause}")
+        raise InvalidInputError(f"{names[index]} at {place(x[index], y[index])} is {cause}")
 
 
 def _least(is_enough: Callable[[float], bool], low: float, high: float) -> float | None:
@@ -91,7 +91,7 @@ def why_unflyable(sky: Sky, aircraft: Aircraft, corridor: Corridor) -> str:
     # The place is where the floor, and not only the slope up to it, is farthest out of reach.
     index = int(np.where(corridor.is_known, floor - high + 1e-6 * (low - high), np.inf).argmax())
     x, y, _ = corridor.track.poses_at([corridor.distances[index]])[0].tolist()
-    where = f"({x:.0f}, {y:.0f})"
+    where = place(x, y)
     if not corridor.is_known[index]:
         is_void = scenario.terrain is not None and scenario.terrain.covers(x, y)
         cause = "a void in the terrain, or its edge" if is_void else "the edge of the terrain"

@@ -9,6 +9,7 @@ from kdtspn_planner.algorithms.whole.flight import usual_height
 from kdtspn_planner.algorithms.whole.runways import compass
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.algorithms.whole.tracks import Draft
+from kdtspn_planner.model.checks import place
 from kdtspn_planner.model.places import Pose, zone_limits
 
 _LEAST_TAILWIND = 1.0  # metres per second
@@ -24,7 +25,7 @@ def remarks(sky: Sky, tracks: Draft, placed: Mapping[int, Placed]) -> tuple[list
         if index in tracks.runways.used:
             used.setdefault(tracks.runways.used[index].touchdown, []).append(one)
     for touchdown, flights in used.items():
-        where = f" at ({touchdown.x:.0f}, {touchdown.y:.0f})" * (len(used) > 1)
+        where = f" at {place(touchdown.x, touchdown.y)}" * (len(used) > 1)
         wind, heading = sky.scenario.wind, touchdown.heading
         tailwind = wind.east * math.cos(heading) + wind.north * math.sin(heading) if wind else 0
         if flights[0].flight.aircraft.base.heading is None:

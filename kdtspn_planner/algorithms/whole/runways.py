@@ -19,8 +19,7 @@ from kdtspn_planner.model.places import Base, Pose
 from kdtspn_planner.model.plan import Plan, Segment
 from kdtspn_planner.model.vehicle import Aircraft
 
-_DIRECTIONS = 36
-_FINE_DIRECTIONS = 360  # if none of those will do
+_DIRECTIONS = (12, 36, 360)  # the last only for a gap between walls
 _MOST_CHOICES = 8
 _BEYOND = 1.5  # in rho: how far from the end of a straight the ground must leave a way
 # A direction is as good as the best if it has this much less headwind, in metres per second; or
@@ -141,15 +140,15 @@ class _Survey:
         return [math.remainder(upwind + turn * math.tau / count, math.tau) for turn in turns]
 
     def _trials(self) -> Iterator[list[Pose]]:
-        """The middle of the base; then more directions; then other places in a wide one."""
-        base = self._base
-        yield [Pose(base.x, base.y, heading) for heading in self._headings(_DIRECTIONS)]
-        if base.heading is None:
-            yield [Pose(base.x, base.y, heading) for heading in self._headings(_FINE_DIRECTIONS)]
+        """Ever more directions from the middle of the base; then other places in a wide one."""
+        base, flat = self._base, self._sky.flat
+        counts = _DIRECTIONS if flat.no_fly or flat.geofence else _DIRECTIONS[:-1]
+        for count in counts if base.heading is None else counts[:1]:
+            yield [Pose(base.x, base.y, heading) for heading in self._headings(count)]
         if base.radius or base.polygon:
             rim = outline_of(base, 8)[:-1]
             spots = (base.x, base.y) + 0.8 * (rim[:: len(rim) // 8 or 1] - (base.x, base.y))
-            yield [Pose(x, y, h) for h in self._headings(_DIRECTIONS) for x, y in spots.tolist()]
+            yield [Pose(x, y, h) for h in self._headings(counts[0]) for x, y in spots.tolist()]
 
     def _choice(self, touchdown: Pose) -> dict[int, Runway]:
         kinds: dict[object, Runway | None] = {}
@@ -160,28 +159,33 @@ class _Survey:
                 kinds[kind] = self.runway(one, touchdown)
             if runway := kinds[kind]:
                 found[index] = runway
+            elif one.start is not None:
+                return {}
         return found
 
-    def choices(self, earlier: Pose | None) -> list[Runways]:
-        """Those that serve the most aircraft. After the best come others, in case those fail."""
+    def choices(self, earlier: Pose | None) -> tuple[list[Runways], ...]:
+        """Those that serve the most aircraft: the best, and others in case those fail."""
         members, usable = self._members, []
-        for poses in self._trials():
-            usable = [used for used in map(self._choice, poses) if used]
-            usable = [u for u in usable if all(i in u for i, one in members.items() if one.start)]
-            if usable:
+        for stage, poses in enumerate(self._trials()):
+            tried = [self._choice(pose) for pose in poses]
+            usable = [used for used in tried if used]
+            is_ideal = len(tried[0]) == len(members) and all(r.is_easy for r in tried[0].values())
+            if usable and (is_ideal or stage or self._base.heading is not None):
                 break
         if not usable:
             first = next(self._trials())[0]
             for one in members.values():
                 if one.start is not None:
                     raise PlanNotFoundError(f"{one.name} cannot land: {self.why_not(one, first)}")
-            return [Runways({}, {i: self.why_not(one, first) for i, one in members.items()})]
+            return [Runways({}, {i: self.why_not(one, first) for i, one in members.items()})], []
         most = max(map(len, usable))
         ranked = self._ranked([used for used in usable if len(used) == most])
         if earlier is not None and len(kept := self._choice(earlier)) == most:
             ranked = [(True, kept), *((False, used) for _, used in ranked)]
-        self.preferred = sum(is_preferred for is_preferred, _ in ranked)
-        return [Runways(used, self._left_out(used)) for _, used in ranked]
+        return tuple(
+            [Runways(used, self._left_out(used)) for is_good, used in ranked if is_good == wanted]
+            for wanted in (True, False)
+        )
 
     def _left_out(self, used: dict[int, Runway]) -> dict[int, str]:
         touchdown = _touchdown(used)
@@ -207,8 +211,6 @@ class _Survey:
             ranked += [(is_preferred, usable[pick]) for pick in picks]
         return ranked
 
-    preferred = 1
-
 
 def _touchdown(used: dict[int, Runway]) -> Pose:
     return next(iter(used.values())).touchdown
@@ -232,26 +234,28 @@ def runway_choices(sky: Sky, earlier: Plan | None) -> tuple[list[Runways], list[
     bases: dict[Base, dict[int, Aircraft]] = {}
     for index, aircraft in enumerate(scenario.fleet):
         bases.setdefault(replace(aircraft.base, name=""), {})[index] = aircraft
-    surveys = {base: _Survey(sky, members) for base, members in bases.items()}
-    lists = [survey.choices(_used_before(sky, base, earlier)) for base, survey in surveys.items()]
-    counts = [survey.preferred for survey in surveys.values()]
+    each = [
+        _Survey(sky, members).choices(_used_before(sky, base, earlier))
+        for base, members in bases.items()
+    ]
 
-    def merged(picks: list[Runways]) -> Runways:
-        return Runways(
-            dict(sorted(item for one in picks for item in one.used.items())),
-            dict(sorted(item for one in picks for item in one.grounded.items())),
-        )
+    def merged(lists: list[list[Runways]], count: int) -> list[Runways]:
+        """The n-th choice has the n-th of each base."""
+        rows = ([some[n % len(some)] for some in lists] for n in range(count))
+        return [
+            Runways(
+                {index: runway for one in row for index, runway in one.used.items()},
+                {index: reason for one in row for index, reason in one.grounded.items()},
+            )
+            for row in rows
+        ]
 
-    pairs = list(zip(lists, counts, strict=True))
-    preferred = [merged([some[n % count] for some, count in pairs]) for n in range(max(counts))]
+    preferred = merged([best for best, _ in each], max(len(best) for best, _ in each))
     if not preferred[0].used:
         reason = preferred[0].grounded[0]
         raise PlanNotFoundError(f"{scenario.fleet[0].name} cannot use its base: {reason}")
-    others = [
-        merged([some[min(count + n, len(some) - 1)] for some, count in pairs])
-        for n in range(max(len(some) - count for some, count in pairs))
-    ]
-    return preferred, others
+    count = max(len(others) for _, others in each)
+    return preferred, merged([others or best for best, others in each], count)
 
 
 def _used_before(sky: Sky, base: Base, earlier: Plan | None) -> Pose | None:

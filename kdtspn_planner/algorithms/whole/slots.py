@@ -6,9 +6,13 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-_HOLDING_COST = 0.03  # seconds of mission time that it is worth to spare one second of holding
-_RANGE_COST = 10.0  # and one second beyond an aircraft's range
+_RANGE_COST = 10.0  # seconds of mission time, for each second beyond an aircraft's range
 _SWAP_WORK = 40_000  # flights, summed over all the orders that are tried
+
+
+def holding_cost(seconds: float) -> float:
+    """The mission time that it is worth giving up, to spare an aircraft this much holding."""
+    return 0.02 * seconds + 0.2 * max(seconds - 60, 0)
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ def _slots(
             if take_off != departures[number] or requests[number].is_airborne:
                 time = take_off + interval
         landings[number], free = time, time + interval
-        cost += _HOLDING_COST * (time - ready)
+        cost += holding_cost(time - ready)
         cost += _RANGE_COST * max(time - ready - requests[number].seconds_in_hand, 0)
     return Slots(departures, landings, cost + max(landings.values()))
 

@@ -27,6 +27,7 @@ from kdtspn_planner.model.vehicle import Aircraft
 _TRIAL_STEPS = (600, 30)  # in all, and for each region
 _MOST_TRIAL_REGIONS = 200
 _MOST_TRIAL_CORNERS = 500
+_MOST_TRIAL_FLIGHTS = 12
 _TRIALS_SHARE = 0.12
 
 # Where tracks must be bent, the effort goes into several rounds, and then into the latest flights.
@@ -69,6 +70,7 @@ class _Solver:
         self._best: _Result | None = None
         self._failure = PlanNotFoundError("none found in the time, though a plan may exist")
         self._was_bent = False
+        self._effort = (task.options.iterations or _DEFAULT_STEPS) / _DEFAULT_STEPS
         self._is_counted = task.options.iterations is not None
         self._finishing_time = 0.0  # seconds that the stages after the search took
 
@@ -94,6 +96,12 @@ class _Solver:
             self._task.notes.append("The plan is optimal: it meets the lower bound.")
         return self._routes(self._best)
 
+    @property
+    def _time_to_finish(self) -> float:
+        """With some to spare for further passes over the departures."""
+        spare = min(4 * self._finishing_time, 0.08 * (self._task.options.time_limit or math.inf))
+        return max(1.3 * self._finishing_time, spare)
+
     def _is_optimal(self) -> bool:
         best, bound = self._best, self._task.earliest_return
         return best is not None and best.mission_time <= bound * (1 + 2e-6) + 1e-5
@@ -110,7 +118,7 @@ class _Solver:
     def _options(self, share: float | None) -> Options:
         """For a search with this share of the effort, or with all that is left."""
         options = self._task.options
-        seconds, steps = self._task.time_left() - 1.3 * self._finishing_time, options.iterations
+        seconds, steps = self._task.time_left() - self._time_to_finish, options.iterations
         if share is not None:
             seconds = min(seconds, self._seconds(share))
             if steps or not options.time_limit:
@@ -141,11 +149,11 @@ class _Solver:
     def _rounds(self, ranked: list[Runways], others: list[Runways]) -> None:
         """Early rounds try other directions, and later ones keep to the best."""
         untried = [*ranked[1:], ranked[0]]
-        rounds = 0
-        while not self._is_over() and (rounds < _ROUNDS or (self._best is None and others)):
+        rounds, most = 0, math.ceil(_ROUNDS * min(self._effort, 1) ** 0.25)
+        while not self._is_over() and (rounds < most or (self._best is None and others)):
             if self._best is None and others and (rounds >= 2 or not untried):
                 runways = others.pop(0)
-            elif untried and (self._best is None or rounds < _ROUNDS // 2):
+            elif untried and (self._best is None or rounds < most // 2):
                 runways = untried.pop(0)
             else:
                 runways = self._best.draft.runways if self._best else ranked[0]
@@ -242,8 +250,11 @@ class _Solver:
         latest = max((one.duration for one in flying.values()), default=0.0)
         if self._best is not None and latest >= self._best.mission_time:
             return None
+        # The first tracks of a large fleet are too rough to be worth more than one pass.
+        is_rough = self._best is None and len(flying) > _MOST_TRIAL_FLIGHTS and not self._is_over()
+        time_left = (lambda: 0.0) if is_rough else self._task.time_left
         try:
-            result = _Result(tracks, bends, schedule(self._sky, flying, self._seeds, self._is_over))
+            result = _Result(tracks, bends, schedule(self._sky, flying, self._seeds, time_left))
         except PlanNotFoundError as error:
             self._failure = error
             return None
@@ -271,7 +282,9 @@ class _Solver:
     def _polish(self) -> None:
         task, best, rounds = self._task, self._best, 0
         while (bends := self._bends_to_polish()) and not self._is_over():
-            if rounds >= _FINAL_ANNEALINGS and (self._is_counted or not task.options.time_limit):
+            if rounds >= _FINAL_ANNEALINGS * self._effort and (
+                self._is_counted or not task.options.time_limit
+            ):
                 break
             heats = [self._seeds.uniform(0.3, 1.0) for _ in range(2)]
             seconds = min(self._seconds(0.1), task.time_left() - 1.5 * self._finishing_time)

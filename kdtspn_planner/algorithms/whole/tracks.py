@@ -1,8 +1,6 @@
 """Ground tracks from the flat search, which sees the airfield as a start and a base in the air."""
 
 import math
-import random
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +10,7 @@ from kdtspn_planner.algorithms.anytime.conditions import Conditions, Terms
 from kdtspn_planner.algorithms.anytime.driver import search
 from kdtspn_planner.algorithms.task import Route, Task
 from kdtspn_planner.algorithms.whole.flight import Flight, first_altitude
+from kdtspn_planner.algorithms.whole.queues import queues
 from kdtspn_planner.algorithms.whole.runways import Runway, Runways, moved
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.model.options import Options
@@ -47,34 +46,6 @@ class Lessons:
 
     tolls: list[float]  # seconds, for each region
     reserves: list[float]  # seconds of each vehicle's range and time
-
-
-def _queues(sky: Sky, fleet: Sequence[Aircraft], seeds: random.Random) -> list[list[float]]:
-    """The m aircraft that take off first land last, in the same order; each other is inside them.
-
-    With m = 1 the tours may differ most, and with all of them the tours are equal.
-    """
-    field = sky.scenario.airfield
-    if field is None or not field.interval:
-        return []
-    groups: dict[tuple[float, float], list[int]] = {}
-    for index, one in sorted(enumerate(fleet), key=lambda pair: -pair[1].speed):
-        groups.setdefault((one.base.x, one.base.y), []).append(index)
-    queues = []
-    for share in (0.0, 0.0, 1.0, 1.0, 0.35, 0.65):
-        waits = [0.0] * len(fleet)
-        for group in groups.values():
-            airborne = [index for index in group if fleet[index].start]
-            parked = [index for index in group if not fleet[index].start]
-            equals = max(round(share * len(parked)), 1)
-            for rank, index in enumerate(airborne):
-                waits[index] = field.interval * rank
-            for rank, index in enumerate(parked):
-                turns = equals - 1 if rank < equals else 2 * rank
-                waits[index] = field.interval * (len(airborne) + turns)
-            seeds.shuffle(group)  # among unlike aircraft, the order matters too
-        queues.append(waits)
-    return queues
 
 
 def _flat_vehicle(sky: Sky, aircraft: Aircraft, runway: Runway | None, reserve: float) -> Vehicle:
@@ -132,7 +103,7 @@ def draft(task: Task, sky: Sky, runways: Runways, options: Options, lessons: Les
         [_terms(sky, *one) for one in given],
         sky.relief if sky.has_features or sky.scenario.airfield else None,
         _COARSE_STEPS * sky.step,
-        _queues(sky, [fleet[index] for index in members], random.Random(options.seed)),
+        *queues(sky, [fleet[i] for i in members], task.targets.centres),
         lessons.tolls,
     )
     flat = task.part(

@@ -1,0 +1,93 @@
+"""Collects RViz markers."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point, Vector3
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker
+
+from kdtspn_planner import style
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.ros.plan_messages import pose_message
+
+
+class Canvas:
+    """Collects markers. `unit` is the width of a tour's line."""
+
+    def __init__(self, header: Any, unit: float, scenario: Scenario | None = None) -> None:
+        self.unit = unit
+        self._scenario = scenario if scenario and scenario.terrain else None
+        self._header = header
+        self._counts: dict[str, int] = {}
+        self.markers: list[Any] = []
+
+    def add(
+        self,
+        group: str,
+        kind: int,
+        colour: style.Colour,
+        scale: Sequence[float],
+        alpha: float = 1.0,
+        **fields: Any,
+    ) -> None:
+        self._counts[group] = self._counts.get(group, 0) + 1
+        (red, green, blue), (x, y, z) = colour, map(float, scale)
+        self.markers.append(
+            Marker(
+                header=self._header,
+                ns=group,
+                id=self._counts[group],
+                type=kind,
+                color=ColorRGBA(r=red, g=green, b=blue, a=alpha),
+                scale=Vector3(x=x, y=y, z=z),
+                **fields,
+            )
+        )
+
+    def ground(self, x: float, y: float) -> float:
+        """Where it is not known, 0."""
+        return float(np.nan_to_num(self._scenario.ground_at(x, y))) if self._scenario else 0.0
+
+    def draped(self, points: Floats) -> Floats:
+        """Rows of x and y, with the ground's altitude if there is terrain."""
+        if self._scenario is None:
+            return points
+        return np.column_stack([points, np.nan_to_num(self._scenario.ground_at(*points.T))])
+
+    def line(
+        self,
+        group: str,
+        points: Floats,
+        z: float,
+        colour: style.Colour,
+        width: float,
+        kind: int = Marker.LINE_STRIP,
+    ) -> None:
+        if len(points) > 1:
+            self.add(
+                group, kind, colour, (width * self.unit, 0, 0), points=point_messages(points, z)
+            )
+
+    def label(
+        self, text: str, x: float, y: float, z: float, colour: style.Colour, size: float
+    ) -> None:
+        # RViz draws a space as wide as a word at these sizes.
+        shown = style.printable(text[:40]).replace(" ", "_")
+        self.add(
+            "labels",
+            Marker.TEXT_VIEW_FACING,
+            colour,
+            (0, 0, size * self.unit),
+            pose=pose_message(x, y, z, 0),
+            text=shown,
+        )
+
+
+def point_messages(points: Floats, z: float) -> list[Any]:
+    """Rows of x and y at this altitude, or rows of x, y and altitude raised by it."""
+    if points.shape[1] == 2:
+        return [Point(x=x, y=y, z=z) for x, y in points.tolist()]
+    return [Point(x=x, y=y, z=z + altitude) for x, y, altitude in points.tolist()]
