@@ -103,19 +103,24 @@ def _sizes(report: Report, folder: Path) -> None:
 
 
 def _cub_plan(report: Report, folder: Path, seed: int, wind_speed: float) -> Plan:
-    """Half are over hills. The rates are within what the Cub can do in a turn."""
+    """Half are over hills, and a third begin in the air, in layers over the base.
+
+    The Cub can hold its speed at these rates, at full power and idle.
+    """
     ground = hills.write_terrain(folder / "cub.tif", hills.rolling(seed, 0.08), 7000)
     document = hills.mission(
         seed,
         report.size(20, 3),
         report.size(4, 2),
         report.size(3000, 1000),
-        speed=26,
-        rho=190,
-        climb_rate=2,
+        speed=28,
+        rho=200,
+        climb_rate=1.8,
+        sink_rate=1.8,
         visit_margin=10,
         wind={"speed": wind_speed, "from_deg": 47 * seed % 360},
         terrain=ground if seed % 2 else None,
+        airfield=({}, {"interval": 0}, None)[seed % 3],
     )
     return plan(scenario_from_dict(document), iterations=report.size(20_000, 300))
 

@@ -74,7 +74,10 @@ def limits_text(zone: Region) -> str:
     }
     if len(texts) == 1:
         return f"above {texts['floor']}" if "floor" in texts else f"below {texts['ceiling']}"
-    return f"{texts['floor']} to {texts['ceiling']}" if texts else ""
+    if not texts:
+        return ""
+    (low, unit), (high, high_unit) = (texts[key].split(" ", 1) for key in ("floor", "ceiling"))
+    return f"{low if unit == high_unit else texts['floor']} to {high} {high_unit}"
 
 
 def printable(text: str) -> str:

@@ -12,6 +12,9 @@ from kdtspn_planner.model.plan import Plan, ProfilePoint, Progress, Segment, bou
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 
+BOUND_TOLERANCE = 2e-6  # as a share
+OPTIMAL = "The plan is optimal: it meets the lower bound."
+
 
 @dataclass(frozen=True)
 class Route:
@@ -81,6 +84,11 @@ class Task:
     def lower_bound(self) -> float:
         """In the unit that a plan gives it in."""
         return self.earliest_return * (bound_speed(self.scenario) or 1)
+
+    @property
+    def good_enough(self) -> float:
+        """A mission time that meets the bound."""
+        return self.earliest_return * (1 + BOUND_TOLERANCE) + 1e-5
 
     def elapsed(self) -> float:
         return time.perf_counter() - self._started

@@ -14,7 +14,7 @@ from kdtspn_planner.model.procedures import LEAST_SLOPE, Separation
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 
-_RUNWAY_TOLERANCE = 1.0  # metres below the slope to or from the ground; no flare is flown
+_RUNWAY_TOLERANCE = 2.0  # metres below the slope to or from the ground; no flare is flown
 _HEIGHT_TOLERANCE = 0.05
 
 

@@ -22,7 +22,9 @@ _TURBULENCE = {
     "atmosphere/turbulence/milspec/windspeed_at_20ft_AGL-fps": 15 * 1852 / 3600 / _FOOT,
     "atmosphere/turbulence/milspec/severity": 3,
 }
-_THROTTLE_TO_CLIMB = 0.12  # for each metre per second
+_BEST_CLIMB, _BEST_CLIMB_SPEED = 2.0, 23.0  # metres per second
+_THROTTLE_TO_CLIMB = 0.17  # for each metre per second
+_PITCH_IN_TURNS = 0.3  # radians for each g beyond the first
 _MOST_BANK = math.radians(50)
 
 
@@ -144,22 +146,22 @@ class JsbsimCub:
         fdm["fcs/aileron-cmd-norm"] = clamp(self._trim_aileron + roll, 1)
         fdm["fcs/rudder-cmd-norm"] = clamp(self._trim_rudder - 3.0 * fdm["aero/beta-rad"], 1)
 
-        climb_error = (command.climb_rate - fdm["velocities/h-dot-fps"] * _FOOT) / airspeed
-        self._pitch_offset = clamp(self._pitch_offset + 0.5 * climb_error * period, 0.2)
-        pitch = (
-            self._trim_pitch
-            + self._pitch_offset
-            + command.climb_rate / airspeed
-            + 1.0 * climb_error
+        # Speed comes before height, or a steep climb would end behind the power curve.
+        wanted_speed = max(0.9 * SPEEDS[0], min(SPEEDS[1], command.airspeed))
+        climb_rate = min(
+            command.climb_rate, max(_BEST_CLIMB + 0.5 * (airspeed - _BEST_CLIMB_SPEED), 0)
         )
+        climb_error = (climb_rate - fdm["velocities/h-dot-fps"] * _FOOT) / airspeed
+        self._pitch_offset = clamp(self._pitch_offset + 0.5 * climb_error * period, 0.2)
+        pitch = self._trim_pitch + self._pitch_offset + climb_rate / airspeed + 1.0 * climb_error
+        pitch += _PITCH_IN_TURNS * (1 / math.cos(clamp(fdm["attitude/phi-rad"], _MOST_BANK)) - 1)
         pitch_error = pitch - fdm["attitude/theta-rad"]
         fdm["fcs/elevator-cmd-norm"] = clamp(
             -3.0 * pitch_error + 0.6 * fdm["velocities/thetadot-rad_sec"], 1
         )
 
-        speed_error = max(0.9 * SPEEDS[0], min(SPEEDS[1], command.airspeed)) - airspeed
-        self._throttle = max(0.0, min(1.0, self._throttle + 0.05 * speed_error * period))
-        fdm["fcs/throttle-cmd-norm"] = max(
-            0.0,
-            min(1.0, self._throttle + 0.2 * speed_error + _THROTTLE_TO_CLIMB * command.climb_rate),
-        )
+        speed_error = wanted_speed - airspeed
+        throttle = self._throttle + 0.2 * speed_error + _THROTTLE_TO_CLIMB * climb_rate
+        if 0 < throttle < 1:
+            self._throttle += 0.03 * speed_error * period
+        fdm["fcs/throttle-cmd-norm"] = max(0.0, min(1.0, throttle))

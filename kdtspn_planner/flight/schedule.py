@@ -23,7 +23,6 @@ class Schedule:
 
     def gradient(self, first: float, last: float) -> float:
         """The mean between two distances, or as near as the tour goes."""
-        first = min(first, self._knots[-1] - (last - first)) if first < self._knots[-1] else first
         last = min(last, max(self._knots[-1], first + 1e-3))
         return (self.altitude(last) - self.altitude(first)) / (last - first)
 

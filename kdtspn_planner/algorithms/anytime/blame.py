@@ -6,7 +6,12 @@ from kdtspn_planner.algorithms.task import Route
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Timing
 from kdtspn_planner.model.checks import quoted, some_names
+from kdtspn_planner.model.errors import PlanNotFoundError
 from kdtspn_planner.model.scenario import Scenario
+
+
+def not_found(reason: str) -> PlanNotFoundError:
+    return PlanNotFoundError(f"none found in the time, though a plan may exist: {reason}")
 
 
 def why_not_found(

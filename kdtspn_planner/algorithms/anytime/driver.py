@@ -6,7 +6,7 @@ from contextlib import closing
 
 from kdtspn_planner._kernel import Search
 from kdtspn_planner.algorithms.anytime import schedules
-from kdtspn_planner.algorithms.anytime.blame import why_not_found
+from kdtspn_planner.algorithms.anytime.blame import not_found, why_not_found
 from kdtspn_planner.algorithms.anytime.budget import Budget, Seconds, Steps
 from kdtspn_planner.algorithms.anytime.conditions import Conditions
 from kdtspn_planner.algorithms.anytime.opening import open_search
@@ -14,8 +14,7 @@ from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
 from kdtspn_planner.algorithms.anytime.race import Races, rank
 from kdtspn_planner.algorithms.anytime.translation import Outcome
 from kdtspn_planner.algorithms.assemble import time_checking
-from kdtspn_planner.algorithms.task import Route, Task, in_turn
-from kdtspn_planner.model.errors import PlanNotFoundError
+from kdtspn_planner.algorithms.task import BOUND_TOLERANCE, OPTIMAL, Route, Task, in_turn
 
 # A round is a whole search from scratch. Each is larger than the last, so that a good plan comes
 # early however long the budget is.
@@ -34,15 +33,13 @@ _DEFAULT_STEPS = 150  # for each region, within these bounds:
 _DEFAULT_STEP_BOUNDS = (250_000, 1_500_000)
 _STEPS_PER_WORK = 1.0  # among zones, each place searched for a way round them counts as a step
 
-_BOUND_TOLERANCE = 2e-6
 _NEGLIGIBLE_TURNING = 0.005  # rho for each waypoint, as a share of the total length
 
 
 def solve(task: Task) -> list[Route]:
     found = search(task)
     if not found.is_feasible:
-        reason = why_not_found(task.scenario, found.routes, found.blocked)
-        raise PlanNotFoundError(f"none found in the time, though a plan may exist: {reason}")
+        raise not_found(why_not_found(task.scenario, found.routes, found.blocked))
     return in_turn(task.scenario.fleet, found.routes)
 
 
@@ -83,9 +80,13 @@ class _Driver:
             self._budget = Seconds(task, threads, opening.seconds)
         self._gained_at, self._best_straight = task.elapsed(), math.inf
         self._pool = Pool(threads, self._must_stop)
-        good_enough = task.earliest_return * (1 + _BOUND_TOLERANCE) + 1e-5
         self._races = Races(
-            self._translation.problem, self._pool, self._budget, seeds, good_enough, self._consider
+            self._translation.problem,
+            self._pool,
+            self._budget,
+            seeds,
+            task.good_enough,
+            self._consider,
         )
 
     def close(self) -> None:
@@ -117,7 +118,7 @@ class _Driver:
             has_stalled = rounds > 1 and self._best.cost > before * (1 - _LEAST_GAIN)
             is_last |= has_stalled and self._best.is_feasible and not self._has_limit
         if races.is_good_enough(self._best):
-            self._task.notes.append("The plan is optimal: it meets the lower bound.")
+            self._task.notes.append(OPTIMAL)
             if self._best.waypoint_count:
                 races.good_enough = -1
                 self._finish(min(0.2 * size, 0.5 * budget.left()))
@@ -203,7 +204,7 @@ class _Driver:
         if not leader.is_curved and leader.cost < self._best_straight:
             self._best_straight, self._gained_at = leader.cost, self._task.elapsed()
         if leader.is_curved and rank(leader) < rank(self._best):
-            if leader.cost < self._best.cost * (1 - _BOUND_TOLERANCE):
+            if leader.cost < self._best.cost * (1 - BOUND_TOLERANCE):
                 self._gained_at = self._task.elapsed()
             self._best = self._races.fork(leader)
             self._announce_best(self._fraction())

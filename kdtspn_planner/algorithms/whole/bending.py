@@ -1,7 +1,6 @@
 """Reroutes the flights whose heights cannot be flown, with the kernel's `Bender`."""
 
 import math
-import random
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,18 +9,21 @@ import numpy as np
 from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.anytime.conditions import Terms
 from kdtspn_planner.algorithms.anytime.earlier import Remainder
-from kdtspn_planner.algorithms.anytime.pool import Pool
-from kdtspn_planner.algorithms.task import Route
-from kdtspn_planner.algorithms.whole.flight import Flight
+from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
+from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.whole.effort import Effort
+from kdtspn_planner.algorithms.whole.flight import ENOUGH_SPARE, Flight
+from kdtspn_planner.algorithms.whole.tracks import Draft
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.plan import Segment
 
-# Of the spare height. With less than this a track is bent, and it is bent to have all of it.
-ENOUGH_SPARE = 0.5
-
 _RATES_USED = 0.97  # so that a bent track can still be flown when it is sampled more finely
+_STEPS = 3000  # for each region near trouble, in one annealing
 _LOOSENING_STEPS = 400
+_RESCUES = 3  # searches for a pass, each twice as long, for a track that is still not flyable
+_PASS_POSES = 50_000
+_LEAST_GAIN = 1e-3
 _SHORT_PAUSE = 1.0  # seconds
 
 
@@ -107,37 +109,78 @@ class Bend:
         )
 
 
-def anneal(
-    bends: Sequence[Bend],
-    pool: Pool,
-    seeds: random.Random,
-    steps: float,
-    seconds: float,
-    heats: Sequence[float],
-    most_poses: int = 0,
-) -> None:
-    """Each bend is annealed once at each heat, for `steps` for each region that is near trouble.
+class Bending:
+    """Runs bends on several threads, and remembers the best for each set of regions."""
 
-    With `most_poses`, a search of that many for a way through steep ground comes first.
-    All of that is to take at most `seconds`. A stop does not cut short one that is not yet flyable.
-    """
-    is_flyable = {bend: bend.is_flyable for bend in bends}
-    jobs = [(bend, heat, seeds.getrandbits(64)) for heat in heats for bend in bends]
-    each = seconds / pool.turns(len(jobs))
+    def __init__(self, task: Task, effort: Effort) -> None:
+        self._targets, self._effort = task.targets, effort
+        self._pool = Pool(task.options.threads or available_cores(), task.must_stop)
+        self._known: dict[object, Bend] = {}
 
-    def run(job: tuple[Bend, float, int]) -> _kernel.Bender:
-        bend, heat, seed = job
-        bender = bend.bender.copy()
-        stop = pool.stop if is_flyable[bend] else _kernel.StopFlag()
-        if most_poses:
-            bender.find_passes(seed, most_poses)
-        elif not bender.is_flyable:
-            bender.anneal(seed + 1 & 2**64 - 1, _LOOSENING_STEPS, math.inf, heat, stop)
-        bender.anneal(seed, steps * bender.loose_count, each, heat, stop)
-        return bender
+    def close(self) -> None:
+        self._pool.close()
 
-    for (bend, _, _), bender in zip(jobs, pool.map(run, jobs, finish=True), strict=True):
-        before, rank = bend.bender, bend.rank
-        bend.bender = bender
-        if rank < bend.rank:
-            bend.bender = before
+    def bend(self, tracks: Draft, share: float, is_needed: bool) -> dict[int, Bend]:
+        """For the flights that need it. If a plan `is_needed`, the time limit may be overrun."""
+        effort, bends, keys = self._effort, {}, {}
+        for index, flight in enumerate(tracks.flights):
+            if flight.route.segments and not flight.corridor.is_flyable(ENOUGH_SPARE):
+                kind = (
+                    flight.aircraft if flight.aircraft.start else replace(flight.aircraft, name="")
+                )
+                runway = tracks.runways.used.get(index)
+                keys[index] = kind, runway, frozenset(flight.route.regions)
+                known = None if effort.is_timed else self._known.get(keys[index])
+                bends[index] = known or Bend(flight, self._targets)
+        fresh = [bend for index, bend in bends.items() if bend is not self._known.get(keys[index])]
+        heats = [1.0] * (2 if len(fresh) in (1, 3) else 1)
+        self._anneal(fresh, _STEPS, math.inf if is_needed else effort.seconds(share), heats)
+        for index, key in keys.items():
+            best = min(self._known.get(key, bends[index]), bends[index], key=lambda one: one.rank)
+            bends[index] = self._known[key] = best
+        for rescue in range(_RESCUES):
+            stuck = [bend for bend in bends.values() if not bend.is_flyable]
+            if effort.is_spent and (rescue or not is_needed):
+                break
+            heats = [0.5, 0.3] if len(stuck) == 1 else [0.4]
+            self._anneal(stuck, _STEPS / 2, effort.seconds(share / 4), heats, _PASS_POSES << rescue)
+        return bends
+
+    def improve(self, bend: Bend, share: float) -> bool:
+        """Returns whether that gained anything to speak of."""
+        before, heats = bend.duration, [self._effort.seeds.uniform(0.3, 1.0) for _ in range(2)]
+        self._anneal([bend], _STEPS, self._effort.seconds(share), heats)
+        return bend.duration < (1 - _LEAST_GAIN) * before
+
+    def _anneal(
+        self,
+        bends: Sequence[Bend],
+        steps: float,
+        seconds: float,
+        heats: Sequence[float],
+        most_poses: int = 0,
+    ) -> None:
+        """Each once at each heat, for `steps` for each region near trouble, and within `seconds`.
+
+        With `most_poses`, a search of that many for a way through steep ground comes first. A stop
+        does not cut short a bend that is not yet flyable.
+        """
+        pool, seeds = self._pool, self._effort.seeds
+        jobs = [(b, b.is_flyable, heat, seeds.getrandbits(63)) for heat in heats for b in bends]
+
+        def run(job: tuple[Bend, bool, float, int]) -> _kernel.Bender:
+            bend, is_flyable, heat, seed = job
+            bender, stop = bend.bender.copy(), pool.stop if is_flyable else _kernel.StopFlag()
+            if most_poses:
+                bender.find_passes(seed, most_poses)
+            elif not is_flyable:  # this shows which regions are near trouble
+                bender.anneal(seed + 1, _LOOSENING_STEPS, math.inf, heat, stop)
+            each = seconds / pool.turns(len(jobs))
+            bender.anneal(seed, steps * bender.loose_count, each, heat, stop)
+            return bender
+
+        for (bend, *_), bender in zip(jobs, pool.map(run, jobs, finish=True), strict=True):
+            before, rank = bend.bender, bend.rank
+            bend.bender = bender
+            if rank < bend.rank:
+                bend.bender = before

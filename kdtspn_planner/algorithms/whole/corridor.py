@@ -145,11 +145,12 @@ class Corridor:
         greater, lesser or mean of two such profiles does.
         """
         rise, fall = _USUAL_RATES * self._rise, _USUAL_RATES * self._fall
-        low, high = self.reach(1.0, _USUAL_RATES)
-        wanted = np.maximum(lowest(self.ground + height, rise, fall), low)
-        roomy = np.maximum(np.minimum(wanted, high), np.minimum(low, (low + high) / 2))
-        low, high = self.reach()
-        return self._simplified(np.minimum(np.maximum(roomy, low), high))
+        altitudes = lowest(self.ground + height, rise, fall)
+        for share_of_spare, rates in ((1.0, _USUAL_RATES), (1.0, 1.0), (0.0, 1.0)):
+            low, high = self.reach(share_of_spare, rates)
+            middle = (low + high) / 2  # which is the best there is, where those two cross
+            altitudes = np.clip(altitudes, np.minimum(low, middle), np.maximum(high, middle))
+        return self._simplified(altitudes)
 
     def _simplified(self, altitudes: Floats) -> Floats:
         """Where a longer chord would break a limit, the samples stay."""

@@ -14,6 +14,9 @@ from kdtspn_planner.geometry.trajectory import Timing
 from kdtspn_planner.model.plan import ProfilePoint
 from kdtspn_planner.model.vehicle import Aircraft
 
+# Of the spare height. With less than this a track is bent, and it is bent to have all of it.
+ENOUGH_SPARE = 0.9
+
 
 def usual_height(sky: Sky, aircraft: Aircraft) -> float:
     """Its `altitude`, as nearly as the band allows."""

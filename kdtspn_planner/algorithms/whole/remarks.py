@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
+from kdtspn_planner.algorithms.task import OPTIMAL
 from kdtspn_planner.algorithms.whole.corridor import GLIDE_SLOPE
 from kdtspn_planner.algorithms.whole.departures import Placed
 from kdtspn_planner.algorithms.whole.flight import usual_height
@@ -19,7 +20,7 @@ _LEAST_JUMP = 1.0  # metres
 def remarks(sky: Sky, tracks: Draft, placed: Mapping[int, Placed]) -> tuple[list[str], list[str]]:
     """The warnings, and the notes."""
     warnings = [*tracks.warnings, *_on_starts(sky, placed), *_on_sea_level(sky)]
-    notes = [note for note in tracks.notes if "optimal" not in note]
+    notes = [note for note in tracks.notes if note != OPTIMAL]
     used: dict[Pose, list[Placed]] = {}
     for index, one in placed.items():
         if index in tracks.runways.used:
@@ -39,6 +40,15 @@ def remarks(sky: Sky, tracks: Draft, placed: Mapping[int, Placed]) -> tuple[list
                 f"The ground makes the approach{where} {math.degrees(math.atan(slope)):.1f} "
                 "degrees steep; check that the aircraft can land from that."
             )
+    heights = {
+        usual_height(sky, one.flight.aircraft)
+        for one in placed.values()
+        if one.flight.aircraft.altitude < sky.scenario.band[0]
+    }
+    if heights:
+        notes.append(
+            f"The altitude is below min_height, so aircraft hold {min(heights):g} m instead."
+        )
     if held := [one.held for one in placed.values() if one.held > 0.05]:
         notes.append(
             f"{len(held)} of the flights hold, for up to {max(held):.0f} s, to keep apart."

@@ -1,46 +1,38 @@
 """Runs the stages of a whole flight, and sends back to the search what could not be flown."""
 
 import math
-import random
 from contextlib import closing
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from kdtspn_planner.algorithms.anytime.blame import why_not_found
-from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
+from kdtspn_planner.algorithms.anytime.blame import not_found, why_not_found
 from kdtspn_planner.algorithms.assemble import time_checking
-from kdtspn_planner.algorithms.task import Route, Task, in_turn
-from kdtspn_planner.algorithms.whole.bending import ENOUGH_SPARE, Bend, anneal
+from kdtspn_planner.algorithms.task import OPTIMAL, Route, Task, in_turn
+from kdtspn_planner.algorithms.whole.bending import Bend, Bending
 from kdtspn_planner.algorithms.whole.departures import Placed, schedule
+from kdtspn_planner.algorithms.whole.effort import Effort
 from kdtspn_planner.algorithms.whole.flight import Flight
+from kdtspn_planner.algorithms.whole.queues import movement_gap
 from kdtspn_planner.algorithms.whole.refusals import check_terrain, why_unflyable
 from kdtspn_planner.algorithms.whole.remarks import remarks
 from kdtspn_planner.algorithms.whole.runways import Runways, runway_choices
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.algorithms.whole.tracks import Draft, Lessons, draft
 from kdtspn_planner.model.errors import PlanNotFoundError
-from kdtspn_planner.model.options import Options
-from kdtspn_planner.model.vehicle import Aircraft
 
 # A trial is a short search that only ranks the runway's directions. A large problem has one.
 _TRIAL_STEPS = (600, 30)  # in all, and for each region
 _MOST_TRIAL_REGIONS = 200
 _MOST_TRIAL_CORNERS = 500
-_MOST_TRIAL_FLIGHTS = 12
-_TRIALS_SHARE = 0.12
+_MOST_TRIAL_FLIGHTS = 12  # of more, the trial's departures get a single pass
 
-# Where tracks must be bent, the effort goes into several rounds, and then into the latest flights.
-_ROUNDS = 5
-_SEARCH_SHARE = 0.05  # of all the effort, in each round
+# Shares of the effort. Where tracks must be bent it goes into rounds, and then the latest flights.
+_TRIALS_SHARE = 0.12
+_SEARCH_SHARE = 0.05  # in each round
 _BEND_SHARE = 0.08
 _POLISH_SHARE = 0.3
-_DEFAULT_STEPS = 400_000  # of the search, that stand for all the effort when no limit is given
-_BEND_STEPS = 3000  # for each region near trouble, in one annealing
-_RESCUES = 3  # searches for a pass, each twice as long, for a track that is still not flyable
-_PASS_POSES = 50_000
-_FINAL_ANNEALINGS = 12  # when no time limit is given
-_TOLL_RATE = 0.7  # the share of a surprise that is learnt at once
+_ROUNDS = 5
+_POLISHINGS = 10  # at most, with no time limit
+_PAUSE_WEIGHT = 3  # seconds of detour that a second of pause, not yet bent away, is taken to need
 
 
 @dataclass(frozen=True)
@@ -62,74 +54,43 @@ def solve(task: Task) -> list[Route]:
 
 class _Solver:
     def __init__(self, task: Task) -> None:
-        self._task, self._sky = task, Sky(task.scenario)
-        self._seeds = random.Random(task.options.seed)
-        self._pool = Pool(task.options.threads or available_cores(), task.must_stop)
+        self._task, self._sky, self._effort = task, Sky(task.scenario), Effort(task)
+        self._bending = Bending(task, self._effort)
         self._lessons = Lessons([0.0] * len(task.targets), [0.0] * len(task.scenario.fleet))
-        self._known: dict[object, Bend] = {}
         self._best: _Result | None = None
         self._failure = PlanNotFoundError("none found in the time, though a plan may exist")
         self._was_bent = False
-        self._effort = (task.options.iterations or _DEFAULT_STEPS) / _DEFAULT_STEPS
-        self._is_counted = task.options.iterations is not None
-        self._finishing_time = 0.0  # seconds that the stages after the search took
 
     def close(self) -> None:
-        self._pool.close()
+        self._bending.close()
 
     def run(self) -> list[Route]:
         preferred, others = runway_choices(self._sky, self._task.start_from)
         trials = self._trials(preferred)
-        self._finish(trials[0], _BEND_SHARE / 2)
+        self._finish(trials[0])
         ranked = [one.runways for one in trials]
         if not self._was_bent and not self._is_over():
-            self._finish(self._draft(ranked[0], None), _BEND_SHARE)
+            self._finish(self._draft(ranked[0], None))
         if self._was_bent or self._best is None:
             self._rounds(ranked, others)
         if self._best is None:
             raise self._failure
-        self._polish()
+        self._polish(self._best)
         warnings, notes = remarks(self._sky, self._best.draft, self._best.placed)
         self._task.warnings += warnings
         self._task.notes += notes
         if self._is_optimal():
-            self._task.notes.append("The plan is optimal: it meets the lower bound.")
+            self._task.notes.append(OPTIMAL)
         return self._routes(self._best)
 
-    @property
-    def _time_to_finish(self) -> float:
-        """With some to spare for further passes over the departures."""
-        spare = min(4 * self._finishing_time, 0.08 * (self._task.options.time_limit or math.inf))
-        return max(1.3 * self._finishing_time, spare)
-
     def _is_optimal(self) -> bool:
-        best, bound = self._best, self._task.earliest_return
-        return best is not None and best.mission_time <= bound * (1 + 2e-6) + 1e-5
+        return self._best is not None and self._best.mission_time <= self._task.good_enough
 
     def _is_over(self) -> bool:
-        task = self._task
-        is_late = task.time_left() < 1.5 * self._finishing_time
-        return task.is_cancelled() or is_late or self._is_optimal()
-
-    def _seconds(self, share: float) -> float:
-        task = self._task
-        return min(share * (task.options.time_limit or math.inf), max(task.time_left(), 1e-3))
-
-    def _options(self, share: float | None) -> Options:
-        """For a search with this share of the effort, or with all that is left."""
-        options = self._task.options
-        seconds, steps = self._task.time_left() - self._time_to_finish, options.iterations
-        if share is not None:
-            seconds = min(seconds, self._seconds(share))
-            if steps or not options.time_limit:
-                steps = math.ceil(share * (steps or _DEFAULT_STEPS))
-        limit = max(seconds, 1e-3) if options.time_limit else None
-        return replace(
-            options, time_limit=limit, iterations=steps, seed=self._seeds.getrandbits(63)
-        )
+        return self._effort.is_spent or self._is_optimal()
 
     def _draft(self, runways: Runways, share: float | None) -> Draft:
-        return draft(self._task, self._sky, runways, self._options(share), self._lessons)
+        return draft(self._task, self._sky, runways, self._effort.options(share), self._lessons)
 
     def _trials(self, choices: list[Runways]) -> list[Draft]:
         """The best first."""
@@ -137,10 +98,10 @@ class _Solver:
         corners = sum(len(zone.polygon) or 24 for zone in flat.no_fly)
         is_large = len(flat.regions) > _MOST_TRIAL_REGIONS or corners > _MOST_TRIAL_CORNERS
         steps = _TRIAL_STEPS[0] + _TRIAL_STEPS[1] * len(flat.regions) * (not is_large)
-        options = replace(self._options(_TRIALS_SHARE / len(choices)), iterations=steps)
+        options = replace(self._effort.options(_TRIALS_SHARE / len(choices)), iterations=steps)
         trials: list[Draft] = []
         for runways in choices:
-            is_late = task.is_cancelled() or task.elapsed() > self._seconds(_TRIALS_SHARE)
+            is_late = task.is_cancelled() or self._effort.share_left < 1 - _TRIALS_SHARE
             if (is_large or is_late) and any(not one.is_blocked for one in trials):
                 break
             trials.append(draft(task, self._sky, runways, options, self._lessons))
@@ -148,8 +109,8 @@ class _Solver:
 
     def _rounds(self, ranked: list[Runways], others: list[Runways]) -> None:
         """Early rounds try other directions, and later ones keep to the best."""
-        untried = [*ranked[1:], ranked[0]]
-        rounds, most = 0, math.ceil(_ROUNDS * min(self._effort, 1) ** 0.25)
+        effort, untried = self._effort, [*ranked[1:], ranked[0]]
+        rounds, most = 0, math.ceil(_ROUNDS * min(effort.scale, 1) ** 0.5)
         while not self._is_over() and (rounds < most or (self._best is None and others)):
             if self._best is None and others and (rounds >= 2 or not untried):
                 runways = others.pop(0)
@@ -157,142 +118,89 @@ class _Solver:
                 runways = untried.pop(0)
             else:
                 runways = self._best.draft.runways if self._best else ranked[0]
-            self._finish(self._draft(runways, _SEARCH_SHARE), _BEND_SHARE)
+            self._finish(self._draft(runways, _SEARCH_SHARE))
             rounds += 1
-        while (limit := self._task.options.time_limit) and not self._is_over():
-            share = self._task.time_left() / limit - _POLISH_SHARE * bool(self._bends_to_polish())
-            if self._best is not None and (share < _SEARCH_SHARE + _BEND_SHARE or self._is_counted):
+        while effort.is_timed and not self._is_over():
+            if self._best is None:
+                self._finish(self._draft(effort.seeds.choice(ranked), 4 * _SEARCH_SHARE))
+                continue
+            kept = _BEND_SHARE + _POLISH_SHARE * bool(self._deciding_bends(self._best))
+            if effort.share_left < kept + _SEARCH_SHARE:
                 break
-            runways = self._best.draft.runways if self._best else self._seeds.choice(ranked)
-            share = min(max(share - _BEND_SHARE, _SEARCH_SHARE), 1.0 if self._best else 0.2)
-            self._finish(self._draft(runways, share), _BEND_SHARE)
+            self._finish(self._draft(self._best.draft.runways, effort.share_left - kept))
 
-    def _bends_to_polish(self) -> list[Bend]:
-        """Those that decide the mission time: all of them, where they queue for the airfield."""
-        if self._best is None or not self._best.bends:
-            return []
-        field, best = self._task.scenario.airfield, self._best
-        bends = sorted(best.bends.values(), key=lambda bend: -bend.duration)
-        if field is not None and field.interval:
+    def _deciding_bends(self, result: _Result) -> list[Bend]:
+        """Those on which the mission time depends: all of them, where flights take turns."""
+        bends = sorted(result.bends.values(), key=lambda bend: -bend.duration)
+        if self._task.scenario.airfield is not None and movement_gap(self._sky):
             return bends
-        others = [one.flight.duration for i, one in best.placed.items() if i not in best.bends]
-        return bends[:1] if bends[0].duration > max(others, default=0) else []
+        others = [one.flight.duration for i, one in result.placed.items() if i not in result.bends]
+        return [bend for bend in bends[:1] if bend.duration > max(others, default=0)]
+
+    def _polish(self, best: _Result) -> None:
+        effort, done, in_vain = self._effort, 0, 0
+        while (bends := self._deciding_bends(best)) and not self._is_over():
+            if not effort.is_timed and (
+                done + 1 > _POLISHINGS * effort.scale or in_vain > len(bends)
+            ):
+                break
+            has_gained = self._bending.improve(bends[done % len(bends)], _POLISH_SHARE / 3)
+            done, in_vain = done + 1, 0 if has_gained else in_vain + 1
+        if done:
+            self._consider(best.draft, best.bends)
 
     def _fail(self, reason: str) -> None:
-        self._failure = PlanNotFoundError(
-            f"none found in the time, though a plan may exist: {reason}"
-        )
+        self._failure = not_found(reason)
 
-    def _finish(self, tracks: Draft, share: float) -> None:
+    def _finish(self, tracks: Draft) -> None:
         """Takes a draft through the other stages, and keeps the result if it is the best."""
-        scenario, started = self._task.scenario, self._task.elapsed()
         if tracks.is_blocked:
             routes = [flight.route for flight in tracks.flights]
-            self._fail(why_not_found(scenario, routes, tracks.blocked))
+            self._fail(why_not_found(self._task.scenario, routes, tracks.blocked))
             return
-        bends = self._bend(tracks, share)
+        bends = self._bending.bend(tracks, _BEND_SHARE, is_needed=self._best is None)
         self._was_bent = self._was_bent or bool(bends)
-        bent = self._task.elapsed()
-        self._learn(tracks, bends)
-        self._consider(tracks, bends)
-        self._finishing_time = self._task.elapsed() - (bent if bends else started)
-
-    def _bend(self, tracks: Draft, share: float) -> dict[int, Bend]:
-        bends = {
-            index: Bend(flight, self._task.targets)
-            for index, flight in enumerate(tracks.flights)
-            if flight.route.segments and not flight.corridor.is_flyable(ENOUGH_SPARE)
-        }
-        if not bends:
-            return {}
-        first_heats = [1.0] * (2 if len(bends) % 2 and len(bends) < 4 else 1)
-        seconds = self._seconds(share) if self._best else math.inf
-        anneal(list(bends.values()), self._pool, self._seeds, _BEND_STEPS, seconds, first_heats)
+        durations = [flight.duration for flight in tracks.flights]
         for index, bend in bends.items():
-            flight = tracks.flights[index]
-            key = _kind(flight.aircraft), flight.route.start, frozenset(flight.route.regions)
-            bends[index] = min(self._known.get(key, bend), bend, key=lambda one: one.rank)
-            self._known[key] = bends[index]
-        for rescue in range(_RESCUES):
-            stuck = [bend for bend in bends.values() if not bend.is_flyable]
-            if not stuck or (self._is_over() and (self._best or rescue)):
-                break
-            heats, poses = (0.5, 0.3) if len(stuck) == 1 else (0.4,), _PASS_POSES << rescue
-            seconds = self._seconds(share / 4)
-            anneal(stuck, self._pool, self._seeds, _BEND_STEPS / 2, seconds, heats, poses)
-        return bends
-
-    def _learn(self, tracks: Draft, bends: dict[int, Bend]) -> None:
-        """What a tour cost beyond its estimate is laid on its regions, for the next search."""
-        tolls = np.array(self._lessons.tolls)
-        for index, flight in enumerate(tracks.flights):
-            bend, regions = bends.get(index), list(flight.route.regions)
-            duration = bend.duration + 3 * bend.bender.pause if bend else flight.duration
-            if regions and (bend or tolls[regions].any()):
-                surprise = min(duration - tracks.estimates[index], flight.duration)
-                tolls[regions] += _TOLL_RATE * surprise / len(regions)
-        self._lessons.tolls = tolls.tolist()
+            durations[index] = bend.duration + _PAUSE_WEIGHT * bend.bender.pause
+        if self._was_bent:
+            self._lessons.learn(tracks, durations)
+        self._consider(tracks, bends)
 
     def _consider(self, tracks: Draft, bends: dict[int, Bend]) -> None:
-        flights = list(tracks.flights)
+        task, flights = self._task, list(tracks.flights)
         for index, bend in bends.items():
-            flights[index] = self._flyable(flights[index], bend)
+            flights[index] = _better_of(flights[index], bend)
         flying = {index: one for index, one in enumerate(flights) if one.route.segments}
-        for one in flying.values():
-            if not one.corridor.is_flyable():
-                reason = why_unflyable(self._sky, one.aircraft, one.corridor)
-                return self._fail(f"for {one.aircraft.name}, {reason}")
-        if beyond := {i: one for i, one in flying.items() if one.seconds_in_hand < 0}:
-            for index in beyond.keys() & bends.keys():
-                self._lessons.reserves[index] -= beyond[index].seconds_in_hand
-            routes = [one.route for one in flights]
-            return self._fail(why_not_found(self._task.scenario, routes, {}))
-        latest = max((one.duration for one in flying.values()), default=0.0)
-        if self._best is not None and latest >= self._best.mission_time:
-            return None
-        # The first tracks of a large fleet are too rough to be worth more than one pass.
-        is_rough = self._best is None and len(flying) > _MOST_TRIAL_FLIGHTS and not self._is_over()
-        time_left = (lambda: 0.0) if is_rough else self._task.time_left
-        try:
-            result = _Result(tracks, bends, schedule(self._sky, flying, self._seeds, time_left))
-        except PlanNotFoundError as error:
-            self._failure = error
-            return None
-        if self._best is None or result.mission_time < self._best.mission_time:
-            self._best = result
-            self._announce(result)
-        return None
+        if stuck := next((one for one in flying.values() if not one.corridor.is_flyable()), None):
+            reason = why_unflyable(self._sky, stuck.aircraft, stuck.corridor)
+            self._fail(f"for {stuck.aircraft.name}, {reason}")
+        elif beyond := [index for index, one in flying.items() if one.seconds_in_hand < 0]:
+            for index in bends.keys() & beyond:
+                self._lessons.reserves[index] -= flying[index].seconds_in_hand
+            self._fail(why_not_found(task.scenario, [one.route for one in flights], {}))
+        elif self._best is None or max(one.duration for one in flights) < self._best.mission_time:
+            started = task.elapsed()
+            is_rough = not self._best and len(flying) > _MOST_TRIAL_FLIGHTS and not self._is_over()
+            time_left = (lambda: 0.0) if is_rough else task.time_left
+            try:
+                placed = schedule(self._sky, flying, self._effort.seeds, time_left)
+            except PlanNotFoundError as error:
+                self._failure = error
+            else:
+                self._effort.finishing_time = task.elapsed() - started
+                self._keep_if_best(_Result(tracks, bends, placed))
 
-    @staticmethod
-    def _flyable(flat: Flight, bend: Bend) -> Flight:
-        """The bent track, unless only the flat one can be flown: with little to spare, then."""
-        bent = replace(bend.flight(), aircraft=flat.aircraft)
-        is_good = bent.corridor.is_flyable() and bent.seconds_in_hand >= 0
-        return flat if not is_good and flat.corridor.is_flyable() else bent
-
-    def _announce(self, result: _Result) -> None:
-        task = self._task
+    def _keep_if_best(self, result: _Result) -> None:
+        if self._best is not None and result.mission_time >= self._best.mission_time:
+            return
+        self._best, task = result, self._task
         longest = max((one.flight.track.length for one in result.placed.values()), default=0.0)
         task.report(0.0, (result.mission_time, longest))
         if task.options.time_limit and not task.reserve and task.time_left() > 0:
             warnings, task.warnings = task.warnings, result.draft.warnings
             time_checking(task, self._routes(result))
             task.warnings = warnings
-
-    def _polish(self) -> None:
-        task, best, rounds = self._task, self._best, 0
-        while (bends := self._bends_to_polish()) and not self._is_over():
-            if rounds >= _FINAL_ANNEALINGS * self._effort and (
-                self._is_counted or not task.options.time_limit
-            ):
-                break
-            heats = [self._seeds.uniform(0.3, 1.0) for _ in range(2)]
-            seconds = min(self._seconds(0.1), task.time_left() - 1.5 * self._finishing_time)
-            bend = bends[rounds % len(bends)]
-            anneal([bend], self._pool, self._seeds, _BEND_STEPS, seconds, heats)
-            rounds += 1
-        if rounds and best is not None:
-            self._consider(best.draft, best.bends)
 
     def _routes(self, result: _Result) -> list[Route]:
         routes = [flight.route for flight in result.draft.flights]
@@ -301,5 +209,8 @@ class _Solver:
         return in_turn(self._task.scenario.fleet, routes)
 
 
-def _kind(aircraft: Aircraft) -> Aircraft:
-    return aircraft if aircraft.start else replace(aircraft, name="")
+def _better_of(flat: Flight, bend: Bend) -> Flight:
+    """The bent track, unless only the flat one can be flown: with little to spare, then."""
+    bent = replace(bend.flight(), aircraft=flat.aircraft)
+    is_good = bent.corridor.is_flyable() and bent.seconds_in_hand >= 0
+    return flat if not is_good and flat.corridor.is_flyable() else bent

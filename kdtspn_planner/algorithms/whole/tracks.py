@@ -1,6 +1,7 @@
 """Ground tracks from the flat search, which sees the airfield as a start and a base in the air."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from kdtspn_planner.model.vehicle import Aircraft, Vehicle
 from kdtspn_planner.model.wind import pace_of
 
 _COARSE_STEPS = 4  # between the samples by which the search judges a leg
+_TOLL_RATE = 0.7  # the share of a surprise that is learnt at once
 _TOUCH = 1e-4  # metres
 
 
@@ -46,6 +48,15 @@ class Lessons:
 
     tolls: list[float]  # seconds, for each region
     reserves: list[float]  # seconds of each vehicle's range and time
+
+    def learn(self, tracks: Draft, durations: Sequence[float]) -> None:
+        """What a flight took beyond its estimate is laid on its regions, for the next search."""
+        for flight, estimate, duration in zip(
+            tracks.flights, tracks.estimates, durations, strict=True
+        ):
+            surprise = min(duration - estimate, flight.duration)
+            for region in flight.route.regions:
+                self.tolls[region] += _TOLL_RATE * surprise / len(flight.route.regions)
 
 
 def _flat_vehicle(sky: Sky, aircraft: Aircraft, runway: Runway | None, reserve: float) -> Vehicle:

@@ -1,0 +1,49 @@
+"""Shares the caller's limits among the stages. With no time limit, a run repeats exactly."""
+
+import math
+import random
+from dataclasses import replace
+
+from kdtspn_planner.algorithms.task import Task
+from kdtspn_planner.model.options import Options
+
+# The steps of the search that stand for all the effort, when no limit is given.
+_STEPS_PER_REGION = 3000
+_STEP_BOUNDS = (30_000, 400_000)
+_MOST_TIME_TO_FINISH = 0.08  # of the limit, beyond what one pass over the departures needs
+
+
+class Effort:
+    def __init__(self, task: Task) -> None:
+        self._task, options = task, task.options
+        self.seeds = random.Random(options.seed)
+        fewest, most = _STEP_BOUNDS
+        usual = min(max(_STEPS_PER_REGION * len(task.targets), fewest), most)
+        self._steps = options.iterations or usual
+        self.is_timed = options.time_limit is not None and options.iterations is None
+        self.scale = self._steps / usual  # against what is spent when no limit is given
+        self.finishing_time = 0.0  # seconds that departures last took to choose
+
+    @property
+    def is_spent(self) -> bool:
+        return self._task.is_cancelled() or self._task.time_left() < 1.5 * self.finishing_time
+
+    @property
+    def share_left(self) -> float:
+        return self._task.time_left() / (self._task.options.time_limit or 1)
+
+    def seconds(self, share: float) -> float:
+        """Infinite when there is no time limit."""
+        limit = self._task.options.time_limit or math.inf
+        kept = max(
+            1.5 * self.finishing_time, min(4 * self.finishing_time, _MOST_TIME_TO_FINISH * limit)
+        )
+        return max(min(share * limit, self._task.time_left() - kept), 1e-3)
+
+    def options(self, share: float | None) -> Options:
+        """For a search with this share of the effort, or with all that is left."""
+        options, steps = self._task.options, self._task.options.iterations
+        if share is not None and not self.is_timed:
+            steps = math.ceil(share * self._steps)
+        limit = self.seconds(share or 1.0) if options.time_limit else None
+        return replace(options, time_limit=limit, iterations=steps, seed=self.seeds.getrandbits(63))
