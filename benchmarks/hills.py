@@ -45,7 +45,7 @@ def write_terrain(
     **profile: Any,
 ) -> Path:
     """It covers at least `reach` metres each way from the origin; `cell` is about in metres."""
-    plane = f"+proj=aeqd +lat_0={origin['lat']} +lon_0={origin['lon']} +ellps=WGS84"
+    plane = f"+proj=aeqd +lat_0={origin['lat']} +lon_0={origin['lon']} +datum=WGS84"
     to_map = pyproj.Transformer.from_crs(plane, pyproj.CRS(crs).to_2d(), always_xy=True)
     x, y = np.array(to_map.transform(*(reach * np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]]))))
     x = np.unwrap(x, period=360) if pyproj.CRS(crs).is_geographic else x

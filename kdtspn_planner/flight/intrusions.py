@@ -11,7 +11,7 @@ from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.checks import place, quoted
 from kdtspn_planner.model.places import zone_limits
 from kdtspn_planner.model.procedures import LEAST_SLOPE, Separation
-from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.scenario import Scenario, band_at_start
 from kdtspn_planner.model.vehicle import Aircraft
 
 _RUNWAY_TOLERANCE = 2.0  # metres below the slope to or from the ground; no flare is flown
@@ -65,16 +65,18 @@ def _depth(wrong: shapely.Geometry, area: shapely.Geometry) -> float:
 
 def band_breaches(scenario: Scenario, aircraft: Aircraft, track: Floats) -> Iterator[str]:
     (lowest, highest), above_ground = scenario.band, heights(scenario, track)
-    floor = np.full(len(track), lowest)
+    flown = np.r_[0, norm(np.diff(track[:, :2], axis=0)).cumsum()]
+    first_floor, first_ceiling = band_at_start(scenario, aircraft)
+    ceiling = np.maximum(highest, first_ceiling - LEAST_SLOPE * flown)
+    slopes = np.where(first_floor < lowest, first_floor + LEAST_SLOPE * flown, np.inf)
     if scenario.airfield is not None:
-        flown = np.r_[0, norm(np.diff(track[:, :2], axis=0)).cumsum()]
-        from_ground = np.minimum(flown[-1] - flown, np.inf if aircraft.start else flown)
-        floor = np.minimum(floor, LEAST_SLOPE * from_ground - _RUNWAY_TOLERANCE)
+        slopes = np.minimum(slopes, LEAST_SLOPE * (flown[-1] - flown))
+    floor = np.minimum(lowest, slopes - _RUNWAY_TOLERANCE)
     for index in np.flatnonzero(np.isnan(above_ground))[:1]:
         yield f"leaves the known ground at {place(*track[index, :2])}"
     for words, beyond in (
         ("below min_height", floor - above_ground),
-        ("above max_height", above_ground - highest),
+        ("above max_height", above_ground - ceiling),
     ):
         worst = int(np.nan_to_num(beyond, nan=-np.inf).argmax())
         if beyond[worst] > _HEIGHT_TOLERANCE:

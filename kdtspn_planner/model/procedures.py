@@ -6,6 +6,9 @@ from kdtspn_planner.model import checks
 
 # Near either end of a flight, min_height gives way to this slope.
 LEAST_SLOPE = 0.04
+# An aircraft may start outside the band, or at its edge. The band then begins this many metres
+# beyond it, and narrows at the same slope.
+START_ROOM = 6.0
 DEFAULT_MIN_HEIGHT = 30.0  # with an airfield or terrain
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
 from kdtspn_planner.model.places import Base, Origin, Region, require_convex, zone_limits
-from kdtspn_planner.model.procedures import DEFAULT_MIN_HEIGHT, Airfield, Separation
+from kdtspn_planner.model.procedures import DEFAULT_MIN_HEIGHT, START_ROOM, Airfield, Separation
 from kdtspn_planner.model.terrain import Terrain
 from kdtspn_planner.model.vehicle import (
     DEFAULT_CLIMB_RATE,
@@ -251,6 +251,17 @@ class Scenario:
             )
         rho = source.rho or tightest
         return checks.number("rho from max_bank_deg", rho, limits.MIN_RHO, limits.MAX_RHO)
+
+
+def band_at_start(scenario: Scenario, aircraft: Aircraft) -> tuple[float, float]:
+    """The heights that the band begins with, from which it narrows at `LEAST_SLOPE`."""
+    lowest, highest = scenario.band
+    if aircraft.start is None:
+        return (0.0 if scenario.airfield else lowest), highest
+    if aircraft.start_altitude is None:
+        return lowest, highest
+    height = aircraft.start_altitude - float(scenario.ground_at(aircraft.start.x, aircraft.start.y))
+    return min(lowest, max(height - START_ROOM, 0.0)), max(highest, height + START_ROOM)
 
 
 def turning_wind(scenario: Scenario, vehicle: Vehicle) -> float:

@@ -11,7 +11,7 @@ from kdtspn_planner.model import checks
 from kdtspn_planner.model.places import Region, zone_limits
 from kdtspn_planner.model.plan import Tour
 from kdtspn_planner.model.procedures import LEAST_SLOPE
-from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.scenario import Scenario, band_at_start
 from kdtspn_planner.model.terrain import Terrain
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify.flown import Floats, Points
@@ -80,6 +80,7 @@ class Heights:
     def __init__(self, scenario: Scenario, aircraft: Aircraft, tour: Tour) -> None:
         self._scenario, self._length = scenario, tour.length
         self._takes_off = scenario.airfield is not None and aircraft.start is None
+        self._first_floor, self._first_ceiling = band_at_start(scenario, aircraft)
         self.pieces = Pieces([tour])
 
     def _readings(self, width: float, is_open: Callable[[_Reading], _Bools]) -> Iterator[_Reading]:
@@ -117,7 +118,7 @@ class Heights:
         floor = np.full(len(nearest), self._scenario.band[0])
         if self._scenario.airfield is not None:
             floor = np.minimum(floor, LEAST_SLOPE * (self._length - nearest))
-        return np.minimum(floor, LEAST_SLOPE * farthest) if self._takes_off else floor
+        return np.minimum(floor, self._first_floor + LEAST_SLOPE * farthest)
 
     def band_faults(self) -> Iterator[str]:
         yield from self._floor_faults(0.0, 0.0, self._length)
@@ -126,13 +127,17 @@ class Heights:
             first = field.climb_out if field and self._takes_off else 0.0
             last = self._length - (field.approach if field else 0.0)
             yield from self._floor_faults(self._scenario.clearance, first, last)
-        ceiling = self._scenario.band[1]
+
+        def ceiling(distances: Floats) -> Floats:
+            widened = self._first_ceiling - LEAST_SLOPE * distances
+            return np.asarray(np.maximum(self._scenario.band[1], widened))
 
         def may_be_high(one: _Reading) -> _Bools:
-            return one.height + one.height_doubt > ceiling + HEIGHT_TOLERANCE
+            least = ceiling(one.distance + one.patches.half_length)
+            return one.height + one.height_doubt > least + HEIGHT_TOLERANCE
 
         for one in self._readings(0.0, may_be_high):
-            for i in np.flatnonzero(one.height > ceiling + HEIGHT_TOLERANCE / 2):
+            for i in np.flatnonzero(one.height > ceiling(one.distance) + HEIGHT_TOLERANCE / 2):
                 yield f"is {one.height[i]:.1f} m high at {place(one.point[i])}, above max_height"
 
     def _floor_faults(self, width: float, first: float, last: float) -> Iterator[str]:

@@ -68,7 +68,7 @@ class Pieces:
 
         self.seconds = self._seconds_into(np.arange(len(lengths)), lengths)
         each = [part.cumsum() for part in np.split(self.seconds, self.firsts[1:-1])]
-        self.departures: Floats = np.array([tour.departure for tour in tours])
+        self.departures: Floats = np.array([tour.departure for tour in tours], float)
         self.returns: Floats = self.departures + [part[-1] for part in each]
         before = np.concatenate([np.append(0, part[:-1]) for part in each])
         self.times: Floats = self.departures[self.owners] + before

@@ -8,7 +8,6 @@ namespace {
 // Where the ground has a kink between two samples, it is within this many steps of slope of them.
 constexpr double kKinkSteps = 0.75;
 constexpr double kSidewaysSteps = 1.5;  // between the samples beside a track
-constexpr double kEdge = 0.05;          // in cells, kept from the edge of what is known
 // Below this least height the allowance for kinks shrinks, since a flight must meet the ground.
 constexpr double kRunwayHeight = 4;
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
@@ -18,6 +17,8 @@ constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 Relief::Relief(std::optional<Ground> ground, Span band, const std::vector<Layer>& layers,
                double longest_step)
     : band(band), ground_(std::move(ground)), longest_step_(longest_step) {
+  const auto is_void = [](float value) { return std::isnan(value); };
+  has_voids_ = ground_ && std::any_of(ground_->highest.begin(), ground_->highest.end(), is_void);
   for (const Layer& layer : layers) {
     Box box;
     for (const Vec corner : layer.outline.corners) box.grow(corner, layer.outline.reach);
@@ -50,11 +51,22 @@ Vec Relief::cell_of(Vec point) const {
   return {cubic(ground_->to_cell[0]), cubic(ground_->to_cell[1])};
 }
 
+bool Relief::is_known(Vec cell, double cells) const {
+  const Vec low = cell - Vec{cells, cells};
+  const Vec high = cell + Vec{cells, cells};
+  if (!(low.x >= 0 && low.y >= 0 && high.x < ground_->columns - 1 && high.y < ground_->rows - 1))
+    return false;
+  for (int row = static_cast<int>(low.y); has_voids_ && row < high.y + 1; ++row) {
+    for (int column = static_cast<int>(low.x); column < high.x + 1; ++column) {
+      if (std::isnan(ground_->highest[static_cast<std::size_t>(row) * ground_->columns + column]))
+        return false;
+    }
+  }
+  return true;
+}
+
 std::array<double, 2> Relief::read(const std::vector<float>& values, Vec cell, double cells) const {
   const int columns = ground_->columns;
-  if (!(cell.x > kEdge && cell.y > kEdge && cell.x < columns - 1 - kEdge &&
-        cell.y < ground_->rows - 1 - kEdge))
-    return {kUnknown, 0};
   const int column = static_cast<int>(cell.x);
   const int row = static_cast<int>(cell.y);
   const double u = cell.x - column;
@@ -96,6 +108,9 @@ Relief::Limits Relief::at(Vec point, Vec ahead, double step, double least_height
   double highest = 0;
   if (ground_) {
     const Vec cell = cell_of(point);
+    // The ground must be known all the way to the next sample, and to those beside this one.
+    const double room = step / ground_->cell_size;
+    if (!is_known(cell, room)) return {{kUnknown, kUnknown}, kUnknown};
     const double cells =
         kKinkSteps * step / ground_->cell_size * std::min(least_height / kRunwayHeight, 1.0);
     const auto [high, doubt] = read(ground_->highest, cell, cells);
@@ -108,11 +123,12 @@ Relief::Limits Relief::at(Vec point, Vec ahead, double step, double least_height
       const Vec left = cell_of(point + ground_->reach * left_of(ahead)) - cell;
       const int count = static_cast<int>(std::ceil(ground_->reach / (kSidewaysSteps * step)));
       for (int i = -count; i <= count; i += i == -1 ? 2 : 1) {
-        const auto [beside, more] = read(ground_->highest, cell + (1.0 * i / count) * left, cells);
-        highest = std::isnan(beside) ? beside : std::max(highest, beside + more);
+        const Vec other = cell + (1.0 * i / count) * left;
+        if (!is_known(other, room)) return {{kUnknown, kUnknown}, kUnknown};
+        const auto [beside, more] = read(ground_->highest, other, cells);
+        highest = std::max(highest, beside + more);
       }
     }
-    if (std::isnan(highest)) return {{kUnknown, kUnknown}, kUnknown};
   }
   Limits limits{{highest + std::min(band.floor, least_height), beneath.floor + band.ceiling},
                 ground};

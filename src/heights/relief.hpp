@@ -64,6 +64,7 @@ class Relief {
   };
 
   Vec cell_of(Vec point) const;
+  bool is_known(Vec cell, double cells) const;
   // The value, and how far it may change within `cells` of there.
   std::array<double, 2> read(const std::vector<float>& values, Vec cell, double cells) const;
   void narrow(Vec point, double step, Span ground, Limits& limits) const;
@@ -71,6 +72,7 @@ class Relief {
 
   std::optional<Ground> ground_;
   double longest_step_;
+  bool has_voids_ = false;
   std::vector<Footprint> footprints_;
   Box extent_;                             // of the footprints
   int side_ = 0;                           // of the grid of buckets over it

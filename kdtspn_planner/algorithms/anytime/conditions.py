@@ -23,7 +23,8 @@ class Terms:
     last: tuple[float, float] = (-math.inf, math.inf)  # and those that it can land from
     climb_out: float | None = None  # metres before the part, if it takes off
     approach: float | None = None  # and after it, if it lands
-    fixed_seconds: float = 0.0  # that those two take
+    start_ramp: float = math.inf  # for a low start in the air: as `climb_out`, but not flown
+    fixed_seconds: float = 0.0  # that the climb-out and the approach take
 
     @property
     def fixed_length(self) -> float:
@@ -42,7 +43,7 @@ class Terms:
             rates=(self.aircraft.climb_rate, self.aircraft.sink_rate),
             first=self.first,
             last=self.last,
-            ramps=(before, after),
+            ramps=(min(before, self.start_ramp), after),
             least_slope=LEAST_SLOPE,
             spare=self.spare,
         )

@@ -11,6 +11,7 @@ from kdtspn_planner.algorithms.anytime.conditions import Terms
 from kdtspn_planner.algorithms.anytime.earlier import Remainder
 from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
 from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.whole.corridor import metres_from_ground
 from kdtspn_planner.algorithms.whole.effort import Effort
 from kdtspn_planner.algorithms.whole.flight import ENOUGH_SPARE, Flight
 from kdtspn_planner.algorithms.whole.tracks import Draft
@@ -32,12 +33,17 @@ class Bend:
 
     def __init__(self, flight: Flight, targets: Shapes) -> None:
         self._flat = flight
-        sky, aircraft, route, corridor = flight.sky, flight.aircraft, flight.route, flight.corridor
+        sky, aircraft, route = flight.sky, flight.aircraft, flight.route
+        corridor = flight.along(replace(route, regions=[], distances=[])).corridor
         self._first, self._last = first, last = flight.free_part
-        free = [i for i, at in enumerate(route.distances) if at > first or not first]
+        free = [
+            i for i, at in enumerate(route.distances) if at > flight.lead_in or not flight.lead_in
+        ]
         self._regions = [route.regions[i] for i in free]
         part = Track(flight.track.pose_at(first), flight.track.segments_between(first, last))
-        visits = {n: min(route.distances[i] - first, part.length) for n, i in enumerate(free)}
+        visits = {
+            n: min(max(route.distances[i] - first, 0), part.length) for n, i in enumerate(free)
+        }
         poses, regions = Remainder(part, 0.0, visits).marks(aircraft.rho)
         poses = np.vstack([part.poses_at([0]), poses])
         poses[:, :2] -= sky.plane.origin
@@ -56,6 +62,7 @@ class Bend:
             sky.spare,
             climb_out=first if field and aircraft.start is None else None,
             approach=field.approach if field else None,
+            start_ramp=first + metres_from_ground(sky, aircraft) if aircraft.start else math.inf,
         )
         if field or aircraft.start:
             terms = replace(terms, first=corridor.span_at(first, True))
@@ -94,7 +101,7 @@ class Bend:
     def flight(self) -> Flight:
         flat, bent, first = self._flat, self.bender.route(), self._first
         kept = [(r, at) for r, at in zip(flat.route.regions, flat.route.distances, strict=True)]
-        visits = [(region, at) for region, at in kept if first and at <= first]
+        visits = [(region, at) for region, at in kept if flat.lead_in and at <= flat.lead_in]
         visits += [
             (self._regions[n], first + at)
             for n, at in zip(bent.regions, bent.distances, strict=True)

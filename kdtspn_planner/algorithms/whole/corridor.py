@@ -12,6 +12,7 @@ from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.procedures import LEAST_SLOPE
+from kdtspn_planner.model.scenario import band_at_start
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.model.wind import pace_of
 
@@ -34,6 +35,12 @@ def lowest(floor: Floats, rise: Floats, fall: Floats) -> Floats:
 
 def highest(ceiling: Floats, rise: Floats, fall: Floats) -> Floats:
     return -lowest(-ceiling, fall, rise)
+
+
+def metres_from_ground(sky: Sky, aircraft: Aircraft) -> float:
+    """How far it starts up the slope that min_height gives way to; infinite if it is past it."""
+    floor = band_at_start(sky.scenario, aircraft)[0]
+    return floor / LEAST_SLOPE if floor < sky.scenario.band[0] else math.inf
 
 
 @dataclass(frozen=True)
@@ -63,9 +70,13 @@ class Corridor:
         approach = field.approach if field and ends.lands else -1.0
         self.distances = along = _samples(sky, track, visits, (climb_out, length - approach))
         poses = track.poses_at(along)
-        from_ground = np.minimum(
-            along if ends.takes_off else np.inf, length - along if ends.lands else np.inf
-        ) + np.zeros(len(along))
+        before, first_ceiling = 0.0 if ends.takes_off else np.inf, sky.scenario.band[1]
+        if first_altitude is not None:
+            before, first_ceiling = (
+                metres_from_ground(sky, aircraft),
+                band_at_start(sky.scenario, aircraft)[1],
+            )
+        from_ground = np.minimum(before + along, length - along if ends.lands else np.inf)
         # Of the two samples beside a visit, one may be a hair nearer the ground than it is.
         from_ground[np.searchsorted(along, np.asarray(visits) - _TOLERANCE)] = np.inf
         on_straight = (along <= climb_out) | (along >= length - approach)
@@ -76,6 +87,8 @@ class Corridor:
         self.floor, self.ceiling, self.ground = sky.limits_at(
             poses, LEAST_SLOPE * from_ground, on_straight, is_gate
         ).T
+        if first_ceiling > sky.scenario.band[1]:
+            self._widen_ceiling(sky, poses, first_ceiling - LEAST_SLOPE * along)
         self.is_known = np.isfinite(self.floor)
         for values in (self.floor, self.ground):
             values[~self.is_known] = 0
@@ -98,6 +111,11 @@ class Corridor:
         ):
             if altitude is not None:
                 self._bottom[end] = self._top[end] = altitude
+
+    def _widen_ceiling(self, sky: Sky, poses: Floats, heights: Floats) -> None:
+        lift = np.maximum(heights - sky.scenario.band[1], 0)
+        near = np.flatnonzero(lift)
+        self.ceiling[near] += lift[near] * ~sky.is_under_zone(poses[near])
 
     def _add_glide_path(self, to_go: Floats, approach: float, slope: float | None) -> None:
         on_it = (to_go <= approach + _TOLERANCE) & (to_go > 0)
@@ -156,7 +174,9 @@ class Corridor:
         """Where a longer chord would break a limit, the samples stay."""
         along, (floor, ceiling) = self.distances, self.bounds()
         line = shapely.linestrings(along, altitudes)
-        corners = shapely.get_coordinates(shapely.simplify(line, _SMOOTHING, False))
+        corners = shapely.get_coordinates(
+            shapely.simplify(line, _SMOOTHING, preserve_topology=False)
+        )
         smooth = np.interp(along, corners[:, 0], corners[:, 1])
         steps, is_out = (
             np.diff(smooth),

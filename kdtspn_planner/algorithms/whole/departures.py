@@ -24,7 +24,8 @@ from kdtspn_planner.model.errors import PlanNotFoundError
 _PASSES = 4
 _MOST_LAYERS = 7
 _MOST_HOLDS = 4  # ways to hold that are tried for one landing slot
-_EXTRA_HOLDS = (2.0, 6.0, 15.0, 32.0, 50.0, 80.0, 130.0, 200.0, 300.0)  # seconds, in the air
+_EXTRA_HOLDS = (3.0, 10.0, 32.0, 65.0, 130.0, 260.0)  # seconds, in the air
+_MOST_TRIES = (200, 20)  # profiles for the aircraft in the air, in one pass: in all, and for each
 _SLACK = 0.05  # seconds; a smaller delay is none
 _GOOD_ENOUGH = 1.001  # of what the slots alone allow
 _MOST_PASSAGES = 200_000  # of one flight
@@ -60,6 +61,7 @@ class _Layers:
 
     def __init__(self, sky: Sky, margins: _Margins) -> None:
         self._sky, self.margins = sky, margins
+        self.tries_left = math.inf
         self._known: dict[tuple[Flight, float], tuple[Floats, Floats]] = {}
 
     def heights(self, flight: Flight) -> list[float]:
@@ -78,6 +80,7 @@ class _Layers:
 
     def at(self, flight: Flight, height: float) -> tuple[Floats, Floats]:
         if (flight, height) not in self._known:
+            self.tries_left -= 1
             profile = flight.corridor.profile(height)
             has_rule = self._sky.scenario.separation is not None
             passages = self._passages(flight, profile) if has_rule else np.empty((0, 6))
@@ -128,7 +131,7 @@ class _Pass:
                     ready = flight.duration + hold + extra
                     seconds = _first_free(ready, self._busy(flight)) - flight.duration
                     for is_early in (False, True) if extra == 0 else (True,):
-                        yield from islice(lengthened(flight, seconds, is_early), 2 * _MOST_HOLDS)
+                        yield from islice(lengthened(flight, seconds, is_early), _MOST_HOLDS)
 
     def place(
         self, flight: Flight, departure: float, landing: float, may_hold: bool
@@ -152,6 +155,8 @@ class _Pass:
                 way, profile, _first_free(earliest, barred), way.duration - flight.duration
             )
             if is_airborne and placed.departure:
+                if self._layers.tries_left < 0:
+                    break
                 continue
             if (
                 best is None
@@ -187,6 +192,7 @@ class _Scheduler:
         landings = {n: time for one in slots for n, time in one.landings.items()}
         parked = [number for number in self._flights if number not in self._airborne]
         parked.sort(key=lambda n: (departures.get(n, 0), -self._flights[n].duration))
+        self._layers.tries_left = _MOST_TRIES[0] + _MOST_TRIES[1] * len(self._airborne)
         for tries_left in range(min(2 * len(self._airborne), 12), -1, -1):
             current, placed = _Pass(self._sky, self._layers), {}
             for number in self._airborne + parked:
@@ -196,7 +202,7 @@ class _Scheduler:
                 placed[number] = one
             else:
                 return placed
-            if not tries_left:
+            if not tries_left or self._layers.tries_left < 0:
                 break
             if landings.pop(number, None) is None or tries_left % 2:
                 self._airborne.remove(number)

@@ -58,8 +58,6 @@ def ground_beside(terrain: Terrain, datum: float, origin: Floats, reach: float) 
         highest, lowest = _pooled(cells, size, np.maximum), _pooled(cells, size, np.minimum)
         to_cell[:, 0] -= (size - 1) / 2
         to_cell, cell_size = to_cell / size, cell_size * size
-    elif np.isnan(cells).any():  # so that no track cuts the corner of a void
-        highest = lowest = np.where(np.isnan(_spread(cells, 1, np.maximum)), np.nan, cells)
     if reach > _MOST_CELLS_BESIDE * cell_size:
         highest, reach = _spread(highest, math.ceil(reach / cell_size) + 1, np.maximum), 0.0
     return _kernel.Ground(

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import combinations
 
 import numpy as np
 import shapely
 
+from kdtspn_planner.algorithms.feasibility import impossible
 from kdtspn_planner.algorithms.whole.corridor import Corridor, highest, lowest
 from kdtspn_planner.algorithms.whole.sky import Sky
+from kdtspn_planner.geometry.arrays import Bools, Floats
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.checks import place, quoted
 from kdtspn_planner.model.errors import InvalidInputError
-from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 
 _MOST_RATE = 50.0  # metres per second
@@ -19,10 +21,16 @@ _MOST_LIFT = 10_000.0  # metres
 _SPARES = 1.5  # so that the advice holds with the coarser samples of the search too
 
 
-def check_terrain(scenario: Scenario, targets: Shapes) -> None:
+def check_terrain(sky: Sky, targets: Shapes) -> None:
     """Every region, base and start needs known ground."""
+    scenario = sky.scenario
     if (terrain := scenario.terrain) is None:
         return
+
+    def is_known_at(points: Floats) -> Bools:
+        poses = np.column_stack([points, np.zeros(len(points))])
+        return np.isfinite(sky.limits_at(poses, poses[:, 2], np.zeros(len(points), bool))[:, 0])
+
     fleet = scenario.fleet
     names = [f"region {quoted(region.name)}" for region in scenario.regions]
     names += [f"the base of {one.name}" for one in fleet]
@@ -30,17 +38,41 @@ def check_terrain(scenario: Scenario, targets: Shapes) -> None:
     places = [(one.base.x, one.base.y) for one in fleet]
     places += [(one.start.x, one.start.y) for one in fleet if one.start]
     x, y = np.vstack([targets.centres, np.array(places)]).T
-    is_known = np.isfinite(terrain.elevation_at(x, y))
+    is_known = is_known_at(np.column_stack([x, y]))
     for index in np.flatnonzero(~is_known[: len(targets)]):  # any part of a region will do
         rim = shapely.get_coordinates(targets[index : index + 1].inscribed(quarter_segments=4))
-        is_known[index] = np.isfinite(terrain.elevation_at(rim[:, 0], rim[:, 1])).any()
+        is_known[index] = is_known_at(rim).any()
+    reach = (scenario.clearance + terrain.cell_size) * np.array([1, 1, -1, -1])
     for index in np.flatnonzero(~is_known):
         cause = (
-            "on a void, where the terrain has no height; fill the void, or add the missing tile"
-            if terrain.covers(x[index], y[index])
-            else "beyond the edge of the terrain; give a raster or a folder of tiles that covers it"
+            "on or beside a void in the terrain; fill the void, or add the missing tile"
+            if terrain.covers(x[index] + reach, y[index] + np.roll(reach, 1)).all()
+            else "at or beyond the edge of the terrain; give a file or a folder that covers it"
         )
         raise InvalidInputError(f"{names[index]} at {place(x[index], y[index])} is {cause}")
+
+
+def check_starts(sky: Sky) -> None:
+    """Of the aircraft that say how high they are."""
+    scenario, rule = sky.scenario, sky.scenario.separation
+    known = [
+        (one.name, one.start, one.start_altitude)
+        for one in scenario.fleet
+        if one.start is not None and one.start_altitude is not None
+    ]
+    for name, start, altitude in known:
+        if altitude < (ground := float(scenario.ground_at(start.x, start.y))):
+            raise InvalidInputError(
+                f"{name} starts at an altitude of {altitude:g} m, and the ground there is at "
+                f"{ground:.1f} m; altitudes are above the origin"
+            )
+    for (name, start, altitude), (other, there, its) in combinations(known if rule else (), 2):
+        across, up = math.hypot(start.x - there.x, start.y - there.y), abs(altitude - its)
+        if rule and across < rule.horizontal and up < rule.vertical:
+            raise impossible(
+                f"{name} and {other} start {across:.1f} m across and {up:.1f} m up from each "
+                "other, which is within the separation; reduce it"
+            )
 
 
 def _least(is_enough: Callable[[float], bool], low: float, high: float) -> float | None:
@@ -56,14 +88,10 @@ def _remedies(sky: Sky, aircraft: Aircraft, corridor: Corridor) -> Iterator[str]
     times, ceiling_height = corridor.least_times, sky.scenario.band[1]
 
     # No max_height lifts the ceiling that a zone sets.
-    poses = corridor.track.poses_at(corridor.distances)
-    is_free = np.ones(len(poses), bool)
-    for layer in (layer for layer in sky.layers if layer.is_under):
-        gaps = Shapes.of([layer.zone]).distances_to(shapely.points(poses[:, :2]))
-        is_free &= gaps > sky.scenario.clearance + sky.step
+    is_free = ~sky.is_under_zone(corridor.track.poses_at(corridor.distances))
 
     def serves(climb_rate: float, sink_rate: float, lift: float = 0.0) -> bool:
-        floor, ceiling = corridor.bounds(_SPARES, lift * is_free)
+        floor, ceiling = corridor.bounds(_SPARES, np.where(is_free, lift, 0.0))
         rise, fall = 0.95 * climb_rate * times, 0.95 * sink_rate * times
         return bool((lowest(floor, rise, fall) <= highest(ceiling, rise, fall) + 1e-3).all())
 

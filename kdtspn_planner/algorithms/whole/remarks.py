@@ -59,9 +59,11 @@ def remarks(sky: Sky, tracks: Draft, placed: Mapping[int, Placed]) -> tuple[list
 def _on_starts(sky: Sky, placed: Mapping[int, Placed]) -> Iterator[str]:
     for one in placed.values():
         aircraft, ground = one.flight.aircraft, one.flight.corridor.ground[0]
+        height, (lowest, highest) = one.profile[0, 1] - ground, sky.scenario.band
+        if aircraft.start_altitude is not None and not lowest <= height <= highest:
+            yield f"{aircraft.name} starts {height:.0f} m above the ground, outside the band."
         if aircraft.start is None or aircraft.start_altitude is not None:
             continue
-        height = one.profile[0, 1] - ground
         if abs(height - usual_height(sky, aircraft)) > _LEAST_JUMP + sky.spare:
             yield (
                 f"{aircraft.name} must be {height:.0f} m above the ground at its start, and not at "

@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
 from kdtspn_planner.algorithms.whole.ground import ground_beneath, ground_beside, sampling_step
 from kdtspn_planner.algorithms.whole.layers import split_zones
 from kdtspn_planner.geometry.arrays import Bools, Floats
-from kdtspn_planner.geometry.shapes import outline_of
+from kdtspn_planner.geometry.shapes import Shapes, outline_of
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Vehicle
 
@@ -71,3 +72,12 @@ class Sky:
         if is_gate is not None and is_gate.any():
             limits[is_gate] = self.relief.limits_at(rows[is_gate], self.step)
         return limits
+
+    def is_under_zone(self, poses: Floats) -> Bools:
+        """Where the ceiling may be a zone's, and not the band's."""
+        spots, found = shapely.points(poses[:, :2]), np.zeros(len(poses), bool)
+        for layer in (layer for layer in self.layers if layer.is_under):
+            found |= (
+                Shapes.of([layer.zone]).distances_to(spots) <= self.scenario.clearance + self.step
+            )
+        return found

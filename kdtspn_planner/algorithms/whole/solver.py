@@ -12,7 +12,7 @@ from kdtspn_planner.algorithms.whole.departures import Placed, schedule
 from kdtspn_planner.algorithms.whole.effort import Effort
 from kdtspn_planner.algorithms.whole.flight import Flight
 from kdtspn_planner.algorithms.whole.queues import movement_gap
-from kdtspn_planner.algorithms.whole.refusals import check_terrain, why_unflyable
+from kdtspn_planner.algorithms.whole.refusals import check_starts, check_terrain, why_unflyable
 from kdtspn_planner.algorithms.whole.remarks import remarks
 from kdtspn_planner.algorithms.whole.runways import Runways, runway_choices
 from kdtspn_planner.algorithms.whole.sky import Sky
@@ -31,6 +31,7 @@ _SEARCH_SHARE = 0.05  # in each round
 _BEND_SHARE = 0.08
 _POLISH_SHARE = 0.3
 _ROUNDS = 5
+_MOST_UNSCHEDULED = 2  # drafts; trouble between aircraft in the air is mostly at their starts
 _POLISHINGS = 10  # at most, with no time limit
 _PAUSE_WEIGHT = 3  # seconds of detour that a second of pause, not yet bent away, is taken to need
 
@@ -47,7 +48,6 @@ class _Result:
 
 
 def solve(task: Task) -> list[Route]:
-    check_terrain(task.scenario, task.targets)
     with closing(_Solver(task)) as solver:
         return solver.run()
 
@@ -60,11 +60,14 @@ class _Solver:
         self._best: _Result | None = None
         self._failure = PlanNotFoundError("none found in the time, though a plan may exist")
         self._was_bent = False
+        self._unscheduled = 0
 
     def close(self) -> None:
         self._bending.close()
 
     def run(self) -> list[Route]:
+        check_terrain(self._sky, self._task.targets)
+        check_starts(self._sky)
         preferred, others = runway_choices(self._sky, self._task.start_from)
         trials = self._trials(preferred)
         self._finish(trials[0])
@@ -87,7 +90,8 @@ class _Solver:
         return self._best is not None and self._best.mission_time <= self._task.good_enough
 
     def _is_over(self) -> bool:
-        return self._effort.is_spent or self._is_optimal()
+        is_hopeless = self._best is None and self._unscheduled >= _MOST_UNSCHEDULED
+        return self._effort.is_spent or self._is_optimal() or is_hopeless
 
     def _draft(self, runways: Runways, share: float | None) -> Draft:
         return draft(self._task, self._sky, runways, self._effort.options(share), self._lessons)
@@ -187,6 +191,7 @@ class _Solver:
                 placed = schedule(self._sky, flying, self._effort.seeds, time_left)
             except PlanNotFoundError as error:
                 self._failure = error
+                self._unscheduled += 1
             else:
                 self._effort.finishing_time = task.elapsed() - started
                 self._keep_if_best(_Result(tracks, bends, placed))

@@ -10,6 +10,7 @@ import shapely
 from kdtspn_planner.algorithms.anytime.conditions import Conditions, Terms
 from kdtspn_planner.algorithms.anytime.driver import search
 from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.whole.corridor import metres_from_ground
 from kdtspn_planner.algorithms.whole.flight import Flight, first_altitude
 from kdtspn_planner.algorithms.whole.queues import queues
 from kdtspn_planner.algorithms.whole.runways import Runway, Runways, moved
@@ -79,7 +80,9 @@ def _flat_vehicle(sky: Sky, aircraft: Aircraft, runway: Runway | None, reserve: 
 def _terms(sky: Sky, aircraft: Aircraft, runway: Runway | None, reserve: float) -> Terms:
     terms = Terms(aircraft, sky.scenario.wind, aircraft.max_time - reserve, sky.spare)
     if (altitude := first_altitude(sky, aircraft)) is not None:
-        terms = replace(terms, first=(altitude, altitude))
+        terms = replace(
+            terms, first=(altitude, altitude), start_ramp=metres_from_ground(sky, aircraft)
+        )
     if runway is None or (field := sky.scenario.airfield) is None:
         return terms
     if aircraft.start is None:
