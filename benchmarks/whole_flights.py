@@ -18,10 +18,11 @@ from kdtspn_planner.flight.state import Air
 from kdtspn_planner.flight.trial import fly, planned_air
 
 _ONE_PLAN = """
-import resource, sys, kdtspn_planner as k
+import sys, kdtspn_planner as k
+from benchmarks.growth import memory_megabytes
 result = k.plan(k.load_scenario(sys.argv[1]), time_limit=float(sys.argv[2]))
 flying = sum(bool(tour.segments) for tour in result.tours)
-print(result.planning_time, resource.getrusage(0).ru_maxrss / 1024, result.mission_time, flying)
+print(result.planning_time, memory_megabytes(), result.mission_time, flying)
 """
 
 

@@ -27,9 +27,21 @@ class TerrainFile:
 
 def read_flight_keys(document: Fields, folder: Path | None) -> dict[str, Any]:
     # To leave one of these out in silence could cost an aircraft.
-    for key in ("airfield", "separation", "terrain", "wind"):
+    for key in (
+        "airfield",
+        "separation",
+        "terrain",
+        "wind",
+        "max_time",
+        "min_height",
+        "max_height",
+    ):
         if key in document.names and key not in document:
-            mend = f"write {key}: {{}} for the defaults" if key[0] in "as" else "give it one"
+            mend = (
+                f"write {key}: {{}} for the defaults"
+                if key in ("airfield", "separation")
+                else "give it one"
+            )
             raise InvalidInputError(f"{key} has no value; {mend}, or remove it")
     return {
         "wind": document.one("wind", read_wind),

@@ -1,6 +1,7 @@
 """Runs the stages of a whole flight, and sends back to the search what could not be flown."""
 
 import math
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 
@@ -31,6 +32,8 @@ _SEARCH_SHARE = 0.05  # in each round
 _BEND_SHARE = 0.08
 _POLISH_SHARE = 0.3
 _ROUNDS = 5
+_QUICK_SEARCHES = 4
+_MOST_QUICK_REGIONS = 50
 _MOST_UNSCHEDULED = 2  # drafts; trouble between aircraft in the air is mostly at their starts
 _POLISHINGS = 10  # at most, with no time limit
 _PAUSE_WEIGHT = 3  # seconds of detour that a second of pause, not yet bent away, is taken to need
@@ -72,8 +75,9 @@ class _Solver:
         trials = self._trials(preferred)
         self._finish(trials[0])
         ranked = [one.runways for one in trials]
-        if not self._was_bent and not self._is_over():
-            self._finish(self._draft(ranked[0], None))
+        for runways, share in self._searches(ranked):
+            if not self._was_bent and not self._is_over():
+                self._finish(self._draft(runways, share))
         if self._was_bent or self._best is None:
             self._rounds(ranked, others)
         if self._best is None:
@@ -110,6 +114,14 @@ class _Solver:
                 break
             trials.append(draft(task, self._sky, runways, options, self._lessons))
         return sorted(trials, key=lambda one: (one.is_blocked, one.cost))
+
+    def _searches(self, ranked: list[Runways]) -> Iterator[tuple[Runways, float | None]]:
+        """The search only estimates the waiting, so where it is quick, several drafts are tried."""
+        best, is_small = self._best, len(self._task.targets) <= _MOST_QUICK_REGIONS
+        if best is not None and len(best.placed) > 1 and is_small and movement_gap(self._sky):
+            for number in range(_QUICK_SEARCHES):
+                yield ranked[number % min(len(ranked), 2)], 0.6 / _QUICK_SEARCHES
+        yield self._best.draft.runways if self._best else ranked[0], None
 
     def _rounds(self, ranked: list[Runways], others: list[Runways]) -> None:
         """Early rounds try other directions, and later ones keep to the best."""
