@@ -15,7 +15,7 @@ def read(tmp_path):
     def read(name, content, base=(47.0, 8.0), zones=None, **hints):
         read.notes = []
         no_fly = (save(*zones),) if zones else ()
-        overrides = Overrides(base, None, 1, {"rho": 50}, no_fly, Hints(**hints))
+        overrides = Overrides(base, None, 1, {"rho": 50}, no_fly=no_fly, hints=Hints(**hints))
         return import_scenario(save(name, content), overrides, read.notes)
 
     return read
