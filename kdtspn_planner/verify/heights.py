@@ -118,7 +118,7 @@ class Heights:
         floor = np.full(len(nearest), self._scenario.band[0])
         if self._scenario.airfield is not None:
             floor = np.minimum(floor, LEAST_SLOPE * (self._length - nearest))
-        return np.minimum(floor, self._first_floor + LEAST_SLOPE * farthest)
+        return np.asarray(np.minimum(floor, self._first_floor + LEAST_SLOPE * farthest))
 
     def band_faults(self) -> Iterator[str]:
         yield from self._floor_faults(0.0, 0.0, self._length)
