@@ -49,7 +49,11 @@ def ros_packages(*names: str) -> list[str]:
     return [] if ROS == "none" else [f"ros-{ROS}-{name}" for name in names]
 
 
-ROS_TO_RUN = ros_packages("rclpy[fastrtps]", "nav-msgs", "rosgraph-msgs", "visualization-msgs")
+ROS_TO_RUN = ros_packages(
+    "rclpy[fastrtps]",
+    "std-srvs",
+    *(f"{name}-msgs" for name in ("diagnostic", "nav", "rosgraph", "trajectory", "visualization")),
+)
 ROS_TO_BUILD = ros_packages(
     "ament-cmake",
     "ament-package",

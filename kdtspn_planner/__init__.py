@@ -8,6 +8,8 @@ from pkgutil import extend_path
 # In a source checkout, this finds the kernel and the generated messages of the installed package.
 __path__ = extend_path(__path__, __name__)
 
+from kdtspn_planner.fleet.replanning import planned_state, replan
+from kdtspn_planner.fleet.state import FleetState, VehicleState
 from kdtspn_planner.formats.plan_file import load_plan, save_plan
 from kdtspn_planner.formats.scenario_file import load_scenario, save_scenario, scenario_from_dict
 from kdtspn_planner.formats.terrain_files import add_terrain
@@ -48,6 +50,7 @@ __all__ = [
     "Airfield",
     "Approach",
     "Base",
+    "FleetState",
     "InfeasibleError",
     "InvalidInputError",
     "LimitError",
@@ -67,6 +70,7 @@ __all__ = [
     "Tour",
     "UnsupportedError",
     "Vehicle",
+    "VehicleState",
     "VerificationError",
     "Waypoint",
     "Wind",
@@ -75,7 +79,9 @@ __all__ = [
     "load_plan",
     "load_scenario",
     "plan",
+    "planned_state",
     "plot_plan",
+    "replan",
     "sample_tour",
     "save_plan",
     "save_scenario",

@@ -7,7 +7,7 @@ from kdtspn_planner.algorithms.assemble import assemble
 from kdtspn_planner.algorithms.bounds import find_bounds
 from kdtspn_planner.algorithms.feasibility import check_range
 from kdtspn_planner.algorithms.paper.scope import refuse_extensions
-from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.task import OtherTraffic, Route, Task
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, UnsupportedError
 from kdtspn_planner.model.options import MemeticOptions, Options
@@ -68,6 +68,7 @@ def plan_with(
     cancelled: Callable[[], bool] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     start_from: Plan | None = None,
+    others: OtherTraffic | None = None,
 ) -> Plan:
     checks.instance("scenario", scenario, Scenario)
     if start_from is not None:
@@ -75,7 +76,7 @@ def plan_with(
     if options.algorithm != "anytime":
         refuse_extensions(scenario, options.algorithm)
     solve = load_solver(options.algorithm, bool(scenario.flight_keys))
-    task = Task(scenario, options, cancelled, on_progress, start_from)
+    task = Task(scenario, options, cancelled, on_progress, start_from, others)
     bounds = find_bounds(task)
     check_range(task, bounds)
     task.earliest_return = bounds.mission_time

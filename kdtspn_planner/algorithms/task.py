@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.options import Options
-from kdtspn_planner.model.places import Pose
-from kdtspn_planner.model.plan import Plan, ProfilePoint, Progress, Segment, bound_speed
+from kdtspn_planner.model.places import Point, Pose
+from kdtspn_planner.model.plan import Plan, ProfilePoint, Progress, Segment, Tour, bound_speed
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 
@@ -26,6 +26,14 @@ class Route:
     distances: Sequence[float]
     departure: float = 0.0
     profile: tuple[ProfilePoint, ...] = ()
+
+
+@dataclass(frozen=True)
+class OtherTraffic:
+    """What aircraft outside the scenario do, on the clock of the plan that is being made."""
+
+    flights: Sequence[tuple[Tour, float]] = ()  # each with the length of a last lap that never ends
+    movements: Sequence[tuple[Point, float]] = ()  # take-offs and touchdowns: the base and the time
 
 
 def in_turn(fleet: Sequence[Aircraft], routes: Sequence[Route]) -> list[Route]:
@@ -53,6 +61,7 @@ class Task:
         cancelled: Callable[[], bool] | None = None,
         on_progress: Callable[[Progress], None] | None = None,
         start_from: Plan | None = None,
+        others: OtherTraffic | None = None,
     ) -> None:
         self._started = time.perf_counter()
         self._on_progress = on_progress
@@ -60,6 +69,7 @@ class Task:
         self.scenario = scenario
         self.options = options
         self.start_from = start_from
+        self.others = others or OtherTraffic()
         self.is_cancelled = cancelled or (lambda: False)
         self.targets = Shapes.of(scenario.regions, scenario.visit_margin)
         self.bases = Shapes.of([aircraft.base for aircraft in scenario.fleet])

@@ -26,6 +26,9 @@ class Course:
             )
         )
 
+    def curvature_at(self, distance: float) -> float:
+        return self._starts[max(bisect_right(self._distances, distance) - 1, 0)][2]
+
     def pose_at(self, distance: float) -> tuple[float, float, float]:
         """The heading is not wrapped, so a difference of two gives the turn between them."""
         index = max(bisect_right(self._distances, distance) - 1, 0)
@@ -51,15 +54,10 @@ def _first_clear(start: Pose, candidates: list[list[Segment]], boundaries: Bound
     return Manoeuvre(clear or candidates[0], clear is not None)
 
 
-def _ways(start: Pose, goal: tuple[float, float, float], rho: float) -> list[list[Segment]]:
-    paths = sorted(
-        all_paths((start.x, start.y, start.heading), goal, rho), key=lambda path: path.path_length()
-    )
-    return [list(path.segments) for path in paths]
-
-
-def join(start: Pose, goal: Pose, rho: float, boundaries: Boundaries) -> Manoeuvre:
-    return _first_clear(start, _ways(start, (goal.x, goal.y, goal.heading), rho), boundaries)
+def ways_between(start: Pose, goal: Pose, rho: float) -> list[list[Segment]]:
+    """The shortest first."""
+    paths = all_paths((start.x, start.y, start.heading), (goal.x, goal.y, goal.heading), rho)
+    return [list(path.segments) for path in sorted(paths, key=lambda path: path.path_length())]
 
 
 def circle(start: Pose, rho: float, boundaries: Boundaries) -> Manoeuvre:
@@ -74,5 +72,5 @@ def _way_onto_circle(centre: Pose, rho: float, turn: int) -> list[Segment]:
     for eighth in range(8):
         bearing = centre.heading + eighth * math.tau / 8
         x, y = centre.x + rho * math.cos(bearing), centre.y + rho * math.sin(bearing)
-        ways.append(_ways(centre, (x, y, bearing + turn * math.pi / 2), rho)[0])
+        ways.append(ways_between(centre, Pose(x, y, bearing + turn * math.pi / 2), rho)[0])
     return min(ways, key=lambda way: sum(segment.length for segment in way))

@@ -4,13 +4,13 @@ error, the altitude and, in a whole flight, the time."""
 import math
 from dataclasses import dataclass
 
-from kdtspn_planner.flight.course import Course, circle, join
+from kdtspn_planner.flight.course import Course
+from kdtspn_planner.flight.duty import Duty
+from kdtspn_planner.flight.joining import Entry
 from kdtspn_planner.flight.schedule import Schedule
 from kdtspn_planner.flight.state import STOP, Command, State, clamp
 from kdtspn_planner.model.places import Pose
-from kdtspn_planner.model.plan import Tour
 from kdtspn_planner.model.vehicle import GRAVITY, Aircraft
-from kdtspn_planner.verify.boundaries import Boundaries
 
 DEFAULT_BANK_DEG = 35.0
 
@@ -24,7 +24,6 @@ _RATE_SPARE = 1.3  # a profile may use all of the rates, so corrections need mor
 _CATCH_UP_TIME = 15.0  # seconds in which the airspeed would make up a delay
 _MOST_SPEED_CHANGE = 0.12  # as a share
 _CIRCLE_SPARE = 1.2  # a holding circle is this much wider than the tightest turn
-_LATEST_PLAN = 15.0  # seconds of flight that may have passed since a plan's start pose
 
 
 @dataclass(frozen=True)
@@ -39,77 +38,92 @@ def bank_limit(aircraft: Aircraft, tuning: Tuning) -> float:
     return tuning.max_bank_deg or aircraft.max_bank_deg or DEFAULT_BANK_DEG
 
 
+def _most_acceleration(aircraft: Aircraft, tuning: Tuning) -> float:
+    return GRAVITY * math.tan(math.radians(bank_limit(aircraft, tuning)))
+
+
+def circle_radius(aircraft: Aircraft, tuning: Tuning) -> float:
+    return max(
+        aircraft.rho, _CIRCLE_SPARE * aircraft.speed**2 / _most_acceleration(aircraft, tuning)
+    )
+
+
+def blind_circle(aircraft: Aircraft, tuning: Tuning, side: int = 1) -> Command:
+    """Level, for when the aircraft cannot be steered. It turns left if `side` is 1."""
+    speed = aircraft.speed
+    rate = min(speed / aircraft.rho, 0.7 * _most_acceleration(aircraft, tuning) / speed)
+    return Command(speed, side * rate, 0.0)
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The nearest point of the path, and how an aircraft on time would move through it."""
+
+    pose: Pose
+    altitude: float
+    ground_speed: float
+    climb_rate: float
+    curvature: float
+
+
 class Guidance:
     """Progress only moves forward from where it was, so crossings and laps cannot mislead it."""
 
     def __init__(
-        self,
-        aircraft: Aircraft,
-        tour: Tour | None,
-        boundaries: Boundaries,
-        state: State,
-        tuning: Tuning,
-        lands: bool = False,
+        self, aircraft: Aircraft, duty: Duty, tuning: Tuning, entry: Entry | None = None
     ) -> None:
-        """With no tour, the aircraft circles where it is. For a new plan, make a new one.
-
-        If it `lands`, the tour ends on the ground, and otherwise in a circle.
-        """
-        self._schedule = Schedule(tour) if tour and tour.profile else None
-        self._lands = lands and self._schedule is not None
-        self._aircraft = aircraft
-        self._tuning = tuning
-        self._most_acceleration = GRAVITY * math.tan(math.radians(bank_limit(aircraft, tuning)))
-        radius = max(aircraft.rho, _CIRCLE_SPARE * aircraft.speed**2 / self._most_acceleration)
-        here = Pose(state.x, state.y, state.course)
-        start, segments = (tour.start, list(tour.segments)) if tour else (here, [])
-        self.warnings: list[str] = []
+        """For a new duty, make a new one."""
+        whole, self._entry = duty.whole, entry or Entry()
+        self._schedule = Schedule(whole) if whole.profile else None
+        self._aircraft, self._duty, self._tuning = aircraft, duty, tuning
+        self._most_acceleration = _most_acceleration(aircraft, tuning)
         self.cross_track = 0.0
-        self._progress = self._find(Course(start, segments), state, sum(s.length for s in segments))
-        if self._progress < 0:
-            lead_in = join(here, start, radius, boundaries)
-            start, segments, self._progress = here, lead_in.segments + segments, 0.0
-            if not lead_in.is_clear:
-                self.warnings.append(
-                    "is far from the start of its tour, and the way there is not clear; "
-                    "plan from its pose"
-                )
-        self._home = sum(segment.length for segment in segments)
-        self._joins_at = self._home - (tour.length if tour else 0.0)
-        x, y, heading = Course(start, segments).pose_at(self._home)
-        holding = circle(Pose(x, y, math.remainder(heading, math.tau)), radius, boundaries)
-        if not (holding.is_clear or self._lands):
-            self.warnings.append(
-                "has no room to circle at the end of its tour; take over before then"
-            )
-        self._course = Course(start, segments + holding.segments)
+        joins_at = self._entry.distance
+        if self._entry.start is None:
+            self._course = Course(whole.start, list(whole.segments))
+            self._progress, self._skipped = joins_at, 0.0
+        else:
+            rest = duty.flight.track.segments_between(joins_at, duty.length)
+            self._course = Course(self._entry.start, [*self._entry.segments, *rest])
+            self._progress, self._skipped = 0.0, joins_at - self._entry.length
 
     @property
     def is_home(self) -> bool:
-        return self._progress >= self._home
+        return self.distance >= self._duty.home
 
     @property
     def distance(self) -> float:
-        """Along the tour; negative on the way to its start."""
-        return self._progress - self._joins_at
+        """Along the duty. On the way in, it is short of the entry by what is still to fly."""
+        return self._progress + self._skipped
+
+    @property
+    def progress(self) -> float:
+        """How much of the duty is behind it."""
+        return max(self.distance, self._entry.distance)
 
     @property
     def has_landed(self) -> bool:
-        return self._lands and self.is_home
+        return self._duty.lands and self.is_home
 
-    def _find(self, course: Course, state: State, length: float) -> float:
-        """How far along the first part of the tour the aircraft is; -1 if it is not on it."""
-        reach = min(_LATEST_PLAN * self._aircraft.speed, length / 2)
-        nearest, found = 0.5 * self._aircraft.rho + self._aircraft.speed, -1.0
-        for step in range(101):
-            x, y, heading = course.pose_at(reach * step / 100)
-            gap = math.hypot(state.x - x, state.y - y)
-            if gap < nearest and math.cos(heading - state.course) > 0.5:
-                nearest, found = gap, reach * step / 100
-        return found
+    def reference(self) -> Reference:
+        x, y, heading = self._course.pose_at(self._progress)
+        speed, along = 1 / float(self._duty.flight.pace.at(heading)), self.progress
+        gradient = self._schedule.gradient(along, along + 1) if self._schedule else 0.0
+        return Reference(
+            Pose(x, y, math.remainder(heading, math.tau)),
+            self._duty.altitude_at(along),
+            speed,
+            speed * gradient,
+            self._course.curvature_at(self._progress),
+        )
+
+    def turns_toward(self, metres: float) -> int:
+        """1 if the path goes left over this distance, and otherwise -1."""
+        now, then = (self._course.pose_at(self._progress + ahead)[2] for ahead in (0, metres))
+        return 1 if then >= now else -1
 
     def steer(self, state: State, clock: float = 0.0) -> Command:
-        """`clock` is the seconds since the mission began."""
+        """`clock` is the seconds since the plan began."""
         speed = state.ground_speed if state.ground_speed > 0.1 else self._aircraft.speed
         self._project(state)
         if self.has_landed:
@@ -142,29 +156,21 @@ class Guidance:
         return Command(airspeed, acceleration / airspeed, self._climb_rate(state, speed))
 
     def _airspeed(self, clock: float) -> float:
-        if self._schedule is None or self.is_home:
+        if self._schedule is None or self.distance >= self._duty.settles_at:
             return self._aircraft.speed
         delay = clock - self._schedule.time(self.distance)
         return self._aircraft.speed * (1 + clamp(delay / _CATCH_UP_TIME, _MOST_SPEED_CHANGE))
 
     def _climb_rate(self, state: State, ground_speed: float) -> float:
-        aircraft, along = self._aircraft, self.distance
+        aircraft, along = self._aircraft, self.progress
         if self._schedule is None:
-            error = aircraft.altitude - state.z
+            error = self._duty.whole.altitude - state.z
             return clamp(_ALTITUDE_GAIN * error, _STEEPEST_CLIMB * aircraft.speed)
         ahead = 2 * _CLIMB_LEAD * ground_speed
         planned = ground_speed * self._schedule.gradient(along, along + ahead)
+        planned *= self.distance >= along  # the way in is level
         rate = planned + _PROFILE_GAIN * (self._schedule.altitude(along) - state.z)
         return max(-_RATE_SPARE * aircraft.sink_rate, min(_RATE_SPARE * aircraft.climb_rate, rate))
-
-    def hold(self) -> Command:
-        """A level circle, for when the aircraft's state is not known."""
-        if self.has_landed:
-            return STOP
-        speed = self._aircraft.speed
-        return Command(
-            speed, min(speed / self._aircraft.rho, 0.7 * self._most_acceleration / speed), 0.0
-        )
 
     def _project(self, state: State) -> None:
         """Move progress up to the aircraft."""

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kdtspn_planner.flight.guidance import Guidance, Tuning, bank_limit
+from kdtspn_planner.flight.duty import Duty
+from kdtspn_planner.flight.guidance import Guidance, Tuning, bank_limit, circle_radius
 from kdtspn_planner.flight.intrusions import (
     band_breaches,
     heights,
@@ -118,7 +119,9 @@ def _fly_tour(
         parked = np.array([[tour.start.x, tour.start.y, tour.altitude, 0.0]])
         return Flight(parked, np.zeros(1), np.zeros(1), 0.0)
     airframe = launch(model, tour, air)
-    guidance = Guidance(aircraft, tour, boundaries, airframe.state, tuning, lands)
+    radius = circle_radius(aircraft, tuning)
+    duty = Duty(tour, None) if lands else Duty.circling_its_end(tour, radius, boundaries)
+    guidance = Guidance(aircraft, duty, tuning)
     rows = []
     slowest = max(tour.speed - math.hypot(*air.wind), tour.speed / 10)
     for step in range(math.ceil((3 * tour.length / slowest + 120) / _PERIOD)):

@@ -47,10 +47,15 @@ class VisitLog:
         self._tree = shapely.STRtree(shapely.box(*(shapely.bounds(self._shapes.cores) + reach).T))
         self._is_open = np.ones(len(regions), dtype=bool)
 
-    def moved(self, before: tuple[float, float], after: tuple[float, float]) -> list[str]:
+    def moved(self, before: tuple[float, float], after: tuple[float, float], doubt: float = 0.0) -> list[str]:
+        """The true track may be `doubt` metres from the straight step."""
         step = shapely.LineString([before, after]) if before != after else shapely.Point(after)
         near = self._tree.query(step)
         near = near[self._is_open[near]]
-        met = np.sort(near[self._shapes[near].distances_to(step) == 0])
+        shapes = self._shapes[near]
+        if doubt:
+            cores = np.where(shapes.is_polygon, shapely.buffer(shapes.cores, -doubt), shapes.cores)
+            shapes = Shapes(cores, shapes.radii - doubt * ~shapes.is_polygon, shapes.centres)
+        met = np.sort(near[shapes.distances_to(step) == 0])
         self._is_open[met] = False
         return [self._names[index] for index in met]

@@ -87,8 +87,8 @@ def check_writable(path: Path) -> None:
         raise InvalidInputError(f"{path}: cannot be written: permission denied")
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """Readers see the old file or the new one, never a part."""
+def write_atomically(path: Path, content: str | bytes, must_last: bool = True) -> None:
+    """Readers see the old file or the new one, never a part. If it `must_last`, a power cut too."""
     data = content.encode() if isinstance(content, str) else content
     try:
         if path.exists() and not path.is_file():
@@ -100,7 +100,8 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             with draft.open("xb") as file:
                 file.write(data)
                 file.flush()
-                os.fsync(file.fileno())
+                if must_last:
+                    os.fsync(file.fileno())
             if target.exists():
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)

@@ -158,6 +158,15 @@ def read_arguments(
     return arguments | read_flight_keys(document, folder) | {"origin": places.origin}
 
 
+def read_additions(mapping: object, origin: Origin | None) -> tuple[list[Region], list[Region]]:
+    """The regions and the zones of a document that has nothing else."""
+    document, places = Fields(mapping, ("regions", "no_fly")), _Places(origin)
+    return (
+        document.each("regions", places.region, limits.MAX_REGIONS),
+        document.each("no_fly", places.zone, limits.MAX_REGIONS),
+    )
+
+
 def _lat_lon(place: Fields) -> Point:
     return checked_lat_lon(
         to_degrees("lat", place["lat"], "NS"), to_degrees("lon", place["lon"], "EW")

@@ -32,6 +32,14 @@ class PlanNotFoundError(NoPlanError):
     """A plan may exist, but none was found in the time."""
 
 
+class RefusedError(PlannerError):
+    """A valid plan cannot be flown from where the aircraft are."""
+
+
+class NoFleetError(PlannerError):
+    """It is not known where the aircraft are, or what they fly."""
+
+
 class VerificationError(PlannerError):
     """A plan breaks its scenario."""
 

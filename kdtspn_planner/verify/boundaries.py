@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.model.checks import quoted
-from kdtspn_planner.model.places import Pose
+from kdtspn_planner.model.places import Pose, Region
 from kdtspn_planner.model.plan import Segment
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.verify.flown import (
@@ -25,12 +25,18 @@ _LEAST_CURVATURE = 1e-100  # a straight is judged as an arc, which spares a seco
 class Boundaries:
     """The edges of a scenario's zones and fence, each with a distance to keep from it."""
 
-    def __init__(self, scenario: Scenario, clearance: float | None = None) -> None:
-        """`clearance` replaces the scenario's."""
-        places = [*scenario.no_fly, *filter(None, [scenario.geofence])]
-        self.names = [f"no-fly zone {quoted(zone.name)}" for zone in scenario.no_fly]
+    def __init__(
+        self,
+        scenario: Scenario,
+        clearance: float | None = None,
+        zones: Sequence[Region] | None = None,
+    ) -> None:
+        """`clearance` and `zones` replace the scenario's."""
+        zones = scenario.no_fly if zones is None else zones
+        places = [*zones, *filter(None, [scenario.geofence])]
+        self.names = [f"no-fly zone {quoted(zone.name)}" for zone in zones]
         self.names.append("the geofence")
-        self._is_fence = np.arange(len(places)) >= len(scenario.no_fly)
+        self._is_fence = np.arange(len(places)) >= len(zones)
         rings = [place.polygon or [(place.x, place.y)] for place in places]
         self._owners = np.repeat(np.arange(len(rings)), np.array([len(r) for r in rings], int))
         self._starts = np.array([complex(*corner) for ring in rings for corner in ring], complex)

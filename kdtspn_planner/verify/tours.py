@@ -17,16 +17,30 @@ from kdtspn_planner.verify.visits import shortfalls
 
 def tour_faults(plan: Plan, paths: Sequence[Flown]) -> Iterator[str]:
     """Each check relies on those before it, so only the first fault may be asked for."""
-    boundaries = Boundaries(plan.scenario)
-    for aircraft, tour, path in zip(plan.scenario.fleet, plan.tours, paths, strict=True):
-        for fault in _faults(plan, boundaries, aircraft, tour, path):
+    scenario, boundaries = plan.scenario, Boundaries(plan.scenario)
+    for aircraft, tour, path in zip(scenario.fleet, plan.tours, paths, strict=True):
+        reach = lead_in_reach(aircraft, plan.warnings)
+        for fault in _faults(scenario, boundaries, aircraft, tour, path, reach):
             yield f"{tour.vehicle} {fault}"
 
 
+def first_fault(
+    scenario: Scenario, boundaries: Boundaries, aircraft: Aircraft, tour: Tour
+) -> str | None:
+    """Of a tour that is in no plan."""
+    path = Flown(tour.start, tour.segments)
+    return next(_faults(scenario, boundaries, aircraft, tour, path, 0.0), None)
+
+
 def _faults(
-    plan: Plan, boundaries: Boundaries, aircraft: Aircraft, tour: Tour, path: Flown
+    scenario: Scenario,
+    boundaries: Boundaries,
+    aircraft: Aircraft,
+    tour: Tour,
+    path: Flown,
+    reach: float,
 ) -> Iterator[str]:
-    scenario, heights = plan.scenario, None
+    heights = None
     yield from _path_faults(aircraft, tour, path)
     yield from form_faults(scenario, aircraft, tour, path)
     if aircraft.start is None and not tour.segments and not tour.regions:
@@ -34,7 +48,6 @@ def _faults(
     if tour.profile:
         heights = Heights(scenario, aircraft, tour)
         yield from flight_faults(scenario, aircraft, tour, path, heights)
-    reach = lead_in_reach(aircraft, plan.warnings)
     if reach:
         yield from _breaches(scenario, Boundaries(scenario, clearance=0), path, heights, 0)
     if not reach or reach < path.length:

@@ -28,7 +28,7 @@ def traffic_faults(plan: Plan) -> Iterator[str]:
         yield from _interval_faults(plan, scenario.airfield.interval)
     flying = [tour for tour in plan.tours if tour.segments]
     if scenario.separation is not None and len(flying) > 1:
-        yield from _separation_faults(flying, scenario.separation)
+        yield from separation_faults(flying, scenario.separation)
 
 
 def _interval_faults(plan: Plan, interval: float) -> Iterator[str]:
@@ -44,7 +44,7 @@ def _interval_faults(plan: Plan, interval: float) -> Iterator[str]:
                 yield f"{first} and {second} use the airfield only {after - before:.1f} s apart"
 
 
-def _separation_faults(tours: Sequence[Tour], rule: Separation) -> Iterator[str]:
+def separation_faults(tours: Sequence[Tour], rule: Separation) -> Iterator[str]:
     """Branch and bound over pairs of stretches. None is dropped unless it is proven apart."""
     total = sum(tour.length for tour in tours)
     pieces = Pieces(tours, max(_PIECE, rule.horizontal, total / _MOST_PIECES))

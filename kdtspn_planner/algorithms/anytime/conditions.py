@@ -24,11 +24,12 @@ class Terms:
     climb_out: float | None = None  # metres before the part, if it takes off
     approach: float | None = None  # and after it, if it lands
     start_ramp: float = math.inf  # for a low start in the air: as `climb_out`, but not flown
+    straight_on: float = 0.0  # metres of a climb-out that is already begun
     fixed_seconds: float = 0.0  # that the climb-out and the approach take
 
     @property
     def fixed_length(self) -> float:
-        return (self.climb_out or 0.0) + (self.approach or 0.0)
+        return (self.climb_out or self.straight_on) + (self.approach or 0.0)
 
     def for_kernel(self, lead_in_seconds: float = 0.0) -> _kernel.FlightTerms:
         wind = self.wind or Wind()

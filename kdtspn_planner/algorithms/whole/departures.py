@@ -19,6 +19,8 @@ from kdtspn_planner.algorithms.whole.queues import movement_gap
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.algorithms.whole.slots import Request, Slots, best_slots, holding_cost, settled
 from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.passages import passages_of
+from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.errors import PlanNotFoundError
 
 _PASSES = 4
@@ -83,20 +85,11 @@ class _Layers:
             self.tries_left -= 1
             profile = flight.corridor.profile(height)
             has_rule = self._sky.scenario.separation is not None
-            passages = self._passages(flight, profile) if has_rule else np.empty((0, 6))
+            passages = np.empty((0, 6))
+            if has_rule:
+                passages = passages_of(flight.timing, profile, self.margins.step)
             self._known[flight, height] = profile, passages
         return self._known[flight, height]
-
-    def _passages(self, flight: Flight, profile: Floats) -> Floats:
-        edges = flight.track.steps(self.margins.step)
-        middles = flight.track.poses_at((edges[1:] + edges[:-1]) / 2)[:, :2]
-        times, altitudes = flight.timing.time_at(edges), np.interp(edges, *profile.T)
-        lowest = np.minimum(altitudes[1:], altitudes[:-1])
-        highest = np.maximum(altitudes[1:], altitudes[:-1])
-        holders = np.searchsorted(edges[1:-1], profile[:, 0])
-        np.minimum.at(lowest, holders, profile[:, 1])
-        np.maximum.at(highest, holders, profile[:, 1])
-        return np.column_stack([middles, times[:-1], times[1:], lowest, highest])
 
 
 def _first_free(time: float, barred: Sequence[Sequence[float]]) -> float:
@@ -112,10 +105,17 @@ class _Pass:
         self._interval = sky.scenario.airfield.interval if sky.scenario.airfield else 0.0
         self._movements: dict[tuple[float, float], list[tuple[float, float]]] = {}
         self._traffic = None
+        for base, time in sky.others.movements if self._interval else ():
+            busy = time - self._interval, time + self._interval
+            self._movements.setdefault(base, []).append(busy)
         if (rule := sky.scenario.separation) is not None:
             horizontal = rule.horizontal + layers.margins.step
             vertical = rule.vertical + layers.margins.vertical
             self._traffic = _kernel.Traffic(horizontal, vertical, rule.timing)
+            for tour, lap in sky.others.flights:
+                flight = Trajectory(tour)
+                passages = passages_of(flight, flight.profile, layers.margins.step, lap)
+                self._traffic.add(passages, tour.departure)
 
     def _busy(self, flight: Flight) -> list[tuple[float, float]]:
         """The times at which its airfield cannot be used."""

@@ -7,6 +7,7 @@ import shapely
 
 from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
+from kdtspn_planner.algorithms.task import OtherTraffic
 from kdtspn_planner.algorithms.whole.ground import ground_beneath, ground_beside, sampling_step
 from kdtspn_planner.algorithms.whole.layers import split_zones
 from kdtspn_planner.geometry.arrays import Bools, Floats
@@ -19,8 +20,8 @@ _SPARE = 3.0
 
 
 class Sky:
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    def __init__(self, scenario: Scenario, others: OtherTraffic | None = None) -> None:
+        self.scenario, self.others = scenario, others or OtherTraffic()
         walls, self.layers = split_zones(scenario)
         rho, terrain = min(one.rho for one in scenario.fleet), scenario.terrain
         # What the flat search sees. Its fleet is filled in for each choice of runways.

@@ -57,7 +57,7 @@ def solve(task: Task) -> list[Route]:
 
 class _Solver:
     def __init__(self, task: Task) -> None:
-        self._task, self._sky, self._effort = task, Sky(task.scenario), Effort(task)
+        self._task, self._sky, self._effort = task, Sky(task.scenario, task.others), Effort(task)
         self._bending = Bending(task, self._effort)
         self._lessons = Lessons([0.0] * len(task.targets), [0.0] * len(task.scenario.fleet))
         self._best: _Result | None = None

@@ -1,5 +1,6 @@
 """Ground tracks from the flat search, which sees the airfield as a start and a base in the air."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,11 +11,12 @@ import shapely
 from kdtspn_planner.algorithms.anytime.conditions import Conditions, Terms
 from kdtspn_planner.algorithms.anytime.driver import search
 from kdtspn_planner.algorithms.task import Route, Task
-from kdtspn_planner.algorithms.whole.corridor import metres_from_ground
+from kdtspn_planner.algorithms.whole.corridor import Corridor, Ends, metres_from_ground
 from kdtspn_planner.algorithms.whole.flight import Flight, first_altitude
 from kdtspn_planner.algorithms.whole.queues import queues
 from kdtspn_planner.algorithms.whole.runways import Runway, Runways, moved
 from kdtspn_planner.algorithms.whole.sky import Sky
+from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Base, Pose
 from kdtspn_planner.model.plan import Segment
@@ -24,6 +26,8 @@ from kdtspn_planner.model.wind import pace_of
 _COARSE_STEPS = 4  # between the samples by which the search judges a leg
 _TOLL_RATE = 0.7  # the share of a surprise that is learnt at once
 _TOUCH = 1e-4  # metres
+# An aircraft is on the climb-out within this many metres of its line, and this cosine of its heading.
+_BESIDE, _ALIGNED = 15.0, 0.98
 
 
 @dataclass(frozen=True)
@@ -60,12 +64,35 @@ class Lessons:
                 self.tolls[region] += _TOLL_RATE * surprise / len(flight.route.regions)
 
 
+def _straight_on(sky: Sky, aircraft: Aircraft, runway: Runway | None) -> float:
+    """What is left of the climb-out, for an aircraft that starts on it."""
+    start, field = aircraft.start, sky.scenario.airfield
+    if not (runway and field and start) or aircraft.start_altitude is None:
+        return 0.0
+    origin = runway.touchdown
+    away = complex(start.x - origin.x, start.y - origin.y) * cmath.exp(-1j * origin.heading)
+    height = aircraft.start_altitude - float(sky.scenario.ground_at(origin.x, origin.y))
+    is_on_it = (
+        -_BESIDE < away.real < field.climb_out
+        and abs(away.imag) < _BESIDE
+        and math.cos(start.heading - origin.heading) > _ALIGNED
+        and height < _BESIDE + 2 * away.real * aircraft.climb_rate / aircraft.speed
+    )
+    rest = field.climb_out - away.real
+    if is_on_it and sky.plane.clears(start, [Segment(rest, 0.0)], sky.scenario.clearance):
+        return rest
+    return 0.0
+
+
 def _flat_vehicle(sky: Sky, aircraft: Aircraft, runway: Runway | None, reserve: float) -> Vehicle:
     start, base, field = aircraft.start, aircraft.base, sky.scenario.airfield
     if runway and field:
         gate = moved(runway.touchdown, -field.approach)
         base = Base(gate.x, gate.y, heading=gate.heading)
-        start = start or moved(runway.touchdown, field.climb_out)
+        start = moved(
+            start or runway.touchdown,
+            _straight_on(sky, aircraft, runway) if start else field.climb_out,
+        )
     range_left = max(aircraft.max_length - reserve * aircraft.speed, 1e-3)
     return Vehicle(
         aircraft.name,
@@ -87,25 +114,34 @@ def _terms(sky: Sky, aircraft: Aircraft, runway: Runway | None, reserve: float) 
         return terms
     if aircraft.start is None:
         terms = replace(terms, first=runway.first, climb_out=field.climb_out)
+    elif rest := _straight_on(sky, aircraft, runway):
+        track = Track(aircraft.start, [Segment(rest, 0.0)])
+        reach = Corridor(sky, aircraft, track, Ends(False, False), (), altitude).span_at(rest, True)
+        terms = replace(terms, first=reach, straight_on=rest, start_ramp=terms.start_ramp + rest)
     terms = replace(terms, last=runway.last, approach=field.approach)
     pace = float(pace_of(aircraft.speed, sky.scenario.wind).at(runway.touchdown.heading))
     return replace(terms, fixed_seconds=terms.fixed_length * pace)
 
 
-def _flight(sky: Sky, aircraft: Aircraft, runway: Runway | None, route: Route) -> Flight:
+def _flight(
+    sky: Sky, aircraft: Aircraft, runway: Runway | None, route: Route, lead_in: float
+) -> Flight:
     """With the airfield's straights put back."""
     if runway is None or (field := sky.scenario.airfield) is None:
-        return Flight(sky, aircraft, route)
+        return Flight(sky, aircraft, route, lead_in)
     segments = [*route.segments, Segment(field.approach, 0.0)]
     if aircraft.start is not None:
-        route = replace(route, segments=segments)
+        rest = _straight_on(sky, aircraft, runway)
+        segments = [*[Segment(rest, 0.0)] * (rest > 0), *segments]
+        distances = [rest + distance for distance in route.distances]
+        route, lead_in = Route(aircraft.start, segments, route.regions, distances), rest + lead_in
     elif route.regions:
         distances = [field.climb_out + distance for distance in route.distances]
         segments = [Segment(field.climb_out, 0.0), *segments]
         route = Route(runway.touchdown, segments, route.regions, distances)
     else:
         route = Route(runway.touchdown, [], [], [])
-    return Flight(sky, aircraft, route, glide_slope=runway.glide_slope)
+    return Flight(sky, aircraft, route, lead_in, runway.glide_slope)
 
 
 def draft(task: Task, sky: Sky, runways: Runways, options: Options, lessons: Lessons) -> Draft:
@@ -128,8 +164,8 @@ def draft(task: Task, sky: Sky, runways: Runways, options: Options, lessons: Les
     flights = [Flight(sky, one, _parked(one)) for one in fleet]
     estimates = [0.0] * len(fleet)
     for number, index in enumerate(members):
-        flight = _flight(sky, fleet[index], runways.used.get(index), found.routes[number])
-        flights[index] = replace(flight, lead_in=found.lead_ins.get(number, 0.0))
+        route, lead_in = found.routes[number], found.lead_ins.get(number, 0.0)
+        flights[index] = _flight(sky, fleet[index], runways.used.get(index), route, lead_in)
         estimates[index] = found.durations[number]
     blocked = {members[number]: legs for number, legs in found.blocked.items()}
     for index, flight in enumerate(flights):

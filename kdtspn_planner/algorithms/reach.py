@@ -1,0 +1,43 @@
+"""Which regions stand in the way of a plan, where it is better to do some than none."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from kdtspn_planner.algorithms.bounds import find_bounds
+from kdtspn_planner.algorithms.task import Task
+from kdtspn_planner.algorithms.whole.layers import split_zones
+from kdtspn_planner.geometry.airspace import Airspace
+from kdtspn_planner.geometry.arrays import Bools
+from kdtspn_planner.geometry.shapes import Shapes
+from kdtspn_planner.model.options import Options
+from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.scenario import Scenario
+
+
+def _names(scenario: Scenario, chosen: Bools) -> set[str]:
+    return {scenario.regions[index].name for index in np.flatnonzero(chosen)}
+
+
+def out_of_reach(scenario: Scenario) -> set[str]:
+    """Those that are beyond every vehicle's range or time, forbidden, or cut off from the bases."""
+    if not scenario.regions:
+        return set()
+    task, fleet = Task(scenario, Options()), scenario.fleet
+    bounds = find_bounds(task)
+    is_far = bounds.lengths.round_trips > np.array([[one.max_length] for one in fleet])
+    is_far |= bounds.round_trips > np.array([[one.max_time] for one in fleet])
+    flat = replace(scenario, regions=(), no_fly=split_zones(scenario)[0])
+    parts = shapely.get_parts(Airspace(flat, np.vstack([task.targets.centres, task.bases.centres])).free)
+    used = [part for part in parts if not task.bases.distances_to(part).all()]
+    is_barred = task.targets.distances_to(shapely.MultiPolygon(used)) != 0
+    return _names(scenario, is_far.all(axis=0) | is_barred)
+
+
+def beside_zones(scenario: Scenario) -> set[str]:
+    """Those whose centres are within the clearance of a zone, at any height."""
+    if not scenario.no_fly or not scenario.regions:
+        return set()
+    centres = Shapes.of([Region(one.x, one.y) for one in scenario.regions])
+    return _names(scenario, centres.gaps_to(Shapes.of(scenario.no_fly)).min(axis=1) <= scenario.clearance)

@@ -1,0 +1,257 @@
+"""Flies the fleet by its orders: takes them up or refuses them, steers, and keeps the record."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from kdtspn_planner.fleet import entering
+from kdtspn_planner.fleet.objections import is_exacting, take_up
+from kdtspn_planner.fleet.orders import Mode, Orders
+from kdtspn_planner.fleet.pilot import Pilot
+from kdtspn_planner.fleet.report import Report
+from kdtspn_planner.fleet.tally import Tally, phase_of
+from kdtspn_planner.flight.duty import Duty
+from kdtspn_planner.flight.guidance import Tuning, blind_circle
+from kdtspn_planner.flight.joining import Entry
+from kdtspn_planner.flight.state import STOP, Command, State
+from kdtspn_planner.model.errors import RefusedError
+from kdtspn_planner.model.places import Pose
+from kdtspn_planner.model.plan import Segment
+from kdtspn_planner.verify.boundaries import Boundaries
+
+
+@dataclass(frozen=True)
+class Settings:
+    tuning: Tuning
+    odometry_timeout: float
+    point_tolerance: float
+
+
+class Crew:
+    """All times are on one clock. `arrivals` gains a vehicle and a region, or None for its base."""
+
+    def __init__(self, settings: Callable[[], Settings], warn: Callable[[str], None]) -> None:
+        self._settings, self._warn = settings, warn
+        self.orders: Orders | None = None
+        self.began_at: float | None = None
+        self.pilots: dict[str, Pilot] = {}
+        self.arrivals: list[tuple[str, str | None]] = []
+        self.refused_id = self.refusal = ""
+        self._waiting: list[Orders] = []
+        self._tally: Tally | None = None
+
+    def offer(self, orders: Orders, now: float) -> None:
+        """They are taken up when they begin, if they can be then."""
+        if orders.begins_at is None:
+            self._waiting.clear()
+        self._waiting.append(orders)
+        self._take_due_orders(now)
+
+    def refuse(self, orders_id: str, reason: str) -> None:
+        self.refused_id, self.refusal = orders_id, reason
+        self._warn(f"keeping the last plan, since the new one is refused: {reason}")
+
+    def restore(self, orders: Orders, report: Report, now: float) -> None:
+        """The report may be of earlier orders of the same mission."""
+        self.pilots.clear()
+        self._install(orders, {}, now)
+        is_same = report.orders_id == orders.id
+        self.began_at = report.began_at if is_same else orders.begins_at
+        for one in report.vehicles:
+            if pilot := self.pilots.get(one.state.name):
+                pilot.restore(one, is_same)
+        self._tally = Tally(orders, report.visited, self._settings().point_tolerance)
+
+    def _take_due_orders(self, now: float) -> None:
+        while self._waiting and (self.orders is None or (self._waiting[0].begins_at or 0) <= now):
+            orders, old = self._waiting.pop(0), self.orders
+            is_same_mission = old is not None and old.mission.id == orders.mission.id
+            if old is not None and is_same_mission and orders.number <= old.number:
+                continue
+            try:
+                if old and not is_same_mission and old.mission.source == orders.mission.source != "":
+                    raise RefusedError("it would fly the same scenario_file again")
+                states = [one.vehicle_state() for one in self.pilots.values() if one.is_heard]
+                clock = None if orders.begins_at is None else now - orders.begins_at
+                uptake = take_up(orders, old, states, clock, self._settings().tuning)
+            except RefusedError as error:
+                self.refuse(orders.id, str(error))
+                continue
+            self._install(orders, uptake.entries, now)
+            self.began_at = None if uptake.clock is None else now - uptake.clock
+
+    def _install(self, orders: Orders, entries: dict[str, Entry], now: float) -> None:
+        settings, old = self._settings(), self.orders
+        is_new = old is None or old.mission.id != orders.mission.id
+        rests = {name: one.rest(0.0) for name, one in self.pilots.items() if one.is_airborne}
+        self.orders, self.refused_id, self.refusal = orders, "", ""
+        self.pilots = {
+            name: self.pilots.get(name) or Pilot(aircraft, now)
+            for name, aircraft in orders.aircraft.items()
+        } | {name: one for name, one in self.pilots.items() if one.is_airborne}
+        unassigned = []
+        for name, pilot in self.pilots.items():
+            pilot.aircraft = orders.aircraft.get(name, pilot.aircraft)
+            if is_new:
+                pilot.begin_mission()
+            pilot.is_home &= not orders.flies_a_tour(name)
+            pilot.assign(orders.duty(name, settings.tuning), entries.get(name), settings.tuning)
+            if pilot.duty is not None and not pilot.duty.has_room:
+                self._warn(f"{name} has no room to circle at the end of its tour; take over before then")
+            if pilot.is_airborne and pilot.is_heard and pilot.guidance is None:
+                unassigned.append(pilot)
+        for pilot in unassigned:
+            if pilot.name not in orders.planned:
+                self._warn(f"{pilot.name} is not in the new plan, so it circles as soon as it can")
+            self._circle(pilot, 0.0, rests.get(pilot.name))
+        done = {name for pilot in self.pilots.values() for name in pilot.done}
+        self._tally = Tally(orders, done, settings.point_tolerance)
+
+    def _circle(self, pilot: Pilot, clock: float, old: Duty | None = None) -> None:
+        assert self.orders is not None
+        others = (one.rest(clock) for one in self.pilots.values() if one is not pilot)
+        entering.circle(self.orders, pilot, old, filter(None, others), clock, self._settings().tuning)
+
+    def observe(self, name: str, state: State, now: float) -> Command | None:
+        """Returns what the aircraft is to do, unless it is to be left alone."""
+        pilot = self.pilots[name]
+        before, unseen = pilot.state, now - pilot.heard_at
+        pilot.see(state, now)
+        self._take_due_orders(now)
+        orders, tally = self.orders, self._tally
+        assert orders is not None and tally is not None
+        if name not in self.pilots:
+            return None
+        if pilot.has_landed:
+            return STOP
+        pilot.is_airborne = pilot.is_airborne or entering.is_seen_to_fly(orders, pilot)
+        if (clock := self._clock(orders, now)) is None:
+            return None
+        was_unseen, passed_at = pilot.must_rejoin, pilot.progress
+        if pilot.guidance is None or pilot.must_rejoin:
+            self._guide(orders, pilot, clock, unseen)
+        for region in tally.moved(pilot, before or state, state, unseen * was_unseen):
+            pilot.done.append(region)
+            self.arrivals.append((name, region))
+        command = None
+        if pilot.guidance is not None:
+            command = pilot.guidance.steer(state, clock)
+            pilot.progress = pilot.guidance.progress
+        if was_unseen and passed_at is not None and tally.has_passed_over(pilot, passed_at):
+            pilot.needs_plan = True
+        self._note_arrival(orders, pilot)
+        return command
+
+    def _clock(self, orders: Orders, now: float) -> float | None:
+        """Seconds into the plan. Whole flights begin together, once all can, or if any is up."""
+        scenario = orders.plan.scenario
+        if self.began_at is None and scenario.flight_keys:
+            is_any_up = any(one.is_airborne for one in self.pilots.values())
+            due = [one for name, one in self.pilots.items() if orders.flies_a_tour(name)]
+            if not (is_any_up or all([self._is_ready(orders, one) for one in due])):  # noqa: C419
+                return None
+        if self.began_at is None:
+            self.began_at = now
+        return now - self.began_at
+
+    def _is_ready(self, orders: Orders, pilot: Pilot) -> bool:
+        if pilot.is_heard and is_exacting(orders.plan.scenario):
+            try:
+                entering.launch_entry(orders, pilot, self._settings().tuning)
+            except RefusedError as error:
+                self._complain(pilot, pilot.problem, str(error))
+                return False
+            pilot.problem = ""
+        return pilot.is_heard
+
+    def _complain(self, pilot: Pilot, before: str, problem: str) -> None:
+        """Once, though the figures in it may change."""
+        pilot.problem = problem
+        if problem and not before:
+            self._warn(problem)
+
+    def _guide(self, orders: Orders, pilot: Pilot, clock: float, unseen: float) -> None:
+        tuning, before = self._settings().tuning, pilot.problem
+        if not pilot.is_airborne:
+            entering.launch(orders, pilot, clock, tuning)
+        elif not entering.rejoin(orders, pilot, clock, unseen, tuning):
+            self._circle(pilot, clock)
+        self._complain(pilot, before, pilot.problem)
+
+    def _note_arrival(self, orders: Orders, pilot: Pilot) -> None:
+        guidance, name = pilot.guidance, pilot.name
+        if guidance is not None and guidance.has_landed:
+            pilot.has_landed, pilot.is_airborne, pilot.guidance = True, False, None
+        if orders.flies_a_tour(name) and orders.mode != Mode.HOLD:
+            is_home = pilot.is_on_orders and guidance is not None and guidance.is_home
+        else:  # an unused vehicle is home at once
+            is_home = orders.number == 1 and name in orders.planned
+        if (is_home or pilot.has_landed) and not pilot.is_home:
+            pilot.is_home = True
+            self.arrivals.append((name, None))
+
+    def watch(self, now: float) -> dict[str, Command]:
+        """Returns commands for the aircraft that are up, and have fallen silent."""
+        self._take_due_orders(now)
+        timeout, commands = self._settings().odometry_timeout, {}
+        for name, pilot in self.pilots.items():
+            if abs(now - pilot.heard_at) <= timeout:
+                continue
+            if not pilot.is_silent:
+                outcome = "it is told to circle" if pilot.is_airborne else "it is not yet flown"
+                self._warn(f"{name} has sent no odometry for {timeout:g} s, so {outcome}")
+                pilot.is_silent, pilot.must_rejoin = True, pilot.is_airborne
+            if pilot.guidance is not None:
+                commands[name] = self._unattended(pilot)
+        return commands
+
+    def last_commands(self) -> dict[str, Command]:
+        """For when no more will come."""
+        return {name: self._unattended(one) for name, one in self.pilots.items() if one.guidance}
+
+    def _unattended(self, pilot: Pilot) -> Command:
+        """A level circle, to the side that has room. A final approach goes straight on down."""
+        orders, state, guidance, duty = self.orders, pilot.state, pilot.guidance, pilot.duty
+        assert orders and state and guidance and duty
+        aircraft, scenario, tuning = pilot.aircraft, orders.plan.scenario, self._settings().tuning
+        if scenario.airfield and duty.lands and duty.home - guidance.distance < scenario.airfield.approach:
+            return Command(aircraft.speed, 0.0, min(guidance.reference().climb_rate, 0.0))
+        radius = aircraft.speed / blind_circle(aircraft, tuning).turn_rate
+        pose, side = Pose(state.x, state.y, state.course), guidance.turns_toward(2 * aircraft.speed)
+        for clearance in (scenario.clearance, 0.0):
+            boundaries = Boundaries(scenario, clearance)
+            for one in (side, -side):
+                if boundaries.clear(pose, [Segment(math.tau * radius, one / radius)]):
+                    return blind_circle(aircraft, tuning, one)
+        return blind_circle(aircraft, tuning, side)
+
+    def report(self, now: float) -> Report | None:
+        orders, tally = self.orders, self._tally
+        if orders is None or tally is None:
+            return None
+        clock = 0.0 if self.began_at is None else now - self.began_at
+        vehicles = [one.report(phase_of(orders, one, tally), clock) for one in self.pilots.values()]
+        return Report(
+            time=max((one.heard_at for one in self.pilots.values() if one.is_heard), default=now),
+            mission_id=orders.mission.id,
+            orders_id=orders.id,
+            plan_id=orders.plan_id,
+            mode=orders.mode,
+            began_at=self.began_at,
+            vehicles=tuple(vehicles),
+            regions_left=tally.count_left,
+            missed=tally.missed(self.pilots.values()),
+            needs_plan=not self._waiting and any(self._needs_plan(orders, one) for one in self.pilots.values()),
+            refused_id=self.refused_id,
+            refusal=self.refusal,
+        )
+
+    @staticmethod
+    def _needs_plan(orders: Orders, pilot: Pilot) -> bool:
+        """Also one that has been sent out of a zone, or has come back from silence."""
+        if pilot.name in orders.mission.lost or pilot.name not in orders.aircraft or not pilot.is_heard:
+            return False
+        duty, has_settled = pilot.duty, False
+        if duty and pilot.is_airborne and not duty.lands and not duty.home and not pilot.is_home:
+            has_settled = (pilot.progress or 0.0) >= duty.settles_at
+        return pilot.needs_plan or (has_settled and (orders.mode != Mode.HOLD or not pilot.is_on_orders))

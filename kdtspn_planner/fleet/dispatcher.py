@@ -1,0 +1,163 @@
+"""The planner's side of a mission: which orders are out, what is heard of them, and new ones."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from kdtspn_planner.fleet.drafting import Draft
+from kdtspn_planner.fleet.forecast import as_planned
+from kdtspn_planner.fleet.holding import hold, with_endings
+from kdtspn_planner.fleet.mission import Changes, Mission
+from kdtspn_planner.fleet.objections import take_up
+from kdtspn_planner.fleet.orders import Mode, Orders
+from kdtspn_planner.fleet.replanning import revise
+from kdtspn_planner.fleet.report import Report
+from kdtspn_planner.fleet.state import FleetState
+from kdtspn_planner.flight.guidance import Tuning
+from kdtspn_planner.formats.plan_file import plan_to_json
+from kdtspn_planner.model.errors import NoFleetError
+from kdtspn_planner.model.options import Options
+from kdtspn_planner.model.plan import Plan
+
+SILENCE = 0.7  # real seconds without a report, after which the follower is taken to be gone
+
+_PATIENCE = 1.5  # real seconds to wait for a report
+_DELIVERY = 0.25  # real seconds to publish orders, and for the follower to check them
+_HOLD_TIME = 0.1
+_MOST_TRIES = 3
+_KEPT_ORDERS = 16
+_RATE_SPAN = 5  # reports over which the rate of the follower's clock is measured
+
+
+@dataclass(frozen=True)
+class Situation:
+    orders: Orders  # that are being flown, or are about to be
+    state: FleetState
+    is_pending: bool = False  # the state is that expected when they begin
+
+
+class Dispatcher:
+    """Any thread may call `hear`. Whoever changes the orders holds `lock`."""
+
+    def __init__(self, send: Callable[[Orders], None]) -> None:
+        self._send = send
+        self.lock = threading.RLock()
+        self.orders: Orders | None = None  # the last that were issued
+        self.known: dict[str, Orders] = {}  # oldest first
+        self.paused: Plan | None = None  # the last plan with work in it, while the fleet holds
+        self.report: Report | None = None
+        self._expected: FleetState | None = None
+        self._heard: deque[tuple[float, float]] = deque(maxlen=_RATE_SPAN)  # real, and its clock
+        self._news = threading.Condition()
+        self._delivery = 0.0  # real seconds that the last orders took to publish
+
+    def hear(self, report: Report) -> None:
+        with self._news:
+            self.report = report
+            self._heard.append((time.monotonic(), report.time))
+            self._news.notify_all()
+
+    @property
+    def is_followed(self) -> bool:
+        return bool(self._heard) and time.monotonic() - self._heard[-1][0] < SILENCE
+
+    def _clock_in(self, seconds: float) -> float:
+        """The follower's clock, this many real seconds from now. A simulation may run faster."""
+        with self._news:
+            (first, then), (last, now) = self._heard[0], self._heard[-1]
+        rate = max((now - then) / (last - first), 1.0) if last - first > 0.05 else 1.0
+        return now + rate * (time.monotonic() - last + seconds)
+
+    def situation(self) -> Situation:
+        """Raises `NoFleetError`."""
+        if self.orders is None:
+            raise NoFleetError("no plan is being executed; call execute first")
+        with self._news:
+            if found := self._news.wait_for(self._situation, _PATIENCE):
+                return found
+        if not self.is_followed:
+            raise NoFleetError("no follower reports on the fleet; start one, or wait for it to restart")
+        raise NoFleetError("the follower flies a plan that this node did not send; execute a new one")
+
+    def _situation(self) -> Situation | None:
+        latest, report = self.orders, self.report
+        if latest is None or report is None or not self.is_followed:
+            return None
+        if report.orders_id != latest.id and report.refused_id != latest.id:
+            is_to_come = latest.begins_at is not None and report.time <= latest.begins_at
+            if is_to_come and self._expected is not None:
+                return Situation(latest, self._expected, True)
+            return None
+        flown = self.known.get(report.orders_id)
+        if flown is None or flown.mission.id != latest.mission.id:
+            return None
+        if report.began_at is None:
+            return Situation(flown, as_planned(flown))
+        return Situation(replace(flown, begins_at=report.began_at), report.fleet_state(flown.aircraft))
+
+    def draft(
+        self, changes: Changes, mode: Mode, options: Options, earlier: Plan | None = None, caution: float = 1.0
+    ) -> Draft:
+        """If it takes so long that the aircraft would be past its start, it is made again."""
+        seconds = _HOLD_TIME if mode == Mode.HOLD else options.time_limit or 1.0
+        for _ in range(_MOST_TRIES):
+            now, started = self.situation(), time.monotonic()
+            assert self.orders is not None
+            before, mission = now.orders, self.orders.mission.changed(changes, now.state.visited)
+            lead = 0.0
+            if before.begins_at is not None:
+                begins_at = self._clock_in(caution * (seconds + _DELIVERY + 3 * self._delivery))
+                lead = max(begins_at - before.begins_at - now.state.time, 0.0)
+            if mode == Mode.HOLD:
+                draft = hold(before, mission, now.state, lead)
+            else:
+                start = earlier or (self.paused if before.mode == Mode.HOLD else None) or before.plan
+                draft = revise(before, mission, now.state, lead, mode, options, start)
+            begins = draft.orders.begins_at
+            if begins is None or self._clock_in(2 * self._delivery) <= begins:
+                break
+            seconds = 1.3 * (time.monotonic() - started)
+        text = plan_to_json(draft.orders.plan)
+        return replace(draft, orders=replace(draft.orders, plan_text=text, number=self.orders.number + 1))
+
+    def is_timely(self, draft: Draft) -> bool:
+        """Whether nothing was issued since it was made, and it has not yet begun."""
+        latest, orders = self.orders, draft.orders
+        if latest is None or (latest.mission.id, latest.number + 1) != (orders.mission.id, orders.number):
+            return False
+        if orders.begins_at is None:
+            return self.report is not None and self.report.began_at is None
+        return self._clock_in(2 * self._delivery) <= orders.begins_at
+
+    def first_orders(self, plan: Plan, text: str, source: str = "") -> Orders:
+        mission = Mission(plan.scenario, source=source)
+        return with_endings(Orders(mission=mission, plan=plan, plan_text=text))
+
+    def check(self, orders: Orders) -> None:
+        """Raises `RefusedError` for the first orders of a mission, if the follower would."""
+        if (report := self.report) is not None and self.is_followed:
+            states = [one.state for one in report.vehicles if not one.is_silent]
+            take_up(orders, self.known.get(report.orders_id), states, None, Tuning())
+
+    def issue(self, orders: Orders, expected: FleetState | None = None) -> None:
+        before, started = self.orders, time.monotonic()
+        if orders.mode != Mode.HOLD:
+            self.paused = None
+        elif before is not None and before.mode != Mode.HOLD:
+            self.paused = before.plan
+        self.adopt(orders, expected)
+        self._send(orders)
+        self._delivery = time.monotonic() - started
+
+    def adopt(self, orders: Orders, expected: FleetState | None = None) -> None:
+        """Without sending them."""
+        with self._news:
+            self.orders, self._expected = orders, expected
+            self.known.pop(orders.id, None)
+            self.known[orders.id] = orders
+            in_force = self.report.orders_id if self.report else ""
+            spare = [name for name in self.known if name != in_force]
+            for name in spare[: -_KEPT_ORDERS if self.report else -2]:
+                del self.known[name]

@@ -1,0 +1,91 @@
+"""What holding and replanning share: a scenario for the fleet as it will be, and new orders."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from kdtspn_planner.algorithms.cautions import cautions
+from kdtspn_planner.fleet.forecast import Forecast
+from kdtspn_planner.fleet.mission import Mission
+from kdtspn_planner.fleet.orders import Mode, Orders
+from kdtspn_planner.fleet.state import FleetState
+from kdtspn_planner.flight.duty import Duty
+from kdtspn_planner.model.places import Pose
+from kdtspn_planner.model.plan import Plan, Tour
+from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import Aircraft, Vehicle
+from kdtspn_planner.verify import verify_plan
+from kdtspn_planner.verify.approach import closest_approach
+
+
+@dataclass(frozen=True)
+class Draft:
+    orders: Orders
+    expected: FleetState  # when they begin
+    skipped: tuple[str, ...] = ()  # regions that are still to do, and are not in the plan
+
+
+def listed(scenario: Scenario) -> dict[str, Vehicle]:
+    """Each with its own name and altitude, which would otherwise change with its place in a list."""
+    given = scenario.vehicles
+    vehicles = [Vehicle()] * given if isinstance(given, int) else given
+    return {
+        aircraft.name: replace(vehicle, name=aircraft.name, altitude=aircraft.altitude)
+        for vehicle, aircraft in zip(vehicles, scenario.fleet, strict=True)
+    }
+
+
+def parked(aircraft: Aircraft, scenario: Scenario) -> Tour:
+    pose = Pose(aircraft.base.x, aircraft.base.y, aircraft.base.heading or 0.0)
+    return Tour(aircraft.name, pose, (), (), aircraft.speed, aircraft.altitude, wind=scenario.wind)
+
+
+def plan_of(scenario: Scenario, tours: Iterable[Tour], like: Plan, warnings: Sequence[str]) -> Plan:
+    """Verified. Nothing is claimed of how good it is."""
+    plan = replace(
+        like,
+        scenario=scenario,
+        tours=tuple(tours),
+        lower_bound=0.0,
+        closest_approach=None,
+        warnings=tuple(warnings),
+        notes=(),
+    )
+    verify_plan(plan)
+    approach = closest_approach(plan.tours)
+    told = dict.fromkeys([*warnings, *cautions(scenario, plan.tours, approach)])
+    return replace(plan, closest_approach=approach, warnings=tuple(told))
+
+
+def idle_plan(mission: Mission, like: Plan) -> Plan:
+    """For when no aircraft has a tour."""
+    scenario = mission.scenario
+    vehicles = [replace(one, start=None, start_altitude=None) for one in listed(scenario).values()]
+    scenario = replace(scenario, regions=(), vehicles=vehicles)
+    return plan_of(scenario, [parked(one, scenario) for one in scenario.fleet], like, ())
+
+
+def drafted(
+    before: Orders,
+    mission: Mission,
+    forecast: Forecast,
+    plan: Plan,
+    mode: Mode,
+    beside: Mapping[str, Duty],
+) -> Draft:
+    """`beside` has what the aircraft outside the plan fly."""
+    has_begun = before.begins_at is not None
+    orders = Orders(
+        mission=mission,
+        plan=plan,
+        mode=mode,
+        begins_at=(before.begins_at or 0.0) + forecast.time if has_begun else None,
+        extras={name: replace(duty.whole, waypoints=()) for name, duty in beside.items()},
+        at_home=tuple(name for name in beside if forecast.outlooks[name].is_home),
+        movements=forecast.movements,
+    )
+    return Draft(orders, forecast.as_state())
+
+
+def finite(value: float) -> float | None:
+    return value if value < math.inf else None

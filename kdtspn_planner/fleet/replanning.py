@@ -1,0 +1,166 @@
+"""A new plan for a fleet in flight. Where not everything can be done, it still gets them home."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from kdtspn_planner.algorithms.reach import beside_zones, out_of_reach
+from kdtspn_planner.fleet.drafting import Draft, drafted, idle_plan
+from kdtspn_planner.fleet.forecast import advanced, as_planned, forecast
+from kdtspn_planner.fleet.holding import with_endings
+from kdtspn_planner.fleet.mission import Changes, Mission
+from kdtspn_planner.fleet.orders import Mode, Orders
+from kdtspn_planner.fleet.roles import Roles, cast
+from kdtspn_planner.fleet.state import FleetState
+from kdtspn_planner.fleet.tours_left import ToursLeft
+from kdtspn_planner.model import checks
+from kdtspn_planner.model.errors import NoPlanError
+from kdtspn_planner.model.options import Options
+from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.plan import Plan
+
+REPLAN_TIME = 0.15  # seconds
+_LEAD = 0.5
+
+
+def replan(
+    plan: Plan,
+    state: FleetState,
+    *,
+    add_regions: Sequence[Region] = (),
+    remove_regions: Sequence[str] = (),
+    add_zones: Sequence[Region] = (),
+    remove_zones: Sequence[str] = (),
+    lost: Sequence[str] = (),
+    lead: float = _LEAD,
+    time_limit: float | None = REPLAN_TIME,
+    iterations: int | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+) -> Plan:
+    """Plan what is left of `plan`, for a fleet that is flying it.
+
+    The new plan begins `lead` seconds after `state`, from where the aircraft will be then. Each
+    keeps its name, its altitude, and the range and time that it has left. `lost` names those that
+    are to get no tour. One that has landed, or is about to, gets none either.
+
+    Regions keep their names. Any that can no longer be served are left out, and a warning names
+    them. `time_limit`, `iterations`, `seed` and `threads` are as for `plan`.
+
+    Raises `InvalidInputError`; or `NoPlanError`, if some aircraft has no way home.
+    """
+    checks.instance("state", state, FleetState)
+    orders = replace(Orders.first(checks.instance("plan", plan, Plan)), begins_at=0.0)
+    changes = Changes(add_regions, remove_regions, add_zones, remove_zones, lost)
+    options = Options(time_limit=time_limit, iterations=iterations, seed=seed, threads=threads)
+    mission = orders.mission.changed(changes, state.visited)
+    lead = checks.number("lead", lead, 0)
+    return revise(orders, mission, state, lead, Mode.WORK, options, plan).orders.plan
+
+
+def planned_state(plan: Plan, time: float) -> FleetState:
+    """The state of a fleet that has flown `plan` exactly, for `time` seconds."""
+    orders = Orders.first(checks.instance("plan", plan, Plan))
+    duties = {name: orders.duty(name) for name in orders.planned}
+    then = advanced(orders, as_planned(orders), checks.number("time", time, 0), duties).as_state()
+    vehicles = [replace(one, progress=one.flown) for one in then.vehicles]
+    return FleetState(time, vehicles, then.visited)
+
+
+def revise(
+    before: Orders,
+    mission: Mission,
+    state: FleetState,
+    lead: float,
+    mode: Mode,
+    options: Options,
+    earlier: Plan,
+) -> Draft:
+    """`before` is being flown. The search starts from `earlier`."""
+    started, ahead = time.perf_counter(), forecast(before, state, lead)
+    to_do = [region for region in mission.scenario.regions if region.name not in ahead.visited]
+    regions = to_do if mode == Mode.WORK else []
+    own = {
+        region
+        for tour in earlier.tours
+        if tour.vehicle not in mission.lost and tour.vehicle in ahead.outlooks
+        for region in tour.regions
+    }
+    roles = cast(mission, ahead, any(region.name not in own for region in regions))
+    if roles.active:
+        tours = ToursLeft(mission, ahead, roles.active, roles.beside, earlier)
+        if options.time_limit:
+            spent = time.perf_counter() - started
+            options = replace(options, time_limit=max(options.time_limit - spent, options.time_limit / 2))
+        plan, reason = _Attempts(tours, roles, options).best(regions, own)
+    else:
+        plan, reason = idle_plan(mission, earlier), "no aircraft is left to fly"
+    served = {region.name for region in plan.scenario.regions}
+    skipped = tuple(region.name for region in to_do if region.name not in served)
+    warnings = [*roles.warnings, *plan.warnings]
+    if skipped:
+        reason = reason if mode == Mode.WORK else "the fleet is on its way home"
+        count = f"{len(skipped)} of the regions still to do"
+        warnings.insert(0, f"This leaves out {count}, {checks.some_names(skipped)}: {reason}.")
+    plan = replace(
+        plan,
+        warnings=tuple(warnings),
+        notes=(*roles.notes, *plan.notes),
+        planning_time=time.perf_counter() - started,
+    )
+    draft = drafted(before, mission, ahead, plan, mode, roles.beside)
+    return replace(draft, orders=with_endings(draft.orders), skipped=skipped)
+
+
+class _Attempts:
+    def __init__(self, tours: ToursLeft, roles: Roles, options: Options) -> None:
+        self._tours, self._roles, self._options = tours, roles, options
+        self._failures: list[NoPlanError] = []
+        self._tried: set[tuple[frozenset[str], frozenset[str]]] = set()
+
+    def best(self, regions: Sequence[Region], own: set[str]) -> tuple[Plan, str]:
+        """With the reason, if it leaves out regions."""
+        for some in self._ever_fewer(regions, own):
+            if plan := self._serving(some):
+                return plan, str(self._failures[0]) if self._failures else ""
+        reason = self._failures[0]
+        self._tours.lift_limits()
+        self._tried.clear()
+        if (plan := self._serving([])) is None:
+            raise self._failures[-1]
+        warning = f"Not every aircraft can get home within its range and time: {self._failures[-1]}."
+        return replace(plan, warnings=(warning, *plan.warnings)), str(reason)
+
+    def _ever_fewer(self, regions: Sequence[Region], own: set[str]) -> Iterator[Sequence[Region]]:
+        yield regions
+        scenario = self._tours.scenario(self._roles.active, regions)
+        hopeless = out_of_reach(scenario)
+        yield [region for region in regions if region.name not in hopeless]
+        sure = {name for tour in self._tours.rests.values() for name in tour.regions}
+        likely = own - hopeless - beside_zones(scenario)
+        yield [region for region in regions if region.name in sure | likely]
+        yield [region for region in regions if region.name in sure]
+        yield []
+
+    def _serving(self, regions: Sequence[Region]) -> Plan | None:
+        """All are planned anew, unless flying on is better. Failing both, as few as will serve."""
+        rests, active = self._tours.rests, self._roles.active
+        flying_on = self._attempt(regions, set(rests)) if len(rests) == len(active) else None
+        found = [plan for plan in (flying_on, self._attempt(regions, set())) if plan]
+        if found:
+            return min(found, key=lambda plan: plan.mission_time)
+        if len(rests) < len(active) and (plan := self._attempt(regions, set(rests))):
+            return plan
+        idlest = sorted(rests, key=lambda name: rests[name].departure + rests[name].duration)
+        return self._attempt(regions, set(idlest[1:]))
+
+    def _attempt(self, regions: Sequence[Region], kept: set[str]) -> Plan | None:
+        key = frozenset(region.name for region in regions), frozenset(kept)
+        if key in self._tried:
+            return None
+        self._tried.add(key)
+        try:
+            return self._tours.plan(regions, kept, self._options)
+        except NoPlanError as error:
+            self._failures += [error] * (not kept)
+            return None

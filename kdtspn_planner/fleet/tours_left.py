@@ -1,0 +1,142 @@
+"""Plans for the aircraft of a replan, any of which may keep what is left of its old tour."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+from kdtspn_planner.algorithms.task import OtherTraffic
+from kdtspn_planner.fleet.drafting import finite, listed, parked, plan_of
+from kdtspn_planner.fleet.forecast import Forecast, Outlook
+from kdtspn_planner.fleet.mission import Mission
+from kdtspn_planner.flight.duty import Duty
+from kdtspn_planner.model.errors import PlanNotFoundError, VerificationError
+from kdtspn_planner.model.options import Options
+from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.plan import Plan, Tour
+from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import Vehicle
+from kdtspn_planner.planner import plan_with
+from kdtspn_planner.verify.boundaries import Boundaries
+from kdtspn_planner.verify.tours import first_fault
+from kdtspn_planner.verify.traffic import separation_faults
+
+_RESERVE = 0.01  # of the range and time left, for the errors of tracking
+_TRACKING = 0.003  # of the whole range: flying on may overrun by this, as the old plan would
+
+
+class ToursLeft:
+    def __init__(
+        self,
+        mission: Mission,
+        forecast: Forecast,
+        active: Mapping[str, Outlook],
+        beside: Mapping[str, Duty],
+        earlier: Plan,
+    ) -> None:
+        self._wanted, self._forecast = mission.scenario, forecast
+        self._active, self._beside, self._earlier = active, beside, earlier
+        given = listed(self._wanted)
+        self.vehicles = {name: self._vehicle(given[name], one) for name, one in active.items()}
+        self.rests = self._valid_rests()
+
+    def _vehicle(self, given: Vehicle, one: Outlook) -> Vehicle:
+        aircraft, rest = one.aircraft, one.rest.tour if one.rest else None
+
+        def left(limit: float, used: float, flying_on: float) -> float | None:
+            fair = (limit - used) * (1 - _RESERVE * bool(used))
+            is_enough = flying_on <= limit - used + _TRACKING * limit
+            return finite(max(fair, is_enough * (flying_on + 1e-6), 1e-3))
+
+        return replace(
+            given,
+            start=one.pose,
+            start_altitude=one.altitude if one.pose and self._wanted.flight_keys else None,
+            max_length=left(aircraft.max_length, one.flown, rest.length if rest else 0.0),
+            max_time=left(aircraft.max_time, one.airtime, rest.duration if rest else 0.0),
+        )
+
+    def scenario(self, names: Collection[str], regions: Sequence[Region]) -> Scenario:
+        wanted = self._wanted
+        return replace(
+            wanted,
+            vehicles=[self.vehicles[name] for name in names],
+            regions=regions,
+            max_length=None,
+            max_time=None,
+            # It stays one of whole flights, even without the vehicle whose key made it so.
+            min_height=wanted.band[0] if wanted.flight_keys else None,
+        )
+
+    def _valid_rests(self) -> dict[str, Tour]:
+        scenario, found = self.scenario(self._active, ()), {}
+        boundaries = Boundaries(scenario)
+        for aircraft, (name, one) in zip(scenario.fleet, self._active.items(), strict=True):
+            tour = one.rest.tour if one.rest else None if one.pose else parked(aircraft, scenario)
+            if tour and not first_fault(scenario, boundaries, aircraft, tour):
+                found[name] = tour
+        return found
+
+    def lift_limits(self) -> None:
+        self.vehicles = {
+            name: replace(one, max_length=None, max_time=None) for name, one in self.vehicles.items()
+        }
+
+    def plan(self, regions: Sequence[Region], kept: Collection[str], options: Options) -> Plan:
+        """Raises `NoPlanError`."""
+        names = {region.name for region in regions}
+        tours = {name: _visiting(self.rests[name], names) for name in kept}
+        served = {region for tour in tours.values() for region in tour.regions}
+        open_regions = [region for region in regions if region.name not in served]
+        found = self._earlier
+        if free := [name for name in self._active if name not in kept]:
+            scenario, others = self.scenario(free, open_regions), self._others(tours.values())
+            found = plan_with(scenario, options, start_from=self._earlier, others=others)
+            tours |= {tour.vehicle: tour for tour in found.tours}
+        elif open_regions:
+            raise PlanNotFoundError("no aircraft is free to take the other regions")
+        try:
+            if kept:
+                ordered = [tours[name] for name in self._active]
+                told = found.warnings if free else ()
+                found = plan_of(self.scenario(self._active, regions), ordered, found, told)
+            self._check_against_those_beside(found)
+        except VerificationError as error:
+            raise PlanNotFoundError(f"none found, though a plan may exist: {error}") from None
+        return found
+
+    def _others(self, kept: Collection[Tour]) -> OtherTraffic:
+        bases = {one.name: (one.base.x, one.base.y) for one in self._wanted.fleet}
+        flights = [(duty.whole, duty.lap) for duty in self._beside.values()]
+        flights += [(tour, 0.0) for tour in kept if tour.segments]
+        movements = list(self._forecast.movements)
+        for tour, lap in flights:
+            movements += [(tour.vehicle, tour.departure + tour.duration)] * (not lap)
+            if tour.vehicle in self._active and self._active[tour.vehicle].pose is None:
+                movements.append((tour.vehicle, tour.departure))
+        return OtherTraffic(flights, [(bases[name], time) for name, time in movements])
+
+    def _check_against_those_beside(self, plan: Plan) -> None:
+        """The verifier's own check, with each circle flown until the plan has ended."""
+        flying, rule = [tour for tour in plan.tours if tour.segments], plan.scenario.separation
+        for duty in self._beside.values() if rule and flying else ():
+            assert rule is not None
+            for fault in separation_faults([*flying, _until(duty, plan.mission_time)], rule):
+                raise VerificationError(fault)
+
+
+def _until(duty: Duty, time: float) -> Tour:
+    tour = duty.whole
+    if not duty.lap:
+        return tour
+    laps = max(math.ceil((duty.distance_at(time) - duty.length) / duty.lap), 0) + 1
+    tour = replace(tour, segments=tour.segments + tour.segments[-1:] * laps)
+    last = (replace(tour.profile[-1], distance=tour.length),) if tour.profile else ()
+    return replace(tour, profile=tour.profile + last)
+
+
+def _visiting(tour: Tour, names: Collection[str]) -> Tour:
+    waypoints = (
+        replace(one, regions=tuple(name for name in one.regions if name in names))
+        for one in tour.waypoints
+    )
+    return replace(tour, waypoints=tuple(one for one in waypoints if one.regions))

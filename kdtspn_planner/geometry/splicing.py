@@ -1,0 +1,45 @@
+"""Parts of tours, and tours joined end to end."""
+
+from dataclasses import replace
+
+from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.model.plan import ProfilePoint, Tour
+
+_HAIR = 1e-6  # metres
+
+
+def part_of(flight: Trajectory, first: float, last: float) -> Tour:
+    """Between two distances. It departs when the whole tour would get to the first."""
+    tour, last = flight.tour, min(last, flight.track.length)
+    began = float(flight.time_at(first))
+    waypoints = tuple(
+        replace(waypoint, time=max(waypoint.time - began, 0.0))
+        for waypoint, at in zip(tour.waypoints, flight.visit_distances().tolist(), strict=True)
+        if first - _HAIR <= at <= last + _HAIR
+    )
+    segments = tuple(flight.track.segments_between(first, last))
+    profile: tuple[ProfilePoint, ...] = ()
+    if tour.profile and segments:
+        inner = [one.distance for one in tour.profile if first + _HAIR < one.distance < last - _HAIR]
+        knots = [first, *inner, last]
+        rows = zip(knots, flight.altitude_at(knots).tolist(), strict=True)
+        profile = tuple(ProfilePoint(at - first, altitude) for at, altitude in rows)
+    return replace(
+        tour,
+        start=flight.track.pose_at(first),
+        segments=segments,
+        waypoints=waypoints,
+        profile=profile,
+        departure=tour.departure + began,
+    )
+
+
+def joined(tour: Tour, ending: Tour) -> Tour:
+    """The ending must begin where the tour ends. With no profile it is level, and it visits nothing."""
+    if not tour.segments:
+        return ending
+    length, profile = tour.length, tour.profile
+    if profile:
+        more = ending.profile[1:] or (ProfilePoint(ending.length, profile[-1].altitude),)
+        profile += tuple(ProfilePoint(length + one.distance, one.altitude) for one in more)
+    return replace(tour, segments=tour.segments + ending.segments, profile=profile)
