@@ -6,6 +6,9 @@
     max_bank_deg: 0.0          # 0 takes the scenario's, or else 35
     odometry_timeout: 1.0      # seconds without odometry until an aircraft is told to circle
     point_tolerance: 5.0       # metres within which a point counts as visited
+    enable_stamped_cmd_vel: false  # whether cmd_vel is a TwistStamped
+    run_id: ""                 # as for the planner
+    state_folder: ""
 
 /**/kdtspn_simulator:
   ros__parameters:
@@ -14,3 +17,4 @@
     wind_north: 0.0
     rate: 20.0                 # odometry messages per simulated second
     real_time_factor: 1.0      # simulated seconds per real one, at most
+    enable_stamped_cmd_vel: false

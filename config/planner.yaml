@@ -12,3 +12,10 @@
     max_time_limit: 3600.0
     max_path_samples: 20000    # poses in one plan; path_step is widened to fit
     max_queued_requests: 64    # while this many wait, more are refused as BUSY
+    execute_results: true      # whether plan_tours, optimize_tours and scenario_file command the fleet
+    replan_time_limit: 0.15    # seconds, for replans that give none
+    auto_replan: true          # plan unasked for an aircraft that strays or can hold no longer
+    click_radius: 50.0         # metres, of a region that is clicked in RViz
+    terrain_folder: ""         # the only one in which a request may name terrain
+    run_id: ""                 # the same across restarts of one run; launch files set it
+    state_folder: ""           # where the mission is kept; default kdtspn_planner in ROS_HOME

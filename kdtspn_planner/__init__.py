@@ -8,6 +8,7 @@ from pkgutil import extend_path
 # In a source checkout, this finds the kernel and the generated messages of the installed package.
 __path__ = extend_path(__path__, __name__)
 
+import kdtspn_planner.requirements  # noqa: F401  It checks the libraries, before any is used.
 from kdtspn_planner.fleet.replanning import planned_state, replan
 from kdtspn_planner.fleet.state import FleetState, VehicleState
 from kdtspn_planner.formats.plan_file import load_plan, save_plan

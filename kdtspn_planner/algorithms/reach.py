@@ -29,7 +29,9 @@ def out_of_reach(scenario: Scenario) -> set[str]:
     is_far = bounds.lengths.round_trips > np.array([[one.max_length] for one in fleet])
     is_far |= bounds.round_trips > np.array([[one.max_time] for one in fleet])
     flat = replace(scenario, regions=(), no_fly=split_zones(scenario)[0])
-    parts = shapely.get_parts(Airspace(flat, np.vstack([task.targets.centres, task.bases.centres])).free)
+    parts = shapely.get_parts(
+        Airspace(flat, np.vstack([task.targets.centres, task.bases.centres])).free
+    )
     used = [part for part in parts if not task.bases.distances_to(part).all()]
     is_barred = task.targets.distances_to(shapely.MultiPolygon(used)) != 0
     return _names(scenario, is_far.all(axis=0) | is_barred)
@@ -40,4 +42,6 @@ def beside_zones(scenario: Scenario) -> set[str]:
     if not scenario.no_fly or not scenario.regions:
         return set()
     centres = Shapes.of([Region(one.x, one.y) for one in scenario.regions])
-    return _names(scenario, centres.gaps_to(Shapes.of(scenario.no_fly)).min(axis=1) <= scenario.clearance)
+    return _names(
+        scenario, centres.gaps_to(Shapes.of(scenario.no_fly)).min(axis=1) <= scenario.clearance
+    )

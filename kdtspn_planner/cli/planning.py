@@ -21,6 +21,7 @@ from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, NoPlanError, within
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.planner import plan_with
+from kdtspn_planner.requirements import TooOldError
 
 
 @click.command()
@@ -50,7 +51,10 @@ def plan(from_plan: Path | None, **flags: Any) -> None:
 @click.command()
 @planning_flags
 @click.option(
-    "--service", default="plan_tours", show_default=True, help="Such as /team/plan_tours."
+    "--service",
+    default="plan_tours",
+    show_default=True,
+    help="Such as /team/plan_tours; or plan_mission, which commands nobody.",
 )
 @click.option("--wait", default=10.0, show_default=True, help="Seconds to look for the node.")
 def call(service: str, wait: float, **flags: Any) -> None:
@@ -59,10 +63,10 @@ def call(service: str, wait: float, **flags: Any) -> None:
     if options.get("seed") == 0:
         raise InvalidInputError("--seed 0 means the node's default in a request; give another")
     scenario = read_scenario(flags)
-    if scenario.flight_keys:
+    if scenario.flight_keys and not service.endswith("plan_mission"):
         raise InvalidInputError(
             f"{flags['file']}: the service PlanTours has no field for "
-            f"{', '.join(scenario.flight_keys)}; use `kdtspn plan`, or the node's scenario_file"
+            f"{', '.join(scenario.flight_keys)}; add --service plan_mission"
         )
     with _needing_ros():
         from kdtspn_planner.ros.client import call_planner
@@ -97,6 +101,8 @@ def _naming(file: object) -> Iterator[None]:
 def _needing_ros() -> Iterator[None]:
     try:
         yield
+    except TooOldError as error:
+        raise InvalidInputError(str(error)) from None
     except ImportError as error:
         raise InvalidInputError(
             f"this command needs ROS 2, which did not load ({error}); build the "

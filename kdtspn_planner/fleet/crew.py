@@ -60,6 +60,7 @@ class Crew:
         for one in report.vehicles:
             if pilot := self.pilots.get(one.state.name):
                 pilot.restore(one, is_same)
+        self.refused_id, self.refusal = report.refused_id, report.refusal
         self._tally = Tally(orders, report.visited, self._settings().point_tolerance)
 
     def _take_due_orders(self, now: float) -> None:
@@ -69,7 +70,11 @@ class Crew:
             if old is not None and is_same_mission and orders.number <= old.number:
                 continue
             try:
-                if old and not is_same_mission and old.mission.source == orders.mission.source != "":
+                if (
+                    old
+                    and not is_same_mission
+                    and old.mission.source == orders.mission.source != ""
+                ):
                     raise RefusedError("it would fly the same scenario_file again")
                 states = [one.vehicle_state() for one in self.pilots.values() if one.is_heard]
                 clock = None if orders.begins_at is None else now - orders.begins_at
@@ -97,7 +102,9 @@ class Crew:
             pilot.is_home &= not orders.flies_a_tour(name)
             pilot.assign(orders.duty(name, settings.tuning), entries.get(name), settings.tuning)
             if pilot.duty is not None and not pilot.duty.has_room:
-                self._warn(f"{name} has no room to circle at the end of its tour; take over before then")
+                self._warn(
+                    f"{name} has no room to circle at the end of its tour; take over before then"
+                )
             if pilot.is_airborne and pilot.is_heard and pilot.guidance is None:
                 unassigned.append(pilot)
         for pilot in unassigned:
@@ -110,7 +117,9 @@ class Crew:
     def _circle(self, pilot: Pilot, clock: float, old: Duty | None = None) -> None:
         assert self.orders is not None
         others = (one.rest(clock) for one in self.pilots.values() if one is not pilot)
-        entering.circle(self.orders, pilot, old, filter(None, others), clock, self._settings().tuning)
+        entering.circle(
+            self.orders, pilot, old, filter(None, others), clock, self._settings().tuning
+        )
 
     def observe(self, name: str, state: State, now: float) -> Command | None:
         """Returns what the aircraft is to do, unless it is to be left alone."""
@@ -214,7 +223,11 @@ class Crew:
         orders, state, guidance, duty = self.orders, pilot.state, pilot.guidance, pilot.duty
         assert orders and state and guidance and duty
         aircraft, scenario, tuning = pilot.aircraft, orders.plan.scenario, self._settings().tuning
-        if scenario.airfield and duty.lands and duty.home - guidance.distance < scenario.airfield.approach:
+        if (
+            scenario.airfield
+            and duty.lands
+            and duty.home - guidance.distance < scenario.airfield.approach
+        ):
             return Command(aircraft.speed, 0.0, min(guidance.reference().climb_rate, 0.0))
         radius = aircraft.speed / blind_circle(aircraft, tuning).turn_rate
         pose, side = Pose(state.x, state.y, state.course), guidance.turns_toward(2 * aircraft.speed)
@@ -241,7 +254,8 @@ class Crew:
             vehicles=tuple(vehicles),
             regions_left=tally.count_left,
             missed=tally.missed(self.pilots.values()),
-            needs_plan=not self._waiting and any(self._needs_plan(orders, one) for one in self.pilots.values()),
+            needs_plan=not self._waiting
+            and any(self._needs_plan(orders, one) for one in self.pilots.values()),
             refused_id=self.refused_id,
             refusal=self.refusal,
         )
@@ -249,9 +263,15 @@ class Crew:
     @staticmethod
     def _needs_plan(orders: Orders, pilot: Pilot) -> bool:
         """Also one that has been sent out of a zone, or has come back from silence."""
-        if pilot.name in orders.mission.lost or pilot.name not in orders.aircraft or not pilot.is_heard:
+        if (
+            pilot.name in orders.mission.lost
+            or pilot.name not in orders.aircraft
+            or not pilot.is_heard
+        ):
             return False
         duty, has_settled = pilot.duty, False
         if duty and pilot.is_airborne and not duty.lands and not duty.home and not pilot.is_home:
             has_settled = (pilot.progress or 0.0) >= duty.settles_at
-        return pilot.needs_plan or (has_settled and (orders.mode != Mode.HOLD or not pilot.is_on_orders))
+        return pilot.needs_plan or (
+            has_settled and (orders.mode != Mode.HOLD or not pilot.is_on_orders)
+        )

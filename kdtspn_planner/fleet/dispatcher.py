@@ -78,8 +78,12 @@ class Dispatcher:
             if found := self._news.wait_for(self._situation, _PATIENCE):
                 return found
         if not self.is_followed:
-            raise NoFleetError("no follower reports on the fleet; start one, or wait for it to restart")
-        raise NoFleetError("the follower flies a plan that this node did not send; execute a new one")
+            raise NoFleetError(
+                "no follower reports on the fleet; start one, or wait for it to restart"
+            )
+        raise NoFleetError(
+            "the follower flies a plan that this node did not send; execute a new one"
+        )
 
     def _situation(self) -> Situation | None:
         latest, report = self.orders, self.report
@@ -95,10 +99,17 @@ class Dispatcher:
             return None
         if report.began_at is None:
             return Situation(flown, as_planned(flown))
-        return Situation(replace(flown, begins_at=report.began_at), report.fleet_state(flown.aircraft))
+        return Situation(
+            replace(flown, begins_at=report.began_at), report.fleet_state(flown.aircraft)
+        )
 
     def draft(
-        self, changes: Changes, mode: Mode, options: Options, earlier: Plan | None = None, caution: float = 1.0
+        self,
+        changes: Changes,
+        mode: Mode,
+        options: Options,
+        earlier: Plan | None = None,
+        caution: float = 1.0,
     ) -> Draft:
         """If it takes so long that the aircraft would be past its start, it is made again."""
         seconds = _HOLD_TIME if mode == Mode.HOLD else options.time_limit or 1.0
@@ -113,19 +124,26 @@ class Dispatcher:
             if mode == Mode.HOLD:
                 draft = hold(before, mission, now.state, lead)
             else:
-                start = earlier or (self.paused if before.mode == Mode.HOLD else None) or before.plan
+                start = (
+                    earlier or (self.paused if before.mode == Mode.HOLD else None) or before.plan
+                )
                 draft = revise(before, mission, now.state, lead, mode, options, start)
             begins = draft.orders.begins_at
             if begins is None or self._clock_in(2 * self._delivery) <= begins:
                 break
             seconds = 1.3 * (time.monotonic() - started)
         text = plan_to_json(draft.orders.plan)
-        return replace(draft, orders=replace(draft.orders, plan_text=text, number=self.orders.number + 1))
+        return replace(
+            draft, orders=replace(draft.orders, plan_text=text, number=self.orders.number + 1)
+        )
 
     def is_timely(self, draft: Draft) -> bool:
         """Whether nothing was issued since it was made, and it has not yet begun."""
         latest, orders = self.orders, draft.orders
-        if latest is None or (latest.mission.id, latest.number + 1) != (orders.mission.id, orders.number):
+        if latest is None or (latest.mission.id, latest.number + 1) != (
+            orders.mission.id,
+            orders.number,
+        ):
             return False
         if orders.begins_at is None:
             return self.report is not None and self.report.began_at is None

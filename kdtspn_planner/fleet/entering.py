@@ -104,7 +104,12 @@ def rejoin(orders: Orders, pilot: Pilot, clock: float, unseen: float, tuning: Tu
 
 
 def circle(
-    orders: Orders, pilot: Pilot, old: Duty | None, others: Iterable[Duty], clock: float, tuning: Tuning
+    orders: Orders,
+    pilot: Pilot,
+    old: Duty | None,
+    others: Iterable[Duty],
+    clock: float,
+    tuning: Tuning,
 ) -> None:
     """At the first place on `old` that has room, or else from where it is."""
     state, aircraft, room = pilot.state, pilot.aircraft, Room(orders.plan.scenario, tuning)

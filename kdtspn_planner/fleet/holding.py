@@ -35,7 +35,9 @@ def hold(before: Orders, mission: Mission, state: FleetState, lead: float) -> Dr
     for name in 2 * [name for name, one in airborne.items() if one.rest]:
         one, others = airborne[name], [duty for other, duty in duties.items() if other != name]
         assert one.rest is not None
-        most = turnoffs[name].before.length if name in turnoffs else _last_turnoff(mission, one.rest)
+        most = (
+            turnoffs[name].before.length if name in turnoffs else _last_turnoff(mission, one.rest)
+        )
         if found := room.turnoff(one.aircraft, one.rest, others, most):
             turnoffs[name], duties[name], tours[name] = found, found.duty, found.tour
 
@@ -49,11 +51,15 @@ def hold(before: Orders, mission: Mission, state: FleetState, lead: float) -> Dr
     }
     plan = _plan(mission, room, tours, before.plan)
     beside = {name: duty for name, duty in duties.items() if name not in tours}
-    finishing = [name for name, duty in beside.items() if duty.tour.segments and name not in turnoffs]
+    finishing = [
+        name for name, duty in beside.items() if duty.tour.segments and name not in turnoffs
+    ]
     notes = tuple(f"{name} has no room to circle before its tour ends." for name in finishing)
     plan = replace(plan, notes=notes, planning_time=time.perf_counter() - started)
     draft = drafted(before, mission, ahead, plan, Mode.HOLD, beside)
-    laps = {name: Duty.apart_from_plan(tour).rest(tour.length + 1e-9) for name, tour in tours.items()}
+    laps = {
+        name: Duty.apart_from_plan(tour).rest(tour.length + 1e-9) for name, tour in tours.items()
+    }
     extras = {**draft.orders.extras, **{name: duty.whole for name, duty in laps.items()}}
     return replace(draft, orders=replace(draft.orders, extras=extras))
 

@@ -46,7 +46,9 @@ class Mission:
         mission = replace(self, lost=tuple(dict.fromkeys([*self.lost, *changes.lost])))
         if replace(changes, lost=()) == Changes():
             return mission
-        regions = _edited(old.regions, changes.remove_regions, changes.add_regions, visited, "region")
+        regions = _edited(
+            old.regions, changes.remove_regions, changes.add_regions, visited, "region"
+        )
         zones = _edited(old.no_fly, changes.remove_zones, changes.add_zones, (), "zone")
         scenario = replace(old, regions=regions, no_fly=zones)
         return replace(mission, scenario=_with_ground_for(scenario, changes.add_regions))

@@ -139,7 +139,9 @@ def entry_for(
     if entry.segments and orders.flies_a_tour(name):
         excess = entry.length + duty.home - entry.distance - orders.planned[name][0].max_length
         if excess > 0:
-            raise RefusedError(f"{where}; to join it takes {excess:.0f} m more than its range; {mend}")
+            raise RefusedError(
+                f"{where}; to join it takes {excess:.0f} m more than its range; {mend}"
+            )
     return entry
 
 

@@ -89,7 +89,9 @@ class Pilot:
             along = self.guidance.distance if self.guidance else self.progress or 0.0
             metres = max(duty.home - along, 0.0)
             since = duty.time_at(max(along, 0.0)) + min(along, 0.0) / aircraft.speed
-            seconds = max(duty.time_at(duty.home) - (since if self.is_airborne else min(clock, since)), 0.0)
+            seconds = max(
+                duty.time_at(duty.home) - (since if self.is_airborne else min(clock, since)), 0.0
+            )
         return VehicleReport(
             state=self.vehicle_state(),
             phase=phase,

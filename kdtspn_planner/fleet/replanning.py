@@ -91,7 +91,9 @@ def revise(
         tours = ToursLeft(mission, ahead, roles.active, roles.beside, earlier)
         if options.time_limit:
             spent = time.perf_counter() - started
-            options = replace(options, time_limit=max(options.time_limit - spent, options.time_limit / 2))
+            options = replace(
+                options, time_limit=max(options.time_limit - spent, options.time_limit / 2)
+            )
         plan, reason = _Attempts(tours, roles, options).best(regions, own)
     else:
         plan, reason = idle_plan(mission, earlier), "no aircraft is left to fly"
@@ -128,7 +130,9 @@ class _Attempts:
         self._tried.clear()
         if (plan := self._serving([])) is None:
             raise self._failures[-1]
-        warning = f"Not every aircraft can get home within its range and time: {self._failures[-1]}."
+        warning = (
+            f"Not every aircraft can get home within its range and time: {self._failures[-1]}."
+        )
         return replace(plan, warnings=(warning, *plan.warnings)), str(reason)
 
     def _ever_fewer(self, regions: Sequence[Region], own: set[str]) -> Iterator[Sequence[Region]]:

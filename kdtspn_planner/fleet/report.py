@@ -57,5 +57,7 @@ class Report:
 
     def fleet_state(self, names: Container[str]) -> FleetState:
         """Of these vehicles, less the silent ones."""
-        known = [one.state for one in self.vehicles if one.state.name in names and not one.is_silent]
+        known = [
+            one.state for one in self.vehicles if one.state.name in names and not one.is_silent
+        ]
         return FleetState(max(self.time - (self.began_at or 0.0), 0.0), known, self.visited)

@@ -40,7 +40,9 @@ class _Casting:
         for aircraft in self._mission.scenario.fleet:
             name, one = aircraft.name, self._outlooks.get(aircraft.name)
             if one is None:
-                roles.warnings += [f"{name} is left out: its state is not known."] * (name not in lost)
+                roles.warnings += [f"{name} is left out: its state is not known."] * (
+                    name not in lost
+                )
             elif one.pose is None:
                 if not one.is_home and name not in lost:
                     roles.active[name] = one
@@ -97,7 +99,9 @@ class _Casting:
         others = [duty for other, duty in self._duties.items() if other != name]
         altitude = one.altitude if room.scenario.flight_keys else one.aircraft.altitude
         if (way := room.escape(one.aircraft, one.pose, altitude, others)) is None:
-            raise PlanNotFoundError(f"{name} cannot avoid a no-fly zone, and found no way out of it")
+            raise PlanNotFoundError(
+                f"{name} cannot avoid a no-fly zone, and found no way out of it"
+            )
         self._roles.beside[name] = self._duties[name] = Duty.apart_from_plan(way)
         self._roles.warnings.append(
             f"{name} is in a no-fly zone, or too near to turn away. It leaves by the shortest way, "

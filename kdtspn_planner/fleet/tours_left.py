@@ -78,7 +78,8 @@ class ToursLeft:
 
     def lift_limits(self) -> None:
         self.vehicles = {
-            name: replace(one, max_length=None, max_time=None) for name, one in self.vehicles.items()
+            name: replace(one, max_length=None, max_time=None)
+            for name, one in self.vehicles.items()
         }
 
     def plan(self, regions: Sequence[Region], kept: Collection[str], options: Options) -> Plan:

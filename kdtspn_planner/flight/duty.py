@@ -82,7 +82,9 @@ class Duty:
     def rest(self, distance: float, departure: float = 0.0) -> "Duty":
         """From this distance on."""
         distance = self.wrapped(distance)
-        tour = replace(part_of(self.flight, distance, max(self.home, distance)), departure=departure)
+        tour = replace(
+            part_of(self.flight, distance, max(self.home, distance)), departure=departure
+        )
         if self.ending is None or tour.segments:
             return Duty(tour, self.ending, self.has_room)
         ending = replace(part_of(self.flight, distance, self.length), departure=departure)

@@ -47,7 +47,9 @@ class VisitLog:
         self._tree = shapely.STRtree(shapely.box(*(shapely.bounds(self._shapes.cores) + reach).T))
         self._is_open = np.ones(len(regions), dtype=bool)
 
-    def moved(self, before: tuple[float, float], after: tuple[float, float], doubt: float = 0.0) -> list[str]:
+    def moved(
+        self, before: tuple[float, float], after: tuple[float, float], doubt: float = 0.0
+    ) -> list[str]:
         """The true track may be `doubt` metres from the straight step."""
         step = shapely.LineString([before, after]) if before != after else shapely.Point(after)
         near = self._tree.query(step)

@@ -53,11 +53,6 @@ def plan_from_json(text: str) -> Plan:
         raise InvalidInputError(f"{error}; plan again") from None
 
 
-def states_whole_flights(text: str) -> bool:
-    """Whether a plan file is of a format that has them."""
-    return to_whole("format", Fields(parse_json(text)).get("format", 1)) > 1
-
-
 def plan_to_json(plan: Plan) -> str:
     scenario = plan.scenario
     if scenario.terrain is not None:  # with room to circle anywhere on the way

@@ -20,7 +20,9 @@ def part_of(flight: Trajectory, first: float, last: float) -> Tour:
     segments = tuple(flight.track.segments_between(first, last))
     profile: tuple[ProfilePoint, ...] = ()
     if tour.profile and segments:
-        inner = [one.distance for one in tour.profile if first + _HAIR < one.distance < last - _HAIR]
+        inner = [
+            one.distance for one in tour.profile if first + _HAIR < one.distance < last - _HAIR
+        ]
         knots = [first, *inner, last]
         rows = zip(knots, flight.altitude_at(knots).tolist(), strict=True)
         profile = tuple(ProfilePoint(at - first, altitude) for at, altitude in rows)

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Point, Vector3
+from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
 from kdtspn_planner import style
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.scenario import Scenario
-from kdtspn_planner.ros.plan_messages import pose_message
+from kdtspn_planner.ros.lean import lean, points, pose_message
 
 
 class Canvas:
@@ -36,13 +36,14 @@ class Canvas:
         self._counts[group] = self._counts.get(group, 0) + 1
         (red, green, blue), (x, y, z) = colour, map(float, scale)
         self.markers.append(
-            Marker(
+            lean(
+                Marker,
                 header=self._header,
                 ns=group,
                 id=self._counts[group],
                 type=kind,
-                color=ColorRGBA(r=red, g=green, b=blue, a=alpha),
-                scale=Vector3(x=x, y=y, z=z),
+                color=lean(ColorRGBA, r=red, g=green, b=blue, a=alpha),
+                scale=lean(Vector3, x=x, y=y, z=z),
                 **fields,
             )
         )
@@ -86,8 +87,7 @@ class Canvas:
         )
 
 
-def point_messages(points: Floats, z: float) -> list[Any]:
+def point_messages(rows: Floats, z: float) -> list[Any]:
     """Rows of x and y at this altitude, or rows of x, y and altitude raised by it."""
-    if points.shape[1] == 2:
-        return [Point(x=x, y=y, z=z) for x, y in points.tolist()]
-    return [Point(x=x, y=y, z=z + altitude) for x, y, altitude in points.tolist()]
+    altitudes = rows[:, 2] if rows.shape[1] > 2 else np.zeros(len(rows))
+    return points(np.column_stack([rows[:, :2], altitudes + z]))

@@ -1,24 +1,32 @@
 """Calls a running planner node."""
 
+import json
 from typing import Any
 
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
+from kdtspn_planner.formats.plan_file import plan_from_json
+from kdtspn_planner.formats.scenario_file import scenario_to_dict
 from kdtspn_planner.model.errors import InvalidInputError, NoPlanError
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
-from kdtspn_planner.ros.plan_messages import ERROR_CODES, Codes, plan_from_message
+from kdtspn_planner.ros.answers import ERROR_CODES, Codes
+from kdtspn_planner.ros.plan_messages import plan_from_message
 from kdtspn_planner.ros.scenario_messages import options_to_message, scenario_to_message
-from kdtspn_planner.srv import PlanTours
+from kdtspn_planner.srv import PlanMission, PlanTours
 
 
 def call_planner(scenario: Scenario, options: dict[str, Any], service: str, wait: float) -> Plan:
-    """`wait` is how long to look for the node; the answer is awaited while the node lives."""
+    """`wait` is how long to look for the node; the answer is awaited while the node lives.
+
+    A service named plan_mission is sent the scenario as text, with the terrain in it.
+    """
+    kind = PlanMission if service.rpartition("/")[2] == "plan_mission" else PlanTours
     try:
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         node = rclpy.create_node("kdtspn_call", start_parameter_services=False, enable_rosout=False)
-        client = node.create_client(PlanTours, service)
+        client = node.create_client(kind, service)
     except (RuntimeError, ValueError, rclpy.exceptions.NameValidationException) as error:
         raise InvalidInputError(
             f"cannot call {service!r}: {' '.join(str(error).split())}"
@@ -29,10 +37,10 @@ def call_planner(scenario: Scenario, options: dict[str, Any], service: str, wait
                 f"no node offers {service} after {wait:g} s; start one with `kdtspn node`, in "
                 "the same ROS_DOMAIN_ID"
             )
+        is_text = kind is PlanMission
+        given = json.dumps(scenario_to_dict(scenario)) if is_text else scenario_to_message(scenario)
         future = client.call_async(
-            PlanTours.Request(
-                scenario=scenario_to_message(scenario), options=options_to_message(options)
-            )
+            kind.Request(scenario=given, options=options_to_message(options))
         )
         while not future.done():
             is_there = client.service_is_ready()
@@ -46,4 +54,4 @@ def call_planner(scenario: Scenario, options: dict[str, Any], service: str, wait
     if response.error_code != Codes.SUCCESS:
         kinds = {code: kind for kind, code in ERROR_CODES.items()}
         raise kinds.get(response.error_code, NoPlanError)(response.error_msg)
-    return plan_from_message(response.plan)
+    return plan_from_json(response.plan_json) if is_text else plan_from_message(response.plan)

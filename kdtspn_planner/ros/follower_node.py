@@ -1,30 +1,40 @@
-"""The follower node: the plan and odometry in; velocity commands and visits out."""
+"""The follower node: orders and odometry in; velocity commands, visits and status out."""
 
-from collections import deque
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-from geometry_msgs.msg import Twist
-from nav_msgs.msg import Odometry
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from std_msgs.msg import Header
-from visualization_msgs.msg import Marker, MarkerArray
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from std_msgs.msg import String
 
-from kdtspn_planner import msg, style
-from kdtspn_planner.flight.guidance import Guidance, Tuning
-from kdtspn_planner.flight.state import State
-from kdtspn_planner.flight.visits import POINT_TOLERANCE, VISIT_TOLERANCE, VisitLog
-from kdtspn_planner.model.plan import Plan, Tour
-from kdtspn_planner.model.vehicle import Aircraft
-from kdtspn_planner.ros.canvas import Canvas
-from kdtspn_planner.ros.markers import line_unit
-from kdtspn_planner.ros.motion_messages import state_from_odometry, twist_from_command
-from kdtspn_planner.ros.plan_feed import follow_plans
-from kdtspn_planner.ros.plan_messages import pose_message
-from kdtspn_planner.ros.running import Parameter, Parameters, run_node
-from kdtspn_planner.verify.boundaries import Boundaries
+from kdtspn_planner import msg
+from kdtspn_planner.fleet.crew import Crew, Settings
+from kdtspn_planner.fleet.dispatcher import SILENCE
+from kdtspn_planner.fleet.orders import Orders
+from kdtspn_planner.fleet.records import report_to_text
+from kdtspn_planner.fleet.recovery import Recovery
+from kdtspn_planner.fleet.report import Report
+from kdtspn_planner.flight.guidance import Tuning
+from kdtspn_planner.flight.visits import POINT_TOLERANCE
+from kdtspn_planner.ros.aircraft_markers import AircraftMarkers
+from kdtspn_planner.ros.diagnostics import Finding, publish_diagnostics
+from kdtspn_planner.ros.lean import header_of
+from kdtspn_planner.ros.links import Link
+from kdtspn_planner.ros.motion_messages import STAMPED_COMMANDS, state_from_odometry
+from kdtspn_planner.ros.orders_feed import OrdersFeed
+from kdtspn_planner.ros.running import (
+    JOURNAL_PARAMETERS,
+    LATCHED,
+    REPORT_TOPIC,
+    Parameter,
+    Parameters,
+    open_journal,
+    run_node,
+    steady_timer,
+)
+from kdtspn_planner.ros.status_messages import findings_of, status_message
+from kdtspn_planner.style import printable
 
 PARAMETERS = (
     Parameter(
@@ -46,185 +56,141 @@ PARAMETERS = (
         "Metres within which a point counts as visited",
         (0, 1e4),
     ),
+    STAMPED_COMMANDS,
+    *JOURNAL_PARAMETERS,
 )
 
-_ODOMETRY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # suits any publisher
 _VISITS = QoSProfile(depth=5000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _WATCH_PERIOD = 0.2
-_TRAIL_POINTS = 150
-
-
-@dataclass
-class _Member:
-    aircraft: Aircraft
-    commands: Any
-    odometry: Any
-    colour: style.Colour = style.INK
-    tour: Tour | None = None  # None once a plan leaves it out
-    guidance: Guidance | None = None
-    needs_guidance: bool = True
-    state: State | None = None
-    heard_at: float = 0.0
-    is_stale: bool = False
-    is_home: bool = False
-    trail: deque[tuple[float, float, float]] = field(
-        default_factory=lambda: deque(maxlen=_TRAIL_POINTS)
-    )
-
-    @property
-    def is_flying(self) -> bool:
-        return self.guidance is not None or self.aircraft.start is not None
+_REPORT_PERIOD = 0.1  # real seconds; longer where that would take over a fifth of the time
+_FLUSH = 0.3  # real seconds for the last commands to arrive
 
 
 class Follower:
     def __init__(self, node: Any) -> None:
-        self._node = node
-        self._parameters = Parameters(node, PARAMETERS)
-        self._members: dict[str, _Member] = {}
+        self._node, self._parameters = node, Parameters(node, PARAMETERS)
+        self._settings = self._read_settings()
+        self._crew = Crew(lambda: self._settings, self._warn)
+        self._journal = open_journal(node, self._parameters)
+        self._recovery = Recovery(
+            self._crew, self._journal, bool(self._parameters["run_id"]), node.get_logger().info
+        )
+        self._links: dict[str, Link] = {}
         self._visits = node.create_publisher(msg.Visit, "visits", _VISITS)
-        self._markers = node.create_publisher(MarkerArray, "aircraft", 1)
-        self._began_at: float | None = None
-        follow_plans(node, self._take_plan)
+        self._status = node.create_publisher(msg.FleetStatus, "status", LATCHED)
+        self._reports = node.create_publisher(String, REPORT_TOPIC, LATCHED)
+        self._markers = AircraftMarkers(node)
+        self._report: Report | None = None
+        self._next_report = 0.0
+        self._settle()
+        OrdersFeed(node, self._take_orders, self._refuse, self._recovery.is_news)
         node.create_timer(_WATCH_PERIOD, self._watch)
+        steady_timer(node, _REPORT_PERIOD, self._tick)
+        publish_diagnostics(node, self._findings)
+
+    def stop(self) -> None:
+        """Or the last commands would go on for ever."""
+        commands, deadline = self._crew.last_commands(), time.monotonic() + _FLUSH
+        for name, command in commands.items():
+            self._links[name].command(command, self._now())
+        self._publish_report()
+        for name in commands:
+            self._links[name].flush(max(deadline - time.monotonic(), 0.0))
+        if commands:
+            self._warn(f"stopping; {', '.join(commands)} told to circle, or to finish landing")
+
+    def _read_settings(self) -> Settings:
+        given = self._parameters
+        tuning = Tuning(given["lead_time"], given["frequency"], given["max_bank_deg"] or None)
+        return Settings(tuning, given["odometry_timeout"], given["point_tolerance"])
+
+    def _warn(self, text: str) -> None:
+        self._node.get_logger().warning(printable(text))
 
     def _now(self) -> float:
         return float(self._node.get_clock().now().nanoseconds / 1e9)
 
     def _header(self) -> Any:
-        return Header(stamp=self._node.get_clock().now().to_msg(), frame_id=self._frame_id)
+        return header_of(self._node.get_clock().now().nanoseconds, self._recovery.frame_id)
 
-    def _take_plan(self, plan: Plan) -> None:
-        self._scenario, self._began_at = plan.scenario, None
-        self._frame_id, self._unit = plan.scenario.frame_id, line_unit(plan)
-        self._boundaries = Boundaries(plan.scenario)
-        self._log = VisitLog(plan.scenario.regions, self._parameters["point_tolerance"])
-        names = {tour.vehicle for tour in plan.tours}
-        for name, member in list(self._members.items()):
-            if member.guidance is not None and member.guidance.has_landed:
-                member.guidance = None
-            if name not in names and member.guidance is None:  # it is not flying
-                self._node.destroy_subscription(member.odometry)
-                self._node.destroy_publisher(self._members.pop(name).commands)
-            elif name not in names and member.tour is not None:
-                self._node.get_logger().warning(
-                    f"{name} is not in the new plan, so it circles where it is"
-                )
-                member.tour, member.needs_guidance = None, True
-        for index, (aircraft, tour) in enumerate(zip(plan.scenario.fleet, plan.tours, strict=True)):
-            member = self._members.get(aircraft.name) or self._enrol(aircraft)
-            member.aircraft, member.tour, member.colour = aircraft, tour, style.tour_colour(index)
-            member.needs_guidance, member.is_home = True, False
+    def _take_orders(self, orders: Orders, report: Report | None) -> None:
+        self._settings = self._read_settings()
+        self._recovery.offer(orders, report, self._now())
+        self._settle()
 
-    def _enrol(self, aircraft: Aircraft) -> _Member:
-        name = aircraft.name
-        self._members[name] = _Member(
-            aircraft,
-            self._node.create_publisher(Twist, f"{name}/cmd_vel", 10),
-            self._node.create_subscription(
-                Odometry,
-                f"{name}/odometry",
-                lambda message: self._take_odometry(name, message),
-                _ODOMETRY,
-            ),
-            heard_at=self._now(),
-        )
-        return self._members[name]
+    def _refuse(self, orders_id: str, reason: str) -> None:
+        self._crew.refuse(orders_id, reason)
+        self._settle()
 
     def _take_odometry(self, name: str, message: Any) -> None:
-        member, state = self._members.get(name), state_from_odometry(message)
-        if member is None or state is None:
+        link, state, now = self._links.get(name), state_from_odometry(message), self._now()
+        if link is None or state is None:
             return
-        # Nothing is known of the track across a gap, so no visit is claimed for it.
-        before = state if member.is_stale or member.state is None else member.state
-        member.state, member.heard_at = state, self._now()
-        if member.is_stale:
-            self._node.get_logger().info(f"{name} has odometry now")
-            member.is_stale = False
-        if (clock := self._clock()) is None or self._must_wait(member, clock):
-            return
-        if member.tour is not None and self._can_visit(member, state):
-            for region in self._log.moved((before.x, before.y), (state.x, state.y)):
-                self._visits.publish(msg.Visit(header=self._header(), vehicle=name, region=region))
-        if member.needs_guidance:
-            self._guide(member, state)
-        if member.guidance is not None:
-            member.commands.publish(twist_from_command(member.guidance.steer(state, clock)))
-        if (
-            member.tour is not None
-            and not member.is_home
-            and (member.guidance is None or member.guidance.is_home)
+        before, timeout = link.objection, self._settings.odometry_timeout
+        seen_at = link.time_of(message.header, self._recovery.frame_id, now, timeout)
+        if link.objection and not before:
+            self._warn(link.objection)
+        if seen_at is not None and self._recovery.admits(name, state, seen_at):
+            if (command := self._crew.observe(name, state, seen_at)) is not None:
+                link.command(command, seen_at)
+            if (pilot := self._crew.pilots.get(name)) and pilot.guidance:
+                link.refer(pilot.guidance, seen_at - (self._crew.began_at or 0.0))
+        self._settle()
+
+    def _settle(self) -> None:
+        """Brings the topics, the journal and the world up to date with the crew."""
+        crew, names, told = self._crew, self._recovery.vehicles, self._report
+        if names != self._links.keys():
+            for name in self._links.keys() - names:
+                self._links.pop(name).close()
+            is_stamped = self._parameters[STAMPED_COMMANDS.name]
+            for name in names - self._links.keys():
+                self._links[name] = Link(self._node, name, is_stamped, self._take_odometry)
+        known = (told.orders_id, told.refused_id, told.began_at) if told else None
+        if crew.orders and (
+            crew.arrivals or known != (crew.orders.id, crew.refused_id, crew.began_at)
         ):
-            member.is_home = True
-            self._visits.publish(
-                msg.Visit(header=self._header(), vehicle=name, kind=msg.Visit.KIND_HOME)
+            self._publish_report()  # first, so that no visit is told twice
+        while crew.arrivals:
+            vehicle, region = crew.arrivals.pop(0)
+            kind = msg.Visit.KIND_HOME if region is None else msg.Visit.KIND_REGION
+            visit = msg.Visit(
+                header=self._header(), kind=kind, vehicle=vehicle, region=region or ""
             )
-
-    def _clock(self) -> float | None:
-        """Seconds into the mission. Whole flights begin together, once all can, or if any is up."""
-        if self._began_at is None and self._scenario.flight_keys:
-            members = [one for one in self._members.values() if one.tour and one.tour.segments]
-            if not any(one.is_flying for one in self._members.values()) and any(
-                one.state is None or one.is_stale for one in members
-            ):
-                return None
-        self._began_at = self._now() if self._began_at is None else self._began_at
-        return self._now() - self._began_at
-
-    @staticmethod
-    def _must_wait(member: _Member, clock: float) -> bool:
-        return not member.is_flying and member.tour is not None and clock < member.tour.departure
-
-    def _can_visit(self, member: _Member, state: State) -> bool:
-        scenario = self._scenario
-        if not scenario.flight_keys:
-            return True
-        height = state.z - scenario.ground_at(state.x, state.y)
-        return member.is_flying and bool(height >= scenario.band[0] - VISIT_TOLERANCE)
-
-    def _guide(self, member: _Member, state: State) -> None:
-        member.needs_guidance = False
-        if not member.is_flying and not (member.tour and member.tour.segments):
-            return  # an unused vehicle stays on the ground
-        settings = self._parameters
-        tuning = Tuning(
-            settings["lead_time"], settings["frequency"], settings["max_bank_deg"] or None
-        )
-        aircraft, lands = member.aircraft, self._scenario.airfield is not None
-        if self._scenario.flight_keys:  # with no profile to fly, it stays as high as it is
-            aircraft = replace(aircraft, altitude=state.z)
-        member.guidance = Guidance(aircraft, member.tour, self._boundaries, state, tuning, lands)
-        for warning in member.guidance.warnings:
-            self._node.get_logger().warning(f"{member.aircraft.name} {warning}")
+            self._visits.publish(visit)
 
     def _watch(self) -> None:
-        timeout = self._parameters["odometry_timeout"]
-        for name, member in self._members.items():
-            if abs(self._now() - member.heard_at) <= timeout:
-                continue
-            if not member.is_stale:
-                outcome = "it is told to circle" if member.guidance else "it is not yet flown"
-                self._node.get_logger().warning(
-                    f"{name} has sent no odometry for {timeout:g} s, so {outcome}"
-                )
-            member.is_stale = True
-            if member.guidance is not None:
-                member.commands.publish(twist_from_command(member.guidance.hold()))
-        if self._members and self._markers.get_subscription_count():
-            self._draw()
+        for name, command in self._crew.watch(self._now()).items():
+            self._links[name].command(command, self._now())
+        self._settle()
+        if self._crew.orders is not None:
+            self._markers.draw(self._crew.orders, self._crew.pilots.values(), self._header())
 
-    def _draw(self) -> None:
-        canvas = Canvas(self._header(), self._unit)
-        for member in self._members.values():
-            if (state := member.state) is None:
-                continue
-            member.trail.append((state.x, state.y, state.z))
-            canvas.line("trails", np.array(member.trail), 0.0, member.colour, 2)
-            pose = pose_message(state.x, state.y, state.z + self._unit, state.heading, state.bank)
-            for size in ((14, 2.5, 2.5), (3.5, 18, 1)):  # fuselage and wing
-                canvas.add(
-                    "aircraft", Marker.CUBE, member.colour, self._unit * np.array(size), pose=pose
-                )
-        self._markers.publish(MarkerArray(markers=canvas.markers))
+    def _tick(self) -> None:
+        self._settings = self._read_settings()
+        self._recovery.tick(self._now())
+        self._settle()
+        if (started := time.monotonic()) >= self._next_report:
+            self._publish_report()
+            self._next_report = started + min(5 * (time.monotonic() - started), SILENCE / 2)
+
+    def _publish_report(self) -> None:
+        if (report := self._crew.report(self._now())) is None:
+            return
+        vehicles = [
+            replace(one, problem=link.objection)
+            if (link := self._links.get(one.state.name)) and link.objection
+            else one
+            for one in report.vehicles
+        ]
+        self._report = report = replace(report, vehicles=tuple(vehicles))
+        text = report_to_text(report)
+        self._recovery.save(report, text)
+        self._reports.publish(String(data=text))
+        self._status.publish(status_message(report, self._header()))
+
+    def _findings(self) -> Iterator[Finding]:
+        return findings_of(self._report, self._journal.problem)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

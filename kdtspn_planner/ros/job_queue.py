@@ -25,7 +25,7 @@ class JobQueue:
         future = Future()
         with self._changed:
             self._jobs.append((job, future))
-            self._changed.notify()
+            self._changed.notify_all()
         return future
 
     def withdraw(self, future: Any, result: Any) -> None:
@@ -36,10 +36,15 @@ class JobQueue:
                     self._jobs.remove(entry)
                     future.set_result(result)
 
+    def wait_until_idle(self) -> None:
+        if self._jobs:
+            with self._changed:
+                self._changed.wait_for(lambda: not self._jobs or self.is_closed)
+
     def close(self) -> None:
         with self._changed:
             self.is_closed = True
-            self._changed.notify()
+            self._changed.notify_all()
         self._thread.join()
 
     def _work(self) -> None:
@@ -52,5 +57,6 @@ class JobQueue:
             result = job()
             with self._changed:
                 self._jobs.popleft()
+                self._changed.notify_all()
             future.set_result(result)
             self._wake_executor()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -15,14 +16,16 @@ from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import Region, zone_limits
 from kdtspn_planner.model.plan import Plan, Tour
+from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.ros.canvas import Canvas, point_messages
-from kdtspn_planner.ros.plan_messages import pose_message
+from kdtspn_planner.ros.lean import pose_message
 from kdtspn_planner.ros.relief_markers import draw_layers, draw_terrain
 
 # More than this would hide the tours and slow the viewer; the rest are thinned out evenly.
 _MOST_ARROWS = 300
 _MOST_LABELS = 100
 _MOST_DISKS = 200  # beyond this they are outlines in one marker
+_MOST_DASHES = 400  # of one tour
 _DROPS = 60  # from each whole flight
 _TEXT: style.Colour = (0.38, 0.41, 0.45)  # readable on a light or a dark background
 
@@ -36,9 +39,27 @@ def line_unit(plan: Plan) -> float:
     return style.field_size(plan) / 300 / math.pow(max(1.0, len(plan.scenario.regions) / 100), 0.4)
 
 
-def plan_markers(plan: Plan, header: Any) -> Any:
-    canvas = Canvas(header, line_unit(plan), plan.scenario)
-    scenario = plan.scenario
+def no_markers(header: Any) -> Any:
+    # RViz ignores this without a frame, and with a namespace it clears only that one.
+    return MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL)])
+
+
+def plan_markers(
+    plan: Plan, header: Any, mission: Scenario | None = None, preview_id: str = ""
+) -> Any:
+    """A replan keeps the colours, regions and bases of its `mission`. A preview's tours are dashed."""
+    scenario = mission or plan.scenario
+    colours = {one.name: style.tour_colour(index) for index, one in enumerate(scenario.fleet)}
+    bases = style.bases_as_used(plan)
+    if mission is not None and {one.base for one in plan.scenario.fleet} - {
+        one.base for one in mission.fleet
+    }:
+        bases = list(
+            dict.fromkeys(one.base for one in mission.fleet)
+        )  # those of a hold are its circles
+    if scenario.regions is not plan.scenario.regions:
+        plan = replace(plan, scenario=replace(plan.scenario, regions=scenario.regions))
+    canvas = Canvas(header, line_unit(plan), scenario)
     _draw_areas(canvas, "regions", scenario.regions, style.REGION)
     _draw_areas(canvas, "zones", [z for z in scenario.no_fly if not zone_limits(z)], style.ZONE)
     if scenario.flight_keys:
@@ -58,7 +79,7 @@ def plan_markers(plan: Plan, header: Any) -> Any:
                 canvas.label(
                     place.name, x, y + lift, canvas.ground(x, y) + 2 * canvas.unit, colour, 6.5
                 )
-    for base in style.bases_as_used(plan):
+    for base in bases:
         pose = pose_message(base.x, base.y, canvas.ground(base.x, base.y), base.heading or 0.0)
         length = 6 if base.heading is None else 24
         canvas.add(
@@ -71,11 +92,17 @@ def plan_markers(plan: Plan, header: Any) -> Any:
         if base.radius or base.polygon:
             canvas.line("base", canvas.draped(outline_of(base)), 0.0, _TEXT, 0.5)
     stride = sum(len(tour.waypoints) for tour in plan.tours) // _MOST_ARROWS + 1
-    for index, tour in enumerate(plan.tours):
+    for tour in plan.tours:
         if tour.segments:
-            _draw_tour(canvas, tour, style.tour_colour(index), stride)
-    # RViz ignores this without a frame, and with a namespace it clears only that one.
-    return MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL), *canvas.markers])
+            _draw_tour(canvas, tour, colours[tour.vehicle], stride, bool(preview_id))
+    if preview_id:
+        (left, _), (right, top) = style.extent(plan).tolist()
+        canvas.label(
+            f"preview {preview_id}", (left + right) / 2, top + 14 * canvas.unit, 0.0, _TEXT, 9
+        )
+    markers = no_markers(header)
+    markers.markers += canvas.markers
+    return markers
 
 
 def _draw_areas(canvas: Canvas, group: str, places: Sequence[Region], colour: style.Colour) -> None:
@@ -154,10 +181,17 @@ def _triangles(region: Region) -> Iterator[Floats]:
             )
 
 
-def _draw_tour(canvas: Canvas, tour: Tour, colour: style.Colour, stride: int) -> None:
+def _draw_tour(
+    canvas: Canvas, tour: Tour, colour: style.Colour, stride: int, is_dashed: bool
+) -> None:
     flight, unit = Trajectory(tour), canvas.unit
     outline = flight.outline(unit / 12)
-    canvas.line("tours", outline, 0.0, colour, 1)
+    if is_dashed:
+        ends = 2 * min(math.ceil(tour.length / (6 * unit)), _MOST_DASHES)
+        dashes = flight.points_at(np.linspace(0, tour.length, ends))
+        canvas.line("tours", dashes, unit / 2, colour, 1, Marker.LINE_LIST)
+    else:
+        canvas.line("tours", outline, 0.0, colour, 1)
     shaft = point_messages(np.array([(-4 * unit, 0), (5 * unit, 0)]), 0.0)
     size = (1.2 * unit, 4 * unit, 5.5 * unit)  # the shaft's width, and the head's width and length
     altitudes = flight.altitude_at(flight.visit_distances()).tolist()

@@ -7,12 +7,21 @@ import math
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Twist, Vector3
+from geometry_msgs.msg import Transform, Twist, Vector3
 from nav_msgs.msg import Odometry
+from rclpy.duration import Duration
+from trajectory_msgs.msg import MultiDOFJointTrajectoryPoint
 
+from kdtspn_planner.flight.guidance import Reference
 from kdtspn_planner.flight.state import Command, State
 from kdtspn_planner.geometry.arrays import Floats
-from kdtspn_planner.ros.plan_messages import pose_message
+from kdtspn_planner.ros.lean import lean, pose_message
+from kdtspn_planner.ros.running import Parameter
+
+# The name is Nav2's.
+STAMPED_COMMANDS = Parameter(
+    "enable_stamped_cmd_vel", False, "Whether cmd_vel is a TwistStamped", read_only=True
+)
 
 
 def _rotation(orientation: Any) -> Floats:
@@ -53,10 +62,31 @@ def odometry_from_state(state: State, header: Any, vehicle: str) -> Any:
     return message
 
 
+def _twist(x: float, y: float, z: float, turn: float) -> Any:
+    linear = lean(Vector3, x=float(x), y=float(y), z=float(z))
+    return lean(Twist, linear=linear, angular=lean(Vector3, z=float(turn)))
+
+
 def twist_from_command(command: Command) -> Any:
-    return Twist(
-        linear=Vector3(x=command.airspeed, z=command.climb_rate),
-        angular=Vector3(z=command.turn_rate),
+    return _twist(command.airspeed, 0.0, command.climb_rate, command.turn_rate)
+
+
+def reference_message(reference: Reference, clock: float) -> Any:
+    """All in the plan's frame. `clock` is the seconds since the plan began."""
+    pose, speed = reference.pose, reference.ground_speed
+    cos, sin, turn_rate = (
+        math.cos(pose.heading),
+        math.sin(pose.heading),
+        speed * reference.curvature,
+    )
+    at = lean(Vector3, x=pose.x, y=pose.y, z=reference.altitude)
+    rotation = pose_message(0, 0, 0, pose.heading).orientation
+    return lean(
+        MultiDOFJointTrajectoryPoint,
+        transforms=[lean(Transform, translation=at, rotation=rotation)],
+        velocities=[_twist(speed * cos, speed * sin, reference.climb_rate, turn_rate)],
+        accelerations=[_twist(-speed * turn_rate * sin, speed * turn_rate * cos, 0.0, 0.0)],
+        time_from_start=Duration(seconds=max(clock, 0.0)).to_msg(),
     )
 
 

@@ -1,28 +1,22 @@
-"""Plans and errors, to and from their messages."""
+"""Plans, to and from their messages."""
 
-import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import cached_property
 from typing import Any
 
-import numpy as np
-from geometry_msgs.msg import Point, PoseStamped, Quaternion
-from geometry_msgs.msg import Pose as PoseMessage
-from nav_msgs.msg import Path
-
 from kdtspn_planner import msg
-from kdtspn_planner.geometry.trajectory import Trajectory
-from kdtspn_planner.model import errors
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Approach, Plan, Segment, Tour, Waypoint
+from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.ros.lean import header_of, lean
+from kdtspn_planner.ros.paths import Samples
 from kdtspn_planner.ros.scenario_messages import (
     ALGORITHM_CODES,
     ALGORITHM_NAMES,
     scenario_from_message,
     scenario_to_message,
 )
-from kdtspn_planner.srv import PlanTours
-
-Codes = PlanTours.Response
+from kdtspn_planner.ros.wire import plan_bytes
 
 # The released message has no fields for whole flights. A `tours` message with this is not flown.
 ONLY_A_SUMMARY = (
@@ -30,80 +24,69 @@ ONLY_A_SUMMARY = (
     "fields for. Fly them from the topic mission, or from the poses of each path."
 )
 
-# The more special first.
-ERROR_CODES: dict[type[errors.PlannerError], int] = {
-    errors.UnsupportedError: Codes.UNSUPPORTED,
-    errors.LimitError: Codes.LIMIT_EXCEEDED,
-    errors.InvalidInputError: Codes.INVALID_INPUT,
-    errors.InfeasibleError: Codes.INFEASIBLE,
-    errors.PlanNotFoundError: Codes.PLAN_NOT_FOUND,
-}
+
+class PlanView:
+    """One plan at one stamp, for its topics and for an answer."""
+
+    def __init__(self, plan: Plan, stamp: int, step: float, most_samples: int) -> None:
+        # Each path has up to two poses more than its length needs.
+        spare = max(most_samples - 2 * len(plan.tours), 1)
+        self._step = max(step, sum(tour.length for tour in plan.tours) / spare)
+        if self._step > step:
+            note = (
+                f"Path poses are up to {self._step:.3g} m apart, to keep within max_path_samples."
+            )
+            plan = replace(plan, warnings=(*plan.warnings, note))
+        self.plan, self.stamp, self._most_samples = plan, stamp, most_samples
+        self.header = header_of(stamp, plan.scenario.frame_id)
+        self.paths = [self.samples(tour) for tour in plan.tours]
+
+    def samples(self, tour: Tour | None) -> Samples:
+        step = max(self._step, tour.length / self._most_samples if tour else 0.0)
+        return Samples.of(tour, self.stamp, self.plan.scenario.frame_id, step)
+
+    @cached_property
+    def _fields(self) -> dict[str, Any]:
+        """All but the tours."""
+        plan, approach = self.plan, self.plan.closest_approach
+        return {
+            "header": self.header,
+            "longest_tour": plan.longest_tour,
+            "mission_time": plan.mission_time,
+            "lower_bound": float(plan.lower_bound),
+            "algorithm": ALGORITHM_CODES.get(plan.algorithm, msg.SolverOptions.ALGORITHM_DEFAULT),
+            "seed": plan.seed % 2**64,
+            "planning_time": float(plan.planning_time),
+            "closest_approach": [msg.Approach(**asdict(approach))] if approach else [],
+            "warnings": [*plan.warnings, *[ONLY_A_SUMMARY] * bool(plan.scenario.flight_keys)],
+            "notes": plan.notes,
+            "scenario": scenario_to_message(plan.scenario),
+        }
+
+    def message(self) -> Any:
+        rows = zip(self.plan.scenario.fleet, self.plan.tours, self.paths, strict=True)
+        return lean(msg.Plan, tours=[_tour_message(*row) for row in rows], **self._fields)
+
+    def as_bytes(self) -> bytes:
+        return plan_bytes(self.plan, self.paths, lean(msg.Plan, **self._fields))
 
 
-def pose_message(x: float, y: float, z: float, heading: float, bank: float = 0.0) -> Any:
-    """A left bank is a negative roll about the nose."""
-    cos, sin = math.cos(heading / 2), math.sin(heading / 2)
-    level, tilt = math.cos(bank / 2), 0.0 - math.sin(bank / 2)
-    orientation = Quaternion(x=cos * tilt, y=sin * tilt, z=sin * level, w=cos * level)
-    return PoseMessage(position=Point(x=x, y=y, z=z), orientation=orientation)
-
-
-def _path(tour: Tour, header: Any, step: float) -> Any:
-    """In a whole flight each pose has its own time, counted from the plan's stamp."""
-    if not tour.segments:
-        return Path(header=header)
-    flight, poses = Trajectory(tour), []
-    along = flight.track.steps(step)
-    times = tour.departure + flight.time_at(along)
-    samples = np.c_[flight.track.poses_at(along), flight.altitude_at(along), times]
-    epoch = header.stamp.sec * 10**9 + header.stamp.nanosec
-    for x, y, heading, altitude, time in samples.tolist():
-        # A message builds its own parts even when given them, so filling those in is far quicker.
-        stamped = PoseStamped() if tour.profile else PoseStamped(header=header)
-        if tour.profile:
-            stamp, stamped.header.frame_id = stamped.header.stamp, header.frame_id
-            stamp.sec, stamp.nanosec = divmod(epoch + round(time * 1e9), 10**9)
-        position, orientation = stamped.pose.position, stamped.pose.orientation
-        position.x, position.y, position.z = x, y, altitude
-        orientation.z, orientation.w = math.sin(heading / 2), math.cos(heading / 2)
-        poses.append(stamped)
-    return Path(header=header, poses=poses)
-
-
-def plan_to_message(plan: Plan, header: Any, step: float) -> Any:
-    tours = [
-        msg.Tour(
-            vehicle=tour.vehicle,
-            length=tour.length,
-            duration=tour.duration,
-            rho=aircraft.rho,
-            speed=tour.speed,
-            altitude=tour.altitude,
-            start=msg.PlanarPose(**asdict(tour.start)),
-            segments=[msg.Segment(length=s.length, curvature=s.curvature) for s in tour.segments],
-            path=_path(tour, header, step),
-            waypoints=[
-                msg.Waypoint(x=w.x, y=w.y, heading=w.heading, regions=w.regions, time=w.time)
-                for w in tour.waypoints
-            ],
-        )
-        for aircraft, tour in zip(plan.scenario.fleet, plan.tours, strict=True)
-    ]
-    return msg.Plan(
-        header=header,
-        tours=tours,
-        longest_tour=plan.longest_tour,
-        mission_time=plan.mission_time,
-        lower_bound=plan.lower_bound,
-        algorithm=ALGORITHM_CODES[plan.algorithm],
-        seed=plan.seed,
-        planning_time=plan.planning_time,
-        closest_approach=[msg.Approach(**asdict(plan.closest_approach))]
-        if plan.closest_approach
-        else [],
-        warnings=[*plan.warnings, *[ONLY_A_SUMMARY] * bool(plan.scenario.flight_keys)],
-        notes=plan.notes,
-        scenario=scenario_to_message(plan.scenario),
+def _tour_message(aircraft: Aircraft, tour: Tour, samples: Samples) -> Any:
+    return lean(
+        msg.Tour,
+        vehicle=tour.vehicle,
+        length=tour.length,
+        duration=tour.duration,
+        rho=aircraft.rho,
+        speed=tour.speed,
+        altitude=tour.altitude,
+        start=msg.PlanarPose(**asdict(tour.start)),
+        segments=[msg.Segment(length=s.length, curvature=s.curvature) for s in tour.segments],
+        path=samples.message(),
+        waypoints=[
+            msg.Waypoint(x=w.x, y=w.y, heading=w.heading, regions=w.regions, time=w.time)
+            for w in tour.waypoints
+        ],
     )
 
 

@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import rclpy
@@ -15,24 +16,28 @@ from rcl_interfaces.msg import (
     ParameterDescriptor,
     SetParametersResult,
 )
+from rclpy.clock import Clock, ClockType
 from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
+from kdtspn_planner.fleet.journal import Journal
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.style import printable
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# Between the planner and the node that flies the fleet. What they carry is not a public interface.
+ORDERS_TOPIC, REPORT_TOPIC = "fleet/orders", "fleet/report"
 _GRACE = 0.6  # seconds from a signal until the process ends, whatever it is doing
 
 
 @dataclass(frozen=True)
 class Parameter:
     name: str
-    default: float | int | str
+    default: float | int | str | bool
     description: str
     bounds: tuple[float, float] | None = None
     choices: tuple[str, ...] = ()
@@ -40,6 +45,12 @@ class Parameter:
 
     def checked(self, value: object) -> Any:
         """A command line writes 5 for 5.0 and 1 for "1", so types are converted, not refused."""
+        if isinstance(self.default, bool):
+            if not isinstance(value, bool):
+                raise InvalidInputError(
+                    f"{self.name} must be true or false, not {checks.quoted(value)}"
+                )
+            return value
         if self.bounds is not None:
             low, high = self.bounds
             if isinstance(self.default, int):
@@ -49,7 +60,8 @@ class Parameter:
             raise InvalidInputError(
                 f"{self.name} must be one of {', '.join(self.choices)}, not {checks.quoted(value)}"
             )
-        return str(value) if self.choices else checks.text(self.name, value)
+        is_word = self.choices or type(value) is int
+        return str(value) if is_word else checks.text(self.name, value)
 
     def descriptor(self) -> Any:
         descriptor = ParameterDescriptor(
@@ -91,6 +103,36 @@ class Parameters:
 
     def snapshot(self) -> dict[str, Any]:
         return {name: self[name] for name in self._declared}
+
+
+JOURNAL_PARAMETERS = (
+    Parameter(
+        "run_id", "", "The same across restarts of one run; launch files set it", read_only=True
+    ),
+    Parameter(
+        "state_folder",
+        "",
+        "Where the mission is kept; default kdtspn_planner in ROS_HOME",
+        read_only=True,
+    ),
+)
+
+
+def open_journal(node: Any, parameters: Parameters) -> Journal:
+    home = Path(os.environ.get("ROS_HOME") or "~/.ros", "kdtspn_planner")
+    folder = Path(os.path.expanduser(parameters["state_folder"] or home))
+    key = f"{node.context.get_domain_id()} {node.get_fully_qualified_name()} {parameters['run_id']}"
+    return Journal(folder, key, lambda text: node.get_logger().warning(printable(text)))
+
+
+def steady_timer(node: Any, period: float, callback: Callable[[], None]) -> Any:
+    """It runs even while a simulation is paused."""
+    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def is_in_frame(header: Any, frame_id: str) -> bool:
+    """One that names no frame is taken at its word."""
+    return header.frame_id.lstrip("/") in ("", frame_id.lstrip("/"))
 
 
 def quiet_publisher(node: Any, kind: Any, topic: str, qos: Any) -> Any:

@@ -5,20 +5,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from geometry_msgs.msg import Twist
+from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
-from rclpy.clock import Clock, ClockType
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock as ClockMessage
 from std_msgs.msg import Header
 
+from kdtspn_planner.fleet.orders import Orders
 from kdtspn_planner.flight.models import MODELS, launch
 from kdtspn_planner.flight.state import STOP, Air, Airframe, Command
 from kdtspn_planner.flight.trial import planned_air
-from kdtspn_planner.model.plan import Plan
-from kdtspn_planner.ros.motion_messages import command_from_twist, odometry_from_state
-from kdtspn_planner.ros.plan_feed import follow_plans
-from kdtspn_planner.ros.running import Parameter, Parameters, run_node
+from kdtspn_planner.ros.motion_messages import (
+    STAMPED_COMMANDS,
+    command_from_twist,
+    odometry_from_state,
+)
+from kdtspn_planner.ros.orders_feed import OrdersFeed
+from kdtspn_planner.ros.running import Parameter, Parameters, run_node, steady_timer
+from kdtspn_planner.style import printable
 
 PARAMETERS = (
     Parameter("model", "point-mass", "The aircraft", choices=tuple(MODELS), read_only=True),
@@ -42,8 +46,8 @@ PARAMETERS = (
         1.0,
         "Simulated seconds per real one, at most",
         (0.01, 100),
-        read_only=True,
     ),
+    STAMPED_COMMANDS,
 )
 
 _LONGEST_WAIT = 0.5  # real seconds that a step waits for a command, before it stops waiting
@@ -54,6 +58,7 @@ class _Body:
     airframe: Airframe
     odometry: Any
     command: Command | None = None  # as in Gazebo, it holds still until the first
+    frame_id: str = ""
     can_stop: bool = False  # on an airfield
     is_answering: bool = False
     owes_command: bool = False
@@ -64,42 +69,59 @@ class Simulator:
 
     def __init__(self, node: Any) -> None:
         self._node = node
-        self._settings = Parameters(node, PARAMETERS).snapshot()
+        self._parameters = Parameters(node, PARAMETERS)
+        self._settings = self._parameters.snapshot()
         self._period = 1 / self._settings["rate"]
         self._bodies: dict[str, _Body] = {}
-        self._frame_id = ""
         self._steps = 0
         self._stepped_at = time.monotonic()
         self._clock = node.create_publisher(ClockMessage, "/clock", 10)
-        follow_plans(node, self._take_plan)
-        node.create_timer(
-            self._period / self._settings["real_time_factor"],
-            self._step,
-            clock=Clock(clock_type=ClockType.STEADY_TIME),
+        OrdersFeed(node, self._take_orders, lambda _, why: node.get_logger().error(printable(why)))
+        self._timer = steady_timer(
+            node, self._period / self._settings["real_time_factor"], self._step
         )
+        node.add_post_set_parameters_callback(self._change_pace)
 
-    def _take_plan(self, plan: Plan) -> None:
-        """A vehicle appears at its start pose when a plan first names it."""
-        self._frame_id, air = plan.scenario.frame_id, planned_air(plan)
+    def _change_pace(self, _: object) -> None:
+        self._timer.timer_period_ns = round(
+            1e9 * self._period / self._parameters["real_time_factor"]
+        )
+        self._timer.reset()
+
+    def _take_orders(self, orders: Orders, _: object) -> None:
+        """A vehicle appears at its start pose when a plan first names it.
+
+        One that is on the ground is carried to where a whole flight has it take off.
+        """
+        scenario, air = orders.mission.scenario, planned_air(orders.plan)
         if any(wind := (self._settings["wind_east"], self._settings["wind_north"])):
             air = Air(wind)
-        for tour in plan.tours:
-            if tour.vehicle not in self._bodies:
-                self._add(tour.vehicle, launch(self._settings["model"], tour, air))
-            self._bodies[tour.vehicle].can_stop = plan.scenario.airfield is not None
+        for name, (_, tour) in orders.planned.items():
+            body = self._bodies.get(name)
+            if body is None:
+                body = self._add(name, launch(self._settings["model"], tour, air))
+            elif body.command is None and scenario.flight_keys and orders.departs(name):
+                body.airframe = launch(self._settings["model"], tour, air)
+            if body.command is None:
+                body.frame_id = scenario.frame_id
+            body.can_stop = body.can_stop or scenario.airfield is not None
 
-    def _add(self, name: str, airframe: Airframe) -> None:
+    def _add(self, name: str, airframe: Airframe) -> _Body:
         body = self._bodies[name] = _Body(
             airframe, self._node.create_publisher(Odometry, f"{name}/odometry", 10)
         )
+        is_stamped = self._settings[STAMPED_COMMANDS.name]
 
         def take_command(message: Any) -> None:
-            body.command = command_from_twist(message) or body.command
+            command = command_from_twist(message.twist if is_stamped else message)
+            body.command = command or body.command
             if body.can_stop and body.command == STOP:
                 body.command = None
             body.is_answering, body.owes_command = True, False
 
-        self._node.create_subscription(Twist, f"{name}/cmd_vel", take_command, 10)
+        kind = TwistStamped if is_stamped else Twist
+        self._node.create_subscription(kind, f"{name}/cmd_vel", take_command, 10)
+        return body
 
     def _step(self) -> None:
         late = [body for body in self._bodies.values() if body.owes_command]
@@ -120,7 +142,7 @@ class Simulator:
                     state, heading=state.course, east=0.0, north=0.0, up=0.0, turn_rate=0.0
                 )
             body.odometry.publish(
-                odometry_from_state(state, Header(stamp=stamp, frame_id=self._frame_id), name)
+                odometry_from_state(state, Header(stamp=stamp, frame_id=body.frame_id), name)
             )
             body.owes_command = body.is_answering
 

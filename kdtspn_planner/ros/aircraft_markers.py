@@ -1,0 +1,44 @@
+"""The aircraft and their trails, as RViz markers."""
+
+from collections import deque
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from visualization_msgs.msg import Marker, MarkerArray
+
+from kdtspn_planner import style
+from kdtspn_planner.fleet.orders import Orders
+from kdtspn_planner.fleet.pilot import Pilot
+from kdtspn_planner.ros.canvas import Canvas
+from kdtspn_planner.ros.lean import pose_message
+from kdtspn_planner.ros.markers import line_unit
+
+_TRAIL_POINTS = 150
+
+
+class AircraftMarkers:
+    def __init__(self, node: Any) -> None:
+        self._publisher = node.create_publisher(MarkerArray, "aircraft", 1)
+        self._trails: dict[str, deque[tuple[float, float, float]]] = {}
+        self._unit = "", 0.0  # for this mission
+
+    def draw(self, orders: Orders, pilots: Iterable[Pilot], header: Any) -> None:
+        if not self._publisher.get_subscription_count():
+            return
+        if self._unit[0] != orders.mission.id:
+            self._unit = orders.mission.id, line_unit(orders.plan)
+        canvas, trails = Canvas(header, unit := self._unit[1]), {}
+        colours = {name: style.tour_colour(index) for index, name in enumerate(orders.aircraft)}
+        for pilot in pilots:
+            if (state := pilot.state) is None:
+                continue
+            trail = trails[pilot.name] = self._trails.get(pilot.name, deque(maxlen=_TRAIL_POINTS))
+            trail.append((state.x, state.y, state.z))
+            colour = colours.get(pilot.name, style.INK)
+            canvas.line("trails", np.array(trail), 0.0, colour, 2)
+            pose = pose_message(state.x, state.y, state.z + unit, state.heading, state.bank)
+            for size in ((14, 2.5, 2.5), (3.5, 18, 1)):  # fuselage and wing
+                canvas.add("aircraft", Marker.CUBE, colour, unit * np.array(size), pose=pose)
+        self._trails = trails
+        self._publisher.publish(MarkerArray(markers=canvas.markers))

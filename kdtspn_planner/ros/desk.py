@@ -1,0 +1,89 @@
+"""What the planner node's services share: two queues, the mission, the previews and the topics."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from kdtspn_planner.fleet.dispatcher import Dispatcher
+from kdtspn_planner.fleet.drafting import Draft
+from kdtspn_planner.fleet.logbook import Logbook
+from kdtspn_planner.fleet.orders import Orders
+from kdtspn_planner.fleet.previews import Preview, Previews
+from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.ros.answers import Answer, answer_of
+from kdtspn_planner.ros.job_queue import JobQueue
+from kdtspn_planner.ros.plan_messages import PlanView
+from kdtspn_planner.ros.plan_topics import PlanTopics
+from kdtspn_planner.ros.requests import Settings
+from kdtspn_planner.ros.running import Parameters, open_journal
+from kdtspn_planner.style import printable
+
+
+class Desk:
+    def __init__(self, node: Any, parameters: Parameters) -> None:
+        self._node, self.parameters, self.log = node, parameters, node.get_logger()
+        # What commands the fleet never waits for a search that only plans.
+        self.planning, self.commanding = (JobQueue(node.executor.wake) for _ in range(2))
+        self.topics, self.previews = PlanTopics(node), Previews()
+        self.dispatcher = Dispatcher(self._send)
+        self.journal = open_journal(node, parameters)
+        self.logbook = Logbook(self.dispatcher, self.journal)
+        self._view: PlanView | None = None
+
+    def submit(self, queue: JobQueue, job: Callable[[Settings], Answer]) -> Any:
+        """Returns a future, or None if the queue is full."""
+        settings = self.parameters.snapshot()
+        if len(queue) > settings["max_queued_requests"]:
+            return None
+        return queue.submit(lambda: answer_of(lambda: job(settings), self.log))
+
+    def warn(self, text: str) -> None:
+        self.log.warning(printable(text))
+
+    def _now(self) -> int:
+        return int(self._node.get_clock().now().nanoseconds)
+
+    def _view_of(self, plan: Plan, stamp: int) -> PlanView:
+        step, most = self.parameters["path_step"], self.parameters["max_path_samples"]
+        return PlanView(plan, stamp, step, most)
+
+    def _send(self, orders: Orders) -> None:
+        """It is on disk before anyone hears of it."""
+        if self.parameters["run_id"] or self.topics.has_follower:
+            self.logbook.save()
+        self._view = self._view_of(orders.plan, orders.stamp)
+        self.topics.publish(orders, self._view)
+
+    def execute(self, draft: Draft | Orders) -> PlanView:
+        orders, expected = (
+            (draft.orders, draft.expected) if isinstance(draft, Draft) else (draft, None)
+        )
+        stamp = self._now() if orders.begins_at is None else round(orders.begins_at * 1e9)
+        with self.dispatcher.lock:
+            self.dispatcher.issue(replace(orders, stamp=stamp), expected)
+            assert self._view is not None
+            self._tell("executing", orders.plan_id, self._view.plan, orders.warnings)
+            if (shown := self.previews.shown) and shown.id == orders.plan_id:
+                self.clear_preview()
+            return self._view
+
+    def clear_preview(self) -> None:
+        if self._view is not None:
+            self.previews.shown = None
+            self.topics.clear_preview(self._view.header)
+
+    def show(self, preview: Preview) -> PlanView:
+        view = self._view_of(preview.plan, self._now())
+        with self.dispatcher.lock:
+            self.previews.add(preview)
+            self.topics.show(preview, view.stamp)
+        self._tell("previewing", preview.id, view.plan, ())
+        return view
+
+    def _tell(self, verb: str, plan_id: str, plan: Plan, warnings: tuple[str, ...]) -> None:
+        self.log.info(
+            f"{verb} {plan_id}: planned {len(plan.scenario.regions)} regions in "
+            f"{plan.planning_time:.2f} s; longest tour {plan.longest_tour:.1f} m"
+        )
+        for warning in (*plan.warnings, *warnings):
+            self.warn(warning)

@@ -1,0 +1,134 @@
+"""The services that command the fleet."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from std_srvs.srv import Trigger
+
+from kdtspn_planner import msg
+from kdtspn_planner.fleet.drafting import Draft
+from kdtspn_planner.fleet.mission import Changes
+from kdtspn_planner.fleet.orders import Mode, plan_id_of
+from kdtspn_planner.fleet.previews import Preview
+from kdtspn_planner.formats.files import check_size
+from kdtspn_planner.formats.plan_file import plan_from_json
+from kdtspn_planner.formats.scenario_file import read_additions
+from kdtspn_planner.model.errors import InvalidInputError, RefusedError, UnsupportedError, within
+from kdtspn_planner.model.limits import MAX_PLAN_BYTES
+from kdtspn_planner.model.options import Options
+from kdtspn_planner.ros.answers import Answer
+from kdtspn_planner.ros.desk import Desk
+from kdtspn_planner.ros.goals import serve
+from kdtspn_planner.ros.requests import (
+    Settings,
+    check_limits,
+    document_in,
+    options_of,
+    within_limits,
+)
+from kdtspn_planner.srv import ExecutePlan, Replan
+
+_DOING = {Mode.WORK: "at work", Mode.HOLD: "holding", Mode.RETURN: "on its way home"}
+
+
+def replan_options(settings: Settings, message: Any = None) -> Options:
+    defaults = {"algorithm": "anytime", "time_limit": settings["replan_time_limit"]}
+    options = options_of(message or msg.SolverOptions(), settings, **defaults)
+    if options.algorithm != "anytime":
+        raise UnsupportedError(f"algorithm {options.algorithm} cannot replan; use anytime")
+    return options
+
+
+class FleetServices:
+    def __init__(self, node: Any, desk: Desk) -> None:
+        self._desk, self._dispatcher = desk, desk.dispatcher
+        self._executed: tuple[str, str] = "", ""  # the last plan given to execute, and its mission
+        serve(node, ExecutePlan, "execute", partial(self._submit, self._execute))
+        serve(node, Replan, "replan", partial(self._submit, self._replan))
+        for name, mode in (
+            ("hold", Mode.HOLD),
+            ("resume", Mode.WORK),
+            ("return_home", Mode.RETURN),
+        ):
+            serve(node, Trigger, name, partial(self._submit, partial(self._switch, mode)))
+
+    def _submit(self, job: Callable[[Any, Settings], Answer], request: Any) -> Any:
+        def run(settings: Settings) -> Answer:
+            with self._dispatcher.lock:
+                return job(request, settings)
+
+        return self._desk.submit(self._desk.commanding, run)
+
+    def _execute(self, request: Any, settings: Settings) -> Answer:
+        desk, dispatcher = self._desk, self._dispatcher
+        preview = self._preview_in(request, settings)
+        latest, report = dispatcher.orders, dispatcher.report
+        is_over = report is not None and all(one.is_home for one in report.vehicles)
+        is_over = is_over and bool(latest and report and report.orders_id == latest.id)
+        if latest and self._executed == (preview.id, latest.mission.id) and not is_over:
+            return Answer(fields={"plan_id": latest.plan_id})  # a caller may try twice
+        if (draft := preview.draft) is None:
+            orders = dispatcher.first_orders(preview.plan, preview.text)
+            dispatcher.check(orders)
+            desk.execute(orders)
+        elif latest is None or latest.mission.id != draft.orders.mission.id:
+            raise RefusedError("that is a replan of a mission that is no longer flown")
+        else:
+            if not dispatcher.is_timely(draft):
+                options = replan_options(settings)
+                draft = dispatcher.draft(preview.changes, draft.orders.mode, options, preview.plan)
+            desk.execute(draft)
+            orders = draft.orders
+        if desk.previews.shown is preview:
+            desk.clear_preview()
+        self._executed = preview.id, orders.mission.id
+        return Answer(fields={"plan_id": orders.plan_id})
+
+    def _preview_in(self, request: Any, settings: Settings) -> Preview:
+        if bool(request.plan_id) == bool(request.plan_json):
+            raise InvalidInputError("give plan_id or plan_json, and not both")
+        if request.plan_id:
+            return self._desk.previews.find(request.plan_id)
+        text = request.plan_json.lstrip("\ufeff")
+        if known := self._desk.previews.get(plan_id_of(text)):
+            return known
+        with within("plan_json"):
+            check_size(len(text), "the text", MAX_PLAN_BYTES)
+            plan = plan_from_json(text)
+            within_limits(plan.scenario, settings)
+        return Preview(plan, text)
+
+    def _replan(self, request: Any, settings: Settings) -> Answer:
+        options, latest = replan_options(settings, request.options), self._dispatcher.orders
+        regions, zones = [], []
+        if latest is not None and request.add.strip():
+            scenario = latest.mission.scenario
+            with within("add"):
+                regions, zones = read_additions(document_in(request.add), scenario.origin)
+            check_limits(settings, regions=len(scenario.regions) + len(regions))
+        changes = Changes(
+            regions, request.remove_regions, zones, request.remove_zones, request.lost_vehicles
+        )
+        draft = self.draft(changes, options)
+        preview = Preview(draft.orders.plan, draft.orders.plan_text, draft, changes)
+        view = self._desk.execute(draft) if request.execute else self._desk.show(preview)
+        fields = {"plan": view.message(), "plan_id": preview.id, "plan_json": preview.text}
+        return Answer(fields=fields | {"skipped": list(draft.skipped)})
+
+    def draft(self, changes: Changes, options: Options) -> Draft:
+        """It ends a hold. A fleet that was called home is not sent out again by a change."""
+        latest = self._dispatcher.orders
+        mode = Mode.RETURN if latest and latest.mode == Mode.RETURN else Mode.WORK
+        return self._dispatcher.draft(changes, mode, options)
+
+    def _switch(self, mode: Mode, _: Any, settings: Settings) -> Answer:
+        self._dispatcher.situation()
+        if (latest := self._dispatcher.orders) is not None and latest.mode == mode:
+            return Answer(fields={"message": f"The fleet is {_DOING[mode]} already."})
+        draft = self._dispatcher.draft(Changes(), mode, replan_options(settings))
+        self._desk.execute(draft)
+        orders = draft.orders
+        told = (*orders.plan.warnings, *orders.warnings, *orders.plan.notes)
+        text = " ".join([f"The fleet is {_DOING[mode]}, by plan {orders.plan_id}.", *told])
+        return Answer(fields={"message": text})

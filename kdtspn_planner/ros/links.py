@@ -1,0 +1,80 @@
+"""One aircraft's topics in the follower, and the check of its odometry."""
+
+from collections.abc import Callable
+from typing import Any
+
+from geometry_msgs.msg import Twist, TwistStamped
+from nav_msgs.msg import Odometry
+from rclpy.duration import Duration
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from trajectory_msgs.msg import MultiDOFJointTrajectoryPoint
+
+from kdtspn_planner.flight.guidance import Guidance
+from kdtspn_planner.flight.state import Command
+from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.ros.lean import header_of, lean
+from kdtspn_planner.ros.motion_messages import reference_message, twist_from_command
+from kdtspn_planner.ros.running import is_in_frame
+
+_ODOMETRY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # suits any publisher
+
+
+def seconds_of(header: Any) -> float:
+    return float(header.stamp.sec + header.stamp.nanosec / 1e9)
+
+
+class Link:
+    def __init__(
+        self, node: Any, name: str, is_stamped: bool, take: Callable[[str, Any], None]
+    ) -> None:
+        self._node, self._name, self._is_stamped = node, name, is_stamped
+        self._commands = node.create_publisher(
+            TwistStamped if is_stamped else Twist, f"{name}/cmd_vel", 10
+        )
+        self._reference = node.create_publisher(
+            MultiDOFJointTrajectoryPoint, f"{name}/reference", 10
+        )
+        self._odometry = node.create_subscription(
+            Odometry, f"{name}/odometry", lambda message: take(name, message), _ODOMETRY
+        )
+        self._last_stamp = 0.0
+        self.objection = ""  # to the last odometry
+
+    def close(self) -> None:
+        self._node.destroy_subscription(self._odometry)
+        self._node.destroy_publisher(self._commands)
+        self._node.destroy_publisher(self._reference)
+
+    def time_of(self, header: Any, frame_id: str, now: float, timeout: float) -> float | None:
+        """When the odometry was true; None if it is not to be believed. It need have no stamp."""
+        stamp, self.objection = seconds_of(header), ""
+        if not is_in_frame(header, frame_id):
+            self.objection = (
+                f"{self._name}'s odometry is refused: it is in the frame {quoted(header.frame_id)}, "
+                f"and the plan is in {quoted(frame_id)}"
+            )
+        elif stamp and now - stamp > timeout:
+            hint = "; do both nodes have the same use_sim_time?" * (now - stamp > 1e6)
+            self.objection = (
+                f"{self._name}'s odometry is refused: it is {now - stamp:.1f} s old{hint}"
+            )
+        elif not stamp or (stamp > now + timeout and not self._node.get_clock().ros_time_is_active):
+            return now
+        elif not 0 < self._last_stamp - stamp <= timeout:  # else a newer one has overtaken it
+            self._last_stamp = stamp
+            return stamp
+        return None
+
+    def command(self, command: Command, now: float) -> None:
+        twist = twist_from_command(command)
+        if self._is_stamped:
+            header = header_of(round(now * 1e9), f"{self._name}/base_link")
+            twist = lean(TwistStamped, header=header, twist=twist)
+        self._commands.publish(twist)
+
+    def refer(self, guidance: Guidance, clock: float) -> None:
+        if self._reference.get_subscription_count():
+            self._reference.publish(reference_message(guidance.reference(), clock))
+
+    def flush(self, seconds: float) -> None:
+        self._commands.wait_for_all_acked(Duration(seconds=seconds))

@@ -1,0 +1,120 @@
+"""The planner node's watch on the follower: its reports, recovery, and what needs mending."""
+
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from std_msgs.msg import String
+
+from kdtspn_planner.fleet.records import report_from_text
+from kdtspn_planner.fleet.recovery import LONGEST_ABSENCE
+from kdtspn_planner.fleet.report import Report
+from kdtspn_planner.fleet.supervisor import Supervisor
+from kdtspn_planner.model.errors import PlannerError
+from kdtspn_planner.ros.answers import Answer
+from kdtspn_planner.ros.desk import Desk
+from kdtspn_planner.ros.diagnostics import Finding, publish_diagnostics
+from kdtspn_planner.ros.fleet_services import replan_options
+from kdtspn_planner.ros.requests import Settings
+from kdtspn_planner.ros.running import LATCHED, REPORT_TOPIC, steady_timer
+
+_PERIOD = 0.1
+_DISCOVERY = 3.0  # seconds for a follower to be heard from, if a journal says that there may be one
+
+
+class Oversight:
+    def __init__(self, node: Any, desk: Desk) -> None:
+        self._desk, self._dispatcher = desk, desk.dispatcher
+        self._supervisor = Supervisor(
+            desk.dispatcher,
+            lambda: replan_options(desk.parameters.snapshot()),
+            desk.execute,
+            desk.warn,
+        )
+        self._echoed: Report | None = None
+        self._failure = ""
+        self._is_settled = threading.Event()  # whether a mission from before the start is flown
+        if desk.logbook.found and desk.parameters["run_id"]:
+            self._resume()
+        elif desk.logbook.found and desk.journal.age("alive") < LONGEST_ABSENCE:
+            timer = threading.Timer(_DISCOVERY, self._is_settled.set)
+            timer.daemon = True
+            timer.start()
+        else:
+            self._is_settled.set()
+        node.create_subscription(String, REPORT_TOPIC, self._hear, LATCHED)
+        steady_timer(node, _PERIOD, self._watch)
+        steady_timer(node, LONGEST_ABSENCE / 20, self._mark_alive)
+        publish_diagnostics(node, self._findings)
+
+    def wants_a_first_plan(self) -> bool:
+        self._is_settled.wait()
+        return self._dispatcher.orders is None
+
+    def _resume(self) -> None:
+        if self._desk.logbook.found:
+            self._desk.logbook.believe()
+            self._desk.log.info("carrying on with the mission from before the restart")
+        self._is_settled.set()
+
+    def _hear(self, message: Any) -> None:
+        is_first = self._dispatcher.report is None
+        try:
+            self._dispatcher.hear(report_from_text(message.data))
+        except PlannerError as error:
+            self._failure = str(error)
+            return
+        if is_first:
+            self._mark_alive()
+        self._watch()
+
+    def _mark_alive(self) -> None:
+        report = self._dispatcher.report
+        if report is not None and self._dispatcher.is_followed:
+            self._desk.journal.write("alive", "")
+
+    def _watch(self) -> None:
+        desk = self._desk
+        if not len(desk.commanding) and (concern := self._concern()) is not None:
+
+            def job(_: Settings) -> Answer:
+                with self._dispatcher.lock:
+                    try:
+                        concern()
+                    except PlannerError as error:
+                        self._failure = f"could not plan again: {error}"
+                        raise
+                    self._failure = ""
+                return Answer()
+
+            desk.submit(desk.commanding, job)
+
+    def _concern(self) -> Callable[[], None] | None:
+        desk, latest, report = self._desk, self._dispatcher.orders, self._dispatcher.report
+        if desk.logbook.is_borne_out():
+            return self._resume
+        if latest is None or report is None:
+            return None
+        if self._dispatcher.is_followed and desk.logbook.saved_id != latest.id:
+            return desk.logbook.save
+        if not self._dispatcher.is_followed and report is not self._echoed:
+            # So that a follower can carry on even if it comes back without its journal.
+            self._echoed = report
+            if report.mission_id == latest.mission.id:
+                return lambda: desk.topics.send_orders(self._dispatcher.orders or latest, report)
+        return self._supervisor.concern(desk.parameters["auto_replan"])
+
+    def _findings(self) -> Iterator[Finding]:
+        desk, latest, report = self._desk, self._dispatcher.orders, self._dispatcher.report
+        is_gone = report is not None and not self._dispatcher.is_followed
+        yield Finding(
+            "planner",
+            f"executing {latest.plan_id}" if latest else "ready",
+            {
+                "plan_id": latest.plan_id if latest else "",
+                "preview": desk.previews.shown.id if desk.previews.shown else "",
+                "requests waiting": len(desk.planning) + len(desk.commanding),
+            },
+            desk.journal.problem or " ".join(latest.warnings if latest else ()),
+            "the follower has stopped reporting" if is_gone else self._failure,
+        )

@@ -1,0 +1,128 @@
+"""The services and actions that plan a scenario, and the one that is planned at start-up."""
+
+import hashlib
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from kdtspn_planner import msg
+from kdtspn_planner.action import OptimizeMission, OptimizeTours
+from kdtspn_planner.fleet.previews import Preview
+from kdtspn_planner.formats.importer import Overrides, import_scenario
+from kdtspn_planner.formats.plan_file import plan_to_json
+from kdtspn_planner.formats.scenario_file import scenario_to_dict
+from kdtspn_planner.model.errors import PlannerError
+from kdtspn_planner.model.options import Options
+from kdtspn_planner.model.plan import Plan, Progress
+from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.planner import plan_with
+from kdtspn_planner.ros.answers import Answer, Codes
+from kdtspn_planner.ros.desk import Desk
+from kdtspn_planner.ros.goals import Goals, serve
+from kdtspn_planner.ros.requests import (
+    Settings,
+    check_limits,
+    options_of,
+    scenario_in,
+    within_limits,
+)
+from kdtspn_planner.ros.scenario_messages import scenario_from_message
+from kdtspn_planner.srv import PlanMission, PlanTours
+from kdtspn_planner.style import printable
+
+_SHUTTING_DOWN = Answer(Codes.CANCELLED, "the node is shutting down")
+
+
+class PlanningServices:
+    def __init__(self, node: Any, desk: Desk) -> None:
+        self._desk = desk
+        serve(node, PlanTours, "plan_tours", self._submit)
+        serve(node, PlanMission, "plan_mission", self._submit)
+        self._actions = [
+            Goals(node, kind, name, desk.planning, self._submit)
+            for kind, name in (
+                (OptimizeTours, "optimize_tours"),
+                (OptimizeMission, "optimize_mission"),
+            )
+        ]
+
+    def stop(self) -> None:
+        for action in self._actions:
+            action.server.destroy()
+
+    def _submit(
+        self,
+        request: Any,
+        cancelled: Callable[[], bool] = lambda: False,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> Any:
+        def job(settings: Settings) -> Answer:
+            given, is_text = request.scenario, isinstance(request.scenario, str)
+            if not is_text:
+                vehicles = max(given.vehicle_count, len(given.vehicles))
+                check_limits(settings, regions=len(given.regions), vehicles=vehicles)
+            options = options_of(request.options, settings)
+            scenario = scenario_in(given, settings) if is_text else scenario_from_message(given)
+            plan = self.plan(scenario, options, settings, cancelled, on_progress)
+            return self.deliver(plan, settings["execute_results"] and not is_text)
+
+        return self._desk.submit(self._desk.planning, job)
+
+    def plan(
+        self,
+        scenario: Scenario,
+        options: Options,
+        settings: Settings,
+        cancelled: Callable[[], bool] = lambda: False,
+        on_progress: Callable[[Progress], None] | None = None,
+        start_from: Plan | None = None,
+    ) -> Plan:
+        desk, deadline = self._desk, time.monotonic() + settings["max_time_limit"]
+
+        def must_stop() -> bool:
+            desk.commanding.wait_until_idle()  # which then has the cores to itself
+            return desk.planning.is_closed or cancelled() or time.monotonic() > deadline
+
+        return plan_with(scenario, options, must_stop, on_progress, start_from)
+
+    def deliver(self, plan: Plan, is_executed: bool) -> Answer:
+        desk, preview = self._desk, Preview(plan, plan_to_json(plan))
+        if desk.planning.is_closed:
+            return _SHUTTING_DOWN
+        if is_executed:
+            view = desk.execute(desk.dispatcher.first_orders(plan, preview.text))
+        else:
+            view = desk.show(preview)
+        fields = {"plan": view.message(), "plan_id": preview.id, "plan_json": preview.text}
+        return Answer(fields=fields)
+
+    def plan_file(self, path: Path, is_wanted: Callable[[], bool]) -> None:
+        """`is_wanted` is asked once there is a plan, and may wait."""
+        desk, notes = self._desk, list[str]()
+        try:
+            scenario = import_scenario(path, Overrides(), notes)
+        except PlannerError as error:
+            desk.log.error(printable(f"scenario_file: {error}"))
+            return
+        for note in notes:
+            desk.warn(note)
+
+        def job(settings: Settings) -> Answer:
+            options = options_of(msg.SolverOptions(), settings)
+            plan = self.plan(
+                within_limits(scenario, settings),
+                options,
+                settings,
+                lambda: bool(desk.dispatcher.orders),
+            )
+            text, identity = plan_to_json(plan), (settings["run_id"], scenario_to_dict(scenario))
+            source = hashlib.sha256(repr(identity).encode()).hexdigest()[:12]
+            if is_wanted() and not desk.planning.is_closed:
+                if settings["execute_results"]:
+                    desk.execute(desk.dispatcher.first_orders(plan, text, source))
+                else:
+                    desk.show(Preview(plan, text))
+            return Answer()
+
+        desk.submit(desk.planning, job)
