@@ -1,4 +1,4 @@
-"""Says so plainly if a library is too old. pip sees to that, but a colcon build takes what it finds."""
+"""Says plainly if a library is too old. pip sees to that, but colcon takes what it finds."""
 
 import re
 from importlib import import_module

@@ -17,7 +17,7 @@ from kdtspn_planner.model.scenario import Scenario
 
 
 def _names(scenario: Scenario, chosen: Bools) -> set[str]:
-    return {scenario.regions[index].name for index in np.flatnonzero(chosen)}
+    return {scenario.regions[index].name for index in np.flatnonzero(chosen).tolist()}
 
 
 def out_of_reach(scenario: Scenario) -> set[str]:

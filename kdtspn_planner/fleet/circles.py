@@ -211,7 +211,7 @@ class Room:
         leads: Sequence[Sequence[Segment]],
         is_roomy: bool = True,
     ) -> Iterator[Tour]:
-        """Those that are clear of the walls, and whose circle has a height that suits the ground."""
+        """Those that are clear of the walls, with a circle at a height that suits the ground."""
         scenario, radius = self.scenario, circle_radius(aircraft, self._tuning)
         for lead in leads:
             for side in (1, -1):

@@ -114,9 +114,10 @@ class Dispatcher:
         """If it takes so long that the aircraft would be past its start, it is made again."""
         seconds = _HOLD_TIME if mode == Mode.HOLD else options.time_limit or 1.0
         for _ in range(_MOST_TRIES):
-            now, started = self.situation(), time.monotonic()
-            assert self.orders is not None
-            before, mission = now.orders, self.orders.mission.changed(changes, now.state.visited)
+            now, started, latest = self.situation(), time.monotonic(), self.orders
+            assert latest is not None
+            number = latest.number + 1
+            before, mission = now.orders, latest.mission.changed(changes, now.state.visited)
             lead = 0.0
             if before.begins_at is not None:
                 begins_at = self._clock_in(caution * (seconds + _DELIVERY + 3 * self._delivery))
@@ -133,9 +134,7 @@ class Dispatcher:
                 break
             seconds = 1.3 * (time.monotonic() - started)
         text = plan_to_json(draft.orders.plan)
-        return replace(
-            draft, orders=replace(draft.orders, plan_text=text, number=self.orders.number + 1)
-        )
+        return replace(draft, orders=replace(draft.orders, plan_text=text, number=number))
 
     def is_timely(self, draft: Draft) -> bool:
         """Whether nothing was issued since it was made, and it has not yet begun."""

@@ -26,7 +26,7 @@ class Draft:
 
 
 def listed(scenario: Scenario) -> dict[str, Vehicle]:
-    """Each with its own name and altitude, which would otherwise change with its place in a list."""
+    """Each with its own name and altitude, which would otherwise follow its place in a list."""
     given = scenario.vehicles
     vehicles = [Vehicle()] * given if isinstance(given, int) else given
     return {

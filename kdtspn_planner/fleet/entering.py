@@ -1,4 +1,4 @@
-"""Puts an aircraft onto its duty: at its take-off, or after it has flown unseen. Or else circles it."""
+"""Puts an aircraft onto its duty, at its take-off or after it has flown unseen; or circles it."""
 
 from collections.abc import Iterable
 

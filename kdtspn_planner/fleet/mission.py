@@ -33,7 +33,7 @@ class Changes:
 
 @dataclass(frozen=True)
 class Mission:
-    """`scenario` keeps the visited regions, the lost vehicles, and the limits that it began with."""
+    """`scenario` keeps the visited regions, the lost vehicles, and the first limits."""
 
     scenario: Scenario
     lost: tuple[str, ...] = ()

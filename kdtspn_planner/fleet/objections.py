@@ -120,7 +120,8 @@ def entry_for(
     has_left = clock is not None and clock >= duty.tour.departure and orders.begins_at is not None
     if orders.departs(name) and not has_left and (scenario.airfield or duty.tour.departure):
         raise RefusedError(
-            f"{name} is in the air, and the plan has it on the ground; give it a start, or call replan"
+            f"{name} is in the air, and the plan has it on the ground; give it a start, or "
+            "call replan"
         )
     fix = first_fix(aircraft, duty, pose, clock)
     entry = way_onto(scenario, aircraft, duty, pose, fix, circle_radius(aircraft, tuning))

@@ -46,7 +46,7 @@ class Previews:
     def find(self, plan_id: str) -> Preview:
         if (found := self.get(plan_id)) is None:
             raise InvalidInputError(
-                f"plan_id {quoted(plan_id)} is not known. The node keeps its last {_KEPT} previews, "
-                "until it is restarted; give plan_json instead"
+                f"plan_id {quoted(plan_id)} is not known. The node keeps its last {_KEPT} "
+                "previews, until it is restarted; give plan_json instead"
             )
         return found

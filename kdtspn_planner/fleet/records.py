@@ -61,7 +61,7 @@ def _tour_record(tour: Tour) -> dict[str, Any]:
 
 
 def _tour(record: dict[str, Any]) -> Tour:
-    parts = {
+    parts: dict[str, Any] = {
         "start": Pose(*record["start"]),
         "segments": tuple(Segment(*map(float, row)) for row in record["segments"]),
         "waypoints": (),
@@ -109,7 +109,8 @@ def orders_from_text(text: str, opens_terrain: bool = False) -> tuple[Orders, Re
         scenario = plan.scenario
         if fields["scenario"] is not None:
             arguments = read_arguments(fields["scenario"], folder=None)
-            scenario = Scenario(**arguments | {"terrain": scenario.terrain})
+            arguments["terrain"] = scenario.terrain
+            scenario = Scenario(**arguments)
         if opens_terrain and fields["terrain"] and Path(fields["terrain"][0]).exists():
             scenario = add_terrain(replace(scenario, terrain=None), *fields["terrain"])
         mission = fields["mission"]
@@ -142,8 +143,8 @@ def report_to_text(report: Report) -> str:
 def _vehicle_report(record: dict[str, Any]) -> VehicleReport:
     pose = record["state"]["pose"]
     state = VehicleState(**record["state"] | {"pose": pose and Pose(*pose)})
-    parts = {"state": state, "phase": Phase(record["phase"]), "done": tuple(record["done"])}
-    return VehicleReport(**record | parts)
+    record.update(state=state, phase=Phase(record["phase"]), done=tuple(record["done"]))
+    return VehicleReport(**record)
 
 
 def report_from_text(text: str) -> Report:

@@ -1,7 +1,7 @@
 """Carries the follower's mission across a restart. Orders and odometry reach the crew through it.
 
 With a run id, a journal is of this run. With none it may be left from an earlier one, so it is
-believed only if the planner has the same mission, or an aircraft that it left in the air still flies.
+believed only if the planner has the same mission, or one of its aircraft is still flying.
 """
 
 import math

@@ -16,7 +16,7 @@ class VehicleState:
     pose: with the course over the ground as its heading. None if it is on the ground; it has then
         landed if it has `flown`, or else if the plan says so.
     altitude: metres above the origin.
-    flown, airtime: the metres and seconds that count against the plan's `max_length` and `max_time`.
+    flown, airtime: the metres and seconds that it has used of `max_length` and `max_time`.
     progress: metres along its tour.
     curvature: of its track, positive to the left; used only if it is off its tour.
     """

@@ -25,7 +25,7 @@ class Supervisor:
         self,
         dispatcher: Dispatcher,
         options: Callable[[], Options],
-        issue: Callable[[Draft], None],
+        issue: Callable[[Draft], object],
         warn: Callable[[str], None],
     ) -> None:
         self._dispatcher, self._options, self._issue, self._warn = dispatcher, options, issue, warn

@@ -27,7 +27,7 @@ class Course:
         )
 
     def curvature_at(self, distance: float) -> float:
-        return self._starts[max(bisect_right(self._distances, distance) - 1, 0)][2]
+        return float(self._starts[max(bisect_right(self._distances, distance) - 1, 0)][2])
 
     def pose_at(self, distance: float) -> tuple[float, float, float]:
         """The heading is not wrapped, so a difference of two gives the turn between them."""

@@ -37,7 +37,7 @@ def part_of(flight: Trajectory, first: float, last: float) -> Tour:
 
 
 def joined(tour: Tour, ending: Tour) -> Tour:
-    """The ending must begin where the tour ends. With no profile it is level, and it visits nothing."""
+    """The ending begins where the tour ends, and visits nothing. With no profile it is level."""
     if not tour.segments:
         return ending
     length, profile = tour.length, tour.profile

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from kdtspn_planner.requirements import SUPPORTED, TooOldError
 
 if find_spec("rclpy") and not find_spec("rclpy.event_handler"):
+    _FOUND = os.environ.get("ROS_DISTRO", "humble or older").capitalize()
     raise TooOldError(
-        f"the nodes need {SUPPORTED}, and this is ROS 2 "
-        f"{os.environ.get('ROS_DISTRO', 'Humble or older').capitalize()}; `kdtspn plan` needs no ROS"
+        f"this is ROS 2 {_FOUND}, and the nodes need {SUPPORTED}. `kdtspn plan` needs no ROS"
     )

@@ -17,6 +17,7 @@ from kdtspn_planner.formats.scenario_file import read_additions
 from kdtspn_planner.model.errors import InvalidInputError, RefusedError, UnsupportedError, within
 from kdtspn_planner.model.limits import MAX_PLAN_BYTES
 from kdtspn_planner.model.options import Options
+from kdtspn_planner.model.places import Region
 from kdtspn_planner.ros.answers import Answer
 from kdtspn_planner.ros.desk import Desk
 from kdtspn_planner.ros.goals import serve
@@ -101,7 +102,8 @@ class FleetServices:
 
     def _replan(self, request: Any, settings: Settings) -> Answer:
         options, latest = replan_options(settings, request.options), self._dispatcher.orders
-        regions, zones = [], []
+        regions: list[Region] = []
+        zones: list[Region] = []
         if latest is not None and request.add.strip():
             scenario = latest.mission.scenario
             with within("add"):

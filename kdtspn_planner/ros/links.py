@@ -50,8 +50,8 @@ class Link:
         stamp, self.objection = seconds_of(header), ""
         if not is_in_frame(header, frame_id):
             self.objection = (
-                f"{self._name}'s odometry is refused: it is in the frame {quoted(header.frame_id)}, "
-                f"and the plan is in {quoted(frame_id)}"
+                f"{self._name}'s odometry is refused: it is in the frame "
+                f"{quoted(header.frame_id)}, and the plan is in {quoted(frame_id)}"
             )
         elif stamp and now - stamp > timeout:
             hint = "; do both nodes have the same use_sim_time?" * (now - stamp > 1e6)

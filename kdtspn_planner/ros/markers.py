@@ -47,7 +47,7 @@ def no_markers(header: Any) -> Any:
 def plan_markers(
     plan: Plan, header: Any, mission: Scenario | None = None, preview_id: str = ""
 ) -> Any:
-    """A replan keeps the colours, regions and bases of its `mission`. A preview's tours are dashed."""
+    """A replan keeps the colours, regions and bases of its `mission`. A preview is dashed."""
     scenario = mission or plan.scenario
     colours = {one.name: style.tour_colour(index) for index, one in enumerate(scenario.fleet)}
     bases = style.bases_as_used(plan)

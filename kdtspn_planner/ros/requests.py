@@ -62,8 +62,8 @@ def scenario_in(text: str, settings: Settings) -> Scenario:
         if isinstance(terrain := arguments.get("terrain"), TerrainFile):
             if not settings["terrain_folder"]:
                 raise InvalidInputError(
-                    "terrain: a request may name a file only in the node's terrain_folder, which is "
-                    "not set"
+                    "terrain: a request may name a file only in the node's terrain_folder, "
+                    "which is not set"
                 )
             if not terrain.path.resolve().is_relative_to(folder):
                 raise InvalidInputError(

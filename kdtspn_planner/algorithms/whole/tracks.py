@@ -26,7 +26,7 @@ from kdtspn_planner.model.wind import pace_of
 _COARSE_STEPS = 4  # between the samples by which the search judges a leg
 _TOLL_RATE = 0.7  # the share of a surprise that is learnt at once
 _TOUCH = 1e-4  # metres
-# An aircraft is on the climb-out within this many metres of its line, and this cosine of its heading.
+# An aircraft is on the climb-out within these metres of its line, and this cosine of its heading.
 _BESIDE, _ALIGNED = 15.0, 0.98
 
 

@@ -1,0 +1,1 @@
+"""Missions flown by the real nodes, with things going wrong."""

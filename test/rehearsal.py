@@ -1,0 +1,138 @@
+"""The follower's crew and the planner's replanning, in one process and on a clock of their own."""
+
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from benchmarks.operations import missions
+from benchmarks.operations.judge import Record, judge
+from kdtspn_planner import Region
+from kdtspn_planner.fleet.crew import Crew, Settings
+from kdtspn_planner.fleet.holding import hold, with_endings
+from kdtspn_planner.fleet.mission import Changes
+from kdtspn_planner.fleet.orders import Mode, Orders
+from kdtspn_planner.fleet.records import orders_from_text, orders_to_text
+from kdtspn_planner.fleet.replanning import revise
+from kdtspn_planner.fleet.report import Phase
+from kdtspn_planner.flight.guidance import Tuning
+from kdtspn_planner.flight.models import launch
+from kdtspn_planner.flight.state import STOP
+from kdtspn_planner.flight.trial import planned_air
+from kdtspn_planner.formats.plan_file import plan_to_json
+from kdtspn_planner.model.options import Options
+
+STEP = 0.1
+AT_REST = (Phase.HOME, Phase.LANDED, Phase.LOST, Phase.WAITING)
+
+
+class Rehearsal:
+    def __init__(self, plan, options=None):
+        self.options = options or Options(iterations=1500, threads=1)
+        self.now, self.warnings, self.arrivals, self.paused = 100.0, [], [], None
+        self.crew, self.orders = self._new_crew(), None
+        self.bodies, self.commands = {}, {}
+        self.rows = {tour.vehicle: [] for tour in plan.tours}
+        scenario = plan.scenario
+        zones = [(0.0, asdict(zone)) for zone in scenario.no_fly]
+        self.record = Record(scenario, [asdict(region) for region in scenario.regions], zones)
+        self.send(with_endings(Orders.first(plan)))
+
+    def _new_crew(self):
+        return Crew(lambda: Settings(Tuning(), 1.0, 5.0), self.warnings.append)
+
+    def send(self, orders):
+        self.orders = replace(orders, plan_text=plan_to_json(orders.plan))
+        for name, (_, tour) in orders.planned.items():
+            if name not in self.bodies or (orders.departs(name) and not self.commands.get(name)):
+                self.bodies[name] = launch("point-mass", tour, planned_air(orders.plan))
+        self.crew.offer(orders_from_text(orders_to_text(self.orders))[0], self.now)
+
+    @property
+    def report(self):
+        return self.crew.report(self.now)
+
+    def _step(self, is_followed=True):
+        self.now += STEP
+        for name, body in self.bodies.items():
+            state = replace(body.state, heading=body.state.course, east=0.0, north=0.0)
+            if self.commands.get(name) not in (None, STOP):
+                body.advance(self.commands[name], STEP)
+                state = body.state
+                self.rows[name].append((self.now, state.x, state.y, state.z))
+            if is_followed and name in self.crew.pilots:
+                command = self.crew.observe(name, state, self.now)
+                self.commands[name] = command or self.commands.get(name)
+        for name, region in self.crew.arrivals:
+            if region is None and name not in self.orders.mission.lost:
+                self.record.ends[name] = self.now
+        self.arrivals += self.crew.arrivals
+        self.crew.arrivals.clear()
+
+    def fly(self, seconds):
+        """It plans again when the follower asks, as the planner does."""
+        for step in range(round(seconds / STEP)):
+            self._step()
+            if step % 10 == 9 and (self.report.needs_plan or self.report.refusal):
+                self.replan(mode=self.orders.mode)
+
+    def replan(self, mode=Mode.WORK, lead=0.6, **changes):
+        report, latest = self.report, self.orders
+        before = replace(self.crew.orders, begins_at=report.began_at)
+        state = report.fleet_state(before.aircraft)
+        mission = latest.mission.changed(Changes(**changes), state.visited)
+        if mode == Mode.HOLD:
+            draft = hold(before, mission, state, lead)
+            self.paused = self.paused if before.mode == Mode.HOLD else before.plan
+        else:
+            earlier = self.paused if before.mode == Mode.HOLD else before.plan
+            draft = revise(before, mission, state, lead, mode, self.options, earlier)
+        self.record.regions += map(asdict, changes.get("add_regions", ()))
+        self.record.zones += [(self.now, asdict(zone)) for zone in changes.get("add_zones", ())]
+        self.record.ends |= dict.fromkeys(changes.get("lost", ()), self.now)
+        self.send(replace(draft.orders, number=latest.number + 1))
+        while self.now < draft.orders.begins_at + STEP:
+            self._step()
+        return draft
+
+    def restart_follower(self, seconds, is_orderly=False):
+        text = orders_to_text(self.crew.orders, self.report)
+        if is_orderly:
+            self.commands |= self.crew.last_commands()
+        for _ in range(round(seconds / STEP)):
+            self._step(is_followed=False)
+        self.crew = self._new_crew()
+        self.crew.restore(*orders_from_text(text), self.now)
+        self.fly(1)
+
+    def befall(self, event, random):
+        flying = [one.state for one in self.report.vehicles if one.state.pose]
+        fit = [name for name in self.orders.aircraft if name not in self.orders.mission.lost]
+        places = [(one.pose.x, one.pose.y) for one in flying]
+        if event == "lost" and len(fit) > 1:
+            self.replan(lost=[str(random.choice(fit))])
+        elif event == "target":
+            self.replan(add_regions=[Region(**missions.target(random))])
+        elif event == "zone" and (zone := missions.zone(random, self.orders.plan, places)):
+            self.replan(add_zones=[Region(**zone)])
+        elif event.startswith("follower"):
+            self.restart_follower(random.uniform(1, 2.5), event.endswith("stopped"))
+        elif event == "hold":
+            self.replan(Mode.HOLD)
+            self.fly(random.uniform(10, 60))
+            self.replan()
+
+    def finish(self):
+        for _ in range(400):
+            self.fly(5)
+            vehicles = self.report.vehicles
+            if all(one.phase in AT_REST and not one.distance_to_go for one in vehicles):
+                break
+        else:
+            raise AssertionError(f"the mission does not end: {self.report}")
+        self.fly(40)
+        return self.verdict()
+
+    def verdict(self):
+        self.record.tracks = {name: np.array(rows) for name, rows in self.rows.items()}
+        self.record.claimed, self.record.reported = self.report.visited, self.report.missed
+        return judge(self.record)
