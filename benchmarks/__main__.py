@@ -19,6 +19,7 @@ SECTIONS = (
     "flight",
     "whole_flights",
     "node",
+    "operations",
     "tight",
 )
 

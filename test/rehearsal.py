@@ -105,7 +105,8 @@ class Rehearsal:
         self.fly(1)
 
     def befall(self, event, random):
-        flying = [one.state for one in self.report.vehicles if one.state.pose]
+        vehicles = self.report.vehicles
+        flying = [one.state for one in vehicles if one.state.pose]
         fit = [name for name in self.orders.aircraft if name not in self.orders.mission.lost]
         places = [(one.pose.x, one.pose.y) for one in flying]
         if event == "lost" and len(fit) > 1:
@@ -116,7 +117,9 @@ class Rehearsal:
             self.replan(add_zones=[Region(**zone)])
         elif event.startswith("follower"):
             self.restart_follower(random.uniform(1, 2.5), event.endswith("stopped"))
-        elif event == "hold":
+        elif event == "hold" and all(
+            one.range_left > one.distance_to_go + 2000 for one in vehicles
+        ):
             self.replan(Mode.HOLD)
             self.fly(random.uniform(10, 60))
             self.replan()

@@ -1,7 +1,7 @@
 """Judges a mission from the true tracks alone: rows of time, x, y and altitude in the air."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
 
@@ -45,9 +45,15 @@ class Verdict:
         return [text for text, is_found in found.items() if is_found]
 
 
-def _gap(track: Floats, disk: Document) -> float:
-    distances = np.hypot(track[:, 1] - disk["x"], track[:, 2] - disk["y"])
-    return float(distances.min(initial=math.inf) - disk["radius"])
+def _steps(tracks: Iterable[Floats]) -> Floats:
+    """Each row and the next of its track."""
+    return np.vstack([np.empty((0, 2, 4)), *(np.stack([one[:-1], one[1:]], 1) for one in tracks)])
+
+
+def _gap(steps: Floats, disk: Document) -> float:
+    start, end = (steps[..., 1] - disk["x"] + 1j * (steps[..., 2] - disk["y"])).T
+    share = np.clip((-start / np.where(end == start, 1, end - start)).real, 0, 1)
+    return float(np.abs(start + share * (end - start)).min(initial=math.inf) - disk["radius"])
 
 
 def _separation(scenario: Scenario, one: Floats, other: Floats) -> float:
@@ -64,22 +70,22 @@ def _separation(scenario: Scenario, one: Floats, other: Floats) -> float:
 def judge(record: Record) -> Verdict:
     scenario = record.scenario
     tracks = {name: track for name, track in record.tracks.items() if len(track) > 1}
-    every = np.vstack([np.empty((0, 4)), *tracks.values()])
+    steps = _steps(tracks.values())
+    every = steps[:, 1]
     room = every[:, 3] - scenario.ground_at(every[:, 1], every[:, 2]) - scenario.band[0]
     used = [0.0]
     for one in (one for one in scenario.fleet if one.name in tracks):
         track = tracks[one.name]
         track = track[track[:, 0] <= record.ends.get(one.name, math.inf)]
         used.append(np.hypot(*np.diff(track[:, 1:3], axis=0).T).sum() / one.max_length)
-    # A track is known only at its samples, which may just straddle the edge of a region.
-    gaps = {one["name"]: _gap(every[room > -0.1], one) for one in record.regions}
-    visited = {name for name, gap in gaps.items() if gap < 0.1}
+    gaps = {one["name"]: _gap(steps[room > -0.1], one) for one in record.regions}
+    visited = {name for name, gap in gaps.items() if gap < 1e-6}
     pairs = combinations(tracks.values(), 2)
     slope = 25 * scenario.band[0] if scenario.airfield else 0.0
     return Verdict(
-        min((_gap(every[every[:, 0] >= t], zone) for t, zone in record.zones), default=math.inf),
+        min((_gap(steps[every[:, 0] >= t], zone) for t, zone in record.zones), default=math.inf),
         min((_separation(scenario, *pair) for pair in pairs), default=math.inf),
-        max(used),
+        float(max(used)),
         float(room[np.hypot(every[:, 1], every[:, 2]) > slope].min(initial=math.inf)),
         len(visited),
         len(set(record.reported) - visited),

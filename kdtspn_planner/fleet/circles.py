@@ -118,6 +118,8 @@ class Room:
             traffic = self._traffic(others, is_roomy)
             if found := self._first(aircraft, ((way, way) for way in ways), traffic, boundaries):
                 return found.circle
+        if others and self.scenario.separation is None:  # which were avoided only for safety's sake
+            return self.circle(aircraft, pose, altitude, time, [])
         return None
 
     def is_trapped(self, aircraft: Aircraft, pose: Pose, altitude: float) -> bool:

@@ -6,13 +6,17 @@ from dataclasses import dataclass, replace
 from kdtspn_planner.fleet.orders import Mode, Orders
 from kdtspn_planner.fleet.state import FleetState, VehicleState
 from kdtspn_planner.flight.duty import Duty
-from kdtspn_planner.flight.joining import locate
+from kdtspn_planner.flight.guidance import Guidance, Tuning, circle_radius
+from kdtspn_planner.flight.joining import Fix, is_beside, locate, way_onto
+from kdtspn_planner.flight.point_mass import PointMass
+from kdtspn_planner.flight.state import Launch, clamp
+from kdtspn_planner.flight.trial import planned_air
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Segment
-from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.model.vehicle import GRAVITY, Aircraft
 from kdtspn_planner.model.wind import pace_of
 
 # Within these an aircraft is taken to be on its path, which is where its guidance is taking it.
@@ -22,6 +26,7 @@ _ON_PROFILE = 4.0  # metres up
 _ON_TIME = 0.6  # seconds
 _LANDING_LATITUDE = 4.0  # times as much, on the final approach
 
+_STEP, _MOST_STEPS = 0.1, 600  # of the simulation of an aircraft that is off its path
 _JUST_DUE = 1.0  # seconds after its departure for which an aircraft may not have been seen to move
 _SAFE_HEIGHT = 8.0  # below this, a take-off is not given new orders
 _LONGEST_DELAY = 6.0  # seconds, for that
@@ -148,12 +153,49 @@ def _in_the_air(
     latitude = _LANDING_LATITUDE if is_final else 1.0
     climb = abs((state.altitude or 0.0) - planned_altitude) if duty.whole.profile else 0.0
     if max(fix.offset / _ON_PATH, fix.swerve / _ON_COURSE, climb / _ON_PROFILE) > latitude:
+        if lead and (then := _steered_back(orders, state, duty, fix, now, lead)):
+            one = _in_the_air(orders, then, duty, now + lead, 0.0)
+            return replace(one, passes=_passes(duty, here, then.progress or 0.0))
         return _astray(orders, state, lead)
     clock = duty.time_at(here)
     if duty.whole.profile and abs(clock - now) < _ON_TIME:
         clock = now
     ahead = duty.distance_at(clock + lead)
     return _along(orders, state, duty, (here, max(ahead, here)), lead, clock + lead)
+
+
+def _steered_back(
+    orders: Orders, state: VehicleState, duty: Duty, fix: Fix, now: float, lead: float
+) -> VehicleState | None:
+    """Where the follower's own guidance takes a simulated aircraft, if it has a way back."""
+    aircraft, pose, scenario = orders.aircraft[state.name], state.pose, orders.plan.scenario
+    assert pose is not None and state.altitude is not None
+    if not is_beside(aircraft, fix) and state.progress is None:
+        return None
+    entry = way_onto(scenario, aircraft, duty, pose, fix, circle_radius(aircraft, Tuning()))
+    if entry is None:
+        return None
+    guidance = Guidance(aircraft, duty, Tuning(), entry)
+    bank = clamp(math.atan(aircraft.speed**2 * state.curvature / GRAVITY), 1.0)
+    body = PointMass(Launch(pose, state.altitude, aircraft.speed, bank), planned_air(orders.plan))
+    steps = min(math.ceil(lead / _STEP), _MOST_STEPS)
+    for step in range(steps):
+        body.advance(guidance.steer(body.state, now + lead * step / steps), lead / steps)
+    there = body.state
+    guidance.steer(there, now + lead)
+    return VehicleState(
+        state.name,
+        Pose(there.x, there.y, there.course),
+        there.z,
+        (state.flown or 0.0) + lead * there.ground_speed,
+        (state.airtime or 0.0) + lead,
+        guidance.progress,
+    )
+
+
+def _passes(duty: Duty, first: float, last: float) -> tuple[str, ...]:
+    visits = zip(duty.tour.waypoints, duty.flight.visit_distances().tolist(), strict=True)
+    return tuple(region for one, at in visits if first - 1 <= at < last for region in one.regions)
 
 
 def _approach(orders: Orders) -> float:
@@ -171,7 +213,6 @@ def _along(
 ) -> Outlook:
     """It flies this span of its duty in these seconds, and its schedule then reads `clock`."""
     (first, last), name = span, state.name
-    visits = zip(duty.tour.waypoints, duty.flight.visit_distances().tolist(), strict=True)
     has_landed = duty.lands and last >= duty.length - 1e-3
     is_past = last >= duty.home and orders.flies_a_tour(name) and orders.mode != Mode.HOLD
     movements = [duty.tour.departure - clock] * orders.departs(name)
@@ -185,7 +226,7 @@ def _along(
         None if has_landed else duty.rest(last),
         has_landed or is_past or name in orders.at_home,
         tuple(movements),
-        tuple(region for one, at in visits if first - 1 <= at < last for region in one.regions),
+        _passes(duty, first, last),
     )
 
 

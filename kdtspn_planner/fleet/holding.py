@@ -14,6 +14,8 @@ from kdtspn_planner.model.errors import PlanNotFoundError, VerificationError
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.verify.tours import first_fault
 
+_ENDING_ORDERS = 4
+
 
 def hold(before: Orders, mission: Mission, state: FleetState, lead: float) -> Draft:
     """Each aircraft in the air flies on to the first place with room for a circle.
@@ -65,14 +67,11 @@ def hold(before: Orders, mission: Mission, state: FleetState, lead: float) -> Dr
 
 
 def circle_for(room: Room, one: Outlook, duties: dict[str, Duty]) -> Tour | None:
-    """From where it is. With no rule of separation, the others are avoided only if they can be."""
+    """From where it is."""
     assert one.pose is not None
     others = [duty for name, duty in duties.items() if name != one.aircraft.name]
     altitude = one.altitude if room.scenario.flight_keys else one.aircraft.altitude
-    way = room.circle(one.aircraft, one.pose, altitude, 0.0, others)
-    if way is None and room.scenario.separation is None:
-        return room.circle(one.aircraft, one.pose, altitude, 0.0, [])
-    return way
+    return room.circle(one.aircraft, one.pose, altitude, 0.0, others)
 
 
 def _last_turnoff(mission: Mission, rest: Duty) -> float:
@@ -111,18 +110,30 @@ def with_endings(orders: Orders) -> Orders:
     scenario = orders.plan.scenario
     if not scenario.flight_keys or scenario.airfield is not None or orders.mode == Mode.HOLD:
         return orders
-    room, extras, warnings = Room(scenario), dict(orders.extras), list(orders.warnings)
-    duties = {name: Duty.apart_from_plan(extra) for name, extra in extras.items()}
-    flying = {n: Duty(tour, None) for n, (_, tour) in orders.planned.items() if tour.segments}
-    duties |= flying
-    for name, duty in sorted(flying.items(), key=lambda one: one[1].time_at(one[1].home)):
+    room = Room(scenario)
+    flying = {name: Duty(tour, None) for name, (_, tour) in orders.planned.items() if tour.segments}
+    order, best = sorted(flying, key=lambda name: flying[name].time_at(flying[name].home)), None
+    for _ in range(_ENDING_ORDERS):
+        found = _endings(orders, room, {name: flying[name] for name in order})
+        best = found if best is None or len(found) > len(best) else best
+        if len(found) == len(order):
+            break
+        order.sort(key=lambda name: name in found)  # those that found no room choose first
+    warnings = [
+        f"{name} has no room to circle after its tour; take over before then."
+        for name in flying
+        if name not in (best or {})
+    ]
+    extras = {**orders.extras, **(best or {})}
+    return replace(orders, extras=extras, warnings=(*orders.warnings, *warnings))
+
+
+def _endings(orders: Orders, room: Room, flying: dict[str, Duty]) -> dict[str, Tour]:
+    duties = {name: Duty.apart_from_plan(extra) for name, extra in orders.extras.items()} | flying
+    found = {}
+    for name, duty in flying.items():
         end = duty.pose_at(duty.home), duty.altitude_at(duty.home), duty.time_at(duty.home)
-        aircraft, others = orders.aircraft[name], [d for n, d in duties.items() if n != name]
-        way = room.circle(aircraft, *end, others)
-        if way is None and scenario.separation is None:
-            way = room.circle(aircraft, *end, [])
-        if way is None:
-            warnings.append(f"{name} has no room to circle after its tour; take over before then.")
-        else:
-            extras[name], duties[name] = way, Duty(duty.tour, way)
-    return replace(orders, extras=extras, warnings=tuple(warnings))
+        others = [one for other, one in duties.items() if other != name]
+        if way := room.circle(orders.aircraft[name], *end, others):
+            found[name], duties[name] = way, Duty(duty.tour, way)
+    return found

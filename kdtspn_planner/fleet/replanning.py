@@ -126,6 +126,10 @@ class _Attempts:
             if plan := self._serving(some):
                 return plan, str(self._failures[0]) if self._failures else ""
         reason = self._failures[0]
+        self._tours.is_afresh = True
+        self._tried.clear()
+        if plan := self._serving(regions) or self._serving([]):
+            return plan, str(reason)
         self._tours.lift_limits()
         self._tried.clear()
         if (plan := self._serving([])) is None:
@@ -149,10 +153,12 @@ class _Attempts:
     def _serving(self, regions: Sequence[Region]) -> Plan | None:
         """All are planned anew, unless flying on is better. Failing both, as few as will serve."""
         rests, active = self._tours.rests, self._roles.active
-        flying_on = self._attempt(regions, set(rests)) if len(rests) == len(active) else None
-        found = [plan for plan in (flying_on, self._attempt(regions, set())) if plan]
+        found = self._attempt(regions, set())
+        time_on = max((tour.departure + tour.duration for tour in rests.values()), default=0.0)
+        if len(rests) == len(active) and (found is None or time_on <= found.mission_time):
+            found = self._attempt(regions, set(rests)) or found
         if found:
-            return min(found, key=lambda plan: plan.mission_time)
+            return found
         if len(rests) < len(active) and (plan := self._attempt(regions, set(rests))):
             return plan
         idlest = sorted(rests, key=lambda name: rests[name].departure + rests[name].duration)

@@ -38,6 +38,7 @@ class ToursLeft:
         given = listed(self._wanted)
         self.vehicles = {name: self._vehicle(given[name], one) for name, one in active.items()}
         self.rests = self._valid_rests()
+        self.is_afresh = False  # then the runway's direction may change too
 
     def _vehicle(self, given: Vehicle, one: Outlook) -> Vehicle:
         aircraft, rest = one.aircraft, one.rest.tour if one.rest else None
@@ -91,7 +92,8 @@ class ToursLeft:
         found = self._earlier
         if free := [name for name in self._active if name not in kept]:
             scenario, others = self.scenario(free, open_regions), self._others(tours.values())
-            found = plan_with(scenario, options, start_from=self._earlier, others=others)
+            earlier = None if self.is_afresh else self._earlier
+            found = plan_with(scenario, options, start_from=earlier, others=others)
             tours |= {tour.vehicle: tour for tour in found.tours}
         elif open_regions:
             raise PlanNotFoundError("no aircraft is free to take the other regions")

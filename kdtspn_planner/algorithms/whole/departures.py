@@ -20,8 +20,10 @@ from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.algorithms.whole.slots import Request, Slots, best_slots, holding_cost, settled
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.passages import passages_of
-from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.geometry.trajectory import Timing, Trajectory
 from kdtspn_planner.model.errors import PlanNotFoundError
+from kdtspn_planner.model.plan import Segment
 
 _PASSES = 4
 _MOST_LAYERS = 7
@@ -30,6 +32,7 @@ _EXTRA_HOLDS = (3.0, 10.0, 32.0, 65.0, 130.0, 260.0)  # seconds, in the air
 _MOST_TRIES = (200, 20)  # profiles for the aircraft in the air, in one pass: in all, and for each
 _SLACK = 0.05  # seconds; a smaller delay is none
 _GOOD_ENOUGH = 1.001  # of what the slots alone allow
+_BEYOND = 1.5  # in rho
 _MOST_PASSAGES = 200_000  # of one flight
 
 
@@ -78,7 +81,19 @@ class _Layers:
         heights = [h for step in steps if lowest <= (h := usual + step * spacing) <= highest]
         # The edges of the band are of use too, where an aircraft is already between layers.
         edges = [h for h in (highest, lowest) if h < math.inf and abs(h - usual) > 1]
-        return (heights or [usual])[:_MOST_LAYERS] + edges * (len(heights) < _MOST_LAYERS)
+        heights = (heights or [usual])[:_MOST_LAYERS] + edges * (len(heights) < _MOST_LAYERS)
+        if sky.scenario.airfield is None and (altitude := flight.aircraft.start_altitude):
+            # Those that keep their layers can all circle the base at the end.
+            heights.sort(key=lambda height: abs(flight.corridor.ground[0] + height - altitude))
+        return heights
+
+    def _flying_on(self, flight: Flight) -> Timing:
+        """One that does not land cannot stop at its base, and needs room beyond it."""
+        if self._sky.scenario.airfield is not None:
+            return flight.timing
+        beyond = Segment(_BEYOND * flight.aircraft.rho, 0.0)
+        track = Track(flight.route.start, [*flight.route.segments, beyond])
+        return Timing(track, flight.aircraft.speed, self._sky.scenario.wind)
 
     def at(self, flight: Flight, height: float) -> tuple[Floats, Floats]:
         if (flight, height) not in self._known:
@@ -87,7 +102,7 @@ class _Layers:
             has_rule = self._sky.scenario.separation is not None
             passages = np.empty((0, 6))
             if has_rule:
-                passages = passages_of(flight.timing, profile, self.margins.step)
+                passages = passages_of(self._flying_on(flight), profile, self.margins.step)
             self._known[flight, height] = profile, passages
         return self._known[flight, height]
 

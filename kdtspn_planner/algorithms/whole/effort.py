@@ -10,6 +10,7 @@ from kdtspn_planner.model.options import Options
 # The steps of the search that stand for all the effort, when no limit is given.
 _STEPS_PER_REGION = 3000
 _STEP_BOUNDS = (30_000, 400_000)
+_HURRIED = 0.25  # seconds
 _MOST_TIME_TO_FINISH = 0.08  # of the limit, beyond what one pass over the departures needs
 
 
@@ -21,6 +22,7 @@ class Effort:
         usual = min(max(_STEPS_PER_REGION * len(task.targets), fewest), most)
         self._steps = options.iterations or usual
         self.is_timed = options.time_limit is not None and options.iterations is None
+        self.is_hurried = self.is_timed and (options.time_limit or 0.0) <= _HURRIED
         self.scale = self._steps / usual  # against what is spent when no limit is given
         self.finishing_time = 0.0  # seconds that departures last took to choose
 

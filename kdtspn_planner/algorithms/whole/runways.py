@@ -166,6 +166,9 @@ class _Survey:
     def choices(self, earlier: Pose | None) -> tuple[list[Runways], ...]:
         """Those that serve the most aircraft: the best, and others in case those fail."""
         members, usable = self._members, []
+        is_in_use = earlier is not None and any(one.start for one in members.values())
+        if earlier and is_in_use and len(kept := self._choice(earlier)) == len(members):
+            return [Runways(kept)], []
         for stage, poses in enumerate(self._trials()):
             tried = [self._choice(pose) for pose in poses]
             usable = [used for used in tried if used]

@@ -28,9 +28,11 @@ _MOST_TRIAL_FLIGHTS = 12  # of more, the trial's departures get a single pass
 
 # Shares of the effort. Where tracks must be bent it goes into rounds, and then the latest flights.
 _TRIALS_SHARE = 0.12
+_HURRIED_SHARE = 0.4  # for the one search that a quick replan has time for
 _SEARCH_SHARE = 0.05  # in each round
 _BEND_SHARE = 0.08
 _POLISH_SHARE = 0.3
+_CHECKING_SHARE = 0.25
 _ROUNDS = 5
 _QUICK_SEARCHES = 4
 _MOST_QUICK_REGIONS = 50
@@ -72,7 +74,10 @@ class _Solver:
         check_terrain(self._sky, self._task.targets)
         check_starts(self._sky)
         preferred, others = runway_choices(self._sky, self._task.start_from)
-        trials = self._trials(preferred)
+        if self._effort.is_hurried and self._task.start_from is not None:
+            trials = [self._draft(preferred[0], _HURRIED_SHARE)]
+        else:
+            trials = self._trials(preferred)
         self._finish(trials[0])
         ranked = [one.runways for one in trials]
         for runways, share in self._searches(ranked):
@@ -214,7 +219,9 @@ class _Solver:
         self._best, task = result, self._task
         longest = max((one.flight.track.length for one in result.placed.values()), default=0.0)
         task.report(0.0, (result.mission_time, longest))
-        if task.options.time_limit and not task.reserve and task.time_left() > 0:
+        if self._effort.is_hurried:  # to time the check would take as long as the search
+            task.reserve = _CHECKING_SHARE * (task.options.time_limit or 0.0)
+        elif task.options.time_limit and not task.reserve and task.time_left() > 0:
             warnings, task.warnings = task.warnings, result.draft.warnings
             time_checking(task, self._routes(result))
             task.warnings = warnings

@@ -1,0 +1,114 @@
+"""Flies many missions, each with new processes, and sums up what the judge finds."""
+
+import json
+import os
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
+from pathlib import Path
+
+import numpy as np
+import rclpy
+
+from benchmarks.operations import missions
+from benchmarks.operations.judge import Verdict
+from benchmarks.operations.rig import Rig
+from benchmarks.operations.sortie import Sortie
+from benchmarks.report import Report
+from kdtspn_planner import msg, plan, scenario_from_dict
+from kdtspn_planner.formats.plan_file import plan_from_json
+
+_AT_ONCE = 2
+
+
+@dataclass(frozen=True)
+class Outcome:
+    seed: int
+    events: int
+    verdict: Verdict
+    faults: list[str]
+    log: str
+
+
+def fly(seed: int, most_events: int = 99) -> Outcome:
+    """Half have a run id, as under a launch file."""
+    os.environ |= {
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
+        "ROS_DOMAIN_ID": str(90 + os.getpid() % 10),
+    }
+    if not rclpy.ok():
+        rclpy.init(args=[])
+    with tempfile.TemporaryDirectory() as scratch:
+        run: dict[str, object] = {"run_id": f"run_{seed}"} if seed // 4 % 2 else {}
+        rig = Rig(Path(scratch), planner=run | {"terrain_folder": scratch}, follower=run)
+        try:
+            return _fly(rig, Path(scratch), seed, most_events)
+        finally:
+            rig.close()
+
+
+def _fly(rig: Rig, folder: Path, seed: int, most_events: int) -> Outcome:
+    rig.start("planner")
+    rig.start("simulator")
+    document = missions.mission(seed, folder)
+    where = {"terrain": str(folder / document["terrain"])} if "terrain" in document else {}
+    unlimited = plan(scenario_from_dict(document | where), iterations=1500, threads=1)
+    document = missions.with_range(document, unlimited, seed)
+    options = msg.SolverOptions(time_limit=0.4)
+    answer = rig.call("plan_mission", scenario=json.dumps(document), options=options)
+    if answer.error_code:
+        raise SystemExit(f"mission {seed}: {answer.error_msg}")
+    sortie = Sortie(rig, scenario_from_dict(document | where), plan_from_json(answer.plan_json))
+    rig.call("execute", plan_id=answer.plan_id)
+    sortie.wait_for_odometry()  # so that no part of a track is missed
+    rig.start("follower")
+    rig.wait(lambda: rig.status and any(one.distance_flown for one in rig.status.vehicles))
+    began, random = rig.now, np.random.default_rng(seed)
+    events = missions.events(seed, sortie.plan)[:most_events]
+    for time, event in events:
+        sortie.fly_until(began + time)
+        sortie.befall(event, random)
+    verdict, log = sortie.finish(), rig.log.read_text()
+    sortie.close()
+    told = [visit.region for visit in sortie.visits if visit.region]
+    faults = [*verdict.faults, *sortie.refused]
+    faults += ["a visit told twice"] * (len(set(told)) < len(told)) + ["a crash"] * (
+        "Traceback" in log
+    )
+    return Outcome(seed, len(events), verdict, faults, log)
+
+
+def run(report: Report) -> None:
+    seeds = range(report.size(200, 1))
+    with ProcessPoolExecutor(_AT_ONCE, get_context("spawn")) as pool:
+        outcomes = []
+        for one in pool.map(fly, seeds, [report.size(99, 0)] * len(seeds)):
+            outcomes.append(one)
+            if one.faults:
+                print(f"mission {one.seed}: {'; '.join(one.faults)}\n{one.log}", flush=True)
+    rows = []
+    for kind, name in enumerate(missions.KINDS):
+        if some := [one for one in outcomes if one.seed % len(missions.KINDS) == kind]:
+            verdicts = [one.verdict for one in some]
+            rows.append(
+                (
+                    name,
+                    f"{len(some)}, {sum(one.events for one in some)}",
+                    sum(bool(one.faults) for one in some),
+                    f"{min(one.zone_gap for one in verdicts):.1f}",
+                    f"{min(one.separation for one in verdicts):.2f}",
+                    f"{max(one.range_used for one in verdicts):.3f}",
+                    f"{sum(one.visited for one in verdicts)}, {sum(one.reported for one in verdicts)}",
+                )
+            )
+    columns = (
+        "Kind",
+        "Missions, events",
+        "With a fault",
+        "Nearest to a zone (m)",
+        "Least share of separation",
+        "Most range used",
+        "Regions visited, reported",
+    )
+    report.table("operations", columns, rows)
