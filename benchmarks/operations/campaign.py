@@ -99,7 +99,8 @@ def run(report: Report) -> None:
                     f"{min(one.zone_gap for one in verdicts):.1f}",
                     f"{min(one.separation for one in verdicts):.2f}",
                     f"{max(one.range_used for one in verdicts):.3f}",
-                    f"{sum(one.visited for one in verdicts)}, {sum(one.reported for one in verdicts)}",
+                    sum(one.visited for one in verdicts),
+                    sum(one.reported for one in verdicts),
                 )
             )
     columns = (
@@ -109,6 +110,7 @@ def run(report: Report) -> None:
         "Nearest to a zone (m)",
         "Least share of separation",
         "Most range used",
-        "Regions visited, reported",
+        "Regions visited",
+        "Reported instead",
     )
     report.table("operations", columns, rows)

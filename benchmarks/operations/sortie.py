@@ -22,7 +22,7 @@ from kdtspn_planner.formats.plan_file import plan_from_json
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.ros.running import LATCHED
 
-_FAST = 60.0  # simulated seconds per real one, while nothing happens
+_FAST = 45.0  # simulated seconds per real one, while nothing happens
 _IN_HOLD = 12.0
 _SETTLING = 0.45  # real seconds for the planner to learn of a change of pace
 _Status = msg.VehicleStatus

@@ -13,13 +13,14 @@ from kdtspn_planner.fleet.pilot import Pilot
 from kdtspn_planner.ros.canvas import Canvas
 from kdtspn_planner.ros.lean import pose_message
 from kdtspn_planner.ros.markers import line_unit
+from kdtspn_planner.ros.running import quiet_publisher
 
 _TRAIL_POINTS = 150
 
 
 class AircraftMarkers:
     def __init__(self, node: Any) -> None:
-        self._publisher = node.create_publisher(MarkerArray, "aircraft", 1)
+        self._publisher = quiet_publisher(node, MarkerArray, "aircraft", 1)
         self._trails: dict[str, deque[tuple[float, float, float]]] = {}
         self._unit = "", 0.0  # for this mission
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from kdtspn_planner.ros.running import steady_timer
+from kdtspn_planner.ros.running import quiet_publisher, steady_timer
 from kdtspn_planner.style import printable
 
 _PERIOD = 1.0
@@ -22,7 +22,7 @@ class Finding:
 
 
 def publish_diagnostics(node: Any, findings: Callable[[], Iterable[Finding]]) -> None:
-    publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+    publisher = quiet_publisher(node, DiagnosticArray, "/diagnostics", 10)
     name = node.get_fully_qualified_name().lstrip("/")
 
     def status(one: Finding) -> Any:

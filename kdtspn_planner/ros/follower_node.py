@@ -30,6 +30,7 @@ from kdtspn_planner.ros.running import (
     Parameter,
     Parameters,
     open_journal,
+    quiet_publisher,
     run_node,
     steady_timer,
 )
@@ -76,9 +77,9 @@ class Follower:
             self._crew, self._journal, bool(self._parameters["run_id"]), node.get_logger().info
         )
         self._links: dict[str, Link] = {}
-        self._visits = node.create_publisher(msg.Visit, "visits", _VISITS)
-        self._status = node.create_publisher(msg.FleetStatus, "status", LATCHED)
-        self._reports = node.create_publisher(String, REPORT_TOPIC, LATCHED)
+        self._visits = quiet_publisher(node, msg.Visit, "visits", _VISITS)
+        self._status = quiet_publisher(node, msg.FleetStatus, "status", LATCHED)
+        self._reports = quiet_publisher(node, String, REPORT_TOPIC, LATCHED)
         self._markers = AircraftMarkers(node)
         self._report: Report | None = None
         self._next_report = 0.0

@@ -14,7 +14,7 @@ from kdtspn_planner.flight.state import Command
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.ros.lean import header_of, lean
 from kdtspn_planner.ros.motion_messages import reference_message, twist_from_command
-from kdtspn_planner.ros.running import is_in_frame
+from kdtspn_planner.ros.running import is_in_frame, quiet_publisher, quiet_subscription
 
 _ODOMETRY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # suits any publisher
 
@@ -31,11 +31,11 @@ class Link:
         self._commands = node.create_publisher(
             TwistStamped if is_stamped else Twist, f"{name}/cmd_vel", 10
         )
-        self._reference = node.create_publisher(
-            MultiDOFJointTrajectoryPoint, f"{name}/reference", 10
+        self._reference = quiet_publisher(
+            node, MultiDOFJointTrajectoryPoint, f"{name}/reference", 10
         )
-        self._odometry = node.create_subscription(
-            Odometry, f"{name}/odometry", lambda message: take(name, message), _ODOMETRY
+        self._odometry = quiet_subscription(
+            node, Odometry, f"{name}/odometry", lambda message: take(name, message), _ODOMETRY
         )
         self._last_stamp = 0.0
         self.objection = ""  # to the last odometry

@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import Transform, Twist, Vector3
+from geometry_msgs.msg import PoseWithCovariance, Transform, Twist, TwistWithCovariance, Vector3
 from nav_msgs.msg import Odometry
 from rclpy.duration import Duration
 from trajectory_msgs.msg import MultiDOFJointTrajectoryPoint
@@ -51,15 +51,19 @@ def state_from_odometry(message: Any) -> State | None:
 
 
 def odometry_from_state(state: State, header: Any, vehicle: str) -> Any:
-    message = Odometry(header=header, child_frame_id=f"{vehicle}/base_link")
-    message.pose.pose = pose_message(state.x, state.y, state.z, state.heading, state.bank)
-    to_body = _rotation(message.pose.pose.orientation).T
+    pose = pose_message(state.x, state.y, state.z, state.heading, state.bank)
+    velocities = np.array([[state.east, state.north, state.up], [0, 0, state.turn_rate]])
     linear, angular = (
-        Vector3(**dict(zip("xyz", (to_body @ vector).tolist(), strict=True)))
-        for vector in ([state.east, state.north, state.up], [0, 0, state.turn_rate])
+        lean(Vector3, x=x, y=y, z=z)
+        for x, y, z in (velocities @ _rotation(pose.orientation)).tolist()
     )
-    message.twist.twist = Twist(linear=linear, angular=angular)
-    return message
+    return lean(
+        Odometry,
+        header=header,
+        child_frame_id=f"{vehicle}/base_link",
+        pose=lean(PoseWithCovariance, pose=pose),
+        twist=lean(TwistWithCovariance, twist=lean(Twist, linear=linear, angular=angular)),
+    )
 
 
 def _twist(x: float, y: float, z: float, turn: float) -> Any:

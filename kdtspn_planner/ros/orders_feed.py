@@ -22,7 +22,7 @@ from kdtspn_planner.formats.plan_file import plan_from_json, plan_to_json
 from kdtspn_planner.model.errors import PlannerError
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.ros.plan_messages import ONLY_A_SUMMARY, plan_from_message
-from kdtspn_planner.ros.running import LATCHED, ORDERS_TOPIC, steady_timer
+from kdtspn_planner.ros.running import LATCHED, ORDERS_TOPIC, quiet_subscription, steady_timer
 from kdtspn_planner.ros.wire import stamp_in
 from kdtspn_planner.verify import reviewed
 
@@ -51,7 +51,7 @@ class OrdersFeed:
         self._node, self._take, self._refuse, self._is_wanted = node, take, refuse, is_wanted
         self._expected: deque[int | str] = deque(maxlen=_REMEMBERED)
         self._bare: dict[type, _Bare] = {}
-        node.create_subscription(String, ORDERS_TOPIC, self._on_orders, LATCHED)
+        quiet_subscription(node, String, ORDERS_TOPIC, self._on_orders, LATCHED)
         # To decode every pose of a large plan would hold up the commands.
         node.create_subscription(msg.Plan, "tours", self._on_tours, LATCHED, raw=True)
         node.create_subscription(String, "mission", self._on_mission, LATCHED)

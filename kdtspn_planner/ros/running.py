@@ -17,7 +17,7 @@ from rcl_interfaces.msg import (
     SetParametersResult,
 )
 from rclpy.clock import Clock, ClockType
-from rclpy.event_handler import PublisherEventCallbacks
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -142,6 +142,14 @@ def quiet_publisher(node: Any, kind: Any, topic: str, qos: Any) -> Any:
     )
 
 
+def quiet_subscription(
+    node: Any, kind: Any, topic: str, take: Callable[[Any], None], qos: Any
+) -> Any:
+    """For a topic whose two ends are sure to match. Each event handler slows every callback."""
+    events = SubscriptionEventCallbacks(use_default_callbacks=False)
+    return node.create_subscription(kind, topic, take, qos, event_callbacks=events)
+
+
 def run_node(
     name: str, start: Callable[[Any], object], arguments: Sequence[str] | None = None
 ) -> int:
@@ -173,9 +181,10 @@ def run_node(
     ) as error:
         print(f"error: {name}: {printable(str(error))}", file=sys.stderr)
         return 2
+    steady_timer(node, 0.1, lambda: None)  # a signal is seen only between callbacks
     while not stopping.is_set():
         try:
-            executor.spin_once(timeout_sec=0.1)
+            executor.spin_once()
         except rclpy_implementation.RCLError as error:
             # Sending a response raises when its client has gone.
             node.get_logger().warning(f"a message was not delivered: {error}")

@@ -21,7 +21,13 @@ from kdtspn_planner.ros.motion_messages import (
     odometry_from_state,
 )
 from kdtspn_planner.ros.orders_feed import OrdersFeed
-from kdtspn_planner.ros.running import Parameter, Parameters, run_node, steady_timer
+from kdtspn_planner.ros.running import (
+    Parameter,
+    Parameters,
+    quiet_publisher,
+    run_node,
+    steady_timer,
+)
 from kdtspn_planner.style import printable
 
 PARAMETERS = (
@@ -73,9 +79,9 @@ class Simulator:
         self._settings = self._parameters.snapshot()
         self._period = 1 / self._settings["rate"]
         self._bodies: dict[str, _Body] = {}
-        self._steps = 0
+        self._steps, self._is_due = 0, False
         self._stepped_at = time.monotonic()
-        self._clock = node.create_publisher(ClockMessage, "/clock", 10)
+        self._clock = quiet_publisher(node, ClockMessage, "/clock", 10)
         OrdersFeed(node, self._take_orders, lambda _, why: node.get_logger().error(printable(why)))
         self._timer = steady_timer(
             node, self._period / self._settings["real_time_factor"], self._step
@@ -108,7 +114,7 @@ class Simulator:
 
     def _add(self, name: str, airframe: Airframe) -> _Body:
         body = self._bodies[name] = _Body(
-            airframe, self._node.create_publisher(Odometry, f"{name}/odometry", 10)
+            airframe, quiet_publisher(self._node, Odometry, f"{name}/odometry", 10)
         )
         is_stamped = self._settings[STAMPED_COMMANDS.name]
 
@@ -118,6 +124,8 @@ class Simulator:
             if body.can_stop and body.command == STOP:
                 body.command = None
             body.is_answering, body.owes_command = True, False
+            if self._is_due:
+                self._step()
 
         kind = TwistStamped if is_stamped else Twist
         self._node.create_subscription(kind, f"{name}/cmd_vel", take_command, 10)
@@ -125,7 +133,8 @@ class Simulator:
 
     def _step(self) -> None:
         late = [body for body in self._bodies.values() if body.owes_command]
-        if late and time.monotonic() - self._stepped_at < _LONGEST_WAIT:
+        self._is_due = bool(late) and time.monotonic() - self._stepped_at < _LONGEST_WAIT
+        if self._is_due:
             return
         for body in late:
             body.is_answering = False
