@@ -1,5 +1,6 @@
 """The planner node under load, from other processes on this machine."""
 
+import gc
 import os
 import signal
 import subprocess
@@ -17,6 +18,7 @@ import numpy as np
 import rclpy
 from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
+from rclpy.serialization import deserialize_message, serialize_message
 
 from benchmarks import instances
 from benchmarks.growth import memory_megabytes
@@ -92,14 +94,26 @@ def _soak(node: Any, planner: "subprocess.Popen[bytes]", each: int) -> list[tupl
     ]
 
 
-def _overhead(node: Any, client: Any, scenario: Scenario, repeats: int) -> tuple[str, str]:
-    request = _request(scenario, time_limit=0.2)
-    calls = [_timed(node, lambda: client.call_async(request)) for _ in range(repeats)]
-    outside = [1000 * (seconds - answer.plan.planning_time) for seconds, answer in calls]
-    return (
-        f"A call of {len(scenario.regions)} regions, outside the solver: median, worst (ms)",
-        f"{np.median(outside):.0f}, {max(outside):.0f}",
-    )
+def _overhead(node: Any, client: Any, scenario: Scenario, repeats: int) -> list[tuple[str, str]]:
+    """rclpy decodes an answer as it takes it, so that is timed apart, on the same bytes."""
+    request, outside, decoding = _request(scenario, time_limit=0.2), [], []
+    for _ in range(repeats):
+        gc.collect()
+        gc.disable()
+        seconds, answer = _timed(node, lambda: client.call_async(request))
+        data, started = serialize_message(answer), time.perf_counter()
+        answer = deserialize_message(data, PlanTours.Response)
+        decoding.append(1000 * (time.perf_counter() - started))
+        outside.append(1000 * (seconds - answer.plan.planning_time))
+        gc.enable()
+    poses = sum(len(tour.path.poses) for tour in answer.plan.tours)
+    return [
+        (
+            f"A call of {len(scenario.regions)} regions, outside the solver: until the answer is "
+            f"there; until a Python client has decoded its {poses:,} poses (median ms)",
+            f"{np.median(np.subtract(outside, decoding)):.0f}; {np.median(outside):.0f}",
+        )
+    ]
 
 
 def _while_planning(
@@ -155,16 +169,10 @@ def run(report: Report) -> None:
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as planner:
         try:
             with _connected("benchmark") as (node, client):
-                rows = [_overhead(node, client, instances.thirty(0), report.size(30, 1))]
+                rows = _overhead(node, client, instances.thirty(0), report.size(30, 1))
                 rows += _soak(node, planner, report.size(125, 1))
-                rows.append(
-                    _overhead(
-                        node,
-                        client,
-                        instances.at_paper_density(0, report.size(1000, 50), 10),
-                        report.size(5, 1),
-                    )
-                )
+                large = instances.at_paper_density(0, report.size(1000, 50), 10)
+                rows += _overhead(node, client, large, report.size(9, 1))
                 rows += _while_planning(node, planner, report.size(30, 1))
         finally:
             planner.terminate()

@@ -21,8 +21,9 @@
   <include file="$(find-pkg-share kdtspn_planner)/launch/demo.launch.xml">
     <arg name="use_sim_time" value="true"/>
   </include>
-  <node pkg="kdtspn_planner" exec="follower_node" output="screen">
+  <node pkg="kdtspn_planner" exec="follower_node" output="screen" respawn="true" respawn_max_retries="20">
     <param from="$(find-pkg-share kdtspn_planner)/config/flight.yaml"/>
+    <param name="run_id" value="$(anon kdtspn_run)" type="str"/>
     <param name="use_sim_time" value="true"/>
     <!-- The kinematic model turns at once. -->
     <param name="lead_time" value="0.05"/>

@@ -10,8 +10,9 @@
     <arg name="use_sim_time" value="true"/>
   </include>
 
-  <node pkg="kdtspn_planner" exec="follower_node" output="screen">
+  <node pkg="kdtspn_planner" exec="follower_node" output="screen" respawn="true" respawn_max_retries="20">
     <param from="$(find-pkg-share kdtspn_planner)/config/flight.yaml"/>
+    <param name="run_id" value="$(anon kdtspn_run)" type="str"/>
     <param name="use_sim_time" value="true"/>
   </node>
   <node pkg="kdtspn_planner" exec="simulator_node" output="screen">

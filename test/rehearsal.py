@@ -51,7 +51,7 @@ class Rehearsal:
     def report(self):
         return self.crew.report(self.now)
 
-    def _step(self, is_followed=True):
+    def step(self, is_followed=True):
         self.now += STEP
         for name, body in self.bodies.items():
             state = replace(body.state, heading=body.state.course, east=0.0, north=0.0)
@@ -70,9 +70,9 @@ class Rehearsal:
 
     def fly(self, seconds):
         """It plans again when the follower asks, as the planner does."""
-        for step in range(round(seconds / STEP)):
-            self._step()
-            if step % 10 == 9 and (self.report.needs_plan or self.report.refusal):
+        for count in range(round(seconds / STEP)):
+            self.step()
+            if count % 10 == 9 and (self.report.needs_plan or self.report.refusal):
                 self.replan(mode=self.orders.mode)
 
     def replan(self, mode=Mode.WORK, lead=0.6, **changes):
@@ -91,7 +91,7 @@ class Rehearsal:
         self.record.ends |= dict.fromkeys(changes.get("lost", ()), self.now)
         self.send(replace(draft.orders, number=latest.number + 1))
         while self.now < draft.orders.begins_at + STEP:
-            self._step()
+            self.step()
         return draft
 
     def restart_follower(self, seconds, is_orderly=False):
@@ -99,7 +99,7 @@ class Rehearsal:
         if is_orderly:
             self.commands |= self.crew.last_commands()
         for _ in range(round(seconds / STEP)):
-            self._step(is_followed=False)
+            self.step(is_followed=False)
         self.crew = self._new_crew()
         self.crew.restore(*orders_from_text(text), self.now)
         self.fly(1)

@@ -5,12 +5,14 @@ The aircraft are kinematic: a stock plugin gives each one the velocity that it i
 
 from itertools import pairwise
 from xml.etree import ElementTree
-from xml.etree.ElementTree import Element, SubElement
+from xml.etree.ElementTree import Element
 
 import numpy as np
 import yaml
 
 from kdtspn_planner import style
+from kdtspn_planner.export.gazebo_view import add_view
+from kdtspn_planner.export.sdf import add
 from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import Region
@@ -19,34 +21,26 @@ from kdtspn_planner.model.plan import Plan, Tour
 _ODOMETRY_RATE = 50
 
 
-def _add(parent: Element, path: str, *values: object, **attributes: str) -> Element:
-    for tag in path.split("/"):
-        parent = SubElement(parent, tag)
-    parent.attrib |= attributes
-    parent.text = " ".join(map(str, values)) or None
-    return parent
-
-
 def _plugin(parent: Element, file: str, system: str, **parameters: object) -> None:
-    plugin = _add(
+    plugin = add(
         parent, "plugin", filename=f"gz-sim-{file}-system", name=f"gz::sim::systems::{system}"
     )
     for name, value in parameters.items():
-        _add(plugin, name, value)
+        add(plugin, name, value)
 
 
 def _visual(
     link: Element, pose: tuple[float, ...], colour: style.Colour, opacity: float = 1.0
 ) -> Element:
     """Returns its geometry element. Users' names never become SDF names, which are restricted."""
-    visual = _add(link, "visual", name=f"visual_{len(link)}")
+    visual = add(link, "visual", name=f"visual_{len(link)}")
     x, y, z, yaw = pose
-    _add(visual, "pose", x, y, z, 0, 0, yaw)
-    _add(visual, "transparency", round(1 - opacity, 3))
-    material = _add(visual, "material")
+    add(visual, "pose", x, y, z, 0, 0, yaw)
+    add(visual, "transparency", round(1 - opacity, 3))
+    material = add(visual, "material")
     for term in ("ambient", "diffuse"):
-        _add(material, term, *colour, 1)
-    return _add(visual, "geometry")
+        add(material, term, *colour, 1)
+    return add(visual, "geometry")
 
 
 def _area(
@@ -58,15 +52,15 @@ def _area(
     is_wall: bool = False,
 ) -> None:
     if not region.polygon:
-        cylinder = _add(
+        cylinder = add(
             _visual(link, (region.x, region.y, height / 2, 0), colour, opacity), "cylinder"
         )
-        _add(cylinder, "radius", max(region.radius, 3.0))
-        _add(cylinder, "length", height)
+        add(cylinder, "radius", max(region.radius, 3.0))
+        add(cylinder, "length", height)
     elif is_wall:
         for a, b in pairwise(outline_of(region)):
             (x, y), (dx, dy) = (a + b) / 2, b - a
-            _add(
+            add(
                 _visual(link, (x, y, height / 2, np.arctan2(dy, dx)), colour, opacity),
                 "box/size",
                 np.hypot(dx, dy),
@@ -74,22 +68,22 @@ def _area(
                 height,
             )
     else:
-        polyline = _add(_visual(link, (0, 0, 0, 0), colour, opacity), "polyline")
+        polyline = add(_visual(link, (0, 0, 0, 0), colour, opacity), "polyline")
         for corner in outline_of(region):
-            _add(polyline, "point", *corner)
-        _add(polyline, "height", height)
+            add(polyline, "point", *corner)
+        add(polyline, "height", height)
 
 
 def _add_field(world: Element, plan: Plan, size: float) -> None:
     scenario = plan.scenario
     # No vehicle's name can hold a hyphen, so this one cannot clash.
-    model = _add(world, "model", name="mission-field")
-    _add(model, "static", "true")
-    link = _add(model, "link", name="link")
+    model = add(world, "model", name="mission-field")
+    add(model, "static", "true")
+    link = add(model, "link", name="link")
     x, y = style.extent(plan).mean(axis=0)
-    ground = _add(_visual(link, (x, y, -1, 0), (0.55, 0.65, 0.45)), "plane")
-    _add(ground, "normal", 0, 0, 1)
-    _add(ground, "size", 3 * size, 3 * size)
+    ground = add(_visual(link, (x, y, -1, 0), (0.55, 0.65, 0.45)), "plane")
+    add(ground, "normal", 0, 0, 1)
+    add(ground, "size", 3 * size, 3 * size)
     ceiling = max(Trajectory(tour).profile[:, 1].max() for tour in plan.tours) + 30
     for region in scenario.regions:
         _area(link, region, 0.5, style.REGION, 1)
@@ -104,14 +98,12 @@ def _add_field(world: Element, plan: Plan, size: float) -> None:
 def _add_aircraft(
     world: Element, tour: Tour, colour: style.Colour, frame_id: str, span: float
 ) -> None:
-    model = _add(world, "model", name=tour.vehicle)
-    _add(model, "pose", *Trajectory(tour).points_at([0])[0].tolist(), 0, 0, tour.start.heading)
-    link = _add(model, "link", name="base_link")
+    model = add(world, "model", name=tour.vehicle)
+    add(model, "pose", *Trajectory(tour).points_at([0])[0].tolist(), 0, 0, tour.start.heading)
+    link = add(model, "link", name="base_link")
     # It has no collision shape, so aircraft that share a base do not push each other away.
     for x, size in ((0, (0.8, 0.1, 0.1)), (0.1, (0.18, 1, 0.02)), (-0.35, (0.1, 0.35, 0.02))):
-        _add(
-            _visual(link, (x * span, 0, 0, 0), colour), "box/size", *(span * side for side in size)
-        )
+        add(_visual(link, (x * span, 0, 0, 0), colour), "box/size", *(span * side for side in size))
     _plugin(model, "velocity-control", "VelocityControl", topic=f"/model/{tour.vehicle}/cmd_vel")
     _plugin(
         model,
@@ -121,25 +113,27 @@ def _add_aircraft(
         odom_frame=style.printable(frame_id),
         robot_base_frame=f"{tour.vehicle}/base_link",
         odom_topic=f"/model/{tour.vehicle}/odometry",
+        tf_topic=f"/model/{tour.vehicle}/pose",
         odom_publish_frequency=_ODOMETRY_RATE,
     )
 
 
 def to_world(plan: Plan) -> str:
     root = Element("sdf", version="1.9")
-    world = _add(root, "world", name="mission")
-    _add(world, "gravity", 0, 0, 0)
-    physics = _add(world, "physics", name="default", type="ignored")
-    _add(physics, "max_step_size", 0.004)
-    _add(physics, "real_time_factor", 1)
+    world = add(root, "world", name="mission")
+    add(world, "gravity", 0, 0, 0)
+    physics = add(world, "physics", name="default", type="ignored")
+    add(physics, "max_step_size", 0.004)
+    add(physics, "real_time_factor", 1)
     _plugin(world, "physics", "Physics")
     _plugin(world, "user-commands", "UserCommands")
     _plugin(world, "scene-broadcaster", "SceneBroadcaster")
-    sun = _add(world, "light", name="the-sun", type="directional")
-    _add(sun, "diffuse", 0.9, 0.9, 0.9, 1)
-    _add(sun, "direction", -0.4, 0.2, -0.9)
+    sun = add(world, "light", name="the-sun", type="directional")
+    add(sun, "diffuse", 0.9, 0.9, 0.9, 1)
+    add(sun, "direction", -0.4, 0.2, -0.9)
     size = style.field_size(plan)
     _add_field(world, plan, size)
+    add_view(world, plan)
     span = max(2.0, size / 100)  # larger than life, to be seen across the field
     for index, tour in enumerate(plan.tours):
         _add_aircraft(world, tour, style.tour_colour(index), plan.scenario.frame_id, span)
@@ -158,6 +152,7 @@ def to_bridge(plan: Plan) -> str:
                 "gz.msgs.Odometry",
                 "GZ_TO_ROS",
             ),
+            ("/tf", f"/model/{name}/pose", "tf2_msgs/msg/TFMessage", "gz.msgs.Pose_V", "GZ_TO_ROS"),
             (
                 f"{name}/cmd_vel",
                 f"/model/{name}/cmd_vel",

@@ -60,6 +60,7 @@ def plan_markers(
     if scenario.regions is not plan.scenario.regions:
         plan = replace(plan, scenario=replace(plan.scenario, regions=scenario.regions))
     canvas = Canvas(header, line_unit(plan), scenario)
+    _draw_field(canvas, plan, bool(preview_id))
     _draw_areas(canvas, "regions", scenario.regions, style.REGION)
     _draw_areas(canvas, "zones", [z for z in scenario.no_fly if not zone_limits(z)], style.ZONE)
     if scenario.flight_keys:
@@ -103,6 +104,15 @@ def plan_markers(
     markers = no_markers(header)
     markers.markers += canvas.markers
     return markers
+
+
+def _draw_field(canvas: Canvas, plan: Plan, is_preview: bool) -> None:
+    """RViz's Publish Point does nothing unless some surface is under the cursor."""
+    corners = style.extent(plan) + 30 * canvas.unit * np.array([[-1], [1]])
+    (x, y), (width, depth) = corners.mean(axis=0).tolist(), np.ptp(corners, axis=0).tolist()
+    lowest = min(canvas.ground(*at) for at in np.linspace(*corners, 9).tolist())
+    pose = pose_message(x, y, min(lowest, 0.0) - (1 + is_preview / 2) * canvas.unit, 0)
+    canvas.add("field", Marker.CUBE, style.GROUND, (width, depth, 0.1), 0.12, pose=pose)
 
 
 def _draw_areas(canvas: Canvas, group: str, places: Sequence[Region], colour: style.Colour) -> None:

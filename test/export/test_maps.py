@@ -7,12 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pyproj
 import pytest
 import shapely
 import yaml
+from scipy.spatial.transform import Rotation
 
-from kdtspn_planner import Origin, Region, load_plan, plan, plot_plan
+from kdtspn_planner import Origin, Region, load_plan, plan, plot_plan, sample_tour
 from kdtspn_planner.export.files import Settings, export
 from kdtspn_planner.formats.importer import Overrides, import_scenario
 from support import FIXTURES, random_scenario
@@ -91,12 +93,24 @@ def test_the_gazebo_world_and_bridge_agree_with_the_plan():
         for tag, name, direction in (
             ("topic", "cmd_vel", "ROS_TO_GZ"),
             ("odom_topic", "odometry", "GZ_TO_ROS"),
+            ("tf_topic", "/tf", "GZ_TO_ROS"),
         ):
             row = topics[model.findtext(f"plugin/{tag}")]
             assert (row["ros_topic_name"], row["direction"]) == (
-                f"{tour.vehicle}/{name}",
+                name if name == "/tf" else f"{tour.vehicle}/{name}",
                 direction,
             )
+
+
+def test_gazebo_opens_with_every_tour_in_view():
+    scene = ElementTree.fromstring(text_of(FULL, "gazebo").encode()).find("world/gui/plugin")
+    *eye, roll, pitch, yaw = map(float, scene.findtext("camera_pose").split())
+    to_camera = Rotation.from_euler("xyz", [roll, pitch, yaw]).inv()
+    for tour in FULL.tours:
+        points = np.c_[(track := sample_tour(tour, 50))[:, :2], np.full(len(track), tour.altitude)]
+        ahead, left, up = to_camera.apply(points - eye).T
+        assert ahead.min() > 1 and ahead.max() < float(scene.findtext("camera_clip/far"))
+        assert (np.abs(left) < ahead).all() and (np.abs(up) < ahead * 9 / 16).all()
 
 
 @pytest.mark.skipif(

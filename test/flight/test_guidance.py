@@ -6,7 +6,10 @@ import pytest
 import shapely
 
 from kdtspn_planner import Base, Pose, Region, Scenario, Segment, Tour, Vehicle, plan
+from kdtspn_planner.fleet.objections import first_fix
+from kdtspn_planner.flight.duty import Duty
 from kdtspn_planner.flight.guidance import Guidance, Tuning
+from kdtspn_planner.flight.joining import way_onto
 from kdtspn_planner.flight.point_mass import PointMass
 from kdtspn_planner.flight.state import Air, Launch, State
 from kdtspn_planner.flight.trial import fly
@@ -25,9 +28,17 @@ EIGHT = Tour(
 )
 
 
+def guidance_for(tour, state, scenario, tuning):
+    aircraft, pose = scenario.fleet[0], Pose(state.x, state.y, state.course)
+    tour = tour or replace(EIGHT, start=pose, segments=())
+    duty = Duty.circling_its_end(tour, 100, Boundaries(scenario))
+    fix = first_fix(aircraft, duty, pose, None)
+    return Guidance(aircraft, duty, tuning, way_onto(scenario, aircraft, duty, pose, fix, 100))
+
+
 def follow(tour, airframe, seconds, scenario=SCENARIO):
     """The states and commands, and when it got home."""
-    guidance = Guidance(scenario.fleet[0], tour, Boundaries(scenario), airframe.state, Tuning())
+    guidance = guidance_for(tour, airframe.state, scenario, Tuning())
     states, commands, home = [], [], math.inf
     for step in range(int(20 * seconds)):
         states.append(airframe.state)
@@ -72,9 +83,7 @@ def test_a_new_plan_that_is_a_second_old_is_taken_up_with_no_loop():
 def test_a_kinematic_aircraft_that_starts_at_rest_is_followed_closely():
     """As in Gazebo, where the model takes each velocity at once and never banks."""
     state = State(0, 0, 100, 0, 0, 0)
-    guidance = Guidance(
-        SCENARIO.fleet[0], EIGHT, Boundaries(SCENARIO), state, Tuning(lead_time=0.05)
-    )
+    guidance = guidance_for(EIGHT, state, SCENARIO, Tuning(lead_time=0.05))
     for _ in range(5000):
         command = guidance.steer(state)
         heading = state.heading + command.turn_rate / 50

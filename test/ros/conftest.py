@@ -20,6 +20,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
+from benchmarks.operations.rig import Rig
 from kdtspn_planner.ros.scenario_messages import options_to_message, scenario_to_message
 from kdtspn_planner.srv import PlanTours
 
@@ -42,6 +43,7 @@ class Team:
     def run(self, *command, **options):
         with self.log.open("a") as log:
             arguments = [*map(str, command), "--ros-args", "-r", f"__ns:={self.namespace}"]
+            arguments += ["-r", f"/clock:={self.namespace}/clock"]
             self._processes.append(subprocess.Popen(arguments, stdout=log, stderr=log, **options))
         return self._processes[-1]
 
@@ -103,7 +105,8 @@ class Team:
 
 
 @pytest.fixture(scope="session")
-def ros():
+def ros(tmp_path_factory):
+    os.environ["ROS_HOME"] = str(tmp_path_factory.mktemp("ros_home"))  # for the nodes' journals
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     yield
     rclpy.shutdown()
@@ -115,6 +118,15 @@ def new_team(ros, tmp_path):
     yield lambda: teams.append(Team(tmp_path)) or teams[-1]
     for team in teams:
         team.close()
+
+
+@pytest.fixture
+def new_rig(ros, tmp_path):
+    rigs = []
+    yield lambda **parameters: rigs.append(Rig(tmp_path, **parameters)) or rigs[-1]
+    for rig in rigs:
+        rig.close()
+        assert "Traceback" not in rig.log.read_text(), rig.log.read_text()
 
 
 @pytest.fixture

@@ -8,9 +8,12 @@ import pytest
 import shapely
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
+from rclpy.duration import Duration
 
-from kdtspn_planner import Pose, Vehicle, msg
+from kdtspn_planner import Pose, Vehicle, msg, plan
 from kdtspn_planner.ros.motion_messages import state_from_odometry
+from kdtspn_planner.ros.plan_messages import PlanView
+from kdtspn_planner.ros.running import LATCHED
 from support import gap, random_scenario
 
 SCENARIO = random_scenario(3, 15, visit_margin=15, altitude=100, altitude_step=15)
@@ -20,7 +23,7 @@ NAMES = ["uav1", "uav2", "uav3"]
 @pytest.fixture
 def flight(team):
     team.start(use_sim_time="true")
-    team.start("simulator", real_time_factor=10, rate=10, wind_east=3)
+    team.start("simulator", real_time_factor=25, rate=5, wind_east=3)
     team.visits = team.listen(msg.Visit, "visits")
     team.odometry = {
         name: team.listen(Odometry, f"{name}/odometry", latched=False) for name in NAMES
@@ -92,3 +95,26 @@ def test_stale_odometry_gets_a_level_circle_and_a_warning(team):
     team.wait(lambda: publisher.publish(odometry) or commands[-1].linear.z == 0)
     assert (commands[-1].linear.x, commands[-1].angular.z) == (20, pytest.approx(0.2))
     assert "uav1 has sent no odometry for 0.3 s, so it is told to circle" in team.log.read_text()
+
+
+def test_odometry_in_another_frame_or_with_an_old_stamp_is_not_believed(team):
+    """The plan comes on `tours` alone, as it may from any program."""
+    team.start("follower")
+    result = plan(replace(SCENARIO, vehicles=1), iterations=100)
+    message = PlanView(result, 0, 50.0, 1000).message()
+    team.node.create_publisher(msg.Plan, "tours", LATCHED).publish(message)
+    commands = team.listen(Twist, "uav1/cmd_vel", latched=False)
+    status = team.listen(msg.FleetStatus, "status")
+    publisher, odometry = team.node.create_publisher(Odometry, "uav1/odometry", 1), Odometry()
+    odometry.pose.pose.position.x = odometry.pose.pose.position.y = 750.0
+
+    def send(frame, age):
+        odometry.header.frame_id = frame
+        odometry.header.stamp = (team.node.get_clock().now() - Duration(seconds=age)).to_msg()
+        publisher.publish(odometry)
+        return status[-1].vehicles[0].problem if status else ""
+
+    team.wait(lambda: "in the frame 'odom', and the plan is in 'map'" in send("odom", 0))
+    team.wait(lambda: "s old" in send("map", 5))
+    assert not commands and status[-1].vehicles[0].phase == msg.VehicleStatus.PHASE_UNKNOWN
+    team.wait(lambda: not send("map", 0) and commands)

@@ -34,7 +34,11 @@ def test_config_lists_every_parameter_and_the_node_starts_with_it(team, node, fi
         team.send(DescribeParameters, f"kdtspn_{node}/describe_parameters", request)
     ).descriptors:
         assert one.description
-        assert isinstance(listed[one.name], str) or one.integer_range or one.floating_point_range
+        assert (
+            isinstance(listed[one.name], str | bool)
+            or one.integer_range
+            or one.floating_point_range
+        )
 
 
 @pytest.mark.parametrize("name", sorted(path.name for path in (ROOT / "launch").iterdir()))
@@ -60,15 +64,37 @@ def test_the_rviz_view_asks_for_the_latched_markers():
     displays = yaml.safe_load((CONFIG / "view.rviz").read_text())["Visualization Manager"][
         "Displays"
     ]
-    assert {one["Topic"]["Value"]: one["Topic"]["Durability Policy"] for one in displays}[
-        "markers"
-    ] == "Transient Local"
+    durability = {one["Topic"]["Value"]: one["Topic"]["Durability Policy"] for one in displays}
+    assert durability["markers"] == durability["preview/markers"] == "Transient Local"
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (
+            "import shapely; shapely.__version__ = '1.8.0'",
+            "needs shapely 2.0 or later, and this is 1.8.0",
+        ),
+        ("import rclpy; sys.modules['rclpy.event_handler'] = None", "this is ROS 2 Humble"),
+    ],
+)
+def test_an_old_system_is_named_plainly(change, words):
+    """The installed script, with the one difference by which Ubuntu 22.04 is known."""
+    script = Path(sys.prefix, "lib", "kdtspn_planner", "planner_node")
+    program = f"import runpy, sys; {change}; runpy.run_path({str(script)!r})"
+    environment = os.environ | {"ROS_DISTRO": "humble"}
+    done = subprocess.run(
+        [sys.executable, "-c", program], env=environment, capture_output=True, text=True
+    )
+    assert done.returncode and done.stderr.startswith("error: ") and "Jazzy" in done.stderr
+    assert words in done.stderr
 
 
 def test_colcon_builds_a_node_that_answers(team, tmp_path):
     environment = os.environ | dict.fromkeys(("AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH"), sys.prefix)
     environment["PATH"] = f"{sys.prefix}/bin:{environment['PATH']}"
     build = ["colcon", "build", "--paths", ROOT, "--cmake-args", "-DBUILD_TESTING=OFF"]
+    build += ["-DCMAKE_BUILD_TYPE=None"]  # to optimise would treble the time
     done = subprocess.run(build, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     script = (

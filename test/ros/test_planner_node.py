@@ -48,7 +48,14 @@ def test_a_call_is_answered_and_a_late_subscriber_sees_the_same_plan(team):
     clear, *markers = team.latest(MarkerArray, "markers").markers
     assert (clear.action, clear.ns, clear.header.frame_id) == (Marker.DELETEALL, "", "field")
     assert len({(marker.ns, marker.id) for marker in [clear, *markers]}) == len(markers) + 1
-    assert {marker.ns for marker in markers} == {"regions", "base", "tours", "waypoints", "labels"}
+    assert {marker.ns for marker in markers} == {
+        "field",
+        "regions",
+        "base",
+        "tours",
+        "waypoints",
+        "labels",
+    }
     assert len({(m.color.r, m.color.g, m.color.b) for m in markers if m.ns == "tours"}) == 3
 
 
