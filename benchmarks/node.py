@@ -1,6 +1,5 @@
 """The planner node under load, from other processes on this machine."""
 
-import gc
 import os
 import signal
 import subprocess
@@ -16,8 +15,9 @@ from typing import Any
 
 import numpy as np
 import rclpy
-from rcl_interfaces.srv import GetParameters
+from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.action import ActionClient
+from rclpy.parameter import Parameter
 from rclpy.serialization import deserialize_message, serialize_message
 
 from benchmarks import instances
@@ -94,26 +94,28 @@ def _soak(node: Any, planner: "subprocess.Popen[bytes]", each: int) -> list[tupl
     ]
 
 
-def _overhead(node: Any, client: Any, scenario: Scenario, repeats: int) -> list[tuple[str, str]]:
-    """rclpy decodes an answer as it takes it, so that is timed apart, on the same bytes."""
-    request, outside, decoding = _request(scenario, time_limit=0.2), [], []
+def _outside(node: Any, client: Any, request: Any, repeats: int) -> tuple[float, float]:
+    """Median ms: of the round trip less the planning; and of decoding the same answer again."""
+    times = []
     for _ in range(repeats):
-        gc.collect()
-        gc.disable()
         seconds, answer = _timed(node, lambda: client.call_async(request))
         data, started = serialize_message(answer), time.perf_counter()
-        answer = deserialize_message(data, PlanTours.Response)
-        decoding.append(1000 * (time.perf_counter() - started))
-        outside.append(1000 * (seconds - answer.plan.planning_time))
-        gc.enable()
-    poses = sum(len(tour.path.poses) for tour in answer.plan.tours)
-    return [
-        (
-            f"A call of {len(scenario.regions)} regions, outside the solver: until the answer is "
-            f"there; until a Python client has decoded its {poses:,} poses (median ms)",
-            f"{np.median(np.subtract(outside, decoding)):.0f}; {np.median(outside):.0f}",
-        )
-    ]
+        deserialize_message(data, PlanTours.Response)
+        times.append((seconds - answer.plan.planning_time, time.perf_counter() - started))
+    whole, decoding = (1000 * np.median(times, axis=0)).tolist()
+    return whole, decoding
+
+
+def _overhead(node: Any, client: Any, scenario: Scenario, repeats: int) -> tuple[object, ...]:
+    setter = node.create_client(SetParameters, "kdtspn_planner/set_parameters")
+    setter.wait_for_service(_PATIENCE)
+    figures: list[float] = []
+    for has_paths in (False, True):
+        change = Parameter("paths_in_answers", value=has_paths).to_parameter_msg()
+        _timed(node, partial(setter.call_async, SetParameters.Request(parameters=[change])))
+        figures += _outside(node, client, _request(scenario, time_limit=0.2), repeats)
+    node.destroy_client(setter)
+    return len(scenario.regions), *(f"{ms:.0f}" for ms in figures[2:] + figures[:2])
 
 
 def _while_planning(
@@ -169,11 +171,21 @@ def run(report: Report) -> None:
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as planner:
         try:
             with _connected("benchmark") as (node, client):
-                rows = _overhead(node, client, instances.thirty(0), report.size(30, 1))
-                rows += _soak(node, planner, report.size(125, 1))
                 large = instances.at_paper_density(0, report.size(1000, 50), 10)
-                rows += _overhead(node, client, large, report.size(9, 1))
+                calls = [
+                    _overhead(node, client, instances.thirty(0), report.size(30, 1)),
+                    _overhead(node, client, large, report.size(9, 1)),
+                ]
+                rows = _soak(node, planner, report.size(125, 1))
                 rows += _while_planning(node, planner, report.size(30, 1))
         finally:
             planner.terminate()
+    columns = (
+        "Regions",
+        "A call (ms)",
+        "Of which decoding",
+        "With no paths (ms)",
+        "Of which decoding",
+    )
+    report.table("calls", columns, calls)
     report.table("node", ("Measure", "Result"), rows)

@@ -13,7 +13,8 @@
     max_path_samples: 20000    # poses in one plan; path_step is widened to fit
     max_queued_requests: 64    # while this many wait, more are refused as BUSY
     execute_results: true      # whether plan_tours, optimize_tours and scenario_file command the fleet
-    replan_time_limit: 0.15    # seconds, for replans that give none
+    paths_in_answers: true     # if false, the poses are only on the topics, which is quicker
+    replan_time_limit: 0.12    # seconds, for replans that give none
     auto_replan: true          # plan unasked for an aircraft that strays or can hold no longer
     click_radius: 50.0         # metres, of a region that is clicked in RViz
     terrain_folder: ""         # the only one in which a request may name terrain

@@ -101,6 +101,8 @@ def _assert_flight(scenario, aircraft, tour, flight, ground):
             floor, between = np.minimum(floor, 0.04 * from_end), between & (from_end > straight)
             assert abs(flight.height[from_end.argmin()]) < METRES
             assert np.ptp(flight.course[from_end <= max(straight - 0.01, 1e-6)]) < 1e-6
+    if aircraft.start_altitude is not None:  # the band then begins 6 m below it
+        floor = np.minimum(floor, max(flight.height[0] - 6, 0) + 0.04 * flight.distance)
     assert (flight.height >= floor - METRES).all() and flight.height.max() <= highest + METRES
     for side in np.linspace(-1, 1, 5) * scenario.clearance:
         beside = flight.point + 1j * side * np.exp(1j * flight.course)

@@ -4,6 +4,7 @@ from benchmarks.report import Report
 
 
 def run(report: Report) -> None:
-    from benchmarks.operations import campaign  # which needs ROS, as the judge does not
+    from benchmarks.operations import campaign, latency  # which need ROS, as the judge does not
 
+    latency.run(report)
     campaign.run(report)

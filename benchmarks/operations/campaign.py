@@ -1,7 +1,6 @@
 """Flies many missions, each with new processes, and sums up what the judge finds."""
 
 import json
-import os
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
@@ -9,17 +8,16 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-import rclpy
 
 from benchmarks.operations import missions
 from benchmarks.operations.judge import Verdict
-from benchmarks.operations.rig import Rig
+from benchmarks.operations.rig import Rig, connect
 from benchmarks.operations.sortie import Sortie
 from benchmarks.report import Report
 from kdtspn_planner import msg, plan, scenario_from_dict
 from kdtspn_planner.formats.plan_file import plan_from_json
 
-_AT_ONCE = 2
+_AT_ONCE = 3
 
 
 @dataclass(frozen=True)
@@ -33,12 +31,7 @@ class Outcome:
 
 def fly(seed: int, most_events: int = 99) -> Outcome:
     """Half have a run id, as under a launch file."""
-    os.environ |= {
-        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
-        "ROS_DOMAIN_ID": str(90 + os.getpid() % 10),
-    }
-    if not rclpy.ok():
-        rclpy.init(args=[])
+    connect()
     with tempfile.TemporaryDirectory() as scratch:
         run: dict[str, object] = {"run_id": f"run_{seed}"} if seed // 4 % 2 else {}
         rig = Rig(Path(scratch), planner=run | {"terrain_folder": scratch}, follower=run)
@@ -70,7 +63,6 @@ def _fly(rig: Rig, folder: Path, seed: int, most_events: int) -> Outcome:
         sortie.fly_until(began + time)
         sortie.befall(event, random)
     verdict, log = sortie.finish(), rig.log.read_text()
-    sortie.close()
     told = [visit.region for visit in sortie.visits if visit.region]
     faults = [*verdict.faults, *sortie.refused]
     faults += ["a visit told twice"] * (len(set(told)) < len(told)) + ["a crash"] * (

@@ -27,6 +27,14 @@ _SERVICES = {"plan_mission": PlanMission, "execute": ExecutePlan, "replan": Repl
 _numbers = itertools.count()
 
 
+def connect() -> None:
+    """To a domain that nothing else on the network is in."""
+    if not rclpy.ok():
+        domain = str(90 + os.getpid() % 10)
+        os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_DOMAIN_ID=domain)
+        rclpy.init(args=[])
+
+
 class Rig:
     """Each has a namespace and a clock of its own."""
 
@@ -34,6 +42,8 @@ class Rig:
         """`parameters` are by node: planner, follower and simulator."""
         self.namespace = f"/rig_{os.getpid()}_{next(_numbers)}"
         self.node = rclpy.create_node("executive", namespace=self.namespace, enable_rosout=False)
+        # It is never spun, so that plentiful messages can be taken from it in batches.
+        self.recorder = rclpy.create_node("recorder", namespace=self.namespace, enable_rosout=False)
         self.log = folder / f"{self.namespace[1:]}.log"
         self._folder, self._parameters = folder, parameters
         self._executor = SingleThreadedExecutor()
@@ -114,3 +124,4 @@ class Rig:
             process.wait(_PATIENCE)
         self._executor.shutdown()
         self.node.destroy_node()
+        self.recorder.destroy_node()

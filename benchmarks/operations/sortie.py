@@ -9,7 +9,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import rclpy
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile
 from rclpy.serialization import deserialize_message
@@ -41,10 +40,8 @@ class Sortie:
         self.visits: list[Any] = []
         self.answer_times: list[float] = []
         self._odometry: dict[str, list[bytes]] = {one.name: [] for one in scenario.fleet}
-        # They are read in batches, by a node that is never spun.
-        self._recorder = rclpy.create_node("recorder", namespace=rig.namespace, enable_rosout=False)
         self._subscriptions = {
-            name: self._recorder.create_subscription(
+            name: rig.recorder.create_subscription(
                 Odometry, f"{name}/odometry", lambda _: None, QoSProfile(depth=4000)
             )
             for name in self._odometry
@@ -52,9 +49,6 @@ class Sortie:
         rig.node.create_timer(0.5, self._collect)
         visits = QoSProfile(depth=1000, durability=LATCHED.durability)
         rig.node.create_subscription(msg.Visit, "visits", self.visits.append, visits)
-
-    def close(self) -> None:
-        self._recorder.destroy_node()
 
     def _collect(self) -> None:
         for name, subscription in self._subscriptions.items():

@@ -244,8 +244,9 @@ class Crew:
             return None
         clock = 0.0 if self.began_at is None else now - self.began_at
         vehicles = [one.report(phase_of(orders, one, tally), clock) for one in self.pilots.values()]
+        heard = [one.heard_at for one in self.pilots.values() if one.is_heard]
         return Report(
-            time=max((one.heard_at for one in self.pilots.values() if one.is_heard), default=now),
+            time=max(heard or [now, *(one.heard_at for one in self.pilots.values())]),
             mission_id=orders.mission.id,
             orders_id=orders.id,
             plan_id=orders.plan_id,

@@ -23,7 +23,8 @@ from kdtspn_planner.model.plan import Plan
 
 SILENCE = 0.7  # real seconds without a report, after which the follower is taken to be gone
 
-_PATIENCE = 1.5  # real seconds to wait for a report
+_PATIENCE = 2.5  # real seconds to wait for a report
+_DISCOVERY = 2.0  # real seconds for a follower that has just started to hear its aircraft
 _DELIVERY = 0.25  # real seconds to publish orders, and for the follower to check them
 _HOLD_TIME = 0.1
 _MOST_TRIES = 3
@@ -50,11 +51,17 @@ class Dispatcher:
         self.report: Report | None = None
         self._expected: FleetState | None = None
         self._heard: deque[tuple[float, float]] = deque(maxlen=_RATE_SPAN)  # real, and its clock
+        self._appeared_at = 0.0  # when the follower did, in real time
         self._news = threading.Condition()
         self._delivery = 0.0  # real seconds that the last orders took to publish
 
     def hear(self, report: Report) -> None:
         with self._news:
+            is_blind = self.report is None or all(one.is_silent for one in self.report.vehicles)
+            if not self.is_followed:
+                self._appeared_at = time.monotonic()
+            if not self.is_followed or is_blind:  # its clock may have jumped
+                self._heard.clear()
             self.report = report
             self._heard.append((time.monotonic(), report.time))
             self._news.notify_all()
@@ -88,6 +95,9 @@ class Dispatcher:
     def _situation(self) -> Situation | None:
         latest, report = self.orders, self.report
         if latest is None or report is None or not self.is_followed:
+            return None
+        is_searching = any(one.is_silent and one.state.pose for one in report.vehicles)
+        if is_searching and time.monotonic() - self._appeared_at < _DISCOVERY:
             return None
         if report.orders_id != latest.id and report.refused_id != latest.id:
             is_to_come = latest.begins_at is not None and report.time <= latest.begins_at

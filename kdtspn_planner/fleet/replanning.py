@@ -19,7 +19,7 @@ from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Region
 from kdtspn_planner.model.plan import Plan
 
-REPLAN_TIME = 0.15  # seconds
+REPLAN_TIME = 0.12  # seconds
 _LEAD = 0.5
 
 
@@ -86,7 +86,10 @@ def revise(
         if tour.vehicle not in mission.lost and tour.vehicle in ahead.outlooks
         for region in tour.regions
     }
-    roles = cast(mission, ahead, any(region.name not in own for region in regions))
+    rests = [one.rest for name, one in ahead.outlooks.items() if name not in mission.lost]
+    taken = {region for rest in rests if rest for region in rest.tour.regions}
+    taken = own if before.mode == Mode.HOLD else taken
+    roles = cast(mission, ahead, any(region.name not in taken for region in regions))
     if roles.active:
         tours = ToursLeft(mission, ahead, roles.active, roles.beside, earlier)
         if options.time_limit:
@@ -144,7 +147,7 @@ class _Attempts:
         scenario = self._tours.scenario(self._roles.active, regions)
         hopeless = out_of_reach(scenario)
         yield [region for region in regions if region.name not in hopeless]
-        sure = {name for tour in self._tours.rests.values() for name in tour.regions}
+        sure = {name for tour in self._tours.valid_rests.values() for name in tour.regions}
         likely = own - hopeless - beside_zones(scenario)
         yield [region for region in regions if region.name in sure | likely]
         yield [region for region in regions if region.name in sure]
@@ -159,6 +162,7 @@ class _Attempts:
             found = self._attempt(regions, set(rests)) or found
         if found:
             return found
+        rests = self._tours.valid_rests
         if len(rests) < len(active) and (plan := self._attempt(regions, set(rests))):
             return plan
         idlest = sorted(rests, key=lambda name: rests[name].departure + rests[name].duration)

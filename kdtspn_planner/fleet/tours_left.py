@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from kdtspn_planner.algorithms.task import OtherTraffic
 from kdtspn_planner.fleet.drafting import finite, listed, parked, plan_of
@@ -37,7 +38,6 @@ class ToursLeft:
         self._active, self._beside, self._earlier = active, beside, earlier
         given = listed(self._wanted)
         self.vehicles = {name: self._vehicle(given[name], one) for name, one in active.items()}
-        self.rests = self._valid_rests()
         self.is_afresh = False  # then the runway's direction may change too
 
     def _vehicle(self, given: Vehicle, one: Outlook) -> Vehicle:
@@ -68,14 +68,25 @@ class ToursLeft:
             min_height=wanted.band[0] if wanted.flight_keys else None,
         )
 
-    def _valid_rests(self) -> dict[str, Tour]:
-        scenario, found = self.scenario(self._active, ()), {}
+    @cached_property
+    def rests(self) -> dict[str, Tour]:
+        """What each would fly on with, if it is on its tour or on the ground."""
+        return {
+            name: one.rest.tour if one.rest else parked(one.aircraft, self._wanted)
+            for name, one in self._active.items()
+            if one.rest or one.pose is None
+        }
+
+    @cached_property
+    def valid_rests(self) -> dict[str, Tour]:
+        scenario = self.scenario(self._active, ())
         boundaries = Boundaries(scenario)
-        for aircraft, (name, one) in zip(scenario.fleet, self._active.items(), strict=True):
-            tour = one.rest.tour if one.rest else None if one.pose else parked(aircraft, scenario)
-            if tour and not first_fault(scenario, boundaries, aircraft, tour):
-                found[name] = tour
-        return found
+        return {
+            one.name: tour
+            for one in scenario.fleet
+            if (tour := self.rests.get(one.name))
+            and not first_fault(scenario, boundaries, one, tour)
+        }
 
     def lift_limits(self) -> None:
         self.vehicles = {
@@ -121,9 +132,9 @@ class ToursLeft:
     def _check_against_those_beside(self, plan: Plan) -> None:
         """The verifier's own check, with each circle flown until the plan has ended."""
         flying, rule = [tour for tour in plan.tours if tour.segments], plan.scenario.separation
-        for duty in self._beside.values() if rule and flying else ():
-            assert rule is not None
-            for fault in separation_faults([*flying, _until(duty, plan.mission_time)], rule):
+        if rule and flying and self._beside:
+            others = [_until(duty, plan.mission_time) for duty in self._beside.values()]
+            for fault in separation_faults([*flying, *others], rule, len(flying)):
                 raise VerificationError(fault)
 
 

@@ -28,7 +28,7 @@ class AircraftMarkers:
         if not self._publisher.get_subscription_count():
             return
         if self._unit[0] != orders.mission.id:
-            self._unit = orders.mission.id, line_unit(orders.plan)
+            self._unit = orders.mission.id, line_unit(orders.plan, style.extent(orders.plan))
         canvas, trails = Canvas(header, unit := self._unit[1]), {}
         colours = {name: style.tour_colour(index) for index, name in enumerate(orders.aircraft)}
         for pilot in pilots:

@@ -18,6 +18,8 @@ from kdtspn_planner.ros.requests import Settings
 from kdtspn_planner.ros.running import Parameters, open_journal
 from kdtspn_planner.style import printable
 
+_REPLAN_POSES = 300  # in the answer to a replan, whose caller must not wait to decode thousands
+
 
 class Desk:
     def __init__(self, node: Any, parameters: Parameters) -> None:
@@ -79,6 +81,14 @@ class Desk:
             self.topics.show(preview, view.stamp)
         self._tell("previewing", preview.id, view.plan, ())
         return view
+
+    def answer(self, view: PlanView, preview: Preview, **more: Any) -> Answer:
+        if preview.draft is not None:
+            view = view.coarser(_REPLAN_POSES)
+        plan = view.message(self.parameters["paths_in_answers"])
+        return Answer(
+            fields={"plan": plan, "plan_id": preview.id, "plan_json": preview.text} | more
+        )
 
     def _tell(self, verb: str, plan_id: str, plan: Plan, warnings: tuple[str, ...]) -> None:
         self.log.info(

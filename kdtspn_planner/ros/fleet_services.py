@@ -115,8 +115,7 @@ class FleetServices:
         draft = self.draft(changes, options)
         preview = Preview(draft.orders.plan, draft.orders.plan_text, draft, changes)
         view = self._desk.execute(draft) if request.execute else self._desk.show(preview)
-        fields = {"plan": view.message(), "plan_id": preview.id, "plan_json": preview.text}
-        return Answer(fields=fields | {"skipped": list(draft.skipped)})
+        return self._desk.answer(view, preview, skipped=list(draft.skipped))
 
     def draft(self, changes: Changes, options: Options) -> Draft:
         """It ends a hold. A fleet that was called home is not sent out again by a change."""

@@ -44,9 +44,11 @@ def pose_message(x: float, y: float, z: float, heading: float, bank: float = 0.0
     """A left bank is a negative roll about the nose."""
     cos, sin = math.cos(heading / 2), math.sin(heading / 2)
     level, tilt = math.cos(bank / 2), 0.0 - math.sin(bank / 2)
-    turn = lean(Quaternion, x=cos * tilt, y=sin * tilt, z=sin * level, w=cos * level)
-    position = lean(Point, x=float(x), y=float(y), z=float(z))
-    return lean(Pose, position=position, orientation=turn)
+    pose, point, turn = object.__new__(Pose), object.__new__(Point), object.__new__(Quaternion)
+    point._x, point._y, point._z = float(x), float(y), float(z)
+    turn._x, turn._y, turn._z, turn._w = cos * tilt, sin * tilt, sin * level, cos * level
+    pose._position, pose._orientation = point, turn
+    return pose
 
 
 def stamp_of(nanoseconds: int) -> Any:

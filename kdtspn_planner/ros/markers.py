@@ -24,19 +24,21 @@ from kdtspn_planner.ros.relief_markers import draw_layers, draw_terrain
 # More than this would hide the tours and slow the viewer; the rest are thinned out evenly.
 _MOST_ARROWS = 300
 _MOST_LABELS = 100
-_MOST_DISKS = 200  # beyond this they are outlines in one marker
+_MOST_DISKS = 200  # beyond this they share markers
+_SIZE_STEP = 0.04  # between the radii of those, as a share
 _MOST_DASHES = 400  # of one tour
 _DROPS = 60  # from each whole flight
 _TEXT: style.Colour = (0.38, 0.41, 0.45)  # readable on a light or a dark background
 
 
-def _edges(regions: Iterable[Region], corners: int) -> Floats:
-    rings = [outline_of(region, corners).repeat(2, axis=0)[1:-1] for region in regions]
+def _edges(regions: Iterable[Region]) -> Floats:
+    rings = [outline_of(region).repeat(2, axis=0)[1:-1] for region in regions]
     return np.vstack([np.empty((0, 2)), *rings])
 
 
-def line_unit(plan: Plan) -> float:
-    return style.field_size(plan) / 300 / math.pow(max(1.0, len(plan.scenario.regions) / 100), 0.4)
+def line_unit(plan: Plan, extent: Floats) -> float:
+    size = max(float(np.ptp(extent, axis=0).max()), plan.scenario.fleet[0].rho)
+    return size / 300 / math.pow(max(1.0, len(plan.scenario.regions) / 100), 0.4)
 
 
 def no_markers(header: Any) -> Any:
@@ -59,8 +61,9 @@ def plan_markers(
         )  # those of a hold are its circles
     if scenario.regions is not plan.scenario.regions:
         plan = replace(plan, scenario=replace(plan.scenario, regions=scenario.regions))
-    canvas = Canvas(header, line_unit(plan), scenario)
-    _draw_field(canvas, plan, bool(preview_id))
+    extent = style.extent(plan)
+    canvas = Canvas(header, line_unit(plan, extent), scenario)
+    _draw_field(canvas, extent, bool(preview_id))
     _draw_areas(canvas, "regions", scenario.regions, style.REGION)
     _draw_areas(canvas, "zones", [z for z in scenario.no_fly if not zone_limits(z)], style.ZONE)
     if scenario.flight_keys:
@@ -97,7 +100,7 @@ def plan_markers(
         if tour.segments:
             _draw_tour(canvas, tour, colours[tour.vehicle], stride, bool(preview_id))
     if preview_id:
-        (left, _), (right, top) = style.extent(plan).tolist()
+        (left, _), (right, top) = extent.tolist()
         canvas.label(
             f"preview {preview_id}", (left + right) / 2, top + 14 * canvas.unit, 0.0, _TEXT, 9
         )
@@ -106,11 +109,11 @@ def plan_markers(
     return markers
 
 
-def _draw_field(canvas: Canvas, plan: Plan, is_preview: bool) -> None:
+def _draw_field(canvas: Canvas, extent: Floats, is_preview: bool) -> None:
     """RViz's Publish Point does nothing unless some surface is under the cursor."""
-    corners = style.extent(plan) + 30 * canvas.unit * np.array([[-1], [1]])
+    corners = extent + 30 * canvas.unit * np.array([[-1], [1]])
     (x, y), (width, depth) = corners.mean(axis=0).tolist(), np.ptp(corners, axis=0).tolist()
-    lowest = min(canvas.ground(*at) for at in np.linspace(*corners, 9).tolist())
+    lowest = min(canvas.ground(*at) for at in np.linspace(corners[0], corners[1], 9).tolist())
     pose = pose_message(x, y, min(lowest, 0.0) - (1 + is_preview / 2) * canvas.unit, 0)
     canvas.add("field", Marker.CUBE, style.GROUND, (width, depth, 0.1), 0.12, pose=pose)
 
@@ -130,14 +133,7 @@ def _draw_areas(canvas: Canvas, group: str, places: Sequence[Region], colour: st
     disks = [place for place in places if place.radius >= canvas.unit]
     polygons = [place for place in places if place.polygon]
     if len(disks) > _MOST_DISKS:
-        canvas.line(
-            group,
-            canvas.draped(_edges(disks, 12 if len(disks) < 3000 else 6)),
-            0.0,
-            colour,
-            0.3,
-            Marker.LINE_LIST,
-        )
+        _draw_many_disks(canvas, group, disks, colour)
         disks = []
     for disk in disks:
         size = (2 * disk.radius, 2 * disk.radius, 0.1 * canvas.unit)
@@ -150,7 +146,7 @@ def _draw_areas(canvas: Canvas, group: str, places: Sequence[Region], colour: st
             pose=pose_message(disk.x, disk.y, canvas.ground(disk.x, disk.y) - 0.1 * canvas.unit, 0),
         )
     if polygons:
-        canvas.line(group, canvas.draped(_edges(polygons, 0)), 0.0, colour, 0.4, Marker.LINE_LIST)
+        canvas.line(group, canvas.draped(_edges(polygons)), 0.0, colour, 0.4, Marker.LINE_LIST)
     filled = polygons if len(polygons) <= _MOST_DISKS else []
     # RViz 2 reports an empty list as an error.
     if triangles := [corners for place in filled for corners in _triangles(place)]:
@@ -162,6 +158,20 @@ def _draw_areas(canvas: Canvas, group: str, places: Sequence[Region], colour: st
             0.3,
             points=point_messages(canvas.draped(np.vstack(triangles)), -0.1 * canvas.unit),
         )
+
+
+def _draw_many_disks(
+    canvas: Canvas, group: str, disks: Sequence[Region], colour: style.Colour
+) -> None:
+    """One marker of flattened spheres for all that are of nearly one size."""
+    rows = np.array([(disk.x, disk.y, disk.radius) for disk in disks])
+    sizes = np.round(np.log(rows[:, 2]) / _SIZE_STEP)
+    for size in np.unique(sizes):
+        alike = rows[sizes == size]
+        across = 2 * alike[:, 2].mean()
+        points = point_messages(canvas.draped(alike[:, :2]), -0.1 * canvas.unit)
+        scale = across, across, 0.1 * canvas.unit
+        canvas.add(group, Marker.SPHERE_LIST, colour, scale, 0.3, points=points)
 
 
 def _triangles(region: Region) -> Iterator[Floats]:

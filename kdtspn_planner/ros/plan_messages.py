@@ -41,6 +41,10 @@ class PlanView:
         self.header = header_of(stamp, plan.scenario.frame_id)
         self.paths = [self.samples(tour) for tour in plan.tours]
 
+    def coarser(self, poses: int) -> "PlanView":
+        step = max(self._step, sum(tour.length for tour in self.plan.tours) / poses)
+        return PlanView(self.plan, self.stamp, step, self._most_samples)
+
     def samples(self, tour: Tour | None) -> Samples:
         step = max(self._step, tour.length / self._most_samples if tour else 0.0)
         return Samples.of(tour, self.stamp, self.plan.scenario.frame_id, step)
@@ -63,8 +67,9 @@ class PlanView:
             "scenario": scenario_to_message(plan.scenario),
         }
 
-    def message(self) -> Any:
-        rows = zip(self.plan.scenario.fleet, self.plan.tours, self.paths, strict=True)
+    def message(self, has_paths: bool = True) -> Any:
+        paths = self.paths if has_paths else [self.samples(None)] * len(self.paths)
+        rows = zip(self.plan.scenario.fleet, self.plan.tours, paths, strict=True)
         return lean(msg.Plan, tours=[_tour_message(*row) for row in rows], **self._fields)
 
     def as_bytes(self) -> bytes:

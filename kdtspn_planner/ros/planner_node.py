@@ -46,6 +46,9 @@ PARAMETERS = (
         True,
         "Whether plan_tours, optimize_tours and scenario_file command the fleet",
     ),
+    Parameter(
+        "paths_in_answers", True, "If false, the poses are only on the topics, which is quicker"
+    ),
     Parameter("replan_time_limit", REPLAN_TIME, "Seconds, for replans that give none", (0.01, 60)),
     Parameter(
         "auto_replan",

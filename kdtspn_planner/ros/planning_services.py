@@ -94,8 +94,7 @@ class PlanningServices:
             view = desk.execute(desk.dispatcher.first_orders(plan, preview.text))
         else:
             view = desk.show(preview)
-        fields = {"plan": view.message(), "plan_id": preview.id, "plan_json": preview.text}
-        return Answer(fields=fields)
+        return desk.answer(view, preview)
 
     def plan_file(self, path: Path, is_wanted: Callable[[], bool]) -> None:
         """`is_wanted` is asked once there is a plan, and may wait."""

@@ -44,8 +44,11 @@ def _interval_faults(plan: Plan, interval: float) -> Iterator[str]:
                 yield f"{first} and {second} use the airfield only {after - before:.1f} s apart"
 
 
-def separation_faults(tours: Sequence[Tour], rule: Separation) -> Iterator[str]:
-    """Branch and bound over pairs of stretches. None is dropped unless it is proven apart."""
+def separation_faults(tours: Sequence[Tour], rule: Separation, split: int = 0) -> Iterator[str]:
+    """Branch and bound over pairs of stretches. None is dropped unless it is proven apart.
+
+    With `split`, the tours before that place are compared only with those from it on.
+    """
     total = sum(tour.length for tour in tours)
     pieces = Pieces(tours, max(_PIECE, rule.horizontal, total / _MOST_PIECES))
     halves = pieces.lengths / 2
@@ -57,7 +60,8 @@ def separation_faults(tours: Sequence[Tour], rule: Separation) -> Iterator[str]:
         pairs = tree.query(boxes[first : first + _QUERIES]) + np.array([[first], [0]])
         begins, ends = pieces.times[pairs], pieces.times[pairs] + pieces.seconds[pairs]
         is_then = begins.max(axis=0) - ends.min(axis=0) <= rule.timing
-        pairs = pairs[:, is_then & np.less(*pieces.owners[pairs])]
+        one, other = pieces.owners[pairs]
+        pairs = pairs[:, is_then & ((one < split) & (other >= split) if split else one < other)]
         # Two rows each: the pieces, the metres to the middle of each stretch, and half its length.
         stack: list[tuple[NDArray[Any], ...]] = [(pairs, halves[pairs], halves[pairs])]
         while stack:

@@ -99,7 +99,7 @@ def test_the_old_plan_is_kept_with_the_reason(change, words):
 
 
 def test_a_region_that_was_passed_unseen_is_claimed_only_if_it_cannot_have_been_missed():
-    regions = [Region(600, 0, 60, "wide"), Region(1200, 0, 6, "small")]
+    regions = [Region(600, 0, 60, "wide"), Region(1200, 0, 6, "small"), Region(1800, 0, 9, "far")]
     start = [Vehicle(start=Pose(0, 0, 0))]
     flight = Rehearsal(
         plan(lone(*regions, vehicles=start, altitude=50, visit_margin=60), iterations=100)
@@ -110,4 +110,4 @@ def test_a_region_that_was_passed_unseen_is_claimed_only_if_it_cannot_have_been_
     flight.fly(158.5 - flight.now)
     flight.restart_follower(3.5)
     assert flight.report.visited == {"wide"} and flight.orders.number == 2
-    assert flight.finish().faults == [] and flight.report.visited == {"wide", "small"}
+    assert flight.finish().faults == [] and flight.report.visited == {"wide", "small", "far"}

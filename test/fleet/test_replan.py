@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 from flight_judge import assert_flyable, sample
 
 from benchmarks import hills
@@ -20,7 +21,7 @@ from kdtspn_planner import (
     replan,
     scenario_from_dict,
 )
-from support import assert_valid, random_scenario
+from support import assert_valid, fly_segments, random_scenario
 
 QUICK = {"time_limit": None, "iterations": 800, "threads": 1}
 FLAT = plan(
@@ -49,8 +50,9 @@ def test_it_goes_on_from_the_advanced_poses_with_the_same_names_altitudes_and_ra
     assert_valid(new)
     assert [(one.name, one.altitude) for one in new.scenario.fleet] == [("uav2", 75), ("uav3", 90)]
     for one in new.scenario.fleet:
-        old = flights(FLAT)[one.name]
-        assert abs(complex(one.start.x, one.start.y) - np.interp(42, old.time, old.point)) < 0.1
+        old = next(tour for tour in FLAT.tours if tour.vehicle == one.name)
+        then = shapely.LineString(fly_segments(old.start, old.segments)[0]).interpolate(840)
+        assert then.distance(shapely.Point(one.start.x, one.start.y)) < 0.1
         assert 0.98 * (5200 - 840) < one.max_length <= 5200 - 840
     ahead = {
         name for tour in FLAT.tours for w in tour.waypoints if w.time > 42 for name in w.regions

@@ -40,6 +40,7 @@ WHOLE = FLAT | {
     "separation": {},
     "wind": {"east": 3},
 }
+ALONE = FLAT | {"vehicles": 1, "max_length": 8000}
 
 
 def listen(rig, kind, topic, qos=1000):
@@ -77,7 +78,6 @@ def assert_ends_well(sortie, reported=0):
     told = [visit.region for visit in sortie.visits if visit.region]
     assert (verdict.faults, sortie.refused, verdict.reported) == ([], [], reported)
     assert len(told) == len(set(told)) == verdict.visited
-    sortie.close()
     return verdict
 
 
@@ -129,9 +129,9 @@ def test_a_careless_call_is_not_flown_and_a_replan_keeps_names_altitudes_and_ran
 
 
 def test_either_node_or_both_may_be_killed_and_a_new_run_begins_anew(new_rig, tmp_path):
-    (file := tmp_path / "s.json").write_text(json.dumps(FLAT | {"vehicles": 1}))
+    (file := tmp_path / "s.json").write_text(json.dumps(ALONE))
     rig = new_rig(planner={"scenario_file": file, "time_limit": 0.2})
-    sortie = take_off(rig, FLAT | {"vehicles": 1}, file)
+    sortie = take_off(rig, ALONE, file)
     sortie.fly_until(sortie.began + 45)
     sortie.restart("follower")
     sortie.restart("planner")
@@ -147,6 +147,7 @@ def test_either_node_or_both_may_be_killed_and_a_new_run_begins_anew(new_rig, tm
     rig.pause(0.5)
     rig.start("follower")
     rig.wait(lambda: "from the planner's record" in rig.log.read_text())
+    rig.pause(2)
     assert assert_ends_well(sortie).visited == 8
 
     for name in ("planner", "follower", "simulator"):
@@ -199,7 +200,6 @@ def test_a_stopped_follower_leaves_a_circle_and_the_fleet_holds_resumes_and_retu
     verdict = sortie.finish()
     assert (verdict.faults, sortie.refused) == ([], []) and verdict.reported > 0
     assert {one.phase for one in rig.status.vehicles} <= {Status.PHASE_LANDED, Status.PHASE_WAITING}
-    sortie.close()
 
 
 def test_a_hold_ends_before_the_range_does(new_rig):
@@ -213,7 +213,6 @@ def test_a_hold_ends_before_the_range_does(new_rig):
     assert rig.now > sortie.began + 60 and "can hold no longer" in rig.log.read_text()
     verdict = sortie.finish()
     assert verdict.faults == [] and verdict.reported > 0
-    sortie.close()
 
 
 def test_the_example_executive(new_rig):

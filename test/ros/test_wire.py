@@ -22,7 +22,7 @@ def plans():
         yield plan(lone(*regions, vehicles=vehicles, frame_id="f" * size), iterations=10)
 
 
-@pytest.mark.parametrize("result", plans())
+@pytest.mark.parametrize("result", list(plans()))
 def test_the_bytes_are_what_rclpy_makes_of_the_message(result):
     view = PlanView(result, STAMP, 25.0, 20_000)
     message = deserialize_message(serialize_message(view.message()), msg.Plan)
