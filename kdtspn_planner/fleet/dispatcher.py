@@ -27,6 +27,7 @@ _PATIENCE = 2.5  # real seconds to wait for a report
 _DISCOVERY = 2.0  # real seconds for a follower that has just started to hear its aircraft
 _DELIVERY = 0.25  # real seconds to publish orders, and for the follower to check them
 _HOLD_TIME = 0.1
+_TERRAIN_OVERRUN = 0.3
 _MOST_TRIES = 3
 _KEPT_ORDERS = 16
 _RATE_SPAN = 5  # reports over which the rate of the follower's clock is measured
@@ -53,6 +54,7 @@ class Dispatcher:
         self._heard: deque[tuple[float, float]] = deque(maxlen=_RATE_SPAN)  # real, and its clock
         self._appeared_at = 0.0  # when the follower did, in real time
         self._news = threading.Condition()
+        self._overrun = 0.0  # real seconds by which recent drafts passed their time limit
         self._delivery = 0.0  # real seconds that the last orders took to publish
 
     def hear(self, report: Report) -> None:
@@ -122,7 +124,9 @@ class Dispatcher:
         caution: float = 1.0,
     ) -> Draft:
         """If it takes so long that the aircraft would be past its start, it is made again."""
-        seconds = _HOLD_TIME if mode == Mode.HOLD else options.time_limit or 1.0
+        limit = _HOLD_TIME if mode == Mode.HOLD else options.time_limit or 1.0
+        # Over terrain, the checks alone can take longer than the limit.
+        seconds = limit + (self._overrun or _TERRAIN_OVERRUN * self._has_terrain())
         for _ in range(_MOST_TRIES):
             now, started, latest = self.situation(), time.monotonic(), self.orders
             assert latest is not None
@@ -139,12 +143,15 @@ class Dispatcher:
                     earlier or (self.paused if before.mode == Mode.HOLD else None) or before.plan
                 )
                 draft = revise(before, mission, now.state, lead, mode, options, start)
-            begins = draft.orders.begins_at
+            text, begins = plan_to_json(draft.orders.plan), draft.orders.begins_at
+            self._overrun = max(time.monotonic() - started - limit, self._overrun / 2, 1e-3)
             if begins is None or self._clock_in(2 * self._delivery) <= begins:
                 break
             seconds = 1.3 * (time.monotonic() - started)
-        text = plan_to_json(draft.orders.plan)
         return replace(draft, orders=replace(draft.orders, plan_text=text, number=number))
+
+    def _has_terrain(self) -> bool:
+        return self.orders is not None and self.orders.mission.scenario.terrain is not None
 
     def is_timely(self, draft: Draft) -> bool:
         """Whether nothing was issued since it was made, and it has not yet begun."""
@@ -169,13 +176,17 @@ class Dispatcher:
             take_up(orders, self.known.get(report.orders_id), states, None, Tuning())
 
     def issue(self, orders: Orders, expected: FleetState | None = None) -> None:
-        before, started = self.orders, time.monotonic()
+        before, paused, started = self.orders, self.paused, time.monotonic()
         if orders.mode != Mode.HOLD:
             self.paused = None
         elif before is not None and before.mode != Mode.HOLD:
             self.paused = before.plan
         self.adopt(orders, expected)
-        self._send(orders)
+        try:
+            self._send(orders)
+        except Exception:
+            self.orders, self.paused, self._expected = before, paused, None
+            raise
         self._delivery = time.monotonic() - started
 
     def adopt(self, orders: Orders, expected: FleetState | None = None) -> None:

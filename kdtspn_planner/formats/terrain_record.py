@@ -5,6 +5,7 @@ import binascii
 import zlib
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -23,8 +24,12 @@ KEYS = ("rows", "columns", "elevations", "to_column", "to_row", "origin", "origi
 _KEPT_WHOLE = 500_000  # cells
 
 
+@lru_cache(maxsize=1)  # each replan writes the same ground
+def _packed(terrain: Terrain) -> str:
+    return base64.b64encode(zlib.compress(terrain.elevations.astype("<f4").tobytes(), 3)).decode()
+
+
 def terrain_to_dict(terrain: Terrain) -> dict[str, Any]:
-    packed = zlib.compress(terrain.elevations.astype("<f4").tobytes(), 3)
     return {
         "rows": terrain.elevations.shape[0],
         "columns": terrain.elevations.shape[1],
@@ -32,7 +37,7 @@ def terrain_to_dict(terrain: Terrain) -> dict[str, Any]:
         "to_row": terrain.to_cell[1].tolist(),
         "origin": list(terrain.origin),
         "origin_elevation": terrain.origin_elevation,
-        "elevations": base64.b64encode(packed).decode(),
+        "elevations": _packed(terrain),
     }
 
 

@@ -42,8 +42,9 @@ def replan_options(settings: Settings, message: Any = None) -> Options:
 
 
 class FleetServices:
-    def __init__(self, node: Any, desk: Desk) -> None:
-        self._desk, self._dispatcher = desk, desk.dispatcher
+    def __init__(self, node: Any, desk: Desk, settle: Callable[[], None]) -> None:
+        """`settle` returns once it is known whether a mission from before a restart is flown."""
+        self._desk, self._dispatcher, self._settle = desk, desk.dispatcher, settle
         self._executed: tuple[str, str] = "", ""  # the last plan given to execute, and its mission
         serve(node, ExecutePlan, "execute", partial(self._submit, self._execute))
         serve(node, Replan, "replan", partial(self._submit, self._replan))
@@ -57,6 +58,7 @@ class FleetServices:
     def _submit(self, job: Callable[[Any, Settings], Answer], request: Any) -> Any:
         def run(settings: Settings) -> Answer:
             with self._dispatcher.lock:
+                self._settle()
                 return job(request, settings)
 
         return self._desk.submit(self._desk.commanding, run)

@@ -51,6 +51,12 @@ class Oversight:
         self._is_settled.wait()
         return self._dispatcher.orders is None
 
+    def settle(self) -> None:
+        """For a command that comes just after a restart, and so is ahead of `_resume` in the queue."""
+        while not self._is_settled.wait(0.02):
+            if self._desk.logbook.is_borne_out():
+                self._resume()
+
     def _resume(self) -> None:
         if self._desk.logbook.found:
             self._desk.logbook.believe()
@@ -107,6 +113,7 @@ class Oversight:
     def _findings(self) -> Iterator[Finding]:
         desk, latest, report = self._desk, self._dispatcher.orders, self._dispatcher.report
         is_gone = report is not None and not self._dispatcher.is_followed
+        refusal = report.refusal if report and latest and report.refused_id == latest.id else ""
         yield Finding(
             "planner",
             f"executing {latest.plan_id}" if latest else "ready",
@@ -116,5 +123,5 @@ class Oversight:
                 "requests waiting": len(desk.planning) + len(desk.commanding),
             },
             desk.journal.problem or " ".join(latest.warnings if latest else ()),
-            "the follower has stopped reporting" if is_gone else self._failure,
+            "the follower has stopped reporting" if is_gone else self._failure or refusal,
         )

@@ -12,6 +12,8 @@ from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.plan import Tour
 from kdtspn_planner.ros.lean import header_of, lean, stamped_poses
 
+_LAST_SECOND = 2**31 - 1  # that a stamp can hold
+
 
 @dataclass(frozen=True)
 class Samples:
@@ -30,7 +32,9 @@ class Samples:
         (x, y, heading), level = flight.track.poses_at(along).T, np.zeros(len(along))
         turn = level, level, np.sin(heading / 2), np.cos(heading / 2)
         seconds = tour.departure + flight.time_at(along) if tour.profile else level
-        times = stamp + np.round(seconds * 1e9).astype(np.int64)
+        times = stamp + np.round(np.minimum(seconds, _LAST_SECOND - stamp / 1e9) * 1e9).astype(
+            np.int64
+        )
         return cls(
             stamp, frame_id, np.column_stack([x, y, flight.altitude_at(along), *turn]), times
         )

@@ -78,7 +78,7 @@ class Planner:
         self._planning = PlanningServices(node, desk)
         if (path := desk.parameters["scenario_file"]) and desk.dispatcher.orders is None:
             self._planning.plan_file(Path(path).expanduser(), oversight.wants_a_first_plan)
-        Clicks(node, desk, self._planning, FleetServices(node, desk))
+        Clicks(node, desk, self._planning, FleetServices(node, desk, oversight.settle))
         node.get_logger().info("ready")
 
     def stop(self) -> None:

@@ -11,7 +11,7 @@ from kdtspn_planner.model.places import zone_limits
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.ros.canvas import Canvas, point_messages
 
-_GRID = 48  # lines each way
+_GRID = 32  # lines each way
 _MOST_FILLED = 50  # zones; more are only outlined
 _HEADROOM = 100.0  # metres above the highest flight, at which a zone is cut off
 

@@ -150,6 +150,15 @@ def quiet_subscription(
     return node.create_subscription(kind, topic, take, qos, event_callbacks=events)
 
 
+def _spin(node: Any, executor: Any, stopping: threading.Event) -> None:
+    while not stopping.is_set():
+        try:
+            executor.spin_once()
+        except rclpy_implementation.RCLError as error:
+            # Sending a response raises when its client has gone.
+            node.get_logger().warning(f"a message was not delivered: {error}")
+
+
 def run_node(
     name: str, start: Callable[[Any], object], arguments: Sequence[str] | None = None
 ) -> int:
@@ -182,14 +191,11 @@ def run_node(
         print(f"error: {name}: {printable(str(error))}", file=sys.stderr)
         return 2
     steady_timer(node, 0.1, lambda: None)  # a signal is seen only between callbacks
-    while not stopping.is_set():
-        try:
-            executor.spin_once()
-        except rclpy_implementation.RCLError as error:
-            # Sending a response raises when its client has gone.
-            node.get_logger().warning(f"a message was not delivered: {error}")
-    if hasattr(behaviour, "stop"):
-        behaviour.stop()
+    try:
+        _spin(node, executor, stopping)
+    finally:  # also after a fault of its own
+        if hasattr(behaviour, "stop"):
+            behaviour.stop()
     node.destroy_node()
     rclpy.try_shutdown()
     return 0
