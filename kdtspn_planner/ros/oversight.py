@@ -52,7 +52,7 @@ class Oversight:
         return self._dispatcher.orders is None
 
     def settle(self) -> None:
-        """For a command that comes just after a restart, and so is ahead of `_resume` in the queue."""
+        """For a command that comes just after a restart, ahead of `_resume` in the queue."""
         while not self._is_settled.wait(0.02):
             if self._desk.logbook.is_borne_out():
                 self._resume()
