@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from kdtspn_planner.fleet import entering
 from kdtspn_planner.fleet.objections import is_exacting, take_up
@@ -10,14 +10,12 @@ from kdtspn_planner.fleet.orders import Mode, Orders
 from kdtspn_planner.fleet.pilot import Pilot
 from kdtspn_planner.fleet.report import Report
 from kdtspn_planner.fleet.tally import Tally, phase_of
+from kdtspn_planner.fleet.unattended import unattended
 from kdtspn_planner.flight.duty import Duty
-from kdtspn_planner.flight.guidance import Tuning, blind_circle
+from kdtspn_planner.flight.guidance import Tuning
 from kdtspn_planner.flight.joining import Entry
 from kdtspn_planner.flight.state import STOP, Command, State
 from kdtspn_planner.model.errors import RefusedError
-from kdtspn_planner.model.places import Pose
-from kdtspn_planner.model.plan import Segment
-from kdtspn_planner.verify.boundaries import Boundaries
 
 
 @dataclass(frozen=True)
@@ -39,6 +37,7 @@ class Crew:
         self.refused_id = self.refusal = ""
         self._waiting: list[Orders] = []
         self._tally: Tally | None = None
+        self._first_watch = math.inf
 
     def offer(self, orders: Orders, now: float) -> None:
         """They are taken up when they begin, if they can be then."""
@@ -62,6 +61,13 @@ class Crew:
                 pilot.restore(one, is_same)
         self.refused_id, self.refusal = report.refused_id, report.refusal
         self._tally = Tally(orders, report.visited, self._settings().point_tolerance)
+
+    def start_over(self, now: float) -> None:
+        """For a simulation that has begun again."""
+        assert self.orders is not None
+        orders, self.orders, self.began_at = replace(self.orders, begins_at=None), None, None
+        self.pilots.clear()
+        self._install(orders, {}, now)
 
     def _take_due_orders(self, now: float) -> None:
         while self._waiting and (self.orders is None or (self._waiting[0].begins_at or 0) <= now):
@@ -157,7 +163,7 @@ class Crew:
         if self.began_at is None and scenario.flight_keys:
             is_any_up = any(one.is_airborne for one in self.pilots.values())
             due = [one for name, one in self.pilots.items() if orders.flies_a_tour(name)]
-            if not (is_any_up or all([self._is_ready(orders, one) for one in due])):  # noqa: C419
+            if not is_any_up and [one for one in due if not self._is_ready(orders, one)]:
                 return None
         if self.began_at is None:
             self.began_at = now
@@ -202,6 +208,7 @@ class Crew:
     def watch(self, now: float) -> dict[str, Command]:
         """Returns commands for the aircraft that are up, and have fallen silent."""
         self._take_due_orders(now)
+        self._first_watch = min(self._first_watch, now)
         timeout, commands = self._settings().odometry_timeout, {}
         for name, pilot in self.pilots.items():
             if abs(now - pilot.heard_at) <= timeout:
@@ -210,33 +217,18 @@ class Crew:
                 outcome = "it is told to circle" if pilot.is_airborne else "it is not yet flown"
                 self._warn(f"{name} has sent no odometry for {timeout:g} s, so {outcome}")
                 pilot.is_silent, pilot.must_rejoin = True, pilot.is_airborne
-            if pilot.guidance is not None:
+            # Just after a restart, its odometry may only be still to find.
+            if pilot.guidance or (pilot.is_airborne and now - self._first_watch > 2 * timeout):
                 commands[name] = self._unattended(pilot)
         return commands
 
     def last_commands(self) -> dict[str, Command]:
         """For when no more will come."""
-        return {name: self._unattended(one) for name, one in self.pilots.items() if one.guidance}
+        return {name: self._unattended(one) for name, one in self.pilots.items() if one.is_airborne}
 
     def _unattended(self, pilot: Pilot) -> Command:
-        """A level circle, to the side that has room. A final approach goes straight on down."""
-        orders, state, guidance, duty = self.orders, pilot.state, pilot.guidance, pilot.duty
-        assert orders and state and guidance and duty
-        aircraft, scenario, tuning = pilot.aircraft, orders.plan.scenario, self._settings().tuning
-        if (
-            scenario.airfield
-            and duty.lands
-            and duty.home - guidance.distance < scenario.airfield.approach
-        ):
-            return Command(aircraft.speed, 0.0, min(guidance.reference().climb_rate, 0.0))
-        radius = aircraft.speed / blind_circle(aircraft, tuning).turn_rate
-        pose, side = Pose(state.x, state.y, state.course), guidance.turns_toward(2 * aircraft.speed)
-        for clearance in (scenario.clearance, 0.0):
-            boundaries = Boundaries(scenario, clearance)
-            for one in (side, -side):
-                if boundaries.clear(pose, [Segment(math.tau * radius, one / radius)]):
-                    return blind_circle(aircraft, tuning, one)
-        return blind_circle(aircraft, tuning, side)
+        assert self.orders is not None
+        return unattended(self.orders.mission.scenario, pilot, self._settings().tuning)
 
     def report(self, now: float) -> Report | None:
         orders, tally = self.orders, self._tally

@@ -9,7 +9,7 @@ from pathlib import Path
 from kdtspn_planner.formats.files import write_atomically
 from kdtspn_planner.model.errors import InvalidInputError
 
-_SUFFIX = ".journal"
+_SUFFIX = ".kdtspn"
 _KEPT_FOR = 7 * 86_400  # seconds
 
 

@@ -21,6 +21,7 @@ LONGEST_ABSENCE = 600.0  # seconds after which a journal with no run id is not e
 
 _DOUBT = 2.0  # real seconds that another mission waits for the aircraft of the journal to be seen
 _SLOWEST, _FASTEST = 0.1, 2.0  # over the ground, as shares of the airspeed
+_LEAST_RESET = 5.0  # seconds
 _REMEMBERED = 64  # orders
 
 
@@ -105,6 +106,13 @@ class Recovery:
                     elif not is_near or last.state.name not in orders.mission.lost:
                         self._decide(False, now)
                     return False if self._found else self.admits(name, state, now)
+        pilot = self._crew.pilots.get(name)
+        is_at_rest = pilot is not None and state.ground_speed < _SLOWEST * pilot.aircraft.speed
+        if pilot and pilot.flown and is_at_rest and now < pilot.heard_at - _LEAST_RESET:
+            self._tell(
+                "the clock has gone back and the aircraft is at rest, so the plan begins again"
+            )
+            self._crew.start_over(now)
         return name in self._crew.pilots
 
     def _decide(self, is_believed: bool, now: float) -> None:

@@ -99,6 +99,8 @@ class _Casting:
         others = [duty for other, duty in self._duties.items() if other != name]
         altitude = one.altitude if room.scenario.flight_keys else one.aircraft.altitude
         if (way := room.escape(one.aircraft, one.pose, altitude, others)) is None:
+            if name in self._mission.lost:
+                return False
             raise PlanNotFoundError(
                 f"{name} cannot avoid a no-fly zone, and found no way out of it"
             )

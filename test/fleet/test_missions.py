@@ -111,3 +111,16 @@ def test_a_region_that_was_passed_unseen_is_claimed_only_if_it_cannot_have_been_
     flight.restart_follower(3.5)
     assert flight.report.visited == {"wide"} and flight.orders.number == 2
     assert flight.finish().faults == [] and flight.report.visited == {"wide", "small", "far"}
+
+
+def test_an_aircraft_that_is_not_heard_after_a_restart_is_circled_away_from_a_zone():
+    start = [Vehicle(start=Pose(0, 0, 0))]
+    scenario = lone(
+        Region(1500, 0, 50), vehicles=start, no_fly=[box(200, 60, 900, 400)], altitude=50
+    )
+    flight = Rehearsal(plan(scenario, iterations=100))
+    flight.fly(25)
+    flight.crew.restore(flight.crew.orders, flight.report, flight.now)
+    assert flight.crew.watch(flight.now + 1.5) == {}
+    command = flight.crew.watch(flight.now + 4)["uav1"]
+    assert (command.turn_rate, command.climb_rate) == (pytest.approx(-0.2), 0)

@@ -141,7 +141,7 @@ def test_either_node_or_both_may_be_killed_and_a_new_run_begins_anew(new_rig, tm
     rig.start("planner")
     rig.wait(lambda: rig.log.read_text().count("carrying on") == 4)
     sortie.befall("target", np.random.default_rng(1))
-    for page in tmp_path.glob("*-report.journal"):  # as in a new container
+    for page in tmp_path.glob("*-report.kdtspn"):  # as in a new container
         rig.stop("follower")
         page.unlink()
     rig.pause(0.5)
@@ -157,6 +157,12 @@ def test_either_node_or_both_may_be_killed_and_a_new_run_begins_anew(new_rig, tm
         rig.start(name)
     rig.wait(lambda: rig.status and rig.status.regions_left == 7)
     rig.wait(lambda: 0 < rig.status.vehicles[0].distance_flown < 500)
+
+    rig.set_pace(30)  # and so does a new simulation
+    rig.wait(lambda: rig.status.regions_left < 7)
+    rig.stop("simulator")
+    rig.start("simulator")
+    rig.wait(lambda: rig.status.regions_left == 7 and rig.status.vehicles[0].distance_flown)
 
 
 def test_a_stopped_follower_leaves_a_circle_and_the_fleet_holds_resumes_and_returns(new_rig):
