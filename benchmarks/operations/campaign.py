@@ -77,6 +77,7 @@ def run(report: Report) -> None:
         outcomes = []
         for one in pool.map(fly, seeds, [report.size(99, 0)] * len(seeds)):
             outcomes.append(one)
+            print(f"mission {one.seed}: {one.verdict}", flush=True)
             if one.faults:
                 print(f"mission {one.seed}: {'; '.join(one.faults)}\n{one.log}", flush=True)
     rows = []

@@ -73,7 +73,8 @@ class Sortie:
             ]
         )
         rows = np.c_[rows[:, 0] + rows[:, 1] / 1e9, rows[:, 2:]]
-        has_moved = np.r_[False, (np.diff(rows[:, 1:3], axis=0) != 0).any(axis=1)]
+        # One on the ground is put at each new plan's take-off pose, which differs by rounding.
+        has_moved = np.r_[False, np.hypot(*np.diff(rows[:, 1:3], axis=0).T) > 1e-3]
         return np.asarray(rows[has_moved & bool(offset)])
 
     def fly_until(self, when: float, pace: float = _FAST) -> None:
