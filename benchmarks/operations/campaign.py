@@ -24,7 +24,7 @@ _AT_ONCE = 3
 class Outcome:
     seed: int
     events: int
-    verdict: Verdict
+    verdict: Verdict | None
     faults: list[str]
     log: str
 
@@ -37,6 +37,8 @@ def fly(seed: int, most_events: int = 99) -> Outcome:
         rig = Rig(Path(scratch), planner=run | {"terrain_folder": scratch}, follower=run)
         try:
             return _fly(rig, Path(scratch), seed, most_events)
+        except TimeoutError as error:
+            return Outcome(seed, 0, None, ["it never ended"], str(error))
         finally:
             rig.close()
 
@@ -83,7 +85,7 @@ def run(report: Report) -> None:
     rows = []
     for kind, name in enumerate(missions.KINDS):
         if some := [one for one in outcomes if one.seed % len(missions.KINDS) == kind]:
-            verdicts = [one.verdict for one in some]
+            verdicts = [one.verdict for one in some if one.verdict]
             rows.append(
                 (
                     name,

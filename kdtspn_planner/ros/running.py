@@ -32,6 +32,8 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Between the planner and the node that flies the fleet. What they carry is not a public interface.
 ORDERS_TOPIC, REPORT_TOPIC = "fleet/orders", "fleet/report"
 _GRACE = 0.6  # seconds from a signal until the process ends, whatever it is doing
+# Closing a DDS participant can hang while it holds the interpreter. Only the kernel can end that.
+_LAST_RESORT = 2.0
 
 
 @dataclass(frozen=True)
@@ -170,6 +172,7 @@ def run_node(
         watchdog = threading.Timer(_GRACE, os._exit, [0])
         watchdog.daemon = True
         watchdog.start()
+        signal.setitimer(signal.ITIMER_REAL, _LAST_RESORT)
 
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, on_signal)

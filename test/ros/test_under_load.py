@@ -134,3 +134,19 @@ def test_an_internal_error_becomes_a_response(team, tmp_path):
     assert team.plan(random_scenario(0, 12)).error_code == Codes.SUCCESS
     assert "ZeroDivisionError" in team.log.read_text()
     team.log.write_text("")  # that trace is meant to be logged
+
+
+def test_a_node_ends_even_if_native_code_hangs_with_the_interpreter(team):
+    program = (
+        "import ctypes\n"
+        "from kdtspn_planner.ros.running import run_node\n"
+        "class Hanging:\n"
+        "    def __init__(self, node): node.get_logger().info('ready')\n"
+        "    def stop(self):\n"
+        "        while True: ctypes.PyDLL(None).sleep(1000)\n"
+        "run_node('hanging', Hanging)"
+    )
+    process = team.run(sys.executable, "-c", program)
+    team.wait(lambda: "ready" in team.log.read_text())
+    process.terminate()
+    assert process.wait(60) == -signal.SIGALRM
