@@ -44,6 +44,13 @@ class Outlook:
     movements: tuple[float, ...] = ()  # seconds from then to its take-off and touchdown, if past
     passes: tuple[str, ...] = ()  # regions on its way until then
 
+    @property
+    def range_left(self) -> float:
+        """In metres, by the nearer of its two limits."""
+        aircraft = self.aircraft
+        by_time = (aircraft.max_time - self.airtime) * aircraft.speed
+        return min(aircraft.max_length - self.flown, by_time)
+
 
 @dataclass(frozen=True)
 class Forecast:

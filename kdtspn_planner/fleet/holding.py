@@ -1,5 +1,6 @@
 """Orders to circle: now, for a hold, or after a tour that does not land."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -15,12 +16,13 @@ from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.verify.tours import first_fault
 
 _ENDING_ORDERS = 4
+_LEAST_LAPS = 2.0  # of range that a hold needs: onto the circle, and round to where it can leave
 
 
 def hold(before: Orders, mission: Mission, state: FleetState, lead: float) -> Draft:
     """Each aircraft in the air flies on to the first place with room for a circle.
 
-    One that finds none finishes its tour, and those on the ground stay there.
+    One that finds none, or has not the range, finishes its tour, and those on the ground stay there.
     """
     started, ahead = time.perf_counter(), forecast(before, state, lead)
     room, airborne = Room(mission.scenario), {n: o for n, o in ahead.outlooks.items() if o.pose}
@@ -34,7 +36,8 @@ def hold(before: Orders, mission: Mission, state: FleetState, lead: float) -> Dr
     # A circle must at first avoid the whole of the others' tours. Once those are cut short, an
     # earlier one may be free.
     turnoffs: dict[str, Turnoff] = {}
-    for name in 2 * [name for name, one in airborne.items() if one.rest]:
+    short = [name for name, one in airborne.items() if _is_short(mission, one, len(airborne))]
+    for name in 2 * [name for name, one in airborne.items() if one.rest and name not in short]:
         one, others = airborne[name], [duty for other, duty in duties.items() if other != name]
         assert one.rest is not None
         most = (
@@ -56,7 +59,10 @@ def hold(before: Orders, mission: Mission, state: FleetState, lead: float) -> Dr
     finishing = [
         name for name, duty in beside.items() if duty.tour.segments and name not in turnoffs
     ]
-    notes = tuple(f"{name} has no room to circle before its tour ends." for name in finishing)
+    notes = tuple(
+        f"{name} has no {'range' if name in short else 'room'} to circle before its tour ends."
+        for name in finishing
+    )
     plan = replace(plan, notes=notes, planning_time=time.perf_counter() - started)
     draft = drafted(before, mission, ahead, plan, Mode.HOLD, beside)
     laps = {
@@ -64,6 +70,18 @@ def hold(before: Orders, mission: Mission, state: FleetState, lead: float) -> Dr
     }
     extras = {**draft.orders.extras, **{name: duty.whole for name, duty in laps.items()}}
     return replace(draft, orders=replace(draft.orders, extras=extras))
+
+
+def _is_short(mission: Mission, one: Outlook, airborne: int) -> bool:
+    """Whether it could not circle and still get home, the last to land."""
+    aircraft, field, rest = one.aircraft, mission.scenario.airfield, one.rest
+    if rest is None or not rest.home or one.pose is None or aircraft.name in mission.lost:
+        return False
+    lap = math.tau * aircraft.rho
+    direct = math.hypot(one.pose.x - aircraft.base.x, one.pose.y - aircraft.base.y) + lap
+    direct += field.approach if field else 0.0
+    waiting = field.interval * (airborne - 1) * aircraft.speed if field else 0.0
+    return one.range_left < min(rest.home, direct) + waiting + _LEAST_LAPS * lap
 
 
 def circle_for(room: Room, one: Outlook, duties: dict[str, Duty]) -> Tour | None:

@@ -118,6 +118,4 @@ class _Casting:
 
 
 def _has_range(one: Outlook) -> bool:
-    aircraft = one.aircraft
-    left = min(aircraft.max_length - one.flown, (aircraft.max_time - one.airtime) * aircraft.speed)
-    return left > _WORTH_SENDING * aircraft.rho
+    return one.range_left > _WORTH_SENDING * one.aircraft.rho

@@ -8,7 +8,7 @@ from rehearsal import Rehearsal
 
 from benchmarks import hills
 from benchmarks.operations import missions
-from kdtspn_planner import Pose, Region, Vehicle, plan, scenario_from_dict
+from kdtspn_planner import Airfield, Pose, Region, Vehicle, plan, scenario_from_dict
 from kdtspn_planner.fleet.orders import Mode, Orders
 from kdtspn_planner.fleet.report import Phase
 from support import box, lone
@@ -38,6 +38,20 @@ def test_a_hold_waits_for_the_end_of_a_corridor():
     track = np.array(flight.rows["uav1"])
     assert np.abs(track[(track[:, 1] > 300) & (track[:, 1] < 1500), 2]).max() < 45
     assert track[-400:, 1].min() > 1500 and np.ptp(track[-400:, 1]) == pytest.approx(200, abs=3)
+
+
+@pytest.mark.parametrize("spare", [300, 3000])
+def test_an_aircraft_holds_only_if_it_has_the_range(spare):
+    scenario = lone(Region(1500, 600, 50), airfield=Airfield(), altitude=70)
+    first = plan(scenario, iterations=500)
+    limited = replace(scenario, max_length=first.longest_tour + spare)
+    flight = Rehearsal(replace(first, scenario=limited))
+    flight.fly(first.mission_time - 45)
+    notes = flight.replan(Mode.HOLD).orders.plan.notes
+    flight.fly(60)
+    assert flight.report.vehicles[0].phase == (Phase.LANDED if spare == 300 else Phase.HOLDING)
+    assert any("no range" in note for note in notes) == (spare == 300)
+    assert flight.verdict().range_used < 1
 
 
 def test_a_crowd_holds_apart_in_a_narrow_band_over_hills(tmp_path):
