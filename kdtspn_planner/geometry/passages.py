@@ -7,7 +7,7 @@ import numpy as np
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.trajectory import Timing
 
-_FOR_EVER = 1e9  # seconds
+FOR_EVER = 1e9  # seconds
 
 
 def passages_of(timing: Timing, profile: Floats, step: float, lap: float = 0.0) -> Floats:
@@ -24,5 +24,5 @@ def passages_of(timing: Timing, profile: Floats, step: float, lap: float = 0.0) 
     np.minimum.at(lowest, holders, profile[:, 1])
     np.maximum.at(highest, holders, profile[:, 1])
     is_lap = edges[1:] > (timing.track.length - lap if lap else math.inf)
-    exits = np.where(is_lap, _FOR_EVER, times[1:])
+    exits = np.where(is_lap, FOR_EVER, times[1:])
     return np.column_stack([middles, times[:-1], exits, lowest, highest])

@@ -11,9 +11,12 @@ from kdtspn_planner import (
     Base,
     InfeasibleError,
     NoPlanError,
+    PlanNotFoundError,
     Pose,
     Region,
+    Segment,
     Separation,
+    Tour,
     Vehicle,
     Wind,
     load_plan,
@@ -21,6 +24,9 @@ from kdtspn_planner import (
     save_plan,
     scenario_from_dict,
 )
+from kdtspn_planner.algorithms.task import OtherTraffic
+from kdtspn_planner.model.options import Options
+from kdtspn_planner.planner import plan_with
 from support import lone, random_scenario
 
 APART = {"separation": Separation(), "altitude": 80, "min_height": 30, "max_height": 120}
@@ -117,3 +123,13 @@ def test_random_winds_hills_layers_and_fleets(first, tmp_path):
         assert load_plan(tmp_path / "plan.json") == result
         planned += 1
     assert planned >= 3
+
+
+def test_a_take_off_that_is_blocked_for_ever_is_no_plan():
+    scenario = lone(
+        Region(1500, 0, 50), base=Base(heading=0), airfield=Airfield(), separation=Separation()
+    )
+    lap = Segment(200 * math.pi, 0.01)
+    circling = Tour("lost", Pose(200, 0, 0), (lap,), (), 20, 20)
+    with pytest.raises(PlanNotFoundError, match="circles across its way"):
+        plan_with(scenario, Options(iterations=200), others=OtherTraffic([(circling, lap.length)]))

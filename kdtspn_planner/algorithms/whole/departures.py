@@ -19,7 +19,7 @@ from kdtspn_planner.algorithms.whole.queues import movement_gap
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.algorithms.whole.slots import Request, Slots, best_slots, holding_cost, settled
 from kdtspn_planner.geometry.arrays import Floats
-from kdtspn_planner.geometry.passages import passages_of
+from kdtspn_planner.geometry.passages import FOR_EVER, passages_of
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Timing, Trajectory
 from kdtspn_planner.model.errors import PlanNotFoundError
@@ -169,8 +169,9 @@ class _Pass:
             placed = Placed(
                 way, profile, _first_free(earliest, barred), way.duration - flight.duration
             )
-            if is_airborne and placed.departure:
-                if self._layers.tries_left < 0:
+            # A departure may be barred for ever, by an aircraft that circles across the way.
+            if placed.departure > (0 if is_airborne else FOR_EVER / 2):
+                if is_airborne and self._layers.tries_left < 0:
                     break
                 continue
             if (
@@ -217,7 +218,7 @@ class _Scheduler:
                 placed[number] = one
             else:
                 return placed
-            if not tries_left or self._layers.tries_left < 0:
+            if not tries_left or self._layers.tries_left < 0 or number in parked:
                 break
             if landings.pop(number, None) is None or tries_left % 2:
                 self._airborne.remove(number)
@@ -277,9 +278,14 @@ def schedule(
         try:
             return _Scheduler(sky, some, margins, seeds).best(time_left)
         except _UnplacedError as error:
-            name = flights[error.number].aircraft.name
+            aircraft = flights[error.number].aircraft
+    if aircraft.start is None:
+        raise PlanNotFoundError(
+            f"none found, though a plan may exist: {aircraft.name} cannot leave, since another "
+            "aircraft circles across its way"
+        )
     raise PlanNotFoundError(
-        f"none found, though a plan may exist: {name}, which is in the air, found no height, "
-        "dogleg or holding circle that keeps it apart from the others until it is home; reduce the "
-        "separation or the airfield's interval, or add range"
+        f"none found, though a plan may exist: {aircraft.name}, which is in the air, found no "
+        "height, dogleg or holding circle that keeps it apart from the others until it is home; "
+        "reduce the separation or the airfield's interval, or add range"
     )
