@@ -50,9 +50,12 @@ def _fly(rig: Rig, folder: Path, seed: int, most_events: int) -> Outcome:
     where = {"terrain": str(folder / document["terrain"])} if "terrain" in document else {}
     unlimited = plan(scenario_from_dict(document | where), iterations=1500, threads=1)
     document = missions.with_range(document, unlimited, seed)
-    options = msg.SolverOptions(time_limit=0.4)
-    answer = rig.call("plan_mission", scenario=json.dumps(document), options=options)
-    if answer.error_code:
+    for seconds in (0.4, 5.0):  # a tight range can take longer
+        options = msg.SolverOptions(time_limit=seconds)
+        answer = rig.call("plan_mission", scenario=json.dumps(document), options=options)
+        if not answer.error_code:
+            break
+    else:
         raise SystemExit(f"mission {seed}: {answer.error_msg}")
     sortie = Sortie(rig, scenario_from_dict(document | where), plan_from_json(answer.plan_json))
     rig.call("execute", plan_id=answer.plan_id)
@@ -82,6 +85,10 @@ def run(report: Report) -> None:
             print(f"mission {one.seed}: {one.verdict}", flush=True)
             if one.faults:
                 print(f"mission {one.seed}: {'; '.join(one.faults)}\n{one.log}", flush=True)
+    tabulate(report, outcomes)
+
+
+def tabulate(report: Report, outcomes: list[Outcome]) -> None:
     rows = []
     for kind, name in enumerate(missions.KINDS):
         if some := [one for one in outcomes if one.seed % len(missions.KINDS) == kind]:
