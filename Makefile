@@ -50,7 +50,7 @@ $(VENV)/.created: pyproject.toml setup.py
 
 $(VENV)/.installed: $(VENV)/.created $(SOURCES)
 	@echo "Building; the first time takes a minute or two."
-	$(BIN)/pip install --quiet --no-build-isolation '.[terrain]'
+	$(BIN)/pip install --quiet --no-build-isolation '.[autopilots,terrain]'
 	@touch $@
 
 $(VENV)/.tools: $(VENV)/.created requirements-dev.txt

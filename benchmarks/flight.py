@@ -1,4 +1,4 @@
-"""Flies optimised plans in closed loop, and as an autopilot would fly their missions."""
+"""Flies optimised plans in closed loop."""
 
 from dataclasses import replace
 from itertools import product
@@ -7,12 +7,9 @@ import numpy as np
 
 from benchmarks import instances
 from benchmarks.report import Report
-from kdtspn_planner import Origin, plan
-from kdtspn_planner.export.autopilot import AUTOPILOTS
-from kdtspn_planner.export.mission import build_mission
+from kdtspn_planner import plan
 from kdtspn_planner.flight.state import Air
 from kdtspn_planner.flight.trial import fly
-from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.plot import draw_plan
 
 
@@ -65,31 +62,4 @@ def run(report: Report) -> None:
             "Worst altitude error (m)",
         ),
         rows,
-    )
-
-    plane, exported = LocalPlane(Origin(47, 8)), []
-    for margin in (0, 10):
-        plans = [
-            plan(instances.with_zones(replace(one, visit_margin=margin), seed, 3), iterations=3000)
-            for seed, one in enumerate(scenarios)
-        ]
-        for autopilot in AUTOPILOTS.values():
-            missions = [
-                build_mission(one, index, 100, autopilot, plane)
-                for one in plans
-                for index in range(3)
-            ]
-            density = (
-                1000
-                * sum(len(mission.items) for mission in missions)
-                / sum(tour.length for one in plans for tour in one.tours)
-            )
-            warned = sum(bool(mission.warnings) for mission in missions)
-            exported.append(
-                (autopilot.name, margin, f"{warned} of {len(missions)}", f"{density:.1f}")
-            )
-    report.table(
-        "export",
-        ("Autopilot", "visit_margin (m)", "Missions with a warning", "Items a km of tour"),
-        exported,
     )

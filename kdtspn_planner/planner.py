@@ -1,6 +1,6 @@
 """The entry point: scenario in, verified plan out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from kdtspn_planner.algorithms.assemble import assemble
@@ -69,7 +69,9 @@ def plan_with(
     on_progress: Callable[[Progress], None] | None = None,
     start_from: Plan | None = None,
     others: OtherTraffic | None = None,
+    shares: Sequence[Sequence[int]] | None = None,
 ) -> Plan:
+    """`shares` fixes the regions of each vehicle; it is for whole flights only."""
     checks.instance("scenario", scenario, Scenario)
     if start_from is not None:
         _check_earlier_plan(checks.instance("start_from", start_from, Plan), scenario, options)
@@ -77,6 +79,7 @@ def plan_with(
         refuse_extensions(scenario, options.algorithm)
     solve = load_solver(options.algorithm, bool(scenario.flight_keys))
     task = Task(scenario, options, cancelled, on_progress, start_from, others)
+    task.shares = shares
     bounds = find_bounds(task)
     check_range(task, bounds)
     task.earliest_return = bounds.mission_time

@@ -1,7 +1,10 @@
-"""Says plainly if a library is too old. pip sees to that, but colcon takes what it finds."""
+"""Says plainly if a library is missing or too old; colcon takes whatever it finds."""
 
 import re
 from importlib import import_module
+from typing import Any
+
+from kdtspn_planner.model.errors import InvalidInputError
 
 SUPPORTED = "ROS 2 Jazzy on Ubuntu 24.04, or anything later"
 
@@ -10,6 +13,15 @@ _OLDEST = {"numpy": (1, 26), "shapely": (2, 0)}
 
 class TooOldError(ImportError):
     pass
+
+
+def optional(module: str, package: str) -> Any:
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InvalidInputError(
+            f"this needs the {package} package: pip install {package}"
+        ) from None
 
 
 def check_libraries() -> None:

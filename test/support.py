@@ -4,9 +4,11 @@ import cmath
 import math
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pyproj
 import shapely
 
 from kdtspn_planner import Base, Region, Scenario
@@ -18,10 +20,11 @@ KDTSPN = str(Path(sys.executable).parent / "kdtspn")
 TOLERANCE = 0.004
 
 
-def kdtspn(*arguments, cwd=None):
+def kdtspn(*arguments, cwd=None, code=None):
     command = [KDTSPN, *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=120, cwd=cwd)
     assert "Traceback" not in done.stderr and "internal error" not in done.stderr, done.stderr
+    assert code in (None, done.returncode), done.stdout + done.stderr
     return done
 
 
@@ -77,6 +80,19 @@ def gap(geometry, region, margin=0.0):
 
 def same_heading(a, b):
     return abs(math.remainder(a - b, math.tau)) < 1e-6
+
+
+def to_local(origin, lat, lon):
+    return _projection(origin.lat, origin.lon)(lon, lat)
+
+
+def to_lat_lon(origin, points):
+    return np.c_[_projection(origin.lat, origin.lon)(*points.T, inverse=True)[::-1]]
+
+
+@cache
+def _projection(lat, lon):
+    return pyproj.Proj(proj="aeqd", lat_0=lat, lon_0=lon, ellps="WGS84")
 
 
 def box(left, bottom, right, top, name=""):

@@ -5,14 +5,14 @@ from pathlib import Path
 import click
 
 from kdtspn_planner.cli.flags import PATH, read_plan
+from kdtspn_planner.cli.placing import Placing, placing_flags
 from kdtspn_planner.cli.terminal import say, tell
 from kdtspn_planner.export import files
-from kdtspn_planner.export.autopilot import AUTOPILOTS
 from kdtspn_planner.formats.files import check_writable, write_atomically
-from kdtspn_planner.formats.values import to_lat_lon
+from kdtspn_planner.formats.plan_file import plan_to_json
+from kdtspn_planner.missions.firmware import FIRMWARES
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, within
-from kdtspn_planner.model.places import Origin
 
 
 @click.command()
@@ -21,22 +21,24 @@ from kdtspn_planner.model.places import Origin
     "--format", "kind", type=click.Choice(files.FORMATS, case_sensitive=False), required=True
 )
 @click.option("-o", "--output", type=PATH, required=True, help="A file, or a folder for several.")
-@click.option("--origin", metavar="LAT,LON", help="Where (0, 0) is, for a plan with no origin.")
-@click.option("--altitude", type=float, help="Of the lowest mission, in metres above home.")
 @click.option(
     "--autopilot",
-    type=click.Choice(list(AUTOPILOTS)),
+    type=click.Choice(list(FIRMWARES)),
     help="Default px4 for qgc, ardupilot for wpl.",
 )
 @click.option(
     "--turn-distance", type=float, help="Metres before a waypoint at which the autopilot turns."
 )
+@click.option(
+    "--save-plan", type=PATH, help="Write the whole flights that the missions are made of."
+)
+@placing_flags
 def export(
     plan_file: Path,
     kind: str,
     output: Path,
-    origin: str | None,
-    altitude: float | None,
+    placing: Placing,
+    save_plan: Path | None,
     autopilot: str | None,
     turn_distance: float | None,
 ) -> None:
@@ -44,13 +46,15 @@ def export(
 
     Missions are one file per vehicle: NAME_uav1.plan for -o NAME.plan, or uav1.plan in a folder.
     """
-    if kind not in ("qgc", "wpl") and (altitude, autopilot, turn_distance) != (None, None, None):
+    if kind not in ("qgc", "wpl") and {placing.altitude, autopilot, turn_distance, save_plan} != {
+        None
+    }:
         raise InvalidInputError(
-            "--altitude, --autopilot and --turn-distance apply only to qgc and wpl"
+            "--altitude, --autopilot, --turn-distance and --save-plan apply only to qgc and wpl"
         )
     settings = files.Settings(
-        origin=None if origin is None else Origin(*to_lat_lon("--origin", origin)),
-        altitude=None if altitude is None else checks.positive("--altitude", altitude, high=1e5),
+        origin=placing.origin,
+        altitude=placing.altitude,
         autopilot=autopilot,
         turn_distance=None
         if turn_distance is None
@@ -70,6 +74,8 @@ def export(
             raise InvalidInputError(
                 f"{output}: cannot be made as a folder: {error.strerror}"
             ) from None
+    if save_plan is not None and result.flown is not None:
+        result.files[save_plan] = plan_to_json(result.flown)
     for path in result.files:
         check_writable(path)
         if path.resolve() == plan_file.resolve():
@@ -79,5 +85,7 @@ def export(
     for path, text in result.files.items():
         write_atomically(path, text)
         say(f"Wrote {path}.")
+    for note in result.notes:
+        say(note)
     for warning in result.warnings:
         tell("warning", warning)

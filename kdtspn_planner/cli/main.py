@@ -6,22 +6,24 @@ import sys
 import click
 
 from kdtspn_planner import __version__
+from kdtspn_planner.cli.checking import check
 from kdtspn_planner.cli.exporting import export
 from kdtspn_planner.cli.flying import fly
 from kdtspn_planner.cli.planning import call, node, plan
 from kdtspn_planner.cli.terminal import tell
+from kdtspn_planner.cli.uploading import upload
 from kdtspn_planner.model.errors import InvalidInputError, NoPlanError
 
 
 @click.group(
-    commands=[plan, call, node, export, fly],
+    commands=[plan, call, node, export, upload, fly, check],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__)
 def kdtspn() -> None:
     """Flyable tours for fleets of fixed-wing aircraft.
 
-    Exit codes: 0 done, 1 no feasible plan, 2 bad input.
+    Exit codes: 0 done, 1 no feasible plan or a failed flight or upload, 2 bad input.
     """
 
 

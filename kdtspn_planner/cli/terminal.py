@@ -124,3 +124,24 @@ def progress_bar() -> Iterator[Callable[[Progress], None] | None]:
             )
 
         yield update
+
+
+@contextmanager
+def counting_bar(name: str) -> Iterator[Callable[[str, int, int], None]]:
+    """For stages that each count up. With no terminal, each stage is a line."""
+    from rich import progress as bars
+    from rich.console import Console
+
+    columns = bars.BarColumn(), bars.MofNCompleteColumn(), bars.TextColumn("{task.description}")
+    is_plain = not sys.stderr.isatty()
+    with bars.Progress(
+        *columns, console=Console(stderr=True), transient=True, disable=is_plain
+    ) as bar:
+        task = bar.add_task(name)
+
+        def update(stage: str, done: int, count: int) -> None:
+            bar.update(task, completed=done, total=count, description=f"{name}: {stage}")
+            if is_plain and not done:
+                tell(name, f"{stage}, {count} items")
+
+        yield update

@@ -3,19 +3,20 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from kdtspn_planner.export.autopilot import AUTOPILOTS
 from kdtspn_planner.export.gazebo import to_bridge, to_world
 from kdtspn_planner.export.map_files import to_csv, to_geojson, to_kml
-from kdtspn_planner.export.mission import build_mission
 from kdtspn_planner.export.mission_files import to_qgc_plan, to_wpl
-from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
-from kdtspn_planner.model.errors import InvalidInputError, UnsupportedError
+from kdtspn_planner.geometry.geodesy import LocalPlane
+from kdtspn_planner.missions.briefing import assumptions, concerns, instructions
+from kdtspn_planner.missions.completion import completed, origin_of
+from kdtspn_planner.missions.fence import Fence
+from kdtspn_planner.missions.firmware import FIRMWARES
+from kdtspn_planner.missions.itinerary import Itinerary
+from kdtspn_planner.missions.mission import build_mission
 from kdtspn_planner.model.places import Origin
 from kdtspn_planner.model.plan import Plan
 
 FORMATS = ("qgc", "wpl", "geojson", "kml", "csv", "gazebo")
-
-_DEFAULT_ALTITUDE = 100.0
 
 
 @dataclass(frozen=True)
@@ -30,25 +31,16 @@ class Settings:
 class Export:
     files: dict[Path, str]
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    flown: Plan | None = None  # the whole flights that missions are made of
 
 
 def export(plan: Plan, kind: str, path: Path, settings: Settings) -> Export:
     if kind == "gazebo":
         return Export({path / "world.sdf": to_world(plan), path / "bridge.yaml": to_bridge(plan)})
-    if plan.scenario.terrain is not None and settings.origin is not None:
-        raise InvalidInputError("a plan over terrain cannot be moved; leave out --origin")
-    origin = settings.origin or plan.scenario.origin
-    if origin is None:
-        if kind == "csv":
-            return Export({_one_file(path, kind): to_csv(plan, None)})
-        raise InvalidInputError(
-            "the plan is not tied to the Earth; say where (0, 0) is with --origin LAT,LON"
-        )
-    if max(abs(tour.start.x) + abs(tour.start.y) for tour in plan.tours) > 2 * MAX_RANGE:
-        raise InvalidInputError(
-            "the plan lies thousands of kilometres from its origin; plan in metres from the origin"
-        )
-    plane = LocalPlane(origin)
+    if kind == "csv" and not (settings.origin or plan.scenario.origin):
+        return Export({_one_file(path, kind): to_csv(plan, None)})
+    plane = LocalPlane(origin_of(plan, settings.origin))
     if writer := {"geojson": to_geojson, "kml": to_kml, "csv": to_csv}.get(kind):
         return Export({_one_file(path, kind): writer(plan, plane)})
     return _missions(plan, kind, path, settings, plane)
@@ -59,16 +51,10 @@ def _one_file(path: Path, kind: str) -> Path:
 
 
 def _missions(plan: Plan, kind: str, path: Path, settings: Settings, plane: LocalPlane) -> Export:
-    if plan.scenario.flight_keys:
-        raise UnsupportedError(
-            "a mission would not keep the heights and departure times of a whole flight, so none "
-            f"is written; plan without {', '.join(plan.scenario.flight_keys)} to export one"
-        )
-    autopilot = AUTOPILOTS[settings.autopilot or ("px4" if kind == "qgc" else "ardupilot")]
-    autopilot = replace(autopilot, turn_distance=settings.turn_distance or autopilot.turn_distance)
-    result = Export({})
-    altitudes = _altitudes(plan, settings.altitude, result.warnings)
-    for index, tour in enumerate(plan.tours):
+    firmware = FIRMWARES[settings.autopilot or ("px4" if kind == "qgc" else "ardupilot")]
+    whole, missions = completed(plan, settings.altitude), []
+    result = Export({}, list(whole.warnings), list(whole.notes), whole.plan)
+    for index, tour in enumerate(whole.plan.tours):
         if path.is_dir() or not path.suffix:
             file = path / f"{tour.vehicle}{'.plan' if kind == 'qgc' else '.waypoints'}"
         else:
@@ -77,31 +63,18 @@ def _missions(plan: Plan, kind: str, path: Path, settings: Settings, plane: Loca
             stale = f"; {file} is from another plan, so do not fly it" if file.exists() else ""
             result.warnings.append(f"{tour.vehicle} does not fly, so it gets no mission{stale}")
             continue
-        mission = build_mission(plan, index, altitudes[index], autopilot, plane)
-        result.files[file] = (
-            to_qgc_plan(mission, plan.scenario, plane) if kind == "qgc" else to_wpl(mission)
-        )
-        result.warnings += mission.warnings
+        own = firmware.turning_at(settings.turn_distance, tour.speed)
+        mission = build_mission(Itinerary.of(whole.plan, index), own, plane)
+        if kind == "wpl":
+            mission = replace(mission, fence=Fence(mission.fence.chart))
+        missions.append(mission)
+        result.files[file] = to_qgc_plan(mission) if kind == "qgc" else to_wpl(mission)
+        result.notes += instructions(mission, tour.departure)
+        result.warnings += concerns(mission)
+    result.notes += assumptions(missions)
     if kind == "wpl" and (plan.scenario.no_fly or plan.scenario.geofence):
         result.warnings.append(
             "WPL holds no fence: the mission avoids the zones, but the autopilot will "
-            "not know of them"
+            "not know of them; use qgc, or kdtspn upload"
         )
     return result
-
-
-def _altitudes(plan: Plan, first: float | None, warnings: list[str]) -> list[float]:
-    """The plan's own, shifted so that the lowest is `first`. A plan at ground level has none."""
-    planned = [tour.altitude for tour in plan.tours]
-    if any(planned):
-        warnings += plan.warnings
-    else:
-        planned = [index * 1.5 * plan.scenario.min_separation for index in range(len(planned))]
-    if first is None and min(planned) == 0:
-        first = _DEFAULT_ALTITUDE
-        heights = " to ".join(dict.fromkeys(f"{first + z:g}" for z in (0, max(planned))))
-        warnings.append(
-            f"the plan gives no altitude, so the missions fly {heights} m above home; "
-            "set --altitude"
-        )
-    return planned if first is None else [first + z - min(planned) for z in planned]

@@ -3,16 +3,16 @@
 import json
 from typing import Any
 
-from kdtspn_planner.export.mission import Mission
-from kdtspn_planner.formats.mavlink import Command, Frame
-from kdtspn_planner.geometry.geodesy import LocalPlane
-from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.formats.mavlink import MavFrame
+from kdtspn_planner.missions.fence import Fence
+from kdtspn_planner.missions.items import home_item
+from kdtspn_planner.missions.mission import Mission
 
 _FIXED_WING = 1  # MAV_TYPE
 _RELATIVE_ALTITUDE = 1  # QGroundControl's altitude mode
 
 
-def to_qgc_plan(mission: Mission, scenario: Scenario, plane: LocalPlane) -> str:
+def to_qgc_plan(mission: Mission) -> str:
     items = []
     for number, item in enumerate(mission.items, 1):
         entry: dict[str, Any] = {
@@ -23,7 +23,7 @@ def to_qgc_plan(mission: Mission, scenario: Scenario, plane: LocalPlane) -> str:
             "doJumpId": number,
             "params": [*item.parameters, item.lat, item.lon, item.altitude],
         }
-        if item.frame is not Frame.MISSION:
+        if item.frame != MavFrame.MISSION:
             entry |= {
                 "Altitude": item.altitude,
                 "AltitudeMode": _RELATIVE_ALTITUDE,
@@ -36,46 +36,41 @@ def to_qgc_plan(mission: Mission, scenario: Scenario, plane: LocalPlane) -> str:
         "groundStation": "QGroundControl",
         "mission": {
             "version": 2,
-            "firmwareType": mission.autopilot.firmware_type,
+            "firmwareType": mission.firmware.mav_autopilot,
             "vehicleType": _FIXED_WING,
-            "cruiseSpeed": mission.speed,
+            "cruiseSpeed": mission.itinerary.aircraft.speed,
             "plannedHomePosition": mission.home,
             "items": items,
         },
-        "geoFence": _fence(scenario, plane),
+        "geoFence": _fence(mission.fence),
         "rallyPoints": {"version": 2, "points": []},
     }
     return json.dumps(document, indent=2) + "\n"
 
 
-def _fence(scenario: Scenario, plane: LocalPlane) -> dict[str, Any]:
-    circles, polygons = [], []
-    for zone in (*scenario.no_fly, *filter(None, [scenario.geofence])):
-        part = {"version": 1, "inclusion": zone is scenario.geofence}
-        if zone.polygon:
-            polygons.append(part | {"polygon": plane.to_lat_lon(zone.polygon).tolist()})
-        else:
-            centre = plane.to_lat_lon([zone.x, zone.y])[0].tolist()
-            circles.append(
-                part
-                | {"circle": {"center": centre, "radius": zone.radius or scenario.clearance / 2}}
-            )
+def _fence(fence: Fence) -> dict[str, Any]:
+    circles = [
+        {
+            "version": 1,
+            "inclusion": False,
+            "circle": {
+                "center": fence.chart.to_lat_lon(disk.centre)[0].tolist(),
+                "radius": disk.radius,
+            },
+        }
+        for disk in fence.disks
+    ]
+    polygons = [
+        {"version": 1, "inclusion": is_inclusion, "polygon": corners.tolist()}
+        for is_inclusion, corners in fence.outlines()
+    ]
     return {"version": 2, "circles": circles, "polygons": polygons}
 
 
 def to_wpl(mission: Mission) -> str:
-    rows = [(Frame.GLOBAL, Command.WAYPOINT, [0.0] * 4, mission.home)]
-    rows += [
-        (
-            item.frame,
-            item.command,
-            [p or 0.0 for p in item.parameters],
-            (item.lat, item.lon, item.altitude),
-        )
-        for item in mission.items
-    ]
     lines = ["QGC WPL 110"]
-    for index, (frame, command, parameters, position) in enumerate(rows):
-        numbers = "\t".join(f"{value:.8f}" for value in (*parameters, *position))
-        lines.append(f"{index}\t{int(index == 0)}\t{frame.value}\t{command.value}\t{numbers}\t1")
+    for index, item in enumerate([home_item(*mission.home), *mission.items]):
+        values = (*item.parameters, item.lat, item.lon, item.altitude)
+        numbers = "\t".join(f"{value or 0.0:.8f}" for value in values)
+        lines.append(f"{index}\t{int(index == 0)}\t{item.frame:d}\t{item.command:d}\t{numbers}\t1")
     return "\n".join(lines) + "\n"

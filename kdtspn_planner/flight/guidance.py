@@ -73,19 +73,19 @@ class Guidance:
         self, aircraft: Aircraft, duty: Duty, tuning: Tuning, entry: Entry | None = None
     ) -> None:
         """For a new duty, make a new one."""
-        whole, self._entry = duty.whole, entry or Entry()
+        whole, self.entry = duty.whole, entry or Entry()
         self._schedule = Schedule(whole) if whole.profile else None
         self._aircraft, self._duty, self._tuning = aircraft, duty, tuning
         self._most_acceleration = _most_acceleration(aircraft, tuning)
         self.cross_track = 0.0
-        joins_at = self._entry.distance
-        if self._entry.start is None:
+        joins_at = self.entry.distance
+        if self.entry.start is None:
             self._course = Course(whole.start, list(whole.segments))
             self._progress, self._skipped = joins_at, 0.0
         else:
             rest = duty.flight.track.segments_between(joins_at, duty.length)
-            self._course = Course(self._entry.start, [*self._entry.segments, *rest])
-            self._progress, self._skipped = 0.0, joins_at - self._entry.length
+            self._course = Course(self.entry.start, [*self.entry.segments, *rest])
+            self._progress, self._skipped = 0.0, joins_at - self.entry.length
 
     @property
     def is_home(self) -> bool:
@@ -99,7 +99,7 @@ class Guidance:
     @property
     def progress(self) -> float:
         """How much of the duty is behind it."""
-        return max(self.distance, self._entry.distance)
+        return max(self.distance, self.entry.distance)
 
     @property
     def has_landed(self) -> bool:

@@ -3,7 +3,7 @@
 from enum import IntEnum
 
 
-class Command(IntEnum):
+class MavCommand(IntEnum):
     WAYPOINT = 16
     LOITER_UNLIM = 17
     LOITER_TURNS = 18
@@ -15,10 +15,14 @@ class Command(IntEnum):
     SPLINE_WAYPOINT = 82
     VTOL_TAKEOFF = 84
     VTOL_LAND = 85
+    DO_CHANGE_SPEED = 178
     DO_LAND_START = 189
+    FENCE_INCLUSION_CORNER = 5001
+    FENCE_EXCLUSION_CORNER = 5002
+    FENCE_EXCLUSION_CIRCLE = 5004
 
 
-class Frame(IntEnum):
+class MavFrame(IntEnum):
     GLOBAL = 0
     MISSION = 2  # the item has no position
     GLOBAL_RELATIVE_ALT = 3
@@ -28,15 +32,24 @@ class Frame(IntEnum):
     GLOBAL_TERRAIN_ALT_INT = 11
 
 
-GLOBAL_FRAMES = frozenset(Frame) - {Frame.MISSION}
+GLOBAL_FRAMES = frozenset(MavFrame) - {MavFrame.MISSION}
 TAKEOFFS_AND_LANDINGS = frozenset(
     {
-        Command.TAKEOFF,
-        Command.VTOL_TAKEOFF,
-        Command.LAND,
-        Command.VTOL_LAND,
-        Command.RETURN_TO_LAUNCH,
-        Command.DO_LAND_START,
+        MavCommand.TAKEOFF,
+        MavCommand.VTOL_TAKEOFF,
+        MavCommand.LAND,
+        MavCommand.VTOL_LAND,
+        MavCommand.RETURN_TO_LAUNCH,
+        MavCommand.DO_LAND_START,
     }
 )
-VISITS = frozenset(Command) - TAKEOFFS_AND_LANDINGS
+VISITS = frozenset(
+    {
+        MavCommand.WAYPOINT,
+        MavCommand.SPLINE_WAYPOINT,
+        MavCommand.LOITER_UNLIM,
+        MavCommand.LOITER_TURNS,
+        MavCommand.LOITER_TIME,
+        MavCommand.LOITER_TO_ALT,
+    }
+)

@@ -40,6 +40,10 @@ class NoFleetError(PlannerError):
     """It is not known where the aircraft are, or what they fly."""
 
 
+class LinkError(PlannerError):
+    """A vehicle cannot be reached, or does not do as it is asked."""
+
+
 class VerificationError(PlannerError):
     """A plan breaks its scenario."""
 

@@ -16,5 +16,7 @@ MAX_TERRAIN_TILES = 500  # in one folder
 
 MAX_FILE_BYTES = 32 * 2**20  # also of the KML inside a KMZ
 MAX_PLAN_BYTES = 256 * 2**20  # a plan holds its scenario and more
+MAX_LOG_BYTES = 2 * 2**30
+MAX_TRACK_TABLE_BYTES = 128 * 2**20  # a log as CSV
 MAX_NESTING = 64
 MAX_NODES = 2_000_000  # XML elements, JSON containers, or YAML values with aliases expanded

@@ -71,6 +71,7 @@ def draw_plan(plan: Plan, flown: Sequence[Floats] = (), missed: Sequence[str] = 
     else:
         draw_heights(charts[0], plan, flying, flown)
     draw_timeline(timeline, plan, flying)
+    timeline.set_xlim(right=1.01 * max([plan.mission_time, *(one[-1, 3] for one in flown)]))
     for axes in (*charts, timeline):
         axes.spines[["top", "right"]].set_visible(False)
     return figure

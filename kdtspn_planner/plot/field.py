@@ -33,7 +33,7 @@ def draw_field(axes: "Axes", plan: Plan, flown: Sequence[Floats], missed: Sequen
             *track.T[:2], color=style.INK, linewidth=0.7, zorder=5, label=None if index else "flown"
         )
 
-    corners = style.extent(plan)
+    corners = np.vstack([style.extent(plan), *(track[:, :2] for track in flown)])
     if (fence := plan.scenario.geofence) and np.ptp(outline_of(fence), axis=0).max() < 2 * size:
         corners = np.vstack([corners, outline_of(fence)])
     low, high = corners.min(axis=0) - 0.05 * size, corners.max(axis=0) + 0.05 * size

@@ -1,3 +1,5 @@
+"""Mission files, read by other programs and measured with pyproj and shapely."""
+
 import json
 import math
 from dataclasses import replace
@@ -5,177 +7,225 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-import pyproj
 import pytest
 import shapely
 from pymavlink import mavwp
 
-from kdtspn_planner import Base, NoPlanError, Origin, Region, load_scenario, plan
-from kdtspn_planner.export.autopilot import AUTOPILOTS
+from benchmarks import hills
+from kdtspn_planner import (
+    Airfield,
+    Base,
+    InvalidInputError,
+    LimitError,
+    NoPlanError,
+    Origin,
+    Region,
+    Vehicle,
+    Wind,
+    load_plan,
+    load_scenario,
+    plan,
+    sample_tour,
+    scenario_from_dict,
+    verify_plan,
+)
 from kdtspn_planner.export.files import Settings, export
-from kdtspn_planner.export.mission import build_mission
-from kdtspn_planner.geometry.geodesy import LocalPlane
-from support import CONFIG, gap, random_regions, random_scenario
+from kdtspn_planner.geometry.trajectory import Trajectory
+from support import CONFIG, FIXTURES, box, gap, lone, random_regions, random_scenario, to_local
 
 MISSION = plan(load_scenario(CONFIG / "mission.yaml"), iterations=5000)
 ORIGIN = MISSION.scenario.origin
+WAYPOINT, LAND, TAKEOFF, SPEED, LAND_START = 16, 21, 22, 178, 189
 
 
-def to_local(origin, lat, lon):
-    return pyproj.Proj(proj="aeqd", lat_0=origin.lat, lon_0=origin.lon, ellps="WGS84")(lon, lat)
+def exported(result, **settings):
+    made = export(result, "qgc", Path("out"), Settings(**settings))
+    return made, [json.loads(text) for text in made.files.values()]
 
 
-def documents(result):
-    return [
-        json.loads(text) for text in export(result, "qgc", Path("out"), Settings()).files.values()
-    ]
+def places(document, origin=ORIGIN):
+    """Rows of x, y and height."""
+    items = [item["params"] for item in document["mission"]["items"] if item["frame"] == 3]
+    return np.array([(*to_local(origin, *one[4:6]), one[6]) for one in items])
 
 
-def assert_px4_accepts(document, scenario, is_airborne):
+def whole(*regions, **fields):
+    usual = {"origin": ORIGIN, "altitude": 80, "airfield": Airfield(), "visit_margin": 15}
+    return plan(lone(*regions, **usual | fields), iterations=1000)
+
+
+def assert_px4_accepts(document, scenario, is_airborne=False):
     """The fixed-wing rules of PX4's FeasibilityChecker, with default parameters."""
-    items = document["mission"]["items"]
-    commands = [item["command"] for item in items]
-    assert len(items) < 500
-    assert commands == [22] * (not is_airborne) + [16] * commands.count(16) + [189, 31, 21]
-    assert is_airborne or items[0]["params"][6] - 1 >= 10  # NAV_ACC_RAD
-    places = [
-        to_local(scenario.origin, *item["params"][4:6]) for item in items if item["frame"] == 3
-    ]
-    assert all(0.05 < math.dist(a, b) < 900 for a, b in pairwise(places))
-    loiter, land = items[-2]["params"], items[-1]["params"]
-    apart, radius = math.dist(*places[-2:]), abs(loiter[1])
-    assert apart > radius
-    assert 0 < (loiter[6] - land[6]) / math.sqrt(apart**2 - radius**2) <= math.tan(math.radians(5))
-    for place in map(shapely.Point, places):
+    commands = [item["command"] for item in document["mission"]["items"]]
+    assert len(commands) <= 500 and commands.count(LAND_START) == 1
+    assert (commands[0] == TAKEOFF) != is_airborne and commands[-2:] == [WAYPOINT, LAND]
+    rows = places(document, scenario.origin)
+    assert all(0.05 < math.dist(a[:2], b[:2]) < 900 for a, b in pairwise(rows))
+    assert 0 < rows[-2, 2] / math.dist(*rows[-2:, :2]) <= math.tan(math.radians(5))
+    for place in shapely.points(rows[:, :2]):
         assert all(gap(place, zone) > 0 for zone in scenario.no_fly)
         assert not scenario.geofence or shapely.Polygon(scenario.geofence.polygon).contains(place)
 
 
 def test_the_plan_files_have_what_qgroundcontrol_requires_and_px4_accepts_them():
-    for aircraft, document in zip(MISSION.scenario.fleet, documents(MISSION), strict=True):
-        assert (document["fileType"], document["version"], document["groundStation"]) == (
-            "Plan",
-            1,
-            "QGroundControl",
-        )
+    for aircraft, document in zip(MISSION.scenario.fleet, exported(MISSION)[1], strict=True):
+        header = document["fileType"], document["version"], document["groundStation"]
+        assert header == ("Plan", 1, "QGroundControl")
         mission, fence = document["mission"], document["geoFence"]
         assert (mission["version"], mission["firmwareType"], mission["vehicleType"]) == (2, 12, 1)
         assert len(mission["plannedHomePosition"]) == 3
         for number, item in enumerate(mission["items"], 1):
-            assert (item["type"], item["doJumpId"], item["autoContinue"]) == (
-                "SimpleItem",
-                number,
-                True,
-            )
+            assert (item["type"], item["doJumpId"]) == ("SimpleItem", number)
             assert len(item["params"]) == 7 and None not in item["params"][4:]
         assert fence["version"] == document["rallyPoints"]["version"] == 2
-        assert [part["inclusion"] for part in fence["circles"] + fence["polygons"]] == [
-            False,
-            False,
-            False,
-            True,
-        ]
-        assert to_local(ORIGIN, *fence["circles"][0]["circle"]["center"]) == pytest.approx(
-            (900, 450)
-        )
+        inclusions = [part["inclusion"] for part in fence["circles"] + fence["polygons"]]
+        assert inclusions == [False, False, False, True]
+        centre = to_local(ORIGIN, *fence["circles"][0]["circle"]["center"])
+        assert centre == pytest.approx((900, 450))
         assert_px4_accepts(document, MISSION.scenario, aircraft.start is not None)
 
 
-def test_the_approach_is_on_the_runway_heading_and_clear():
-    loiter, land = (item["params"] for item in documents(MISSION)[0]["mission"]["items"][-2:])
-    x, y = to_local(ORIGIN, *loiter[4:6])
-    assert to_local(ORIGIN, *land[4:6]) == pytest.approx((0, 0), abs=1e-3)
-    assert x < -150 and y == pytest.approx(-loiter[1], abs=0.01)  # clockwise lies to the right
-    pattern = shapely.union(
-        shapely.Point(x, y).buffer(abs(loiter[1])), shapely.LineString([(x, 0), (0, 0)])
-    )
-    assert all(gap(pattern, zone) > 24.9 for zone in MISSION.scenario.no_fly)
+@pytest.mark.parametrize("name", ["px4", "ardupilot"])
+def test_mavsdk_reads_the_mission_and_the_fence_back(name, new_peer):
+    from mavsdk import ComponentType, Configuration, Mavsdk
+    from mavsdk.plugins.mission_raw import MissionRaw
 
-
-def test_a_blocked_runway_approach_is_refused():
-    scenario = random_scenario(
-        0,
-        4,
-        1,
-        base=Base(0, 0, heading=0),
-        origin=ORIGIN,
-        rho=50,
-        no_fly=[Region(-150, 0, 30, "mast")],
-    )
-    with pytest.raises(NoPlanError, match=r"no room to land.*'mast'"):
-        documents(plan(scenario, iterations=500))
+    document = exported(MISSION, autopilot=name)[1][0]
+    with Mavsdk(Configuration.create_with_component_type(ComponentType.GROUND_STATION)) as sdk:
+        sdk.add_any_connection(new_peer(name).address.replace(":", "://", 1))
+        reader = MissionRaw(sdk.first_autopilot(30))
+        found = reader.import_qgroundcontrol_mission_from_string(json.dumps(document))
+    items = found.mission_items[name == "ardupilot" :]  # it adds the home
+    assert [one.command for one in items] == [i["command"] for i in document["mission"]["items"]]
+    read = [(*to_local(ORIGIN, one.x / 1e7, one.y / 1e7), one.z) for one in items if one.x]
+    assert read == pytest.approx(places(document), abs=0.02)
+    assert sorted(one.command for one in found.geofence_items) == [5001] * 8 + [5002] * 10 + [5004]
 
 
 @pytest.mark.parametrize("origin", [ORIGIN, Origin(78.2, 15.6), Origin(-16.8, 179.995)])
-def test_pymavlink_reads_the_waypoints_back_to_within_5_cm(origin, tmp_path):
-    result = plan(
-        random_scenario(1, 12, 1, origin=origin, altitude=80, visit_margin=15), iterations=2000
-    )
+def test_pymavlink_reads_the_waypoints_back(origin, tmp_path):
+    result = whole(Region(900, 300, 40), Region(200, 800, 40), origin=origin)
     ((path, text),) = export(result, "wpl", tmp_path / "a.waypoints", Settings()).files.items()
     path.write_text(text)
     loader = mavwp.MAVWPLoader()
     loader.load(str(path))
-    items = build_mission(result, 0, 80, AUTOPILOTS["ardupilot"], LocalPlane(origin)).items
-    assert loader.count() == len(items) + 1
-    for index in (0, -1):
-        row = loader.wpoints[index]
-        assert math.dist(to_local(origin, row.x, row.y), (750, 750)) < 0.05
-    for row, item in zip(loader.wpoints[1:], items, strict=True):
-        assert (row.command, row.z) == (item.command, item.altitude)
-        assert (
-            math.dist(to_local(origin, row.x, row.y), to_local(origin, item.lat, item.lon)) < 0.05
+    rows = [(*to_local(origin, row.x, row.y), row.z) for row in loader.wpoints if row.x]
+    document = exported(result, autopilot="ardupilot")[1][0]
+    assert rows[1:] == pytest.approx(places(document, origin), abs=0.01)
+    assert math.hypot(*rows[0][:2]) < 0.02 and math.hypot(*rows[-1][:2]) < 0.02
+    assert LAND_START not in [row.command for row in loader.wpoints]  # ArduPlane would not arm
+
+
+@pytest.mark.parametrize("name", ["px4", "ardupilot"])
+def test_a_mission_follows_the_track_and_the_profile_over_hills(name, tmp_path):
+    document = {
+        "vehicles": 1,
+        "rho": 120,
+        "altitude": 70,
+        "airfield": {},
+        "base": {"x": 0, "y": 0},
+        "wind": {"east": 4, "north": 3},
+        "regions": [{"x": x, "y": y, "radius": 50} for x, y in ((900, 200), (-300, 1100))],
+    }
+    terrain = str(hills.write_terrain(tmp_path / "t.tif", hills.rolling(3, 0.08), 3500))
+    document |= {"terrain": terrain, "origin": hills.ORIGIN}
+    result = plan(scenario_from_dict(document), iterations=1000)
+    rows = places(exported(result, autopilot=name)[1][0], result.scenario.origin)
+    flight = Trajectory(result.tours[0])
+    path = flight.points_at(flight.track.steps(1.0)) - (0, 0, flight.profile[0, 1])
+    legs = np.concatenate([np.linspace(a, b, 10) for a, b in pairwise(rows)])
+    assert np.linalg.norm(legs[:, None] - path, axis=2).min(axis=1).max() < 15
+    assert shapely.LineString(path[:, :2]).distance(shapely.Point(rows[0, :2])) < 0.1
+    assert 10 <= rows[0, 2] < 20 and rows[-1, 2] == 0
+
+
+@pytest.mark.parametrize(("elevation", "density"), [(0, 1.2133), (1400, 1.0581), (2900, 0.9091)])
+def test_the_airspeed_is_the_equivalent_one(elevation, density):
+    """The densities are the standard atmosphere's, 100 m higher."""
+    result = whole(Region(1500, 0, 50), origin=Origin(47, 8, elevation), altitude=100)
+    items = exported(result)[1][0]["mission"]["items"]
+    speeds = [item["params"][1] for item in items if item["command"] == SPEED]
+    assert speeds == pytest.approx([20 * math.sqrt(density / 1.225)], rel=0.005)
+
+
+def test_a_plan_with_no_airfield_is_completed_and_each_vehicle_keeps_its_regions():
+    made, _ = exported(MISSION)
+    verify_plan(made.flown)
+    assert made.flown.scenario.airfield
+    for old, new in zip(MISSION.tours, made.flown.tours, strict=True):
+        assert set(old.regions) == set(new.regions)
+        assert f"{new.vehicle} {new.length - old.length:+.0f} m" in made.notes[0]
+        assert (new.length > 3600 and new.vehicle == "scout") == any(
+            f"{new.vehicle} flies" in text and "max_length" in text for text in made.warnings
         )
+    assert exported(MISSION)[0].files == made.files
 
 
-def rounded_corners(points, turn_distance):
-    """Another model of early turns: a parabola from that far before each corner to as far after."""
-    track = [points[0]]
-    for before, corner, after in zip(points, points[1:], points[2:], strict=False):
-        a, b = (
-            corner + (end - corner) * min(0.5, turn_distance / math.dist(end, corner))
-            for end in (before, after)
-        )
-        track += [
-            (1 - t) ** 2 * a + 2 * t * (1 - t) * corner + t**2 * b for t in np.linspace(0, 1, 20)
-        ]
-    return shapely.LineString([*track, points[-1]])
+def test_a_completion_that_breaks_the_range_or_brings_aircraft_together_warns():
+    fleet = [Vehicle(base=Base(0, 0, heading=0)), Vehicle(base=Base(480, 0, heading=math.pi))]
+    scenario = lone(Region(-200, 500, 40), Region(700, 500, 40), vehicles=fleet, altitude=60)
+    flat = plan(replace(scenario, origin=ORIGIN, max_length=1700), iterations=1000)
+    warnings = " ".join(exported(flat)[0].warnings)
+    assert "breaks its range" in warnings and "uav1 and uav2 lose their separation" in warnings
 
 
-@pytest.mark.parametrize("name", AUTOPILOTS)
-def test_an_early_turning_track_meets_every_region_and_clears_every_zone(name):
-    scenario = MISSION.scenario
-    for index, tour in enumerate(MISSION.tours):
-        mission = build_mission(MISSION, index, 100, AUTOPILOTS[name], LocalPlane(ORIGIN))
-        assert not mission.warnings
-        points = [
-            to_local(ORIGIN, item.lat, item.lon) for item in mission.items[:-1] if item.frame == 3
-        ]
-        other = rounded_corners(
-            np.array([(tour.start.x, tour.start.y), *points]), AUTOPILOTS[name].turn_distance
-        )
-        for line, slack in ((shapely.LineString(mission.track), 0), (other, 10)):
-            assert all(
-                gap(line, region) <= slack
-                for region in scenario.regions
-                if region.name in tour.regions
-            )
-            assert all(gap(line, zone) > 0 for zone in scenario.no_fly)
-            assert shapely.Polygon(scenario.geofence.polygon).contains(line)
-
-
-def test_a_20_km_tour_fits_the_store():
-    regions = random_regions(np.random.default_rng(0), 120, 3200)
-    result = plan(
-        replace(random_scenario(0, vehicles=1, origin=ORIGIN), regions=regions), iterations=3000
+def test_the_released_flags_still_move_a_released_plan():
+    old = load_plan(FIXTURES / "plan_v1.json")
+    there = Origin(-33.9, 151.2)
+    made, documents = exported(
+        old, origin=there, altitude=140, autopilot="ardupilot", turn_distance=45
     )
-    assert result.longest_tour > 20_000
-    assert_px4_accepts(documents(result)[0], result.scenario, is_airborne=False)
+    assert min(places(one, there)[:, 2].max() for one in documents) <= 140.01
+    assert min(tour.altitude for tour in made.flown.tours) == 140
+    items = documents[0]["mission"]["items"]
+    assert {item["params"][1] for item in items if item["command"] == WAYPOINT} == {45}
+    with pytest.raises(InvalidInputError, match="--altitude"):
+        exported(made.flown, origin=there, altitude=90)
 
 
-def test_a_miss_that_cannot_be_mended_is_reported_with_a_margin():
-    regions = [Region(400 + 25 * i, 60 * (i % 2), 1) for i in range(8)]
-    result = plan(
-        replace(random_scenario(0, vehicles=1, origin=ORIGIN, rho=12), regions=regions),
-        iterations=1000,
+def test_a_blocked_approach_is_refused():
+    mast = Region(-150, 0, 30, "mast")
+    scenario = random_scenario(0, 4, 1, base=Base(0, 0, heading=0), rho=50, no_fly=[mast])
+    with pytest.raises(NoPlanError, match=r"take-off and a landing.*approach.*'mast'"):
+        exported(plan(scenario, iterations=500), origin=ORIGIN)
+
+
+def test_the_operator_is_told_when_and_which_way_to_launch():
+    result = whole(Region(2000, 900, 50), Region(-2000, 900, 50), vehicles=2, wind=Wind(0, -6))
+    notes = " ".join(exported(result, autopilot="ardupilot")[0].notes)
+    for tour in result.tours:
+        bearing = round(90 - math.degrees(tour.start.heading)) % 360
+        assert f"{tour.vehicle}: launch at {tour.departure:.0f} s" in notes
+        assert f"toward {bearing:03d} degrees" in notes
+    assert "NAVL1_PERIOD 15" in notes and "AIRSPEED_MAX 20 or more" in notes
+
+
+def test_margins_below_the_tracking_error_are_named_and_the_advice_is_enough():
+    regions, zones = [Region(1200, 0, 60), Region(1200, 900, 60)], [box(500, -200, 700, 700)]
+    warnings = " ".join(exported(whole(*regions, no_fly=zones, visit_margin=0))[0].warnings)
+    margins = {
+        key: int(warnings.split(f"{key} ")[1].split()[0]) for key in ("visit_margin", "clearance")
+    }
+    assert exported(whole(*regions, no_fly=zones, **margins))[0].warnings == []
+
+
+def test_a_long_tour_is_thinned_but_not_beside_zones():
+    regions = [
+        replace(one, radius=60) for one in random_regions(np.random.default_rng(0), 150, 6000)
+    ]
+    zones = [Region(1500 * i + 700, 1500 * j + 700, 50) for i in range(3) for j in range(3)]
+    result = whole(*regions, no_fly=zones, clearance=12, visit_margin=30)
+    made, (document,) = exported(result)
+    assert result.longest_tour > 45_000 and "thinned" in " ".join(made.notes)
+    assert_px4_accepts(document, result.scenario)
+    legs = shapely.LineString(places(document)[:, :2])
+    assert all(gap(legs, region) <= 0 for region in regions)
+    assert all(gap(legs, zone) > 5 for zone in zones)
+    assert (
+        shapely.distance(legs, shapely.points(sample_tour(result.tours[0], 20)[9:, :2])).max() < 20
     )
-    assert "visit_margin" in " ".join(export(result, "qgc", Path("out"), Settings()).warnings)
+
+
+def test_a_tour_that_cannot_fit_is_refused():
+    with pytest.raises(LimitError, match="PX4 has room for"):
+        exported(whole(Region(250_000, 0, 500)))

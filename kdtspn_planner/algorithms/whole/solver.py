@@ -230,7 +230,7 @@ class _Solver:
         routes = [flight.route for flight in result.draft.flights]
         for index, one in result.placed.items():
             routes[index] = one.flight.finished(one.profile, one.departure)
-        return in_turn(self._task.scenario.fleet, routes)
+        return routes if self._task.shares else in_turn(self._task.scenario.fleet, routes)
 
 
 def _better_of(flat: Flight, bend: Bend) -> Flight:

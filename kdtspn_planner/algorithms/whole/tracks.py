@@ -17,9 +17,10 @@ from kdtspn_planner.algorithms.whole.queues import queues
 from kdtspn_planner.algorithms.whole.runways import Runway, Runways, moved
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.model.errors import PlanNotFoundError
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Base, Pose
-from kdtspn_planner.model.plan import Segment
+from kdtspn_planner.model.plan import Plan, Segment
 from kdtspn_planner.model.vehicle import Aircraft, Vehicle
 from kdtspn_planner.model.wind import pace_of
 
@@ -144,39 +145,64 @@ def _flight(
     return Flight(sky, aircraft, route, lead_in, runway.glide_slope)
 
 
+def _groups(task: Task, runways: Runways) -> list[tuple[list[int], list[int]]]:
+    """The vehicles and the regions of each search."""
+    fleet = task.scenario.fleet
+    if task.shares is None:
+        members = [index for index in range(len(fleet)) if index not in runways.grounded]
+        return [(members, list(range(len(task.targets))))]
+    for index, reason in runways.grounded.items():
+        if task.shares[index]:
+            raise PlanNotFoundError(f"{fleet[index].name} cannot use its base: {reason}")
+    shares = enumerate(task.shares)
+    return [([index], list(share)) for index, share in shares if share or fleet[index].start]
+
+
 def draft(task: Task, sky: Sky, runways: Runways, options: Options, lessons: Lessons) -> Draft:
     fleet = task.scenario.fleet
-    members = [index for index in range(len(fleet)) if index not in runways.grounded]
-    given = [(fleet[i], runways.used.get(i), lessons.reserves[i]) for i in members]
-    conditions = Conditions(
-        sky.plane,
-        [_terms(sky, *one) for one in given],
-        sky.relief if sky.has_features or sky.scenario.airfield else None,
-        _COARSE_STEPS * sky.step,
-        *queues(sky, [fleet[i] for i in members], task.targets.centres),
-        lessons.tolls,
-    )
-    flat = task.part(
-        replace(sky.flat, vehicles=[_flat_vehicle(sky, *one) for one in given]), options
-    )
-    found = search(flat, conditions)
-
     flights = [Flight(sky, one, _parked(one)) for one in fleet]
-    estimates = [0.0] * len(fleet)
-    for number, index in enumerate(members):
-        route, lead_in = found.routes[number], found.lead_ins.get(number, 0.0)
-        flights[index] = _flight(sky, fleet[index], runways.used.get(index), route, lead_in)
-        estimates[index] = found.durations[number]
-    blocked = {members[number]: legs for number, legs in found.blocked.items()}
-    for index, flight in enumerate(flights):
-        if flight.route.regions and not flight.route.segments and not _launch(task, flights, index):
-            blocked[index] = [[None, flight.route.regions[0]]]
-    grounded = [
+    estimates, cost, blocked = [0.0] * len(fleet), 0.0, {}
+    warnings = [
         f"{fleet[index].name} stays on the ground, since {reason}."
         for index, reason in runways.grounded.items()
     ]
-    warnings = [*grounded, *flat.warnings]
-    return Draft(runways, flights, estimates, found.cost, blocked, warnings, flat.notes)
+    notes = []
+    for members, regions in _groups(task, runways):
+        given = [(fleet[i], runways.used.get(i), lessons.reserves[i]) for i in members]
+        conditions = Conditions(
+            sky.plane,
+            [_terms(sky, *one) for one in given],
+            sky.relief if sky.has_features or sky.scenario.airfield else None,
+            _COARSE_STEPS * sky.step,
+            *queues(sky, [fleet[i] for i in members], task.targets.centres[regions]),
+            [lessons.tolls[region] for region in regions],
+        )
+        vehicles = [_flat_vehicle(sky, *one) for one in given]
+        own = [sky.flat.regions[region] for region in regions]
+        flat = task.part(replace(sky.flat, vehicles=vehicles, regions=own), options)
+        if task.shares is not None:
+            flat.start_from = _only(task.start_from, members[0])
+        found = search(flat, conditions)
+        for number, index in enumerate(members):
+            route, lead_in = found.routes[number], found.lead_ins.get(number, 0.0)
+            route = replace(route, regions=[regions[one] for one in route.regions])
+            flights[index] = _flight(sky, fleet[index], runways.used.get(index), route, lead_in)
+            estimates[index] = found.durations[number]
+        for number, legs in found.blocked.items():
+            blocked[members[number]] = [
+                [None if one is None else regions[one] for one in leg] for leg in legs
+            ]
+        cost += found.cost
+        warnings += flat.warnings
+        notes += flat.notes
+    for index, flight in enumerate(flights):
+        if flight.route.regions and not flight.route.segments and not _launch(task, flights, index):
+            blocked[index] = [[None, flight.route.regions[0]]]
+    return Draft(runways, flights, estimates, cost, blocked, warnings, notes)
+
+
+def _only(earlier: Plan | None, index: int) -> Plan | None:
+    return earlier and replace(earlier, tours=earlier.tours[index : index + 1])
 
 
 def _parked(aircraft: Aircraft) -> Route:

@@ -2,7 +2,7 @@
 
 from kdtspn_planner.formats.fields import Fields
 from kdtspn_planner.formats.maps.features import Feature, Kind, MapFile, Shape
-from kdtspn_planner.formats.mavlink import GLOBAL_FRAMES, TAKEOFFS_AND_LANDINGS, VISITS, Command
+from kdtspn_planner.formats.mavlink import GLOBAL_FRAMES, TAKEOFFS_AND_LANDINGS, VISITS, MavCommand
 from kdtspn_planner.formats.values import to_number, to_whole
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, within
@@ -17,10 +17,10 @@ class _Items:
         self._is_landing = False
 
     def add(self, name: str, command: int, frame: int, point: Point) -> None:
-        self._is_landing |= command == Command.DO_LAND_START
+        self._is_landing |= command == MavCommand.DO_LAND_START
         if command in TAKEOFFS_AND_LANDINGS or self._is_landing:
             self._found.skip(name, "part of the takeoff or landing")
-            self._is_landing &= command != Command.LAND
+            self._is_landing &= command != MavCommand.LAND
         elif command not in VISITS:
             self._found.skip(name, "a command that is no place to visit")
         elif frame not in GLOBAL_FRAMES:

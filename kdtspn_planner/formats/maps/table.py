@@ -1,30 +1,26 @@
 """CSV, as spreadsheets save it."""
 
-import csv
-import io
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 
+from kdtspn_planner.formats.csv_rows import (
+    COORDINATE_COLUMNS,
+    SEPARATORS,
+    first_rows,
+    letters_of,
+    rows_of,
+)
 from kdtspn_planner.formats.maps.features import Feature, MapFile, Shape, kind_named, radius_unit
-from kdtspn_planner.formats.values import tidy, to_degrees, to_metres, to_number
+from kdtspn_planner.formats.values import to_degrees, to_metres, to_number
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, within
 
-_SEPARATORS = "\t;,| "
-_MOST_TITLE_ROWS = 50
 # A line inside a quoted cell that holds two coordinates side by side.
 _SWALLOWED_ROW = re.compile(r"\n.*\d[.,]\d{1,20}[\t;,|] ?-?\d{1,3}[.,]\d")
 _SUMMARY = re.compile(r"(?:grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
 # An empty cell, or one in a row of units.
 _NO_VALUE = re.compile(r"[\[(]?(?:|-|°|deg|degrees)[\])]?", re.IGNORECASE)
-_FILLER = r"(?:deg(?:rees?)?|dec(?:imal)?|dd|dms|wgs|gps|point|target|cent(?:er|re)|coord|m)*"
-_COLUMNS = {
-    "lat": re.compile(rf"{_FILLER}(?:lat|latitude|latitud|breite|breitengrad)n?{_FILLER}"),
-    "lon": re.compile(rf"{_FILLER}(?:lon|lng|long|longitude|longitud|länge|längengrad)e?{_FILLER}"),
-    "x": re.compile(rf"{_FILLER}(?:x|east|easting){_FILLER}"),
-    "y": re.compile(rf"{_FILLER}(?:y|north|northing){_FILLER}"),
+_COLUMNS = COORDINATE_COLUMNS | {
     "name": re.compile(r"(?:target|site|point|waypoint|region|zone)?name"),
     "label": re.compile(r"label|title|target|site|waypoint|region|nom|nombre"),
     "id": re.compile(r"id|ident"),
@@ -47,7 +43,7 @@ class _Layout:
 def read_table(text: str, found: MapFile, given_columns: str | None) -> None:
     layout = _find_header(text) or _given_layout(text, given_columns)
     found.has_unnamed_axes = layout.axes[0] == "x"
-    for line, row in _rows(text, layout.separator):
+    for line, row in rows_of(text, layout.separator):
         if line > layout.header_line and row != layout.header:
             with within(f"line {line}"):
                 _read_row(row, line, layout, found)
@@ -86,22 +82,10 @@ def _read_row(row: list[str], line: int, layout: _Layout, found: MapFile) -> Non
     found.add(Feature(name, Shape.POINT, [point], [], radius, kind, f"line {line}"))
 
 
-def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    """The rows that hold anything, each with the line on which it ends."""
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            if any(cells):
-                yield reader.line_num, cells
-    except csv.Error as error:
-        raise InvalidInputError(f"line {reader.line_num}: not valid CSV: {error}") from None
-
-
 def _roles(header: list[str]) -> dict[str, list[int]]:
     roles: dict[str, list[int]] = {}
     for index, cell in enumerate(header):
-        letters = "".join(filter(str.isalpha, tidy(cell[:60]).lower()))
+        letters = letters_of(cell)
         role = next(
             (role for role, pattern in _COLUMNS.items() if pattern.fullmatch(letters)), None
         )
@@ -125,8 +109,8 @@ def _layout(separator: str, header: list[str], line: int) -> _Layout | None:
 
 
 def _find_header(text: str) -> _Layout | None:
-    for separator in _SEPARATORS:
-        for line, row in islice(_rows(text[:100_000], separator), _MOST_TITLE_ROWS):
+    for separator in SEPARATORS:
+        for line, row in first_rows(text, separator):
             if layout := _layout(separator, row, line):
                 return layout
     return None
@@ -139,12 +123,12 @@ def _given_layout(text: str, given: str | None) -> _Layout:
             "their order, such as --columns name,lat,lon (with - for a column to ignore)"
         )
     header = [name.strip() for name in given.split(",")]
-    for separator in _SEPARATORS:
+    for separator in SEPARATORS:
         layout = _layout(separator, header, 0)
         if layout is None:
             raise InvalidInputError("--columns must include lat and lon, or x and y")
         last_before = 0
-        for line, row in islice(_rows(text[:100_000], separator), _MOST_TITLE_ROWS):
+        for line, row in first_rows(text, separator):
             places = [layout.columns[axis] for axis in layout.axes]
             if len(row) > max(places) and all(
                 re.match(r"[^\w]*[NSEW]?\W*\d", row[index]) for index in places

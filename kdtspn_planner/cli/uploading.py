@@ -1,0 +1,96 @@
+"""`kdtspn upload`."""
+
+from contextlib import closing
+from pathlib import Path
+
+import click
+
+from kdtspn_planner.cli.flags import PATH, read_plan
+from kdtspn_planner.cli.placing import Placing, placing_flags
+from kdtspn_planner.cli.terminal import counting_bar, say, tell
+from kdtspn_planner.geometry.geodesy import LocalPlane
+from kdtspn_planner.link import loading
+from kdtspn_planner.link.address import Address, parse_connections
+from kdtspn_planner.link.connection import Connection, dialect
+from kdtspn_planner.link.vehicle import read_tuning
+from kdtspn_planner.missions.briefing import assumptions, concerns, instructions
+from kdtspn_planner.missions.completion import completed, origin_of
+from kdtspn_planner.missions.itinerary import Itinerary
+from kdtspn_planner.missions.mission import Mission, build_mission
+from kdtspn_planner.model.checks import some_names
+from kdtspn_planner.model.errors import InvalidInputError, LimitError, LinkError, within
+from kdtspn_planner.model.plan import Plan
+
+
+@click.command()
+@click.argument("plan_file", type=PATH)
+@click.option(
+    "--connect",
+    multiple=True,
+    required=True,
+    metavar="NAME=ADDRESS",
+    help="For each vehicle: tcp:HOST:PORT, udpin:HOST:PORT, udpout:HOST:PORT or DEVICE,BAUD.",
+)
+@placing_flags
+def upload(plan_file: Path, connect: tuple[str, ...], placing: Placing) -> None:
+    """Send missions and fences to autopilots over MAVLink, and read them back.
+
+    It never arms. Exits with 1 if a vehicle does not hold its whole mission.
+    """
+    with within("--connect"):
+        addresses = parse_connections(connect)
+        dialect()
+    plan = read_plan(plan_file)
+    with within(str(plan_file)):
+        names = [tour.vehicle for tour in plan.tours]
+        if unknown := [name for name in addresses if name not in names]:
+            raise InvalidInputError(
+                f"has no vehicle {some_names(unknown)}; there are {some_names(names)}"
+            )
+        plane = LocalPlane(origin_of(plan, placing.origin))
+        whole = completed(plan, placing.altitude)
+    for note in whole.notes:
+        say(note)
+    missions, failed, warnings = [], [], list(whole.warnings)
+    for index, tour in enumerate(whole.plan.tours):
+        if tour.segments and tour.vehicle in addresses:
+            try:
+                missions.append(
+                    _upload(whole.plan, index, addresses[tour.vehicle], plane, warnings)
+                )
+            except (LinkError, LimitError) as error:
+                tell("error", f"{tour.vehicle}: {error}")
+                failed.append(tour.vehicle)
+        elif tour.segments:
+            warnings.append(f"{tour.vehicle} has no --connect, so it was sent nothing")
+        elif tour.vehicle in addresses:
+            warnings.append(f"{tour.vehicle} does not fly, so it keeps whatever mission it had")
+    for note in assumptions(missions):
+        say(note)
+    for warning in warnings:
+        tell("warning", warning)
+    if failed:
+        raise SystemExit(1)
+
+
+def _upload(
+    plan: Plan, index: int, address: Address, plane: LocalPlane, warnings: list[str]
+) -> Mission:
+    tour = plan.tours[index]
+    with closing(Connection(address, is_station=True)) as connection:
+        read_tuning(connection)
+        mission = build_mission(Itinerary.of(plan, index), connection.firmware, plane)
+        with counting_bar(tour.vehicle) as on_progress:
+            loading.load(connection, mission, on_progress)
+        fence = f" and a fence of {len(mission.fence.items())}" * bool(mission.fence.items())
+        say(
+            f"{tour.vehicle}: {connection.firmware.name} at {address.text} holds a mission of "
+            f"{len(mission.items)} items{fence}, as read back."
+        )
+        for line in instructions(mission, tour.departure):
+            say(line)
+        warnings += concerns(mission)
+        warnings += [
+            f"{tour.vehicle}: {text}" for text in loading.doubts(connection, mission, plane)
+        ]
+    return mission

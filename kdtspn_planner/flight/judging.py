@@ -1,0 +1,108 @@
+"""What flown tracks missed or breached, and what would mend that."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from kdtspn_planner.flight.intrusions import (
+    band_breaches,
+    heights,
+    intrusions,
+    runs,
+    separation_breaches,
+)
+from kdtspn_planner.flight.visits import VISIT_TOLERANCE, missed_regions
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.plan import Plan, Tour
+
+
+@dataclass(frozen=True)
+class Flight:
+    track: Floats  # rows of x, y, altitude and time
+    cross_track: Floats
+    altitude_error: Floats
+    time_home: float  # on the mission's clock; infinite if it never got there
+
+    @classmethod
+    def parked(cls, tour: Tour) -> "Flight":
+        track = np.array([[tour.start.x, tour.start.y, tour.altitude, 0.0]])
+        return cls(track, np.zeros(1), np.zeros(1), 0.0)
+
+
+@dataclass(frozen=True)
+class Trial:
+    flights: list[Flight]
+    missed: dict[str, float]  # by how many metres
+    breaches: list[str]
+    advice: list[str]
+
+    @property
+    def has_failed(self) -> bool:
+        is_out = any(flight.time_home == math.inf for flight in self.flights)
+        return bool(self.missed or self.breaches or is_out)
+
+
+def judge(
+    plan: Plan,
+    flights: list[Flight],
+    regions: Sequence[Region],
+    causes: Sequence[str] = (),
+    is_in_another_wind: bool = False,
+) -> Trial:
+    """`causes` are known already, and take the place of advice on margins."""
+    scenario = plan.scenario
+    tracks = counting = [flight.track for flight in flights]
+    flying = [
+        (one, track) for one, track in zip(scenario.fleet, tracks, strict=True) if len(track) > 1
+    ]
+    in_height = []
+    if scenario.flight_keys:
+        lowest = scenario.band[0] - VISIT_TOLERANCE
+        counting = [run for _, one in flying for run in runs(one, heights(scenario, one) >= lowest)]
+        in_height = [
+            f"{one.name} {breach}"
+            for one, track in flying
+            for breach in band_breaches(scenario, one, track)
+        ]
+        in_height += separation_breaches(scenario, tracks)
+    missed = missed_regions(regions, counting)
+    breaches = [
+        f"{aircraft.name} breaches {name} by {depth:.1f} m"
+        for aircraft, track in flying
+        for name, depth in intrusions(scenario, track)
+    ]
+
+    advice = list(causes)
+    if in_height:
+        advice.append(_height_advice(flights, is_in_another_wind))
+    if not advice:
+        error = math.ceil(1.2 * max(np.abs(flight.cross_track).max() for flight in flights) + 0.5)
+        if missed:
+            advice.append(_margin_advice(plan, missed, error))
+        if breaches:
+            advice.append(
+                f"Plan again with clearance {max(error, scenario.clearance + 1):g} or more."
+            )
+    return Trial(flights, missed, breaches + in_height, advice)
+
+
+def _height_advice(flights: list[Flight], is_in_another_wind: bool) -> str:
+    if is_in_another_wind:
+        return "The plan was made for another wind. Plan again with this one."
+    error = max(np.abs(flight.altitude_error).max() for flight in flights)
+    return (
+        f"Altitudes were up to {error:.1f} m off the plan. Plan again with that much more room in "
+        "the band and the separation, or with a lower climb_rate and sink_rate."
+    )
+
+
+def _margin_advice(plan: Plan, missed: dict[str, float], error: float) -> str:
+    scenario = plan.scenario
+    margin = max(error, scenario.visit_margin + math.ceil(max(missed.values())))
+    advice = f"Plan again with visit_margin {margin:g} or more."
+    if any(r.name in missed and not r.polygon and r.radius < margin for r in scenario.regions):
+        advice += " Some missed regions are smaller than that: enlarge them, or raise rho."
+    return advice

@@ -1,0 +1,1 @@
+"""MAVLink to real autopilots: missions to them, and their state from them."""

@@ -1,0 +1,204 @@
+"""Between the crew, which knows what each aircraft is to fly, and the couriers, which tell them."""
+
+import math
+import queue
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from kdtspn_planner.fleet.crew import Crew
+from kdtspn_planner.fleet.orders import Orders
+from kdtspn_planner.fleet.pilot import Pilot
+from kdtspn_planner.flight.state import State
+from kdtspn_planner.geometry.geodesy import LocalPlane
+from kdtspn_planner.link.address import Address
+from kdtspn_planner.link.bridging import itinerary_of
+from kdtspn_planner.link.courier import Courier, Errand
+from kdtspn_planner.link.vehicle import Sighting
+from kdtspn_planner.missions.firmware import true_over_equivalent
+from kdtspn_planner.model.checks import some_names
+from kdtspn_planner.model.errors import LimitError, RefusedError
+from kdtspn_planner.model.scenario import Scenario
+
+LOOK_AHEAD = 4.0  # seconds before a turn by which an autopilot must have its waypoints
+
+_PARKED = 2.0  # metres a second; below that, a velocity on the ground is noise
+_FLYING = 10.0  # metres of height
+_MOST_STRAY = 50.0  # metres from its duty, at which it is put back onto it by a checked way
+_DOUBT_PERIOD = 10.0  # seconds between two such times
+
+
+@dataclass
+class _Contact:
+    courier: Courier
+    seen: Sighting | None = None
+    home_altitude: float | None = None
+    key: Hashable = None  # of what it was last asked to fly
+    is_launched: bool = False
+    has_flown: bool = False  # since its launch
+    has_obeyed: bool = False  # it has been in the air in the mode that flies missions
+    doubted_at: float = -math.inf
+
+
+class Liaison:
+    """One thread uses it. The couriers' news waits in a queue, and `wake` tells of it."""
+
+    def __init__(
+        self,
+        addresses: Mapping[str, Address],
+        arms: bool,
+        wake: Callable[[], None],
+        warn: Callable[[str], None],
+    ) -> None:
+        self._arms, self._warn = arms, warn
+        self._sightings: queue.SimpleQueue[tuple[str, Sighting]] = queue.SimpleQueue()
+        self._plane: LocalPlane | None = None
+
+        def see(name: str, seen: Sighting) -> None:
+            self._sightings.put((name, seen))
+            wake()
+
+        self._contacts = {
+            name: _Contact(Courier(name, address, see, warn)) for name, address in addresses.items()
+        }
+
+    def close(self) -> None:
+        for contact in self._contacts.values():
+            contact.courier.close()
+
+    @property
+    def transfer_time(self) -> float:
+        return max(one.courier.transfer_time for one in self._contacts.values())
+
+    def check(self, orders: Orders) -> None:
+        """Raises `RefusedError` for orders that no autopilot could be given."""
+        scenario = orders.mission.scenario
+        if scenario.origin is None:
+            raise RefusedError(
+                "an autopilot needs a plan that is tied to the Earth; give an origin"
+            )
+        if scenario.airfield is None:
+            raise RefusedError(
+                "an autopilot needs a whole flight; plan with an airfield, or set the planner's "
+                "parameter add_airfield"
+            )
+        flying = [name for name in orders.planned if orders.flies_a_tour(name)]
+        if unknown := [name for name in flying if name not in self._contacts]:
+            raise RefusedError(f"the parameter connect has no address for {some_names(unknown)}")
+
+    def _plane_of(self, scenario: Scenario) -> LocalPlane:
+        assert scenario.origin is not None
+        if self._plane is None or self._plane.origin != scenario.origin:
+            self._plane = LocalPlane(scenario.origin)
+        return self._plane
+
+    def states(self, scenario: Scenario | None) -> Iterator[tuple[str, State]]:
+        """The latest of each vehicle that has been heard since the last call."""
+        news: dict[str, Sighting] = {}
+        while not self._sightings.empty():
+            news.update([self._sightings.get()])
+        for name, seen in news.items():
+            self._contacts[name].seen = seen
+            if scenario is not None and scenario.origin is not None:
+                yield name, self._state(name, seen, scenario)
+
+    def _state(self, name: str, seen: Sighting, scenario: Scenario) -> State:
+        """Its height is above its home, as those of its mission are, whatever the geoid."""
+        contact = self._contacts[name]
+        x, y = self._plane_of(scenario).to_local([seen.lat, seen.lon])[0].tolist()
+        if not seen.is_armed or contact.home_altitude is None:
+            base = next((one.base for one in scenario.fleet if one.name == name), None)
+            home = (base.x, base.y) if base and seen.is_in_the_air else (x, y)
+            contact.home_altitude = float(np.nan_to_num(scenario.ground_at(*home)))
+        east, north, up = seen.velocity
+        if seen.height < _FLYING and math.hypot(east, north) < _PARKED:
+            east = north = 0.0
+        z = contact.home_altitude + seen.height
+        return State(x, y, z, seen.heading, east, north, up, seen.bank, seen.turn_rate)
+
+    def is_taken_over(self, name: str) -> bool:
+        """By a pilot or a failsafe. Its mode is never changed in the air."""
+        contact = self._contacts[name]
+        seen = contact.seen
+        return bool(seen and contact.has_obeyed and seen.is_in_the_air and not seen.is_on_mission)
+
+    def problem(self, name: str) -> str:
+        if name not in self._contacts:
+            return ""
+        if self.is_taken_over(name):
+            return f"{name} has left the mode that flies missions, so it is not followed"
+        return self._contacts[name].courier.problem
+
+    def hindrance(self, name: str) -> str:
+        """Why it cannot take off now."""
+        contact = self._contacts[name]
+        errand, seen = contact.courier.errand, contact.seen
+        if errand is None or contact.courier.delivered is not errand or seen is None:
+            return f"{name} is waiting for its mission"
+        if not seen.is_armed and not self._arms:
+            return f"{name} is waiting to be armed"
+        return f"{name} is waiting to pass its checks" * (
+            not seen.is_armed and not seen.is_fit_to_arm
+        )
+
+    def set_airspeed(self, name: str, airspeed: float, above_the_sea: float) -> None:
+        ratio = true_over_equivalent(above_the_sea)
+        self._contacts[name].courier.airspeed = airspeed / ratio if airspeed else None
+
+    def attend(self, crew: Crew, now: float) -> None:
+        for name, pilot in crew.pilots.items():
+            if (contact := self._contacts.get(name)) and contact.seen and pilot.is_heard:
+                self._follow_launch(crew, pilot, contact, contact.seen)
+                self._follow_straying(pilot, contact, now)
+                self._send(crew, pilot, contact, now)
+
+    def _follow_launch(self, crew: Crew, pilot: Pilot, contact: _Contact, seen: Sighting) -> None:
+        courier = contact.courier
+        if seen.is_in_the_air and seen.height > _FLYING:
+            contact.is_launched = contact.has_flown = True
+            contact.has_obeyed |= seen.is_on_mission
+        if courier.has_failed_to_launch:
+            courier.has_failed_to_launch = contact.is_launched = False
+            pilot.stay_on_the_ground()
+        elif (
+            pilot.is_airborne
+            and not contact.is_launched
+            and not seen.is_armed
+            and pilot.flown > _MOST_STRAY
+        ):
+            crew.note_landing(pilot)  # while this node was not running
+        elif pilot.is_airborne and not contact.is_launched:
+            courier.launch, contact.is_launched = self._arms, True
+        elif contact.has_flown and not seen.is_in_the_air:
+            contact.is_launched = contact.has_flown = contact.has_obeyed = False
+            courier.airspeed = None
+            if pilot.is_airborne:
+                crew.note_landing(pilot)
+
+    def _follow_straying(self, pilot: Pilot, contact: _Contact, now: float) -> None:
+        courier, guidance = contact.courier, pilot.guidance
+        is_astray = guidance is not None and abs(guidance.cross_track) > _MOST_STRAY
+        is_untold = courier.errand is not None and courier.abandoned is courier.errand
+        is_due = contact.has_flown and now - contact.doubted_at > _DOUBT_PERIOD
+        if is_due and is_astray and (contact.has_obeyed or is_untold):
+            contact.doubted_at, contact.key, pilot.must_rejoin = now, None, True
+
+    def _send(self, crew: Crew, pilot: Pilot, contact: _Contact, now: float) -> None:
+        orders, guidance, name = crew.orders, pilot.guidance, pilot.name
+        assert orders is not None
+        if pilot.has_landed or pilot.must_rejoin or (pilot.is_airborne and guidance is None):
+            return
+        coming = [one for one in crew.waiting if one.flies_a_tour(name) or name in one.extras]
+        is_own = guidance is not None and bool(guidance.entry.segments or not pilot.is_on_orders)
+        key = coming[-1].id if coming else guidance if is_own else orders.id
+        if key == contact.key:
+            return
+        contact.key = key
+        try:
+            itinerary = itinerary_of(pilot, orders, coming, now, contact.home_altitude or 0.0)
+        except LimitError as error:
+            self._warn(str(error))
+            itinerary = None
+        plane = self._plane_of(orders.mission.scenario)
+        contact.courier.errand = None if itinerary is None else Errand(itinerary, plane)

@@ -1,0 +1,148 @@
+"""Puts a mission and its fence on a vehicle, and says what the vehicle holds if that fails."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from kdtspn_planner.algorithms.whole.runways import compass
+from kdtspn_planner.geometry.geodesy import LocalPlane
+from kdtspn_planner.link import vehicle
+from kdtspn_planner.link.connection import Connection
+from kdtspn_planner.link.transfer import OnItem, Store, is_same, read_list, send_list
+from kdtspn_planner.missions.briefing import needs
+from kdtspn_planner.missions.items import Item, home_item
+from kdtspn_planner.missions.mission import Mission
+from kdtspn_planner.model.errors import LinkError
+
+OnProgress = Callable[[str, int, int], None]  # what is being done, how many items are, of how many
+
+_VERDICT = 0.3  # seconds
+_REJECTIONS = {
+    Store.FENCE: ("Geofence invalid",),
+    Store.MISSION: ("Mission rejected", "Geofence violation for", "First waypoint too far"),
+}
+_OFF_PLACE, _OFF_COURSE = 30.0, math.radians(20)
+
+
+def first_index(connection: Connection) -> int:
+    """Of a mission's first item, after ArduPlane's home."""
+    return 0 if connection.firmware.is_px4 else 1
+
+
+def stored_items(connection: Connection, mission: Mission) -> list[Item]:
+    return [home_item(*mission.home)] * first_index(connection) + mission.items
+
+
+def _agreeing(
+    connection: Connection, store: Store, sent: Sequence[Item], held: Sequence[Item]
+) -> int:
+    """How many of the first items are the same."""
+    first = first_index(connection) * (store == Store.MISSION)
+    pairs = enumerate(zip(sent, held, strict=False))
+    wrong = (index for index, pair in pairs if index >= first and not is_same(*pair))
+    return next(wrong, min(len(sent), len(held)))
+
+
+def confirm(
+    connection: Connection, store: Store, items: Sequence[Item], on_item: OnItem = lambda *_: None
+) -> None:
+    held = read_list(connection, store, on_item)
+    if len(held) != len(items):
+        raise LinkError(f"it reads back {len(held)} items, and {len(items)} were sent")
+    if (index := _agreeing(connection, store, items, held)) < len(items):
+        raise LinkError(f"item {index + 1} reads back other than it was sent")
+
+
+def load(connection: Connection, mission: Mission, on_progress: OnProgress) -> None:
+    """For a vehicle that is flying no mission. It keeps its own fence if the plan has none."""
+    if vehicle.is_armed(connection) and (
+        mission.itinerary.takes_off or vehicle.is_on_mission(connection)
+    ):
+        raise LinkError("it is armed, so nothing was sent; disarm it first")
+    fence, items = mission.fence.items(), stored_items(connection, mission)
+    # PX4 checks a mission against the fence that it has when the mission comes.
+    lists = [(Store.FENCE, fence)] * bool(fence) + [(Store.MISSION, items)]
+    for store, wanted in lists:
+        what, sent = store.name.lower(), [0]
+
+        def on_item(index: int, count: int, what: str = what, sent: list[int] = sent) -> None:
+            sent[0] = index + 1
+            on_progress(f"sending the {what}", index, count)
+
+        try:
+            send_list(connection, store, wanted, on_item)
+            confirm(connection, store, wanted, partial(on_progress, f"reading the {what} back"))
+        except (LinkError, KeyboardInterrupt) as error:
+            rest = (
+                "its mission is the old one" if store == Store.FENCE else "its fence is the new one"
+            )
+            raise LinkError(
+                f"the {what} is not loaded: {error or 'interrupted'}. "
+                f"{_holdings(connection, store, wanted, sent[0])}"
+                f"{f'; {rest}' * bool(fence)}. Do not fly it; upload again"
+            ) from None
+        _raise_if_rejected(connection, store)
+    vehicle.go_to_item(connection, first_index(connection))
+
+
+def _raise_if_rejected(connection: Connection, store: Store) -> None:
+    """PX4 stores anything, and then says in words that it will not use it."""
+    connection.idle(_VERDICT * connection.firmware.is_px4)
+    for text in connection.complaints:
+        if text.startswith(_REJECTIONS[store]):
+            raise LinkError(f'it holds the {store.name.lower()}, but rejects it: "{text}"')
+
+
+def _holdings(connection: Connection, store: Store, items: Sequence[Item], sent: int) -> str:
+    what = store.name.lower()
+    try:
+        held = read_list(connection, store)
+    except LinkError:
+        if sent == len(items):
+            return f"It cannot be read, and may hold the old {what} or the new one"
+        if store == Store.MISSION and not connection.firmware.is_px4 and sent > 1:
+            return (
+                f"It cannot be read. ArduPlane stores items as they come, so it holds up to {sent} "
+                "of the new mission, and then whatever is left of the old one"
+            )
+        return f"It cannot be read, and should still hold its old {what}"
+    agreeing, home = (
+        _agreeing(connection, store, items, held),
+        first_index(connection) * (store == Store.MISSION),
+    )
+    if len(held) <= home:
+        return f"It now holds no {what}"
+    if agreeing <= home:
+        return f"It still holds its old {what}, of {len(held)} items"
+    rest = f", and then {len(held) - agreeing} that are not" * (len(held) > agreeing)
+    return f"It now holds the first {agreeing} of the {len(items)} new items{rest}"
+
+
+def unmet_needs(connection: Connection, mission: Mission) -> Iterator[str]:
+    wanted = needs(mission)
+    values = vehicle.read_parameters(connection, (need.name for need in wanted))
+    for need in wanted:
+        if need.name in values and not need.is_met(values[need.name]):
+            yield f"its {need.name} is {values[need.name]:.4g}, and the mission needs {need}"
+
+
+def doubts(connection: Connection, mission: Mission, plane: LocalPlane) -> Iterator[str]:
+    """What may keep a vehicle from flying the mission that it has just been given."""
+    try:
+        yield from unmet_needs(connection, mission)
+        yield from _misplacement(connection, mission, plane)
+        if not mission.fence.items() and (own := read_list(connection, Store.FENCE)):
+            yield f"it keeps a fence of {len(own)} items that the plan does not know of"
+    except LinkError as error:
+        yield f"its settings are not checked: {error}"
+    yield from (f'it says "{text}"' for text in dict.fromkeys(connection.complaints))
+
+
+def _misplacement(connection: Connection, mission: Mission, plane: LocalPlane) -> Iterator[str]:
+    if not mission.itinerary.takes_off or not (seen := vehicle.wait_for_sighting(connection, 1.0)):
+        return
+    line = mission.itinerary.line
+    if (gap := math.dist(plane.to_local([seen.lat, seen.lon])[0], line.points[0])) > _OFF_PLACE:
+        yield f"it is {gap:.0f} m from where it must take off"
+    elif abs(math.remainder(seen.heading - line.headings[0], math.tau)) > _OFF_COURSE:
+        yield f"it points toward {compass(seen.heading)}, not {compass(line.headings[0])}"
