@@ -1,4 +1,4 @@
-# The follower's and the simulator's parameters, at their defaults.
+# The parameters of the nodes that fly, at their defaults.
 /**/kdtspn_follower:
   ros__parameters:
     lead_time: 0.65            # seconds that the aircraft takes to roll into a turn
@@ -8,6 +8,16 @@
     point_tolerance: 5.0       # metres within which a point counts as visited
     enable_stamped_cmd_vel: false  # whether cmd_vel is a TwistStamped
     run_id: ""                 # as for the planner
+    state_folder: ""
+
+/**/kdtspn_autopilot:
+  ros__parameters:
+    connect: ""                # NAME=ADDRESS for each vehicle, with spaces between
+    arm: false                 # whether to arm each vehicle at its departure
+    keep_schedule: true        # whether to change the airspeed by up to 12% to be on time
+    odometry_timeout: 3.0      # seconds without a position until an aircraft is silent
+    point_tolerance: 5.0
+    run_id: ""
     state_folder: ""
 
 /**/kdtspn_simulator:

@@ -16,6 +16,7 @@
     paths_in_answers: true     # if false, the poses are only on the topics, which is quicker
     replan_time_limit: 0.12    # seconds, for replans that give none
     auto_replan: true          # plan unasked for an aircraft that strays or can hold no longer
+    add_airfield: false        # whether a scenario with no airfield is given the default one
     click_radius: 50.0         # metres, of a region that is clicked in RViz
     terrain_folder: ""         # the only one in which a request may name terrain
     run_id: ""                 # the same across restarts of one run; launch files set it

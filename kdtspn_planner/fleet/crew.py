@@ -23,27 +23,34 @@ class Settings:
     tuning: Tuning
     odometry_timeout: float
     point_tolerance: float
+    when_silent: str = "it is told to circle"
 
 
 class Crew:
     """All times are on one clock. `arrivals` gains a vehicle and a region, or None for its base."""
 
-    def __init__(self, settings: Callable[[], Settings], warn: Callable[[str], None]) -> None:
-        self._settings, self._warn = settings, warn
+    def __init__(
+        self,
+        settings: Callable[[], Settings],
+        warn: Callable[[str], None],
+        hindrance: Callable[[str], str] = lambda _: "",
+    ) -> None:
+        """`hindrance` says why a vehicle cannot take off now, if it cannot."""
+        self._settings, self._warn, self._hindrance = settings, warn, hindrance
         self.orders: Orders | None = None
         self.began_at: float | None = None
         self.pilots: dict[str, Pilot] = {}
         self.arrivals: list[tuple[str, str | None]] = []
         self.refused_id = self.refusal = ""
-        self._waiting: list[Orders] = []
+        self.waiting: list[Orders] = []  # that have yet to begin
         self._tally: Tally | None = None
         self._first_watch = math.inf
 
     def offer(self, orders: Orders, now: float) -> None:
         """They are taken up when they begin, if they can be then."""
         if orders.begins_at is None:
-            self._waiting.clear()
-        self._waiting.append(orders)
+            self.waiting.clear()
+        self.waiting.append(orders)
         self._take_due_orders(now)
 
     def refuse(self, orders_id: str, reason: str) -> None:
@@ -70,8 +77,8 @@ class Crew:
         self._install(orders, {}, now)
 
     def _take_due_orders(self, now: float) -> None:
-        while self._waiting and (self.orders is None or (self._waiting[0].begins_at or 0) <= now):
-            orders, old = self._waiting.pop(0), self.orders
+        while self.waiting and (self.orders is None or (self.waiting[0].begins_at or 0) <= now):
+            orders, old = self.waiting.pop(0), self.orders
             is_same_mission = old is not None and old.mission.id == orders.mission.id
             if old is not None and is_same_mission and orders.number <= old.number:
                 continue
@@ -176,8 +183,8 @@ class Crew:
             except RefusedError as error:
                 self._complain(pilot, pilot.problem, str(error))
                 return False
-            pilot.problem = ""
-        return pilot.is_heard
+            pilot.problem = self._hindrance(pilot.name)
+        return pilot.is_heard and not self._hindrance(pilot.name)
 
     def _complain(self, pilot: Pilot, before: str, problem: str) -> None:
         """Once, though the figures in it may change."""
@@ -187,16 +194,24 @@ class Crew:
 
     def _guide(self, orders: Orders, pilot: Pilot, clock: float, unseen: float) -> None:
         tuning, before = self._settings().tuning, pilot.problem
-        if not pilot.is_airborne:
+        if not pilot.is_airborne and pilot.duty and (reason := self._hindrance(pilot.name)):
+            pilot.problem = before = reason
+        elif not pilot.is_airborne:
             entering.launch(orders, pilot, clock, tuning)
         elif not entering.rejoin(orders, pilot, clock, unseen, tuning):
             self._circle(pilot, clock)
         self._complain(pilot, before, pilot.problem)
 
+    def note_landing(self, pilot: Pilot) -> None:
+        """For one that is down short of its touchdown."""
+        assert self.orders is not None
+        pilot.land()
+        self._note_arrival(self.orders, pilot)
+
     def _note_arrival(self, orders: Orders, pilot: Pilot) -> None:
         guidance, name = pilot.guidance, pilot.name
         if guidance is not None and guidance.has_landed:
-            pilot.has_landed, pilot.is_airborne, pilot.guidance = True, False, None
+            pilot.land()
         if orders.flies_a_tour(name) and orders.mode != Mode.HOLD:
             is_home = pilot.is_on_orders and guidance is not None and guidance.is_home
         else:  # an unused vehicle is home at once
@@ -214,7 +229,9 @@ class Crew:
             if abs(now - pilot.heard_at) <= timeout:
                 continue
             if not pilot.is_silent:
-                outcome = "it is told to circle" if pilot.is_airborne else "it is not yet flown"
+                outcome = (
+                    self._settings().when_silent if pilot.is_airborne else "it is not yet flown"
+                )
                 self._warn(f"{name} has sent no odometry for {timeout:g} s, so {outcome}")
                 pilot.is_silent, pilot.must_rejoin = True, pilot.is_airborne
             # Just after a restart, its odometry may only be still to find.
@@ -247,7 +264,7 @@ class Crew:
             vehicles=tuple(vehicles),
             regions_left=tally.count_left,
             missed=tally.missed(self.pilots.values()),
-            needs_plan=not self._waiting
+            needs_plan=not self.waiting
             and any(self._needs_plan(orders, one) for one in self.pilots.values()),
             refused_id=self.refused_id,
             refusal=self.refusal,

@@ -26,6 +26,7 @@ SILENCE = 0.7  # real seconds without a report, after which the follower is take
 _PATIENCE = 2.5  # real seconds to wait for a report
 _DISCOVERY = 2.0  # real seconds for a follower that has just started to hear its aircraft
 _DELIVERY = 0.25  # real seconds to publish orders, and for the follower to check them
+_NOTICE_SPARE = 1.1
 _HOLD_TIME = 0.1
 _TERRAIN_OVERRUN = 0.3
 _MOST_TRIES = 3
@@ -134,7 +135,8 @@ class Dispatcher:
             before, mission = now.orders, latest.mission.changed(changes, now.state.visited)
             lead = 0.0
             if before.begins_at is not None:
-                begins_at = self._clock_in(caution * (seconds + _DELIVERY + 3 * self._delivery))
+                needed = seconds + _DELIVERY + 3 * self._delivery + _NOTICE_SPARE * self._notice[0]
+                begins_at = self._clock_in(caution * needed) + self._notice[1]
                 lead = max(begins_at - before.begins_at - now.state.time, 0.0)
             if mode == Mode.HOLD:
                 draft = hold(before, mission, now.state, lead)
@@ -145,10 +147,17 @@ class Dispatcher:
                 draft = revise(before, mission, now.state, lead, mode, options, start)
             text, begins = plan_to_json(draft.orders.plan), draft.orders.begins_at
             self._overrun = max(time.monotonic() - started - limit, self._overrun / 2, 1e-3)
-            if begins is None or self._clock_in(2 * self._delivery) <= begins:
+            if begins is None or self._earliest_start() <= begins:
                 break
             seconds = 1.3 * (time.monotonic() - started)
         return replace(draft, orders=replace(draft.orders, plan_text=text, number=number))
+
+    @property
+    def _notice(self) -> tuple[float, float]:
+        return self.report.notice if self.report else (0.0, 0.0)
+
+    def _earliest_start(self) -> float:
+        return self._clock_in(2 * self._delivery + self._notice[0]) + self._notice[1]
 
     def _has_terrain(self) -> bool:
         return self.orders is not None and self.orders.mission.scenario.terrain is not None
@@ -163,7 +172,7 @@ class Dispatcher:
             return False
         if orders.begins_at is None:
             return self.report is not None and self.report.began_at is None
-        return self._clock_in(2 * self._delivery) <= orders.begins_at
+        return self._earliest_start() <= orders.begins_at
 
     def first_orders(self, plan: Plan, text: str, source: str = "") -> Orders:
         mission = Mission(plan.scenario, source=source)

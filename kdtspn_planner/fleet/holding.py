@@ -22,7 +22,7 @@ _LEAST_LAPS = 2.0  # of range that a hold needs: onto the circle, and round to w
 def hold(before: Orders, mission: Mission, state: FleetState, lead: float) -> Draft:
     """Each aircraft in the air flies on to the first place with room for a circle.
 
-    One that finds none, or has not the range, finishes its tour, and those on the ground stay there.
+    One that finds none, or has not the range, finishes its tour. Those on the ground stay there.
     """
     started, ahead = time.perf_counter(), forecast(before, state, lead)
     room, airborne = Room(mission.scenario), {n: o for n, o in ahead.outlooks.items() if o.pose}

@@ -57,6 +57,14 @@ class Pilot:
         self.guidance = Guidance(self.aircraft, self.duty, tuning, entry)
         self.progress, self.is_airborne, self.must_rejoin = entry.distance, True, False
 
+    def stay_on_the_ground(self) -> None:
+        """It was sent off, and did not go."""
+        self.is_airborne, self.guidance, self.progress = False, None, None
+        self.flown = self.airtime = 0.0
+
+    def land(self) -> None:
+        self.has_landed, self.is_airborne, self.guidance = True, False, None
+
     def see(self, state: State, now: float) -> None:
         before, seconds = self.state, max(now - self.heard_at, 0.0)
         if before is not None and self.is_airborne:

@@ -154,5 +154,6 @@ def report_from_text(text: str) -> Report:
             "mode": Mode(record["mode"]),
             "vehicles": tuple(map(_vehicle_report, record["vehicles"])),
             "missed": tuple(record["missed"]),
+            "notice": tuple(record.get("notice", (0.0, 0.0))),
         }
         return Report(**record | parts)

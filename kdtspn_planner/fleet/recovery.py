@@ -16,6 +16,7 @@ from kdtspn_planner.fleet.records import orders_from_text, orders_to_text, repor
 from kdtspn_planner.fleet.report import Report
 from kdtspn_planner.flight.state import State
 from kdtspn_planner.model.errors import PlannerError
+from kdtspn_planner.model.scenario import Scenario
 
 LONGEST_ABSENCE = 600.0  # seconds after which a journal with no run id is not even considered
 
@@ -63,9 +64,13 @@ class Recovery:
         return self._found[0].aircraft.keys() if self._found else self._crew.pilots.keys()
 
     @property
-    def frame_id(self) -> str:
+    def scenario(self) -> Scenario | None:
         orders = self._found[0] if self._found else self._crew.orders
-        return orders.plan.scenario.frame_id if orders else ""
+        return orders.mission.scenario if orders else None
+
+    @property
+    def frame_id(self) -> str:
+        return self.scenario.frame_id if self.scenario else ""
 
     def is_news(self, orders_id: str) -> bool:
         """A latched topic repeats itself to a node that restarts."""

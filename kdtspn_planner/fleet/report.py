@@ -50,6 +50,8 @@ class Report:
     needs_plan: bool
     refused_id: str  # of the last orders that were not taken up, if none has been since
     refusal: str
+    # Orders must come before they begin by these real seconds, and then these of the fleet's clock.
+    notice: tuple[float, float] = (0.0, 0.0)
 
     @property
     def visited(self) -> frozenset[str]:

@@ -55,6 +55,9 @@ PARAMETERS = (
         True,
         "Whether to plan unasked for an aircraft that strays or can hold no longer",
     ),
+    Parameter(
+        "add_airfield", False, "Whether a scenario with no airfield is given the default one"
+    ),
     Parameter("click_radius", 50.0, "Metres, of a region that is clicked in RViz", (0, 1e6)),
     Parameter(
         "terrain_folder", "", "The only one in which a request may name terrain", read_only=True

@@ -12,6 +12,7 @@ from kdtspn_planner.fleet.previews import Preview
 from kdtspn_planner.formats.importer import Overrides, import_scenario
 from kdtspn_planner.formats.plan_file import plan_to_json
 from kdtspn_planner.formats.scenario_file import scenario_to_dict
+from kdtspn_planner.missions.completion import with_airfield
 from kdtspn_planner.model.errors import PlannerError
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.plan import Plan, Progress
@@ -84,6 +85,11 @@ class PlanningServices:
             desk.commanding.wait_until_idle()  # which then has the cores to itself
             return desk.planning.is_closed or cancelled() or time.monotonic() > deadline
 
+        if settings["add_airfield"] and scenario.airfield is None:
+            warnings: list[str] = []
+            scenario = with_airfield(scenario, None, warnings)
+            for warning in warnings:
+                desk.warn(warning)
         return plan_with(scenario, options, must_stop, on_progress, start_from)
 
     def deliver(self, plan: Plan, is_executed: bool) -> Answer:

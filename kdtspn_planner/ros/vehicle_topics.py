@@ -23,7 +23,7 @@ def seconds_of(header: Any) -> float:
     return float(header.stamp.sec + header.stamp.nanosec / 1e9)
 
 
-class Link:
+class VehicleTopics:
     def __init__(
         self, node: Any, name: str, is_stamped: bool, take: Callable[[str, Any], None]
     ) -> None:

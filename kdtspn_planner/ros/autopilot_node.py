@@ -1,0 +1,113 @@
+"""The autopilot node: orders in, missions out over MAVLink; odometry, visits and status back."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from nav_msgs.msg import Odometry
+
+from kdtspn_planner.fleet.crew import Settings
+from kdtspn_planner.fleet.orders import Orders
+from kdtspn_planner.fleet.report import Report
+from kdtspn_planner.flight.guidance import Tuning
+from kdtspn_planner.link.address import parse_connections
+from kdtspn_planner.link.connection import dialect
+from kdtspn_planner.link.liaison import LOOK_AHEAD, Liaison
+from kdtspn_planner.model.errors import InvalidInputError, within
+from kdtspn_planner.ros.crew_node import POINT_TOLERANCE_PARAMETER, CrewNode
+from kdtspn_planner.ros.motion_messages import odometry_from_state
+from kdtspn_planner.ros.running import (
+    JOURNAL_PARAMETERS,
+    Parameter,
+    Parameters,
+    quiet_publisher,
+    run_node,
+)
+from kdtspn_planner.style import printable
+
+PARAMETERS = (
+    Parameter("connect", "", "NAME=ADDRESS for each vehicle, with spaces between", read_only=True),
+    Parameter("arm", False, "Whether to arm each vehicle at its departure", read_only=True),
+    Parameter("keep_schedule", True, "Whether to change the airspeed by up to 12% to be on time"),
+    Parameter(
+        "odometry_timeout", 3.0, "Seconds without a position until an aircraft is silent", (0.1, 60)
+    ),
+    POINT_TOLERANCE_PARAMETER,
+    *JOURNAL_PARAMETERS,
+)
+
+_FLUSH = 0.3  # real seconds for the last commands to go
+
+
+class Autopilots(CrewNode):
+    def __init__(self, node: Any) -> None:
+        parameters = Parameters(node, PARAMETERS)
+        with within("connect"):
+            if not (addresses := parse_connections(parameters["connect"].split())):
+                raise InvalidInputError(
+                    "give each vehicle's address, as in uav1=tcp:127.0.0.1:5760"
+                )
+            dialect()
+        self._odometry = {
+            name: quiet_publisher(node, Odometry, f"{name}/odometry", 10) for name in addresses
+        }
+        news, log = node.create_guard_condition(self._take_sightings), node.get_logger()
+        self._liaison = Liaison(
+            addresses, parameters["arm"], news.trigger, lambda text: log.warning(printable(text))
+        )
+        super().__init__(node, parameters)
+
+    def stop(self) -> None:
+        """The vehicles go on with their missions, at the planned airspeed."""
+        for name, pilot in self._crew.pilots.items():
+            if pilot.is_airborne and pilot.state and name in self._odometry:
+                self._set_airspeed(name, pilot.aircraft.speed, pilot.state.z)
+        self._publish_report()
+        self._liaison.close()
+        time.sleep(_FLUSH)
+
+    def _read_settings(self) -> Settings:
+        given = self._parameters
+        silent = "it flies on with the mission that it has"
+        return Settings(Tuning(), given["odometry_timeout"], given["point_tolerance"], silent)
+
+    def _take_orders(self, orders: Orders, report: Report | None) -> None:
+        self._liaison.check(orders)
+        super()._take_orders(orders, report)
+
+    def _take_sightings(self) -> None:
+        now = self._now()
+        for name, state in self._liaison.states(self._recovery.scenario):
+            self._odometry[name].publish(odometry_from_state(state, self._header(), name))
+            if self._liaison.is_taken_over(name) or not self._recovery.admits(name, state, now):
+                continue
+            if command := self._crew.observe(name, state, now):
+                pilot = self._crew.pilots[name]
+                is_kept = self._parameters["keep_schedule"]
+                self._set_airspeed(
+                    name, command.airspeed if is_kept else pilot.aircraft.speed, state.z
+                )
+        self._settle()
+
+    def _set_airspeed(self, name: str, airspeed: float, altitude: float) -> None:
+        assert self._recovery.scenario is not None
+        self._liaison.set_airspeed(name, airspeed, self._recovery.scenario.datum + altitude)
+
+    def _attend(self) -> None:
+        self._liaison.attend(self._crew, self._now())
+
+    def _watch_silence(self) -> None:
+        self._crew.watch(self._now())
+
+    def _link_problem(self, name: str) -> str:
+        return self._liaison.problem(name)
+
+    def _hindrance(self, name: str) -> str:
+        return self._liaison.hindrance(name)
+
+    def _notice(self) -> tuple[float, float]:
+        return self._liaison.transfer_time, LOOK_AHEAD
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    return run_node("kdtspn_autopilot", Autopilots, arguments)
