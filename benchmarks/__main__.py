@@ -1,4 +1,5 @@
-"""Usage: python -m benchmarks [SECTION ...] [--scenarios FOLDER ...] [--dtspn FOLDER] [--quick]"""
+"""Usage: python -m benchmarks [SECTION ...] [--scenarios FOLDER ...] [--dtspn FOLDER] [--quick]
+[--autopilots ADDRESS ...] [--fleet ADDRESS ...] [--speed-up FACTOR]"""
 
 import argparse
 import shutil
@@ -39,6 +40,21 @@ def main() -> None:
         "--dtspn", type=Path, metavar="FOLDER", help="plan a copy of comrob/OptimalDTSPN instead"
     )
     parser.add_argument(
+        "--autopilots",
+        nargs="+",
+        default=[],
+        metavar="ADDRESS",
+        help="fly missions on each of these simulated autopilots instead",
+    )
+    parser.add_argument(
+        "--fleet",
+        nargs="+",
+        default=[],
+        metavar="ADDRESS",
+        help="fly these simulated autopilots together, three at a time, through autopilot_node",
+    )
+    parser.add_argument("--speed-up", type=float, default=1.0, help="of the fleet's simulators")
+    parser.add_argument(
         "--quick", action="store_true", help="tiny sizes; prints, and leaves the docs alone"
     )
     arguments = parser.parse_args()
@@ -51,9 +67,13 @@ def main() -> None:
             import_module("benchmarks.folders").run(arguments.scenarios)
         if arguments.dtspn:
             import_module("benchmarks.dtspn").run(report, arguments.dtspn)
-        for section in arguments.sections or (
-            () if arguments.scenarios or arguments.dtspn else SECTIONS
-        ):
+        if arguments.autopilots:
+            import_module("benchmarks.autopilots.singles").run(report, arguments.autopilots)
+        if arguments.fleet:
+            fleet = import_module("benchmarks.autopilots.fleet")
+            fleet.run(report, arguments.fleet, arguments.speed_up)
+        others = arguments.scenarios or arguments.dtspn or arguments.autopilots or arguments.fleet
+        for section in arguments.sections or (() if others else SECTIONS):
             import_module(f"benchmarks.{section}").run(report)
 
 

@@ -39,7 +39,7 @@ class Rig:
     """Each has a namespace and a clock of its own."""
 
     def __init__(self, folder: Path, **parameters: dict[str, object]) -> None:
-        """`parameters` are by node: planner, follower and simulator."""
+        """`parameters` are by node: planner, follower, simulator and autopilot."""
         self.namespace = f"/rig_{os.getpid()}_{next(_numbers)}"
         self.node = rclpy.create_node("executive", namespace=self.namespace, enable_rosout=False)
         # It is never spun, so that plentiful messages can be taken from it in batches.

@@ -1,0 +1,135 @@
+"""One aircraft at a time: planned, uploaded, flown, and judged from the simulator's true track."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
+
+import numpy as np
+
+from benchmarks.autopilots import missions
+from benchmarks.autopilots.simulator import Simulator
+from benchmarks.report import Report
+from kdtspn_planner import Plan, plan
+from kdtspn_planner.geometry.geodesy import LocalPlane
+from kdtspn_planner.link.loading import load
+from kdtspn_planner.missions.completion import origin_of
+from kdtspn_planner.missions.debriefing import Debriefing, Log, debrief
+from kdtspn_planner.missions.itinerary import Itinerary
+from kdtspn_planner.missions.mission import build_mission
+from kdtspn_planner.model.errors import LinkError
+
+_WINDS = (0.0, 7.0)
+_CLIMBING_OUT = 30.0  # seconds
+_FIRST_SEED = 1000  # the waypoints' constants were chosen on seeds below it
+
+
+@dataclass(frozen=True)
+class Outcome:
+    firmware: str
+    wind: float
+    regions: int
+    missed: int
+    breaches: int
+    worst: float  # metres across
+    rms: float
+    takeoff_error: float  # in height, on the climb-out
+    height_error: float  # after that
+    lateness: float  # as a share of the planned time; infinite if it did not land
+    items_per_km: float
+
+
+def fly(simulator: Simulator, planned: Plan) -> tuple[Outcome, Debriefing]:
+    """The aircraft stands at the take-off. ArduPlane's fence is switched on, as the plan asks."""
+    connection, tour, scenario = simulator.connection, planned.tours[0], planned.scenario
+    plane = LocalPlane(origin_of(planned, None))
+    mission = build_mission(Itinerary.of(planned, 0), connection.firmware, plane)
+    if not connection.firmware.is_px4:
+        simulator.set_parameters({"FENCE_ENABLE": float(bool(mission.fence.items()))})
+    try:
+        load(connection, mission, lambda *_: None)
+    except LinkError as error:  # a fast simulator gives up within a fraction of a second
+        print(f"once more, since {error}", flush=True)
+        load(connection, mission, lambda *_: None)
+    recording = simulator.fly(1.5 * tour.duration + 60)
+    simulator.park()
+    result = debrief(planned, [Log("the simulator", recording)], None, None)
+    flight = result.trial.flights[0]
+    is_early = flight.track[:, 3] < _CLIMBING_OUT
+    outcome = Outcome(
+        connection.firmware.name,
+        round(scenario.wind.speed if scenario.wind else 0.0),
+        len(scenario.regions),
+        len(result.trial.missed),
+        len(result.trial.breaches),
+        float(flight.cross_track.max()),
+        float(np.sqrt(np.mean(flight.cross_track**2))),
+        float(np.abs(flight.altitude_error[is_early]).max()),
+        float(np.abs(flight.altitude_error[~is_early]).max(initial=0)),
+        flight.time_home / tour.duration - 1,
+        1000 * len(mission.items) / tour.length,
+    )
+    return outcome, result
+
+
+def _fly_all(address: str, count: int) -> list[Outcome]:
+    simulator, outcomes = Simulator(address), []
+    for speed in _WINDS:
+        for seed in range(_FIRST_SEED, _FIRST_SEED + count):
+            heading = simulator.seen().heading
+            wind = missions.wind_for(seed, heading, speed)
+            if not simulator.set_wind(wind) and speed:
+                print(f"{address} has no wind", flush=True)
+                break
+            scenario = missions.mission(seed, simulator.origin(), heading, wind)
+            scenario = missions.as_advised(scenario, simulator.connection.firmware)
+            if not scenario.no_fly and not scenario.geofence:
+                simulator.clear_fence()
+            outcome, result = fly(simulator, plan(scenario, iterations=3000, threads=1))
+            print(seed, outcome, result.trial.missed, *result.trial.breaches, flush=True)
+            outcomes.append(outcome)
+            if math.isinf(outcome.lateness):
+                raise SystemExit(f"{address} did not land; start it again")
+    return outcomes
+
+
+def run(report: Report, addresses: Sequence[str]) -> None:
+    with ProcessPoolExecutor(len(addresses), get_context("spawn")) as pool:
+        counts = [report.size(30, 1)] * len(addresses)
+        tabulate(report, [one for some in pool.map(_fly_all, addresses, counts) for one in some])
+
+
+def tabulate(report: Report, outcomes: Sequence[Outcome]) -> None:
+    rows = []
+    for key in sorted({(one.firmware, one.wind) for one in outcomes}):
+        some = [one for one in outcomes if (one.firmware, one.wind) == key]
+        lateness = [one.lateness for one in some]
+        rows.append(
+            (
+                *key,
+                f"{np.isfinite(lateness).sum()} of {len(some)}",
+                f"{sum(one.missed for one in some)} of {sum(one.regions for one in some)}",
+                sum(one.breaches for one in some),
+                f"{max(one.worst for one in some):.1f}",
+                f"{np.median([one.rms for one in some]):.1f}",
+                f"{max(one.takeoff_error for one in some):.0f}",
+                f"{max(one.height_error for one in some):.1f}",
+                f"{min(lateness):+.1%} to {max(lateness):+.1%}",
+                f"{np.mean([one.items_per_km for one in some]):.0f}",
+            )
+        )
+    columns = (
+        "Autopilot",
+        "Wind (m/s)",
+        "Landed",
+        "Regions missed",
+        "Breaches",
+        "Worst across (m)",
+        "Median RMS (m)",
+        "Worst in height, first 30 s (m)",
+        "Later (m)",
+        "Time",
+        "Items a km",
+    )
+    report.table("autopilots", columns, rows)
