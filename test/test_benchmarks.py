@@ -6,7 +6,7 @@ import sys
 from support import CONFIG, ROOT
 
 
-def test_a_quick_run_makes_every_table_of_the_docs(tmp_path):
+def test_a_quick_run_makes_every_table_of_the_docs(tmp_path, new_peer):
     (tmp_path / "a.yaml").write_bytes((CONFIG / "example.yaml").read_bytes())
     (tmp_path / "reference.csv").write_text("scenario,seconds,reference\na.yaml,0.1,2600\n")
     (tmp_path / "summary").mkdir()
@@ -17,7 +17,12 @@ def test_a_quick_run_makes_every_table_of_the_docs(tmp_path):
     (tmp_path / "instances" / "Behdani" / "dtspn-02-01-100-1.txt").write_text("0 0 1\n10 0 1\n")
     page = (ROOT / "docs" / "benchmarks.md").read_text()
     printed = ""
-    for arguments in ([], ["--scenarios", tmp_path, "--dtspn", tmp_path]):
+    for stage in range(2):
+        arguments = []
+        if stage:
+            single, other = new_peer("px4", speed_up=60), new_peer("ardupilot", speed_up=12)
+            arguments = ["--scenarios", tmp_path, "--dtspn", tmp_path, "--speed-up", "12"]
+            arguments += ["--autopilots", single.address, "--fleet", other.address]
         done = subprocess.run(
             [sys.executable, "-m", "benchmarks", "--quick", *arguments],
             cwd=ROOT,

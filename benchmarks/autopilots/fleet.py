@@ -104,7 +104,9 @@ def _scenario(addresses: Sequence[str], count: int) -> tuple[Scenario, str]:
             heading = simulator.seen().heading
             if scenario is None:
                 wind = missions.wind_for(_SEED, heading, _WIND)
-                scenario = missions.mission(_SEED, simulator.origin(), heading, wind, 3, count)
+                scenario = missions.mission(
+                    _SEED, simulator.origin(), heading, wind, len(addresses), count
+                )
             assert scenario.wind is not None
             simulator.set_wind(scenario.wind)
             scenario = missions.as_advised(scenario, simulator.connection.firmware)

@@ -85,7 +85,7 @@ def _upload(
         fence = f" and a fence of {len(mission.fence.items())}" * bool(mission.fence.items())
         say(
             f"{tour.vehicle}: {connection.firmware.name} at {address.text} holds a mission of "
-            f"{len(mission.items)} items{fence}, as read back."
+            f"{len(loading.stored_items(connection, mission))} items{fence}, as read back."
         )
         for line in instructions(mission, tour.departure):
             say(line)

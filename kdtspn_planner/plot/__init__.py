@@ -59,7 +59,14 @@ def draw_plan(plan: Plan, flown: Sequence[Floats] = (), missed: Sequence[str] = 
     left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     field = left.subplots()
     draw_field(field, plan, flown, missed)
-    field.legend(loc="upper center", bbox_to_anchor=(0.5, -0.08), frameon=False, fontsize=9, ncol=3)
+    field.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        borderaxespad=4,
+        frameon=False,
+        fontsize=9,
+        ncol=3,
+    )
     is_each = plan.scenario.terrain is not None and len(flying) <= _MOST_PROFILES
     shares = [3 / len(flying)] * len(flying) if is_each else [3]
     *charts, timeline = right.subplots(

@@ -22,13 +22,20 @@ def declared(node):
 
 
 @pytest.mark.parametrize(
-    ("node", "file"), [("planner", "planner"), ("follower", "flight"), ("simulator", "flight")]
+    ("node", "file"),
+    [
+        ("planner", "planner"),
+        ("follower", "flight"),
+        ("simulator", "flight"),
+        ("autopilot", "flight"),
+    ],
 )
 def test_config_lists_every_parameter_and_the_node_starts_with_it(team, node, file):
     path = SHARE / "config" / f"{file}.yaml"
     listed = yaml.safe_load(path.read_text())[f"/**/kdtspn_{node}"]["ros__parameters"]
     assert listed == declared(node)
-    team.start(node, "--params-file", path)
+    nobody = {"connect": "uav1=udpin:127.0.0.1:14999"} if node == "autopilot" else {}
+    team.start(node, "--params-file", path, **nobody)
     request = DescribeParameters.Request(names=list(listed))
     for one in team.result(
         team.send(DescribeParameters, f"kdtspn_{node}/describe_parameters", request)
