@@ -109,7 +109,8 @@ class Vehicle:
 
     def receive(self, data, sender):
         if data.startswith(b"{"):
-            return vars(self).update(json.loads(data))
+            vars(self).update(json.loads(data))
+            return self.save()
         self.client = sender
         for message in self.codec.parse_buffer(data) or ():
             for _ in self.copies():

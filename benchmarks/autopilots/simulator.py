@@ -69,6 +69,7 @@ class Simulator:
         wanted = {"SIM_WIND_SPD": wind.speed, "SIM_WIND_DIR": source, "SIM_WIND_T": 1.0}
         if self.connection.firmware.is_px4:
             wanted = {"SIH_WIND_N": wind.north, "SIH_WIND_E": wind.east}
+            self.set_parameters({"LNDFW_AIRSPD_MAX": max(wind.speed + 2, 6)})  # as the export asks
         return self.set_parameters(wanted)
 
     def set_parameters(self, wanted: dict[str, float]) -> bool:

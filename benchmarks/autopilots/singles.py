@@ -21,6 +21,7 @@ from kdtspn_planner.missions.mission import build_mission
 from kdtspn_planner.model.errors import LinkError
 
 _WINDS = (0.0, 7.0)
+_CATCHING_UP = 0.5  # real seconds to read what came during the planning
 _CLIMBING_OUT = 30.0  # seconds
 _FIRST_SEED = 1000  # the waypoints' constants were chosen on seeds below it
 
@@ -47,6 +48,9 @@ def fly(simulator: Simulator, planned: Plan) -> tuple[Outcome, Debriefing]:
     mission = build_mission(Itinerary.of(planned, 0), connection.firmware, plane)
     if not connection.firmware.is_px4:
         simulator.set_parameters({"FENCE_ENABLE": float(bool(mission.fence.items()))})
+    connection.idle(_CATCHING_UP)
+    if not mission.fence.items():  # the last flight's was made for another place
+        simulator.clear_fence()
     try:
         load(connection, mission, lambda *_: None)
     except LinkError as error:  # a fast simulator gives up within a fraction of a second
@@ -67,31 +71,30 @@ def fly(simulator: Simulator, planned: Plan) -> tuple[Outcome, Debriefing]:
         float(np.sqrt(np.mean(flight.cross_track**2))),
         float(np.abs(flight.altitude_error[is_early]).max()),
         float(np.abs(flight.altitude_error[~is_early]).max(initial=0)),
-        flight.time_home / tour.duration - 1,
+        float(flight.time_home / tour.duration - 1),
         1000 * len(mission.items) / tour.length,
     )
     return outcome, result
 
 
+def fly_seed(simulator: Simulator, seed: int, speed: float) -> Outcome | None:
+    """None if the simulator has no wind."""
+    heading = simulator.seen().heading
+    wind = missions.wind_for(seed, heading, speed)
+    if not simulator.set_wind(wind) and speed:
+        return None
+    scenario = missions.mission(seed, simulator.origin(), heading, wind)
+    scenario = missions.as_advised(scenario, simulator.connection.firmware)
+    outcome, result = fly(simulator, plan(scenario, iterations=3000, threads=1))
+    print(seed, outcome, result.trial.missed, *result.trial.breaches, flush=True)
+    if math.isinf(outcome.lateness):
+        raise SystemExit("it did not land; start it again")
+    return outcome
+
+
 def _fly_all(address: str, count: int) -> list[Outcome]:
-    simulator, outcomes = Simulator(address), []
-    for speed in _WINDS:
-        for seed in range(_FIRST_SEED, _FIRST_SEED + count):
-            heading = simulator.seen().heading
-            wind = missions.wind_for(seed, heading, speed)
-            if not simulator.set_wind(wind) and speed:
-                print(f"{address} has no wind", flush=True)
-                break
-            scenario = missions.mission(seed, simulator.origin(), heading, wind)
-            scenario = missions.as_advised(scenario, simulator.connection.firmware)
-            if not scenario.no_fly and not scenario.geofence:
-                simulator.clear_fence()
-            outcome, result = fly(simulator, plan(scenario, iterations=3000, threads=1))
-            print(seed, outcome, result.trial.missed, *result.trial.breaches, flush=True)
-            outcomes.append(outcome)
-            if math.isinf(outcome.lateness):
-                raise SystemExit(f"{address} did not land; start it again")
-    return outcomes
+    simulator, seeds = Simulator(address), range(_FIRST_SEED, _FIRST_SEED + count)
+    return [one for speed in _WINDS for seed in seeds if (one := fly_seed(simulator, seed, speed))]
 
 
 def run(report: Report, addresses: Sequence[str]) -> None:

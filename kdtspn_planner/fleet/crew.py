@@ -137,7 +137,7 @@ class Crew:
     def observe(self, name: str, state: State, now: float) -> Command | None:
         """Returns what the aircraft is to do, unless it is to be left alone."""
         pilot = self.pilots[name]
-        before, unseen = pilot.state, now - pilot.heard_at
+        before, unseen = pilot.state, max(now - pilot.heard_at, 0.0)
         pilot.see(state, now)
         self._take_due_orders(now)
         orders, tally = self.orders, self._tally

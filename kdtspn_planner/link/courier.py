@@ -19,7 +19,7 @@ from kdtspn_planner.missions.briefing import concerns
 from kdtspn_planner.missions.items import Item
 from kdtspn_planner.missions.itinerary import Itinerary
 from kdtspn_planner.missions.mission import LOWEST_TAKEOFF, Mission, build_mission
-from kdtspn_planner.model.errors import LimitError, LinkError
+from kdtspn_planner.model.errors import LimitError, LinkError, PlannerError
 
 _POLL = 0.05
 _PAUSE = 1.0  # seconds before something that failed is tried again
@@ -58,6 +58,7 @@ class Courier:
         self._connection: Connection | None = None
         self._held: list[Item] | None = None
         self._fence: list[Item] = []  # the last that was sent
+        self._due_fence: list[Item] = []  # that of the mission that it has
         self._item_time = 0.0  # seconds that each takes to send
         self._building_time = 0.3  # seconds that the last mission took to make
         self._told: set[str] = set()
@@ -82,7 +83,7 @@ class Courier:
                     self._connection, self._held, self.problem = connection, None, ""
                     self._heard_at = time.monotonic()
                     self._serve(connection)
-            except LinkError as error:
+            except PlannerError as error:
                 self._complain(str(error))
                 self._is_closed.wait(_PAUSE)
 
@@ -133,6 +134,14 @@ class Courier:
             except (LimitError, TooLateError) as error:
                 self._complain(str(error))
                 self.abandoned, self._held = errand, None
+            except LinkError:
+                raise
+            except Exception as error:  # the aircraft must still be heard
+                self._complain(f"internal error: {error!r}; please report it")
+                self.abandoned, self._held = errand, None
+        elif not _are_same(self._due_fence, self._fence):
+            self._send_fence(connection, self._due_fence)
+            self.problem = ""
         self._keep_speed(connection)
 
     def _launch(self, connection: Connection, arms: bool) -> None:
@@ -181,7 +190,8 @@ class Courier:
 
     def _load(self, connection: Connection, errand: Errand) -> Mission:
         mission = self._build(connection, errand, most_live_items(connection.firmware), [])
-        self._send_fence(connection, mission.fence.items())
+        self._due_fence = mission.fence.items()
+        self._send_fence(connection, self._due_fence)
         items, started = stored_items(connection, mission), time.monotonic()
         send_list(connection, Store.MISSION, items)
         self._item_time = (time.monotonic() - started) / len(items)
@@ -200,11 +210,10 @@ class Courier:
         mission = self._build(connection, errand, len(free), landing)
         fence = mission.fence.items()
         if firmware.is_px4 and not _are_same(fence, self._fence):
-            self._send_fence(
-                connection, []
-            )  # it would refuse either mission with the other's fence
+            # It would refuse either mission with the other's fence.
+            self._send_fence(connection, [])
         self._held = switch(connection, mission, errand.plane, held, free.start)
-        self.delivered = errand
+        self.delivered, self._due_fence = errand, fence
         self._send_fence(connection, fence)
         confirm(connection, Store.MISSION, self._held)
         return mission

@@ -155,21 +155,19 @@ class Liaison:
 
     def _follow_launch(self, crew: Crew, pilot: Pilot, contact: _Contact, seen: Sighting) -> None:
         courier = contact.courier
-        if seen.is_in_the_air and seen.height > _FLYING:
-            contact.is_launched = contact.has_flown = True
+        is_high, is_moving = seen.height > _FLYING, math.hypot(*seen.velocity) > _PARKED
+        if seen.is_in_the_air and (is_high or is_moving):
+            contact.is_launched = True
+            contact.has_flown |= is_high
             contact.has_obeyed |= seen.is_on_mission
         if courier.has_failed_to_launch:
             courier.has_failed_to_launch = contact.is_launched = False
             pilot.stay_on_the_ground()
-        elif (
-            pilot.is_airborne
-            and not contact.is_launched
-            and not seen.is_armed
-            and pilot.flown > _MOST_STRAY
-        ):
-            crew.note_landing(pilot)  # while this node was not running
         elif pilot.is_airborne and not contact.is_launched:
-            courier.launch, contact.is_launched = self._arms, True
+            if pilot.flown > _MOST_STRAY:  # it came down while this node was not running
+                crew.note_landing(pilot)
+            else:
+                courier.launch, contact.is_launched = self._arms, True
         elif contact.has_flown and not seen.is_in_the_air:
             contact.is_launched = contact.has_flown = contact.has_obeyed = False
             courier.airspeed = None

@@ -17,6 +17,7 @@ from kdtspn_planner.model.vehicle import GRAVITY
 _BANK_SPARE = 1.3  # of the acceleration, for the guidance's corrections
 _SHORTEST_CLIMB_OUT = 150.0
 _PROFILE_SPARE = 2.0  # metres
+_GUSTS = 2.0  # metres a second
 _ROUNDING = 0.5  # metres; depths are measured at samples
 
 
@@ -60,6 +61,9 @@ def needs(mission: Mission) -> list[Need]:
         run = mission.distances[-1] - mission.distances[-2]
         slope = math.degrees(math.atan2(mission.items[-2].altitude, run))
         found.append(Need("FW_LND_ANG", math.ceil(10 * slope) / 10))
+    if is_px4 and mission.itinerary.takes_off and (wind := mission.itinerary.scenario.wind):
+        # With more air than this in its pitot it takes itself to be flying, and skips the take-off.
+        found.append(Need("LNDFW_AIRSPD_MAX", math.ceil(wind.speed + _GUSTS)))
     if not is_px4 and mission.fence.items():
         found.append(Need("FENCE_ENABLE", 1, 1))
     return found

@@ -23,7 +23,9 @@ SHORTEST_FINAL = 100.0  # metres
 
 _TAKEOFF_PITCH_DEG = 10.0
 _TAKEOFF_SHARE = 0.25  # of the climb-out; the rest is for an aircraft that climbs less well
-_FIRST_SHARE = 0.5  # of the climb-out, at which the waypoints begin
+_TAKEOFF_OVERSHOOT = 9.0  # metres
+# Of the climb-out, at which the waypoints begin. PX4 needs longer to settle at their height.
+_FIRST_SHARES = 0.5, 0.75
 _SPEED_STEP = 0.01  # a change of the air's density that is worth an item, as a share of the speed
 _OTHER_ITEMS = 5  # beside waypoints and speeds, at most
 _WIDEST_SWITCH = 255  # metres, which is all that ArduPlane stores
@@ -100,7 +102,8 @@ def _span(itinerary: Itinerary, firmware: Firmware) -> tuple[int, int]:
         )
     if itinerary.takes_off:
         first = _takeoff_sample(itinerary)
-        first = max(line.index_at(_FIRST_SHARE * field.climb_out), first + 1)
+        share = _FIRST_SHARES[firmware.is_px4]
+        first = max(line.index_at(share * field.climb_out), first + 1)
     return min(first, last), last
 
 
@@ -136,11 +139,10 @@ class _Writer:
     def follow(self, waypoints: Waypoints, airspeeds: Sequence[float]) -> None:
         line, firmware, samples = self._line, self._firmware, waypoints.samples
         places = self._fence.admitted(self._chart.from_plan(waypoints.points))
+        altitudes = self._after_takeoff(waypoints.altitudes)
         lands_from = self._landing_start(samples) if firmware.is_px4 else None
         airspeed = math.inf
-        for sample, place, altitude in zip(
-            samples.tolist(), places, waypoints.altitudes, strict=True
-        ):
+        for sample, place, altitude in zip(samples.tolist(), places, altitudes, strict=True):
             if abs(airspeeds[sample] / airspeed - 1) > _SPEED_STEP:
                 airspeed = airspeeds[sample]
                 self._add(speed_item(airspeed), sample)
@@ -149,6 +151,14 @@ class _Writer:
             switch = min(round(firmware.switch_time * line.speeds[sample]), _WIDEST_SWITCH)
             parameters = 0, max(switch, 1) * (not firmware.is_px4), 0, None
             self._add(self._item(MavCommand.WAYPOINT, parameters, place, altitude), sample)
+
+    def _after_takeoff(self, altitudes: Floats) -> Floats:
+        """PX4 climbs on past its take-off's height, and would circle over a waypoint far below."""
+        if not (self._itinerary.takes_off and self._firmware.is_px4):
+            return altitudes
+        least = self._line.altitudes[_takeoff_sample(self._itinerary)] + _TAKEOFF_OVERSHOOT
+        is_early = np.maximum.accumulate(altitudes) < min(least, altitudes.max())
+        return np.where(is_early, min(least, altitudes.max()), altitudes)
 
     def _landing_start(self, samples: Ints) -> int | None:
         """The first waypoint of the approach, to which PX4 returns if it is told to go home."""

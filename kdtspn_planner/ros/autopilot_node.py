@@ -76,8 +76,8 @@ class Autopilots(CrewNode):
         super()._take_orders(orders, report)
 
     def _take_sightings(self) -> None:
-        now = self._now()
-        for name, state in self._liaison.states(self._recovery.scenario):
+        now = self._now()  # 0 until a simulation's clock is heard
+        for name, state in self._liaison.states(self._recovery.scenario if now else None):
             self._odometry[name].publish(odometry_from_state(state, self._header(), name))
             if self._liaison.is_taken_over(name) or not self._recovery.admits(name, state, now):
                 continue

@@ -13,7 +13,7 @@ from kdtspn_planner import msg
 from support import CONFIG, random_scenario
 
 Status = msg.VehicleStatus
-SPEED_UP = 6
+SPEED_UP = 8
 ARM = 400
 MISSION = {
     "origin": {"lat": 47.39, "lon": 8.54, "alt": 488},
@@ -24,7 +24,7 @@ MISSION = {
     "visit_margin": 30,
     "clearance": 30,
     "airfield": {},
-    "regions": [{"name": "far", "x": 1300, "y": 200, "radius": 70}],
+    "regions": [{"name": "far", "x": 1000, "y": 200, "radius": 70}],
 }
 
 
@@ -43,7 +43,7 @@ def test_a_replan_a_hold_and_a_restart_reach_the_vehicle(ros, tmp_path, new_peer
     peer = new_peer(firmware, speed_up=SPEED_UP, repeats=0.1)
     with flying(tmp_path, [peer.address], SPEED_UP, arm=True, run_id="run") as (rig, flown):
         execute(rig, MISSION)
-        rig.wait(lambda: vehicle(rig).distance_flown > 300)
+        rig.wait(lambda: vehicle(rig).distance_flown > 200)
         assert rig.call("hold").success
         rig.wait(lambda: vehicle(rig).phase == Status.PHASE_HOLDING)
         flown.fly_for(45)
@@ -63,8 +63,8 @@ def test_a_replan_a_hold_and_a_restart_reach_the_vehicle(ros, tmp_path, new_peer
         rig.start("autopilot")
         flown.fly_until_landed()
         track = flown.track("uav1")
-        assert sorted(vehicle(rig).regions_done + rig.status.regions_missed) == ["far", "new"]
-    for x, y in ((1300, 200), (500, 700)):
+        assert sorted(vehicle(rig).regions_done) == ["far", "new"]
+    for x, y in ((1000, 200), (500, 700)):
         assert np.hypot(*(track[:, :2] - (x, y)).T).min() < 70
     assert np.hypot(*(track[:, :2] - (-100, 480)).T).min() > 100
     assert np.hypot(*track[-1, :2]) < 60
@@ -90,7 +90,6 @@ def test_it_waits_to_be_armed_and_leaves_a_pilot_in_control(ros, tmp_path, new_p
         peer.tell(is_auto=False)
         rig.wait(lambda: "has left the mode" in vehicle(rig).problem)
         flown.fly_for(8)
-        peer.tell(commands=[])
         rig.wait(lambda: vehicle(rig).phase == Status.PHASE_UNKNOWN)
         assert ARM not in peer.state["commands"] and not peer.state["is_auto"]
 
