@@ -151,11 +151,9 @@ def _fly(report: Report, addresses: Sequence[str], speed_up: float) -> tuple[obj
     regions, up = [*scenario.regions, target], [track for track in tracks if len(track)]
     landed = [one for one in status.vehicles if one.phase == msg.VehicleStatus.PHASE_LANDED]
     shares = [nearest_pass(Separation(), *pair)[0] for pair in combinations(up, 2)]
-    if len(up) == len(tracks):
+    if len(up) == len(tracks) and firmware == "ArduPlane":
         zero = min(track[0, 3] for track in up)
-        report.figure(
-            f"fleet_{firmware.lower()}", draw_plan(plan, [one - (0, 0, 0, zero) for one in up])
-        )
+        report.figure("fleet_arduplane", draw_plan(plan, [one - (0, 0, 0, zero) for one in up]))
     return (
         firmware,
         f"{len(landed)} of {len(up)}",

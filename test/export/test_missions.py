@@ -229,3 +229,16 @@ def test_a_long_tour_is_thinned_but_not_beside_zones():
 def test_a_tour_that_cannot_fit_is_refused():
     with pytest.raises(LimitError, match="PX4 has room for"):
         exported(whole(Region(250_000, 0, 500)))
+
+
+@pytest.mark.parametrize("rate", [1.6, 2.5])
+def test_px4_is_never_asked_for_a_height_that_would_make_it_circle(rate):
+    """Flown on PX4: over 1.6 m/s it trails by 10 m, and it overshoots its take-off by 10 to 18."""
+    result = whole(Region(2500, 500, 50), climb_rate=rate, sink_rate=rate, wind=Wind(-7, 0))
+    made, (document,) = exported(result)
+    rows, flight = places(document), Trajectory(result.tours[0])
+    flown = np.r_[np.hypot(*rows[0, :2]), np.hypot(*np.diff(rows[:, :2], axis=0).T)].cumsum()
+    rates = np.diff(rows[1:-1, 2]) / np.diff(flight.time_at(flown[1:-1]))
+    assert np.abs(rates).max() < 1.7 and rows[1, 2] >= rows[0, 2] + 8.9
+    assert ("off its profile" in " ".join(made.notes)) == (rate > 1.6)
+    assert "LNDFW_AIRSPD_MAX 9 or more" in " ".join(made.notes)
