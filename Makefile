@@ -15,7 +15,7 @@ demo: $(VENV)/.installed
 setup: $(VENV)/.installed $(VENV)/.tools
 
 test: lint
-	$(BIN)/python -m pytest --numprocesses=2 --dist=worksteal
+	$(BIN)/python -m pytest --numprocesses=3 --dist=worksteal
 
 lint: setup
 	$(BIN)/ruff check
