@@ -64,8 +64,11 @@ class Sortie:
         self._collect()
         if not (messages := self._odometry[name]):
             return np.empty((0, 4))
-        at = deserialize_message(messages[-1], Odometry).pose.pose.position
-        offset = messages[-1].index(struct.pack("<3d", at.x, at.y, at.z)) if at.x or at.y else 0
+        # One that has landed may be put back at (0, 0), where its position cannot be found.
+        for message in messages[:: -max(len(messages) // 200, 1)]:
+            if (at := deserialize_message(message, Odometry).pose.pose.position).x or at.y:
+                break
+        offset = message.index(struct.pack("<3d", at.x, at.y, at.z)) if at.x or at.y else 0
         rows = np.array(
             [
                 struct.unpack_from("<2i", one, 4) + struct.unpack_from("<3d", one, offset)
