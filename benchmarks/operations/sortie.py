@@ -78,7 +78,8 @@ class Sortie:
         rows = np.c_[rows[:, 0] + rows[:, 1] / 1e9, rows[:, 2:]]
         # One on the ground is put at each new plan's take-off pose, which differs by rounding.
         has_moved = np.r_[False, np.hypot(*np.diff(rows[:, 1:3], axis=0).T) > 1e-3]
-        return np.asarray(rows[has_moved & bool(offset)])
+        is_put_back = np.hypot(rows[:, 1], rows[:, 2]) < 1e-3
+        return np.asarray(rows[has_moved & ~is_put_back & bool(offset)])
 
     def fly_until(self, when: float, pace: float = _FAST) -> None:
         """It ends in real time."""
