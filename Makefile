@@ -7,7 +7,7 @@ CXX_SOURCES := $(shell find src -name '*.cpp' -o -name '*.hpp')
 SOURCES := CMakeLists.txt package.xml $(shell find action config examples kdtspn_planner launch \
 	msg scripts src srv -type f -not -name '*.pyc')
 
-.PHONY: demo setup test lint format benchmarks sanitize clean
+.PHONY: demo setup test test-colcon lint format benchmarks sanitize clean
 
 demo: $(VENV)/.installed
 	@examples/demo.sh
@@ -16,6 +16,9 @@ setup: $(VENV)/.installed $(VENV)/.tools
 
 test: lint
 	$(BIN)/python -m pytest --numprocesses=3 --dist=worksteal
+
+test-colcon: setup
+	$(BIN)/python -m pytest -m colcon test/ros/test_installation.py
 
 lint: setup
 	$(BIN)/ruff check
