@@ -28,6 +28,10 @@ def heights(scenario: Scenario, track: Floats) -> Floats:
     return np.asarray(track[:, 2] - scenario.ground_at(track[:, 0], track[:, 1]))
 
 
+def distances_flown(track: Floats) -> Floats:
+    return np.asarray(np.r_[0, norm(np.diff(track[:, :2], axis=0)).cumsum()])
+
+
 def intrusions(scenario: Scenario, track: Floats) -> list[tuple[str, float]]:
     """For each zone or fence that a flown polyline breaches: its name, and how deep.
 
@@ -65,7 +69,7 @@ def _depth(wrong: shapely.Geometry, area: shapely.Geometry) -> float:
 
 def band_breaches(scenario: Scenario, aircraft: Aircraft, track: Floats) -> Iterator[str]:
     (lowest, highest), above_ground = scenario.band, heights(scenario, track)
-    flown = np.r_[0, norm(np.diff(track[:, :2], axis=0)).cumsum()]
+    flown = distances_flown(track)
     first_floor, first_ceiling = band_at_start(scenario, aircraft)
     ceiling = np.maximum(highest, first_ceiling - LEAST_SLOPE * flown)
     slopes = np.where(first_floor < lowest, first_floor + LEAST_SLOPE * flown, np.inf)

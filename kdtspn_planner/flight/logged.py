@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from kdtspn_planner.flight.intrusions import heights, runs
+from kdtspn_planner.flight.intrusions import distances_flown, heights, runs
 from kdtspn_planner.flight.judging import Flight
 from kdtspn_planner.geometry.arrays import Floats, Ints, bearing, direction, dot, norm
 from kdtspn_planner.geometry.trajectory import Trajectory
@@ -85,8 +85,7 @@ class Reference:
 
     def planned_altitudes(self, track: Floats) -> Floats:
         """For a track that has none, as if it flew the tour evenly."""
-        flown = np.r_[0, norm(np.diff(track[:, :2], axis=0)).cumsum()]
-        return Trajectory(self.tour).altitude_at(flown)
+        return Trajectory(self.tour).altitude_at(distances_flown(track))
 
     def flight(self, track: Floats) -> Flight:
         """On the track's own clock."""
@@ -112,7 +111,7 @@ class Reference:
         """Where it passes the end of the tour, or is down just short of it."""
         last = self._samples[-1]
         away = track[:, :2] - last[:2]
-        flown = np.r_[0, norm(np.diff(track[:, :2], axis=0)).cumsum()]
+        flown = distances_flown(track)
         is_due = (norm(away) < _NEAR_THE_END) & (flown > 0.9 * self.tour.length - _NEAR_THE_END / 5)
         ahead = dot(away, direction(last[2]))
         is_there = np.r_[False, (ahead[:-1] < 0) & (ahead[1:] >= 0)]

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.geometry.arrays import Floats
-from kdtspn_planner.geometry.shapes import Shapes
+from kdtspn_planner.geometry.shapes import Shapes, legs_of
 from kdtspn_planner.model.places import Region
 
 # No aircraft hits a point exactly, so one counts as visited from this near.
@@ -24,9 +24,8 @@ def misses(shapes: Shapes, tracks: Sequence[Floats]) -> Floats:
     """How far the nearest of the tracks stays from each shape; zero for a visit."""
     if not tracks:
         return np.full(len(shapes), np.inf)
-    moving = [track[:, :2] for track in tracks if len(track) > 1]
-    steps = [shapely.linestrings(np.stack([track[:-1], track[1:]], axis=1)) for track in moving]
-    tree = shapely.STRtree(np.concatenate([shapely.points([t[0, :2] for t in tracks]), *steps]))
+    steps = legs_of(track[:, :2] for track in tracks)
+    tree = shapely.STRtree(np.concatenate([shapely.points([t[0, :2] for t in tracks]), steps]))
     _, distances = tree.query_nearest(shapes.cores, return_distance=True, all_matches=False)
     return np.asarray(np.maximum(distances - shapes.radii, 0))
 

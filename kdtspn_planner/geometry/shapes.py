@@ -1,6 +1,6 @@
 """Regions as geometry. Every shape is a core (a point or a polygon) grown by a radius."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -64,6 +64,12 @@ class Shapes:
         reach = self.radii + grow
         grown = shapely.buffer(self.cores, reach, quad_segs=quarter_segments)
         return np.where(reach > 0, grown, self.cores)
+
+
+def legs_of(lines: Iterable[Floats]) -> Geometries:
+    """Each step of these polylines as a line of its own, to put in a tree."""
+    ends = [np.stack([line[:-1], line[1:]], axis=1) for line in lines]
+    return np.asarray(shapely.linestrings(np.concatenate([np.empty((0, 2, 2)), *ends])))
 
 
 def anticlockwise_corners(polygon: Geometry) -> list[Point]:

@@ -61,28 +61,33 @@ def load(connection: Connection, mission: Mission, on_progress: OnProgress) -> N
         raise LinkError("it is armed, so nothing was sent; disarm it first")
     fence, items = mission.fence.items(), stored_items(connection, mission)
     # PX4 checks a mission against the fence that it has when the mission comes.
-    lists = [(Store.FENCE, fence)] * bool(fence) + [(Store.MISSION, items)]
-    for store, wanted in lists:
-        what, sent = store.name.lower(), [0]
-
-        def on_item(index: int, count: int, what: str = what, sent: list[int] = sent) -> None:
-            sent[0] = index + 1
-            on_progress(f"sending the {what}", index, count)
-
-        try:
-            send_list(connection, store, wanted, on_item)
-            confirm(connection, store, wanted, partial(on_progress, f"reading the {what} back"))
-        except (LinkError, KeyboardInterrupt) as error:
-            rest = (
-                "its mission is the old one" if store == Store.FENCE else "its fence is the new one"
-            )
-            raise LinkError(
-                f"the {what} is not loaded: {error or 'interrupted'}. "
-                f"{_holdings(connection, store, wanted, sent[0])}"
-                f"{f'; {rest}' * bool(fence)}. Do not fly it; upload again"
-            ) from None
-        _raise_if_rejected(connection, store)
+    if fence:
+        _load_list(connection, Store.FENCE, fence, on_progress, "; its mission is the old one")
+    rest = "; its fence is the new one" if fence else ""
+    _load_list(connection, Store.MISSION, items, on_progress, rest)
     vehicle.go_to_item(connection, first_index(connection))
+
+
+def _load_list(
+    connection: Connection, store: Store, items: Sequence[Item], on_progress: OnProgress, rest: str
+) -> None:
+    """`rest` says what the other store holds, for if this fails."""
+    what, sent = store.name.lower(), 0
+
+    def on_item(index: int, count: int) -> None:
+        nonlocal sent
+        sent = index + 1
+        on_progress(f"sending the {what}", index, count)
+
+    try:
+        send_list(connection, store, items, on_item)
+        confirm(connection, store, items, partial(on_progress, f"reading the {what} back"))
+    except (LinkError, KeyboardInterrupt) as error:
+        raise LinkError(
+            f"the {what} is not loaded: {error or 'interrupted'}. "
+            f"{_holdings(connection, store, items, sent)}{rest}. Do not fly it; upload again"
+        ) from None
+    _raise_if_rejected(connection, store)
 
 
 def _raise_if_rejected(connection: Connection, store: Store) -> None:

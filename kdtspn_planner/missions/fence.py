@@ -81,9 +81,9 @@ class Fence:
         return points
 
 
-def _round(disk: Disk, bulge: float = _SLACK) -> Geometry:
+def _round(disk: Disk) -> Geometry:
     """A polygon that holds the disk."""
-    quarter = max(math.ceil(math.pi / 4 / math.acos(disk.radius / (disk.radius + bulge))), 2)
+    quarter = max(math.ceil(math.pi / 4 / math.acos(disk.radius / (disk.radius + _SLACK))), 2)
     reach = disk.radius / math.cos(math.pi / 4 / quarter)
     return shapely.Point(disk.centre).buffer(reach, quad_segs=quarter)
 

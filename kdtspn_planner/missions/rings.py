@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.geometry.arrays import Floats, cross, norm
-from kdtspn_planner.geometry.shapes import Geometry
+from kdtspn_planner.geometry.shapes import Geometry, legs_of
 
 _NEAR = 100.0  # metres; an area that is much farther from the track matters less
 _HAIR = 1e-7
@@ -67,7 +67,7 @@ def with_fewer_corners(
     """None if they cannot be so few. What is given up is `margin` or more from the track."""
     parts = [_Ring(ring) for ring in rings]
     heap: list[tuple[float, int, int, int]] = []
-    steps = shapely.STRtree(_steps_of(track))
+    steps = shapely.STRtree(legs_of(map(shapely.get_coordinates, shapely.get_parts(track))))
 
     def offer(number: int, index: int) -> None:
         ring = parts[number]
@@ -95,10 +95,3 @@ def with_fewer_corners(
             for neighbour in ring.remove(index, loss[1]):
                 offer(number, neighbour)
     return None if excess > 0 else [ring.corners[ring.is_kept] for ring in parts]
-
-
-def _steps_of(track: Geometry) -> Floats:
-    lines = [shapely.get_coordinates(part) for part in shapely.get_parts(track)]
-    return np.asarray(
-        shapely.linestrings(np.concatenate([np.stack([one[:-1], one[1:]], 1) for one in lines]))
-    )

@@ -7,7 +7,7 @@ import shapely
 
 from kdtspn_planner.flight.visits import flyable_shapes
 from kdtspn_planner.geometry.arrays import Floats, norm
-from kdtspn_planner.geometry.shapes import Shapes
+from kdtspn_planner.geometry.shapes import Shapes, legs_of, outline_of
 from kdtspn_planner.missions.itinerary import Itinerary
 from kdtspn_planner.model.places import Region, zone_limits
 
@@ -24,8 +24,7 @@ class Room:
         """From the fence, and from the zones that it does not pass over or under."""
         scenario, room = self._itinerary.scenario, np.full(len(self._points), np.inf)
         if scenario.geofence is not None:
-            corners = np.array([*scenario.geofence.polygon, scenario.geofence.polygon[0]])
-            room = self._distances(shapely.linestrings(np.stack([corners[:-1], corners[1:]], 1)))
+            room = self._distances([outline_of(scenario.geofence)])
         for zone in scenario.no_fly:
             shape = Shapes.of([zone])
             gaps = shapely.distance(shape.cores[0], self._points) - shape.radii[0]
@@ -47,8 +46,7 @@ class Room:
             room = np.minimum(room, scenario.clearance)
         if scenario.separation is not None and self._itinerary.others:
             tracks = [one.flight.track.outline(1.0) for one in self._itinerary.others]
-            legs = np.concatenate([np.stack([one[:-1], one[1:]], 1) for one in tracks])
-            spare = self._distances(shapely.linestrings(legs)) - scenario.separation.horizontal
+            spare = self._distances(tracks) - scenario.separation.horizontal
             room = np.minimum(room, np.maximum(spare / 2, 0))
         return room
 
@@ -76,8 +74,8 @@ class Room:
             room[near] = np.minimum(room[near], depth)
         return room
 
-    def _distances(self, legs: Floats) -> Floats:
-        tree = shapely.STRtree(legs)
+    def _distances(self, lines: list[Floats]) -> Floats:
+        tree = shapely.STRtree(legs_of(lines))
         return np.asarray(
             tree.query_nearest(self._points, return_distance=True, all_matches=False)[1]
         )

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from kdtspn_planner.formats.logs.recording import Recording, from_autopilot
+from kdtspn_planner.formats.logs.recording import EARLIEST_UTC, Recording, from_autopilot
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.requirements import optional
 
@@ -16,7 +16,6 @@ from kdtspn_planner.requirements import optional
 _POSITION = re.compile(rb"(?s)(?=\xfe\x1c...\x21|\xfd[\x01-\x1c][\x00\x01]....\x21\x00\x00)")
 _STAMP = 8  # bytes before each message
 _MOST_DRIFT = 3.0  # seconds between two clocks; in a fast simulation they part
-_EARLIEST_UTC = 1e9
 
 
 @contextmanager
@@ -58,7 +57,7 @@ def read_dataflash(path: Path) -> list[Recording]:
     with _parsing("an ArduPilot log"), reader.DFReader_binary(str(path)) as log:
         while (one := log.recv_match(type="POS", strict=True)) is not None:
             rows.append((one.Lat, one.Lng, one.RelHomeAlt, one._timestamp))
-    return from_autopilot(rows, bool(rows) and rows[0][3] > _EARLIEST_UTC)
+    return from_autopilot(rows, bool(rows) and rows[0][3] > EARLIEST_UTC)
 
 
 def read_ulog(path: Path) -> list[Recording]:
@@ -76,4 +75,4 @@ def read_ulog(path: Path) -> list[Recording]:
         if gps is not None and (known := gps["time_utc_usec"] > 0).any():
             offset = float(np.median((gps["time_utc_usec"] / 1e6 - gps["timestamp"] / 1e6)[known]))
         rows = np.column_stack([at["lat"], at["lon"], heights, times + offset])
-    return from_autopilot(rows, offset > _EARLIEST_UTC)
+    return from_autopilot(rows, offset > EARLIEST_UTC)

@@ -28,6 +28,7 @@ class Recording:
 
 
 UTC = "UTC"
+EARLIEST_UTC = 1e9  # seconds; a smaller time counts from something else
 
 
 def from_autopilot(rows: ArrayLike, is_utc: bool) -> list[Recording]:

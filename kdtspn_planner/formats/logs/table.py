@@ -13,7 +13,7 @@ from kdtspn_planner.formats.csv_rows import (
     letters_of,
     rows_of,
 )
-from kdtspn_planner.formats.logs.recording import UTC, Datum, Recording
+from kdtspn_planner.formats.logs.recording import EARLIEST_UTC, UTC, Datum, Recording
 from kdtspn_planner.formats.values import checked_lat_lon, tidy, to_degrees, to_metres, to_number
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, within
@@ -32,7 +32,6 @@ _COLUMNS = COORDINATE_COLUMNS | {
 }
 _SECONDS_PER = {"ms": 1e-3, "us": 1e-6, "usec": 1e-6, "ns": 1e-9}
 _DATE = re.compile(r"\d{4}-\d\d-\d\d[T ]")
-_EARLIEST_UTC = 1e9
 
 
 @dataclass(frozen=True)
@@ -100,7 +99,7 @@ def read_track_table(text: str, name: str, has_origin: bool) -> list[Recording]:
             tracks.setdefault(tidy(cells.get("vehicle", "")), []).append(values)
     return [
         Recording(
-            np.array(one), is_geographic, datum, UTC if one[0][3] > _EARLIEST_UTC else name, key
+            np.array(one), is_geographic, datum, UTC if one[0][3] > EARLIEST_UTC else name, key
         )
         for key, one in tracks.items()
         if len(one) > 1
