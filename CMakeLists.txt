@@ -26,6 +26,17 @@ if(KDTSPN_WITH_ROS)
     msg/*.msg srv/*.srv action/*.action)
   rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES ${message_packages})
 
+  # Left alone, the generated C++ takes longer to compile than the kernel.
+  foreach(support cpp fastrtps_cpp introspection_cpp)
+    set(target ${PROJECT_NAME}__rosidl_typesupport_${support})
+    if(TARGET ${target} AND support STREQUAL introspection_cpp)
+      target_compile_options(${target} PRIVATE -O0) # tables, whose files cannot be joined
+    elseif(TARGET ${target})
+      set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+      target_compile_options(${target} PRIVATE -O1)
+    endif()
+  endforeach()
+
   # ROS wheels export include paths of the container that built them, which CMake refuses.
   get_directory_property(imported_targets IMPORTED_TARGETS)
   foreach(target IN LISTS imported_targets)

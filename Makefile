@@ -4,10 +4,10 @@ BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
 CXX_SOURCES := $(shell find src -name '*.cpp' -o -name '*.hpp')
-SOURCES := CMakeLists.txt package.xml $(shell find action config examples kdtspn_planner launch \
+SOURCES := CMakeLists.txt package.xml $(shell find action config examples launch \
 	msg scripts src srv -type f -not -name '*.pyc')
 
-.PHONY: demo setup test test-colcon lint format benchmarks sanitize clean
+.PHONY: demo setup test test-slow lint format benchmarks sanitize clean
 
 demo: $(VENV)/.installed
 	@examples/demo.sh
@@ -17,8 +17,8 @@ setup: $(VENV)/.installed $(VENV)/.tools
 test: lint
 	$(BIN)/python -m pytest --numprocesses=3 --dist=worksteal
 
-test-colcon: setup
-	$(BIN)/python -m pytest -m colcon test/ros/test_installation.py
+test-slow: setup
+	$(BIN)/python -m pytest -m slow
 
 lint: setup
 	$(BIN)/ruff check
@@ -51,9 +51,13 @@ $(VENV)/.created: pyproject.toml setup.py
 	$(BIN)/pip install --quiet --requirement $(VENV)/build-requirements.txt
 	@touch $@
 
+# The Python files are then taken from the checkout, so that an edit needs no new build.
 $(VENV)/.installed: $(VENV)/.created $(SOURCES)
 	@echo "Building; the first time takes a minute or two."
-	$(BIN)/pip install --quiet --no-build-isolation '.[autopilots,terrain]'
+	$(BIN)/pip install --quiet --no-build-isolation '.[autopilots,gis,terrain]'
+	@mkdir -p $(VENV)/checkout && ln -sfn $(CURDIR)/kdtspn_planner $(VENV)/checkout/
+	@echo 'import sys; sys.path.insert(0, "$(abspath $(VENV))/checkout")' > \
+		$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')/kdtspn_checkout.pth
 	@touch $@
 
 $(VENV)/.tools: $(VENV)/.created requirements-dev.txt

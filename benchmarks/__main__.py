@@ -22,6 +22,7 @@ SECTIONS = (
     "node",
     "operations",
     "tight",
+    "zone_files",
 )
 
 

@@ -20,6 +20,8 @@ endif()
 file(GLOB sources CONFIGURE_DEPENDS
   airspace/*.cpp bindings/*.cpp bounds/*.cpp geometry/*.cpp heights/*.cpp search/*.cpp traffic/*.cpp)
 pybind11_add_module(_kernel batch/batch.cpp ${sources})
+target_precompile_headers(_kernel PRIVATE
+  <algorithm> <array> <cmath> <functional> <memory> <optional> <unordered_map> <vector>)
 
 # Only this one file is built with wider instructions, and batch.cpp picks among them at run time.
 function(add_instruction_set name)

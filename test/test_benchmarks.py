@@ -3,9 +3,12 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from support import CONFIG, ROOT
 
 
+@pytest.mark.slow
 def test_a_quick_run_makes_every_table_of_the_docs(tmp_path, new_peer):
     (tmp_path / "a.yaml").write_bytes((CONFIG / "example.yaml").read_bytes())
     (tmp_path / "reference.csv").write_text("scenario,seconds,reference\na.yaml,0.1,2600\n")

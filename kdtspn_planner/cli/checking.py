@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from kdtspn_planner.cli.flags import PATH, read_plan
+from kdtspn_planner.cli.flags import read_plan
 from kdtspn_planner.cli.placing import Placing, placing_flags
-from kdtspn_planner.cli.terminal import say, tell
+from kdtspn_planner.cli.terminal import PATH, say, tell
 from kdtspn_planner.cli.verdicts import report_trial
 from kdtspn_planner.formats.logs.reader import read_log
 from kdtspn_planner.missions.debriefing import Log, debrief

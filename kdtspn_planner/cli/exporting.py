@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
-from kdtspn_planner.cli.flags import PATH, read_plan
+from kdtspn_planner.cli.flags import read_plan
 from kdtspn_planner.cli.placing import Placing, placing_flags
-from kdtspn_planner.cli.terminal import say, tell
+from kdtspn_planner.cli.terminal import PATH, say, tell
 from kdtspn_planner.export import files
 from kdtspn_planner.formats.files import check_writable, write_atomically
 from kdtspn_planner.formats.plan_file import plan_to_json

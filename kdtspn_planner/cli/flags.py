@@ -7,11 +7,12 @@ from typing import Any, TypeVar
 
 import click
 
-from kdtspn_planner.cli.terminal import print_plan, say, tell
+from kdtspn_planner.cli.map_flags import MAP_FLAGS, map_overrides
+from kdtspn_planner.cli.terminal import PATH, print_plan, say, tell
 from kdtspn_planner.formats.files import check_writable
 from kdtspn_planner.formats.flight_keys import TerrainFile, read_settings, read_wind
-from kdtspn_planner.formats.importer import Overrides, import_scenario
-from kdtspn_planner.formats.maps.features import Hints
+from kdtspn_planner.formats.importer import Importer
+from kdtspn_planner.formats.overrides import Overrides
 from kdtspn_planner.formats.plan_file import load_plan, save_plan
 from kdtspn_planner.formats.scenario_file import save_scenario
 from kdtspn_planner.formats.values import to_lat_lon
@@ -20,13 +21,11 @@ from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.options import ALGORITHMS, MemeticOptions, Options
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.procedures import Airfield, Separation
-from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.wind import Wind
-from kdtspn_planner.plot import check_plot_path, plot_plan
+from kdtspn_planner.plot import check_plot_path, draw_plan, save_figure
 from kdtspn_planner.verify import MISSTATES
 
 F = TypeVar("F", bound=Callable[..., Any])
-PATH = click.Path(path_type=Path, readable=False)  # our own messages name the mend
 
 _SCENARIO_NUMBERS = {
     "rho": "Minimum turning radius in metres.",
@@ -109,26 +108,7 @@ _FLAGS: list[Callable[[Any], Any]] = [
         type=click.Choice(("m", "ft")),
         help="Of the terrain's heights, if its file does not say.",
     ),
-    click.option(
-        "--radius",
-        type=float,
-        help="For a map's points that have none; for all a scenario's disks.",
-    ),
-    click.option(
-        "--no-fly", type=PATH, multiple=True, help="A map file of zones; may be repeated."
-    ),
-    click.option("--no-fly-radius", type=float, help="For zones that are points."),
-    click.option(
-        "--columns", metavar="A,B,..", help="For a CSV with no header, such as name,lat,lon."
-    ),
-    click.option(
-        "--crs", metavar="EPSG:N", help="For a file in projected coordinates; or 'local'."
-    ),
-    click.option(
-        "--encoding", metavar="NAME", help="For a file that is not Unicode, such as cp1250."
-    ),
-    click.option("--swap-lat-lon", is_flag=True, help="FILE has them the wrong way round."),
-    click.option("--swap-no-fly-lat-lon", is_flag=True, help="The --no-fly files have."),
+    *MAP_FLAGS,
     *(_memetic_flag(field.name, field.default) for field in fields(MemeticOptions)),
 ]
 
@@ -182,11 +162,10 @@ def _flight_keys(flags: dict[str, Any]) -> dict[str, Any]:
     return {key: read(flags[key]) for key, read in readers.items() if flags[key] is not None}
 
 
-def read_scenario(flags: dict[str, Any]) -> Scenario:
+def read_inputs(flags: dict[str, Any]) -> Importer:
     """Outputs are checked first, so that no search is wasted."""
-    inputs = {
-        path.resolve() for path in (flags["file"], flags["terrain"], *flags["no_fly"]) if path
-    }
+    paths = (flags["file"], flags["terrain"], *flags["no_fly"], *flags["geofence"])
+    inputs = {path.resolve() for path in paths if path}
     for name, check in (
         ("output", check_writable),
         ("save_scenario", check_writable),
@@ -199,12 +178,8 @@ def read_scenario(flags: dict[str, Any]) -> Scenario:
                     f"{flags[name]}: is also an input, and would be lost; give "
                     f"{_flag(name)} another name"
                 )
-    for name in ("radius", "no_fly_radius"):
-        if flags[name] is not None:
-            checks.number(_flag(name), flags[name], 0)
     if flags["vehicles"] is not None:
         checks.whole("--vehicles", flags["vehicles"], 1, limits.MAX_VEHICLES)
-    shared = flags["encoding"], flags["columns"], flags["crs"]
     overrides = Overrides(
         base=None if flags["base"] is None else to_lat_lon("--base", flags["base"]),
         base_heading=flags["base_heading"],
@@ -212,19 +187,25 @@ def read_scenario(flags: dict[str, Any]) -> Scenario:
         numbers={name: flags[name] for name in _SCENARIO_NUMBERS if flags[name] is not None},
         flight_keys=_flight_keys(flags),
         terrain_unit=flags["terrain_unit"],
-        no_fly=flags["no_fly"],
-        hints=Hints(*shared, flags["swap_lat_lon"], flags["radius"]),
-        zone_hints=Hints(*shared, flags["swap_no_fly_lat_lon"], flags["no_fly_radius"]),
+        **map_overrides(flags),
     )
-    notes: list[str] = []
+    importer = Importer(flags["file"], overrides)
     try:
-        scenario = import_scenario(flags["file"], overrides, notes)
+        importer.read()
     finally:
-        for note in notes:
-            tell("note", note)
+        report_inputs(importer)
+    save_merged_scenario(importer, flags)
+    return importer
+
+
+def report_inputs(importer: Importer) -> None:
+    for note in importer.new_notes():
+        tell("note", note)
+
+
+def save_merged_scenario(importer: Importer, flags: dict[str, Any]) -> None:
     if flags["save_scenario"] is not None:
-        save_scenario(scenario, flags["save_scenario"])
-    return scenario
+        save_scenario(importer.scenario, flags["save_scenario"])
 
 
 def read_plan(path: Path) -> Plan:
@@ -236,11 +217,20 @@ def read_plan(path: Path) -> Plan:
     return plan
 
 
+def save_picture(figure: Any, path: Path) -> None:
+    if missing := save_figure(figure, path):
+        tell(
+            "note",
+            f"{path}: no font here has {checks.quoted(missing)}, so boxes are drawn; install one "
+            "such as Noto Sans CJK, and clear matplotlib's cache",
+        )
+
+
 def deliver(plan: Plan, flags: dict[str, Any]) -> None:
     if flags["output"] is not None:
         save_plan(plan, flags["output"])
     print_plan(plan)
     if flags["plot"] is not None:
-        plot_plan(plan, flags["plot"])
+        save_picture(draw_plan(plan), flags["plot"])
     if written := [str(flags[name]) for name in ("save_scenario", "output", "plot") if flags[name]]:
         say(f"Wrote {', '.join(written)}.")

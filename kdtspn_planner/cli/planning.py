@@ -1,7 +1,7 @@
 """`kdtspn plan`, `call` and `node`."""
 
 import signal
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,17 +9,21 @@ from typing import Any
 import click
 
 from kdtspn_planner.cli.flags import (
-    PATH,
     deliver,
     given_options,
     planning_flags,
+    read_inputs,
     read_plan,
-    read_scenario,
+    report_inputs,
+    save_merged_scenario,
 )
-from kdtspn_planner.cli.terminal import progress_bar
+from kdtspn_planner.cli.terminal import PATH, progress_bar
+from kdtspn_planner.formats.importer import Importer
 from kdtspn_planner.model import checks
-from kdtspn_planner.model.errors import InvalidInputError, NoPlanError, within
+from kdtspn_planner.model.errors import InvalidInputError, NoPlanError, PlanNotFoundError, within
 from kdtspn_planner.model.options import Options
+from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.planner import plan_with
 from kdtspn_planner.requirements import TooOldError
 
@@ -30,11 +34,12 @@ from kdtspn_planner.requirements import TooOldError
 def plan(from_plan: Path | None, **flags: Any) -> None:
     """Plan tours for FILE, with no ROS running.
 
-    FILE is a scenario (YAML, JSON), or targets in KML, KMZ, GeoJSON, GPX, CSV, a QGroundControl
-    .plan or QGC WPL 110. Flags supply what the file lacks, and override a scenario.
+    FILE is a scenario (YAML, JSON), or a map of targets: KML, GeoJSON, GPX, CSV, xlsx, a
+    shapefile, a GeoPackage, a mission and more.
+    Flags supply what the file lacks, and override a scenario.
     """
     options = Options(**given_options(flags))
-    scenario = read_scenario(flags)
+    importer = read_inputs(flags)
     earlier = None if from_plan is None else read_plan(from_plan)
     interrupts: list[int] = []
 
@@ -43,9 +48,12 @@ def plan(from_plan: Path | None, **flags: Any) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)  # a second one gives up
 
     signal.signal(signal.SIGINT, on_interrupt)
-    with _naming(flags["file"]), progress_bar() as on_progress:
-        result = plan_with(scenario, options, lambda: bool(interrupts), on_progress, earlier)
-    deliver(result, flags)
+
+    def search(scenario: Scenario) -> Plan:
+        with progress_bar() as on_progress:
+            return plan_with(scenario, options, lambda: bool(interrupts), on_progress, earlier)
+
+    deliver(_with_enough_zones(importer, search, flags), flags)
 
 
 @click.command()
@@ -62,7 +70,8 @@ def call(service: str, wait: float, **flags: Any) -> None:
     options = given_options(flags)
     if options.get("seed") == 0:
         raise InvalidInputError("--seed 0 means the node's default in a request; give another")
-    scenario = read_scenario(flags)
+    importer = read_inputs(flags)
+    scenario = importer.scenario
     if scenario.flight_keys and not service.endswith("plan_mission"):
         raise InvalidInputError(
             f"{flags['file']}: the service PlanTours has no field for "
@@ -70,9 +79,16 @@ def call(service: str, wait: float, **flags: Any) -> None:
         )
     with _needing_ros():
         from kdtspn_planner.ros.client import call_planner
-    with _naming(flags["file"]):
-        result = call_planner(scenario, options, service, checks.positive("--wait", wait))
-    deliver(result, flags)
+    wait = checks.positive("--wait", wait)
+    # The last answer is the one that the fleet was given.
+    answers: list[Plan] = []
+
+    def ask(scenario: Scenario) -> Plan:
+        answers.append(call_planner(scenario, options, service, wait))
+        return answers[-1]
+
+    _with_enough_zones(importer, ask, flags)
+    deliver(answers[-1], flags)
 
 
 @click.command(context_settings={"ignore_unknown_options": True})
@@ -88,13 +104,32 @@ def node(ros_args: tuple[str, ...]) -> None:
     raise SystemExit(main(ros_args))
 
 
-@contextmanager
-def _naming(file: object) -> Iterator[None]:
-    try:
-        with within(str(file)):
-            yield
-    except NoPlanError as error:
-        raise type(error)(f"{file}: {error}") from None
+def _with_enough_zones(
+    importer: Importer, search: Callable[[Scenario], Plan], flags: dict[str, Any]
+) -> Plan:
+    """Plans again with more of the zones, for as long as the edge of those kept is in the way."""
+    best: Plan | None = None
+    while True:
+        try:
+            with within(str(flags["file"])):
+                found = search(importer.scenario)
+        except NoPlanError as error:
+            found, failure = None, error
+        if found and (best is None or found.mission_time < best.mission_time):
+            best = found
+            save_merged_scenario(importer, flags)
+        needs_more = importer.needs_more_zones(found)
+        has_widened = needs_more and importer.widen()
+        report_inputs(importer)
+        if best is not None and not has_widened:
+            return best
+        if not has_widened:
+            message = "; ".join([str(failure), *importer.hints])
+            if needs_more:
+                raise PlanNotFoundError(
+                    f"{flags['file']}: within the zones that were read, {message}"
+                )
+            raise type(failure)(f"{flags['file']}: {message}")
 
 
 @contextmanager

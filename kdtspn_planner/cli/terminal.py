@@ -4,14 +4,17 @@ import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+import click
 import numpy as np
 
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.plan import Plan, Progress, Tour, bound_speed
 from kdtspn_planner.style import printable
 
+PATH = click.Path(path_type=Path, readable=False)  # our own messages name the mend
 _MOST_NAMES = 12
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import click
 
-from kdtspn_planner.cli.flags import PATH, read_plan
+from kdtspn_planner.cli.flags import read_plan
 from kdtspn_planner.cli.placing import Placing, placing_flags
-from kdtspn_planner.cli.terminal import counting_bar, say, tell
+from kdtspn_planner.cli.terminal import PATH, counting_bar, say, tell
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.link import loading
 from kdtspn_planner.link.address import Address, parse_connections

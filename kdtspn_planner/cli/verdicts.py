@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from kdtspn_planner.cli.flags import save_picture
 from kdtspn_planner.cli.terminal import print_table, say
 from kdtspn_planner.flight.judging import Trial
 from kdtspn_planner.model.plan import Plan
-from kdtspn_planner.plot import draw_plan, save_figure
+from kdtspn_planner.plot import draw_plan
 
 
 def report_trial(
@@ -44,7 +45,7 @@ def report_trial(
     for line in (*result.breaches, *result.advice):
         say(line)
     if plot is not None:
-        save_figure(
+        save_picture(
             draw_plan(plan, [flight.track for flight in result.flights], list(result.missed)), plot
         )
         say(f"Wrote {plot}.")

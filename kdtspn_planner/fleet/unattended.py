@@ -11,10 +11,11 @@ from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.verify.boundaries import Boundaries
 
 _AHEAD = 2.0  # seconds of its path, whose side it turns to if both have room
+_DRIFT_TIMES = (0, 15, 30, 60, 90, 120)
 
 
 def unattended(scenario: Scenario, pilot: Pilot, tuning: Tuning) -> Command:
-    """A level circle, to the side that has room. A final approach goes straight on down."""
+    """A level circle, to the side that stays clear longest. A final approach goes on down."""
     aircraft, state, duty, along = pilot.aircraft, pilot.state, pilot.duty, pilot.progress or 0.0
     assert state is not None
     field = scenario.airfield
@@ -22,11 +23,18 @@ def unattended(scenario: Scenario, pilot: Pilot, tuning: Tuning) -> Command:
         slope = (duty.altitude_at(duty.home) - duty.altitude_at(along)) / to_go
         return Command(aircraft.speed, 0.0, min(slope * state.ground_speed, 0.0))
     radius = aircraft.speed / blind_circle(aircraft, tuning).turn_rate
-    pose = Pose(state.x, state.y, state.course)
     side = pilot.guidance.turns_toward(_AHEAD * aircraft.speed) if pilot.guidance else 1
-    for clearance in (scenario.clearance, 0.0):
-        boundaries = Boundaries(scenario, clearance)
-        for one in (side, -side):
-            if boundaries.clear(pose, [Segment(math.tau * radius, one / radius)]):
-                return blind_circle(aircraft, tuning, one)
+    # The circle is flown in the air, so the wind carries it.
+    east, north = (scenario.wind.east, scenario.wind.north) if scenario.wind else (0.0, 0.0)
+
+    def seconds_clear(boundaries: Boundaries, side: int) -> float:
+        circle = [Segment(math.tau * radius, side / radius)]
+        for time in _DRIFT_TIMES:
+            pose = Pose(state.x + east * time, state.y + north * time, state.heading)
+            if not boundaries.clear(pose, circle):
+                return time
+        return math.inf
+
+    rules = [Boundaries(scenario, clearance) for clearance in (0.0, scenario.clearance)]
+    side = max((side, -side), key=lambda one: [seconds_clear(rule, one) for rule in rules])
     return blind_circle(aircraft, tuning, side)

@@ -10,7 +10,7 @@ from kdtspn_planner.formats.values import tidy
 from kdtspn_planner.model.errors import InvalidInputError
 
 SEPARATORS = "\t;,| "
-_MOST_TITLE_ROWS = 50
+MOST_TITLE_ROWS = 50
 _FILLER = r"(?:deg(?:rees?)?|dec(?:imal)?|dd|dms|wgs|gps|point|target|cent(?:er|re)|coord|m)*"
 COORDINATE_COLUMNS = {
     "lat": re.compile(rf"{_FILLER}(?:lat|latitude|latitud|breite|breitengrad)n?{_FILLER}"),
@@ -22,6 +22,9 @@ COORDINATE_COLUMNS = {
 
 def rows_of(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     """The rows that hold anything, each with the line on which it ends."""
+    csv.field_size_limit(
+        max(csv.field_size_limit(), len(text))
+    )  # one cell may hold a whole outline
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:
@@ -34,7 +37,7 @@ def rows_of(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
 
 def first_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     """Those among which a header may be."""
-    return islice(rows_of(text[:100_000], separator), _MOST_TITLE_ROWS)
+    return islice(rows_of(text[:100_000], separator), MOST_TITLE_ROWS)
 
 
 def letters_of(heading: str) -> str:

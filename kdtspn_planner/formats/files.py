@@ -52,7 +52,7 @@ def decode(data: bytes, notes: list[str], encoding: str | None = None) -> str:
             raise InvalidInputError(f"is not valid {marked} text; save it again as UTF-8") from None
         text = _decode_code_page(data, notes, encoding)
     if "\0" in text:
-        raise InvalidInputError("is not a text file; a spreadsheet must be saved as CSV")
+        raise InvalidInputError("is not a text file, nor of any other kind that is read")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise InvalidInputError("is empty")

@@ -1,236 +1,204 @@
-"""One scenario from a file of any kind, files of zones, and flags."""
+"""One scenario from a file of any kind, files of zones and fences, and flags."""
 
-import re
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import shapely
 
 from kdtspn_planner.formats.fields import Fields
-from kdtspn_planner.formats.files import decode, read_bytes
-from kdtspn_planner.formats.flight_keys import TerrainFile
 from kdtspn_planner.formats.maps.features import Hints, Kind, MapFile
-from kdtspn_planner.formats.maps.geojson import read_geojson
-from kdtspn_planner.formats.maps.gpx import read_gpx
-from kdtspn_planner.formats.maps.kml import read_kml, unpack_kmz
-from kdtspn_planner.formats.maps.mission import read_qgc_plan, read_wpl
-from kdtspn_planner.formats.maps.places import Places, region_of
-from kdtspn_planner.formats.maps.projection import LOCAL, convert_to_degrees
-from kdtspn_planner.formats.maps.table import read_table
-from kdtspn_planner.formats.scenario_file import make_scenario, parse_document, read_arguments
-from kdtspn_planner.formats.trees import parse_xml
-from kdtspn_planner.geometry.geodesy import LocalPlane
-from kdtspn_planner.geometry.outlines import polygons_of
-from kdtspn_planner.geometry.shapes import Geometry
-from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.formats.maps.reading import NotAMapError, read_map
+from kdtspn_planner.formats.overrides import Overrides, apply_overrides, scenario_arguments
+from kdtspn_planner.formats.scenario_file import make_scenario
+from kdtspn_planner.formats.siting.kinds import choose_layers, settle_kinds
+from kdtspn_planner.formats.siting.surroundings import (
+    Surroundings,
+    first_window,
+    may_be_cut_off,
+    surroundings_in,
+)
+from kdtspn_planner.formats.siting.targets import read_targets
+from kdtspn_planner.formats.siting.window import Window
+from kdtspn_planner.formats.siting.zone_file import ZoneFile
+from kdtspn_planner.formats.siting.zone_regions import ELEVATION_HINT, HEIGHTS_HINT, HeightRules
+from kdtspn_planner.geometry.arrays import norm
+from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
+from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.errors import InvalidInputError, within
-from kdtspn_planner.model.places import Base, Origin, Point
+from kdtspn_planner.model.places import Base, Origin
+from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
-from kdtspn_planner.model.vehicle import Vehicle
 
-_SCENARIO_KEY = re.compile(r"^(?:regions|vehicles|base|rho) *:", re.MULTILINE | re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Overrides:
-    """What the flags say. `numbers` are scenario fields, which also replace each vehicle's own."""
-
-    base: Point | None = None  # latitude and longitude
-    base_heading: float | None = None
-    vehicles: int | None = None
-    numbers: dict[str, float] = field(default_factory=dict)
-    flight_keys: dict[str, Any] = field(default_factory=dict)  # wind, airfield, terrain, separation
-    terrain_unit: str | None = None
-    no_fly: tuple[Path, ...] = ()
-    hints: Hints = field(default_factory=Hints)
-    zone_hints: Hints = field(default_factory=Hints)
+_WIDENING = 3
+_SAME_FIELD = 500.0  # metres; a base this near a mission's home is as high above the sea
 
 
 def import_scenario(path: Path, overrides: Overrides, notes: list[str]) -> Scenario:
     """`notes` gains a line for each thing that was skipped or changed, even if this then fails."""
-    fences: list[Geometry] = []
-    with within(str(path)):
-        found = MapFile()
-        document = _read(path, found, overrides.hints, holds_zones=False)
-        if document is None:
-            arguments = _map_arguments(path, found, overrides, fences, notes)
-        else:
-            arguments = _scenario_arguments(document, overrides, path.parent)
-            _report(path, found, notes)
-    for zone_path in overrides.no_fly:
-        with within(str(zone_path)):
-            _add_zones(zone_path, overrides.zone_hints, arguments, fences, notes)
-    with within(str(path)):
-        _merge_fences(arguments, fences)
-        _override_fleet(arguments, overrides)
-        arguments |= overrides.flight_keys
-        if overrides.terrain_unit is not None:
-            if not isinstance(arguments.get("terrain"), TerrainFile):
-                raise InvalidInputError("--terrain-unit needs a terrain file; add --terrain")
-            arguments["terrain"] = replace(arguments["terrain"], unit=overrides.terrain_unit)
-        return make_scenario(arguments)
+    importer = Importer(path, overrides)
+    try:
+        return importer.read()
+    finally:
+        notes += importer.new_notes()
 
 
-def _read(path: Path, found: MapFile, hints: Hints, holds_zones: bool) -> Any:
-    """Fill `found` from a map file, or return the document of a scenario. The content decides."""
-    data = read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
-        data = unpack_kmz(data, found)
-    text = decode(data, found.notes, hints.encoding)
-    start, suffix = text.lstrip()[:20].upper(), path.suffix.lower()
-    if start.startswith("QGC WPL"):
-        read_wpl(text, found)
-    elif suffix in (".kml", ".kmz", ".gpx") or (start.startswith("<") and suffix != ".csv"):
-        root = parse_xml(text)
-        if root.tag == "gpx":
-            read_gpx(root, found, routes_are_lines=holds_zones)
-        else:
-            read_kml(root, found)
-    elif (
-        suffix in (".yaml", ".yml", ".json", ".geojson", ".plan")
-        or start[0] == "{"
-        or _SCENARIO_KEY.search(text)
-    ):
-        document = parse_document(text, path)
-        top = Fields(document)
-        if "filetype" in top:
-            read_qgc_plan(top, found)
-        elif "type" in top and "regions" not in top:
-            read_geojson(top, found)
-        else:
-            return top["scenario"] if "tours" in top else document
+class Importer:
+    """Keeps what it has read, so that it can give the scenario again with more of the zones."""
+
+    scenario: Scenario
+
+    def __init__(self, path: Path, overrides: Overrides) -> None:
+        self._path, self._overrides = path, overrides
+        self._files: list[tuple[Path, MapFile]] = []
+        self._sources: list[ZoneFile] = []
+        self._surroundings: Surroundings | None = None
+        self._arguments: dict[str, Any] = {}
+        self._notes: list[str] = []
+        self._told: set[str] = set()
+
+    def read(self) -> Scenario:
+        overrides = self._overrides
+        with within(str(self._path)):
+            self._arguments = self._main_arguments()
+            apply_overrides(self._arguments, overrides)
+        self._read_zone_files(overrides.no_fly, overrides.zone_hints)
+        self._read_zone_files(overrides.geofences, overrides.fence_hints)
+        with within(str(self._path)):
+            flat = {key: value for key, value in self._arguments.items() if key != "terrain"}
+            self.scenario = self._bare = make_scenario(flat if self._sources else self._arguments)
+        if self._sources:
+            self._keep(first_window(self._bare, self._sources))
+        return self.scenario
+
+    def new_notes(self) -> list[str]:
+        notes = [f"{path}: {line}" for path, file in self._files for line in file.report.lines()]
+        notes += self._notes + (self._surroundings.notes if self._surroundings else [])
+        new = [note for note in dict.fromkeys(notes) if note not in self._told]
+        self._told.update(new)
+        return new
+
+    @property
+    def hints(self) -> list[str]:
+        """What may be why there is no plan."""
+        noted = {note for _, file in self._files for note in file.report.notes}
+        hints = [hint for hint in (HEIGHTS_HINT, ELEVATION_HINT) if hint in noted]
+        return hints + (self._surroundings.hints if self._surroundings else [])
+
+    def needs_more_zones(self, plan: Plan | None) -> bool:
+        """Whether a tour comes near the edge of what was kept; with no plan, whether one might."""
+        found = self._surroundings
+        if found is None or not found.is_bounded:
+            return False
+        if plan is None:
+            return may_be_cut_off(found, self.scenario)
+        window = found.window
+        step = max(window.rim / 2, window.margin / 100)
+        points = np.vstack([Track.of(tour).sample(step)[:, :2] for tour in plan.tours])
+        return not window.area.buffer(-window.rim - step).covers(shapely.multipoints(points))
+
+    def widen(self) -> bool:
+        """False, with a note, if no more can be kept."""
+        assert self._surroundings is not None
+        window = self._surroundings.window
+        wider = replace(window, margin=_WIDENING * window.margin)
+        try:
+            if wider.reach > MAX_RANGE:
+                raise InvalidInputError(f"the limit is {MAX_RANGE / 1000:.0f} km")
+            self._keep(wider)
+        except InvalidInputError as error:
+            self._notes.append(f"no way was looked for beyond {window.text}: {error}")
+            return False
+        self._notes.append(f"the way may lie beyond {window.text}, so more zones are read")
+        return True
+
+    def _keep(self, window: Window) -> None:
+        arguments, origin = self._arguments, self._arguments["origin"]
+        has_datum = self._overrides.base_elevation is not None or arguments.get("terrain")
+        rules = HeightRules(
+            self._overrides.zone_heights, bool(origin and (origin.alt or has_datum)), bool(origin)
+        )
+        found = surroundings_in(window, self._bare, self._sources, rules)
+        limits = {"no_fly": [*arguments["no_fly"], *found.zones], "geofence": found.fence}
+        with within(str(self._path)):
+            self.scenario = make_scenario(arguments | limits)
+        self._surroundings = found
+
+    def _open(self, path: Path, hints: Hints) -> MapFile:
+        self._files.append((path, file := MapFile(hints)))
+        read_map(path, file)
+        return file
+
+    def _main_arguments(self) -> dict[str, Any]:
+        overrides = self._overrides
+        try:
+            file = self._open(self._path, overrides.hints)
+        except NotAMapError as error:
+            if error.document is None:  # it is inside an archive
+                raise
+            top = Fields(error.document)
+            document = top["scenario"] if "tours" in top else error.document
+            return scenario_arguments(document, overrides, self._path.parent)
+        choose_layers([file])
+        settle_kinds(file)
+        origin = _origin(file, overrides)
+        wanted = {
+            "--base LAT,LON": origin or file.is_local,
+            "--vehicles K": overrides.vehicles is not None,
+            "--rho METRES": {"rho", "max_bank_deg"} & overrides.numbers.keys(),
+        }
+        if file.features and (
+            missing := [flag for flag, is_given in wanted.items() if not is_given]
+        ):
+            raise InvalidInputError(
+                "this kind of file does not give everything that a plan needs; "
+                f"add {' '.join(missing)}"
+            )
+        plane = None if file.is_local or origin is None else LocalPlane(origin)
+        if not (regions := read_targets(file, plane)):
+            raise InvalidInputError("has no targets in it; add points or areas")
+        if any(one.kind in (Kind.NO_FLY, Kind.GEOFENCE) for one in file.features):
+            self._sources.append(ZoneFile(str(self._path), file, plane))
+        return {"base": Base(), "origin": origin, "regions": regions, "no_fly": []}
+
+    def _read_zone_files(self, paths: tuple[Path, ...], hints: Hints) -> None:
+        files, origin = [], self._arguments["origin"]
+        for path in paths:
+            with within(str(path)):
+                files.append(self._open(path, hints))
+        if files:
+            with within(", ".join(map(str, paths))):
+                choose_layers(files)
+        for path, file in zip(paths, files, strict=True):
+            with within(str(path)):
+                if origin is None and not file.is_local:
+                    raise InvalidInputError(
+                        "is in latitude and longitude, but the scenario has no origin; add one"
+                    )
+                settle_kinds(file)
+                source = ZoneFile(str(path), file, None if file.is_local else LocalPlane(origin))
+                if hints.kind is Kind.GEOFENCE and not source.fences:
+                    raise InvalidInputError("has no area to stay inside; give zones to --no-fly")
+                if not file.features:
+                    raise InvalidInputError("has no zone or fence; check it, or leave out --no-fly")
+                self._sources.append(source)
+
+
+def _origin(file: MapFile, overrides: Overrides) -> Origin | None:
+    """The base that the flags give, or else the file's first."""
+    homes = [one for one in file.features if one.kind is Kind.BASE]
+    if overrides.base is not None or file.is_local:
+        for home in homes:
+            file.report.tell(
+                home.label, "{} was taken as home, not as a target, and --base replaces it"
+            )
     else:
-        read_table(text, found, hints.columns)
-    return None
-
-
-def _report(path: Path, found: MapFile, notes: list[str]) -> None:
-    notes += [f"{path}: {note}" for note in found.notes[:20]]
-    if len(found.notes) > 20:
-        notes.append(f"{path}: and {len(found.notes) - 20} more notes like these")
-    for reason, things in found.skipped.items():
-        more = f" and {len(things) - 5} more" if len(things) > 5 else ""
-        notes.append(f"{path}: skipped {', '.join(map(quoted, things[:5]))}{more}: {reason}")
-
-
-def _is_local(found: MapFile, hints: Hints) -> bool:
-    return found.has_unnamed_axes and (hints.crs or "").lower() == LOCAL
-
-
-def _map_arguments(
-    path: Path, found: MapFile, overrides: Overrides, fences: list[Geometry], notes: list[str]
-) -> dict[str, Any]:
-    hints, is_local = overrides.hints, _is_local(found, overrides.hints)
-    if not is_local:
-        convert_to_degrees(found, hints, "--swap-lat-lon")
-    origin = overrides.base and Origin(*overrides.base, found.home_altitude)
-    homes = [] if is_local else [feature for feature in found.features if feature.kind is Kind.BASE]
-    if origin is None and homes:
-        lon, lat = shapely.MultiPoint(homes[0].points).envelope.centroid.coords[0]
-        origin = Origin(lat, lon, found.home_altitude)
-    wanted = {
-        "--base LAT,LON": origin or is_local,
-        "--vehicles K": overrides.vehicles is not None,
-        "--rho METRES": {"rho", "max_bank_deg"} & overrides.numbers.keys(),
-    }
-    if found.features and (missing := [flag for flag, is_given in wanted.items() if not is_given]):
-        raise InvalidInputError(
-            f"this kind of file does not give everything that a plan needs; add {' '.join(missing)}"
-        )
-    plane = None if is_local or origin is None else LocalPlane(origin)
-    places = Places(found, plane, False, hints.radius, "--swap-lat-lon")
-    places.collect()
-    _report(path, found, notes)
-    if not places.regions:
-        raise InvalidInputError("has no targets in it; add points or areas")
-    fences += places.fences
-    return {"base": Base(), "origin": origin, "regions": places.regions, "no_fly": places.zones}
-
-
-def _scenario_arguments(document: Any, overrides: Overrides, folder: Path) -> dict[str, Any]:
-    arguments = read_arguments(document, overrides.base and Origin(*overrides.base), folder=folder)
-    if overrides.base is not None:
-        if arguments["origin"] is None:
-            raise InvalidInputError(
-                "--base is a latitude and longitude, but this scenario has no origin; add one, "
-                "or edit its base"
-            )
-        x, y = LocalPlane(arguments["origin"]).to_local(overrides.base)[0].tolist()
-        arguments["base"] = replace(arguments["base"] or Base(), x=x, y=y, polygon=())
-    if overrides.hints.radius is not None:
-        radius = overrides.hints.radius
-        arguments["regions"] = [
-            one if one.polygon else replace(one, radius=radius) for one in arguments["regions"]
-        ]
-    return arguments
-
-
-def _add_zones(
-    path: Path, hints: Hints, arguments: dict[str, Any], fences: list[Geometry], notes: list[str]
-) -> None:
-    found = MapFile()
-    if _read(path, found, hints, holds_zones=True) is not None:
-        raise InvalidInputError(
-            "--no-fly takes a map file; put a scenario's zones under its no_fly key"
-        )
-    plane = None
-    if not _is_local(found, hints):
-        if arguments["origin"] is None:
-            raise InvalidInputError(
-                "is in latitude and longitude, but the scenario has no origin; add one"
-            )
-        convert_to_degrees(found, hints, "--swap-no-fly-lat-lon")
-        plane = LocalPlane(arguments["origin"])
-    places = Places(found, plane, True, hints.radius, "--swap-no-fly-lat-lon")
-    places.collect()
-    _report(path, found, notes)
-    if not places.zones and not places.fences:
-        raise InvalidInputError(
-            "has no zone or fence near the base; check it, or leave out --no-fly"
-        )
-    arguments["no_fly"] += places.zones
-    fences += places.fences
-
-
-def _merge_fences(arguments: dict[str, Any], fences: list[Geometry]) -> None:
-    """An aircraft must be inside every fence. A hole in one is a no-fly zone."""
-    if not fences:
-        return
-    if (own := arguments.get("geofence")) and own.polygon:
-        fences = [*fences, shapely.Polygon(own.polygon)]
-    parts = polygons_of(shapely.intersection_all(fences))
-    if not parts:
-        raise InvalidInputError("the geofences have no area in common; keep only one")
-    base = arguments["base"] or Base()
-    fence = min(parts, key=shapely.Point(base.x, base.y).distance)
-    arguments["geofence"] = region_of(fence)
-    arguments["no_fly"] += [
-        region_of(shapely.Polygon(hole), "fence hole") for hole in fence.interiors
-    ]
-
-
-def _override_fleet(arguments: dict[str, Any], overrides: Overrides) -> None:
-    replaced: dict[str, Any] = dict.fromkeys(overrides.numbers)
-    if {"rho", "max_bank_deg"} & replaced.keys():
-        replaced |= {"rho": None, "max_bank_deg": None}
-        if "max_bank_deg" not in overrides.numbers:
-            replaced["wind_speed"] = None
-    arguments |= replaced | overrides.numbers
-    if overrides.base is not None:
-        replaced["base"] = None
-    fleet = arguments.get("vehicles")
-    if isinstance(fleet, list):
-        own = {key: None for key in replaced if hasattr(Vehicle, key)}
-        count = len(fleet) if overrides.vehicles is None else overrides.vehicles
-        fleet = [replace(vehicle, **own) for vehicle in (fleet + [Vehicle()] * count)[:count]]
-        if overrides.base_heading is not None:
-            fleet = [
-                replace(one, base=one.base and replace(one.base, heading=overrides.base_heading))
-                for one in fleet
-            ]
-        arguments["vehicles"] = fleet
-    elif overrides.vehicles is not None:
-        arguments["vehicles"] = overrides.vehicles
-    if overrides.base_heading is not None and arguments["base"]:
-        arguments["base"] = replace(arguments["base"], heading=overrides.base_heading)
+        for home in homes[1:]:
+            file.report.skip(home.label, "a second base")
+    if not homes or file.is_local:
+        return overrides.base and Origin(*overrides.base)
+    lon, lat = shapely.MultiPoint(homes[0].parts[0].rings[0]).envelope.centroid.coords[0]
+    origin = Origin(*overrides.base or (lat, lon))
+    is_at_home = norm(LocalPlane(origin).to_local([lat, lon]))[0] <= _SAME_FIELD
+    return replace(origin, alt=file.home_altitude if is_at_home else 0.0)

@@ -17,8 +17,10 @@ class MavCommand(IntEnum):
     VTOL_LAND = 85
     DO_CHANGE_SPEED = 178
     DO_LAND_START = 189
+    FENCE_RETURN_POINT = 5000
     FENCE_INCLUSION_CORNER = 5001
     FENCE_EXCLUSION_CORNER = 5002
+    FENCE_INCLUSION_CIRCLE = 5003
     FENCE_EXCLUSION_CIRCLE = 5004
 
 
@@ -33,6 +35,7 @@ class MavFrame(IntEnum):
 
 
 GLOBAL_FRAMES = frozenset(MavFrame) - {MavFrame.MISSION}
+LANDINGS = frozenset({MavCommand.LAND, MavCommand.VTOL_LAND})
 TAKEOFFS_AND_LANDINGS = frozenset(
     {
         MavCommand.TAKEOFF,

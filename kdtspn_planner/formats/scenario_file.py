@@ -91,12 +91,12 @@ def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
     write_atomically(Path(path), text)
 
 
-def parse_document(text: str, path: Path) -> Any:
+def parse_document(text: str, path: Path, most_nodes: int = limits.MAX_NODES) -> Any:
     suffix = path.suffix.lower()
     is_json = suffix in (".json", ".geojson", ".plan") or (
         suffix not in (".yaml", ".yml") and text.lstrip()[0] in "{["
     )
-    return parse_json(text) if is_json else parse_yaml(text)
+    return parse_json(text, most_nodes) if is_json else parse_yaml(text)
 
 
 def format_of(scenario: Scenario) -> int:

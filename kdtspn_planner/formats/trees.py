@@ -2,7 +2,9 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
@@ -15,6 +17,8 @@ from kdtspn_planner.model.errors import InvalidInputError, LimitError
 from kdtspn_planner.model.limits import MAX_NESTING, MAX_NODES
 
 _JSON_STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?', re.DOTALL)
+_DEPTH_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
+_NOT_BRACKETS = bytes(code for code in range(256) if code not in b"[{]}")
 
 
 def _check_depth(depth: int) -> None:
@@ -22,16 +26,16 @@ def _check_depth(depth: int) -> None:
         raise LimitError(f"is nested more than the limit of {MAX_NESTING} levels deep")
 
 
-def _check_count(count: int, what: str) -> None:
-    if count > MAX_NODES:
-        raise LimitError(f"has more than the limit of {MAX_NODES} {what}")
+def _check_count(count: int, what: str, limit: int = MAX_NODES) -> None:
+    if count > limit:
+        raise LimitError(f"has more than the limit of {limit} {what}")
 
 
-def parse_json(text: str) -> Any:
-    brackets = re.sub(r"[^][{}]+", "", _JSON_STRING.sub("", text))
-    _check_count(len(brackets) // 2, "lists and objects")
-    opens = np.isin(np.frombuffer(brackets.encode(), np.uint8), list(b"[{"))
-    _check_depth(int(np.cumsum(np.where(opens, 1, -1)).max(initial=0)))
+def parse_json(text: str, most_nodes: int = MAX_NODES) -> Any:
+    bare = _JSON_STRING.sub("", text).encode(errors="replace")
+    brackets = bare.translate(_DEPTH_STEPS, _NOT_BRACKETS)
+    _check_count(len(brackets) // 2, "lists and objects", most_nodes)
+    _check_depth(int(np.cumsum(np.frombuffer(brackets, np.int8), dtype=np.int32).max(initial=0)))
     try:
         return json.loads(text, object_pairs_hook=_unique_keys)
     except json.JSONDecodeError as error:
@@ -45,11 +49,9 @@ def parse_json(text: str) -> Any:
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    mapping: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in mapping:
-            raise InvalidInputError(f"the key {quoted(key)} appears twice; remove one")
-        mapping[key] = value
+    if len(mapping := dict(pairs)) < len(pairs):
+        ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+        raise InvalidInputError(f"the key {quoted(key)} appears twice; remove one")
     return mapping
 
 
@@ -140,10 +142,11 @@ class Null(str):
     """A bare `null` in YAML: no value, unless the field is a name."""
 
 
-def parse_xml(text: str) -> Element:
+def parse_xml(text: str, most_nodes: int = MAX_NODES) -> Element:
     """Tags and attributes lose their prefixes and are put in lower case. Nothing is fetched."""
     builder, depth, count = TreeBuilder(), 0, 0
 
+    @cache
     def plain(name: str) -> str:
         return name.rpartition(":")[2].lower()
 
@@ -151,7 +154,7 @@ def parse_xml(text: str) -> Element:
         nonlocal depth, count
         depth, count = depth + 1, count + 1
         _check_depth(depth)
-        _check_count(count, "elements")
+        _check_count(count, "elements", most_nodes)
         builder.start(plain(name), {plain(key): value for key, value in attributes.items()})
 
     def end(name: str) -> None:

@@ -18,8 +18,21 @@ _SEXAGESIMAL = re.compile(
 _LOOKALIKES = str.maketrans(
     "\u2212\u2013\u2019\u2018\u2032\u00b4\u201d\u201c\u2033\u00ba\u02da", "--''''\"\"\"°°"
 )
-_METRES_PER = {"": 1.0, "m": 1.0, "km": 1000.0, "ft": 0.3048, "nm": 1852.0, "nmi": 1852.0}
-_METRES_PER |= dict.fromkeys(("meter", "meters", "metre", "metres"), 1.0) | {"feet": 0.3048}
+# Degrees, minutes and perhaps seconds with nothing between them, as in 472324N or 00833.30E.
+_PACKED = {
+    letters: re.compile(rf"(\d{{{digits}}})(\d\d)(\d\d)?([.,]\d+)? ?([{letters}])", re.IGNORECASE)
+    for letters, digits in (("NS", 2), ("EW", 3))
+}
+METRES_PER = {
+    name: metres
+    for metres, names in (
+        (1.0, "m meter meters metre metres"),
+        (1000.0, "km kilometer kilometers kilometre kilometres"),
+        (0.3048, "ft foot feet"),
+        (1852.0, "nm nmi"),
+    )
+    for name in names.split()
+} | {"": 1.0}
 
 
 def tidy(text: str) -> str:
@@ -68,14 +81,17 @@ def to_metres(field: str, value: object, unit: str = "", decimal_comma: bool = F
         match := re.fullmatch(r"(.{0,40}\d) ?([a-z]+)", tidy(value).lower())
     ):
         value, unit = match.groups()
-    if unit not in _METRES_PER:
+    if unit not in METRES_PER:
         raise InvalidInputError(f"{field} is in {checks.quoted(unit)}; use m, km, ft or nm")
-    return to_number(field, value, decimal_comma) * _METRES_PER[unit]
+    return to_number(field, value, decimal_comma) * METRES_PER[unit]
 
 
 def to_degrees(field: str, value: object, hemispheres: str) -> float:
     """Decimal degrees, or degrees, minutes and seconds. `hemispheres` is "NS" or "EW"."""
-    match = _SEXAGESIMAL.fullmatch(tidy(value)) if isinstance(value, str) else None
+    text = tidy(value) if isinstance(value, str) else ""
+    if packed := _PACKED[hemispheres].fullmatch(text):
+        text = ":".join(filter(None, packed.groups()[:3])) + (packed[4] or "") + packed[5]
+    match = _SEXAGESIMAL.fullmatch(text)
     if match is None:
         return to_number(field, value)
     parts = [match[name] for name in ("degrees", "minutes", "seconds") if match[name]]

@@ -7,7 +7,7 @@ from the origin are exact, at the poles and across the 180th meridian too.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.arrays import Floats, Ints
 from kdtspn_planner.model.places import Origin
 
 # At this distance from the origin the plane stretches lengths by 0.4%.
@@ -33,6 +33,16 @@ class LocalPlane:
         azimuth, distance = np.degrees(np.arctan2(x, y)).tolist(), np.hypot(x, y).tolist()
         lon, lat, _ = self._ellipsoid.fwd(*self._origins(len(x)), azimuth, distance)
         return np.asarray(np.c_[lat, lon])
+
+    def along_geodesics(self, lon_lat: Floats, steps: Ints) -> Floats:
+        """A line with each of its edges cut into so many steps, along the shortest way."""
+        ends = (*lon_lat[:-1].T.tolist(), *lon_lat[1:].T.tolist())
+        azimuths, _, lengths = np.array(self._ellipsoid.inv(*ends))
+        edges = np.repeat(np.arange(len(steps)), steps)
+        shares = (np.arange(len(edges)) - (np.cumsum(steps) - steps)[edges]) / steps[edges]
+        columns = (*lon_lat[edges].T, azimuths[edges], lengths[edges] * shares)
+        lon, lat, _ = self._ellipsoid.fwd(*(column.tolist() for column in columns))
+        return np.vstack([np.c_[lon, lat], lon_lat[-1:]])
 
     def _origins(self, count: int) -> tuple[list[float], list[float]]:
         return [self.origin.lon] * count, [self.origin.lat] * count

@@ -1,16 +1,60 @@
 """Makes drawn outlines, which may be concave, crossed or holed, fit for a scenario."""
 
+import math
+
 import numpy as np
 import shapely
 from shapely.ops import polylabel
 
-from kdtspn_planner.geometry.arrays import Floats, dot, left_of, norm, projection, unit
-from kdtspn_planner.geometry.shapes import Geometry
+from kdtspn_planner.geometry.arrays import Floats, Ints, dot, left_of, norm, projection, unit
+from kdtspn_planner.geometry.shapes import Geometry, anticlockwise_corners
+from kdtspn_planner.model.limits import MAX_CORNERS
+from kdtspn_planner.model.places import Region
+
+MOST_STEPS = 500
+# A line whose ends are this near, as a share of its length, was drawn as an area.
+_CLOSING_GAP = 0.02
+_QUARTER_SEGMENTS = 8
+_OVERLAP = 0.25  # metres
+
+
+def region_of(polygon: Geometry, name: str = "") -> Region:
+    return Region(polygon=anticlockwise_corners(polygon), name=name)
+
+
+def closing_gap(line: Floats) -> float:
+    """Between the ends of a line that all but encloses an area; infinite for any other."""
+    gap = float(norm(line[-1] - line[0]))
+    is_closed = (
+        len(line) > 3
+        and gap <= _CLOSING_GAP * norm(np.diff(line, axis=0)).sum()
+        and enclosed_area(line[:: 1 + len(line) // MAX_CORNERS]).area > 0
+    )
+    return gap if is_closed else math.inf
+
+
+def grown(geometry: Geometry, distance: float) -> Geometry:
+    """By at least that much everywhere, though its round corners are drawn with chords.
+
+    GEOS may make a chord half as long again as asked, and smooths its input by 1% of the distance.
+    """
+    reach = 1.01 * distance / math.cos(1.5 * math.pi / 4 / _QUARTER_SEGMENTS)
+    return geometry.buffer(reach, quad_segs=_QUARTER_SEGMENTS)
 
 
 def polygons_of(geometry: Geometry) -> list[Geometry]:
     parts = shapely.get_parts(shapely.get_parts(geometry))
     return [part for part in parts if part.geom_type == "Polygon" and part.area > 1e-6]
+
+
+def subdivided(line: Floats, step: float) -> Floats:
+    """With more points on each edge that is longer than `step`, up to `MOST_STEPS` on one."""
+    steps = np.r_[0, np.cumsum(steps_along(line, step))]
+    return np.column_stack([np.interp(np.arange(steps[-1] + 1), steps, axis) for axis in line.T])
+
+
+def steps_along(line: Floats, step: float) -> Ints:
+    return np.clip(np.ceil(norm(np.diff(line, axis=0)) / step), 1, MOST_STEPS).astype(np.intp)
 
 
 def enclosed_area(ring: Floats) -> Geometry:
@@ -25,13 +69,15 @@ def enclosed_area(ring: Floats) -> Geometry:
 
 
 def without_holes(polygon: Geometry) -> list[Geometry]:
-    """The same area in parts, cut through each hole."""
+    """In parts, cut through each hole. They overlap, to leave no seam to fly along."""
     if not polygon.interiors:
         return [polygon]
     left, bottom, right, top = polygon.bounds
     cuts = {shapely.Polygon(hole).representative_point().x for hole in polygon.interiors}
     edges = np.array([left, *sorted(cuts), right])
-    strips = shapely.intersection(polygon, shapely.box(edges[:-1], bottom, edges[1:], top))
+    strips = shapely.intersection(
+        polygon, shapely.box(edges[:-1] - _OVERLAP, bottom, edges[1:] + _OVERLAP, top)
+    )
     return [shapely.Polygon(part.exterior) for strip in strips for part in polygons_of(strip)]
 
 

@@ -84,7 +84,7 @@ def _load_list(
         confirm(connection, store, items, partial(on_progress, f"reading the {what} back"))
     except (LinkError, KeyboardInterrupt) as error:
         raise LinkError(
-            f"the {what} is not loaded: {error or 'interrupted'}. "
+            f"the {what} is not loaded: {str(error) or 'interrupted'}. "
             f"{_holdings(connection, store, items, sent)}{rest}. Do not fly it; upload again"
         ) from None
     _raise_if_rejected(connection, store)

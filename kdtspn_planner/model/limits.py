@@ -14,9 +14,15 @@ MAX_SAMPLES = 10_000_000  # of one path
 MAX_TERRAIN_CELLS = 25_000_000  # of the window that a mission needs; the files may be any size
 MAX_TERRAIN_TILES = 500  # in one folder
 
-MAX_FILE_BYTES = 32 * 2**20  # also of the KML inside a KMZ
+MAX_FILE_BYTES = 32 * 2**20  # also of what is unpacked from an archive
+MAX_ARCHIVE_MEMBERS = 1_000  # maps in one archive, or layers in one file
 MAX_PLAN_BYTES = 256 * 2**20  # a plan holds its scenario and more
 MAX_LOG_BYTES = 2 * 2**30
 MAX_TRACK_TABLE_BYTES = 128 * 2**20  # a log as CSV
 MAX_NESTING = 64
 MAX_NODES = 2_000_000  # XML elements, JSON containers, or YAML values with aliases expanded
+
+# A file of zones may cover a country, since only what is near the mission is kept.
+MAX_ZONE_FILE_BYTES = 128 * 2**20
+MAX_ZONE_FILE_NODES = 8_000_000
+MAX_ZONE_FILE_FEATURES = 250_000

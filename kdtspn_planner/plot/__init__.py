@@ -12,6 +12,7 @@ from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.plot.field import draw_field
+from kdtspn_planner.plot.fonts import add_fallback_fonts
 from kdtspn_planner.plot.profiles import draw_altitudes, draw_heights
 from kdtspn_planner.plot.timeline import draw_timeline
 
@@ -33,13 +34,16 @@ def check_plot_path(path: Path) -> None:
     check_writable(path)
 
 
-def save_figure(figure: "Figure", path: Path) -> None:
+def save_figure(figure: "Figure", path: Path) -> str:
+    """Returns the characters of users' names that no font on this machine has."""
     check_plot_path(path)
+    missing = add_fallback_fonts(figure)
     picture = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(picture, format=path.suffix.lower()[1:], dpi=120, bbox_inches="tight")
     write_atomically(path, picture.getvalue())
+    return missing
 
 
 def draw_plan(plan: Plan, flown: Sequence[Floats] = (), missed: Sequence[str] = ()) -> "Figure":

@@ -9,7 +9,8 @@ from typing import Any
 from kdtspn_planner import msg
 from kdtspn_planner.action import OptimizeMission, OptimizeTours
 from kdtspn_planner.fleet.previews import Preview
-from kdtspn_planner.formats.importer import Overrides, import_scenario
+from kdtspn_planner.formats.importer import import_scenario
+from kdtspn_planner.formats.overrides import Overrides
 from kdtspn_planner.formats.plan_file import plan_to_json
 from kdtspn_planner.formats.scenario_file import scenario_to_dict
 from kdtspn_planner.missions.completion import with_airfield

@@ -16,7 +16,8 @@ from scipy.spatial.transform import Rotation
 
 from kdtspn_planner import Origin, Region, load_plan, plan, plot_plan, sample_tour
 from kdtspn_planner.export.files import Settings, export
-from kdtspn_planner.formats.importer import Overrides, import_scenario
+from kdtspn_planner.formats.importer import import_scenario
+from kdtspn_planner.formats.overrides import Overrides
 from support import FIXTURES, random_scenario
 
 NAMES = ["=1+1", "<b>&", "$x$", r"$\oops$", 'a,"b"', "\x1b[31m", "東京"]

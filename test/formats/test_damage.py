@@ -1,16 +1,27 @@
 import contextlib
-import io
 import re
 import tracemalloc
-import zipfile
 
 import numpy as np
 import pytest
+from map_samples import OUTER, RINGS, fence_items, zipped
 
 from kdtspn_planner import InvalidInputError, LimitError, load_plan
 from kdtspn_planner.model import limits
 from support import FIXTURES
 
+ROUNDS = 400
+OPENAIR = """AC R
+AL 300 ft AGL
+AH FL 95
+V X=47:01:00 N 008:01:00 E
+DP 47:01:00 N 008:00:30 E
+DA 0.5,0,90
+V D=-
+DB 47:00:30 N 008:01:00 E,47:01:00 N 008:00:20 E
+AC Q
+DC 0.1
+"""
 JUNK = [
     b"",
     b"null",
@@ -48,24 +59,25 @@ def damaged(data, random):
     return data
 
 
-def zipped(data):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr(zipfile.ZipInfo("doc.kml"), data, zipfile.ZIP_DEFLATED)
-    return packed.getvalue()
+def sample(name):
+    makers = RINGS | {
+        "targets.kmz": lambda: zipped({"doc.kml": (FIXTURES / "targets.kml").read_bytes()}),
+        "z.txt": lambda: OPENAIR,
+        "z.fen": lambda: "47 8\n46.9 7.9\n46.9 8.1\n47.1 8\n46.9 7.9",
+        "z.waypoints": lambda: fence_items(
+            *((5002, 4, one) for one in OUTER[:4]), (5003, 900, (8, 47))
+        ),
+    }
+    content = makers[name]() if name in makers else (FIXTURES / name).read_bytes()
+    return content.encode() if isinstance(content, str) else content
 
 
 @pytest.mark.parametrize(
     "name", [*sorted(path.name for path in FIXTURES.glob("*[s1].*")), "targets.kmz"]
 )
 def test_damaged_files_give_only_our_own_error(read, name, tmp_path):
-    data = (
-        zipped((FIXTURES / "targets.kml").read_bytes())
-        if name.endswith("z")
-        else (FIXTURES / name).read_bytes()
-    )
-    random, refused = np.random.default_rng(0), 0
-    for _ in range(400):
+    data, random, refused = sample(name), np.random.default_rng(0), 0
+    for _ in range(ROUNDS):
         content = damaged(data, random)
         try:
             read(name, content)
@@ -77,7 +89,19 @@ def test_damaged_files_give_only_our_own_error(read, name, tmp_path):
         if name.startswith("targets"):
             with contextlib.suppress(InvalidInputError):
                 read("good.csv", "lat,lon\n47,8\n", zones=(name, content))
-    assert 40 < refused <= 400
+    assert refused > ROUNDS / 10
+
+
+@pytest.mark.parametrize("name", [*RINGS, "z.txt", "z.fen", "z.waypoints"])
+def test_damaged_files_of_zones_give_only_our_own_error(zones, name):
+    data, random, refused = sample(name), np.random.default_rng(0), 0
+    for _ in range(ROUNDS // 10):
+        try:
+            zones(name, damaged(data, random), heights=True, elevation=400)
+        except InvalidInputError as error:
+            assert name in str(error)
+            refused += 1
+    assert refused > 0
 
 
 def alias_bomb():
@@ -88,14 +112,13 @@ def alias_bomb():
     ("name", "make", "megabytes"),
     [
         ("a.csv", lambda: bytes(limits.MAX_FILE_BYTES + 1), 1),
-        ("a.kmz", lambda: zipped(bytes(limits.MAX_FILE_BYTES + 1)), 1),
+        ("a.kmz", lambda: zipped({"doc.kml": bytes(limits.MAX_FILE_BYTES + 1)}), 1),
         ("a.json", lambda: "[" * 100_000, 5),
         ("a.yaml", lambda: "a: " + "[" * 100_000, 5),
         ("a.kml", lambda: "<a>" * 100_000, 5),
         ("a.yaml", alias_bomb, 1),
         ("a.kml", lambda: '<!DOCTYPE a [<!ENTITY b "c">]><kml>&b;</kml>', 1),
         ("a.kml", lambda: '<!DOCTYPE a [<!ENTITY b SYSTEM "a.txt">]><kml>&b;</kml>', 1),
-        ("a.csv", lambda: "lat,lon\n" + "47,8\n" * (2 * limits.MAX_REGIONS), 60),
     ],
 )
 def test_past_a_limit_the_refusal_needs_little_memory(read, name, make, megabytes):
@@ -107,3 +130,9 @@ def test_past_a_limit_the_refusal_needs_little_memory(read, name, make, megabyte
         assert tracemalloc.get_traced_memory()[1] < megabytes * 2**20
     finally:
         tracemalloc.stop()
+
+
+def test_reading_stops_at_the_limit_of_places(read):
+    rows = "47.0,8.0\n" * (limits.MAX_REGIONS + 1)
+    with pytest.raises(LimitError, match="50000 places"):
+        read("a.csv", f"lat,lon\n{rows}too,many,values\n")

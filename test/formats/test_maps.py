@@ -1,10 +1,9 @@
-import io
 import json
-import zipfile
 
 import pyproj
 import pytest
 import shapely
+from map_samples import degrees, kml, kml_shape, square, zipped
 
 from kdtspn_planner import InvalidInputError
 from support import FIXTURES
@@ -20,10 +19,6 @@ def sample(name):
 
 def centres(scenario):
     return [(region.x, region.y) for region in scenario.regions]
-
-
-def kml(*geometries):
-    return "<kml>" + "".join(f"<Placemark>{one}</Placemark>" for one in geometries) + "</kml>"
 
 
 def point(coordinates):
@@ -98,11 +93,8 @@ def test_kml_shapes_holes_and_what_is_skipped(read):
 
 
 def test_a_kmz_reads_as_its_kml(read):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("files/icon.png", b"\x89PNG")
-        archive.writestr("doc.kml", sample("targets.kml"))
-    assert read("a.kmz", packed.getvalue()) == read("a.kml", sample("targets.kml"))
+    packed = zipped({"files/icon.png": b"\x89PNG", "doc.kml": sample("targets.kml")})
+    assert read("a.kmz", packed) == read("a.kml", sample("targets.kml"))
 
 
 @pytest.mark.parametrize("name", ["targets.plan", "targets.waypoints"])
@@ -132,15 +124,6 @@ def test_a_zone_keeps_its_hole_and_its_concave_shape(read):
         ]
     )
     assert not area.contains(shapely.Point(0, 0)) and area.contains(shapely.Point(6000, 0))
-
-
-@pytest.mark.parametrize(
-    "geometry",
-    [point("8,47.1"), "<LineString><coordinates>8,47 8,48 9,48</coordinates></LineString>"],
-)
-def test_a_zone_with_no_area_is_never_dropped_silently(read, geometry):
-    with pytest.raises(InvalidInputError, match=r"z.kml: placemark 1: is a.* (point|open line)"):
-        read("a.csv", sample("targets.csv"), zones=("z.kml", kml(geometry)))
 
 
 UTM = json.dumps(
@@ -196,3 +179,69 @@ def test_a_doubtful_table_is_never_misread(read, text, words):
 )
 def test_across_the_180th_meridian_and_the_pole(read, base, target, expected):
     assert centres(read("a.kml", kml(point(target)), base)) == [pytest.approx(expected, abs=0.01)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lat,NS,lon,EW\n33.5,S,70.75,W",
+        "lat,,lon,\n33.5,s,70.75,w",
+        "Latitude,N/S,Longitude,E/W\n-33.5,South,70.75,West",
+        "GPSLatitudeRef,GPSLatitude,GPSLongitudeRef,GPSLongitude\nS,33.5,W,70.75",
+        "lat,lon,hemisphere,hemisphere\n33.5,70.75,S,W",
+        "Latitude (°S),Longitude (°W)\n33.5,70.75",
+        "lat_deg,lat_min,lat_sec,lat_dir,lon_deg,lon_min,lon_sec,lon_dir\n33,30,0,S,70,45,,W",
+        "lat_d,lat_m,lat_s,lon_d,lon_m,lon_s\n-33,29,60,-70,45,0",
+        "lat,lon\n333000S,07045.00W",
+        'Coordinates\n"-33.5, -70.75"',
+        "name;Position\na;-33,5 -70,75",
+        'name,"lon, lat"\na,"(-70.75,-33.5)"',
+        "location\tname\n70°45'W 33°30'S\ta",
+        "name,GPS\na,S 33 30.0 W 70 45.0",
+        'WKT,name\n"POINT Z (-70.75 -33.5 10)",a',
+    ],
+)
+def test_a_place_in_more_or_fewer_cells_than_two(read, text):
+    assert centres(read("a.csv", text, base=(-33.5, -70.75))) == [pytest.approx((0, 0), abs=1e-6)]
+
+
+def test_a_letter_that_may_be_the_hemisphere_is_reported(read):
+    assert read("a.csv", "lat,lon,facing\n51.5,0.01,W", base=(51.5, 0)).regions[0].x > 0
+    assert "'facing' is not taken as the hemisphere" in read.notes[0]
+
+
+def test_crs_moves_latitude_and_longitude_or_says_that_it_does_not(read):
+    """Japan's survey gives about 12 seconds north and 12 west, at Tokyo."""
+    (region,) = read("a.csv", "lat,lon\n35.68,139.76", (35.68, 139.76), crs="EPSG:4301").regions
+    assert (region.x, region.y) == pytest.approx((-293, 359), abs=10) and "moved" in read.notes[0]
+    for name, crs in (("targets.kml", "EPSG:4301"), ("targets.csv", "EPSG:32632")):
+        assert centres(read(name, sample(name), crs=crs))[0] == NORTH
+        assert "--crs is not used" in read.notes[0]
+
+
+def test_columns_settle_a_header_that_is_ambiguous(read):
+    text = "Number,X [m],Y [m],xcoord,ycoord,Size (km)\n1,0,1111.71,8,47,0.1\n"
+    (region,) = read("a.csv", text, crs="local", columns="name,x,y,-,-,radius").regions
+    assert ((region.x, region.y), region.radius) == (NORTH, 100)
+
+
+def test_a_route_that_nearly_closes_is_never_made_an_area_in_silence(read):
+    route = kml_shape("LineString", [*square(0, 0, 900)[:4], *degrees([870, -900])])
+    assert len(read("a.kml", kml(route)).regions) == 5
+    assert len(read("a.kml", kml(route, point("8,47"))).regions) == 2
+    assert "a line with a gap of 30 m" in read.notes[0]
+
+
+def test_what_is_merged_or_taken_as_home_is_reported(read):
+    assert len(read("a.gpx", "<gpx>" + '<wpt lat="47" lon="8"/>' * 2 + "</gpx>").regions) == 1
+    assert "a repeat" in read.notes[0]
+    commands = enumerate([16, 189, 16, 85, 16])
+    rows = [f"{i} 0 0 {command} 0 0 0 0 47.0{i + 1} 8 900 1" for i, command in commands]
+    scenario = read("a.waypoints", "\n".join(["QGC WPL 110", *rows]))
+    assert [one.name for one in scenario.regions] == ["item 4"] and scenario.origin.alt == 0
+    assert "'item 0' was taken as home" in " ".join(read.notes)
+
+
+def test_a_name_that_was_guarded_against_spreadsheets_reads_back(read):
+    names = [one.name for one in read("a.csv", "name,lat,lon\n'=1+1,47,8\n'twas,47,8").regions]
+    assert names == ["=1+1", "'twas"]

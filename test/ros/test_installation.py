@@ -97,7 +97,7 @@ def test_an_old_system_is_named_plainly(change, words):
     assert words in done.stderr
 
 
-@pytest.mark.colcon
+@pytest.mark.slow
 def test_colcon_builds_a_node_that_answers(team, tmp_path):
     environment = os.environ | dict.fromkeys(("AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH"), sys.prefix)
     environment["PATH"] = f"{sys.prefix}/bin:{environment['PATH']}"

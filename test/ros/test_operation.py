@@ -183,7 +183,8 @@ def test_a_stopped_follower_leaves_a_circle_and_the_fleet_holds_resumes_and_retu
     assert (abs(commands[-1].angular.z), commands[-1].linear.z) == (pytest.approx(0.2), 0)
     rig.start("follower")
     rig.wait(lambda: "carrying on" in rig.log.read_text())
-    rig.pause(1.5)
+    heard = len(commands)
+    rig.wait(lambda: len(commands) > heard + 5)  # till then, the simulator would not wait for it
 
     sortie.fly_until(rig.now + 20)
     sortie.command("hold")

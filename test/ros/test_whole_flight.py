@@ -25,7 +25,7 @@ def test_aircraft_leave_in_turn_fly_their_profiles_and_stop_on_the_ground(team, 
     keys = {"terrain": "t.tif", "wind": {"east": -3}, "visit_margin": 10, "no_fly": [zone]}
     document = hills.mission(0, 0, 2, 0, airfield={"interval": 15}, **keys) | {"regions": regions}
     (tmp_path / "s.json").write_text(json.dumps(document))
-    team.start(scenario_file=tmp_path / "s.json", time_limit=0.3)
+    team.start(scenario_file=tmp_path / "s.json")
     plan = plan_from_json(team.latest(String, "mission").data)
     flights = [sample(plan.scenario, tour, lambda points: 0) for tour in plan.tours]
     assert plan.tours[1].departure >= 15

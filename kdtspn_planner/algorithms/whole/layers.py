@@ -13,6 +13,10 @@ Span = tuple[float, float]
 
 _ANY: Span = (-math.inf, math.inf)
 
+# With no max_height, any ceiling leaves room above it. These are the metres that an aircraft climbs
+# above its usual height to use that room: by choice, and if there is no other way.
+WILLING_CLIMB, MOST_CLIMB = 300.0, 1000.0
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -61,13 +65,29 @@ def _is_by_an_end(scenario: Scenario, zone: Region) -> bool:
     return bool(shape.distance(bases) < zone.radius + scenario.clearance + straight)
 
 
-def split_zones(scenario: Scenario) -> tuple[list[Region], list[Layer]]:
+def _is_too_high(scenario: Scenario, side: Layer, most_climb: float) -> bool:
+    return scenario.max_height is None and not side.is_under and side.detour > most_climb
+
+
+def too_high(scenario: Scenario, most_climb: float) -> list[str]:
+    """The names of the zones that are not passed over only because it is so far to climb."""
+    sides = (
+        side for zone in scenario.no_fly if zone_limits(zone) for side in _sides(scenario, zone)
+    )
+    return [side.zone.name for side in sides if _is_too_high(scenario, side, most_climb)]
+
+
+def split_zones(
+    scenario: Scenario, most_climb: float = MOST_CLIMB
+) -> tuple[list[Region], list[Layer]]:
     """The zones that leave no room in the band, as plain ones; and the way past each other."""
     walls, layers = [], []
     for zone in scenario.no_fly:
         if not zone_limits(zone):
             walls.append(zone)
-        elif sides := _sides(scenario, zone):
+        elif sides := [
+            one for one in _sides(scenario, zone) if not _is_too_high(scenario, one, most_climb)
+        ]:
             must_be_low = len(sides) > 1 and _is_by_an_end(scenario, zone)
             layers.append(min(sides, key=lambda one: (must_be_low > one.is_under, one.detour)))
         else:

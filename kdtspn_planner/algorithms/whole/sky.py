@@ -9,7 +9,7 @@ from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
 from kdtspn_planner.algorithms.task import OtherTraffic
 from kdtspn_planner.algorithms.whole.ground import ground_beneath, ground_beside, sampling_step
-from kdtspn_planner.algorithms.whole.layers import split_zones
+from kdtspn_planner.algorithms.whole.layers import MOST_CLIMB, split_zones
 from kdtspn_planner.geometry.arrays import Bools, Floats
 from kdtspn_planner.geometry.shapes import Shapes, outline_of
 from kdtspn_planner.model.scenario import Scenario
@@ -20,9 +20,11 @@ _SPARE = 3.0
 
 
 class Sky:
-    def __init__(self, scenario: Scenario, others: OtherTraffic | None = None) -> None:
+    def __init__(
+        self, scenario: Scenario, others: OtherTraffic | None = None, most_climb: float = MOST_CLIMB
+    ) -> None:
         self.scenario, self.others = scenario, others or OtherTraffic()
-        walls, self.layers = split_zones(scenario)
+        walls, self.layers = split_zones(scenario, most_climb)
         rho, terrain = min(one.rho for one in scenario.fleet), scenario.terrain
         # What the flat search sees. Its fleet is filled in for each choice of runways.
         self.flat = Scenario(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 
 from kdtspn_planner.algorithms.anytime.blame import not_found, why_not_found
@@ -12,13 +12,15 @@ from kdtspn_planner.algorithms.whole.bending import Bend, Bending
 from kdtspn_planner.algorithms.whole.departures import Placed, schedule
 from kdtspn_planner.algorithms.whole.effort import Effort
 from kdtspn_planner.algorithms.whole.flight import Flight
+from kdtspn_planner.algorithms.whole.layers import MOST_CLIMB, WILLING_CLIMB, too_high
 from kdtspn_planner.algorithms.whole.queues import movement_gap
 from kdtspn_planner.algorithms.whole.refusals import check_starts, check_terrain, why_unflyable
 from kdtspn_planner.algorithms.whole.remarks import remarks
 from kdtspn_planner.algorithms.whole.runways import Runways, runway_choices
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.algorithms.whole.tracks import Draft, Lessons, draft
-from kdtspn_planner.model.errors import PlanNotFoundError
+from kdtspn_planner.model.checks import some_names
+from kdtspn_planner.model.errors import NoPlanError, PlanNotFoundError
 
 # A trial is a short search that only ranks the runway's directions. A large problem has one.
 _TRIAL_STEPS = (600, 30)  # in all, and for each region
@@ -53,13 +55,28 @@ class _Result:
 
 
 def solve(task: Task) -> list[Route]:
-    with closing(_Solver(task)) as solver:
-        return solver.run()
+    scenario = task.scenario
+    unreached = too_high(scenario, MOST_CLIMB)
+    if too_high(scenario, WILLING_CLIMB) != unreached:
+        with suppress(NoPlanError), closing(_Solver(task, WILLING_CLIMB)) as solver:
+            return solver.run()
+    try:
+        with closing(_Solver(task, MOST_CLIMB)) as solver:
+            return solver.run()
+    except NoPlanError as error:
+        if not unreached:
+            raise
+        reason = str(error).removeprefix("proven impossible: ")
+        raise PlanNotFoundError(
+            f"none found below {MOST_CLIMB:g} m over the usual altitude: {reason}; a max_height "
+            f"above its ceiling would allow a way over {some_names(unreached)}"
+        ) from None
 
 
 class _Solver:
-    def __init__(self, task: Task) -> None:
-        self._task, self._sky, self._effort = task, Sky(task.scenario, task.others), Effort(task)
+    def __init__(self, task: Task, most_climb: float) -> None:
+        self._task, self._effort = task, Effort(task)
+        self._sky = Sky(task.scenario, task.others, most_climb)
         self._bending = Bending(task, self._effort)
         self._lessons = Lessons([0.0] * len(task.targets), [0.0] * len(task.scenario.fleet))
         self._best: _Result | None = None

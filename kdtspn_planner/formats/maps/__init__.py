@@ -1,1 +1,1 @@
-"""Readers for map, spreadsheet and mission files. Each gives a list of features."""
+"""Readers of map files. Each gives features as the file has them; `siting` makes places of them."""

@@ -1,16 +1,24 @@
 """What a reader finds in a file, before any of it is put on the local plane."""
 
-import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import Any, TypeVar
 
-from kdtspn_planner.formats.fields import Fields
-from kdtspn_planner.formats.values import to_metres
+import numpy as np
+
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.model import limits
+from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, LimitError
-from kdtspn_planner.model.limits import MAX_REGIONS
 from kdtspn_planner.model.places import Point
 
-_RADIUS_KEY = re.compile(r"radius[^a-z]*(?:in[^a-z]+)?([a-z]*)[^a-z]*")
+T = TypeVar("T")
+Properties = Mapping[str, Any]
+
+_MOST_NOTES = 20
+_MOST_NAMES = 5
 
 
 class Shape(Enum):
@@ -29,41 +37,81 @@ class Kind(Enum):
     TOUR = "tour"
 
 
-@dataclass(frozen=True)
-class Feature:
-    """Points are in the order of a map: east, then north."""
+class Edges(Enum):
+    """How an edge runs between two corners. Over 50 km the two ways lie some 50 m apart."""
 
-    name: str
+    GRATICULE = "straight in latitude and longitude"
+    GEODESIC = "the shortest way"
+    EITHER = "the format's writers disagree"
+
+
+@dataclass(slots=True)
+class Part:
+    """Each ring has rows of east and north. Of an area's rings, all but the first are holes."""
+
     shape: Shape
-    points: list[Point]
-    holes: list[list[Point]] = field(default_factory=list)
-    radius: float | None = None
+    rings: list[Floats]
+    radius: float | None = None  # where the format itself gives one
+    heights: Properties | None = None  # likewise, its fields for the floor and ceiling
+
+
+@dataclass(slots=True)
+class Feature:
+    place: str  # where in the file, for messages
+    name: str = ""
+    parts: list[Part] = field(default_factory=list)
+    properties: Properties = field(default_factory=dict)
     kind: Kind | None = None  # None when the file does not say
-    place: str = ""  # where in the file, for messages
+    layers: tuple[str, ...] = ()
+    edges: Edges = Edges.GEODESIC
+    has_decimal_commas: bool = False
+    # Why it could not be read in full. That matters only if it is near.
+    fault: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.name or self.place
+
+    @contextmanager
+    def keeping_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except LimitError:
+            raise
+        except InvalidInputError as error:
+            self.fault = self.fault or str(error)
+
+    def ring(self, values: Iterable[T], read: Callable[[T], Point]) -> Floats:
+        """Of the values that can be read."""
+        points = []
+        for value in values:
+            try:
+                points.append(read(value))
+            except InvalidInputError as error:
+                self.fault = self.fault or str(error)
+        return np.array(points, float).reshape(-1, 2)
+
+    def add(
+        self,
+        shape: Shape,
+        rings: Iterable[Floats],
+        radius: float | None = None,
+        heights: Properties | None = None,
+    ) -> None:
+        if filled := [ring for ring in rings if len(ring)]:
+            self.parts.append(Part(shape, filled, radius, heights))
+
+    def error(self, message: str = "") -> InvalidInputError:
+        return InvalidInputError(f"{self.place}: {message or self.fault}")
 
 
-@dataclass
-class MapFile:
-    features: list[Feature] = field(default_factory=list)
-    skipped: dict[str, list[str]] = field(default_factory=dict)  # by reason
-    notes: list[str] = field(default_factory=list)
-    crs: str | None = None  # as the file declares it
-    has_unnamed_axes: bool = False  # x and y, which could be degrees or metres
-    edges_follow_graticule: bool = False
-    home_altitude: float = 0.0
-
-    def add(self, feature: Feature) -> None:
-        if feature.kind is Kind.TOUR:
-            self.skip(feature.name or feature.place, "part of an exported tour")
-        elif not feature.points:
-            self.skip(feature.name or feature.place, "no coordinates")
-        elif len(self.features) >= MAX_REGIONS:
-            raise LimitError(f"has more than the limit of {MAX_REGIONS} places")
-        else:
-            self.features.append(feature)
-
-    def skip(self, what: str, reason: str) -> None:
-        self.skipped.setdefault(reason, []).append(what)
+def simple_feature(
+    place: str, kind: Kind | None, shape: Shape, points: list[Point], radius: float | None = None
+) -> Feature:
+    """One that has no name but its place."""
+    feature = Feature(place, place, kind=kind)
+    feature.add(shape, [np.array(points, float).reshape(-1, 2)], radius)
+    return feature
 
 
 @dataclass(frozen=True)
@@ -75,24 +123,90 @@ class Hints:
     crs: str | None = None
     swap: bool = False
     radius: float | None = None
+    radius_field: str | None = None
+    layers: tuple[str, ...] = ()
+    kind: Kind = Kind.REGION  # of the features that do not say
+
+    @property
+    def holds_targets(self) -> bool:
+        return self.kind is Kind.REGION
+
+    @property
+    def most_bytes(self) -> int:
+        return limits.MAX_FILE_BYTES if self.holds_targets else limits.MAX_ZONE_FILE_BYTES
+
+    @property
+    def most_nodes(self) -> int:
+        return limits.MAX_NODES if self.holds_targets else limits.MAX_ZONE_FILE_NODES
+
+    @property
+    def most_features(self) -> int:
+        return limits.MAX_REGIONS if self.holds_targets else limits.MAX_ZONE_FILE_FEATURES
+
+    @property
+    def swap_flag(self) -> str:
+        return "--swap-lat-lon" if self.holds_targets else "--swap-no-fly-lat-lon"
+
+    @property
+    def layer_flag(self) -> str:
+        flags = {Kind.NO_FLY: "--no-fly-layer", Kind.GEOFENCE: "--geofence-layer"}
+        return flags.get(self.kind, "--layer")
 
 
-def radius_unit(key: str) -> str | None:
-    """For a key such as "Radius (km)", its unit; None when it is not a radius."""
-    match = _RADIUS_KEY.fullmatch(key.lower())
-    return match and match[1]
+@dataclass
+class Report:
+    """What was skipped or changed. Things with the same reason share a line."""
+
+    notes: list[str] = field(default_factory=list)
+    _things: dict[str, dict[str, None]] = field(default_factory=dict)
+
+    def tell(self, what: str, sentence: str) -> None:
+        """`sentence` has {} where the names go."""
+        self._things.setdefault(sentence, {})[what] = None
+
+    def skip(self, what: str, reason: str) -> None:
+        self.tell(what, f"skipped {{}}: {reason}")
+
+    def lines(self) -> list[str]:
+        lines = list(dict.fromkeys(self.notes))
+        if len(lines) > _MOST_NOTES:
+            lines[_MOST_NOTES:] = [f"and {len(lines) - _MOST_NOTES} more notes like these"]
+        for sentence, things in self._things.items():
+            names = ", ".join(map(quoted, list(things)[:_MOST_NAMES]))
+            if len(things) > _MOST_NAMES:
+                names += f" and {len(things) - _MOST_NAMES} more"
+            if len(things) > 1 and sentence.startswith("{}"):
+                names = f"each of {names}"
+            lines.append(sentence.replace("{}", names, 1))
+        return lines
 
 
-def radius_in(properties: Fields) -> float | None:
-    keys = [
-        key
-        for key in properties.names
-        if radius_unit(key) is not None and properties.get(key, "") != ""
-    ]
-    if len(keys) > 1:
-        raise InvalidInputError(f"has several radii ({', '.join(keys)}); keep one")
-    return to_metres("radius", properties[keys[0]], radius_unit(keys[0]) or "") if keys else None
+@dataclass
+class MapFile:
+    """One file, or one layer of it with a coordinate system of its own."""
 
+    hints: Hints
+    report: Report = field(default_factory=Report)
+    features: list[Feature] = field(default_factory=list)
+    crs: str | None = None  # as the file declares it
+    takes_crs: bool = False  # whether the format leaves its datum to the user to say
+    has_unnamed_axes: bool = False  # x and y, which could be degrees or metres
+    edges: Edges = Edges.GEODESIC
+    is_local: bool = False  # in metres from the base
+    home_altitude: float = 0.0
+    has_tours: bool = False
+    has_autopilot_fences: bool = False
+    # The layers that are tables of their own, and not just folders or classes.
+    tables: list[str] = field(default_factory=list)
+    _taken: int = 0
 
-def kind_named(value: object) -> Kind | None:
-    return next((kind for kind in Kind if kind.value == str(value).strip().lower()), None)
+    def add(self, feature: Feature) -> None:
+        if not feature.parts and not feature.fault:
+            self.report.skip(feature.label, "no coordinates")
+        elif self._taken + len(self.features) >= self.hints.most_features:
+            raise LimitError(f"has more than the limit of {self.hints.most_features} places")
+        else:
+            self.features.append(feature)
+
+    def new_layer(self) -> "MapFile":
+        return MapFile(self.hints, self.report, _taken=self._taken + len(self.features))

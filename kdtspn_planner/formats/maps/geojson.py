@@ -1,27 +1,37 @@
-"""GeoJSON (RFC 7946), and the older `crs` member that QGIS still writes."""
+"""GeoJSON (RFC 7946), with the older `crs` member, and the circles and layers of ED-318."""
 
 import re
-from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import Any
+
+import numpy as np
 
 from kdtspn_planner.formats.fields import Fields
-from kdtspn_planner.formats.maps.features import Feature, MapFile, Shape, kind_named, radius_in
-from kdtspn_planner.formats.values import to_number
+from kdtspn_planner.formats.maps.features import Edges, Feature, MapFile, Properties, Shape
+from kdtspn_planner.formats.maps.properties import name_in, value_in
+from kdtspn_planner.formats.values import to_metres, to_number
+from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model import checks
-from kdtspn_planner.model.errors import InvalidInputError, within
-from kdtspn_planner.model.limits import MAX_NODES
+from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.places import Point
 
-T = TypeVar("T")
+_SHAPES = {
+    "point": Shape.POINT,
+    "circle": Shape.POINT,
+    "linestring": Shape.LINE,
+    "polygon": Shape.AREA,
+}
+_RESTRICTIONS = re.compile(
+    "PROHIBITED|REQ_AUTHORI[SZ]ATION|CONDITIONAL|USPACE|NO_RESTRICTION", re.IGNORECASE
+)
 
 
 def read_geojson(document: Fields, found: MapFile) -> None:
-    found.edges_follow_graticule = True
+    found.edges = Edges.GRATICULE
     found.crs = document.one("crs", _crs)
-    if document.text("type").lower() != "featurecollection":
-        _read_feature(document, "the feature", found)
-    for index, feature in enumerate(document.each("features", Fields)):
-        _read_feature(feature, f"features[{index}]", found)
+    if document.text("type").lower() != "featurecollection" and "features" not in document:
+        read_feature(document, "the feature", found)
+    for index, feature in enumerate(listed("features", document.get("features", []))):
+        read_feature(feature, f"features[{index}]", found)
 
 
 def _crs(mapping: object) -> str | None:
@@ -33,54 +43,79 @@ def _crs(mapping: object) -> str | None:
     return f"EPSG:{code[1]}" if code else "unknown"
 
 
-def _read_feature(feature: Fields, place: str, found: MapFile) -> None:
-    with within(place):
-        properties = Fields(feature.get("properties") or {})
-        name = next(
-            (properties.text(key) for key in ("name", "title", "label", "id") if key in properties),
-            feature.text("id"),
-        )
-        radius, kind = radius_in(properties), kind_named(properties.get("kind"))
-        geometry = (
-            feature.one("geometry", Fields)
-            if feature.text("type").lower() == "feature"
-            else feature
-        )
-        shapes = list(_shapes(geometry)) if geometry is not None else []
-    for shape, rings in shapes or [(Shape.POINT, [])]:
-        found.add(
-            Feature(name.strip(), shape, rings[0] if rings else [], rings[1:], radius, kind, place)
-        )
+def read_feature(entry: object, place: str, found: MapFile) -> None:
+    feature = Feature(place)
+    with feature.keeping_faults():
+        fields = entry if isinstance(entry, Fields) else Fields(entry)
+        is_feature = fields.text("type").lower() in ("feature", "")
+        with feature.keeping_faults():
+            describe(feature, fields.get("properties") or {})
+            feature.name = feature.name or fields.text("id")
+        if geometry := fields.get("geometry") if is_feature else fields:
+            add_geometry(feature, geometry)
+        if "radius" in fields and is_feature:
+            feature.properties = {"radius": fields["radius"], **feature.properties}
+    found.add(feature)
 
 
-def _shapes(geometry: Fields) -> Iterator[tuple[Shape, list[list[Point]]]]:
+def describe(feature: Feature, properties: object) -> None:
+    """The kind of restriction of ED-269 and ED-318 serves as a layer."""
+    if not isinstance(properties, dict):
+        raise InvalidInputError(f"expected keys and values, not {checks.quoted(properties)}")
+    feature.properties = properties
+    restriction = value_in(properties, "restriction") or value_in(properties, "type")
+    if isinstance(restriction, str) and _RESTRICTIONS.fullmatch(restriction):
+        feature.layers = (restriction.upper(),)
+    feature.name = name_in(properties)
+
+
+def add_geometry(feature: Feature, mapping: object, heights: Properties | None = None) -> None:
+    geometry = mapping if isinstance(mapping, Fields) else Fields(mapping)
     kind = geometry.text("type").lower()
+    if isinstance(layer := geometry.get("layer"), dict):
+        heights = {"uom": "m"} | {key.lower(): one for key, one in layer.items() if one is not None}
     if kind == "geometrycollection":
-        for part in geometry.each("geometries", Fields):
-            yield from _shapes(part)
+        for part in listed("geometries", geometry.get("geometries", [])):
+            with feature.keeping_faults():
+                add_geometry(feature, part, heights)
         return
-    if kind.removeprefix("multi") not in ("point", "linestring", "polygon"):
+    shape = _SHAPES.get(kind.removeprefix("multi"))
+    if shape is None:
         raise InvalidInputError(
             f"type {checks.quoted(geometry.text('type'))} is not part of GeoJSON"
         )
-    coordinates = geometry["coordinates"]
-    for part in (
-        _each(coordinates, lambda part: part) if kind.startswith("multi") else [coordinates]
-    ):
-        match kind.removeprefix("multi"):
-            case "point":
-                yield Shape.POINT, [[_position(part)] if part else []]
-            case "linestring":
-                yield Shape.LINE, [_each(part, _position)]
-            case "polygon":
-                yield Shape.AREA, _each(part, lambda ring: _each(ring, _position))
+    coordinates, radius = geometry["coordinates"], None
+    if "extent" in geometry or "radius" in geometry:
+        with feature.keeping_faults():
+            radius = _radius(geometry.one("extent", Fields) or geometry)
+    for part in listed("coordinates", coordinates) if kind.startswith("multi") else [coordinates]:
+        rings = {Shape.POINT: [[part] if part else []], Shape.LINE: [part]}.get(shape, part)
+        points = [positions(feature, ring) for ring in listed("coordinates", rings)]
+        feature.add(shape, points, radius, heights)
 
 
-def _each(values: object, read: Callable[[Any], T]) -> list[T]:
-    return [read(value) for value in checks.items("coordinates", values, object, MAX_NODES)]
+def _radius(circle: Fields) -> float:
+    unit = next((circle.text(key) for key in ("uom", "unit", "units") if key in circle), "")
+    return checks.positive("radius", to_metres("radius", circle["radius"], unit.lower()))
+
+
+def listed(field: str, values: object) -> list[Any] | tuple[Any, ...]:
+    if not isinstance(values, list | tuple):
+        raise InvalidInputError(f"{field} must be a list, not {checks.quoted(values)}")
+    return values
+
+
+def positions(feature: Feature, values: object) -> Floats:
+    try:
+        rows = np.array(values)
+        if rows.ndim == 2 and rows.dtype.kind in "fi" and 2 <= rows.shape[1] <= 4:
+            return rows[:, :2].astype(float, copy=False)
+    except ValueError:
+        pass
+    return feature.ring(listed("coordinates", values), _position)
 
 
 def _position(value: object) -> Point:
-    if not isinstance(value, list) or not 2 <= len(value) <= 4:
+    if not isinstance(value, list | tuple) or not 2 <= len(value) <= 4:
         raise InvalidInputError(f"a position must be [lon, lat], not {checks.quoted(value)}")
     return to_number("longitude", value[0]), to_number("latitude", value[1])

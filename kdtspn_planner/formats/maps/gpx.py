@@ -1,34 +1,42 @@
 """GPX: waypoints and route points are places; a recorded track is a line."""
 
+from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 
 from kdtspn_planner.formats.fields import Fields
 from kdtspn_planner.formats.maps.features import Feature, MapFile, Shape
 from kdtspn_planner.formats.values import to_degrees
-from kdtspn_planner.model.errors import within
 from kdtspn_planner.model.places import Point
 
 
-def read_gpx(root: Element, found: MapFile, routes_are_lines: bool) -> None:
+def read_gpx(root: Element, found: MapFile) -> None:
     """A route in a file of zones is the outline of one."""
+    has_places = found.hints.holds_targets
     seen = set()
-    for tag in ("wpt",) if routes_are_lines else ("wpt", "rtept"):
+    for tag in ("wpt", "rtept") if has_places else ("wpt",):
         for index, element in enumerate(root.iter(tag)):
-            name, place = element.findtext("name", "").strip(), f"{tag} {index + 1}"
-            point = _point(element, place)
-            if (name, point) not in seen:  # a route usually repeats the file's waypoints
-                seen.add((name, point))
-                found.add(Feature(name, Shape.POINT, [point], place=place))
-    for line, tag in [("trk", "trkpt")] + [("rte", "rtept")] * routes_are_lines:
+            feature = _feature(element, f"{tag} {index + 1}", Shape.POINT, [element])
+            key = feature.name, tuple(part.rings[0].tobytes() for part in feature.parts)
+            # A route usually repeats the file's waypoints.
+            if has_places and key in seen and not feature.fault:
+                found.report.skip(feature.label, "a repeat of an earlier point")
+            else:
+                seen.add(key)
+                found.add(feature)
+    for line, tag in [("trk", "trkpt")] + [("rte", "rtept")] * (not has_places):
         for index, element in enumerate(root.iter(line)):
-            place = f"{line} {index + 1}"
-            points = [_point(point, place) for point in element.iter(tag)]
-            found.add(
-                Feature(element.findtext("name", "").strip(), Shape.LINE, points, place=place)
-            )
+            found.add(_feature(element, f"{line} {index + 1}", Shape.LINE, element.iter(tag)))
 
 
-def _point(element: Element, place: str) -> Point:
-    with within(place):
-        point = Fields(element.attrib)
-        return to_degrees("lon", point["lon"], "EW"), to_degrees("lat", point["lat"], "NS")
+def _feature(element: Element, place: str, shape: Shape, points: Iterable[Element]) -> Feature:
+    """Garmin keeps the radius of an alarm among the extensions, as Proximity."""
+    texts = [*element, *element.iterfind("extensions//*")]
+    properties = {one.tag: one.text.strip() for one in texts if one.text and one.text.strip()}
+    feature = Feature(place, element.findtext("name", "").strip(), properties=properties)
+    feature.add(shape, [feature.ring(points, _point)])
+    return feature
+
+
+def _point(element: Element) -> Point:
+    point = Fields(element.attrib)
+    return to_degrees("lon", point["lon"], "EW"), to_degrees("lat", point["lat"], "NS")

@@ -1,140 +1,138 @@
-"""CSV, as spreadsheets save it."""
+"""Tables of places: CSV as spreadsheets save it, and the rows of a workbook's sheet."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TypeVar
 
-from kdtspn_planner.formats.csv_rows import (
-    COORDINATE_COLUMNS,
-    SEPARATORS,
-    first_rows,
-    letters_of,
-    rows_of,
+import numpy as np
+
+from kdtspn_planner.formats.csv_rows import SEPARATORS, first_rows, rows_of
+from kdtspn_planner.formats.maps.features import Edges, Feature, Kind, MapFile, Shape
+from kdtspn_planner.formats.maps.properties import value_in
+from kdtspn_planner.formats.maps.table_cells import add_wkt, point_in_cell, point_in_columns
+from kdtspn_planner.formats.maps.table_layout import (
+    WKT,
+    Layout,
+    Row,
+    given_layout,
+    header_with_axes,
+    header_with_geometry,
 )
-from kdtspn_planner.formats.maps.features import Feature, MapFile, Shape, kind_named, radius_unit
-from kdtspn_planner.formats.values import to_degrees, to_metres, to_number
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, within
+
+T = TypeVar("T")
 
 # A line inside a quoted cell that holds two coordinates side by side.
 _SWALLOWED_ROW = re.compile(r"\n.*\d[.,]\d{1,20}[\t;,|] ?-?\d{1,3}[.,]\d")
 _SUMMARY = re.compile(r"(?:grand |sub)?totals?:?|sum:?|average:?|mean:?", re.IGNORECASE)
 # An empty cell, or one in a row of units.
 _NO_VALUE = re.compile(r"[\[(]?(?:|-|°|deg|degrees)[\])]?", re.IGNORECASE)
-_COLUMNS = COORDINATE_COLUMNS | {
-    "name": re.compile(r"(?:target|site|point|waypoint|region|zone)?name"),
-    "label": re.compile(r"label|title|target|site|waypoint|region|nom|nombre"),
-    "id": re.compile(r"id|ident"),
-    "kind": re.compile(r"kind"),
-}
+_OTHER_UNIT = re.compile(r"\W*(?:km|ft|feet|nmi?)\W*", re.IGNORECASE)
+# The quote that keeps a spreadsheet from running a name as a formula.
+_GUARD = re.compile(r"^'(?=\s*[-=+@])")
+NO_HEADER = (
+    "has no header row that names its latitude and longitude columns; add one, or give "
+    "their order, such as --columns name,lat,lon (with - for a column to ignore)"
+)
 
 
-@dataclass(frozen=True)
-class _Layout:
-    separator: str
-    header: list[str]
-    header_line: int  # 0 when there is none
-    columns: dict[str, int]
-
-    @property
-    def axes(self) -> tuple[str, str]:
-        return ("lon", "lat") if {"lat", "lon"} <= self.columns.keys() else ("x", "y")
-
-
-def read_table(text: str, found: MapFile, given_columns: str | None) -> None:
-    layout = _find_header(text) or _given_layout(text, given_columns)
-    found.has_unnamed_axes = layout.axes[0] == "x"
-    for line, row in rows_of(text, layout.separator):
-        if line > layout.header_line and row != layout.header:
-            with within(f"line {line}"):
-                _read_row(row, line, layout, found)
-
-
-def _read_row(row: list[str], line: int, layout: _Layout, found: MapFile) -> None:
-    if any(_SWALLOWED_ROW.search(cell) for cell in row if "\n" in cell):
-        raise InvalidInputError("an earlier quote swallows whole rows; close it")
-    cells = {role: "".join(row[index : index + 1]) for role, index in layout.columns.items()}
-    name = cells.get("name") or cells.get("label") or cells.get("id") or ""
-    east, north = (cells[axis] for axis in layout.axes)
-    if _NO_VALUE.fullmatch(east) and _NO_VALUE.fullmatch(north):
-        if len(row) == 1 and re.search(r"\d[.,]\d.*[\t;,|].*\d[.,]\d", row[0][:500]):
-            raise InvalidInputError("has another separator than the header, or is all in quotes")
-        if re.fullmatch(r"\W*(?:km|ft|feet|nmi?)\W*", cells.get("radius", "").lower()):
-            raise InvalidInputError("put the radius's unit in its header, as in radius_km")
-        found.skip(name or f"line {line}", "no coordinates")
-        return
-    if _SUMMARY.fullmatch(row[0]):
-        found.skip(row[0], "a summary row; rename it if it is a place")
-        return
-    if any(row[len(layout.header) :]):
+def read_table(text: str, found: MapFile) -> None:
+    chosen = find_layout(SEPARATORS, partial(first_rows, text), found)
+    if chosen is None and found.hints.columns is None:
+        raise InvalidInputError(NO_HEADER)
+    if chosen is None:
         raise InvalidInputError(
-            f"has {len(row)} values for {len(layout.header)} columns; put values that have "
-            "a comma in quotes, or save the file with semicolons"
+            f"has no row with numbers in the columns {quoted(found.hints.columns)}; check --columns"
         )
-    if found.has_unnamed_axes:
-        point = to_number("x", east), to_number("y", north)
-    else:
-        point = to_degrees("longitude", east, "EW"), to_degrees("latitude", north, "NS")
-    radius = None
-    if cells.get("radius"):
-        unit = radius_unit(layout.header[layout.columns["radius"]]) or ""
-        radius = to_metres("radius", cells["radius"], unit, decimal_comma="," in east + north)
-    kind = kind_named(cells.get("kind"))
-    found.add(Feature(name, Shape.POINT, [point], [], radius, kind, f"line {line}"))
+    read_rows(rows_of(text, chosen[0]), chosen[1], found)
 
 
-def _roles(header: list[str]) -> dict[str, list[int]]:
-    roles: dict[str, list[int]] = {}
-    for index, cell in enumerate(header):
-        letters = letters_of(cell)
-        role = next(
-            (role for role, pattern in _COLUMNS.items() if pattern.fullmatch(letters)), None
-        )
-        if role := "radius" if radius_unit(cell[:60]) is not None else role:
-            roles.setdefault(role, []).append(index)
-    return roles
-
-
-def _layout(separator: str, header: list[str], line: int) -> _Layout | None:
-    roles = _roles(header)
-    layout = _Layout(separator, header, line, {role: places[0] for role, places in roles.items()})
-    if not all(axis in roles for axis in layout.axes):
-        return None
-    for role in (*layout.axes, "radius"):
-        if len(roles.get(role, [])) > 1:
-            names = " and ".join(quoted(header[index]) for index in roles[role])
-            raise InvalidInputError(
-                f"line {line}: the columns {names} could both be {role}; rename one"
-            )
-    return layout
-
-
-def _find_header(text: str) -> _Layout | None:
-    for separator in SEPARATORS:
-        for line, row in first_rows(text, separator):
-            if layout := _layout(separator, row, line):
-                return layout
+def find_layout(
+    readings: Sequence[T], start_of: Callable[[T], Iterable[Row]], found: MapFile
+) -> tuple[T, Layout] | None:
+    """The first reading of the file that has a header; or else, that fits `--columns`."""
+    given = found.hints.columns
+    try:
+        for reading in readings:
+            if layout := header_with_axes(start_of(reading)):
+                found.report.notes += ["it has a header, so --columns is not used"] * bool(given)
+                return reading, layout
+    except InvalidInputError:
+        if given is None:
+            raise
+    # With any separator, one cell that holds the whole place may pass for a table.
+    # The right one gives the most columns. Spaces also part the words of a heading.
+    finders: list[Callable[[Iterable[Row]], Layout | None]] = [header_with_geometry]
+    if given:
+        finders.insert(0, partial(given_layout, given))
+    for find in finders:
+        fits = [(one, layout) for one in readings if (layout := find(start_of(one)))]
+        if fits:
+            return max(fits, key=lambda fit: (fit[0] != " ", len(fit[1].header)))
     return None
 
 
-def _given_layout(text: str, given: str | None) -> _Layout:
-    if given is None:
+def read_rows(rows: Iterable[Row], layout: Layout, found: MapFile) -> None:
+    found.has_unnamed_axes, found.takes_crs = layout.axes[:1] == ("x",), True
+    found.edges = Edges.GRATICULE
+    for line, row in rows:
+        if line > layout.header_line and row != layout.header:
+            with within(f"line {line}"):
+                feature = _read_row(row, f"line {line}", layout, found)
+            if feature is not None:
+                found.add(feature)
+
+
+def _read_row(row: list[str], place: str, layout: Layout, found: MapFile) -> Feature | None:
+    if any(_SWALLOWED_ROW.search(cell) for cell in row if "\n" in cell):
+        raise InvalidInputError("an earlier quote swallows whole rows; close it")
+    written, row = len(row), row + [""] * (len(layout.header) - len(row))
+    cells = {role: row[index] for role, index in layout.columns.items()}
+    name = _GUARD.sub("", cells.get("name") or cells.get("label") or cells.get("id") or "")
+    roles = layout.axes or [role for role in ("wkt", "latlon", "lonlat") if role in cells][:1]
+    # Beside an outline, two columns give only its middle. For a target, that is enough.
+    if WKT.match(cells.get("wkt", "")) and (
+        not found.hints.holds_targets or not any(cells[role] for role in roles)
+    ):
+        roles = ["wkt"]
+    if all(_NO_VALUE.fullmatch(cells[role]) for role in roles):
+        _check_placeless(row, written, layout)
+        found.report.skip(name or place, "no coordinates")
+        return None
+    if _SUMMARY.fullmatch(row[0]) and found.hints.holds_targets:
+        found.report.skip(row[0], "a summary row; rename it if it is a place")
+        return None
+    if any(row[len(layout.header) :]):
         raise InvalidInputError(
-            "has no header row that names its latitude and longitude columns; add one, or give "
-            "their order, such as --columns name,lat,lon (with - for a column to ignore)"
+            f"has {written} values for {len(layout.header)} columns; put values that have "
+            "a comma in quotes, or save the file with semicolons"
         )
-    header = [name.strip() for name in given.split(",")]
-    for separator in SEPARATORS:
-        layout = _layout(separator, header, 0)
-        if layout is None:
-            raise InvalidInputError("--columns must include lat and lon, or x and y")
-        last_before = 0
-        for line, row in first_rows(text, separator):
-            places = [layout.columns[axis] for axis in layout.axes]
-            if len(row) > max(places) and all(
-                re.match(r"[^\w]*[NSEW]?\W*\d", row[index]) for index in places
-            ):
-                return _Layout(separator, header, last_before, layout.columns)
-            last_before = line
-    raise InvalidInputError(
-        f"has no row with numbers in the columns {quoted(given)}; check --columns"
-    )
+    properties = dict(zip(layout.keys, row, strict=False))
+    if value_in(properties, "kind") == Kind.TOUR.value and value_in(properties, "vehicle"):
+        found.has_tours = True  # these are too many to keep
+        found.report.skip(str(value_in(properties, "vehicle")), "part of an exported tour")
+        return None
+    for role in roles:
+        del properties[layout.keys[layout.columns[role]]]
+    feature = Feature(place, name, properties=properties)
+    with feature.keeping_faults():
+        if roles[0] == "wkt":
+            add_wkt(feature, cells["wkt"], found)
+        elif layout.axes:
+            feature.has_decimal_commas = any("," in cells[role] for role in roles)
+            feature.add(Shape.POINT, [np.array([point_in_columns(row, layout, found)])])
+        else:
+            point = point_in_cell(cells[roles[0]], roles[0] == "lonlat")
+            feature.add(Shape.POINT, [np.array([point])])
+    return feature
+
+
+def _check_placeless(row: list[str], written: int, layout: Layout) -> None:
+    if written == 1 and re.search(r"\d[.,]\d.*[\t;,|].*\d[.,]\d", row[0][:500]):
+        raise InvalidInputError("has another separator than the header, or is all in quotes")
+    for heading, cell in zip(layout.header, row, strict=False):
+        is_size = re.search("radius|buffer|diameter|width", heading, re.IGNORECASE)
+        if is_size and _OTHER_UNIT.fullmatch(cell):
+            raise InvalidInputError("put the radius's unit in its header, as in radius_km")

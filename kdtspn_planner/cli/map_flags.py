@@ -1,0 +1,91 @@
+"""The flags that name files of zones and fences, and say how to read a map file."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from kdtspn_planner.cli.terminal import PATH
+from kdtspn_planner.formats.maps.features import Hints, Kind
+from kdtspn_planner.model import checks
+from kdtspn_planner.model.errors import InvalidInputError
+
+_REPEATED = "; may be repeated."
+MAP_FLAGS: list[Callable[[Any], Any]] = [
+    click.option(
+        "--radius",
+        type=float,
+        help="For a map's points that have none; for all a scenario's disks.",
+    ),
+    click.option("--no-fly", type=PATH, multiple=True, help="A map file of zones" + _REPEATED),
+    click.option("--no-fly-radius", type=float, help="For zones that are points or lines."),
+    click.option("--zone-heights", is_flag=True, help="Use the floors and ceilings in zone files."),
+    click.option(
+        "--base-elevation", type=float, metavar="M", help="Of the origin, above sea level."
+    ),
+    click.option(
+        "--geofence", type=PATH, multiple=True, help="A map file of where to stay" + _REPEATED
+    ),
+    *(
+        click.option(
+            flag, metavar="NAME", multiple=True, help=f"Read only this of {what}{_REPEATED}"
+        )
+        for flag, what in (
+            ("--layer", "FILE's layers, folders or sheets"),
+            ("--no-fly-layer", "the zones' layers or classes"),
+            ("--geofence-layer", "the fence's layers"),
+        )
+    ),
+    click.option(
+        "--radius-field", metavar="NAME", help="The field that holds the radius; or 'none'."
+    ),
+    click.option(
+        "--columns", metavar="A,B,..", help="For a table with no header, such as name,lat,lon."
+    ),
+    click.option(
+        "--crs", metavar="EPSG:N", help="For a file in a projection or another datum; or 'local'."
+    ),
+    click.option("--no-fly-crs", metavar="EPSG:N", help="Of zones and fences, if it is not --crs."),
+    click.option(
+        "--encoding", metavar="NAME", help="For a file that is not Unicode, such as cp1250."
+    ),
+    click.option("--swap-lat-lon", is_flag=True, help="FILE has them the wrong way round."),
+    click.option("--swap-no-fly-lat-lon", is_flag=True, help="The zone and fence files have."),
+]
+
+
+def map_overrides(flags: dict[str, Any]) -> dict[str, Any]:
+    """Their share of the arguments of `Overrides`."""
+    for name, lowest in (("radius", 0), ("no_fly_radius", 0), ("base_elevation", -1e4)):
+        if flags[name] is not None:
+            checks.number("--" + name.replace("_", "-"), flags[name], lowest)
+    for name, files in (("no_fly_layer", "no_fly"), ("geofence_layer", "geofence")):
+        if flags[name] and not flags[files]:
+            raise InvalidInputError(f"--{name} needs --{files}".replace("_", "-"))
+    hints = Hints(
+        encoding=flags["encoding"],
+        columns=flags["columns"],
+        crs=flags["crs"],
+        swap=flags["swap_lat_lon"],
+        radius=flags["radius"],
+        radius_field=flags["radius_field"],
+        layers=flags["layer"],
+    )
+    zone_hints = replace(
+        hints,
+        crs=flags["no_fly_crs"] or flags["crs"],
+        swap=flags["swap_no_fly_lat_lon"],
+        radius=flags["no_fly_radius"],
+        layers=flags["no_fly_layer"],
+        kind=Kind.NO_FLY,
+    )
+    return {
+        "no_fly": flags["no_fly"],
+        "geofences": flags["geofence"],
+        "zone_heights": flags["zone_heights"],
+        "base_elevation": flags["base_elevation"],
+        "hints": hints,
+        "zone_hints": zone_hints,
+        "fence_hints": replace(zone_hints, layers=flags["geofence_layer"], kind=Kind.GEOFENCE),
+    }

@@ -1,0 +1,152 @@
+"""Finds the few features of a large file that may be near, before anything is built."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import groupby
+
+import numpy as np
+import shapely
+
+from kdtspn_planner.formats.maps.features import Feature, Kind, MapFile, Report, Shape
+from kdtspn_planner.formats.siting.areas import Projector
+from kdtspn_planner.formats.siting.kinds import is_bare_point
+from kdtspn_planner.formats.siting.sizes import radius_of
+from kdtspn_planner.formats.siting.swaps import check_swapped
+from kdtspn_planner.formats.siting.window import Window
+from kdtspn_planner.geometry.arrays import Bools, Floats, Ints, norm
+from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
+from kdtspn_planner.model.errors import InvalidInputError
+
+# How far a zone is taken to reach if its size or some of its corners could not be read.
+DOUBT = 50_000.0
+_EARTH = 6_400_000.0  # metres; no radius of curvature is greater
+_BULGE = 1.5  # an edge along a parallel is farther from a corner than its ends are
+_WIDE = 500_000.0  # metres across; such an outline could enclose anything
+_DISK_CORNERS = 24
+
+
+class ZoneFile:
+    """Each zone is summed up by a circle that holds it."""
+
+    def __init__(self, name: str, file: MapFile, plane: LocalPlane | None) -> None:
+        self.name, self.file, self.plane = name, file, plane
+        file.features = list(_with_outlines_joined(file))
+        self.fences = [one for one in file.features if one.kind is Kind.GEOFENCE]
+        self.zones = [one for one in file.features if one.kind is Kind.NO_FLY]
+        rings = [[ring for part in one.parts for ring in part.rings] for one in self.zones]
+        counts = np.array([sum(map(len, one)) for one in rings], np.intp)
+        self._points = np.concatenate([np.empty((0, 2)), *(ring for one in rings for ring in one)])
+        self._owners = np.repeat(np.arange(len(counts)), counts)
+        starts = np.cumsum(counts) - counts
+        self._unheard = MapFile(file.hints)  # what is noted of far zones is of no interest
+        self._centres = Projector(plane).points(self._points[starts])
+        self._places = shapely.points(self._centres)
+        self._growths = np.array([self._growth(one) for one in self.zones])
+        self._radii = self._spreads(starts) + self._growths if self.zones else np.empty(0)
+        self._is_disk = counts == 1
+
+    def _spreads(self, starts: Ints) -> Floats:
+        """From each zone's first point to its farthest, or more."""
+        offsets = np.abs(self._points - self._points[starts][self._owners])
+        spreads = np.maximum.reduceat(norm(offsets), starts)
+        if self.plane is None:
+            return np.asarray(spreads)
+        spreads = _BULGE * np.radians(spreads) * _EARTH
+        return np.where(spreads > _WIDE, math.inf, spreads)
+
+    def _growth(self, feature: Feature) -> float:
+        """How far it reaches beyond its points."""
+        growth = DOUBT if feature.fault else 0.0
+        for part in feature.parts:
+            if part.shape is not Shape.AREA:
+                try:
+                    radius = part.radius or radius_of(feature, part.shape, self._unheard)
+                except InvalidInputError:
+                    radius = DOUBT
+                growth = max(growth, radius or self.file.hints.radius or 0.0)
+        return growth
+
+    def check_place(self, window: Window) -> None:
+        """That the file is of this part of the world."""
+        if self.plane is None or not self.zones:
+            return
+        distances = np.maximum(norm(self._centres) - self._radii, 0)
+        is_elsewhere = distances.min() > MAX_RANGE
+        reach = math.inf if is_elsewhere else window.reach
+        check_swapped(self.plane, self.zones, distances, self.file, reach)
+        if is_elsewhere and not self.fences and not self.file.hints.holds_targets:
+            raise InvalidInputError(
+                f"has no zone within {MAX_RANGE / 1000:.0f} km of the base; check it and --base"
+            )
+
+    def _may_be_near(self, window: Window) -> Bools:
+        # The plane stretches lengths, by 1% at 1,500 km.
+        return np.asarray(shapely.distance(self._places, window.surround) <= 1.02 * self._radii)
+
+    def candidates(self, window: Window) -> list[Feature]:
+        return [self.zones[index] for index in np.flatnonzero(self._may_be_near(window))]
+
+    def corner_distances(self, window: Window) -> Floats:
+        """From the mission, of each corner that may be in the window."""
+        is_near = self._may_be_near(window)[self._owners]
+        points, firsts = np.unique(self._points[is_near], axis=0, return_index=True)
+        owners = self._owners[is_near][firsts]
+        distances = shapely.distance(
+            shapely.points(Projector(self.plane).points(points)), window.core
+        )
+        weights = np.where(self._is_disk[owners], _DISK_CORNERS, 1)
+        return np.repeat(distances - self._growths[owners] * self._is_disk[owners], weights)
+
+
+def _with_outlines_joined(file: MapFile) -> Iterator[Feature]:
+    """A run of points with no radius that ends where it began is the corners of an outline.
+
+    A fence need not end there, since a point can be nothing else in it.
+    """
+    unheard = MapFile(file.hints)
+
+    def is_corner(feature: Feature) -> bool:
+        if (
+            feature.kind in (Kind.NO_FLY, Kind.GEOFENCE)
+            and is_bare_point(feature)
+            and not feature.fault
+        ):
+            with suppress(InvalidInputError):
+                return radius_of(feature, Shape.POINT, unheard) is None
+        return False
+
+    for (are_corners, kind), group in groupby(
+        file.features, lambda one: (is_corner(one), one.kind)
+    ):
+        if are_corners:
+            yield from _joined(list(group), kind is Kind.GEOFENCE, file.report)
+        else:
+            yield from group
+
+
+def _joined(points: list[Feature], is_fence: bool, report: Report) -> Iterator[Feature]:
+    places = [tuple(one.parts[0].rings[0][0].tolist()) for one in points]
+    next_alike, latest = [0] * len(places), dict[object, int]()
+    for index in reversed(range(len(places))):
+        next_alike[index] = latest.get(places[index], 0)
+        latest[places[index]] = index
+    at = 0
+    while at < len(points):
+        end = next_alike[at] or (len(points) - 1 if is_fence else 0)
+        run = points[at : end + 1]
+        names = [one.name for one in run]
+        # Among masts with names of their own, one that is listed twice closes nothing.
+        is_one_thing = is_fence or len({name.rstrip("0123456789 ") for name in names}) == 1
+        if len(set(places[at : end + 1])) < 3 or not is_one_thing:
+            yield points[at]
+            at += 1
+            continue
+        first, corners = run[0], np.array(places[at : end + 1])
+        outline = Feature(first.place, first.name, [], first.properties, first.kind, first.layers)
+        outline.add(Shape.AREA, [corners])
+        report.tell(outline.label, "{} is a list of points that is read as the corners of one area")
+        yield outline
+        # If they were masts after all, each still gets its disk.
+        yield from (one for one in run[:-1] if not is_fence and len(set(names)) > 1)
+        at = end + 1
