@@ -12,7 +12,7 @@ jobs:
       KDTSPN_WERROR: "ON"
     steps:
       - uses: actions/checkout@v4
-      - run: make demo test
+      - run: make demo test test-slow
 
   colcon:
     runs-on: ubuntu-24.04

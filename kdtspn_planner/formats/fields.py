@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Callable, Collection, Mapping
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from kdtspn_planner.formats.trees import Null
@@ -17,9 +18,12 @@ class Fields:
     """Keys match in any letter case. With `known`, any other key is an error."""
 
     def __init__(self, mapping: object, known: Collection[str] | None = None) -> None:
+        if known is None and type(mapping) is dict and _are_plain(tuple(mapping)):
+            self._values: dict[str, Any] = mapping
+            return
         if not isinstance(mapping, Mapping):
             raise InvalidInputError(f"expected keys and values, not {checks.quoted(mapping)}")
-        self._values: dict[str, Any] = {}
+        self._values = {}
         for key, value in mapping.items():
             plain = str(key).strip().lower()
             if known is not None and plain not in known:
@@ -45,7 +49,8 @@ class Fields:
         return self._values.keys()
 
     def get(self, key: str, default: Any = None) -> Any:
-        return self._values[key] if key in self else default
+        value = self._values.get(key)
+        return default if value is None or isinstance(value, Null) else value
 
     def number(self, key: str) -> float:
         return to_number(key, self[key])
@@ -56,6 +61,8 @@ class Fields:
 
     def text(self, key: str) -> str:
         value = self._values.get(key)
+        if type(value) is str and len(value) < 100 and value.isprintable():
+            return value
         is_number = isinstance(value, int | float) and not isinstance(value, bool)
         return "" if value is None else str(value if is_number else checks.text(key, value))
 
@@ -71,6 +78,11 @@ class Fields:
             with within(f"{key}[{index}]"):
                 results.append(read(item))
         return results
+
+
+@lru_cache(maxsize=256)
+def _are_plain(keys: tuple[object, ...]) -> bool:
+    return all(key == str(key).strip().lower() for key in keys)
 
 
 def _suggestion(key: str, known: Collection[str]) -> str:

@@ -1,5 +1,8 @@
 """One scenario from a file of any kind, files of zones and fences, and flags."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -35,6 +38,18 @@ _WIDENING = 3
 _SAME_FIELD = 500.0  # metres; a base this near a mission's home is as high above the sea
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """The collector would go through the millions of lists of a large file again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def import_scenario(path: Path, overrides: Overrides, notes: list[str]) -> Scenario:
     """`notes` gains a line for each thing that was skipped or changed, even if this then fails."""
     importer = Importer(path, overrides)
@@ -58,6 +73,7 @@ class Importer:
         self._notes: list[str] = []
         self._told: set[str] = set()
 
+    @_without_collection()
     def read(self) -> Scenario:
         overrides = self._overrides
         with within(str(self._path)):

@@ -7,6 +7,7 @@ from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError
 
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_PLAIN = re.compile(r"-?[0-9]{1,12}(?:\.[0-9]{1,20})?")
 _DECIMAL = r"\d{1,12}(?:[.,]\d+)?"
 _SEXAGESIMAL = re.compile(
     rf"(?P<lead>[NSEW])?\s?(?P<sign>[+-])?\s?(?P<degrees>{_DECIMAL})"
@@ -43,6 +44,8 @@ def tidy(text: str) -> str:
 def to_number(field: str, value: object, decimal_comma: bool = False) -> float:
     """`decimal_comma` says that the file is known to write 1,5 for one and a half."""
     if isinstance(value, str):
+        if not decimal_comma and _PLAIN.fullmatch(value):
+            return float(value)
         text = tidy(value)
         doubtful = (
             text.replace(".", ",")
@@ -77,8 +80,10 @@ def to_whole(field: str, value: object) -> int:
 
 def to_metres(field: str, value: object, unit: str = "", decimal_comma: bool = False) -> float:
     """A length, in the unit written after it, or else in `unit`."""
-    if isinstance(value, str) and (
-        match := re.fullmatch(r"(.{0,40}\d) ?([a-z]+)", tidy(value).lower())
+    if (
+        isinstance(value, str)
+        and not value[-1:].isdigit()
+        and (match := re.fullmatch(r"(.{0,40}\d) ?([a-z]+)", tidy(value).lower()))
     ):
         value, unit = match.groups()
     if unit not in METRES_PER:
@@ -88,6 +93,8 @@ def to_metres(field: str, value: object, unit: str = "", decimal_comma: bool = F
 
 def to_degrees(field: str, value: object, hemispheres: str) -> float:
     """Decimal degrees, or degrees, minutes and seconds. `hemispheres` is "NS" or "EW"."""
+    if isinstance(value, str) and _PLAIN.fullmatch(value):
+        return float(value)
     text = tidy(value) if isinstance(value, str) else ""
     if packed := _PACKED[hemispheres].fullmatch(text):
         text = ":".join(filter(None, packed.groups()[:3])) + (packed[4] or "") + packed[5]

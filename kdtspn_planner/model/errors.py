@@ -1,8 +1,5 @@
 """One error type for each way that planning can fail."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 
 class PlannerError(Exception):
     """The base of every error that this package raises on purpose."""
@@ -48,10 +45,15 @@ class VerificationError(PlannerError):
     """A plan breaks its scenario."""
 
 
-@contextmanager
-def within(place: str) -> Iterator[None]:
+class within:  # noqa: N801  It is used as a function. A generator would take 5 times as long.
     """Put `place` before the message of any input error raised inside."""
-    try:
-        yield
-    except InvalidInputError as error:
-        raise type(error)(f"{place}: {error}") from None
+
+    def __init__(self, place: str) -> None:
+        self._place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if isinstance(error, InvalidInputError):
+            raise type(error)(f"{self._place}: {error}") from None

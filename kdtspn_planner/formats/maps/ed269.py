@@ -19,14 +19,14 @@ def read_ed269(zones: Sequence[object], found: MapFile) -> None:
     found.edges = Edges.EITHER
     for index, zone in enumerate(zones):
         feature = Feature(f"features[{index}]")
-        with feature.keeping_faults():
+        with feature:
             geometry = Fields(zone).get("geometry", [])
-            with feature.keeping_faults():
+            with feature:
                 describe(feature, zone)
             for volume in (
                 [geometry] if isinstance(geometry, dict) else listed("geometry", geometry)
             ):
-                with feature.keeping_faults():
+                with feature:
                     _add_volume(feature, Fields(volume))
         # The corners would otherwise stay in memory as lists, at ten times the size.
         feature.properties = {
@@ -42,7 +42,7 @@ def _add_volume(feature: Feature, volume: Fields) -> None:
         add_geometry(feature, outline, heights)
         return
     centre, radius = positions(feature, [outline["center"]]), None
-    with feature.keeping_faults():
+    with feature:
         # The standard gives a volume one unit, for its radius as for its heights.
         unit = checks.text("uomDimensions", volume["uomdimensions"]).lower()
         radius = checks.positive("radius", to_metres("radius", outline["radius"], unit))

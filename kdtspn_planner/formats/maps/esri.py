@@ -24,9 +24,9 @@ def read_esri(document: Fields, found: MapFile) -> None:
     systems = {document.one("spatialreference", _crs)}
     for index, entry in enumerate(listed("features", document["features"])):
         feature = Feature(f"features[{index}]")
-        with feature.keeping_faults():
+        with feature:
             fields = Fields(entry)
-            with feature.keeping_faults():
+            with feature:
                 describe(feature, fields.get("attributes", {}))
             if geometry := fields.one("geometry", Fields):
                 systems.add(geometry.one("spatialreference", _crs))

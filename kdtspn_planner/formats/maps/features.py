@@ -1,7 +1,6 @@
 """What a reader finds in a file, before any of it is put on the local plane."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, TypeVar
@@ -72,14 +71,18 @@ class Feature:
     def label(self) -> str:
         return self.name or self.place
 
-    @contextmanager
-    def keeping_faults(self) -> Iterator[None]:
-        try:
-            yield
-        except LimitError:
-            raise
-        except InvalidInputError as error:
-            self.fault = self.fault or str(error)
+    def __enter__(self) -> None:
+        """An input error that is raised inside `with feature:` becomes its fault."""
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> bool:
+        if (
+            error is None
+            or not isinstance(error, InvalidInputError)
+            or isinstance(error, LimitError)
+        ):
+            return False
+        self.fault = self.fault or str(error)
+        return True
 
     def ring(self, values: Iterable[T], read: Callable[[T], Point]) -> Floats:
         """Of the values that can be read."""

@@ -28,7 +28,7 @@ _RESTRICTIONS = re.compile(
 def read_geojson(document: Fields, found: MapFile) -> None:
     found.edges = Edges.GRATICULE
     found.crs = document.one("crs", _crs)
-    if document.text("type").lower() != "featurecollection" and "features" not in document:
+    if document.text("type").strip().lower() != "featurecollection" and "features" not in document:
         read_feature(document, "the feature", found)
     for index, feature in enumerate(listed("features", document.get("features", []))):
         read_feature(feature, f"features[{index}]", found)
@@ -45,10 +45,10 @@ def _crs(mapping: object) -> str | None:
 
 def read_feature(entry: object, place: str, found: MapFile) -> None:
     feature = Feature(place)
-    with feature.keeping_faults():
+    with feature:
         fields = entry if isinstance(entry, Fields) else Fields(entry)
-        is_feature = fields.text("type").lower() in ("feature", "")
-        with feature.keeping_faults():
+        is_feature = fields.text("type").strip().lower() in ("feature", "")
+        with feature:
             describe(feature, fields.get("properties") or {})
             feature.name = feature.name or fields.text("id")
         if geometry := fields.get("geometry") if is_feature else fields:
@@ -71,12 +71,12 @@ def describe(feature: Feature, properties: object) -> None:
 
 def add_geometry(feature: Feature, mapping: object, heights: Properties | None = None) -> None:
     geometry = mapping if isinstance(mapping, Fields) else Fields(mapping)
-    kind = geometry.text("type").lower()
+    kind = geometry.text("type").strip().lower()
     if isinstance(layer := geometry.get("layer"), dict):
         heights = {"uom": "m"} | {key.lower(): one for key, one in layer.items() if one is not None}
     if kind == "geometrycollection":
         for part in listed("geometries", geometry.get("geometries", [])):
-            with feature.keeping_faults():
+            with feature:
                 add_geometry(feature, part, heights)
         return
     shape = _SHAPES.get(kind.removeprefix("multi"))
@@ -86,10 +86,11 @@ def add_geometry(feature: Feature, mapping: object, heights: Properties | None =
         )
     coordinates, radius = geometry["coordinates"], None
     if "extent" in geometry or "radius" in geometry:
-        with feature.keeping_faults():
+        with feature:
             radius = _radius(geometry.one("extent", Fields) or geometry)
     for part in listed("coordinates", coordinates) if kind.startswith("multi") else [coordinates]:
-        rings = {Shape.POINT: [[part] if part else []], Shape.LINE: [part]}.get(shape, part)
+        line = [part] if part and shape is Shape.POINT else part
+        rings = part if shape is Shape.AREA else [line]
         points = [positions(feature, ring) for ring in listed("coordinates", rings)]
         feature.add(shape, points, radius, heights)
 
@@ -100,7 +101,7 @@ def _radius(circle: Fields) -> float:
 
 
 def listed(field: str, values: object) -> list[Any] | tuple[Any, ...]:
-    if not isinstance(values, list | tuple):
+    if not isinstance(values, (list, tuple)):
         raise InvalidInputError(f"{field} must be a list, not {checks.quoted(values)}")
     return values
 

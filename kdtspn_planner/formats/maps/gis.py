@@ -89,7 +89,9 @@ def _feature_tables(path: Path, found: MapFile) -> list[str]:
     if len(contents) > MAX_ARCHIVE_MEMBERS:
         raise LimitError(f"has more than the limit of {MAX_ARCHIVE_MEMBERS} layers")
     layers = [str(name) for name, kind in contents if kind == "features"]
-    system = [name for name, kind, _ in schema if kind in ("table", "view") and str(name)[:5] == "gpkg_"]
+    system = [
+        name for name, kind, _ in schema if kind in ("table", "view") and str(name)[:5] == "gpkg_"
+    ]
     for name in (*layers, *system):
         if name.lower() not in stored:
             raise InvalidInputError(
@@ -141,10 +143,10 @@ def _read_layer(path: Path, driver: str, found: MapFile, **options: Any) -> None
 
 def _feature(record: Any, place: str) -> Feature:
     feature = Feature(place)
-    with feature.keeping_faults():
+    with feature:
         describe(feature, dict(record.properties.items()))
     if record.geometry is not None:
-        with feature.keeping_faults():
+        with feature:
             add_geometry(feature, _plain(record.geometry))
     return feature
 

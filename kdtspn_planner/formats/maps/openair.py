@@ -2,7 +2,7 @@
 
 import math
 import re
-from functools import cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,9 +17,11 @@ from kdtspn_planner.model.places import Point
 _START = re.compile(r"^[ \t]*AC[ \t]+\w", re.MULTILINE | re.IGNORECASE)
 _OUTLINE = re.compile(r"^[ \t]*(?:D[PY][ \t]+\d|V[ \t]+X ?=)", re.MULTILINE | re.IGNORECASE)
 _PLACE = re.compile(r"([^NS]{1,40}[NS])[\s,]*([^EW]{1,40}[EW])", re.IGNORECASE)
-# Nearly every line of a national file is like this one, so it has a quick way.
-_ANGLE = r"(\d{1,3}):([0-5]\d):([0-5]\d(?:\.\d+)?)"
-_CORNER = re.compile(rf"DP +{_ANGLE} *([NS]) *{_ANGLE} *([EW])")
+# Most of a national file is runs of corners in this form, which are read a run at a time.
+_ANGLE = r"\d{1,3}:[0-5]\d:[0-5]\d(?:\.\d+)?"
+_LINES = re.compile(rf"((?:DP +{_ANGLE} *[NS] *{_ANGLE} *[EW] *\n){{1,500}})|.*\n", re.ASCII)
+_TO_NUMBERS = {"DP": "", ":": " ", "N": " 1 ", "E": " 1 ", "S": " -1 ", "W": " -1 "}
+_SEXAGESIMAL = np.array([1, 1 / 60, 1 / 3600])
 _ARC_ERROR = 1.0  # metres, by which an arc's chords may stray from it
 # Frequencies, times, labels, pens and brushes.
 _NOT_SHAPES = frozenset({"AF", "AG", "AA", "AX", "AI", "AT", "AS", "SP", "SB"})
@@ -32,9 +34,12 @@ def is_openair(text: str) -> bool:
 def read_openair(text: str, found: MapFile) -> None:
     found.edges = Edges.EITHER
     airspace: _Airspace | None = None
-    for number, line in enumerate(text.split("\n"), 1):
-        if airspace and (corner := _CORNER.fullmatch(line)):
-            airspace.add_corner(corner.groups())
+    number = 0
+    for match in _LINES.finditer(text + "\n"):
+        corners, line = match[1], match[0]
+        number += corners.count("\n") if corners else 1
+        if airspace and corners:
+            airspace.add_corners(corners)
             continue
         command, value, *_ = (*line.strip().split(None, 1), "", "")
         command = command.upper()
@@ -52,6 +57,13 @@ def read_openair(text: str, found: MapFile) -> None:
             raise InvalidInputError(f"line {number}: an outline comes before the first AC line")
     if airspace:
         airspace.finish(found)
+
+
+@cache
+def _ellipsoid() -> Any:
+    import pyproj
+
+    return pyproj.Geod(ellps="WGS84")
 
 
 def _place(text: str) -> Point:
@@ -73,24 +85,22 @@ class _Airspace:
         self._feature = Feature(f"line {line}", layers=(kind.upper(),))
         # A height with no unit or reference is in feet above the sea.
         self._heights = {"uom": "ft", "reference": "AMSL"}
-        self._corners: list[Point] = []
-        # For each arc: its first corner's index, its direction, and corners that go round it.
+        self._stretches: list[Floats] = []
+        # For each arc: which stretch it is, its direction, and corners that go round it.
         self._bulges: list[tuple[int, int, Floats]] = []
         self._airway: list[Point] = []
         self._width: float | None = None
         self._centre: Point | None = previous._centre if previous else None
         self._turn = 1  # clockwise
 
-    @cached_property
-    def _ellipsoid(self) -> Any:
-        import pyproj
+    def add_corners(self, lines: str) -> None:
+        for letters, number in _TO_NUMBERS.items():
+            lines = lines.replace(letters, number)
+        parts = np.array(lines.split(), float).reshape(-1, 2, 4)
+        self._stretches.append((parts[..., :3] @ _SEXAGESIMAL * parts[..., 3])[:, ::-1])
 
-        return pyproj.Geod(ellps="WGS84")
-
-    def add_corner(self, parts: tuple[str, ...]) -> None:
-        lat = int(parts[0]) + int(parts[1]) / 60 + float(parts[2]) / 3600
-        lon = int(parts[4]) + int(parts[5]) / 60 + float(parts[6]) / 3600
-        self._corners.append((-lon if parts[7] == "W" else lon, -lat if parts[3] == "S" else lat))
+    def _add(self, corner: Point) -> None:
+        self._stretches.append(np.array([corner]))
 
     def take(self, command: str, value: str, line: int) -> None:
         try:
@@ -98,7 +108,7 @@ class _Airspace:
         except InvalidInputError as error:
             self._feature.fault = self._feature.fault or f"at line {line}, {error}"
             if command in ("DA", "DB", "DC") and self._centre:
-                self._corners.append(self._centre)  # to tell whether it is near
+                self._add(self._centre)  # to tell whether it is near
 
     def _take(self, command: str, value: str) -> None:
         feature = self._feature
@@ -112,8 +122,10 @@ class _Airspace:
         elif command == "V":
             name, _, setting = value.partition("=")
             self._set(name.strip().upper(), setting.strip())
-        elif command in ("DP", "DY"):
-            (self._corners if command == "DP" else self._airway).append(_place(value))
+        elif command == "DP":
+            self._add(_place(value))
+        elif command == "DY":
+            self._airway.append(_place(value))
         elif command == "DC":
             feature.add(
                 Shape.POINT, [np.array([self._around()])], _miles("DC", value), self._heights
@@ -148,12 +160,12 @@ class _Airspace:
         if len(texts) != 2:
             raise InvalidInputError("DB takes two places")
         ends = [_place(text) for text in texts]
-        (first, _, near), (last, _, far) = (self._ellipsoid.inv(*self._around(), *p) for p in ends)
+        (first, _, near), (last, _, far) = (_ellipsoid().inv(*self._around(), *p) for p in ends)
         if not math.isfinite(near + far):
             raise InvalidInputError("an end of the arc is not on the Earth")
-        self._corners.append(ends[0])
+        self._add(ends[0])
         self._arc([first, last], near, far)
-        self._corners.append(ends[1])
+        self._add(ends[1])
 
     def _arc(self, bearings: list[float], first: float, last: float) -> None:
         """Rounded ends are seldom equally far from the centre, so the radius may change."""
@@ -164,11 +176,10 @@ class _Airspace:
         half_step = math.radians(sweep) / (count - 1) / 2
         radii = np.linspace(first, last, count)
         lon, lat = (np.full(count, value) for value in self._around())
-        start = len(self._corners)
-        inner = np.column_stack(self._ellipsoid.fwd(lon, lat, angles, radii)[:2])
-        outer = self._ellipsoid.fwd(lon, lat, angles, radii / math.cos(half_step))[:2]
-        self._corners += map(tuple, inner.tolist())
-        self._bulges.append((start, self._turn, np.column_stack(outer)))
+        inner = np.column_stack(_ellipsoid().fwd(lon, lat, angles, radii)[:2])
+        outer = _ellipsoid().fwd(lon, lat, angles, radii / math.cos(half_step))[:2]
+        self._bulges.append((len(self._stretches), self._turn, np.column_stack(outer)))
+        self._stretches.append(inner)
 
     def finish(self, found: MapFile) -> None:
         feature = self._feature
@@ -180,17 +191,20 @@ class _Airspace:
         if feature.name:
             feature.place += f" ({checks.quoted(feature.name)})"
         half_width = self._width and self._width / 2
-        feature.add(Shape.LINE, [np.array(self._airway)], half_width, self._heights)
-        feature.add(Shape.AREA, [self._outline()], None, self._heights)
+        if self._airway:
+            feature.add(Shape.LINE, [np.array(self._airway)], half_width, self._heights)
+        if self._stretches:
+            feature.add(Shape.AREA, [self._outline()], None, self._heights)
         found.add(feature)
 
     def _outline(self) -> Floats:
         """An arc's chords cut inside its circle. Where the zone lies there, they are moved out."""
-        corners = np.array(self._corners).reshape(-1, 2)
+        corners = np.concatenate(self._stretches)
         if self._bulges:
             east, north = np.unwrap(corners[:, 0], period=360), corners[:, 1]
             is_clockwise = float(np.sum(east * (np.roll(north, -1) - np.roll(north, 1)))) < 0
-            for start, turn, outer in self._bulges:
+            for index, turn, outer in self._bulges:
                 if (turn > 0) == is_clockwise:
-                    corners[start : start + len(outer)] = outer
+                    self._stretches[index] = outer
+            return np.concatenate(self._stretches)
         return corners

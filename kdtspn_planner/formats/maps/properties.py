@@ -1,6 +1,5 @@
 """The name and the kind among a feature's properties."""
 
-from collections.abc import Mapping
 from functools import lru_cache
 
 from kdtspn_planner.formats.maps.features import Properties
@@ -29,16 +28,18 @@ def value_in(properties: Properties, plain_key: str) -> object:
 
 
 def name_in(properties: Properties) -> str:
-    names = (_text(properties[key]) for key in _name_keys(tuple(properties)))
-    return next((name for name in names if name), "")
+    for key in _name_keys(tuple(properties)):
+        if name := _text(properties[key]):
+            return name
+    return ""
 
 
 def _text(value: object) -> str:
     """ED-318 gives a name in several languages; the first is the publisher's own."""
     if isinstance(value, list):
         value = value[0] if value else None
-    if isinstance(value, Mapping):
-        value = value_in(value, "text") or next(iter(value.values()), None)
+    if isinstance(value, dict):
+        value = value_in(value, "text") if "lang" in value else next(iter(value.values()), None)
     if value is None or isinstance(value, bool):
         return ""
     return str(value) if isinstance(value, int | float) else checks.text("name", value).strip()

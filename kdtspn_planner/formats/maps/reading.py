@@ -1,10 +1,8 @@
 """Reads a map file of any kind into longitude and latitude. The content decides the kind."""
 
-import gc
 import posixpath
 import re
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import unquote
@@ -57,22 +55,9 @@ def read_map(path: Path, found: MapFile) -> None:
         )
         return content
 
-    with _without_collection():
-        links = _read(data, path.suffix.lower(), beside, found, None)
+    links = _read(data, path.suffix.lower(), beside, found, None)
     for name, _ in links:
         found.report.skip(name, NEVER_OPENED)
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """The collector would go through the millions of lists of a large file again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _read(
@@ -110,7 +95,11 @@ def _read_text(text: str, suffix: str, found: MapFile) -> list[tuple[str, str]]:
             raise unread.unread_xml(root.tag)
     elif is_corner_list(text, suffix):
         read_corner_list(text, suffix, found)
-    elif suffix in _DOCUMENTS or re.match(r"\[?\s*\{", start) or _SCENARIO_KEY.search(text):
+    elif (
+        suffix in _DOCUMENTS
+        or re.match(r"\[?\s*\{", start)
+        or _SCENARIO_KEY.search(text, 0, 200_000)
+    ):
         document = parse_document(text, Path("map" + suffix), found.hints.most_nodes)
         if not read_json_map(document, found):
             error = NotAMapError(

@@ -90,11 +90,14 @@ def _read_row(row: list[str], place: str, layout: Layout, found: MapFile) -> Fea
         raise InvalidInputError("an earlier quote swallows whole rows; close it")
     written, row = len(row), row + [""] * (len(layout.header) - len(row))
     cells = {role: row[index] for role, index in layout.columns.items()}
-    name = _GUARD.sub("", cells.get("name") or cells.get("label") or cells.get("id") or "")
+    name = cells.get("name") or cells.get("label") or cells.get("id") or ""
+    name = name[1:] if _GUARD.match(name) else name
     roles = layout.axes or [role for role in ("wkt", "latlon", "lonlat") if role in cells][:1]
     # Beside an outline, two columns give only its middle. For a target, that is enough.
-    if WKT.match(cells.get("wkt", "")) and (
-        not found.hints.holds_targets or not any(cells[role] for role in roles)
+    if (
+        "wkt" in cells
+        and WKT.match(cells["wkt"])
+        and (not found.hints.holds_targets or not any(cells[role] for role in roles))
     ):
         roles = ["wkt"]
     if all(_NO_VALUE.fullmatch(cells[role]) for role in roles):
@@ -117,7 +120,7 @@ def _read_row(row: list[str], place: str, layout: Layout, found: MapFile) -> Fea
     for role in roles:
         del properties[layout.keys[layout.columns[role]]]
     feature = Feature(place, name, properties=properties)
-    with feature.keeping_faults():
+    with feature:
         if roles[0] == "wkt":
             add_wkt(feature, cells["wkt"], found)
         elif layout.axes:

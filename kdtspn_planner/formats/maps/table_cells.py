@@ -15,7 +15,6 @@ from kdtspn_planner.model.limits import MAX_NESTING
 from kdtspn_planner.model.places import Point
 
 _LETTER = re.compile(r"[NSEW]|north|south|east|west", re.IGNORECASE)
-_PLAIN = re.compile(r"-?\d{1,3}\.\d{1,20}")
 # The ways to part a cell in two, the surest first.
 _GAPS = [
     re.compile(gap, re.IGNORECASE)
@@ -28,6 +27,10 @@ _GAPS = [
         ",",
     )
 ]
+_NUMBER = r"-?[0-9]+(?:\.[0-9]+)?"
+_ONE_RING = re.compile(
+    rf"POLYGON ?\(\(((?:{_NUMBER} {_NUMBER}, ?){{3,999}}{_NUMBER} {_NUMBER})\)\)"
+)
 _PAIRS = re.compile(r"[(,]\s*(-?\d{1,12}\.?\d{0,20}) (-?\d{1,12}\.?\d{0,20})")
 
 
@@ -37,12 +40,14 @@ def point_in_columns(row: list[str], layout: Layout, found: MapFile) -> Point:
         return to_number("x", east), to_number("y", north)
     letters = [row[i][0].upper() for i in layout.letter_columns if _LETTER.fullmatch(row[i])]
     letters += layout.header_letters.values()
-    for index in set(layout.neighbours) - set(layout.letter_columns):
-        if row[index].upper() in ("S", "W"):
+    for index in layout.neighbours:
+        if row[index].upper() in ("S", "W") and index not in layout.letter_columns:
             found.report.tell(
                 layout.header[index],
                 "the column {} is not taken as the hemisphere; name it NS or EW if it is",
             )
+    if not letters and not layout.has_minutes:
+        return to_degrees("longitude", east, "EW"), to_degrees("latitude", north, "NS")
     return (
         _angle("longitude", "lon", row, layout, {one for one in letters if one in "EW"}),
         _angle("latitude", "lat", row, layout, {one for one in letters if one in "NS"}),
@@ -55,7 +60,7 @@ def _angle(field: str, axis: str, row: list[str], layout: Layout, letters: set[s
         if role in layout.columns and (row[layout.columns[role]] or role.endswith("minutes")):
             text += ":" + (row[layout.columns[role]] or "0")
     if not letters:
-        return float(text) if _PLAIN.fullmatch(text) else to_degrees(field, text, hemispheres)
+        return to_degrees(field, text, hemispheres)
     if len(letters) > 1:
         raise InvalidInputError(f"{field} is both {' and '.join(sorted(letters))}")
     if own := set(re.findall("[NSEW]", text.upper())):
@@ -92,6 +97,10 @@ def add_wkt(feature: Feature, cell: str, found: MapFile) -> None:
         if np.cumsum((codes == ord("(")).astype(int) - (codes == ord(")"))).max() > MAX_NESTING:
             raise LimitError(f"is nested more than the limit of {MAX_NESTING} levels deep")
     try:
+        if plain := _ONE_RING.fullmatch(cell):  # as nearly all are; this takes a third of the time
+            points = np.array(plain[1].replace(",", " ").split(), float).reshape(-1, 2)
+            feature.add(Shape.AREA, [points])
+            return
         with np.errstate(all="ignore"):
             _add_geometry(feature, shapely.from_wkt(cell[start.start(2) :] if start else cell))
     except (shapely.errors.ShapelyError, NotImplementedError, UnicodeError) as error:
@@ -101,7 +110,7 @@ def add_wkt(feature: Feature, cell: str, found: MapFile) -> None:
 
 
 def _add_geometry(feature: Feature, geometry: Geometry) -> None:
-    kind = geometry.geom_type
+    kind = type(geometry).__name__
     if kind == "Polygon":
         has_holes = shapely.get_num_interior_rings(geometry)
         rings = shapely.get_rings(geometry) if has_holes else [geometry]

@@ -57,6 +57,10 @@ class Layout:
         return next((pair for pair in pairs if set(pair) <= self.columns.keys()), ())
 
     @cached_property
+    def has_minutes(self) -> bool:
+        return any(role.endswith(("minutes", "seconds")) for role in self.columns)
+
+    @cached_property
     def keys(self) -> list[str]:
         """A different one for each column."""
         return [

@@ -1,15 +1,14 @@
 """Finds the few features of a large file that may be near, before anything is built."""
 
 import math
-from collections.abc import Iterator
-from contextlib import suppress
 from itertools import groupby
 
 import numpy as np
 import shapely
 
-from kdtspn_planner.formats.maps.features import Feature, Kind, MapFile, Report, Shape
+from kdtspn_planner.formats.maps.features import Feature, Kind, MapFile, Shape
 from kdtspn_planner.formats.siting.areas import Projector
+from kdtspn_planner.formats.siting.corner_lists import joined
 from kdtspn_planner.formats.siting.kinds import is_bare_point
 from kdtspn_planner.formats.siting.sizes import radius_of
 from kdtspn_planner.formats.siting.swaps import check_swapped
@@ -31,7 +30,16 @@ class ZoneFile:
 
     def __init__(self, name: str, file: MapFile, plane: LocalPlane | None) -> None:
         self.name, self.file, self.plane = name, file, plane
-        file.features = list(_with_outlines_joined(file))
+        self._unheard = MapFile(file.hints)  # what is noted of far zones is of no interest
+        self._own_radii: dict[int, float | None] = {}
+        runs = groupby(file.features, lambda one: (self._may_be_corner(one), one.kind))
+        file.features = [
+            one
+            for (are_corners, kind), run in runs
+            for one in (
+                joined(list(run), kind is Kind.GEOFENCE, file.report) if are_corners else run
+            )
+        ]
         self.fences = [one for one in file.features if one.kind is Kind.GEOFENCE]
         self.zones = [one for one in file.features if one.kind is Kind.NO_FLY]
         rings = [[ring for part in one.parts for ring in part.rings] for one in self.zones]
@@ -39,7 +47,6 @@ class ZoneFile:
         self._points = np.concatenate([np.empty((0, 2)), *(ring for one in rings for ring in one)])
         self._owners = np.repeat(np.arange(len(counts)), counts)
         starts = np.cumsum(counts) - counts
-        self._unheard = MapFile(file.hints)  # what is noted of far zones is of no interest
         self._centres = Projector(plane).points(self._points[starts])
         self._places = shapely.points(self._centres)
         self._growths = np.array([self._growth(one) for one in self.zones])
@@ -60,12 +67,21 @@ class ZoneFile:
         growth = DOUBT if feature.fault else 0.0
         for part in feature.parts:
             if part.shape is not Shape.AREA:
-                try:
-                    radius = part.radius or radius_of(feature, part.shape, self._unheard)
-                except InvalidInputError:
-                    radius = DOUBT
+                radius = part.radius or self._own_radius(feature, part.shape)
                 growth = max(growth, radius or self.file.hints.radius or 0.0)
         return growth
+
+    def _own_radius(self, feature: Feature, shape: Shape) -> float | None:
+        if not is_bare_point(feature) or id(feature) not in self._own_radii:
+            try:
+                self._own_radii[id(feature)] = radius_of(feature, shape, self._unheard)
+            except InvalidInputError:
+                self._own_radii[id(feature)] = DOUBT
+        return self._own_radii[id(feature)]
+
+    def _may_be_corner(self, feature: Feature) -> bool:
+        is_limit = feature.kind in (Kind.NO_FLY, Kind.GEOFENCE) and not feature.fault
+        return is_limit and is_bare_point(feature) and not self._own_radius(feature, Shape.POINT)
 
     def check_place(self, window: Window) -> None:
         """That the file is of this part of the world."""
@@ -97,56 +113,3 @@ class ZoneFile:
         )
         weights = np.where(self._is_disk[owners], _DISK_CORNERS, 1)
         return np.repeat(distances - self._growths[owners] * self._is_disk[owners], weights)
-
-
-def _with_outlines_joined(file: MapFile) -> Iterator[Feature]:
-    """A run of points with no radius that ends where it began is the corners of an outline.
-
-    A fence need not end there, since a point can be nothing else in it.
-    """
-    unheard = MapFile(file.hints)
-
-    def is_corner(feature: Feature) -> bool:
-        if (
-            feature.kind in (Kind.NO_FLY, Kind.GEOFENCE)
-            and is_bare_point(feature)
-            and not feature.fault
-        ):
-            with suppress(InvalidInputError):
-                return radius_of(feature, Shape.POINT, unheard) is None
-        return False
-
-    for (are_corners, kind), group in groupby(
-        file.features, lambda one: (is_corner(one), one.kind)
-    ):
-        if are_corners:
-            yield from _joined(list(group), kind is Kind.GEOFENCE, file.report)
-        else:
-            yield from group
-
-
-def _joined(points: list[Feature], is_fence: bool, report: Report) -> Iterator[Feature]:
-    places = [tuple(one.parts[0].rings[0][0].tolist()) for one in points]
-    next_alike, latest = [0] * len(places), dict[object, int]()
-    for index in reversed(range(len(places))):
-        next_alike[index] = latest.get(places[index], 0)
-        latest[places[index]] = index
-    at = 0
-    while at < len(points):
-        end = next_alike[at] or (len(points) - 1 if is_fence else 0)
-        run = points[at : end + 1]
-        names = [one.name for one in run]
-        # Among masts with names of their own, one that is listed twice closes nothing.
-        is_one_thing = is_fence or len({name.rstrip("0123456789 ") for name in names}) == 1
-        if len(set(places[at : end + 1])) < 3 or not is_one_thing:
-            yield points[at]
-            at += 1
-            continue
-        first, corners = run[0], np.array(places[at : end + 1])
-        outline = Feature(first.place, first.name, [], first.properties, first.kind, first.layers)
-        outline.add(Shape.AREA, [corners])
-        report.tell(outline.label, "{} is a list of points that is read as the corners of one area")
-        yield outline
-        # If they were masts after all, each still gets its disk.
-        yield from (one for one in run[:-1] if not is_fence and len(set(names)) > 1)
-        at = end + 1
