@@ -185,6 +185,7 @@ def test_across_the_180th_meridian_and_the_pole(read, base, target, expected):
     "text",
     [
         "lat,NS,lon,EW\n33.5,S,70.75,W",
+        "lat,NS,lon,EW\n3.35E+01,S,7.075e1,W",
         "lat,,lon,\n33.5,s,70.75,w",
         "Latitude,N/S,Longitude,E/W\n-33.5,South,70.75,West",
         "GPSLatitudeRef,GPSLatitude,GPSLongitudeRef,GPSLongitude\nS,33.5,W,70.75",

@@ -104,7 +104,7 @@ def _read_row(row: list[str], place: str, layout: Layout, found: MapFile) -> Fea
         _check_placeless(row, written, layout)
         found.report.skip(name or place, "no coordinates")
         return None
-    if _SUMMARY.fullmatch(row[0]) and found.hints.holds_targets:
+    if _SUMMARY.fullmatch(row[0]):
         found.report.skip(row[0], "a summary row; rename it if it is a place")
         return None
     if any(row[len(layout.header) :]):

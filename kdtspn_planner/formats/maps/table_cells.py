@@ -63,13 +63,12 @@ def _angle(field: str, axis: str, row: list[str], layout: Layout, letters: set[s
         return to_degrees(field, text, hemispheres)
     if len(letters) > 1:
         raise InvalidInputError(f"{field} is both {' and '.join(sorted(letters))}")
-    if own := set(re.findall("[NSEW]", text.upper())):
-        if own != letters:
-            raise InvalidInputError(f"{field} {quoted(text)} is also marked {letters.pop()}")
-        return to_degrees(field, text, hemispheres)
-    if letters <= set("SW") and not layout.header_letters:
-        text = tidy(text).removeprefix("-")  # the sign only says the same again
-    return to_degrees(field, f"{text} {letters.pop()}", hemispheres)
+    (letter,), degrees = letters, to_degrees(field, text, hemispheres)
+    own = set(re.findall(r"[NSEW](?![+-]?\d+$)|^[NSEW]", text.upper()))
+    # Beside a column of letters a minus sign says the same again. Under "°W" it may say otherwise.
+    if own - letters or (degrees < 0 and not own and (letter in "NE" or layout.header_letters)):
+        raise InvalidInputError(f"{field} {quoted(text)} is also marked {letter}")
+    return -abs(degrees) if letter in "SW" else degrees
 
 
 def point_in_cell(cell: str, is_lon_first: bool) -> Point:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from kdtspn_planner.formats.maps.features import Feature, Kind, MapFile, Properties, Shape
 from kdtspn_planner.formats.siting.heights import has_height_fields
-from kdtspn_planner.formats.values import METRES_PER, to_metres
+from kdtspn_planner.formats.values import METRES_PER, tidy, to_metres
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError
@@ -150,7 +150,7 @@ def _metres(
         value = value.get("value")
     has_own_unit = isinstance(value, str) and value.strip()[-1:].isalpha()
     for index, key in enumerate(keys.units):
-        stated = str(properties[key] or "").strip().lower()
+        stated = tidy(str(properties[key] or "")[:40]).lower().rstrip(".")
         if not stated or has_own_unit:
             continue
         stated, is_general = _UNIT_NAMES.get(stated, stated), index >= keys.own_units
