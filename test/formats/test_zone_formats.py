@@ -264,3 +264,11 @@ def test_a_workbook_keeps_its_numbers_and_a_formula_with_no_value_is_no_blank(zo
     assert (region.name, region.y, region.radius) == ("7", pytest.approx(1111.71, abs=0.01), 1.234)
     with pytest.raises(InvalidInputError, match=r"line 5: radius must be a number, not '=D4\*2'"):
         zones("z.xlsx", workbook(masts=[*rows, [8, 47.02, 8, "=D4*2"]]), radius=1)
+
+
+def test_a_cable_drawn_as_an_area_of_two_corners_needs_a_radius(zones):
+    text = f"AC Q\nAN cable\nDP {openair_place(2000, 0)}\nDP {openair_place(2000, 900)}\n"
+    with pytest.raises(InvalidInputError, match=r"'cable'.*--no-fly-radius"):
+        zones("z.txt", text)
+    corridor = shapely.LineString([(2000, 0), (2000, 900)]).buffer(50)
+    assert covered(zones("z.txt", text, radius=50)).hausdorff_distance(corridor) < 2

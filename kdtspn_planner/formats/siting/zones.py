@@ -134,6 +134,7 @@ class _Builder:
         self._give_default_radius()
         self._drop_covered()
         self._enclose()
+        self._widen_flat_areas()
         for piece in self._loose:
             if self._window.surround.intersects(piece.geometry.convex_hull):
                 raise piece.feature.error(_FAULTS[piece.part.shape])
@@ -171,11 +172,7 @@ class _Builder:
             if piece.part.shape is Shape.POINT:
                 self._pieces.append(Piece(piece.feature, piece.part, piece.geometry, radius))
             elif piece.part.shape is Shape.LINE:
-                self._pieces.append(Piece(piece.feature, piece.part, grown(piece.geometry, radius)))
-                self._file.report.tell(
-                    piece.feature.label,
-                    f"{{}} is a line, so the zone is a corridor {radius:g} m to each side",
-                )
+                self._add_corridor(piece, radius)
         # Points or lines may be the corners or the sides of an area, which must not be lost.
         points = [one.feature.name for one in self._loose if one.part.shape is Shape.POINT]
         for name in {
@@ -223,6 +220,20 @@ class _Builder:
                 for one in inside:
                     self._file.report.tell(one.feature.label, "what {} encloses is taken as a zone")
 
+    def _widen_flat_areas(self) -> None:
+        """Cables are published as areas of two corners."""
+        if radius := self._file.hints.radius:
+            for piece in self._loose:
+                self._add_corridor(piece, radius)
+            self._loose = []
+
+    def _add_corridor(self, piece: Piece, radius: float) -> None:
+        self._pieces.append(Piece(piece.feature, piece.part, grown(piece.geometry, radius)))
+        self._file.report.tell(
+            piece.feature.label,
+            f"{{}} is a line, so the zone is a corridor {radius:g} m to each side",
+        )
+
     def _cut(self, piece: Piece) -> list[Piece]:
         surround, geometry = self._window.surround, piece.geometry
         if piece.radius or surround.covers(geometry):
@@ -245,5 +256,6 @@ _FAULTS = {
     Shape.POINT: "is a point with no radius; give it one, or set --no-fly-radius",
     Shape.LINE: "is an open line, which encloses nothing; close it, or set --no-fly-radius to "
     "keep that far from it",
-    Shape.AREA: "encloses no area; give it at least 3 corners that are not in line",
+    Shape.AREA: "encloses no area; give it at least 3 corners that are not in line, or set "
+    "--no-fly-radius to keep that far from it",
 }
