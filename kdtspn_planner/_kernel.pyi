@@ -23,6 +23,7 @@ _Span: TypeAlias = tuple[float, float]
 _Mark: TypeAlias = tuple[_Pose, int]
 
 SHARPEST: int
+ANYWHERE: float  # the radius of the one region of a problem that is for `Work`
 FULL_SPARE_FROM: float
 
 def dubins_path(start: _Pose, end: _Pose, rho: float, /) -> _Word: ...
@@ -44,6 +45,7 @@ def longest_tour_bound(gaps: list[list[float]], tours: int, /) -> float: ...
 class Airspace:
     def __init__(self, outlines: Sequence[_Outline], /) -> None: ...
     def allows(self, point: _Point, /) -> bool: ...
+    def can_leave(self, pose: _Pose, rho: float, /) -> bool: ...
     def clears(self, start: _Pose, segments: Sequence[tuple[float, float]], /) -> bool: ...
     def way_out(
         self, bare: Airspace, start: _Pose, rho: float, longest: float, /
@@ -188,8 +190,11 @@ class Bender:
         step: float,
         regions: Sequence[_Place],
         marks: Sequence[_Mark],
+        passes: Sequence[tuple[int, int]],
         /,
-    ) -> None: ...
+    ) -> None:
+        """`passes` are the first and last marks of stretches that must stay as they are."""
+
     def copy(self) -> Bender: ...
     def anneal(
         self, seed: int, steps: float, seconds: float, heat: float, stop: StopFlag
@@ -211,3 +216,64 @@ class Traffic:
     def __init__(self, horizontal: float, vertical: float, timing: float, /) -> None: ...
     def add(self, flight: ArrayLike, departure: float, /) -> None: ...
     def barred_departures(self, flight: ArrayLike, /) -> list[list[float]]: ...
+
+def cover_line(
+    line: Sequence[_Point], reach: float, rho: float, airspace: Airspace, /
+) -> list[tuple[list[float], list[list[float]], bool]]:
+    """The start, segments and `is_edge` of each path; see src/jobs/line_cover.hpp."""
+
+class Job:
+    """See src/jobs/job.hpp."""
+
+    @staticmethod
+    def touch(
+        region: int, allowed: Sequence[bool], run_in: float, place: _Place, heading: float | None, /
+    ) -> Job: ...
+    @staticmethod
+    def strand(
+        region: int,
+        allowed: Sequence[bool],
+        run_in: float,
+        start: _Pose,
+        segments: Sequence[tuple[float, float]],
+        is_one_way: bool,
+        slack: float,
+        /,
+    ) -> Job: ...
+
+class Work:
+    def __init__(
+        self,
+        problem: Problem,
+        jobs: Sequence[Job],
+        regions: Sequence[tuple[float, float]],
+        starts: Sequence[tuple[bool, float]],
+        /,
+    ) -> None:
+        """A region is its priority and toll; for a start, see src/jobs/work.hpp."""
+
+class JobRoute(Route):
+    @property
+    def lengths(self) -> list[float]: ...
+
+class JobSearch:
+    """See src/jobs/job_search.hpp. One thread may use it at a time."""
+
+    def __init__(self, work: Work, seed: int, /) -> None: ...
+    def fork(self, work: Work, seed: int, /) -> JobSearch: ...
+    def start_afresh(self, by_bearing: bool, with_everything: bool, /) -> None: ...
+    def start_from(self, marks: Sequence[Sequence[_Mark]], /) -> None:
+        """The marks name jobs. A first or last that names none is the tour's start or end."""
+
+    def anneal(self, steps: float, seconds: float, heat: float, stop: StopFlag, /) -> float: ...
+    def routes(self) -> list[JobRoute]: ...
+    def durations(self) -> list[float]: ...
+    def lengths(self) -> list[float]: ...
+    @property
+    def is_feasible(self) -> bool: ...
+    @property
+    def forgone(self) -> float: ...
+    @property
+    def cost(self) -> float: ...
+    @property
+    def latest_return(self) -> float: ...

@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from kdtspn_planner.algorithms.assemble import assemble
-from kdtspn_planner.algorithms.bounds import find_bounds
-from kdtspn_planner.algorithms.feasibility import check_range
+from kdtspn_planner.algorithms.feasibility import earliest_return
 from kdtspn_planner.algorithms.paper.scope import refuse_extensions
 from kdtspn_planner.algorithms.task import OtherTraffic, Route, Task
 from kdtspn_planner.model import checks
@@ -33,6 +32,8 @@ def plan(
 ) -> Plan:
     """Find one tour per vehicle, so that the last is home as early as possible.
 
+    Where regions have priorities, it first serves the greatest sum of those that it can.
+
     The search ends at the first of: `time_limit` seconds, `iterations` steps, `patience` seconds
     without a gain, and `cancelled()` returning True. The best plan so far is then returned.
     `cancelled` and `on_progress` are called often, on the calling thread.
@@ -54,9 +55,9 @@ def plan(
     return plan_with(scenario, options, cancelled, on_progress, start_from)
 
 
-def load_solver(algorithm: str, is_whole_flight: bool = False) -> Callable[[Task], list[Route]]:
+def load_solver(algorithm: str, is_whole_flight: bool = False, has_jobs: bool = False) -> Callable[[Task], list[Route]]:
     """The paper's algorithms need scipy, which takes longer to load than many plans to make."""
-    name = "whole.solver" if is_whole_flight else _SOLVERS[algorithm]
+    name = "whole.solver" if is_whole_flight else "jobs.driver" if has_jobs else _SOLVERS[algorithm]
     module = import_module(f"kdtspn_planner.algorithms.{name}")
     solver: Callable[[Task], list[Route]] = module.solve
     return solver
@@ -77,14 +78,12 @@ def plan_with(
         _check_earlier_plan(checks.instance("start_from", start_from, Plan), scenario, options)
     if options.algorithm != "anytime":
         refuse_extensions(scenario, options.algorithm)
-    solve = load_solver(options.algorithm, bool(scenario.flight_keys))
+    solve = load_solver(options.algorithm, bool(scenario.flight_keys), bool(scenario.pass_keys))
     task = Task(scenario, options, cancelled, on_progress, start_from, others)
     task.shares = shares
-    bounds = find_bounds(task)
-    check_range(task, bounds)
-    task.earliest_return = bounds.mission_time
+    task.earliest_return = earliest_return(task)
     result = assemble(task, solve(task))
-    task.report(1.0, (result.mission_time, result.longest_tour))
+    task.report(1.0, (result.mission_time, result.longest_tour), task.forgone(task.skipped))
     return result
 
 

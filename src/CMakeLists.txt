@@ -18,7 +18,8 @@ if(KDTSPN_SANITIZE)
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS
-  airspace/*.cpp bindings/*.cpp bounds/*.cpp geometry/*.cpp heights/*.cpp search/*.cpp traffic/*.cpp)
+  airspace/*.cpp bindings/*.cpp bounds/*.cpp geometry/*.cpp heights/*.cpp jobs/*.cpp search/*.cpp
+  traffic/*.cpp)
 pybind11_add_module(_kernel batch/batch.cpp ${sources})
 target_precompile_headers(_kernel PRIVATE
   <algorithm> <array> <cmath> <functional> <memory> <optional> <unordered_map> <vector>)

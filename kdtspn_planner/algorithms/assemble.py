@@ -9,7 +9,7 @@ from kdtspn_planner.algorithms.cautions import cautions
 from kdtspn_planner.algorithms.task import Route, Task
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Timing
-from kdtspn_planner.model.plan import Plan, Tour, Waypoint, lead_in_reach
+from kdtspn_planner.model.plan import Plan, Tour, Waypoint, lead_in_reach, with_start_headings
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify import verify_plan
@@ -20,8 +20,10 @@ def assemble(task: Task, routes: Sequence[Route]) -> Plan:
     scenario = task.scenario
     tours = tuple(_tour(scenario, *pair) for pair in zip(scenario.fleet, routes, strict=True))
     plan = Plan(
-        scenario=scenario,
+        scenario=with_start_headings(scenario, tours),
         tours=tours,
+        skipped=tuple(scenario.regions[index].name for index in sorted(task.skipped)),
+        skip_reasons=tuple(task.skipped[index] for index in sorted(task.skipped)),
         algorithm=task.options.algorithm,
         seed=task.options.seed,
         planning_time=0.0,
@@ -47,21 +49,24 @@ def time_checking(task: Task, routes: Sequence[Route]) -> None:
 
 
 def _tour(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:
-    visits = sorted(zip(route.distances, route.regions, strict=True))
     stops = [
-        (distance, tuple(scenario.regions[region].name for _, region in group))
-        for distance, group in groupby(visits, key=lambda visit: visit[0])
+        (distance, length, tuple(scenario.regions[region].name for *_, region in group))
+        for (distance, length), group in groupby(sorted(route.visits), key=lambda visit: visit[:2])
     ]
-    track, distances = Track(route.start, route.segments), [distance for distance, _ in stops]
+    track, distances = Track(route.start, route.segments), [distance for distance, *_ in stops]
     poses = track.poses_at(distances).tolist()
     times = Timing(track, aircraft.speed, scenario.wind).time_at(distances).tolist()
     waypoints = tuple(
-        Waypoint(x, y, heading, names, time)
-        for (x, y, heading), (_, names), time in zip(poses, stops, times, strict=True)
+        Waypoint(x, y, heading, names, time, length)
+        for (x, y, heading), (_, length, names), time in zip(poses, stops, times, strict=True)
     )
-    start = aircraft.start or replace(
-        route.start, heading=math.remainder(route.start.heading, math.tau)
-    )
+    start = replace(route.start, heading=math.remainder(route.start.heading, math.tau))
+    if aircraft.start is not None:
+        start = (
+            replace(aircraft.start, heading=start.heading)
+            if aircraft.any_heading
+            else aircraft.start
+        )
     return Tour(
         aircraft.name,
         start,

@@ -1,7 +1,7 @@
 """Proven lower bounds. They ignore zones, runways and heights, which can only lengthen a tour."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -10,8 +10,11 @@ import shapely
 from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.task import Task
 from kdtspn_planner.geometry.arrays import Floats, Ints, norm
+from kdtspn_planner.geometry.coverage import unseen
 from kdtspn_planner.geometry.shapes import Shapes
-from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.options import Options
+from kdtspn_planner.model.places import Region, may_serve
+from kdtspn_planner.model.scenario import Scenario
 
 # Any subset of the regions gives a bound. These sizes keep each to a millisecond or two.
 _EXACT_SUBSET = 10
@@ -36,6 +39,40 @@ class Bounds:
     way_home: Floats
     round_trips: Floats
     mission_time: float
+
+
+def as_touches(scenario: Scenario, regions: Sequence[Region]) -> Task:
+    """A task that is no harder than to serve these regions, each being only a place to touch.
+
+    For a survey, that is its farthest corner which is surely still to be seen.
+    """
+    bases = shapely.multipoints([(one.base.x, one.base.y) for one in scenario.fleet])
+    places = []
+    for one in regions:
+        if not one.swath:
+            places.append(Region(one.x, one.y, one.radius, one.name, one.polygon))
+            continue
+        corners = shapely.get_coordinates(unseen(one)) if not one.allow_gaps else []
+        if len(corners):
+            x, y = corners[shapely.distance(bases, shapely.points(corners)).argmax()].tolist()
+            places.append(Region(x, y, one.swath / 2 + scenario.visit_margin + 0.05, one.name))
+    return Task(replace(scenario, regions=places), Options())
+
+
+def survey_seconds(scenario: Scenario) -> float:
+    """The least in which the fleet could see all that it must of any one polygon."""
+    wind = scenario.wind.speed if scenario.wind else 0.0
+    return max(
+        (
+            0.999
+            * unseen(one).area
+            / (one.swath + 0.1)
+            / sum(a.speed + wind for a in scenario.fleet if may_serve(a.name, one))
+            for one in scenario.regions
+            if one.swath and one.polygon and not (one.priority or one.allow_gaps)
+        ),
+        default=0.0,
+    )
 
 
 def find_bounds(task: Task) -> Bounds:

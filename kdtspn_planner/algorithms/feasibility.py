@@ -1,19 +1,36 @@
 """Proofs that a scenario has no plan within range and time, each naming its culprit."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from kdtspn_planner.algorithms.bounds import Bounds
+from kdtspn_planner.algorithms.bounds import Bounds, as_touches, find_bounds, survey_seconds
 from kdtspn_planner.algorithms.task import Task
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.checks import quoted
-from kdtspn_planner.model.errors import InfeasibleError
+from kdtspn_planner.model.errors import InfeasibleError, NoPlanError
 
 
 def impossible(reason: str) -> InfeasibleError:
     return InfeasibleError(f"proven impossible: {reason}")
 
 
-def check_range(task: Task, bounds: Bounds) -> None:
+def reason_of(error: NoPlanError) -> str:
+    return str(error).removeprefix("proven impossible: ")
+
+
+def earliest_return(task: Task) -> float:
+    """A bound on the mission time. Raises `InfeasibleError` if range or time rule out a plan."""
+    scenario = task.scenario
+    if scenario.pass_keys:
+        task = as_touches(scenario, [one for one in scenario.regions if not one.priority])
+    bounds = find_bounds(task)
+    bounds = replace(bounds, mission_time=max(bounds.mission_time, survey_seconds(scenario)))
+    _check_range(task, bounds)
+    return bounds.mission_time
+
+
+def _check_range(task: Task, bounds: Bounds) -> None:
     fleet, lengths = task.scenario.fleet, bounds.lengths
     ranges = np.array([aircraft.max_length for aircraft in fleet])
     for index in np.flatnonzero(lengths.way_home > ranges):

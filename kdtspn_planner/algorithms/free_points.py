@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from kdtspn_planner.algorithms.feasibility import impossible
+from kdtspn_planner.algorithms.feasibility import impossible, reason_of
 from kdtspn_planner.algorithms.task import Task
 from kdtspn_planner.geometry.airspace import Airspace
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import Geometry, Shapes
 from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.model.errors import InfeasibleError
 from kdtspn_planner.model.places import Pose
 
 # Disks are drawn this much too large where that is needed for a proof to hold.
@@ -23,6 +24,9 @@ class FreePoints:
     in_targets: Floats
     in_bases: Floats
     grounded: dict[int, str] = field(default_factory=dict)  # vehicles, and what forbids their base
+    barred: dict[int, str] = field(
+        default_factory=dict
+    )  # regions that may be left out, and must be
 
 
 def find_free_points(task: Task, later_starts: Mapping[int, Pose]) -> FreePoints:
@@ -63,14 +67,22 @@ def find_free_points(task: Task, later_starts: Mapping[int, Pose]) -> FreePoints
     is_clear = shapely.contains_xy(space, *free_points.T) & (
         task.targets.distances_to(airspace.boundary) > 0
     )
+    barred = {}
     for index in np.flatnonzero(~is_clear).tolist():
-        name = f"region {quoted(scenario.regions[index].name)}"
+        if (region := scenario.regions[index]).swath:
+            continue
+        name = "it" if region.priority else f"region {quoted(region.name)}"
         if scenario.visit_margin:
             name += f", less the visit_margin of {scenario.visit_margin:g} m,"
-        free_points[index] = _free_point(
-            airspace, name, task.targets[index : index + 1], space, "every base"
-        )
-    return FreePoints(free_points, homes, grounded)
+        try:
+            free_points[index] = _free_point(
+                airspace, name, task.targets[index : index + 1], space, "every base"
+            )
+        except InfeasibleError as error:
+            if not region.priority:
+                raise
+            barred[index] = reason_of(error)
+    return FreePoints(free_points, homes, grounded, barred)
 
 
 def _parked_where_regions_overlap(task: Task) -> Floats:

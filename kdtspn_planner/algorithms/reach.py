@@ -1,11 +1,12 @@
 """Which regions stand in the way of a plan, where it is better to do some than none."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from kdtspn_planner.algorithms.bounds import find_bounds
+from kdtspn_planner.algorithms.bounds import as_touches, find_bounds
 from kdtspn_planner.algorithms.task import Task
 from kdtspn_planner.algorithms.whole.layers import split_zones
 from kdtspn_planner.geometry.airspace import Airspace
@@ -20,21 +21,34 @@ def _names(scenario: Scenario, chosen: Bools) -> set[str]:
     return {scenario.regions[index].name for index in np.flatnonzero(chosen).tolist()}
 
 
+def _too_far(scenario: Scenario, regions: Sequence[Region]) -> set[str]:
+    task, fleet = as_touches(scenario, regions), scenario.fleet
+    if not task.scenario.regions:
+        return set()
+    bounds = find_bounds(task)
+    is_far = bounds.lengths.round_trips > np.array([[one.max_length] for one in fleet]) + 1e-6
+    is_far |= bounds.round_trips > np.array([[one.max_time] for one in fleet]) + 1e-6
+    return _names(task.scenario, is_far.all(axis=0))
+
+
+def beyond_range(scenario: Scenario) -> list[int]:
+    """Of the regions with a priority, those that no vehicle has the range and time for."""
+    names = _too_far(scenario, [region for region in scenario.regions if region.priority])
+    return [index for index, region in enumerate(scenario.regions) if region.name in names]
+
+
 def out_of_reach(scenario: Scenario) -> set[str]:
     """Those that are beyond every vehicle's range or time, forbidden, or cut off from the bases."""
     if not scenario.regions:
         return set()
-    task, fleet = Task(scenario, Options()), scenario.fleet
-    bounds = find_bounds(task)
-    is_far = bounds.lengths.round_trips > np.array([[one.max_length] for one in fleet])
-    is_far |= bounds.round_trips > np.array([[one.max_time] for one in fleet])
+    task = Task(scenario, Options())
     flat = replace(scenario, regions=(), no_fly=split_zones(scenario)[0])
     parts = shapely.get_parts(
         Airspace(flat, np.vstack([task.targets.centres, task.bases.centres])).free
     )
     used = [part for part in parts if not task.bases.distances_to(part).all()]
     is_barred = task.targets.distances_to(shapely.MultiPolygon(used)) != 0
-    return _names(scenario, is_far.all(axis=0) | is_barred)
+    return _too_far(scenario, scenario.regions) | _names(scenario, is_barred)
 
 
 def beside_zones(scenario: Scenario) -> set[str]:

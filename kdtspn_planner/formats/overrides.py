@@ -58,7 +58,8 @@ def scenario_arguments(document: Any, overrides: Overrides, folder: Path) -> dic
     if overrides.hints.radius is not None:
         radius = overrides.hints.radius
         arguments["regions"] = [
-            one if one.polygon else replace(one, radius=radius) for one in arguments["regions"]
+            one if one.polygon or one.line else replace(one, radius=radius)
+            for one in arguments["regions"]
         ]
     return arguments
 

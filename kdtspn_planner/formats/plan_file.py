@@ -22,7 +22,15 @@ from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, VerificationError, within
 from kdtspn_planner.model.limits import MAX_PLAN_BYTES, MIN_RHO
 from kdtspn_planner.model.places import Pose
-from kdtspn_planner.model.plan import Approach, Plan, ProfilePoint, Segment, Tour, Waypoint
+from kdtspn_planner.model.plan import (
+    Approach,
+    Plan,
+    ProfilePoint,
+    Segment,
+    Tour,
+    Waypoint,
+    with_start_headings,
+)
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify import reviewed
@@ -69,6 +77,11 @@ def plan_to_json(plan: Plan) -> str:
         "closest_approach": plan.closest_approach and asdict(plan.closest_approach),
         "warnings": plan.warnings,
         "notes": plan.notes,
+        **(
+            {"skipped": plan.skipped, "skip_reasons": plan.skip_reasons}
+            if scenario.pass_keys
+            else {}
+        ),
         "scenario": scenario_to_dict(scenario),
         "tours": [
             _tour_to_dict(aircraft, tour) | (_flight_to_dict(tour) if scenario.flight_keys else {})
@@ -90,6 +103,7 @@ def _tour_to_dict(aircraft: Aircraft, tour: Tour) -> dict[str, Any]:
         "segments": [{"length": s.length, "curvature": s.curvature} for s in tour.segments],
         "waypoints": [
             {"x": w.x, "y": w.y, "heading": w.heading, "regions": w.regions, "time": w.time}
+            | ({"length": w.length} if w.length else {})
             for w in tour.waypoints
         ],
     }
@@ -109,9 +123,13 @@ def _plan_from(document: Fields) -> Plan:
     )
     if scenario is None:
         raise InvalidInputError("scenario is missing")
+    tours = tuple(document.each("tours", lambda keys: _tour(keys, scenario)))
+    skipped, reasons = (document.each(key, _text) for key in ("skipped", "skip_reasons"))
     return Plan(
-        scenario=scenario,
-        tours=tuple(document.each("tours", lambda keys: _tour(keys, scenario))),
+        scenario=with_start_headings(scenario, tours),
+        tours=tours,
+        skipped=tuple(skipped),
+        skip_reasons=tuple((reasons + [""] * len(skipped))[: len(skipped)]),
         algorithm=document.text("algorithm"),
         seed=to_whole("seed", document["seed"]),
         planning_time=document.number("planning_time"),
@@ -142,7 +160,9 @@ def _segment(mapping: object) -> Segment:
 def _waypoint(mapping: object) -> Waypoint:
     waypoint, pose = Fields(mapping), _pose(mapping)
     time = checks.number("time", waypoint.number("time"), 0, 1e15)
-    return Waypoint(pose.x, pose.y, pose.heading, tuple(waypoint.each("regions", _text)), time)
+    length = checks.number("length", waypoint.numbers("length").get("length", 0.0), 0, 1e13)
+    names = tuple(waypoint.each("regions", _text))
+    return Waypoint(pose.x, pose.y, pose.heading, names, time, length)
 
 
 def _profile_point(mapping: object) -> ProfilePoint:

@@ -22,6 +22,7 @@ from kdtspn_planner.formats.values import (
     to_degrees,
     to_metres,
     to_number,
+    to_switch,
     to_whole,
 )
 from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
@@ -35,6 +36,7 @@ from kdtspn_planner.model.places import (
     Pose,
     Region,
     Zone,
+    pass_keys,
     zone_limits,
 )
 from kdtspn_planner.model.procedures import Airfield, Separation
@@ -46,6 +48,8 @@ NEWEST_FORMAT = 2
 
 _POSITION = ("x", "y", "lat", "lon")
 _REGION = ("name", *_POSITION, "radius", "polygon")
+_PASS_NUMBERS = ("swath", "run_in", "heading", "priority")
+_TARGET = (*_REGION, *_PASS_NUMBERS, "line", "vehicles", "allow_gaps", "covered")
 _VEHICLE_NUMBERS = (
     "rho",
     "speed",
@@ -101,7 +105,7 @@ def parse_document(text: str, path: Path, most_nodes: int = limits.MAX_NODES) ->
 
 def format_of(scenario: Scenario) -> int:
     """The oldest that can hold it, so that older releases read what they can."""
-    return 2 if scenario.flight_keys else 1
+    return 2 if scenario.flight_keys or scenario.pass_keys else 1
 
 
 def check_format(document: Fields) -> None:
@@ -150,7 +154,7 @@ def read_arguments(
         arguments["vehicles"] = to_whole("vehicles", document["vehicles"])
     if arguments["base"] is None:
         places.origin = places.origin or default_origin
-    arguments["regions"] = document.each("regions", places.region, limits.MAX_REGIONS)
+    arguments["regions"] = document.each("regions", places.target, limits.MAX_REGIONS)
     arguments["no_fly"] = document.each("no_fly", places.zone, limits.MAX_REGIONS)
     arguments["geofence"] = document.one("geofence", places.region)
     if "frame_id" in document:
@@ -162,7 +166,7 @@ def read_additions(mapping: object, origin: Origin | None) -> tuple[list[Region]
     """The regions and the zones of a document that has nothing else."""
     document, places = Fields(mapping, ("regions", "no_fly")), _Places(origin)
     return (
-        document.each("regions", places.region, limits.MAX_REGIONS),
+        document.each("regions", places.target, limits.MAX_REGIONS),
         document.each("no_fly", places.zone, limits.MAX_REGIONS),
     )
 
@@ -217,6 +221,12 @@ class _Places:
 
     def _shape(self, place: Fields) -> dict[str, Any]:
         shape = {"name": place.text("name")} | place.numbers("radius")
+        if "line" in place:
+            if any(key in place for key in (*_POSITION, "polygon")):
+                raise InvalidInputError("give a centre, a polygon or a line, not two of them")
+            if not (points := self._line(place["line"])):
+                raise InvalidInputError("line needs at least 2 different points")
+            return shape | {"line": points}
         if "polygon" not in place:
             return shape | dict(zip("xy", self.position(place), strict=True))
         if any(key in place for key in _POSITION):
@@ -227,6 +237,24 @@ class _Places:
 
     def region(self, mapping: object) -> Region:
         return Region(**self._shape(Fields(mapping, _REGION)))
+
+    def _line(self, points: object) -> list[Point]:
+        return Fields({"line": points}).each("line", self._corner, limits.MAX_CORNERS)
+
+    def target(self, mapping: object) -> Region:
+        place = Fields(mapping, _TARGET)
+        keys = place.numbers(*_PASS_NUMBERS)
+        if "vehicles" in place.names:
+            names = place.get("vehicles", ())
+            names = names if isinstance(names, list | tuple) else [names]
+            if not names:
+                raise InvalidInputError("vehicles is empty; name at least one, or remove it")
+            keys["vehicles"] = [checks.text("a name in vehicles", name) for name in names]
+        if "allow_gaps" in place:
+            keys["allow_gaps"] = to_switch("allow_gaps", place["allow_gaps"])
+        if "covered" in place:
+            keys["covered"] = place.each("covered", self._line, limits.MAX_REGIONS)
+        return Region(**self._shape(place), **keys)
 
     def zone(self, mapping: object) -> Region:
         place = Fields(mapping, (*_REGION, *ZONE_LIMITS))
@@ -243,9 +271,12 @@ class _Places:
         return Base(**shape, **place.numbers("heading"))
 
     def _start(self, mapping: object) -> dict[str, Any]:
-        place = Fields(mapping, (*_POSITION, "heading", "altitude"))
+        place = Fields(mapping, (*_POSITION, "heading", "altitude", "straight"))
+        is_free = "heading" not in place.names  # one that is left blank is a mistake
         return {
-            "start": Pose(*self.position(place), place.number("heading")),
+            "start": Pose(*self.position(place), 0.0 if is_free else place.number("heading")),
+            "any_heading": is_free,
+            "start_straight": place.numbers("straight").get("straight", 0.0),
             "start_altitude": place.numbers("altitude").get("altitude"),
         }
 
@@ -283,17 +314,21 @@ def _plain(value: object) -> Any:
         place: dict[str, Any] = {"name": value.name} if value.name else {}
         if value.polygon:
             place["polygon"] = [list(corner) for corner in value.polygon]
-        else:
+        elif not value.line:
             place |= {"x": value.x, "y": value.y, "radius": value.radius}
         if isinstance(value, Base) and value.heading is not None:
             place["heading"] = value.heading
-        return place | zone_limits(value)
+        return place | zone_limits(value) | {k: _plain(getattr(value, k)) for k in pass_keys(value)}
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
     if isinstance(value, Vehicle):
         vehicle = _given(value)
         if "start_altitude" in vehicle:
             vehicle["start"]["altitude"] = vehicle.pop("start_altitude")
+        if "start_straight" in vehicle:
+            vehicle["start"]["straight"] = vehicle.pop("start_straight")
+        if vehicle.pop("any_heading", False):
+            del vehicle["start"]["heading"]
         return vehicle
     if isinstance(value, Pose | Origin | Wind | Airfield | Separation):
         return asdict(value)

@@ -134,3 +134,10 @@ def checked_lat_lon(lat: float, lon: float, field: str = "") -> tuple[float, flo
     return checks.number(f"{field} lat".strip(), lat, -90, 90), checks.number(
         f"{field} lon".strip(), lon, -180, 360
     )
+
+
+def to_switch(field: str, value: object) -> bool:
+    words = {"true": True, "yes": True, "false": False, "no": False}
+    if (switch := words.get(str(value).strip().lower())) is None:
+        raise InvalidInputError(f"{field} must be true or false, not {checks.quoted(value)}")
+    return switch

@@ -35,7 +35,7 @@ def bearing(a: Floats) -> Floats:
     return np.arctan2(a[..., 1], a[..., 0])
 
 
-def direction(angle: Floats) -> Floats:
+def direction(angle: Floats | float) -> Floats:
     return np.stack([np.cos(angle), np.sin(angle)], axis=-1)
 
 

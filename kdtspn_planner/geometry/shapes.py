@@ -27,9 +27,9 @@ class Shapes:
         centres = np.array([(region.x, region.y) for region in regions]).reshape(-1, 2)
         cores = shapely.points(centres)
         for index, region in enumerate(regions):
-            if region.polygon:
-                core = shapely.Polygon(region.polygon)
-                if margin:
+            if region.polygon or region.line:
+                core = shapely.Polygon(region.polygon or outline_of(region))
+                if margin and not region.swath:
                     core = core.buffer(-margin, join_style="mitre").convex_hull
                 if core.area > 0:
                     cores[index] = core
@@ -79,7 +79,10 @@ def anticlockwise_corners(polygon: Geometry) -> list[Point]:
 
 
 def outline_of(region: Region, corners: int = 64) -> Floats:
-    """A closed ring to draw."""
+    """A closed ring to draw. That of a line goes round its swath."""
+    if region.line:
+        strip = shapely.LineString(region.line).buffer((region.swath or 0.0) / 2, quad_segs=4)
+        return np.asarray(shapely.get_coordinates(strip.exterior))
     if region.polygon:
         return np.array([*region.polygon, region.polygon[0]])
     angles = np.linspace(0, 2 * np.pi, corners + 1) % (2 * np.pi)

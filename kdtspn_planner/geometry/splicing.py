@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from kdtspn_planner.geometry.trajectory import Trajectory
-from kdtspn_planner.model.plan import ProfilePoint, Tour
+from kdtspn_planner.model.plan import ProfilePoint, Tour, Waypoint
 
 _HAIR = 1e-6  # metres
 
@@ -12,11 +12,17 @@ def part_of(flight: Trajectory, first: float, last: float) -> Tour:
     """Between two distances. It departs when the whole tour would get to the first."""
     tour, last = flight.tour, min(last, flight.track.length)
     began = float(flight.time_at(first))
-    waypoints = tuple(
-        replace(waypoint, time=max(waypoint.time - began, 0.0))
-        for waypoint, at in zip(tour.waypoints, flight.visit_distances().tolist(), strict=True)
-        if first - _HAIR <= at <= last + _HAIR
-    )
+    start, waypoints = flight.track.pose_at(first), []
+    for waypoint, at in zip(tour.waypoints, flight.visit_distances().tolist(), strict=True):
+        if at < first - _HAIR and at + waypoint.length > first + _HAIR:  # a pass that is begun
+            length = at + waypoint.length - first
+            waypoint, at = (
+                Waypoint(start.x, start.y, start.heading, waypoint.regions, 0, length),
+                first,
+            )
+        if first - _HAIR <= at <= last + _HAIR:
+            time, length = max(waypoint.time - began, 0.0), min(waypoint.length, max(last - at, 0))
+            waypoints.append(replace(waypoint, time=time, length=length))
     segments = tuple(flight.track.segments_between(first, last))
     profile: tuple[ProfilePoint, ...] = ()
     if tour.profile and segments:
@@ -28,9 +34,9 @@ def part_of(flight: Trajectory, first: float, last: float) -> Tour:
         profile = tuple(ProfilePoint(at - first, altitude) for at, altitude in rows)
     return replace(
         tour,
-        start=flight.track.pose_at(first),
+        start=start,
         segments=segments,
-        waypoints=waypoints,
+        waypoints=tuple(waypoints),
         profile=profile,
         departure=tour.departure + began,
     )

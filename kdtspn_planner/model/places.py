@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from operator import attrgetter, is_
 from typing import Any
 
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError
-from kdtspn_planner.model.limits import MAX_CORNERS
+from kdtspn_planner.model.limits import MAX_CORNERS, MAX_REGIONS, MAX_VEHICLES
 
 Point = tuple[float, float]
 
@@ -49,13 +50,25 @@ class Origin:
 
 @dataclass(frozen=True)
 class Region:
-    """A point, a disk, or a polygon; a polygon's `x` and `y` are set to its centroid."""
+    """A point, a disk, a polygon or a line; the last two set `x` and `y` to their middle.
+
+    The keyword arguments say how a region to visit is served; docs/surveys.md describes them.
+    """
 
     x: float = 0.0
     y: float = 0.0
     radius: float = 0.0
     name: str = ""
     polygon: Sequence[Point] = ()
+    _: KW_ONLY
+    line: Sequence[Point] = ()
+    swath: float | None = None
+    run_in: float | None = None
+    heading: float | None = None
+    priority: float | None = None
+    vehicles: Sequence[str] = ()
+    allow_gaps: bool = False
+    covered: Sequence[Sequence[Point]] = ()
 
     def __post_init__(self) -> None:
         x, y = checks.number("x", self.x), checks.number("y", self.y)
@@ -67,6 +80,40 @@ class Region:
             x, y = _shapely_polygon(polygon).centroid.coords[0]
         name = checks.text("name", self.name)
         checks.store(self, x=x, y=y, radius=radius, polygon=polygon, name=name)
+        if pass_keys(self):
+            self._check_pass_keys()
+        if self.heading is not None:
+            checks.store(self, heading=checks.number("heading", self.heading, -1e4, 1e4))
+
+    def _check_pass_keys(self) -> None:
+        if isinstance(self, Base | Zone):
+            raise InvalidInputError(f"{pass_keys(self)[0]} is only for a region to visit")
+        names = checks.items("vehicles", self.vehicles, str, MAX_VEHICLES)
+        tracks = checks.items("covered", self.covered, object, MAX_REGIONS)
+        checks.store(
+            self,
+            line=_checked_line("line", self.line),
+            vehicles=tuple(dict.fromkeys(names)),
+            allow_gaps=checks.instance("allow_gaps", self.allow_gaps, bool),
+            covered=tuple(filter(None, (_checked_line("covered", one) for one in tracks))),
+        )
+        if self.run_in is not None:
+            checks.store(self, run_in=checks.number("run_in", self.run_in, 0, 1e6))
+        if self.priority is not None:
+            checks.store(self, priority=checks.positive("priority", self.priority, 1e-6, 1e12))
+        if self.swath is None:
+            for key in ("line", "allow_gaps", "covered"):
+                if getattr(self, key):
+                    raise InvalidInputError(f"{key} needs a swath beside it")
+            return
+        checks.store(self, swath=checks.positive("swath", self.swath, 0.1, 1e6))
+        if self.radius or bool(self.line) == bool(self.polygon):
+            raise InvalidInputError("swath needs either a polygon or a line, and no radius")
+        if self.line:
+            import shapely
+
+            x, y = shapely.LineString(self.line).interpolate(0.5, normalized=True).coords[0]
+            checks.store(self, x=x, y=y)
 
 
 @dataclass(frozen=True)
@@ -78,8 +125,6 @@ class Base(Region):
     def __post_init__(self) -> None:
         super().__post_init__()
         require_convex(self)
-        if self.heading is not None:
-            checks.store(self, heading=checks.number("heading", self.heading, -1e4, 1e4))
 
 
 @dataclass(frozen=True)
@@ -118,6 +163,48 @@ def zone_limits(zone: Region) -> dict[str, float]:
     return {name: value for name, value in limits if value is not None}
 
 
+_PASS_KEYS = ("line", "swath", "run_in", "heading", "priority", "vehicles", "allow_gaps", "covered")
+_NO_PASS_KEYS = tuple(getattr(Region, key) for key in _PASS_KEYS)
+_pass_values = attrgetter(*_PASS_KEYS)
+
+
+def pass_keys(region: Region) -> list[str]:
+    """Those that it gives. A base's heading is its runway's, and not one of them."""
+    values = _pass_values(region)
+    if all(map(is_, values, _NO_PASS_KEYS)):
+        return []
+    return [
+        key
+        for key, value, default in zip(_PASS_KEYS, values, _NO_PASS_KEYS, strict=True)
+        if value is not default
+        and not (isinstance(value, list | tuple) and not value and default == ())
+        and not (key == "heading" and isinstance(region, Base))
+    ]
+
+
+def needs_level_wings(region: Region) -> bool:
+    """Whether only straight flight serves it."""
+    is_area = bool(region.swath and region.polygon)
+    return is_area or region.run_in is not None or region.heading is not None
+
+
+def is_pass(region: Region) -> bool:
+    """Whether it is served by a stretch of flight, and not by one point of it."""
+    return bool(region.swath) or needs_level_wings(region)
+
+
+def may_serve(vehicle: str, region: Region) -> bool:
+    return not region.vehicles or vehicle in region.vehicles
+
+
+def fewest_lanes(region: Region) -> float:
+    """About how many a survey needs, across its narrowest way."""
+    if not (region.swath and region.polygon):
+        return 0.0
+    corners = _shapely_polygon(region.polygon).minimum_rotated_rectangle.exterior.coords
+    return min(math.dist(*corners[:2]), math.dist(*corners[1:3])) / region.swath
+
+
 def require_convex(region: Region) -> None:
     if not region.polygon:
         return
@@ -129,6 +216,7 @@ def require_convex(region: Region) -> None:
         x, y = region.polygon[dents.argmax()]
         raise InvalidInputError(
             f"polygon is concave at ({x:.10g}, {y:.10g}); give a convex part of it"
+            + ", or a swath to survey all of it" * (not isinstance(region, Base))
         )
 
 
@@ -138,19 +226,31 @@ def _shapely_polygon(corners: Sequence[Point]) -> Any:
     return shapely.Polygon(corners)
 
 
-def _checked_polygon(given: object) -> tuple[Point, ...]:
-    """The corners, without repeats or a closing one."""
-    if isinstance(given, tuple) and not given:
-        return ()
-    corners: list[Point] = []
-    for index, corner in enumerate(checks.items("polygon", given, object, MAX_CORNERS)):
-        field = f"polygon[{index}]"
+def _checked_points(name: str, given: object) -> list[Point]:
+    """Without repeats."""
+    points: list[Point] = []
+    for index, corner in enumerate(checks.items(name, given, object, MAX_CORNERS)):
+        field = f"{name}[{index}]"
         pair = checks.items(field, corner, object, MAX_CORNERS)
         if len(pair) != 2:
             raise InvalidInputError(f"{field} must be a pair [x, y], not {checks.quoted(corner)}")
         point = checks.number(f"{field} x", pair[0]), checks.number(f"{field} y", pair[1])
-        if not corners or math.dist(point, corners[-1]) > 1e-9:
-            corners.append(point)
+        if not points or math.dist(point, points[-1]) > 1e-9:
+            points.append(point)
+    return points
+
+
+def _checked_line(name: str, given: object) -> tuple[Point, ...]:
+    if len(points := _checked_points(name, given)) == 1:
+        raise InvalidInputError(f"{name} needs at least 2 different points")
+    return tuple(points)
+
+
+def _checked_polygon(given: object) -> tuple[Point, ...]:
+    """The corners, without repeats or a closing one."""
+    if isinstance(given, tuple) and not given:
+        return ()
+    corners = _checked_points("polygon", given)
     if not corners:
         return ()
     if math.dist(corners[0], corners[-1]) <= 1e-9:

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from kdtspn_planner.model.places import Pose
+from kdtspn_planner.model.places import Pose, Region
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.model.wind import Wind, pace_of
@@ -42,13 +42,17 @@ class Segment:
 
 @dataclass(frozen=True, slots=True)
 class Waypoint:
-    """A pose on a tour that is inside these regions, `time` seconds after its departure."""
+    """A pose on a tour that is inside these regions, `time` seconds after its departure.
+
+    With a `length`, it begins a pass: that many metres of the tour serve a survey.
+    """
 
     x: float
     y: float
     heading: float
     regions: tuple[str, ...]
     time: float
+    length: float = 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,8 +99,8 @@ class Tour:
 
     @property
     def regions(self) -> tuple[str, ...]:
-        """In the order of visiting."""
-        return tuple(name for waypoint in self.waypoints for name in waypoint.regions)
+        """In the order of their first visits."""
+        return tuple(dict.fromkeys(name for one in self.waypoints for name in one.regions))
 
 
 @dataclass(frozen=True)
@@ -112,7 +116,8 @@ class Approach:
 class Plan:
     """`lower_bound` bounds `longest_tour` when all speeds are equal, else `mission_time`.
 
-    For whole flights it always bounds `mission_time`, the latest return.
+    For whole flights it always bounds `mission_time`, the latest return. `skipped` names the
+    regions with a priority that are left out, and `skip_reasons` says why, in the same order.
     """
 
     scenario: Scenario
@@ -124,6 +129,8 @@ class Plan:
     closest_approach: Approach | None = None
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    skipped: tuple[str, ...] = ()
+    skip_reasons: tuple[str, ...] = ()
 
     @property
     def longest_tour(self) -> float:
@@ -132,6 +139,22 @@ class Plan:
     @property
     def mission_time(self) -> float:
         return max(tour.departure + tour.duration for tour in self.tours)
+
+
+def served_regions(plan: Plan) -> list[Region]:
+    skipped = set(plan.skipped)
+    return [region for region in plan.scenario.regions if region.name not in skipped]
+
+
+def with_start_headings(scenario: Scenario, tours: Sequence[Tour]) -> Scenario:
+    """A plan's scenario has the headings that were chosen, so that every start is a true pose."""
+    if isinstance(scenario.vehicles, int) or not any(one.any_heading for one in scenario.fleet):
+        return scenario
+    vehicles = list(scenario.vehicles)
+    for index, (one, tour) in enumerate(zip(vehicles, tours, strict=False)):
+        if one.start and one.any_heading:
+            vehicles[index] = replace(one, start=replace(one.start, heading=tour.start.heading))
+    return replace(scenario, vehicles=vehicles)
 
 
 @dataclass(frozen=True)

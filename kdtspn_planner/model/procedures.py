@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from kdtspn_planner.model import checks
 
 # Near either end of a flight, min_height gives way to this slope.
+GAP_REACH = 2.5  # in rho; see `allow_gaps` in docs/surveys.md
 LEAST_SLOPE = 0.04
 # An aircraft may start outside the band, or at its edge. The band then begins this many metres
 # beyond it, and narrows at the same slope.

@@ -10,7 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
-from kdtspn_planner.model.places import Base, Origin, Region, require_convex, zone_limits
+from kdtspn_planner.model.places import (
+    Base,
+    Origin,
+    Region,
+    fewest_lanes,
+    pass_keys,
+    require_convex,
+    zone_limits,
+)
 from kdtspn_planner.model.procedures import DEFAULT_MIN_HEIGHT, START_ROOM, Airfield, Separation
 from kdtspn_planner.model.terrain import Terrain
 from kdtspn_planner.model.vehicle import (
@@ -74,6 +82,8 @@ class Scenario:
     fleet: tuple[Aircraft, ...] = field(init=False, repr=False, compare=False)
     # Those of the keys for whole flights that are used. With any, files are of format 2.
     flight_keys: tuple[str, ...] = field(init=False, repr=False, compare=False)
+    # The same for passes and priorities.
+    pass_keys: tuple[str, ...] = field(init=False, repr=False, compare=False)
     # min_height and max_height, with their defaults.
     band: tuple[float, float] = field(init=False, repr=False, compare=False)
     # The height above sea level of altitude 0.
@@ -96,7 +106,7 @@ class Scenario:
         if self.origin is not None:
             checks.instance("origin", self.origin, Origin)
         for index, region in enumerate(self.regions):
-            if region.polygon:
+            if region.polygon and not region.swath:
                 with within(f"regions[{index}] ({checks.quoted(region.name)})"):
                     require_convex(region)
         self._check_airspace()
@@ -109,7 +119,8 @@ class Scenario:
             if getattr(self, name) is not None:
                 checks.instance(name, getattr(self, name), kind)
         checks.store(self, fleet=self._resolve_fleet(), band=self._band(), datum=self._datum())
-        checks.store(self, flight_keys=self._flight_keys())
+        checks.store(self, flight_keys=self._flight_keys(), pass_keys=self._pass_keys())
+        self._check_passes()
 
     def ground_at(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float64]:
         """The ground's altitude: 0 with no terrain, and NaN where the terrain has no height."""
@@ -135,6 +146,33 @@ class Scenario:
             keys += [key for key in VEHICLE_FLIGHT_KEYS if getattr(vehicle, key) is not None]
         keys += [key for zone in self.no_fly for key in zone_limits(zone)]
         return tuple(dict.fromkeys(keys))
+
+    def _pass_keys(self) -> tuple[str, ...]:
+        keys = [key for region in self.regions for key in pass_keys(region)]
+        keys += ["a start with no heading" for one in self.fleet if one.any_heading]
+        keys += ["straight" for one in self.fleet if one.start_straight]
+        return tuple(dict.fromkeys(keys))
+
+    def _check_passes(self) -> None:
+        for zone in (*self.no_fly, *filter(None, [self.geofence])):
+            for key in pass_keys(zone):
+                raise InvalidInputError(f"{key} is only for a region to visit, not a zone or fence")
+        if not self.pass_keys:
+            return
+        names = [aircraft.name for aircraft in self.fleet]
+        for index, region in enumerate(self.regions):
+            for name in sorted(set(region.vehicles).difference(names)):
+                raise InvalidInputError(
+                    f"regions[{index}] ({checks.quoted(region.name)}): there is no vehicle "
+                    f"{checks.quoted(name)}; there are {checks.some_names(names)}"
+                )
+        lanes = [fewest_lanes(region) for region in self.regions]
+        if sum(lanes) > limits.MAX_LANES:
+            worst = self.regions[int(np.argmax(lanes))]
+            raise LimitError(
+                f"the surveys need {sum(lanes):.0f} lanes, and the limit is {limits.MAX_LANES}; "
+                f"widen the swath of {checks.quoted(worst.name)}, which is {worst.swath:g} m"
+            )
 
     def _band(self) -> tuple[float, float]:
         for name in ("min_height", "max_height"):
@@ -226,6 +264,8 @@ class Scenario:
             climb_rate=vehicle.climb_rate or self.climb_rate or DEFAULT_CLIMB_RATE,
             sink_rate=vehicle.sink_rate or self.sink_rate or DEFAULT_SINK_RATE,
             start_altitude=vehicle.start_altitude,
+            any_heading=vehicle.any_heading,
+            start_straight=vehicle.start_straight,
         )
 
     def _rho(self, vehicle: Vehicle, speed: float | None) -> float:

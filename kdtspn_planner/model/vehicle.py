@@ -39,6 +39,8 @@ class Vehicle:
     climb_rate: float | None = None
     sink_rate: float | None = None
     start_altitude: float | None = None  # above the origin, at `start`
+    any_heading: bool = False  # the planner chooses the heading of `start`
+    start_straight: float = 0.0  # metres that it has flown wings level, up to `start`
 
     def __post_init__(self) -> None:
         name = checks.text("name", self.name)
@@ -55,6 +57,12 @@ class Vehicle:
                 raise InvalidInputError("start_altitude needs a start beside it")
             altitude = checks.number("start_altitude", self.start_altitude, -1e5, 1e5)
             checks.store(self, start_altitude=altitude)
+        checks.instance("any_heading", self.any_heading, bool)
+        checks.store(self, start_straight=checks.number("start_straight", self.start_straight, 0))
+        if self.start is None and (self.any_heading or self.start_straight):
+            raise InvalidInputError("any_heading and start_straight need a start beside them")
+        if self.any_heading and self.start_straight:
+            raise InvalidInputError("a start that has been flown straight to needs its heading")
         check_shared_fields(self)
 
 
@@ -74,6 +82,8 @@ class Aircraft:
     climb_rate: float = DEFAULT_CLIMB_RATE
     sink_rate: float = DEFAULT_SINK_RATE
     start_altitude: float | None = None
+    any_heading: bool = False
+    start_straight: float = 0.0
 
 
 def check_shared_fields(owner: object) -> None:

@@ -12,6 +12,7 @@ from kdtspn_planner.model.errors import VerificationError
 from kdtspn_planner.model.plan import Plan, bound_speed
 from kdtspn_planner.verify.approach import approach_misstatements, closest_approach
 from kdtspn_planner.verify.flown import POSITION_TOLERANCE, Flown
+from kdtspn_planner.verify.passes import Stretches, survey_faults
 from kdtspn_planner.verify.tours import tour_faults
 from kdtspn_planner.verify.traffic import traffic_faults
 from kdtspn_planner.verify.visits import Visits
@@ -52,8 +53,10 @@ def _check(plan: Plan) -> Iterator[str]:
     paths = [Flown(tour.start, tour.segments) for tour in plan.tours]
     _refuse_first(tour_faults(plan, paths))
     _refuse_first(traffic_faults(plan))
-    visits = Visits(plan, paths)
-    _refuse_first(visits.faults())
+    flights = zip(plan.scenario.fleet, plan.tours, paths, strict=True)
+    stretches = [Stretches(plan.scenario, *flight) for flight in flights]
+    visits = Visits(plan, paths, stretches)
+    _refuse_first(chain(visits.faults(), survey_faults(plan, stretches)))
     return chain(visits.misstatements(), _bound_misstatements(plan))
 
 

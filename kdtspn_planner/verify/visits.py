@@ -6,10 +6,11 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.model.checks import quoted
-from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.places import Region, needs_level_wings
 from kdtspn_planner.model.plan import Plan, lead_in_reach
 from kdtspn_planner.verify.flown import POSITION_TOLERANCE, Floats, Flown, Points, is_turned
 from kdtspn_planner.verify.heights import HEIGHT_TOLERANCE
+from kdtspn_planner.verify.passes import Stretches
 from kdtspn_planner.verify.pieces import Pieces
 
 
@@ -35,15 +36,24 @@ def shortfalls(regions: Sequence[Region], points: Points, margins: Floats) -> Fl
     return np.asarray(missing)
 
 
+def _holds(stretches: Floats, distance: float) -> bool:
+    first, last = stretches.T
+    return bool(
+        ((first - POSITION_TOLERANCE <= distance) & (distance <= last + POSITION_TOLERANCE)).any()
+    )
+
+
 class Visits:
-    def __init__(self, plan: Plan, paths: Sequence[Flown]) -> None:
-        scenario = plan.scenario
+    def __init__(self, plan: Plan, paths: Sequence[Flown], stretches: Sequence[Stretches]) -> None:
+        scenario, self._skipped = plan.scenario, set(plan.skipped)
         self._regions = {region.name: region for region in scenario.regions}
         self._astray: list[str] = []
         self._misstated: list[str] = []
         self._claims: list[tuple[str, str]] = []  # vehicle and region
         points, margins, altitudes = [], [], []
-        for aircraft, tour, path in zip(scenario.fleet, plan.tours, paths, strict=True):
+        for aircraft, tour, path, own in zip(
+            scenario.fleet, plan.tours, paths, stretches, strict=True
+        ):
             rows = [(one.x, one.y, one.heading, one.time) for one in tour.waypoints]
             x, y, stated_headings, times = np.array(rows).reshape(-1, 4).T
             distances, levels = times * tour.speed, np.full(len(times), -np.inf)
@@ -72,6 +82,23 @@ class Visits:
                 tour.waypoints, flown.tolist(), distances.tolist(), levels.tolist(), strict=True
             ):
                 for name in filter(self._regions.__contains__, waypoint.regions):
+                    region = self._regions[name]
+                    if (
+                        name in self._skipped
+                        or distance + waypoint.length > path.length + POSITION_TOLERANCE
+                    ):
+                        self._misstated.append(
+                            f"{tour.vehicle} has a wrong waypoint for {quoted(name)}"
+                        )
+                    if region.swath:
+                        continue
+                    if (region.vehicles or needs_level_wings(region)) and not _holds(
+                        own.level_for(region), distance
+                    ):
+                        self._astray.append(
+                            f"{tour.vehicle} does not pass {quoted(name)} as its run_in, heading "
+                            "and vehicles ask"
+                        )
                     self._claims.append((tour.vehicle, name))
                     points.append(point)
                     altitudes.append(altitude)
@@ -90,7 +117,12 @@ class Visits:
         least: dict[str, float] = {}
         for (_, name), shortfall in zip(self._claims, self._shortfalls, strict=True):
             least[name] = min(shortfall, least.get(name, shortfall))
-        for name in self._regions:
+        for name in sorted(self._skipped):
+            if name not in self._regions or self._regions[name].priority is None:
+                yield f"it skips {quoted(name)}, which is no region with a priority"
+        for name, region in self._regions.items():
+            if region.swath or name in self._skipped:
+                continue
             if name not in least:
                 yield f"no tour visits region {quoted(name)}"
             elif least[name] > POSITION_TOLERANCE:

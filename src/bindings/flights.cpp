@@ -58,7 +58,8 @@ Array limits_at(const Relief& relief, const Array& rows, double step) {
 
 Bender make_bender(std::shared_ptr<Relief> relief, const Airspace& airspace, double rho,
                    double airspeed, const FlightTerms& terms, double step,
-                   const std::vector<PlaceRow>& places, const std::vector<MarkRow>& marks) {
+                   const std::vector<PlaceRow>& places, const std::vector<MarkRow>& marks,
+                   const std::vector<std::array<int, 2>>& passes) {
   std::vector<Area> areas;
   for (const PlaceRow& row : places) areas.push_back(to_place(row).area);
   std::vector<Bender::Node> nodes;
@@ -68,6 +69,14 @@ Bender make_bender(std::shared_ptr<Relief> relief, const Airspace& airspace, dou
     nodes.push_back({to_pose(pose.data()), region});
   }
   if (nodes.size() < 2) throw std::invalid_argument("a tour needs at least two marks");
+  for (const auto& [first, last] : passes) {
+    if (first < 0 || last >= static_cast<int>(nodes.size()))
+      throw std::invalid_argument("a pass names no mark");
+    for (int i = first; i <= last; ++i) {
+      nodes[i].is_held = true;
+      nodes[i].is_pass = nodes[i].is_pass || i < last;
+    }
+  }
   return {std::make_shared<Hillside>(Hillside{std::move(relief), airspace, rho,
                                               Pace(airspeed, terms.wind), terms.climber, step,
                                               std::move(areas)}),

@@ -144,12 +144,15 @@ PYBIND11_MODULE(_kernel, module) {
   module.def("total_length_bound", total_length_bound, Unlocked());
   module.def("longest_tour_bound", longest_tour_bound, Unlocked());
   module.attr("SHARPEST") = kSharpest;
+  module.attr("ANYWHERE") = kAnywhereRadius;
 
   py::class_<Airspace>(module, "Airspace")
       .def(
           py::init([](const std::vector<OutlineRow>& rows) { return Airspace(to_outlines(rows)); }))
       .def("allows", [](const Airspace& airspace,
                         Point point) { return airspace.allows({point[0], point[1]}); })
+      .def("can_leave", [](const Airspace& airspace, Triple pose,
+                           double rho) { return airspace.can_leave(to_pose(pose.data()), rho); })
       .def("clears",
            [](const Airspace& airspace, Triple start, const Segments& segments) {
              Pose pose = to_pose(start.data());
@@ -198,6 +201,8 @@ PYBIND11_MODULE(_kernel, module) {
       .def_readonly("regions", &Route::regions)
       .def_readonly("distances", &Route::distances)
       .def_readonly("blocked_legs", &Route::blocked_legs);
+
+  bind_jobs(module);
 
   // A search points at its problem, so fork() takes that too, to keep it alive.
   py::class_<Search>(module, "Search")

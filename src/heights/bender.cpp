@@ -239,16 +239,23 @@ void Bender::add_gates(int leg, Random& random) {
   }
 }
 
+bool Bender::holds_any(int first, int count) const {
+  return std::any_of(nodes_.begin() + first, nodes_.begin() + first + count,
+                     [](const Node& node) { return node.is_held; });
+}
+
 bool Bender::propose(Random& random) {
   const int leg = pick_leg(random);
   const int last_free = static_cast<int>(nodes_.size()) - 2;
   const double draw = random.uniform();
   if (draw < kAddShare || last_free == 0) {
+    if (nodes_[leg].is_pass) return false;
     add_gates(leg, random);
     return true;
   }
   const int index = std::clamp(leg + random.below(2), 1, last_free);
   const int count = random.chance(0.75) ? 1 : std::min(2 + random.below(2), last_free + 1 - index);
+  if (holds_any(index, count)) return false;
   if (draw >= kAddShare + kDropShare) {
     nudge(index, count, random);
     return true;
@@ -298,13 +305,14 @@ void Bender::find_passes(std::uint64_t seed, int most_poses) {
     // The poses in the regions beside the trouble may be its cause, so the ends lie beyond those.
     const int leg = troubled_leg(random.uniform());
     const int end = static_cast<int>(nodes_.size()) - 1;
+    if (nodes_[leg].is_pass) return;
     int first = leg;
     int last = leg + 1;
     for (int stops = 1 + random.below(2) + failures / 2; first > 0; --first) {
-      if (nodes_[first].region != kNone && --stops == 0) break;
+      if (nodes_[first].is_held || (nodes_[first].region != kNone && --stops == 0)) break;
     }
     for (int stops = 1 + random.below(2) + failures / 2; last < end; ++last) {
-      if (nodes_[last].region != kNone && --stops == 0) break;
+      if (nodes_[last].is_held || (nodes_[last].region != kNone && --stops == 0)) break;
     }
     std::vector<int> regions;
     for (int i = first + 1; i < last; ++i) {

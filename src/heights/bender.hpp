@@ -22,7 +22,9 @@ class Bender {
     Pose pose;
     int region = kNone;     // kNone for a gate, and for the two ends
     bool is_loose = false;  // near trouble; the others are as good as the flat search left them
+    bool is_held = false;   // on a pass, where it may not move
     // Of the leg to the next node:
+    bool is_pass = false;
     double length = 0;
     double seconds = 0;
     Stretch stretch{};
@@ -57,6 +59,7 @@ class Bender {
   bool propose(Random& random);
   int troubled_leg(double share) const;
   int pick_leg(Random& random);
+  bool holds_any(int first, int count) const;
   void nudge(int index, int count, Random& random);
   void add_gates(int leg, Random& random);
   void open_trial(int first, int last);

@@ -47,23 +47,28 @@ struct Score {
 // maximum. It is scaled so that one second on one of k equal tours changes it by one.
 inline constexpr int kSharpest = 12;
 
+inline double power_mean(const std::vector<double>& values, double greatest, int sharpness) {
+  if (values.size() == 1 || sharpness >= kSharpest || !(greatest > 0)) return greatest;
+  double mean = 0;
+  for (const double value : values) {
+    double power = value / greatest;
+    for (int i = 0; i < sharpness; ++i) power = power > 1e-9 ? power * power : 0;
+    mean += power / static_cast<double>(values.size());
+  }
+  for (int i = 0; i < sharpness; ++i) mean = std::sqrt(mean);
+  return mean * greatest;
+}
+
 inline double energy(const Tours& tours, int sharpness, double total_weight,
                      double range_weight = kRangeWeight) {
   const std::vector<double>& waits = tours.waits_now();
   const Score score(tours, waits);
   const int count = tours.problem().tour_count();
-  double mean = 1;
-  if (count > 1 && sharpness < kSharpest && score.latest_return > 0) {
-    mean = 0;
-    for (int tour = 0; tour < count; ++tour) {
-      if (!tours.is_flown(tour)) continue;
-      double power = (tours.duration_if_flown(tour) + waits[tour]) / score.latest_return;
-      for (int i = 0; i < sharpness; ++i) power = power > 1e-9 ? power * power : 0;
-      mean += power / count;
-    }
-    for (int i = 0; i < sharpness; ++i) mean = std::sqrt(mean);
-  }
-  return (1 - total_weight) * count * mean * score.latest_return +
+  thread_local std::vector<double> returns;
+  returns.resize(count);
+  for (int tour = 0; tour < count; ++tour)
+    returns[tour] = tours.is_flown(tour) ? tours.duration_if_flown(tour) + waits[tour] : 0;
+  return (1 - total_weight) * count * power_mean(returns, score.latest_return, sharpness) +
          total_weight * score.total_duration + range_weight * count * score.overrun;
 }
 

@@ -39,6 +39,7 @@ Problem::Problem(const std::vector<Place>& regions, std::vector<Aircraft> aircra
   std::vector<Vec> centres;
   for (const Place& region : regions) {
     sites.push_back({region, std::nullopt});
+    sites.back().is_anywhere = region.area.radius() == kAnywhereRadius;
     centres.push_back(region.area.centre());
   }
   neighbours = nearest_neighbours(centres, kNeighbours);

@@ -13,6 +13,9 @@
 
 namespace kdtspn {
 
+// A region of this radius is anywhere.
+inline constexpr double kAnywhereRadius = 1e12;
+
 struct Place {
   Area area;
   Vec free_point;  // a point of the area that the airspace allows
@@ -53,9 +56,10 @@ struct Site : Place {
   std::optional<double> heading;  // when it is fixed
   bool ends_open_tour = false;
   bool starts_open_tour = false;
-  bool is_crowded = false;  // a small region with others nearer than a turn is wide
-  double toll = 0;          // see Conditions
-  double room = kInfinity;  // between the area and the nearest forbidden boundary
+  bool is_crowded = false;   // a small region with others nearer than a turn is wide
+  bool is_anywhere = false;  // it stands for every job; see jobs/work.hpp
+  double toll = 0;           // see Conditions
+  double room = kInfinity;   // between the area and the nearest forbidden boundary
 
   bool is_fixed() const { return heading && area.is_point(); }
   // Whether the best waypoint here grazes the rim; see spot.hpp.
@@ -84,9 +88,11 @@ class Problem {
   // Whether the airspace lets a waypoint of this site have this pose, judged by what is near.
   bool can_use(int site, const Pose& pose, double rho) const;
 
+  bool is_anywhere(int a, int b) const { return sites[a].is_anywhere || sites[b].is_anywhere; }
+
   // How much the forbidden areas add to the straight distance between two sites.
   double way_round(int a, int b) const {
-    return landmarks_.is_open() ? 0 : measure_way_round(a, b);
+    return landmarks_.is_open() || is_anywhere(a, b) ? 0 : measure_way_round(a, b);
   }
 
   const int region_count;

@@ -8,6 +8,7 @@ namespace kdtspn {
 namespace {
 
 constexpr int kHeadingBins = 12;
+constexpr double kCell = 1;  // in rho; poses that may be anywhere are alike within one
 constexpr std::size_t kMostRemembered = 30000;
 constexpr double kBlockedSpans = 10;
 constexpr int kTautTrials = 6;  // for each gate
@@ -120,6 +121,12 @@ Router::Memory& Router::memory_of(const Hop& hop) {
   std::uint64_t key = problem_->class_of(hop.tour);
   for (const int site : {hop.from_site, hop.to_site}) key = key * problem_->sites.size() + site;
   for (const Pose* pose : {&hop.from, &hop.to}) key = key * kHeadingBins + heading_bin(*pose);
+  if (problem_->is_anywhere(hop.from_site, hop.to_site)) {
+    for (const double value : {hop.from.at.x, hop.from.at.y, hop.to.at.x, hop.to.at.y}) {
+      const double cell = std::floor(value / (kCell * problem_->fleet[hop.tour].rho));
+      key = key * 0x9e3779b97f4a7c15 + static_cast<std::uint64_t>(static_cast<std::int64_t>(cell));
+    }
+  }
   if (memories_.size() > kMostRemembered) memories_.clear();
   return memories_[key];
 }
@@ -152,7 +159,8 @@ Leg Router::resolve(const Hop& hop, bool thorough) {
   // A way far longer than the estimate would not be accepted.
   const double estimate =
       distance(hop.from.at, hop.to.at) + problem_->way_round(hop.from_site, hop.to_site);
-  const double useful = thorough ? kInfinity : 1.5 * estimate + 3 * kTau * rho;
+  const bool has_estimate = !thorough && !problem_->is_anywhere(hop.from_site, hop.to_site);
+  const double useful = !has_estimate ? kInfinity : 1.5 * estimate + 3 * kTau * rho;
   const auto way = find_way(hop.tour, {Stop::at(hop.from), Stop::at(hop.to)},
                             best.has_track() ? std::min(best.length, useful) : useful,
                             thorough ? Effort::kThorough : Effort::kQuick);

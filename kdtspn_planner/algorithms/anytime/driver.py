@@ -9,10 +9,10 @@ from kdtspn_planner.algorithms.anytime import schedules
 from kdtspn_planner.algorithms.anytime.blame import not_found, why_not_found
 from kdtspn_planner.algorithms.anytime.budget import Budget, Seconds, Steps
 from kdtspn_planner.algorithms.anytime.conditions import Conditions
+from kdtspn_planner.algorithms.anytime.kernel_fleet import Outcome
 from kdtspn_planner.algorithms.anytime.opening import open_search
 from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
 from kdtspn_planner.algorithms.anytime.race import Races, rank
-from kdtspn_planner.algorithms.anytime.translation import Outcome
 from kdtspn_planner.algorithms.assemble import time_checking
 from kdtspn_planner.algorithms.task import BOUND_TOLERANCE, OPTIMAL, Route, Task, in_turn
 
@@ -40,7 +40,7 @@ def solve(task: Task) -> list[Route]:
     found = search(task)
     if not found.is_feasible:
         raise not_found(why_not_found(task.scenario, found.routes, found.blocked))
-    return in_turn(task.scenario.fleet, found.routes)
+    return in_turn(task.scenario, found.routes)
 
 
 def search(task: Task, conditions: Conditions | None = None) -> Outcome:
@@ -57,7 +57,7 @@ class _Driver:
         opening = open_search(task, seeds.getrandbits(64), conditions)
         self._translation, self._best = opening.translation, opening.search
         self._crowded_share = self._translation.problem.crowded_share
-        task.warnings += self._translation.warnings()
+        task.warnings += self._translation.fleet.warnings()
         turning = self._best.waypoint_count * max(one.rho / one.speed for one in scenario.fleet)
         self._is_straight = turning < _NEGLIGIBLE_TURNING * self._best.total_duration and not (
             scenario.no_fly or scenario.geofence

@@ -46,7 +46,7 @@ def ways_out(task: Task, plane: KernelPlane, clearance: float) -> dict[int, Lead
         return {}
     wanted, bare = plane.airspace(clearance), plane.airspace(0)
     for index, aircraft in enumerate(scenario.fleet):
-        if aircraft.start is None:
+        if aircraft.start is None or aircraft.any_heading:
             continue
         start = plane.pose(aircraft.start)
         rows = wanted.way_out(bare, start, aircraft.rho, _longest(aircraft))

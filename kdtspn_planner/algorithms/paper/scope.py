@@ -18,7 +18,7 @@ def refuse_extensions(scenario: Scenario, algorithm: str) -> None:
         "a different speed per vehicle": len({aircraft.speed for aircraft in fleet}) > 1,
         "a different base per vehicle": len({aircraft.base for aircraft in fleet}) > 1,
     }
-    extensions |= dict.fromkeys(scenario.flight_keys, True)
+    extensions |= dict.fromkeys(scenario.flight_keys + scenario.pass_keys, True)
     if used := [name for name, is_used in extensions.items() if is_used]:
         raise UnsupportedError(
             f"algorithm {algorithm} cannot honour {', '.join(used)}; use the algorithm anytime"

@@ -4,20 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.anytime.conditions import Terms
-from kdtspn_planner.algorithms.anytime.earlier import Remainder
 from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
 from kdtspn_planner.algorithms.task import Route, Task
 from kdtspn_planner.algorithms.whole.corridor import metres_from_ground
 from kdtspn_planner.algorithms.whole.effort import Effort
 from kdtspn_planner.algorithms.whole.flight import ENOUGH_SPARE, Flight
+from kdtspn_planner.algorithms.whole.marks import Marks
 from kdtspn_planner.algorithms.whole.tracks import Draft
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.track import Track
-from kdtspn_planner.model.plan import Segment
 
 _RATES_USED = 0.97  # so that a bent track can still be flown when it is sampled more finely
 _STEPS = 3000  # for each region near trouble, in one annealing
@@ -36,20 +33,8 @@ class Bend:
         sky, aircraft, route = flight.sky, flight.aircraft, flight.route
         corridor = flight.along(replace(route, regions=[], distances=[])).corridor
         self._first, self._last = first, last = flight.free_part
-        free = [
-            i for i, at in enumerate(route.distances) if at > flight.lead_in or not flight.lead_in
-        ]
-        self._regions = [route.regions[i] for i in free]
         part = Track(flight.track.pose_at(first), flight.track.segments_between(first, last))
-        visits = {
-            n: min(max(route.distances[i] - first, 0), part.length) for n, i in enumerate(free)
-        }
-        poses, regions = Remainder(part, 0.0, visits).marks(aircraft.rho)
-        poses = np.vstack([part.poses_at([0]), poses])
-        poses[:, :2] -= sky.plane.origin
-        marks = [
-            ((x, y, h), n) for (x, y, h), n in zip(poses.tolist(), [-1, *regions], strict=True)
-        ]
+        self._marks = Marks(flight, part, first)
         field = sky.scenario.airfield
         terms = Terms(
             replace(
@@ -68,7 +53,6 @@ class Bend:
             terms = replace(terms, first=corridor.span_at(first, True))
         if field:
             terms = replace(terms, last=corridor.span_at(last, False))
-        places = sky.plane.places(targets[self._regions], targets.centres[self._regions])
         self.bender = _kernel.Bender(
             sky.relief,
             sky.walls,
@@ -76,8 +60,7 @@ class Bend:
             aircraft.speed,
             terms.for_kernel(),
             sky.step,
-            places,
-            marks,
+            *self._marks.for_kernel(targets),
         )
         ends = flight.timing.time_at([first, last])
         self._fixed_seconds = flight.duration - float(ends[1] - ends[0])
@@ -99,21 +82,16 @@ class Bend:
         return self.bender.seconds + self._fixed_seconds
 
     def flight(self) -> Flight:
-        flat, bent, first = self._flat, self.bender.route(), self._first
-        kept = [(r, at) for r, at in zip(flat.route.regions, flat.route.distances, strict=True)]
-        visits = [(region, at) for region, at in kept if flat.lead_in and at <= flat.lead_in]
-        visits += [
-            (self._regions[n], first + at)
-            for n, at in zip(bent.regions, bent.distances, strict=True)
-        ]
+        flat = self._flat
+        middle, visits = self._marks.read(self.bender.route())
         segments = [
-            *flat.track.segments_between(0, first),
-            *(Segment(*row) for row in bent.segments),
+            *flat.track.segments_between(0, self._first),
+            *middle,
             *flat.track.segments_between(self._last, flat.track.length),
         ]
-        return flat.along(
-            Route(flat.route.start, segments, [r for r, _ in visits], [at for _, at in visits])
-        )
+        distances, lengths = [at for at, _, _ in visits], [length for _, length, _ in visits]
+        regions = [region for _, _, region in visits]
+        return flat.along(Route(flat.route.start, segments, regions, distances, lengths=lengths))
 
 
 class Bending:
@@ -136,7 +114,11 @@ class Bending:
                     flight.aircraft if flight.aircraft.start else replace(flight.aircraft, name="")
                 )
                 runway = tracks.runways.used.get(index)
-                keys[index] = kind, runway, frozenset(flight.route.regions)
+                # Passes of the same regions may be different ones.
+                work = (
+                    tuple(flight.route.visits) if flight.held else frozenset(flight.route.regions)
+                )
+                keys[index] = kind, runway, work
                 known = None if effort.is_timed else self._known.get(keys[index])
                 bends[index] = known or Bend(flight, self._targets)
         fresh = [bend for index, bend in bends.items() if bend is not self._known.get(keys[index])]

@@ -20,6 +20,7 @@ GLIDE_SLOPE = math.tan(math.radians(4.5))  # the steepest approach, unless the g
 
 _USUAL_RATES = 0.95  # the share of the rates that is used where there is a choice
 _TOLERANCE = 1e-3  # metres
+_BESIDE_A_PASS = 2.0  # metres before and after it, over which min_height holds too
 _SMOOTHING = 0.25  # metres by which a profile may be simplified
 _MOST_PLAIN_SAMPLES = 20_000  # over flat ground, where there is nothing to miss between them
 
@@ -63,11 +64,14 @@ class Corridor:
         ends: Ends,
         visits: Sequence[float] = (),
         first_altitude: float | None = None,
+        passes: Sequence[tuple[float, float]] = (),
     ) -> None:
         self._aircraft, self.track = aircraft, track
         field, length = sky.scenario.airfield, track.length
         climb_out = field.climb_out if field and ends.takes_off else -1.0
         approach = field.approach if field and ends.lands else -1.0
+        spans = np.clip(np.reshape(passes, (-1, 2)) + [-_BESIDE_A_PASS, _BESIDE_A_PASS], 0, length)
+        visits = [*visits, *spans.ravel().tolist()]
         self.distances = along = _samples(sky, track, visits, (climb_out, length - approach))
         poses = track.poses_at(along)
         before, first_ceiling = 0.0 if ends.takes_off else np.inf, sky.scenario.band[1]
@@ -79,6 +83,8 @@ class Corridor:
         from_ground = np.minimum(before + along, length - along if ends.lands else np.inf)
         # Of the two samples beside a visit, one may be a hair nearer the ground than it is.
         from_ground[np.searchsorted(along, np.asarray(visits) - _TOLERANCE)] = np.inf
+        for first, last in np.searchsorted(along, spans).tolist():
+            from_ground[first:last] = np.inf
         on_straight = (along <= climb_out) | (along >= length - approach)
         is_gate = (
             np.minimum(np.abs(along - climb_out), np.abs(length - approach - along)) < _TOLERANCE

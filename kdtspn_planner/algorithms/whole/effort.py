@@ -15,11 +15,12 @@ _MOST_TIME_TO_FINISH = 0.08  # of the limit, beyond what one pass over the depar
 
 
 class Effort:
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, size: int) -> None:
+        """`size` is the number of regions, or of jobs."""
         self._task, options = task, task.options
         self.seeds = random.Random(options.seed)
         fewest, most = _STEP_BOUNDS
-        usual = min(max(_STEPS_PER_REGION * len(task.targets), fewest), most)
+        usual = min(max(_STEPS_PER_REGION * size, fewest), most)
         self._steps = options.iterations or usual
         self.is_timed = options.time_limit is not None and options.iterations is None
         self.is_hurried = self.is_timed and (options.time_limit or 0.0) <= _HURRIED

@@ -64,6 +64,12 @@ class Flight:
         return first, max(self.track.length - (field.approach if field else 0), first)
 
     @cached_property
+    def held(self) -> list[tuple[float, float]]:
+        """The stretches within that which may not."""
+        scenario = self.sky.scenario
+        return self.route.held(scenario.regions) if scenario.pass_keys else []
+
+    @cached_property
     def corridor(self) -> Corridor:
         sky, aircraft = self.sky, self.aircraft
         lands = sky.scenario.airfield is not None
@@ -71,7 +77,8 @@ class Flight:
         first = (
             aircraft.start_altitude if self.starts_at_any_height else first_altitude(sky, aircraft)
         )
-        return Corridor(sky, aircraft, self.track, ends, self.route.distances, first)
+        passes = [(at, at + length) for at, length, _ in self.route.visits if length]
+        return Corridor(sky, aircraft, self.track, ends, self.route.distances, first, passes)
 
     @property
     def seconds_in_hand(self) -> float:

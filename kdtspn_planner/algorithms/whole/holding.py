@@ -47,8 +47,12 @@ def _dogleg(flight: Flight, first: float, last: float, side: int, extra: float) 
 
 def _doglegs(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
     track, (first, last), rho = flight.track, flight.free_part, flight.aircraft.rho
-    cuts = np.unique(np.clip(np.r_[track.distances, flight.route.distances], first, last))
-    is_straight = track.curvatures[track.segment_at((cuts[1:] + cuts[:-1]) / 2)] == 0
+    cuts = np.unique(
+        np.clip(np.r_[track.distances, flight.route.distances, np.ravel(flight.held)], first, last)
+    )
+    middles = (cuts[1:] + cuts[:-1]) / 2
+    is_straight = track.curvatures[track.segment_at(middles)] == 0
+    is_straight &= np.searchsorted(np.ravel(flight.held), middles) % 2 == 0
     spans = np.c_[cuts[:-1], cuts[1:]][is_straight & (np.diff(cuts) > rho / 2)].tolist()
     for begin, end in spans if is_early else reversed(spans):
         for longest in (4 * rho, _LONGEST_DOGLEG * rho) if is_early else (_LONGEST_DOGLEG * rho,):
@@ -66,6 +70,7 @@ def _circles(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
     radius = max(length / (laps * math.tau), rho)
     for share in _CIRCLE_PLACES:
         at = first + (last - first) * (share if is_early else 1 - share)
+        at = next((end for begin, end in flight.held if begin <= at < end), at)
         for side in (1, -1):
             yield at, at, [Segment(math.tau * radius, side / radius)] * laps
 
@@ -110,6 +115,8 @@ def turned_round(flight: Flight) -> Iterator[Flight]:
     """A circuit that may leave its base on any heading can be flown either way."""
     aircraft, route, length = flight.aircraft, flight.route, flight.track.length
     if aircraft.start or aircraft.base.heading is not None or flight.sky.scenario.airfield:
+        return
+    if flight.held:  # their run-ins would follow them
         return
     other = flight.along(
         Route(

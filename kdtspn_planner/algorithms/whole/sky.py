@@ -37,7 +37,8 @@ class Sky:
         )
         bases = np.array([(one.base.x, one.base.y) for one in scenario.fleet])
         self.plane = KernelPlane(self.flat, bases[0])
-        self.flat = replace(self.flat, regions=scenario.regions)
+        regions = [replace(one, vehicles=()) if one.vehicles else one for one in scenario.regions]
+        self.flat = replace(self.flat, regions=regions)
         self.walls = self.plane.airspace(scenario.clearance)
 
         self.has_features = bool(terrain or self.layers)

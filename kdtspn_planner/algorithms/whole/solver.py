@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 
 from kdtspn_planner.algorithms.anytime.blame import not_found, why_not_found
 from kdtspn_planner.algorithms.assemble import time_checking
+from kdtspn_planner.algorithms.feasibility import reason_of
+from kdtspn_planner.algorithms.jobs.workload import Workload
 from kdtspn_planner.algorithms.task import OPTIMAL, Route, Task, in_turn
 from kdtspn_planner.algorithms.whole.bending import Bend, Bending
 from kdtspn_planner.algorithms.whole.departures import Placed, schedule
@@ -21,6 +23,7 @@ from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.algorithms.whole.tracks import Draft, Lessons, draft
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.errors import NoPlanError, PlanNotFoundError
+from kdtspn_planner.model.options import Options
 
 # A trial is a short search that only ranks the runway's directions. A large problem has one.
 _TRIAL_STEPS = (600, 30)  # in all, and for each region
@@ -66,7 +69,7 @@ def solve(task: Task) -> list[Route]:
     except NoPlanError as error:
         if not unreached:
             raise
-        reason = str(error).removeprefix("proven impossible: ")
+        reason = reason_of(error)
         raise PlanNotFoundError(
             f"none found below {MOST_CLIMB:g} m over the usual altitude: {reason}; a max_height "
             f"above its ceiling would allow a way over {some_names(unreached)}"
@@ -75,8 +78,10 @@ def solve(task: Task) -> list[Route]:
 
 class _Solver:
     def __init__(self, task: Task, most_climb: float) -> None:
-        self._task, self._effort = task, Effort(task)
-        self._sky = Sky(task.scenario, task.others, most_climb)
+        self._sky = sky = Sky(task.scenario, task.others, most_climb)
+        self._workload = Workload(task, sky.flat, sky.plane) if task.scenario.pass_keys else None
+        self._size = self._workload.size if self._workload else len(task.targets)
+        self._task, self._effort = task, Effort(task, self._size)
         self._bending = Bending(task, self._effort)
         self._lessons = Lessons([0.0] * len(task.targets), [0.0] * len(task.scenario.fleet))
         self._best: _Result | None = None
@@ -106,6 +111,7 @@ class _Solver:
             raise self._failure
         self._polish(self._best)
         warnings, notes = remarks(self._sky, self._best.draft, self._best.placed)
+        self._task.skipped = self._best.draft.skipped
         self._task.warnings += warnings
         self._task.notes += notes
         if self._is_optimal():
@@ -113,33 +119,39 @@ class _Solver:
         return self._routes(self._best)
 
     def _is_optimal(self) -> bool:
-        return self._best is not None and self._best.mission_time <= self._task.good_enough
+        return self._best is not None and self._rank(self._best) <= (0, self._task.good_enough)
+
+    def _rank(self, result: _Result) -> tuple[float, float]:
+        return self._task.forgone(result.draft.skipped), result.mission_time
 
     def _is_over(self) -> bool:
         is_hopeless = self._best is None and self._unscheduled >= _MOST_UNSCHEDULED
         return self._effort.is_spent or self._is_optimal() or is_hopeless
 
     def _draft(self, runways: Runways, share: float | None) -> Draft:
-        return draft(self._task, self._sky, runways, self._effort.options(share), self._lessons)
+        return self._draft_with(runways, self._effort.options(share))
+
+    def _draft_with(self, runways: Runways, options: Options) -> Draft:
+        return draft(self._task, self._sky, runways, options, self._lessons, self._workload)
 
     def _trials(self, choices: list[Runways]) -> list[Draft]:
         """The best first."""
         task, flat = self._task, self._sky.flat
         corners = sum(len(zone.polygon) or 24 for zone in flat.no_fly)
-        is_large = len(flat.regions) > _MOST_TRIAL_REGIONS or corners > _MOST_TRIAL_CORNERS
-        steps = _TRIAL_STEPS[0] + _TRIAL_STEPS[1] * len(flat.regions) * (not is_large)
+        is_large = self._size > _MOST_TRIAL_REGIONS or corners > _MOST_TRIAL_CORNERS
+        steps = _TRIAL_STEPS[0] + _TRIAL_STEPS[1] * self._size * (not is_large)
         options = replace(self._effort.options(_TRIALS_SHARE / len(choices)), iterations=steps)
         trials: list[Draft] = []
         for runways in choices:
             is_late = task.is_cancelled() or self._effort.share_left < 1 - _TRIALS_SHARE
             if (is_large or is_late) and any(not one.is_blocked for one in trials):
                 break
-            trials.append(draft(task, self._sky, runways, options, self._lessons))
-        return sorted(trials, key=lambda one: (one.is_blocked, one.cost))
+            trials.append(self._draft_with(runways, options))
+        return sorted(trials, key=lambda one: (one.is_blocked, task.forgone(one.skipped), one.cost))
 
     def _searches(self, ranked: list[Runways]) -> Iterator[tuple[Runways, float | None]]:
         """The search only estimates the waiting, so where it is quick, several drafts are tried."""
-        best, is_small = self._best, len(self._task.targets) <= _MOST_QUICK_REGIONS
+        best, is_small = self._best, self._size <= _MOST_QUICK_REGIONS
         if best is not None and len(best.placed) > 1 and is_small and movement_gap(self._sky):
             for number in range(_QUICK_SEARCHES):
                 yield ranked[number % min(len(ranked), 2)], 0.6 / _QUICK_SEARCHES
@@ -217,7 +229,10 @@ class _Solver:
             for index in bends.keys() & beyond:
                 self._lessons.reserves[index] -= flying[index].seconds_in_hand
             self._fail(why_not_found(task.scenario, [one.route for one in flights], {}))
-        elif self._best is None or max(one.duration for one in flights) < self._best.mission_time:
+        elif self._best is None or (
+            task.forgone(tracks.skipped),
+            max(one.duration for one in flights),
+        ) < self._rank(self._best):
             started = task.elapsed()
             is_rough = not self._best and len(flying) > _MOST_TRIAL_FLIGHTS and not self._is_over()
             time_left = (lambda: 0.0) if is_rough else task.time_left
@@ -231,11 +246,12 @@ class _Solver:
                 self._keep_if_best(_Result(tracks, bends, placed))
 
     def _keep_if_best(self, result: _Result) -> None:
-        if self._best is not None and result.mission_time >= self._best.mission_time:
+        if self._best is not None and self._rank(result) >= self._rank(self._best):
             return
         self._best, task = result, self._task
         longest = max((one.flight.track.length for one in result.placed.values()), default=0.0)
-        task.report(0.0, (result.mission_time, longest))
+        task.skipped = result.draft.skipped
+        task.report(0.0, (result.mission_time, longest), task.forgone(task.skipped))
         if self._effort.is_hurried:  # to time the check would take as long as the search
             task.reserve = _CHECKING_SHARE * (task.options.time_limit or 0.0)
         elif task.options.time_limit and not task.reserve and task.time_left() > 0:
@@ -247,7 +263,7 @@ class _Solver:
         routes = [flight.route for flight in result.draft.flights]
         for index, one in result.placed.items():
             routes[index] = one.flight.finished(one.profile, one.departure)
-        return routes if self._task.shares else in_turn(self._task.scenario.fleet, routes)
+        return routes if self._task.shares else in_turn(self._task.scenario, routes)
 
 
 def _better_of(flat: Flight, bend: Bend) -> Flight:

@@ -10,6 +10,8 @@ import shapely
 
 from kdtspn_planner.algorithms.anytime.conditions import Conditions, Terms
 from kdtspn_planner.algorithms.anytime.driver import search
+from kdtspn_planner.algorithms.jobs import driver as jobs
+from kdtspn_planner.algorithms.jobs.workload import Workload
 from kdtspn_planner.algorithms.task import Route, Task
 from kdtspn_planner.algorithms.whole.corridor import Corridor, Ends, metres_from_ground
 from kdtspn_planner.algorithms.whole.flight import Flight, first_altitude
@@ -42,6 +44,7 @@ class Draft:
     blocked: dict[int, list[list[int | None]]]  # legs with no way past the walls
     warnings: list[str]
     notes: list[str]
+    skipped: dict[int, str]  # regions, and why
 
     @property
     def is_blocked(self) -> bool:
@@ -68,7 +71,7 @@ class Lessons:
 def _straight_on(sky: Sky, aircraft: Aircraft, runway: Runway | None) -> float:
     """What is left of the climb-out, for an aircraft that starts on it."""
     start, field = aircraft.start, sky.scenario.airfield
-    if not (runway and field and start) or aircraft.start_altitude is None:
+    if not (runway and field and start) or aircraft.start_altitude is None or aircraft.any_heading:
         return 0.0
     origin = runway.touchdown
     away = complex(start.x - origin.x, start.y - origin.y) * cmath.exp(-1j * origin.heading)
@@ -102,6 +105,8 @@ def _flat_vehicle(sky: Sky, aircraft: Aircraft, runway: Runway | None, reserve: 
         base,
         range_left if range_left < math.inf else None,
         start=start,
+        any_heading=aircraft.any_heading,
+        start_straight=aircraft.start_straight,
     )
 
 
@@ -135,11 +140,13 @@ def _flight(
         rest = _straight_on(sky, aircraft, runway)
         segments = [*[Segment(rest, 0.0)] * (rest > 0), *segments]
         distances = [rest + distance for distance in route.distances]
-        route, lead_in = Route(aircraft.start, segments, route.regions, distances), rest + lead_in
+        start = route.start if aircraft.any_heading else aircraft.start
+        route = replace(route, start=start, segments=segments, distances=distances)
+        lead_in += rest
     elif route.regions:
         distances = [field.climb_out + distance for distance in route.distances]
         segments = [Segment(field.climb_out, 0.0), *segments]
-        route = Route(runway.touchdown, segments, route.regions, distances)
+        route = replace(route, start=runway.touchdown, segments=segments, distances=distances)
     else:
         route = Route(runway.touchdown, [], [], [])
     return Flight(sky, aircraft, route, lead_in, runway.glide_slope)
@@ -148,7 +155,7 @@ def _flight(
 def _groups(task: Task, runways: Runways) -> list[tuple[list[int], list[int]]]:
     """The vehicles and the regions of each search."""
     fleet = task.scenario.fleet
-    if task.shares is None:
+    if task.shares is None or task.scenario.pass_keys:
         members = [index for index in range(len(fleet)) if index not in runways.grounded]
         return [(members, list(range(len(task.targets))))]
     for index, reason in runways.grounded.items():
@@ -158,7 +165,15 @@ def _groups(task: Task, runways: Runways) -> list[tuple[list[int], list[int]]]:
     return [([index], list(share)) for index, share in shares if share or fleet[index].start]
 
 
-def draft(task: Task, sky: Sky, runways: Runways, options: Options, lessons: Lessons) -> Draft:
+def draft(
+    task: Task,
+    sky: Sky,
+    runways: Runways,
+    options: Options,
+    lessons: Lessons,
+    workload: Workload | None,
+) -> Draft:
+    """There is a workload if there are passes or priorities."""
     fleet = task.scenario.fleet
     flights = [Flight(sky, one, _parked(one)) for one in fleet]
     estimates, cost, blocked = [0.0] * len(fleet), 0.0, {}
@@ -166,7 +181,7 @@ def draft(task: Task, sky: Sky, runways: Runways, options: Options, lessons: Les
         f"{fleet[index].name} stays on the ground, since {reason}."
         for index, reason in runways.grounded.items()
     ]
-    notes = []
+    notes, skipped = [], {}
     for members, regions in _groups(task, runways):
         given = [(fleet[i], runways.used.get(i), lessons.reserves[i]) for i in members]
         conditions = Conditions(
@@ -180,9 +195,13 @@ def draft(task: Task, sky: Sky, runways: Runways, options: Options, lessons: Les
         vehicles = [_flat_vehicle(sky, *one) for one in given]
         own = [sky.flat.regions[region] for region in regions]
         flat = task.part(replace(sky.flat, vehicles=vehicles, regions=own), options)
-        if task.shares is not None:
-            flat.start_from = _only(task.start_from, members[0])
-        found = search(flat, conditions)
+        if workload is not None:
+            result = jobs.search(flat, workload, conditions)
+            found, skipped, flat.warnings = result.outcome, result.skipped, result.warnings
+        else:
+            if task.shares is not None:
+                flat.start_from = _only(task.start_from, members[0])
+            found = search(flat, conditions)
         for number, index in enumerate(members):
             route, lead_in = found.routes[number], found.lead_ins.get(number, 0.0)
             route = replace(route, regions=[regions[one] for one in route.regions])
@@ -198,7 +217,7 @@ def draft(task: Task, sky: Sky, runways: Runways, options: Options, lessons: Les
     for index, flight in enumerate(flights):
         if flight.route.regions and not flight.route.segments and not _launch(task, flights, index):
             blocked[index] = [[None, flight.route.regions[0]]]
-    return Draft(runways, flights, estimates, cost, blocked, warnings, notes)
+    return Draft(runways, flights, estimates, cost, blocked, warnings, notes, skipped)
 
 
 def _only(earlier: Plan | None, index: int) -> Plan | None:
@@ -217,7 +236,8 @@ def _launch(task: Task, flights: list[Flight], index: int) -> bool:
     for other, flight in enumerate(flights):
         if flight.route.segments:
             end = flight.track.pose_at(math.inf)
-            if targets.distances_to(shapely.Point(end.x, end.y)).max() <= _TOUCH:
+            is_near = targets.distances_to(shapely.Point(end.x, end.y)).max() <= _TOUCH
+            if is_near and "vehicles" not in task.scenario.pass_keys:
                 regions = [*flight.route.regions, *route.regions]
                 distances = [*flight.route.distances, *[flight.track.length] * len(targets)]
                 flights[other] = flight.along(

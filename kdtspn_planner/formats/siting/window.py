@@ -25,7 +25,7 @@ class Window:
         places = [*scenario.regions, *{one.base for one in scenario.fleet}]
         centres = np.array([(one.x, one.y, one.radius) for one in places])
         points = [centres[:, :2] + centres[:, 2:] * (x, y) for x in (-1, 1) for y in (-1, 1)]
-        points += [outline_of(one) for one in places if one.polygon]
+        points += [outline_of(one) for one in places if one.polygon or one.line]
         points += [np.array([[one.start.x, one.start.y]]) for one in scenario.fleet if one.start]
         hull = shapely.multipoints(np.vstack(points)).convex_hull.buffer(1, quad_segs=1)
         tilted = hull.minimum_rotated_rectangle

@@ -1,0 +1,1 @@
+"""Passes and priorities: regions become jobs, which the kernel's `JobSearch` orders and shares."""

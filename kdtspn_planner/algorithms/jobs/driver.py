@@ -1,0 +1,156 @@
+"""Races searches over jobs, halving the field each time, and knows when to stop."""
+
+import math
+import random
+from contextlib import closing
+
+from kdtspn_planner.algorithms.anytime.blame import not_found, why_not_found
+from kdtspn_planner.algorithms.anytime.budget import Budget, Seconds, Steps
+from kdtspn_planner.algorithms.anytime.conditions import Conditions
+from kdtspn_planner.algorithms.anytime.plane import KernelPlane
+from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
+from kdtspn_planner.algorithms.assemble import time_checking
+from kdtspn_planner.algorithms.jobs.entrants import Entrant, Entrants, Found
+from kdtspn_planner.algorithms.jobs.layouts import Layout
+from kdtspn_planner.algorithms.jobs.workload import Workload
+from kdtspn_planner.algorithms.task import BOUND_TOLERANCE, Route, Task, in_turn
+
+_DEFAULT_STEPS = 4000  # for each job, within these bounds:
+_DEFAULT_STEP_BOUNDS = (40_000, 400_000)
+_STEPS_PER_ENTRANT = 250  # for each job
+_MOST_ENTRANTS = 16
+_FIRST_RACE = 8.0  # seconds; a longer limit is spent on ever larger races
+_RACE_GROWTH = 3
+# How much of its order a search may undo: at first, in the later heats, and from an earlier plan.
+_FIRST_HEAT, _LATER_HEAT, _WARM_HEAT = 1.0, 0.8, 0.55
+_STEPS_FOR_A_FULL_HEAT = 300  # for each job; with fewer, a good beginning is not melted
+
+
+def solve(task: Task) -> list[Route]:
+    scenario = task.scenario
+    workload = Workload(task, scenario, KernelPlane(scenario, task.bases.centres[0]))
+    found = search(task, workload)
+    if not found.outcome.is_feasible:
+        raise not_found(why_not_found(scenario, found.outcome.routes, found.outcome.blocked))
+    task.skipped = found.skipped
+    task.warnings += found.warnings
+    return in_turn(scenario, found.outcome.routes)
+
+
+def search(task: Task, workload: Workload, conditions: Conditions | None = None) -> Found:
+    with closing(_Driver(task, workload, conditions)) as driver:
+        return driver.run()
+
+
+class _Driver:
+    def __init__(self, task: Task, workload: Workload, conditions: Conditions | None) -> None:
+        self._task, self._workload, options = task, workload, task.options
+        self._is_final = conditions is None  # whether its tours are the plan's
+        self._seeds, self._jobs = random.Random(options.seed), max(workload.size, 1)
+        self._entrants = Entrants(task, workload, conditions)
+        self._entered, started = 0, task.elapsed()
+        self._best = (
+            self._entrants.from_earlier(self._seed()) if workload.earlier else self._enter()
+        )
+        threads = options.threads or available_cores()
+        fewest, most = _DEFAULT_STEP_BOUNDS
+        self._budget: Budget = Steps(
+            options.iterations or min(max(_DEFAULT_STEPS * self._jobs, fewest), most)
+        )
+        if (options.time_limit or options.patience) and not options.iterations:
+            self._budget = Seconds(task, threads, task.elapsed() - started)
+        self._gained_at = task.elapsed()
+        self._pool = Pool(threads, self._must_stop)
+        self._announce_best()
+
+    def close(self) -> None:
+        self._pool.close()
+
+    def _seed(self) -> int:
+        return self._seeds.getrandbits(64)
+
+    def _layouts(self, number: int) -> dict[int, Layout]:
+        """One survey has each of its layouts in turn. Several are mixed, leaning to their best."""
+        choices = self._workload.layouts
+        if sum(len(some) > 1 for some in choices.values()) == 1 or not number:
+            return {index: some[number % len(some)] for index, some in choices.items()}
+        draw = self._seeds.random
+        return {index: some[int(draw() ** 2 * len(some))] for index, some in choices.items()}
+
+    def _enter(self) -> Entrant:
+        number, self._entered = self._entered, self._entered + 1
+        return self._entrants.afresh(self._layouts(number), self._seed(), number)
+
+    def run(self) -> Found:
+        budget, size = self._budget, math.inf
+        if isinstance(budget, Seconds):
+            size = min(_FIRST_RACE, self._task.options.patience or math.inf)
+        while not self._pool.is_stopped():
+            is_last = budget.left() < 2 * size
+            self._race(budget.left() if is_last else size)
+            size *= _RACE_GROWTH
+            if is_last or not self._workload.size:
+                break
+        if self._is_out_of_patience():
+            self._task.notes.append(
+                f"Stopped after {self._task.options.patience:g} s with no gain."
+            )
+        return self._entrants.found(self._best)
+
+    def _race(self, amount: float) -> None:
+        budget, workload = self._budget, self._workload
+        if not workload.size:  # there are only the ways home
+            amount = min(amount, 200 * len(self._task.scenario.fleet) / budget.steps_per_unit)
+        end, steps = budget.spent() + amount, amount * budget.steps_per_unit / self._jobs
+        wanted = min(
+            steps / _STEPS_PER_ENTRANT, budget.affordable_searches(amount) / 2, _MOST_ENTRANTS
+        )
+        count = budget.width * max(int(wanted / budget.width), 1)
+        field = [self._best.fork(self._seed())]
+        is_warm = workload.earlier is not None
+        while len(field) < count and not self._pool.is_stopped():
+            is_fresh = wanted > budget.width * is_warm and wanted >= 1
+            field.append(self._enter() if is_fresh else self._best.fork(self._seed()))
+        heat = _WARM_HEAT if is_warm and count == budget.width else _FIRST_HEAT
+        heat *= min(steps / budget.width / _STEPS_FOR_A_FULL_HEAT, 1) ** 0.12
+        for heats_left in range(math.ceil(math.log2(count / budget.width)) + 1, 0, -1):
+            self._anneal(field, (end - budget.spent()) / heats_left, heat)
+            field = sorted(field, key=lambda one: one.rank)[: max(len(field) // 2, budget.width)]
+            self._consider(field[0])
+            heat = min(heat, _LATER_HEAT)
+
+    def _anneal(self, field: list[Entrant], amount: float, heat: float) -> None:
+        pool, budget = self._pool, self._budget
+        steps, seconds = budget.slice(max(amount, 0.0), len(field), pool.turns(len(field)))
+        spent = pool.map(lambda one: one.search.anneal(steps, seconds, heat, pool.stop), field)
+        budget.charge(sum(spent))
+
+    def _consider(self, leader: Entrant) -> None:
+        if leader.rank < self._best.rank:
+            is_clear = leader.search.cost < self._best.search.cost * (1 - BOUND_TOLERANCE)
+            if is_clear or leader.rank[:2] < self._best.rank[:2]:
+                self._gained_at = self._task.elapsed()
+            self._best = leader.fork(self._seed())
+            self._announce_best()
+
+    def _announce_best(self) -> None:
+        """With the first valid plan, also time its checking, so as to stop that much early."""
+        task, best = self._task, self._best.search
+        if best.is_feasible and self._is_final:
+            task.report(self._fraction(), (best.latest_return, max(best.lengths())), best.forgone)
+            if task.options.time_limit and not task.reserve and task.time_left() > 0:
+                found = self._entrants.found(self._best)
+                task.skipped, warnings, task.warnings = found.skipped, task.warnings, found.warnings
+                time_checking(task, found.outcome.routes)
+                task.warnings = warnings
+
+    def _fraction(self) -> float:
+        spent = self._budget.spent()
+        return spent / max(spent + self._budget.left(), 1e-9)
+
+    def _is_out_of_patience(self) -> bool:
+        return self._task.elapsed() - self._gained_at > (self._task.options.patience or math.inf)
+
+    def _must_stop(self) -> bool:
+        self._task.report(self._fraction())
+        return self._task.must_stop() or self._is_out_of_patience()

@@ -1,0 +1,100 @@
+"""A task's regions as strands. They are laid out once, however many searches follow."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from kdtspn_planner.algorithms.anytime.plane import KernelPlane
+from kdtspn_planner.algorithms.feasibility import reason_of
+from kdtspn_planner.algorithms.jobs.earlier import Earlier
+from kdtspn_planner.algorithms.jobs.layouts import Layout, Survey
+from kdtspn_planner.algorithms.jobs.strand import Clearway
+from kdtspn_planner.algorithms.reach import beyond_range
+from kdtspn_planner.algorithms.task import Task
+from kdtspn_planner.geometry.coverage import ground_of, size_of, size_text
+from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.model.errors import LimitError, NoPlanError, within
+from kdtspn_planner.model.limits import MAX_LANES
+from kdtspn_planner.model.places import fewest_lanes
+from kdtspn_planner.model.scenario import Scenario
+
+_MOST_LAYOUTS = 10  # of one survey
+_MOST_AMONG_ZONES = 3
+_LANES_FOR_CHOICE = 1500  # that are laid out in all, to have a choice
+_LAYING_SHARE = 0.15  # of the time limit, after which each survey gets one layout
+_CROWDED_OUT = "the fleet's range and time are better spent on other regions"
+
+
+class Workload:
+    def __init__(self, task: Task, walls: Scenario, plane: KernelPlane) -> None:
+        """`walls` has the zones that must be gone round."""
+        scenario = self.scenario = task.scenario
+        self.plane, self.keeps_shares = plane, task.shares is not None
+        self.earlier = task.start_from and Earlier(scenario, task.start_from)
+        self.barred = dict.fromkeys(beyond_range(scenario), "it is out of every vehicle's range")
+        self.layouts: dict[int, list[Layout]] = {}
+        self.continued: dict[int, Layout] = {}  # of the earlier plan
+        surveys = {
+            index: region
+            for index, region in enumerate(scenario.regions)
+            if region.swath and index not in self.barred
+        }
+        corners = [point for one in surveys.values() for point in one.polygon or one.line]
+        clearway = Clearway(walls, plane, np.array([*corners, *task.bases.centres]))
+        lanes = sum(map(fewest_lanes, surveys.values())) + len(surveys)
+        most = _MOST_LAYOUTS if clearway.is_open else _MOST_AMONG_ZONES
+        most = int(np.clip(_LANES_FOR_CHOICE // max(lanes, 1), 1, most))
+        for index, region in surveys.items():
+            survey = Survey(scenario, region, clearway)
+            is_late = task.elapsed() > _LAYING_SHARE * (task.options.time_limit or np.inf)
+            try:
+                with within(f"region {quoted(region.name)}"):
+                    self._lay_out(index, survey, 1 if is_late or task.is_cancelled() else most)
+            except NoPlanError as error:
+                if not region.priority:
+                    raise
+                self.barred[index] = reason_of(error)
+        self.strand_count = sum(len(one[0].strands) for one in self.layouts.values())
+        if self.strand_count > 2 * MAX_LANES:
+            raise LimitError(
+                f"the surveys need {self.strand_count} lanes, and the limit is {MAX_LANES}; widen "
+                "their swaths"
+            )
+
+    def _lay_out(self, index: int, survey: Survey, most: int) -> None:
+        """A survey that is begun is finished on the same lanes."""
+        if self.earlier and (passes := self.earlier.passes.get(index)):
+            self.continued[index] = survey.continued(passes)
+            if self.keeps_shares or self.scenario.regions[index].covered:
+                self.layouts[index] = [self.continued[index]]
+                return
+        self.layouts[index] = survey.layouts(most)
+
+    @property
+    def size(self) -> int:
+        """About how many jobs there are."""
+        return len(self.scenario.regions) - len(self.layouts) + self.strand_count
+
+    def skipped(
+        self, served: Collection[int], layouts: Mapping[int, Layout], barred: Mapping[int, str]
+    ) -> dict[int, str]:
+        """A survey that needs no more passes is not skipped."""
+        return {
+            index: self.barred.get(index) or barred.get(index) or _CROWDED_OUT
+            for index, region in enumerate(self.scenario.regions)
+            if region.priority
+            and index not in served
+            and (index not in layouts or layouts[index].strands)
+        }
+
+    def warnings(self, layouts: Mapping[int, Layout], skipped: Collection[int]) -> list[str]:
+        found = []
+        for index, layout in layouts.items():
+            if layout.gaps is not None and index not in skipped:
+                region = self.scenario.regions[index]
+                share = size_of(region, layout.gaps) / size_of(region, ground_of(region))
+                found.append(
+                    f"{size_text(region, layout.gaps)} of {quoted(region.name)} ({share:.1%}) are "
+                    "not covered, being in or beside a no-fly zone or the geofence."
+                )
+        return found

@@ -1,0 +1,151 @@
+"""Which stretches of a tour can serve a pass, and whether surveys are covered by those."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from kdtspn_planner.model.checks import place, quoted
+from kdtspn_planner.model.places import Region, may_serve, needs_level_wings
+from kdtspn_planner.model.plan import Plan, Tour, served_regions
+from kdtspn_planner.model.procedures import GAP_REACH, LEAST_SLOPE
+from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.verify.flown import POSITION_TOLERANCE, Floats, Flown
+from kdtspn_planner.verify.heights import HEIGHT_TOLERANCE
+
+_COVER_TOLERANCE = 0.02  # metres
+_CHORD_ERROR = 2e-3  # metres
+_LEAST_TURN = 1e-6  # radians; a segment that turns less is straight
+_COURSE_TOLERANCE = 5e-5  # radians
+_HEIGHT_STEP = 0.5  # metres between samples
+
+
+class Stretches:
+    """Of one tour. A stretch is a row of its first and last distance."""
+
+    def __init__(self, scenario: Scenario, aircraft: Aircraft, tour: Tour, path: Flown) -> None:
+        self._scenario, self._aircraft, self._tour, self._path = scenario, aircraft, tour, path
+
+    @cached_property
+    def _straights(self) -> Floats:
+        path = self._path
+        return np.asarray(
+            path.distances[_runs(np.abs(path.lengths * path.curvatures) < _LEAST_TURN)]
+        )
+
+    @cached_property
+    def _high_enough(self) -> Floats:
+        """The check of the band leaves only the slopes at the two ends in doubt."""
+        scenario, tour, length = self._scenario, self._tour, self._path.length
+        if not tour.profile:
+            return np.array([[0.0, length]])
+        slope = np.arange(0, min(scenario.band[0] / LEAST_SLOPE + 1, length), _HEIGHT_STEP)
+        along = np.unique(np.r_[slope, length - slope])
+        points, _ = self._path.at(along)
+        knots, altitudes = np.array([(one.distance, one.altitude) for one in tour.profile]).T
+        heights = np.interp(along, knots, altitudes) - scenario.ground_at(points.real, points.imag)
+        return np.asarray(along[_runs(heights >= scenario.band[0] - HEIGHT_TOLERANCE) - [0, 1]])
+
+    def level_for(self, region: Region) -> Floats:
+        """Those that are flown as the region asks, at whatever height."""
+        if not may_serve(self._aircraft.name, region):
+            return np.empty((0, 2))
+        if not needs_level_wings(region):
+            return np.array([[0.0, self._path.length]])
+        first, last = self._straights.T
+        if region.heading is not None:
+            off = np.angle(np.exp(1j * (self._path.at((first + last) / 2)[1] - region.heading)))
+            first, last = self._straights[np.abs(off) <= _COURSE_TOLERANCE].T
+        done = np.where(first == 0, self._aircraft.start_straight, 0.0)
+        first = first + np.maximum((region.run_in or 0.0) - done - POSITION_TOLERANCE, 0)
+        return np.asarray(np.c_[first, last][first <= last])
+
+    def tracks_for(self, region: Region) -> list[Any]:
+        """Those that count, as lines."""
+        level, high = self.level_for(region)[:, None], self._high_enough[None]
+        first = np.maximum(level[..., 0], high[..., 0]).ravel()
+        last = np.minimum(level[..., 1], high[..., 1]).ravel()
+        spans = np.c_[first, last][last > first]
+        if needs_level_wings(region):
+            ends, _ = self._path.at(spans)
+            return list(shapely.linestrings(np.stack([ends.real, ends.imag], axis=-1)))
+        corners, lines = self._corners, []
+        for begin, end in spans:
+            points, _ = self._path.at(
+                np.r_[begin, corners[(corners > begin) & (corners < end)], end]
+            )
+            lines.append(shapely.linestrings(points.real, points.imag))
+        return lines
+
+    @cached_property
+    def _corners(self) -> Floats:
+        path = self._path
+        steps = np.ceil(path.lengths * np.sqrt(np.abs(path.curvatures) / (8 * _CHORD_ERROR)))
+        counts = np.r_[0, np.maximum(steps, 1).cumsum()]
+        return np.asarray(np.interp(np.arange(counts[-1] + 1), counts, path.distances))
+
+
+def _runs(is_in: Any) -> Any:
+    """Rows of the first index of each run of True, and the one after its last."""
+    return np.flatnonzero(np.diff(np.r_[False, is_in, False])).reshape(-1, 2)
+
+
+def survey_faults(plan: Plan, stretches: Sequence[Stretches]) -> Iterator[str]:
+    trees: dict[object, shapely.STRtree] = {}
+    for region in (one for one in served_regions(plan) if one.swath):
+        kind = needs_level_wings(region), region.run_in, region.heading, region.vehicles
+        if kind not in trees:
+            tracks = [line for one in stretches for line in one.tracks_for(region)]
+            trees[kind] = shapely.STRtree([part for line in tracks for part in _in_parts(line)])
+        left = _uncovered(region, trees[kind])
+        if region.allow_gaps and not left.is_empty:
+            left -= _beside_the_forbidden(plan.scenario, region, left)
+        if (size := left.area if region.polygon else left.length) > 1e-6:
+            where, unit = left.representative_point(), "square metres" if region.polygon else "m"
+            yield (
+                f"region {quoted(region.name)} has {size:.1f} {unit} uncovered, as at "
+                f"{place(where.x, where.y)}"
+            )
+
+
+def _in_parts(line: Any, size: int = 200) -> list[Any]:
+    points = shapely.get_coordinates(line)
+    if len(points) <= size:
+        return [line]
+    return [
+        shapely.linestrings(points[at : at + size + 1]) for at in range(0, len(points) - 1, size)
+    ]
+
+
+def _uncovered(region: Region, tree: shapely.STRtree) -> Any:
+    reach = (region.swath or 0.0) / 2
+    wanted = shapely.Polygon(region.polygon) if region.polygon else shapely.LineString(region.line)
+    near = tree.geometries[tree.query(wanted, "dwithin", reach + _COVER_TOLERANCE)]
+    lines = np.array([*near, *map(shapely.LineString, region.covered)], object)
+    if region.polygon:
+        abeam = shapely.buffer(lines, reach, cap_style="flat")
+        seen = shapely.buffer(abeam, _COVER_TOLERANCE, join_style="mitre")
+    else:
+        seen = shapely.buffer(lines, reach + _COVER_TOLERANCE, quad_segs=64)
+    return wanted - shapely.union_all(seen) if len(lines) else wanted
+
+
+def _beside_the_forbidden(scenario: Scenario, region: Region, near: Any) -> Any:
+    """Where `allow_gaps` applies: no lane may be able to end there and turn away."""
+    reach = scenario.clearance + (region.swath or 0.0) + (region.run_in or 0.0)
+    reach += GAP_REACH * max(aircraft.rho for aircraft in scenario.fleet)
+    areas = [
+        (shapely.Polygon(zone.polygon) if zone.polygon else shapely.Point(zone.x, zone.y), zone)
+        for zone in scenario.no_fly
+    ]
+    found = [
+        area.buffer(reach + zone.radius)
+        for area, zone in areas
+        if area.distance(near) <= reach + zone.radius
+    ]
+    if scenario.geofence is not None:
+        found.append(near.buffer(1) - shapely.Polygon(scenario.geofence.polygon).buffer(-reach))
+    return shapely.union_all(found) if found else shapely.Polygon()

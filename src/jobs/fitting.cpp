@@ -1,0 +1,166 @@
+#include "jobs/fitting.hpp"
+
+#include <utility>
+
+namespace kdtspn {
+namespace {
+
+constexpr int kLongestWindow = 40;
+constexpr float kUnusable = 1e6F;  // in rho
+constexpr float kLeastGain = 2e-6F;
+
+bool is_rigid(const Job& job) {
+  return job.strand ? job.slack == 0 : job.heading && job.place->area.is_point();
+}
+
+}  // namespace
+
+Run varied(const Job& job, const Run& run, double spread, double rho, Random& random) {
+  if (job.strand) {
+    Run other = run;
+    for (double& bend : other.bends)
+      bend = std::clamp(bend + 2 * spread * random.symmetric(), -1.0, 1.0);
+    shape(job, rho, other);
+    return other;
+  }
+  const Area& area = job.place->area;
+  Pose pose = run.entry;
+  const double kind = area.is_point() ? 0 : job.heading ? 1 : random.uniform();
+  if (kind < 0.8) pose = make_pose(pose.at, wrap(pose.heading + spread * random.symmetric()));
+  if (kind > 0.55) {
+    const double size = spread * std::min(2 * area.radius(), 4 * rho);
+    pose.at = area.nearest_to(pose.at + size * Vec{random.symmetric(), random.symmetric()});
+  } else if (kind > 0.15) {  // round the rim, as far as the heading has turned
+    const Vec outwards = run.entry.at - area.centre();
+    const Vec turn{dot(run.entry.ahead, pose.ahead), cross(run.entry.ahead, pose.ahead)};
+    const int side = sign(cross(outwards, run.entry.ahead));
+    pose.at = job.run_in == 0 && kind > 0.3
+                  ? area.rim_point(area.rim_facing(pose.heading - side * kPi / 2)).at
+                  : area.nearest_to(area.centre() + turn.x * outwards + turn.y * left_of(outwards));
+  }
+  return touch_at(run.job, pose);
+}
+
+void Fitting::draw_ways(const Rota& rota, int tour, Layer& layer, double spread,
+                        Random& random) const {
+  const Run& best = layer.ways[0];
+  const Job& job = rota.job_of(best);
+  const double rho = rota.work().rho(tour);
+  layer.cost.fill(kUnusable);
+  layer.cost[0] = 0;
+  const bool may_turn = job.can_turn_round() && (job.strand || spread > 0.5);
+  const int count = !layer.is_free ? 1 : is_rigid(job) ? 1 + may_turn : kChoices;
+  for (int i = 1; i < count; ++i) {
+    Run& way = layer.ways[i];
+    if (i == 1 && may_turn) {
+      turn_round(way = best);
+    } else {
+      way = varied(job, best, spread, rho, random);
+    }
+    if (rota.work().can_use(way, rho))
+      layer.cost[i] = static_cast<float>((way.length - best.length) / rho);
+  }
+}
+
+void Fitting::choose(const Rota& rota, int tour) {
+  const double rho = rota.work().rho(tour);
+  for (std::size_t i = 1; i < count_; ++i) {
+    const Layer& from = layers_[i - 1];
+    Layer& to = layers_[i];
+    const Job& job = rota.job_of(to.ways[0]);
+    const Frame frame{from.ways[0].exit.at, 1 / rho};
+    Stage exits, gates;
+    for (int k = 0; k < kChoices; ++k) {
+      frame.put(exits, k, from.ways[from.cost[k] < kUnusable / 2 ? k : 0].exit);
+      frame.put(gates, k, gate_of(job, to.ways[to.cost[k] < kUnusable / 2 ? k : 0]));
+    }
+    float lengths[kChoices * kChoices];
+    rota.work().problem.batch.dubins_grid(exits, gates, lengths);
+    // The link in hand is known exactly. It may be far shorter, where it goes straight on.
+    if (!from.has_changed && !to.has_changed) {
+      const double known = (rota[{tour, from.index}].link.length - job.run_in) / rho;
+      lengths[0] = std::min(lengths[0], static_cast<float>(known)) - kLeastGain;
+    }
+    for (int k = 0; k < kChoices; ++k) {
+      int best = 0;
+      for (int j = 1; j < kChoices; ++j) {
+        if (from.cost[j] + lengths[j * kChoices + k] <
+            from.cost[best] + lengths[best * kChoices + k])
+          best = j;
+      }
+      to.previous[k] = best;
+      to.cost[k] += from.cost[best] + lengths[best * kChoices + k];
+    }
+    const float least = *std::min_element(to.cost.begin(), to.cost.end());
+    for (float& cost : to.cost) cost -= least;
+  }
+  const auto& last = layers_[count_ - 1].cost;
+  int way = static_cast<int>(std::min_element(last.begin(), last.end()) - last.begin());
+  for (std::size_t i = count_; i-- > 0;) {
+    Layer& layer = layers_[i];
+    if (way > 0) layer.ways[0] = layer.ways[way];
+    layer.has_changed = layer.has_changed || way > 0;
+    if (i > 0) way = layer.previous[way];
+  }
+}
+
+void Fitting::fit(Rota& rota, int tour, int first, int last, Spreads spreads, Random& random) {
+  const int runs = static_cast<int>(rota.row(tour).runs.size());
+  const bool is_open = rota.work().is_open(tour);
+  if (runs == 1) return;
+  if (!is_open) last = std::min(last, first + runs - 2);
+  const int begin = is_open ? std::max(first - 1, 0) : first - 1;
+  const int end = is_open ? std::min(last + 1, runs - 1) : last + 1;
+  count_ = end - begin + 1;
+  if (layers_.size() < count_) layers_.resize(count_);
+  bool is_flexible = false;
+  for (int at = begin; at <= end; ++at) {
+    Layer& layer = layers_[at - begin];
+    layer.index = (at % runs + runs) % runs;
+    layer.is_free = at >= first && at <= last;
+    layer.ways[0] = rota[{tour, layer.index}];
+    layer.has_changed = false;
+    is_flexible = is_flexible || (layer.is_free && !is_rigid(rota.job_of(layer.ways[0])));
+  }
+  for (const double spread : spreads) {
+    for (std::size_t i = 0; i < count_; ++i) draw_ways(rota, tour, layers_[i], spread, random);
+    choose(rota, tour);
+    if (!is_flexible) break;
+  }
+  const auto has_changed = [](const Layer& layer) { return layer.has_changed; };
+  if (std::none_of(layers_.begin(), layers_.begin() + static_cast<long>(count_), has_changed))
+    return;
+
+  const double seconds = rota.row(tour).seconds;
+  std::vector<Run>& row = rota.edit(tour);
+  before_.clear();
+  for (std::size_t i = 0; i < count_; ++i) before_.push_back(row[layers_[i].index]);
+  for (std::size_t i = 0; i < count_; ++i) {
+    if (layers_[i].has_changed) row[layers_[i].index] = layers_[i].ways[0];
+  }
+  rota.relink(tour);
+  // Two parts of a strand may have become one, which is always a gain.
+  if (rota.row(tour).seconds < seconds || static_cast<int>(row.size()) < runs) return;
+  for (std::size_t i = 0; i < count_; ++i) row[layers_[i].index] = before_[i];
+  rota.relink(tour);
+}
+
+void Fitting::fit_changes(Rota& rota, int tour, Spreads spreads, Random& random) {
+  windows_.clear();
+  for (int index = 0; index <= rota.size(tour); ++index) {
+    if (!rota[{tour, index}].link.is_new) continue;
+    const bool goes_on = !windows_.empty() && index <= windows_.back()[1] + 1 &&
+                         index < windows_.back()[0] + kLongestWindow;
+    if (!goes_on) windows_.push_back({index, index});
+    windows_.back()[1] = index + 1;
+  }
+  for (const auto& [first, last] : windows_) {
+    // Where the window is a whole circuit, one run must stay; it should not always be the same.
+    const int runs = static_cast<int>(rota.row(tour).runs.size());
+    const int shift =
+        !rota.work().is_open(tour) && last - first + 1 >= runs ? random.below(runs) : 0;
+    if (first < runs) fit(rota, tour, first + shift, last + shift, spreads, random);
+  }
+}
+
+}  // namespace kdtspn

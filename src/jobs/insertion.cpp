@@ -1,0 +1,230 @@
+#include "jobs/insertion.hpp"
+
+#include "jobs/fitting.hpp"
+#include "search/objective.hpp"
+
+namespace kdtspn {
+namespace {
+
+// Among lanes the turns decide, and straight distances say little.
+constexpr std::size_t kGapsForAStrand = 24;
+constexpr std::size_t kGapsForAPlace = 5;
+constexpr int kMostExactOffers = 4;
+constexpr int kCrampedTries = 60;
+constexpr double kBlinkShare = 0.03;
+constexpr double kHopeOfFitting = 0.35;  // the share of the turns' cost that is sure to stay
+
+}  // namespace
+
+Run run_of(const Work& work, int job) {
+  const Job& given = work.jobs[job];
+  if (given.place)
+    return touch_at(job, make_pose(given.place->free_point, given.heading.value_or(0)));
+  Run run;
+  run.job = job;
+  run.to = given.strand->length();
+  shape(given, work.rho(0), run);
+  return run;
+}
+
+void Insertion::prepare(double latest_return, Random& random) {
+  latest_return_ = latest_return;
+  lateness_weight_ = 0.3 * std::exp(4 * random.uniform());
+  turning_weight_ = 0.2 + 0.8 * random.uniform();
+}
+
+double Insertion::price(const Rota& rota, int tour, double metres) const {
+  const double speed = rota.work().problem.fleet[tour].speed;
+  const double extra = metres / speed;
+  const double before = rota.row(tour).seconds;
+  const bool is_flown = rota.is_flown(tour);
+  const auto added = [&](double beyond) {
+    return std::max(0.0, is_flown ? std::min(extra, beyond) : beyond);
+  };
+  return extra + (is_flown ? 0 : before) +
+         lateness_weight_ * added(before + extra + waits_[tour] - latest_return_) +
+         kRangeWeight * added(extra - rota.range_left(tour) / speed);
+}
+
+void Insertion::rank_gaps(const Rota& rota, const Run& run, bool must_fit, int only_tour) {
+  const Job& job = rota.job_of(run);
+  const std::size_t wanted = job.strand ? kGapsForAStrand : kGapsForAPlace;
+  const auto is_cheaper = [](const Gap& a, const Gap& b) { return a.cost < b.cost; };
+  waits_ = rota.returns();
+  gaps_.clear();
+  for (int tour = 0; tour < rota.work().tour_count(); ++tour) {
+    waits_[tour] -= rota.duration(tour);
+    if (!job.allows(tour) || (only_tour != kNone && tour != only_tour)) continue;
+    const double range = must_fit ? rota.range_left(tour) : kInfinity;
+    double beaten = kInfinity;  // a detour of this tour that was too dear
+    for (int index = 0, last = rota.size(tour); index <= last; ++index) {
+      const Run& from = rota[{tour, index}];
+      const Vec a = from.exit.at;
+      const Vec b = rota.after({tour, index}).entry.at;
+      double via;
+      if (job.strand) {
+        via = distance(a, run.entry.at) + distance(run.exit.at, b);
+        if (job.can_turn_round())
+          via = std::min(via, distance(a, run.exit.at) + distance(run.entry.at, b));
+        via += run.length;
+      } else {
+        via = distance(a, job.centre) + distance(job.centre, b) - 2 * job.radius;
+        if (job.radius > 0 && via - from.link.length < beaten) {
+          const Vec entry = job.place->area.nearest_to(nearest_on_segment(a, b, job.centre));
+          via = distance(a, entry) + distance(entry, b);
+        }
+      }
+      if (via - from.link.length > std::min(range, beaten)) continue;
+      const double detour = via - (job.strand ? from.link.length : distance(a, b));
+      const Gap gap{price(rota, tour, detour), detour, {tour, index}};
+      if (gaps_.size() == wanted) {
+        if (gap.cost >= gaps_.front().cost) {
+          beaten = std::min(beaten, detour);
+          continue;
+        }
+        std::pop_heap(gaps_.begin(), gaps_.end(), is_cheaper);
+        gaps_.pop_back();
+      }
+      gaps_.push_back(gap);
+      std::push_heap(gaps_.begin(), gaps_.end(), is_cheaper);
+    }
+  }
+  std::sort_heap(gaps_.begin(), gaps_.end(), is_cheaper);
+}
+
+double Insertion::least_detour(const Rota& rota, const Run& run) {
+  rank_gaps(rota, run, true, kNone);
+  return gaps_.empty() ? kInfinity : gaps_.front().detour;
+}
+
+void Insertion::list_ways(Rota& rota, const Run& run, const Gap& gap, Random& random) {
+  const Work& work = rota.work();
+  const Job& job = rota.job_of(run);
+  ways_.assign(1, run);
+  if (job.strand) {
+    if (job.can_turn_round()) turn_round(ways_.emplace_back(run));
+    return;
+  }
+  const Area& area = job.place->area;
+  const double rho = work.rho(gap.after.tour);
+  const Run& from = rota[gap.after];
+  const Run& to = rota.after(gap.after);
+  const Vec entry = area.nearest_to(nearest_on_segment(from.exit.at, to.entry.at, job.centre));
+  const double ahead = bearing(unit(entry - from.exit.at) + unit(to.entry.at - entry));
+  const Run middle = touch_at(run.job, make_pose(entry, job.heading.value_or(wrap(ahead))));
+  ways_.push_back(middle);
+  if (!area.is_point() && !job.heading && from.link.kind <= Link::Kind::kDetour &&
+      gap.detour < from.link.length - distance(from.exit.at, to.entry.at) + 1e-3) {
+    track_.clear();
+    rota.linker().append_link(gap.after.tour, from, to, track_);
+    const Area::Contact contact = area.contact(track_);
+    if (track_[contact.piece].length > 0) {
+      const Pose crossing = track_[contact.piece].pose_at(contact.at);
+      ways_.push_back(
+          touch_at(run.job, {area.nearest_to(crossing.at), crossing.heading, crossing.ahead}));
+    }
+  }
+  while (ways_.size() < kChoices && !(job.heading && area.is_point()))
+    ways_.push_back(varied(job, middle, ways_.size() < 6 ? 1.0 : kPi, rho, random));
+  if (job.room >= 2 * rho) return;
+
+  const auto is_unusable = [&](const Run& way) { return !work.can_use(way, rho); };
+  ways_.erase(std::remove_if(ways_.begin(), ways_.end(), is_unusable), ways_.end());
+  // Beside a boundary few poses can be flown through, and most of those are along it.
+  const Vec free = job.place->free_point;
+  const double along = bearing(work.problem.airspace.room_at(free).along);
+  for (int tries = 0; tries < kCrampedTries && ways_.size() < 2; ++tries) {
+    const double heading = job.heading.value_or(wrap(along + kPi * random.below(2)));
+    const Run way = varied(job, touch_at(run.job, make_pose(free, heading)),
+                           tries * kPi / kCrampedTries, rho, random);
+    if (!is_unusable(way)) ways_.push_back(way);
+  }
+  if (ways_.empty()) ways_.push_back(run);
+}
+
+// Keeps the cheapest of the ways through the gap; among zones, every one.
+void Insertion::estimate(const Rota& rota, const Gap& gap, bool must_fit) {
+  const int tour = gap.after.tour;
+  const Run& from = rota[gap.after];
+  const Run& to = rota.after(gap.after);
+  const Job& job = rota.job_of(ways_[0]);
+  const Job& next = rota.job_of(to);
+  const double rho = rota.work().rho(tour);
+  const Frame frame{job.centre, 1 / rho};
+  Stage exits[2] = {frame.repeat(from.exit), frame.repeat(ways_[0].exit)};
+  Stage gates[2] = {exits[1], frame.repeat(gate_of(next, to))};
+  for (std::size_t i = 0; i < ways_.size(); ++i) {
+    frame.put(gates[0], static_cast<int>(i), gate_of(job, ways_[i]));
+    frame.put(exits[1], static_cast<int>(i), ways_[i].exit);
+  }
+  float lengths[2 * kChoices];
+  rota.work().problem.batch.dubins_pairs(exits, gates, 2, lengths);
+  const double replaced = std::min(from.link.length, rota.work().problem.span);
+  const std::size_t first = offers_.size();
+  for (std::size_t i = 0; i < ways_.size(); ++i) {
+    const Run& way = ways_[i];
+    const Linker& linker = rota.linker();
+    const double in = linker.straight_on(tour, from, way).value_or(rho * lengths[i] + job.run_in);
+    const double out =
+        linker.straight_on(tour, way, to).value_or(rho * lengths[kChoices + i] + next.run_in);
+    const double added = in + way.length + out - replaced;
+    // The neighbours will be fitted, so part of what the turns cost now will go again.
+    const auto hoped = [&](double share) {
+      const bool is_soft = !job.strand && added > gap.detour;
+      return is_soft ? gap.detour + share * (added - gap.detour) : added;
+    };
+    if (must_fit && hoped(kHopeOfFitting) > rota.range_left(tour) + rho) continue;
+    const double cost = price(rota, tour, hoped(turning_weight_));
+    if (offers_.size() > first && job.room >= 2 * rho) {
+      if (cost >= offers_.back().cost) continue;
+      offers_.pop_back();
+    }
+    offers_.push_back({cost, added, gap.after, way});
+  }
+}
+
+Insertion::Offer Insertion::best_offer(Rota& rota, const Run& run, bool must_fit, Random& random,
+                                       int only_tour) {
+  rank_gaps(rota, run, must_fit, only_tour);
+  offers_.clear();
+  double least = kInfinity;
+  const bool is_open = rota.work().problem.airspace.is_open();
+  for (const Gap& gap : gaps_) {
+    if (is_open && gap.cost > least && rota.job_of(run).strand) break;
+    // Overlooking a gap now and then varies the result (Christiaens and Vanden Berghe 2020).
+    if (&gap != &gaps_.back() && random.chance(kBlinkShare)) continue;
+    list_ways(rota, run, gap, random);
+    estimate(rota, gap, must_fit);
+    if (!offers_.empty()) least = std::min(least, offers_.back().cost);
+  }
+  const auto is_cheaper = [](const Offer& a, const Offer& b) { return a.cost < b.cost; };
+  Offer best;
+  for (int tried = 0; tried < kMostExactOffers && !offers_.empty(); ++tried) {
+    std::iter_swap(std::min_element(offers_.begin(), offers_.end(), is_cheaper), offers_.end() - 1);
+    Offer offer = std::move(offers_.back());
+    offers_.pop_back();
+    if (is_open) return offer;
+    if (offer.cost >= best.cost) break;
+    const int tour = offer.after.tour;
+    Linker& linker = rota.linker();
+    linker.measure(tour, offer.run);
+    const Link in = linker.sketch(tour, rota[offer.after], offer.run);
+    const Link out = linker.sketch(tour, offer.run, rota.after(offer.after));
+    const double replaced = std::min(rota[offer.after].link.length, rota.work().problem.span);
+    const int guesses = (in.kind == Link::Kind::kGuessed) + (out.kind == Link::Kind::kGuessed);
+    const double metres = in.length + offer.run.length + out.length - replaced +
+                          guesses * rota.work().rho(tour) +
+                          (offer.run.is_blocked ? rota.work().problem.span : 0);
+    offer.cost += price(rota, tour, metres) - price(rota, tour, offer.metres);
+    if (offer.cost < best.cost) best = std::move(offer);
+  }
+  return best;
+}
+
+void Insertion::accept(Rota& rota, const Offer& offer) {
+  std::vector<Run>& runs = rota.edit(offer.after.tour);
+  runs.insert(runs.begin() + offer.after.index + 1, offer.run);
+  rota.relink(offer.after.tour);
+}
+
+}  // namespace kdtspn

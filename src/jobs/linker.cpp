@@ -1,0 +1,164 @@
+#include "jobs/linker.hpp"
+
+#include <cstring>
+
+#include "search/delay.hpp"
+
+namespace kdtspn {
+namespace {
+
+constexpr int kKnownBits = 14;
+constexpr std::size_t kMostWaysRound = 100000;
+constexpr double kInLine = 1e-6;    // metres
+constexpr double kAligned = 1e-9;   // radians
+constexpr double kHopeRound = 0.7;  // the share of the last way round that a guess expects
+
+std::uint64_t mixed(std::uint64_t key, double value) {
+  std::uint64_t bits;
+  std::memcpy(&bits, &value, sizeof bits);
+  key = (key ^ bits) * 0x9e3779b97f4a7c15;
+  return key ^ (key >> 29);
+}
+
+std::size_t slot_of(std::uint64_t key) { return (key * 0x9e3779b97f4a7c15) >> (64 - kKnownBits); }
+
+}  // namespace
+
+Linker::Linker(const Work& work) : work_(&work), router_(work.problem), known_(1 << kKnownBits) {
+  router_.start_curving();
+}
+
+void Linker::measure_anew(int tour, Run& run) {
+  const Problem& problem = work_->problem;
+  const Job& job = work_->jobs[run.job];
+  if (job.slack > 0) shape(job, work_->rho(tour), run);
+  run.kind = work_->kinds[tour];
+  // Turning round twice may change the last bits of a pose, but not those of these.
+  run.key = mixed(1, run.job * 4096.0 + run.kind);
+  const auto values = job.strand
+                          ? std::array{run.from, run.to, run.bends[0] + 0.0, run.bends[1] + 0.0}
+                          : std::array{run.entry.at.x, run.entry.at.y, run.entry.heading, 0.0};
+  for (const double value : values) run.key = mixed(run.key, value);
+  run.delay = 0;
+  run.is_blocked = job.room <= 0 && job.region != kNone && !problem.airspace.allows(run.entry.at);
+  if (job.region == kNone || (!problem.has_conditions && job.room > 0)) return;
+
+  const Work::Region& region = work_->regions[job.region];
+  run.delay = job.strand ? region.toll * std::abs(run.to - run.from) / region.length : region.toll;
+  if (!job.strand) return;
+  track_.clear();
+  append_body(job, run, work_->rho(tour), track_);
+  // A strand itself is known to be clear; the turns into it are not.
+  if (job.slack > 0 && job.room <= 0 && !problem.airspace.clears(track_)) run.is_blocked = true;
+  if (!problem.has_conditions) return;
+  Leg body;
+  body.kind = Leg::Kind::kDetour;
+  run.delay += delay_of(problem, {tour, Work::kAnywhere, Work::kAnywhere, run.entry, run.exit},
+                        body, track_);
+}
+
+std::optional<double> Linker::straight_on(int tour, const Run& from, const Run& to) const {
+  const Vec span = to.entry.at - from.exit.at;
+  const Vec ahead = from.exit.ahead;
+  if (std::abs(cross(ahead, span)) > kInLine || std::abs(cross(ahead, to.entry.ahead)) > kAligned ||
+      dot(ahead, to.entry.ahead) < 0 || dot(ahead, span) < -kInLine)
+    return std::nullopt;
+  const Job& before = work_->jobs[from.job];
+  double level = before.run_in;
+  if (before.strand && before.strand->is_straight() && before.slack == 0) level += from.length;
+  if (from.job == work_->home_of(tour) + 1) level = work_->starts[tour].straight;
+  const double gap = std::max(dot(ahead, span), 0.0);
+  if (level + gap < work_->jobs[to.job].run_in) return std::nullopt;
+  return gap;
+}
+
+std::uint64_t Linker::cells_of(int tour, const Run& from, const Run& to) const {
+  std::uint64_t key = 1;
+  for (const double value : {from.exit.at.x, from.exit.at.y, to.entry.at.x, to.entry.at.y})
+    key = mixed(key, std::floor(value / (2 * work_->rho(tour))));
+  return key;
+}
+
+Link Linker::sketch(int tour, const Run& from, const Run& to) {
+  const std::uint64_t key = key_of(from, to);
+  if (const Link& known = known_[slot_of(key)]; known.key == key) return known;
+  const Problem& problem = work_->problem;
+  const Piece line = Piece::line(from.exit.at, to.entry.at);
+  if (const auto gap = straight_on(tour, from, to); gap && problem.airspace.clears(line)) {
+    Leg leg{Leg::Kind::kStraight, *gap, {}, {}};
+    router_.time(hop(tour, from, to, to.entry), leg);
+    return known_[slot_of(key)] = {key, *gap, leg.delay, {}, Link::Kind::kStraightOn, true};
+  }
+  const Pose gate = gate_of(work_->jobs[to.job], to);
+  Leg leg = router_.sketch(hop(tour, from, to, gate));
+  if (leg.kind == Leg::Kind::kGuessed) {
+    const auto last = ways_round_.find(cells_of(tour, from, to));
+    leg.length = leg.path.length + (last == ways_round_.end() ? 0 : kHopeRound * last->second);
+  }
+  return remember(tour, from, to, std::move(leg));
+}
+
+Link Linker::resolve(int tour, const Run& from, const Run& to, bool thorough) {
+  const Pose gate = gate_of(work_->jobs[to.job], to);
+  Leg leg = router_.resolve(hop(tour, from, to, gate), thorough);
+  if (ways_round_.size() > kMostWaysRound) ways_round_.clear();
+  if (leg.has_track()) {
+    ways_round_[cells_of(tour, from, to)] =
+        leg.length - shortest_dubins(from.exit, gate, work_->rho(tour)).length;
+  }
+  return remember(tour, from, to, std::move(leg));
+}
+
+Link Linker::pull_taut(int tour, const Run& from, const Run& to, Random& random) {
+  const Pose gate = gate_of(work_->jobs[to.job], to);
+  return remember(tour, from, to,
+                  router_.pull_taut(hop(tour, from, to, gate), *from.link.leg, random));
+}
+
+Link Linker::remember(int tour, const Run& from, const Run& to, Leg leg) {
+  const Problem& problem = work_->problem;
+  const Job& job = work_->jobs[to.job];
+  const Pose gate = gate_of(job, to);
+  const Piece run_in = Piece::line(gate.at, to.entry.at);
+  router_.time(hop(tour, from, to, gate), leg);
+  Link link{key_of(from, to), leg.length + job.run_in, leg.delay, {}, Link::Kind::kShortest, true};
+  const Aircraft& aircraft = problem.fleet[tour];
+  if (!aircraft.pace.is_still())
+    link.delay += aircraft.pace.even_seconds(run_in) - job.run_in / aircraft.speed;
+  if (leg.kind == Leg::Kind::kBlocked) {
+    link.kind = Link::Kind::kBlocked;
+    return link;  // another try may find a way
+  }
+  if (job.run_in > 0 && job.room <= 0 && !problem.airspace.clears(run_in)) {
+    link.kind = Link::Kind::kBlocked;
+    link.length += 10 * problem.span;
+  } else if (leg.kind == Leg::Kind::kGuessed) {
+    link.kind = Link::Kind::kGuessed;
+  } else if (!problem.airspace.is_open() &&
+             (leg.kind == Leg::Kind::kDetour ||
+              leg.length != shortest_dubins(from.exit, gate, aircraft.rho).length)) {
+    link.kind = Link::Kind::kDetour;
+    link.leg = std::make_shared<Leg>(std::move(leg));
+  }
+  return known_[slot_of(link.key)] = link;
+}
+
+void Linker::append_link(int tour, const Run& from, const Run& to, Track& track) const {
+  const Link& link = from.link;
+  if (link.kind == Link::Kind::kStraightOn) {
+    track.push_back({from.exit.at, to.entry.at, {}, 0, link.length, 0});
+    return;
+  }
+  const Job& job = work_->jobs[to.job];
+  const Pose gate = gate_of(job, to);
+  const double rho = work_->rho(tour);
+  if (link.leg) {
+    const Track& way = router_.track(hop(tour, from, to, gate), *link.leg);
+    track.insert(track.end(), way.begin(), way.end());
+  } else {
+    append_pieces(from.exit, gate, shortest_dubins(from.exit, gate, rho), rho, track);
+  }
+  track.push_back({gate.at, to.entry.at, {}, 0, job.run_in, 0});
+}
+
+}  // namespace kdtspn

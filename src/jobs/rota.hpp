@@ -1,0 +1,97 @@
+// The state of a search over jobs: a row of runs for each aircraft, and the regions left out.
+//
+// A row begins with the aircraft's start and ends with its home; a circuit has only its home, to
+// which the last run links. A step edits rows freely, and relink() then makes what no longer fits.
+#pragma once
+
+#include "jobs/linker.hpp"
+
+namespace kdtspn {
+
+class Rota {
+ public:
+  struct Row {
+    std::vector<Run> runs;
+    double length = 0;
+    double seconds = 0;  // if it is flown
+    int blocked = 0;
+  };
+  struct Slot {
+    int tour = kNone;
+    int index = 0;
+  };
+  struct Standing {
+    double forgone = 0;  // the priorities left out
+    double latest_return = 0;
+    double total_duration = 0;
+    double overrun = 0;  // seconds beyond max_length or max_time
+    int blocked = 0;
+
+    bool is_feasible() const { return blocked == 0 && overrun == 0; }
+    double cost() const { return latest_return + 1e-5 * total_duration + 1e3 * overrun; }
+    bool beats(const Standing& other) const;
+  };
+
+  explicit Rota(const Work& work);
+
+  const Work& work() const { return *work_; }
+  Linker& linker() { return linker_; }
+  const Linker& linker() const { return linker_; }
+  const Row& row(int tour) const { return rows_[tour]; }
+  const Run& operator[](Slot slot) const { return rows_[slot.tour].runs[slot.index]; }
+  const Job& job_of(const Run& run) const { return work_->jobs[run.job]; }
+
+  // The jobs are at the indices from 1 to this. A link leaves each, and index 0.
+  int size(int tour) const {
+    return static_cast<int>(rows_[tour].runs.size()) - 1 - work_->is_open(tour);
+  }
+  const Run& after(Slot slot) const {
+    const std::vector<Run>& runs = rows_[slot.tour].runs;
+    return runs[slot.index + 1 == static_cast<int>(runs.size()) ? 0 : slot.index + 1];
+  }
+  bool is_flown(int tour) const { return size(tour) > 0 || !work_->problem.fleet[tour].may_stay; }
+  double duration(int tour) const { return is_flown(tour) ? rows_[tour].seconds : 0; }
+  // In metres; negative beyond the aircraft's range or time.
+  double range_left(int tour) const;
+  // When each aircraft is home, with its waiting. Valid until the next call.
+  const std::vector<double>& returns() const;
+  Standing standing() const;
+
+  // Of a job's runs, the one whose part begins or ends at `along`; else any. No tour if it has
+  // none.
+  Slot find(int job, double along = -1, Slot except = {kNone, 0}) const;
+
+  std::vector<Run>& edit(int tour);
+  const std::vector<int>& edited() const { return edited_; }
+  // Also joins the parts of a strand that follow each other.
+  void relink(int tour);
+  void relink_edited();
+  void resolve_guesses(int tour, bool thorough = false);
+  void put_back(int tour, const Row& row) { rows_[tour] = row; }
+
+  bool is_skipped(int region) const { return is_skipped_[region]; }
+  // Leaving a region out takes its runs away. Taking it in leaves them to the caller.
+  void leave_out(int region);
+  void take_in(int region);
+
+  void commit();
+  void undo();
+  void save();
+  void restore();
+
+ private:
+  void flip(int region);
+  void join_parts(std::vector<Run>& runs, double rho) const;
+
+  const Work* work_;
+  Linker linker_;
+  std::vector<Row> rows_, before_, best_;
+  std::vector<int> edited_;
+  std::vector<bool> is_unsaved_;
+  std::vector<bool> is_skipped_, best_skipped_;
+  std::vector<int> flipped_;
+  double forgone_ = 0, forgone_before_ = 0, best_forgone_ = 0;
+  mutable std::vector<double> durations_, returns_;
+};
+
+}  // namespace kdtspn
