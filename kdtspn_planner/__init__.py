@@ -42,6 +42,7 @@ from kdtspn_planner.model.vehicle import Aircraft, Vehicle
 from kdtspn_planner.model.wind import Wind
 from kdtspn_planner.planner import plan
 from kdtspn_planner.plot import plot_plan
+from kdtspn_planner.sorties import plan_sorties
 from kdtspn_planner.verify import verify_plan
 
 __version__ = "1.0.0"
@@ -80,6 +81,7 @@ __all__ = [
     "load_plan",
     "load_scenario",
     "plan",
+    "plan_sorties",
     "planned_state",
     "plot_plan",
     "replan",

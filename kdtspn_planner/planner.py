@@ -55,7 +55,9 @@ def plan(
     return plan_with(scenario, options, cancelled, on_progress, start_from)
 
 
-def load_solver(algorithm: str, is_whole_flight: bool = False, has_jobs: bool = False) -> Callable[[Task], list[Route]]:
+def load_solver(
+    algorithm: str, is_whole_flight: bool = False, has_jobs: bool = False
+) -> Callable[[Task], list[Route]]:
     """The paper's algorithms need scipy, which takes longer to load than many plans to make."""
     name = "whole.solver" if is_whole_flight else "jobs.driver" if has_jobs else _SOLVERS[algorithm]
     module = import_module(f"kdtspn_planner.algorithms.{name}")
@@ -71,8 +73,9 @@ def plan_with(
     start_from: Plan | None = None,
     others: OtherTraffic | None = None,
     shares: Sequence[Sequence[int]] | None = None,
+    flies_parts: bool = False,
 ) -> Plan:
-    """`shares` fixes the regions of each vehicle; it is for whole flights only."""
+    """For the last two, see `Task`. `shares` is for whole flights only."""
     checks.instance("scenario", scenario, Scenario)
     if start_from is not None:
         _check_earlier_plan(checks.instance("start_from", start_from, Plan), scenario, options)
@@ -80,7 +83,7 @@ def plan_with(
         refuse_extensions(scenario, options.algorithm)
     solve = load_solver(options.algorithm, bool(scenario.flight_keys), bool(scenario.pass_keys))
     task = Task(scenario, options, cancelled, on_progress, start_from, others)
-    task.shares = shares
+    task.shares, task.flies_parts = shares, flies_parts
     task.earliest_return = earliest_return(task)
     result = assemble(task, solve(task))
     task.report(1.0, (result.mission_time, result.longest_tour), task.forgone(task.skipped))

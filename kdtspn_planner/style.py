@@ -15,6 +15,7 @@ from kdtspn_planner.model.plan import Plan
 Colour = tuple[float, float, float]
 
 REGION: Colour = (0.50, 0.55, 0.60)
+SKIPPED: Colour = (0.72, 0.72, 0.72)
 ZONE: Colour = (0.85, 0.15, 0.15)
 GROUND: Colour = (0.80, 0.75, 0.64)
 INK: Colour = (0.12, 0.13, 0.15)
@@ -43,7 +44,7 @@ def extent(plan: Plan) -> Floats:
     radii = np.array([[place.radius] for place in places])
     points = np.vstack(
         [centres - radii, centres + radii]
-        + [outline_of(place) for place in places if place.polygon]
+        + [outline_of(place) for place in places if place.polygon or place.line]
         + [
             track.sample(max(track.length / 200, 1e-3))[:, :2]
             for track in map(Track.of, plan.tours)

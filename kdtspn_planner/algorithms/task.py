@@ -104,6 +104,7 @@ class Task:
         self.start_from = start_from
         self.others = others or OtherTraffic()
         self.shares: Sequence[Sequence[int]] | None = None  # each vehicle's regions, if fixed
+        self.flies_parts = False  # whether some lanes of a survey that is skipped are worth flying
         self.is_cancelled = cancelled or (lambda: False)
         self.targets = Shapes.of(scenario.regions, scenario.visit_margin)
         self.bases = Shapes.of([aircraft.base for aircraft in scenario.fleet])

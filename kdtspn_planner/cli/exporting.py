@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from kdtspn_planner.cli.flags import read_plan
-from kdtspn_planner.cli.placing import Placing, placing_flags
+from kdtspn_planner.cli.placing import Placing, placing_flags, trigger_flag
 from kdtspn_planner.cli.terminal import PATH, say, tell
 from kdtspn_planner.export import files
 from kdtspn_planner.formats.files import check_writable, write_atomically
@@ -32,6 +32,7 @@ from kdtspn_planner.model.errors import InvalidInputError, within
 @click.option(
     "--save-plan", type=PATH, help="Write the whole flights that the missions are made of."
 )
+@trigger_flag
 @placing_flags
 def export(
     plan_file: Path,
@@ -41,21 +42,23 @@ def export(
     save_plan: Path | None,
     autopilot: str | None,
     turn_distance: float | None,
+    trigger_distance: float | None,
 ) -> None:
     """Write a plan as autopilot missions, a map file, or a Gazebo world.
 
     Missions are one file per vehicle: NAME_uav1.plan for -o NAME.plan, or uav1.plan in a folder.
     """
-    if kind not in ("qgc", "wpl") and {placing.altitude, autopilot, turn_distance, save_plan} != {
-        None
-    }:
+    for_missions = {placing.altitude, autopilot, turn_distance, trigger_distance, save_plan}
+    if kind not in ("qgc", "wpl") and for_missions != {None}:
         raise InvalidInputError(
-            "--altitude, --autopilot, --turn-distance and --save-plan apply only to qgc and wpl"
+            "--altitude, --autopilot, --turn-distance, --trigger-distance and --save-plan apply "
+            "only to qgc and wpl"
         )
     settings = files.Settings(
         origin=placing.origin,
         altitude=placing.altitude,
         autopilot=autopilot,
+        trigger_distance=trigger_distance,
         turn_distance=None
         if turn_distance is None
         else checks.positive("--turn-distance", turn_distance, 5, 1e4),

@@ -162,8 +162,7 @@ def _flight_keys(flags: dict[str, Any]) -> dict[str, Any]:
     return {key: read(flags[key]) for key, read in readers.items() if flags[key] is not None}
 
 
-def read_inputs(flags: dict[str, Any]) -> Importer:
-    """Outputs are checked first, so that no search is wasted."""
+def _check_outputs(flags: dict[str, Any]) -> None:
     paths = (flags["file"], flags["terrain"], *flags["no_fly"], *flags["geofence"])
     inputs = {path.resolve() for path in paths if path}
     for name, check in (
@@ -178,6 +177,11 @@ def read_inputs(flags: dict[str, Any]) -> Importer:
                     f"{flags[name]}: is also an input, and would be lost; give "
                     f"{_flag(name)} another name"
                 )
+
+
+def read_inputs(flags: dict[str, Any]) -> Importer:
+    """Outputs are checked first, so that no search is wasted."""
+    _check_outputs(flags)
     if flags["vehicles"] is not None:
         checks.whole("--vehicles", flags["vehicles"], 1, limits.MAX_VEHICLES)
     overrides = Overrides(
@@ -234,3 +238,18 @@ def deliver(plan: Plan, flags: dict[str, Any]) -> None:
         save_picture(draw_plan(plan), flags["plot"])
     if written := [str(flags[name]) for name in ("save_scenario", "output", "plot") if flags[name]]:
         say(f"Wrote {', '.join(written)}.")
+
+
+def deliver_waves(plans: list[Plan], flags: dict[str, Any]) -> None:
+    def files(number: int) -> dict[str, Path]:
+        given = ((name, flags[name]) for name in ("output", "plot") if flags[name])
+        return {name: path.with_stem(f"{path.stem}_{number}") for name, path in given}
+
+    for number in range(1, len(plans) + 1):
+        _check_outputs(flags | files(number))
+    for number, plan in enumerate(plans, 1):
+        say(f"Wave {number} of {len(plans)}")
+        deliver(plan, flags | {"save_scenario": None} | files(number))
+        say("")
+    for stale in (path for path in files(len(plans) + 1).values() if path.exists()):
+        tell("warning", f"{stale} is from another run, so do not fly it")

@@ -48,4 +48,4 @@ def fly(
         velocity = (given.east, given.north) if given else trial.planned_air(plan).wind
         result = trial.fly(plan, model, Air(velocity, turbulence), max_bank_deg)
     names = [tour.vehicle for tour in plan.tours]
-    report_trial(plan, result, names, len(plan.scenario.regions), plot)
+    report_trial(plan, result, names, len(plan.scenario.regions) - len(plan.skipped), plot)

@@ -18,6 +18,10 @@ MAP_FLAGS: list[Callable[[Any], Any]] = [
         type=float,
         help="For a map's points that have none; for all a scenario's disks.",
     ),
+    click.option("--swath", type=float, metavar="M", help="Survey a map's polygons and lines."),
+    click.option("--surveys", is_flag=True, help="Read a mission's surveys and corridors as such."),
+    click.option("--run-in", type=float, metavar="M", help="Of level flight before each region."),
+    click.option("--allow-gaps", is_flag=True, help="Surveys may leave out what zones hide."),
     click.option("--no-fly", type=PATH, multiple=True, help="A map file of zones" + _REPEATED),
     click.option("--no-fly-radius", type=float, help="For zones that are points or lines."),
     click.option("--zone-heights", is_flag=True, help="Use the floors and ceilings in zone files."),
@@ -57,7 +61,13 @@ MAP_FLAGS: list[Callable[[Any], Any]] = [
 
 def map_overrides(flags: dict[str, Any]) -> dict[str, Any]:
     """Their share of the arguments of `Overrides`."""
-    for name, lowest in (("radius", 0), ("no_fly_radius", 0), ("base_elevation", -1e4)):
+    for name, lowest in (
+        ("radius", 0),
+        ("swath", 0.1),
+        ("run_in", 0),
+        ("no_fly_radius", 0),
+        ("base_elevation", -1e4),
+    ):
         if flags[name] is not None:
             checks.number("--" + name.replace("_", "-"), flags[name], lowest)
     for name, files in (("no_fly_layer", "no_fly"), ("geofence_layer", "geofence")):
@@ -71,6 +81,8 @@ def map_overrides(flags: dict[str, Any]) -> dict[str, Any]:
         radius=flags["radius"],
         radius_field=flags["radius_field"],
         layers=flags["layer"],
+        swath=flags["swath"],
+        reads_patterns=flags["surveys"] or flags["swath"] is not None,
     )
     zone_hints = replace(
         hints,
@@ -79,12 +91,16 @@ def map_overrides(flags: dict[str, Any]) -> dict[str, Any]:
         radius=flags["no_fly_radius"],
         layers=flags["no_fly_layer"],
         kind=Kind.NO_FLY,
+        swath=None,
+        reads_patterns=False,
     )
     return {
         "no_fly": flags["no_fly"],
         "geofences": flags["geofence"],
         "zone_heights": flags["zone_heights"],
         "base_elevation": flags["base_elevation"],
+        "run_in": flags["run_in"],
+        "allow_gaps": flags["allow_gaps"],
         "hints": hints,
         "zone_hints": zone_hints,
         "fence_hints": replace(zone_hints, layers=flags["geofence_layer"], kind=Kind.GEOFENCE),

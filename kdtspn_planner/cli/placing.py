@@ -36,3 +36,14 @@ def placing_flags(command: Callable[..., None]) -> Callable[..., None]:
         command(placing=placing, **flags)
 
     return with_placing
+
+
+trigger_flag = click.option(
+    "--trigger-distance",
+    type=float,
+    metavar="M",
+    callback=lambda _, __, value: (
+        None if value is None else checks.positive("--trigger-distance", value, 0.1, 1e5)
+    ),
+    help="Take a picture every so many metres, on the passes only.",
+)

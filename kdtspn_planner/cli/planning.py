@@ -10,6 +10,7 @@ import click
 
 from kdtspn_planner.cli.flags import (
     deliver,
+    deliver_waves,
     given_options,
     planning_flags,
     read_inputs,
@@ -26,12 +27,14 @@ from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.planner import plan_with
 from kdtspn_planner.requirements import TooOldError
+from kdtspn_planner.sorties import plan_sorties_with
 
 
 @click.command()
 @planning_flags
 @click.option("--from-plan", type=PATH, help="Start the search from this earlier plan.")
-def plan(from_plan: Path | None, **flags: Any) -> None:
+@click.option("--sorties", is_flag=True, help="In as many waves as it takes: NAME_1.json, ...")
+def plan(from_plan: Path | None, sorties: bool, **flags: Any) -> None:
     """Plan tours for FILE, with no ROS running.
 
     FILE is a scenario (YAML, JSON), or a map of targets: KML, GeoJSON, GPX, CSV, xlsx, a
@@ -39,6 +42,8 @@ def plan(from_plan: Path | None, **flags: Any) -> None:
     Flags supply what the file lacks, and override a scenario.
     """
     options = Options(**given_options(flags))
+    if sorties and from_plan is not None:
+        raise InvalidInputError("--sorties cannot start from a plan; leave out --from-plan")
     importer = read_inputs(flags)
     earlier = None if from_plan is None else read_plan(from_plan)
     interrupts: list[int] = []
@@ -49,11 +54,17 @@ def plan(from_plan: Path | None, **flags: Any) -> None:
 
     signal.signal(signal.SIGINT, on_interrupt)
 
-    def search(scenario: Scenario) -> Plan:
+    def search(scenario: Scenario) -> list[Plan]:
+        if sorties:
+            return plan_sorties_with(scenario, options, lambda: bool(interrupts))
         with progress_bar() as on_progress:
-            return plan_with(scenario, options, lambda: bool(interrupts), on_progress, earlier)
+            return [plan_with(scenario, options, lambda: bool(interrupts), on_progress, earlier)]
 
-    deliver(_with_enough_zones(importer, search, flags), flags)
+    plans = _with_enough_zones(importer, search, flags)
+    if sorties:
+        deliver_waves(plans, flags)
+    else:
+        deliver(plans[0], flags)
 
 
 @click.command()
@@ -72,10 +83,10 @@ def call(service: str, wait: float, **flags: Any) -> None:
         raise InvalidInputError("--seed 0 means the node's default in a request; give another")
     importer = read_inputs(flags)
     scenario = importer.scenario
-    if scenario.flight_keys and not service.endswith("plan_mission"):
+    if (keys := scenario.flight_keys + scenario.pass_keys) and not service.endswith("plan_mission"):
         raise InvalidInputError(
             f"{flags['file']}: the service PlanTours has no field for "
-            f"{', '.join(scenario.flight_keys)}; add --service plan_mission"
+            f"{', '.join(keys)}; add --service plan_mission"
         )
     with _needing_ros():
         from kdtspn_planner.ros.client import call_planner
@@ -83,9 +94,9 @@ def call(service: str, wait: float, **flags: Any) -> None:
     # The last answer is the one that the fleet was given.
     answers: list[Plan] = []
 
-    def ask(scenario: Scenario) -> Plan:
+    def ask(scenario: Scenario) -> list[Plan]:
         answers.append(call_planner(scenario, options, service, wait))
-        return answers[-1]
+        return answers[-1:]
 
     _with_enough_zones(importer, ask, flags)
     deliver(answers[-1], flags)
@@ -104,21 +115,30 @@ def node(ros_args: tuple[str, ...]) -> None:
     raise SystemExit(main(ros_args))
 
 
+def _rank(waves: list[Plan]) -> tuple[float, int, float]:
+    forgone = (
+        one.priority or 0.0 for one in waves[-1].scenario.regions if one.name in waves[-1].skipped
+    )
+    return sum(forgone), len(waves), max(plan.mission_time for plan in waves)
+
+
 def _with_enough_zones(
-    importer: Importer, search: Callable[[Scenario], Plan], flags: dict[str, Any]
-) -> Plan:
+    importer: Importer, search: Callable[[Scenario], list[Plan]], flags: dict[str, Any]
+) -> list[Plan]:
     """Plans again with more of the zones, for as long as the edge of those kept is in the way."""
-    best: Plan | None = None
+    best: list[Plan] | None = None
     while True:
         try:
             with within(str(flags["file"])):
                 found = search(importer.scenario)
         except NoPlanError as error:
             found, failure = None, error
-        if found and (best is None or found.mission_time < best.mission_time):
+        if found and (best is None or _rank(found) < _rank(best)):
             best = found
             save_merged_scenario(importer, flags)
-        needs_more = importer.needs_more_zones(found)
+        needs_more = (
+            any(map(importer.needs_more_zones, found)) if found else importer.needs_more_zones(None)
+        )
         has_widened = needs_more and importer.widen()
         report_inputs(importer)
         if best is not None and not has_widened:

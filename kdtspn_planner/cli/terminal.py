@@ -11,7 +11,7 @@ import click
 import numpy as np
 
 from kdtspn_planner.geometry.trajectory import Trajectory
-from kdtspn_planner.model.plan import Plan, Progress, Tour, bound_speed
+from kdtspn_planner.model.plan import Plan, Progress, Tour, bound_speed, served_regions
 from kdtspn_planner.style import printable
 
 PATH = click.Path(path_type=Path, readable=False)  # our own messages name the mend
@@ -55,6 +55,20 @@ def _flight_cells(plan: Plan, tour: Tour) -> list[str]:
     return [f"{tour.departure:.1f}", f"{tour.departure + tour.duration:.1f}", span]
 
 
+def _print_choice(plan: Plan) -> None:
+    total, served = (
+        math.fsum(region.priority or 0.0 for region in regions)
+        for regions in (plan.scenario.regions, served_regions(plan))
+    )
+    say(f"Priorities served: {served:g} of {total:g}.")
+    by_reason: dict[str, list[str]] = {}
+    for name, reason in zip(plan.skipped, plan.skip_reasons, strict=True):
+        by_reason.setdefault(reason, []).append(name)
+    for reason, names in list(by_reason.items())[:_MOST_NAMES]:
+        more = f" and {len(names) - _MOST_NAMES} more" * (len(names) > _MOST_NAMES)
+        say(f"Skipped {', '.join(names[:_MOST_NAMES])}{more}: {reason}.")
+
+
 def print_plan(plan: Plan) -> None:
     """The heights of a whole flight are those from its first region to its last."""
     is_whole = bool(plan.scenario.flight_keys)
@@ -80,6 +94,8 @@ def print_plan(plan: Plan) -> None:
         f"Longest tour {plan.longest_tour:.1f} m; all home in {plan.mission_time:.1f} s. No "
         f"plan can beat {plan.lower_bound:.1f} {unit}."
     )
+    if "priority" in plan.scenario.pass_keys:
+        _print_choice(plan)
     if approach := plan.closest_approach:
         say(
             f"Closest approach {approach.distance:.1f} m, between "

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from kdtspn_planner.cli.flags import read_plan
-from kdtspn_planner.cli.placing import Placing, placing_flags
+from kdtspn_planner.cli.placing import Placing, placing_flags, trigger_flag
 from kdtspn_planner.cli.terminal import PATH, counting_bar, say, tell
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.link import loading
@@ -14,12 +14,13 @@ from kdtspn_planner.link.address import Address, parse_connections
 from kdtspn_planner.link.connection import Connection, dialect
 from kdtspn_planner.link.vehicle import read_tuning
 from kdtspn_planner.missions.briefing import assumptions, concerns, instructions
+from kdtspn_planner.missions.camera import require_passes, with_camera
 from kdtspn_planner.missions.completion import completed, origin_of
 from kdtspn_planner.missions.itinerary import Itinerary
 from kdtspn_planner.missions.mission import Mission, build_mission
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, LinkError, within
-from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.plan import Tour
 
 
 @click.command()
@@ -31,8 +32,11 @@ from kdtspn_planner.model.plan import Plan
     metavar="NAME=ADDRESS",
     help="For each vehicle: tcp:HOST:PORT, udpin:HOST:PORT, udpout:HOST:PORT or DEVICE,BAUD.",
 )
+@trigger_flag
 @placing_flags
-def upload(plan_file: Path, connect: tuple[str, ...], placing: Placing) -> None:
+def upload(
+    plan_file: Path, connect: tuple[str, ...], placing: Placing, trigger_distance: float | None
+) -> None:
     """Send missions and fences to autopilots over MAVLink, and read them back.
 
     It never arms. Exits with 1 if a vehicle does not hold its whole mission.
@@ -47,6 +51,7 @@ def upload(plan_file: Path, connect: tuple[str, ...], placing: Placing) -> None:
             raise InvalidInputError(
                 f"has no vehicle {some_names(unknown)}; there are {some_names(names)}"
             )
+        require_passes(plan, trigger_distance)
         plane = LocalPlane(origin_of(plan, placing.origin))
         whole = completed(plan, placing.altitude)
     for note in whole.notes:
@@ -55,9 +60,8 @@ def upload(plan_file: Path, connect: tuple[str, ...], placing: Placing) -> None:
     for index, tour in enumerate(whole.plan.tours):
         if tour.segments and tour.vehicle in addresses:
             try:
-                missions.append(
-                    _upload(whole.plan, index, addresses[tour.vehicle], plane, warnings)
-                )
+                itinerary = with_camera(whole.plan, index, trigger_distance)
+                missions.append(_upload(tour, itinerary, addresses[tour.vehicle], plane, warnings))
             except (LinkError, LimitError) as error:
                 tell("error", f"{tour.vehicle}: {error}")
                 failed.append(tour.vehicle)
@@ -74,12 +78,11 @@ def upload(plan_file: Path, connect: tuple[str, ...], placing: Placing) -> None:
 
 
 def _upload(
-    plan: Plan, index: int, address: Address, plane: LocalPlane, warnings: list[str]
+    tour: Tour, itinerary: Itinerary, address: Address, plane: LocalPlane, warnings: list[str]
 ) -> Mission:
-    tour = plan.tours[index]
     with closing(Connection(address, is_station=True)) as connection:
         read_tuning(connection)
-        mission = build_mission(Itinerary.of(plan, index), connection.firmware, plane)
+        mission = build_mission(itinerary, connection.firmware, plane)
         with counting_bar(tour.vehicle) as on_progress:
             loading.load(connection, mission, on_progress)
         fence = f" and a fence of {len(mission.fence.items())}" * bool(mission.fence.items())

@@ -35,11 +35,19 @@ def report_trial(
     print_table(("vehicle", *errors, "planned home (s)", "flown home (s)"), rows)
     say("")
     say(f"Visited {count - len(result.missed)} of {count} regions.")
+    if result.coverage:
+        least = sorted(result.coverage.items(), key=lambda one: one[1])
+        shares = (
+            f"{name} {math.floor(1e4 * share + 1e-6) / 100:.2f}%" for name, share in least[:20]
+        )
+        say("Covered: " + ", ".join(shares) + (", ..." if len(least) > 20 else "."))
     if result.missed:
         worst = sorted(result.missed.items(), key=lambda miss: -miss[1])
         say(
             "Missed: "
-            + ", ".join(f"{name} by {gap:.2f} m" for name, gap in worst[:20])
+            + ", ".join(
+                f"{name} by {gap:.2f} m" if gap < math.inf else name for name, gap in worst[:20]
+            )
             + (", ..." if len(worst) > 20 else ".")
         )
     for line in (*result.breaches, *result.advice):

@@ -8,10 +8,10 @@ from kdtspn_planner.export.map_files import to_csv, to_geojson, to_kml
 from kdtspn_planner.export.mission_files import to_qgc_plan, to_wpl
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.missions.briefing import assumptions, concerns, instructions
+from kdtspn_planner.missions.camera import require_passes, with_camera
 from kdtspn_planner.missions.completion import completed, origin_of
 from kdtspn_planner.missions.fence import Fence
 from kdtspn_planner.missions.firmware import FIRMWARES
-from kdtspn_planner.missions.itinerary import Itinerary
 from kdtspn_planner.missions.mission import build_mission
 from kdtspn_planner.model.places import Origin
 from kdtspn_planner.model.plan import Plan
@@ -25,6 +25,7 @@ class Settings:
     altitude: float | None = None
     autopilot: str | None = None
     turn_distance: float | None = None
+    trigger_distance: float | None = None
 
 
 @dataclass
@@ -52,6 +53,7 @@ def _one_file(path: Path, kind: str) -> Path:
 
 def _missions(plan: Plan, kind: str, path: Path, settings: Settings, plane: LocalPlane) -> Export:
     firmware = FIRMWARES[settings.autopilot or ("px4" if kind == "qgc" else "ardupilot")]
+    require_passes(plan, settings.trigger_distance)
     whole, missions = completed(plan, settings.altitude), []
     result = Export({}, list(whole.warnings), list(whole.notes), whole.plan)
     for index, tour in enumerate(whole.plan.tours):
@@ -64,7 +66,9 @@ def _missions(plan: Plan, kind: str, path: Path, settings: Settings, plane: Loca
             result.warnings.append(f"{tour.vehicle} does not fly, so it gets no mission{stale}")
             continue
         own = firmware.turning_at(settings.turn_distance, tour.speed)
-        mission = build_mission(Itinerary.of(whole.plan, index), own, plane)
+        mission = build_mission(
+            with_camera(whole.plan, index, settings.trigger_distance), own, plane
+        )
         if kind == "wpl":
             mission = replace(mission, fence=Fence(mission.fence.chart))
         missions.append(mission)

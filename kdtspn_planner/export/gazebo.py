@@ -13,7 +13,7 @@ import yaml
 from kdtspn_planner import style
 from kdtspn_planner.export.gazebo_view import add_view
 from kdtspn_planner.export.sdf import add
-from kdtspn_planner.geometry.shapes import outline_of
+from kdtspn_planner.geometry.shapes import as_area, outline_of
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import Region
 from kdtspn_planner.model.plan import Plan, Tour
@@ -86,7 +86,7 @@ def _add_field(world: Element, plan: Plan, size: float) -> None:
     add(ground, "size", 3 * size, 3 * size)
     ceiling = max(Trajectory(tour).profile[:, 1].max() for tour in plan.tours) + 30
     for region in scenario.regions:
-        _area(link, region, 0.5, style.REGION, 1)
+        _area(link, as_area(region), 0.5, style.REGION, 1)
     for base in dict.fromkeys(aircraft.base for aircraft in scenario.fleet):
         _area(link, base, 1.0, style.INK, 1)
     for zone in scenario.no_fly:

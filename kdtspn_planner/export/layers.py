@@ -30,14 +30,15 @@ class Entry:
     altitudes: Floats | None = None  # of each point of a whole flight, in place of `altitude`
 
 
-def visits_by_region(plan: Plan) -> dict[str, tuple[str, float]]:
-    """The vehicle that visits each region, and when."""
-    return {
-        name: (tour.vehicle, tour.departure + w.time)
-        for tour in plan.tours
-        for w in tour.waypoints
-        for name in w.regions
-    }
+def visits_by_region(plan: Plan) -> dict[str, dict[str, float | str]]:
+    """The vehicle that visits each region first, and when; nothing for one that none visits."""
+    visits = [
+        (tour.departure + w.time, tour.vehicle, w) for tour in plan.tours for w in tour.waypoints
+    ]
+    found: dict[str, dict[str, float | str]] = {region.name: {} for region in plan.scenario.regions}
+    for time, vehicle, waypoint in sorted(visits, key=lambda visit: -visit[0]):
+        found |= {name: {"vehicle": vehicle, "time": time} for name in waypoint.regions}
+    return found
 
 
 def entries(plan: Plan) -> Iterator[Entry]:
@@ -46,8 +47,10 @@ def entries(plan: Plan) -> Iterator[Entry]:
     for base in dict.fromkeys(aircraft.base for aircraft in scenario.fleet):
         yield _place(Kind.BASE, base, style.INK, {})
     for region in scenario.regions:
-        vehicle, time = visits[region.name]
-        yield _place(Kind.REGION, region, style.REGION, {"vehicle": vehicle, "time": time})
+        is_skipped = region.name in plan.skipped
+        keys = {key: getattr(region, key) for key in ("swath", "priority") if getattr(region, key)}
+        properties = visits[region.name] | keys | ({"skipped": "yes"} if is_skipped else {})
+        yield _place(Kind.REGION, region, style.SKIPPED if is_skipped else style.REGION, properties)
     for zone in scenario.no_fly:
         yield _place(Kind.NO_FLY, zone, style.ZONE, dict(zone_limits(zone)))
     if scenario.geofence is not None:
@@ -84,6 +87,8 @@ def _place(
     kind: Kind, region: Region, colour: style.Colour, properties: dict[str, float | str]
 ) -> Entry:
     name = region.name or kind.value
+    if region.line:
+        return Entry(kind, name, Shape.LINE, np.array(region.line), colour, 0, properties)
     if not region.polygon and not region.radius:
         return Entry(
             kind, name, Shape.POINT, np.array([[region.x, region.y]]), colour, 0, properties

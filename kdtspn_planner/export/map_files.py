@@ -14,6 +14,7 @@ from shapely.affinity import translate
 from kdtspn_planner import style
 from kdtspn_planner.export.layers import Entry, entries, visits_by_region
 from kdtspn_planner.formats.maps.features import Kind, Shape
+from kdtspn_planner.geometry.coverage import ground_of
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.geometry.trajectory import Trajectory
@@ -146,23 +147,10 @@ def to_csv(plan: Plan, plane: LocalPlane | None) -> str:
     visits = visits_by_region(plan)
     rows: list[dict[str, Any]] = []
     for region in plan.scenario.regions:
-        vehicle, time = visits[region.name]
-        row = {
-            "kind": Kind.REGION.value,
-            "name": _inert(region.name),
-            "vehicle": vehicle,
-            "time": time,
-            "x": region.x,
-            "y": region.y,
-        }
-        rows.append(
-            row
-            | (
-                {"outline": shapely.Polygon(region.polygon).wkt}
-                if region.polygon
-                else {"radius": region.radius}
-            )
-        )
+        row = {"kind": Kind.REGION.value, "name": _inert(region.name), "x": region.x, "y": region.y}
+        has_outline = region.polygon or region.line
+        size = {"outline": ground_of(region).wkt} if has_outline else {"radius": region.radius}
+        rows.append(row | visits[region.name] | size)
     for tour in (tour for tour in plan.tours if tour.segments):
         flight = Trajectory(tour)
         along = flight.track.steps(max(_CSV_STEP, tour.length / _CSV_MOST_ROWS))

@@ -9,6 +9,7 @@ from kdtspn_planner.fleet.forecast import Forecast
 from kdtspn_planner.fleet.mission import Mission
 from kdtspn_planner.fleet.orders import Mode, Orders
 from kdtspn_planner.fleet.state import FleetState
+from kdtspn_planner.fleet.surveying import credited
 from kdtspn_planner.flight.duty import Duty
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Plan, Tour
@@ -30,7 +31,13 @@ def listed(scenario: Scenario) -> dict[str, Vehicle]:
     given = scenario.vehicles
     vehicles = [Vehicle()] * given if isinstance(given, int) else given
     return {
-        aircraft.name: replace(vehicle, name=aircraft.name, altitude=aircraft.altitude)
+        aircraft.name: replace(
+            vehicle,
+            name=aircraft.name,
+            altitude=aircraft.altitude,
+            any_heading=False,
+            start_straight=0.0,
+        )
         for vehicle, aircraft in zip(vehicles, scenario.fleet, strict=True)
     }
 
@@ -41,7 +48,9 @@ def parked(aircraft: Aircraft, scenario: Scenario) -> Tour:
 
 
 def plan_of(scenario: Scenario, tours: Iterable[Tour], like: Plan, warnings: Sequence[str]) -> Plan:
-    """Verified. Nothing is claimed of how good it is."""
+    """Verified. Nothing is claimed of how good it is. What `like` skips stays skipped."""
+    names = {region.name for region in scenario.regions if region.priority}
+    skipped = {n: why for n, why in zip(like.skipped, like.skip_reasons, strict=True) if n in names}
     plan = replace(
         like,
         scenario=scenario,
@@ -50,6 +59,8 @@ def plan_of(scenario: Scenario, tours: Iterable[Tour], like: Plan, warnings: Seq
         closest_approach=None,
         warnings=tuple(warnings),
         notes=(),
+        skipped=tuple(skipped),
+        skip_reasons=tuple(skipped.values()),
     )
     verify_plan(plan)
     approach = closest_approach(plan.tours)
@@ -63,6 +74,19 @@ def idle_plan(mission: Mission, like: Plan) -> Plan:
     vehicles = [replace(one, start=None, start_altitude=None) for one in listed(scenario).values()]
     scenario = replace(scenario, regions=(), vehicles=vehicles)
     return plan_of(scenario, [parked(one, scenario) for one in scenario.fleet], like, ())
+
+
+def as_flown(mission: Mission, before: Orders, forecast: Forecast) -> Mission:
+    """With what its surveys will have had by then."""
+    if "swath" not in before.plan.scenario.pass_keys:
+        return mission
+    outlooks, scenario = forecast.outlooks, mission.scenario
+    flights = [
+        (one, outlooks[one.vehicle].progress)
+        for one in before.plan.tours
+        if one.vehicle in outlooks
+    ]
+    return replace(mission, scenario=replace(scenario, regions=credited(scenario.regions, flights)))
 
 
 def drafted(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from kdtspn_planner.fleet.orders import Mode, Orders
 from kdtspn_planner.fleet.state import FleetState, VehicleState
+from kdtspn_planner.fleet.surveying import finished, straight_behind
 from kdtspn_planner.flight.duty import Duty
 from kdtspn_planner.flight.guidance import Guidance, Tuning, circle_radius
 from kdtspn_planner.flight.joining import Fix, is_beside, locate, way_onto
@@ -43,6 +44,8 @@ class Outlook:
     is_home: bool = False  # it has landed, or circles after its tour
     movements: tuple[float, ...] = ()  # seconds from then to its take-off and touchdown, if past
     passes: tuple[str, ...] = ()  # regions on its way until then
+    progress: float = 0.0  # along its old tour
+    straight: float = 0.0  # metres of level flight behind it, where a run-in may need them
 
     @property
     def range_left(self) -> float:
@@ -109,10 +112,11 @@ def advanced(
     then, field = state.time + lead, orders.mission.scenario.airfield
     movements = [(name, time - then) for name, time in orders.movements]
     movements += [(name, time) for name, one in outlooks.items() for time in one.movements]
+    surveyed = finished(orders.plan, {name: one.progress for name, one in outlooks.items()})
     return Forecast(
         then,
         outlooks,
-        frozenset(state.visited).union(*(one.passes for one in outlooks.values())),
+        frozenset(state.visited).union(surveyed, *(one.passes for one in outlooks.values())),
         tuple(one for one in dict.fromkeys(movements) if field and one[1] > -field.interval),
     )
 
@@ -128,6 +132,7 @@ def _on_the_ground(
             flown=state.flown or (duty.length if duty else 0.0),
             airtime=state.airtime or 0.0,
             is_home=True,
+            progress=_progress_on_landing(state, duty),
             movements=(min(landed, now) - then,) if landed < math.inf else (),
         )
     if duty is None or not orders.departs(state.name):
@@ -137,6 +142,13 @@ def _on_the_ground(
         return _along(orders, state, duty, (0.0, duty.distance_at(then)), then - departure, then)
     waiting = Duty(replace(duty.tour, departure=max(departure - then, 0.0)), duty.ending)
     return Outlook(aircraft, rest=waiting)
+
+
+def _progress_on_landing(state: VehicleState, duty: Duty | None) -> float:
+    """One that came down on the way says how far it got."""
+    if state.progress is not None or duty is None:
+        return state.progress or 0.0
+    return duty.length if state.flown is None else state.flown
 
 
 def _in_the_air(
@@ -202,7 +214,8 @@ def _steered_back(
 
 def _passes(duty: Duty, first: float, last: float) -> tuple[str, ...]:
     visits = zip(duty.tour.waypoints, duty.flight.visit_distances().tolist(), strict=True)
-    return tuple(region for one, at in visits if first - 1 <= at < last for region in one.regions)
+    passed = (one for one, at in visits if first - 1 <= at < last and not one.length)
+    return tuple(region for one in passed for region in one.regions)
 
 
 def _approach(orders: Orders) -> float:
@@ -222,6 +235,9 @@ def _along(
     (first, last), name = span, state.name
     has_landed = duty.lands and last >= duty.length - 1e-3
     is_past = last >= duty.home and orders.flies_a_tour(name) and orders.mode != Mode.HOLD
+    straight = 0.0
+    if "run_in" in orders.mission.scenario.pass_keys and name in orders.planned:
+        straight = straight_behind(*orders.planned[name], last)
     movements = [duty.tour.departure - clock] * orders.departs(name)
     movements += [duty.time_at(duty.length) - clock] * has_landed
     return Outlook(
@@ -234,6 +250,8 @@ def _along(
         has_landed or is_past or name in orders.at_home,
         tuple(movements),
         _passes(duty, first, last),
+        last,
+        straight,
     )
 
 
@@ -250,4 +268,5 @@ def _astray(orders: Orders, state: VehicleState, lead: float) -> Outlook:
         (state.flown or 0.0) + metres,
         (state.airtime or 0.0) + lead,
         is_home=state.name in orders.at_home,
+        progress=state.progress or 0.0,
     )

@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 
 from kdtspn_planner.fleet.circles import Room, Turnoff, as_flying
-from kdtspn_planner.fleet.drafting import Draft, drafted, idle_plan, listed, plan_of
+from kdtspn_planner.fleet.drafting import Draft, as_flown, drafted, idle_plan, listed, plan_of
 from kdtspn_planner.fleet.forecast import Outlook, forecast
 from kdtspn_planner.fleet.mission import Mission
 from kdtspn_planner.fleet.orders import Mode, Orders
@@ -25,6 +25,7 @@ def hold(before: Orders, mission: Mission, state: FleetState, lead: float) -> Dr
     One that finds none, or has not the range, finishes its tour. Those on the ground stay there.
     """
     started, ahead = time.perf_counter(), forecast(before, state, lead)
+    mission = as_flown(mission, before, ahead)
     room, airborne = Room(mission.scenario), {n: o for n, o in ahead.outlooks.items() if o.pose}
     duties = {name: one.rest for name, one in airborne.items() if one.rest}
     tours: dict[str, Tour] = {}

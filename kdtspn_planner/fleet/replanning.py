@@ -1,23 +1,25 @@
 """A new plan for a fleet in flight. Where not everything can be done, it still gets them home."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from kdtspn_planner.algorithms.reach import beside_zones, out_of_reach
-from kdtspn_planner.fleet.drafting import Draft, drafted, idle_plan
+from kdtspn_planner.fleet.drafting import Draft, as_flown, drafted, idle_plan, plan_of
 from kdtspn_planner.fleet.forecast import advanced, as_planned, forecast
 from kdtspn_planner.fleet.holding import with_endings
 from kdtspn_planner.fleet.mission import Changes, Mission
 from kdtspn_planner.fleet.orders import Mode, Orders
 from kdtspn_planner.fleet.roles import Roles, cast
 from kdtspn_planner.fleet.state import FleetState
-from kdtspn_planner.fleet.tours_left import ToursLeft
+from kdtspn_planner.fleet.tours_left import ToursLeft, can_be_served
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import NoPlanError
+from kdtspn_planner.model.limits import MAX_PRIORITY
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Region
-from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.plan import Plan, served_regions
 
 REPLAN_TIME = 0.12  # seconds
 _LEAD = 0.5
@@ -44,8 +46,9 @@ def replan(
     keeps its name, its altitude, and the range and time that it has left. `lost` names those that
     are to get no tour. One that has landed, or is about to, gets none either.
 
-    Regions keep their names. Any that can no longer be served are left out, and a warning names
-    them. `time_limit`, `iterations`, `seed` and `threads` are as for `plan`.
+    Regions keep their names, and a survey goes on from where it was left. If there is too much to
+    do, the most valuable part is done; a warning names the regions that are left out.
+    `time_limit`, `iterations`, `seed` and `threads` are as for `plan`.
 
     Raises `InvalidInputError`; or `NoPlanError`, if some aircraft has no way home.
     """
@@ -78,8 +81,11 @@ def revise(
 ) -> Draft:
     """`before` is being flown. The search starts from `earlier`."""
     started, ahead = time.perf_counter(), forecast(before, state, lead)
+    mission = as_flown(mission, before, ahead)
     to_do = [region for region in mission.scenario.regions if region.name not in ahead.visited]
     regions = to_do if mode == Mode.WORK else []
+    if mission.scenario.no_fly or mission.scenario.geofence:  # a new zone may lie across a survey
+        regions = [replace(one, allow_gaps=True) if one.swath else one for one in regions]
     own = {
         region
         for tour in earlier.tours
@@ -100,10 +106,11 @@ def revise(
         plan, reason = _Attempts(tours, roles, options).best(regions, own)
     else:
         plan, reason = idle_plan(mission, earlier), "no aircraft is left to fly"
-    served = {region.name for region in plan.scenario.regions}
+    served = {region.name for region in served_regions(plan)}
     skipped = tuple(region.name for region in to_do if region.name not in served)
     warnings = [*roles.warnings, *plan.warnings]
     if skipped:
+        reason = reason or next(iter(plan.skip_reasons), "none of its vehicles is left")
         reason = reason if mode == Mode.WORK else "the fleet is on its way home"
         count = f"{len(skipped)} of the regions still to do"
         warnings.insert(0, f"This leaves out {count}, {checks.some_names(skipped)}: {reason}.")
@@ -117,17 +124,26 @@ def revise(
     return replace(draft, orders=with_endings(draft.orders), skipped=skipped)
 
 
+def _value(plan: Plan) -> tuple[float, float]:
+    """The priorities that it serves, and then the metres of its passes."""
+    metres = sum(one.length for tour in plan.tours for one in tour.waypoints)
+    priorities = math.fsum(region.priority or 0.0 for region in served_regions(plan))
+    return priorities, metres * bool(plan.skipped)
+
+
 class _Attempts:
     def __init__(self, tours: ToursLeft, roles: Roles, options: Options) -> None:
         self._tours, self._roles, self._options = tours, roles, options
         self._failures: list[NoPlanError] = []
-        self._tried: set[tuple[frozenset[str], frozenset[str]]] = set()
+        self._tried: set[object] = set()
 
     def best(self, regions: Sequence[Region], own: set[str]) -> tuple[Plan, str]:
         """With the reason, if it leaves out regions."""
-        for some in self._ever_fewer(regions, own):
-            if plan := self._serving(some):
-                return plan, str(self._failures[0]) if self._failures else ""
+        regions = [region for region in regions if can_be_served(region, self._roles.active)]
+        if plan := self._serving(regions):
+            return plan, ""
+        for plan in filter(None, self._ever_fewer(regions, own)):
+            return plan, str(self._failures[0])
         reason = self._failures[0]
         self._tours.is_afresh = True
         self._tried.clear()
@@ -142,16 +158,33 @@ class _Attempts:
         )
         return replace(plan, warnings=(warning, *plan.warnings)), str(reason)
 
-    def _ever_fewer(self, regions: Sequence[Region], own: set[str]) -> Iterator[Sequence[Region]]:
-        yield regions
+    def _ever_fewer(self, regions: Sequence[Region], own: set[str]) -> Iterator[Plan | None]:
         scenario = self._tours.scenario(self._roles.active, regions)
-        hopeless = out_of_reach(scenario)
-        yield [region for region in regions if region.name not in hopeless]
+        hopeless = out_of_reach(scenario) - {one.name for one in regions if one.swath}
+        hopeful = [region for region in regions if region.name not in hopeless]
+        yield self._serving(hopeful)
+        yield self._most_valuable(hopeful)
         sure = {name for tour in self._tours.valid_rests.values() for name in tour.regions}
         likely = own - hopeless - beside_zones(scenario)
-        yield [region for region in regions if region.name in sure | likely]
-        yield [region for region in regions if region.name in sure]
-        yield []
+        yield self._serving([region for region in regions if region.name in sure | likely])
+        yield self._serving([region for region in regions if region.name in sure])
+        yield self._serving([])
+
+    def _most_valuable(self, regions: Sequence[Region]) -> Plan | None:
+        """Each region that has no priority counts for more than all those that have one."""
+        first = min(1 + 2 * sum(region.priority or 0.0 for region in regions), MAX_PRIORITY)
+        plan = self._serving([replace(one, priority=one.priority or first) for one in regions])
+        if plan is None:
+            return None
+        given = {region.name: region.priority for region in regions}
+        begun = {name for tour in plan.tours for name in tour.regions}
+        kept = [
+            one if one.name in plan.skipped else replace(one, priority=given[one.name])
+            for one in plan.scenario.regions
+            if one.name in begun or one.name not in plan.skipped or given[one.name]
+        ]
+        found = plan_of(replace(plan.scenario, regions=kept), plan.tours, plan, plan.warnings)
+        return replace(found, notes=plan.notes)
 
     def _serving(self, regions: Sequence[Region]) -> Plan | None:
         """All are planned anew, unless flying on is better. Failing both, as few as will serve."""
@@ -159,7 +192,9 @@ class _Attempts:
         found = self._attempt(regions, set())
         time_on = max((tour.departure + tour.duration for tour in rests.values()), default=0.0)
         if len(rests) == len(active) and (found is None or time_on <= found.mission_time):
-            found = self._attempt(regions, set(rests)) or found
+            flying_on = self._attempt(regions, set(rests))
+            if flying_on and (found is None or _value(flying_on) >= _value(found)):
+                found = flying_on
         if found:
             return found
         rests = self._tours.valid_rests
@@ -169,7 +204,7 @@ class _Attempts:
         return self._attempt(regions, set(idlest[1:]))
 
     def _attempt(self, regions: Sequence[Region], kept: set[str]) -> Plan | None:
-        key = frozenset(region.name for region in regions), frozenset(kept)
+        key = frozenset((region.name, region.priority) for region in regions), frozenset(kept)
         if key in self._tried:
             return None
         self._tried.add(key)

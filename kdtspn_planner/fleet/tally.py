@@ -1,6 +1,7 @@
 """Which of a mission's regions are done, which are still ahead, and what each aircraft is at."""
 
 import math
+from collections import Counter, deque
 from collections.abc import Collection, Iterable
 
 from kdtspn_planner.fleet.orders import Mode, Orders
@@ -9,6 +10,7 @@ from kdtspn_planner.fleet.report import Phase
 from kdtspn_planner.flight.state import State
 from kdtspn_planner.flight.visits import VISIT_TOLERANCE, VisitLog
 from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.model.places import is_pass
 
 _TIGHTEST = 0.6  # of rho: the turn that an aircraft may have made while it was not seen
 _LATE_VISIT = 1.0  # seconds past a waypoint, for which its region may yet be met
@@ -18,12 +20,22 @@ class Tally:
     def __init__(self, orders: Orders, done: Collection[str], point_tolerance: float) -> None:
         self._orders = orders
         regions = [region for region in orders.mission.scenario.regions if region.name not in done]
-        self._log = VisitLog(regions, point_tolerance)
+        # Not every crossing serves these, so they count when their own aircraft has flown its part.
+        exact = {region.name for region in regions if is_pass(region) or region.vehicles}
+        self._log = VisitLog([one for one in regions if one.name not in exact], point_tolerance)
         self._left = dict.fromkeys(region.name for region in regions)
         self._visits: dict[str, list[tuple[float, str]]] = {}
         for name, (_, tour) in orders.planned.items():
             stops = zip(Trajectory(tour).visit_distances().tolist(), tour.waypoints, strict=True)
-            self._visits[name] = [(at, region) for at, one in stops for region in one.regions]
+            self._visits[name] = [
+                (at + one.length, region) for at, one in stops for region in one.regions
+            ]
+        self._due = {
+            name: deque(visit for visit in visits if visit[1] in exact)
+            for name, visits in self._visits.items()
+        }
+        self._parts_left = Counter(region for due in self._due.values() for _, region in due)
+        self._parts_left.update(orders.plan.skipped)  # those are never finished
 
     @property
     def count_left(self) -> int:
@@ -45,10 +57,18 @@ class Tally:
                 doubt = radius - math.sqrt(radius**2 - chord**2 / 4)
             else:
                 start = end
-        met = self._log.moved(start, end, doubt)
+        met = self._log.moved(start, end, doubt) + self._flown_by(pilot)
         for region in met:
             del self._left[region]
         return met
+
+    def _flown_by(self, pilot: Pilot) -> list[str]:
+        due, found = self._due.get(pilot.name), []
+        while due and pilot.is_on_orders and due[0][0] <= (pilot.progress or 0.0):
+            _, region = due.popleft()
+            self._parts_left[region] -= 1
+            found += [region] * (not self._parts_left[region])
+        return found
 
     def ahead_of(self, pilot: Pilot) -> list[str]:
         if not pilot.is_on_orders or pilot.has_landed or pilot.needs_plan:
@@ -60,7 +80,10 @@ class Tally:
     def has_passed_over(self, pilot: Pilot, since: float) -> bool:
         """Whether a visit after this distance along its tour is behind it, and was not seen."""
         visits, passed = self._visits.get(pilot.name, ()), pilot.progress or 0.0
-        return any(since <= at <= passed and region in self._left for at, region in visits)
+        unseen = (
+            one for at, one in visits if since <= at <= passed and one not in self._parts_left
+        )
+        return any(region in self._left for region in unseen)
 
     def missed(self, pilots: Iterable[Pilot]) -> tuple[str, ...]:
         """A hold only puts the work off."""

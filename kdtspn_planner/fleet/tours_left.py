@@ -9,10 +9,12 @@ from kdtspn_planner.algorithms.task import OtherTraffic
 from kdtspn_planner.fleet.drafting import finite, listed, parked, plan_of
 from kdtspn_planner.fleet.forecast import Forecast, Outlook
 from kdtspn_planner.fleet.mission import Mission
+from kdtspn_planner.fleet.surveying import credited
 from kdtspn_planner.flight.duty import Duty
+from kdtspn_planner.geometry.coverage import size_of, unseen
 from kdtspn_planner.model.errors import PlanNotFoundError, VerificationError
 from kdtspn_planner.model.options import Options
-from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.places import Region, may_serve
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Vehicle
@@ -22,6 +24,7 @@ from kdtspn_planner.verify.tours import first_fault
 from kdtspn_planner.verify.traffic import separation_faults
 
 _RESERVE = 0.01  # of the range and time left, for the errors of tracking
+_SEAM = 0.01  # metres; see `unseen`
 _TRACKING = 0.003  # of the whole range: flying on may overrun by this, as the old plan would
 
 
@@ -52,6 +55,7 @@ class ToursLeft:
             given,
             start=one.pose,
             start_altitude=one.altitude if one.pose and self._wanted.flight_keys else None,
+            start_straight=one.straight if one.pose else 0.0,
             max_length=left(aircraft.max_length, one.flown, rest.length if rest else 0.0),
             max_time=left(aircraft.max_time, one.airtime, rest.duration if rest else 0.0),
         )
@@ -61,7 +65,7 @@ class ToursLeft:
         return replace(
             wanted,
             vehicles=[self.vehicles[name] for name in names],
-            regions=regions,
+            regions=[_for_fleet(one, names) for one in regions if can_be_served(one, names)],
             max_length=None,
             max_time=None,
             # It stays one of whole flights, even without the vehicle whose key made it so.
@@ -95,19 +99,27 @@ class ToursLeft:
         }
 
     def plan(self, regions: Sequence[Region], kept: Collection[str], options: Options) -> Plan:
-        """Raises `NoPlanError`."""
+        """Raises `NoPlanError`. Of a survey that has to be skipped, as much is flown as can be."""
         names = {region.name for region in regions}
         tours = {name: _visiting(self.rests[name], names) for name in kept}
-        served = {region for tour in tours.values() for region in tour.regions}
-        open_regions = [region for region in regions if region.name not in served]
-        found = self._earlier
-        if free := [name for name in self._active if name not in kept]:
+        open_regions = _left_by(tours.values(), regions)
+        free = [name for name in self._active if name not in kept]
+        unserved = [region for region in open_regions if not can_be_served(region, free)]
+        if not all(region.priority for region in unserved):
+            raise PlanNotFoundError("no aircraft is free to take the other regions")
+        found = replace(self._earlier, skipped=(), skip_reasons=())
+        if free:
             scenario, others = self.scenario(free, open_regions), self._others(tours.values())
             earlier = None if self.is_afresh else self._earlier
-            found = plan_with(scenario, options, start_from=earlier, others=others)
+            found = plan_with(
+                scenario, options, start_from=earlier, others=others, flies_parts=True
+            )
             tours |= {tour.vehicle: tour for tour in found.tours}
-        elif open_regions:
-            raise PlanNotFoundError("no aircraft is free to take the other regions")
+        found = replace(
+            found,
+            skipped=(*found.skipped, *(region.name for region in unserved)),
+            skip_reasons=(*found.skip_reasons, *["no aircraft is free to take it"] * len(unserved)),
+        )
         try:
             if kept:
                 ordered = [tours[name] for name in self._active]
@@ -136,6 +148,25 @@ class ToursLeft:
             others = [_until(duty, plan.mission_time) for duty in self._beside.values()]
             for fault in separation_faults([*flying, *others], rule, len(flying)):
                 raise VerificationError(fault)
+
+
+def can_be_served(region: Region, vehicles: Collection[str]) -> bool:
+    return any(may_serve(name, region) for name in vehicles)
+
+
+def _for_fleet(region: Region, names: Collection[str]) -> Region:
+    if not region.vehicles:
+        return region
+    return replace(region, vehicles=[name for name in region.vehicles if name in names])
+
+
+def _left_by(tours: Collection[Tour], regions: Sequence[Region]) -> list[Region]:
+    served = {name for tour in tours for name in tour.regions}
+    return [
+        one
+        for one in credited(regions, [(tour, math.inf) for tour in tours])
+        if one.name not in served or (one.swath and size_of(one, unseen(one, grow=_SEAM)) > 1e-7)
+    ]
 
 
 def _until(duty: Duty, time: float) -> Tour:

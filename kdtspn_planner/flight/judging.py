@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from kdtspn_planner.flight.intrusions import (
     runs,
     separation_breaches,
 )
+from kdtspn_planner.flight.passes import judge_passes
 from kdtspn_planner.flight.visits import VISIT_TOLERANCE, missed_regions
 from kdtspn_planner.geometry.arrays import Floats
-from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.places import Region, is_pass
 from kdtspn_planner.model.plan import Plan, Tour
 
 
@@ -38,6 +39,7 @@ class Trial:
     missed: dict[str, float]  # by how many metres
     breaches: list[str]
     advice: list[str]
+    coverage: dict[str, float] = field(default_factory=dict)  # of each survey, from 0 to 1
 
     @property
     def has_failed(self) -> bool:
@@ -54,21 +56,30 @@ def judge(
 ) -> Trial:
     """`causes` are known already, and take the place of advice on margins."""
     scenario = plan.scenario
-    tracks = counting = [flight.track for flight in flights]
+    tracks = [flight.track for flight in flights]
+    counting = list(zip(scenario.fleet, tracks, strict=True))
     flying = [
         (one, track) for one, track in zip(scenario.fleet, tracks, strict=True) if len(track) > 1
     ]
     in_height = []
     if scenario.flight_keys:
         lowest = scenario.band[0] - VISIT_TOLERANCE
-        counting = [run for _, one in flying for run in runs(one, heights(scenario, one) >= lowest)]
+        counting = [
+            (one, run)
+            for one, track in flying
+            for run in runs(track, heights(scenario, track) >= lowest)
+        ]
         in_height = [
             f"{one.name} {breach}"
             for one, track in flying
             for breach in band_breaches(scenario, one, track)
         ]
         in_height += separation_breaches(scenario, tracks)
-    missed = missed_regions(regions, counting)
+    regions = [region for region in regions if region.name not in plan.skipped]
+    plain = [region for region in regions if not (is_pass(region) or region.vehicles)]
+    missed = missed_regions(plain, [track for _, track in counting])
+    passes = judge_passes(plan, [one for one in regions if is_pass(one) or one.vehicles], counting)
+    missed |= passes.missed
     breaches = [
         f"{aircraft.name} breaches {name} by {depth:.1f} m"
         for aircraft, track in flying
@@ -80,13 +91,16 @@ def judge(
         advice.append(_height_advice(flights, is_in_another_wind))
     if not advice:
         error = math.ceil(1.2 * max(np.abs(flight.cross_track).max() for flight in flights) + 0.5)
-        if missed:
-            advice.append(_margin_advice(plan, missed, error))
+        exact = {region.name for region in regions if is_pass(region)}
+        if touches := {name: gap for name, gap in missed.items() if name not in exact}:
+            advice.append(_margin_advice(plan, touches, error))
+        if exact & missed.keys():
+            advice.append("For passes, plan again with more run_in or visit_margin, or a narrower swath.")
         if breaches:
             advice.append(
                 f"Plan again with clearance {max(error, scenario.clearance + 1):g} or more."
             )
-    return Trial(flights, missed, breaches + in_height, advice)
+    return Trial(flights, missed, breaches + in_height, advice, passes.coverage)
 
 
 def _height_advice(flights: list[Flight], is_in_another_wind: bool) -> str:
@@ -101,7 +115,11 @@ def _height_advice(flights: list[Flight], is_in_another_wind: bool) -> str:
 
 def _margin_advice(plan: Plan, missed: dict[str, float], error: float) -> str:
     scenario = plan.scenario
-    margin = max(error, scenario.visit_margin + math.ceil(max(missed.values())))
+    margin = max(
+        error,
+        scenario.visit_margin
+        + math.ceil(max((gap for gap in missed.values() if gap < math.inf), default=0)),
+    )
     advice = f"Plan again with visit_margin {margin:g} or more."
     if any(r.name in missed and not r.polygon and r.radius < margin for r in scenario.regions):
         advice += " Some missed regions are smaller than that: enlarge them, or raise rho."

@@ -27,6 +27,8 @@ class Overrides:
     no_fly: tuple[Path, ...] = ()
     geofences: tuple[Path, ...] = ()
     zone_heights: bool = False
+    run_in: float | None = None
+    allow_gaps: bool = False
     hints: Hints = field(default_factory=Hints)
     zone_hints: Hints = field(default_factory=lambda: Hints(kind=Kind.NO_FLY))
     fence_hints: Hints = field(default_factory=lambda: Hints(kind=Kind.GEOFENCE))
@@ -34,6 +36,7 @@ class Overrides:
 
 def apply_overrides(arguments: dict[str, Any], overrides: Overrides) -> None:
     _override_fleet(arguments, overrides)
+    _override_passes(arguments, overrides)
     arguments |= overrides.flight_keys
     if overrides.terrain_unit is not None:
         if not isinstance(arguments.get("terrain"), TerrainFile):
@@ -62,6 +65,32 @@ def scenario_arguments(document: Any, overrides: Overrides, folder: Path) -> dic
             for one in arguments["regions"]
         ]
     return arguments
+
+
+def _override_passes(arguments: dict[str, Any], overrides: Overrides) -> None:
+    regions, swath = arguments["regions"], overrides.hints.swath
+    for flag, is_given in (
+        ("--swath", swath),
+        ("--surveys", overrides.hints.reads_patterns),
+        ("--allow-gaps", overrides.allow_gaps),
+    ):
+        if is_given and not any(region.swath for region in regions):
+            raise InvalidInputError(
+                f"has nothing to survey, so leave out {flag}; that takes a map's polygons or lines "
+                "with --swath, a mission's surveys, or regions with a swath"
+            )
+    if swath or overrides.allow_gaps:
+        regions = [
+            replace(
+                one, swath=swath or one.swath, allow_gaps=one.allow_gaps or overrides.allow_gaps
+            )
+            if one.swath
+            else one
+            for one in regions
+        ]
+    if overrides.run_in is not None:
+        regions = [replace(one, run_in=overrides.run_in) for one in regions]
+    arguments["regions"] = regions
 
 
 def _override_fleet(arguments: dict[str, Any], overrides: Overrides) -> None:

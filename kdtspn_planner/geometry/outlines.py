@@ -115,3 +115,9 @@ def _grow(polygon: Geometry, seed: Floats) -> Geometry:
         crossing = a + (b - a) * over_a / np.where(over_a == over_b, 1, over_a - over_b)
         a, b = np.where(over_a > 0, crossing, a), np.where(over_b > 0, crossing, b)
     return part.convex_hull
+
+
+def lines_of(geometry: Geometry) -> list[Geometry]:
+    """Its lines, joined wherever two meet end to end."""
+    parts = [one for one in shapely.get_parts(geometry) if one.length]
+    return list(shapely.get_parts(shapely.line_merge(shapely.MultiLineString(parts)))) if len(parts) > 1 else parts

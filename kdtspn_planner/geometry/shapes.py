@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.model.limits import MAX_CORNERS
 from kdtspn_planner.model.places import Point, Region
 
 Geometry: TypeAlias = Any  # shapely has no type annotations
@@ -87,3 +88,13 @@ def outline_of(region: Region, corners: int = 64) -> Floats:
         return np.array([*region.polygon, region.polygon[0]])
     angles = np.linspace(0, 2 * np.pi, corners + 1) % (2 * np.pi)
     return np.asarray(region.radius * np.c_[np.cos(angles), np.sin(angles)] + [region.x, region.y])
+
+
+def as_area(region: Region) -> Region:
+    """A line as its swath, for what can draw only disks and polygons."""
+    if not region.line:
+        return region
+    area, tolerance = shapely.Polygon(outline_of(region)), (region.swath or 0.0) / 8
+    while shapely.get_num_coordinates(area) > MAX_CORNERS:
+        area, tolerance = area.simplify(tolerance), 2 * tolerance
+    return Region(name=region.name, polygon=anticlockwise_corners(area))

@@ -5,11 +5,13 @@ from numpy.typing import ArrayLike
 
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.track import Track
-from kdtspn_planner.model.plan import Tour
+from kdtspn_planner.model.plan import Tour, Waypoint
 from kdtspn_planner.model.wind import Wind, pace_of
 
 _TIME_TOLERANCE = 1e-9  # seconds
 _MOST_NEWTON_STEPS = 60
+
+_SHORTEST_PASS = 1e-3  # metres
 
 
 class Timing:
@@ -74,3 +76,18 @@ class Trajectory(Timing):
     def outline(self, tolerance: float) -> Floats:
         """Rows of x, y and altitude, of a polyline that stays within `tolerance` of the flight."""
         return self.points_at(np.union1d(self.track.corners(tolerance), self.profile[:, 0]))
+
+
+def pass_outlines(
+    tour: Tour, tolerance: float, until: float = np.inf
+) -> list[tuple[Waypoint, Floats]]:
+    """Each pass as a polyline, as far as it has been flown after `until` metres."""
+    if not any(waypoint.length for waypoint in tour.waypoints):
+        return []
+    flight, found = Trajectory(tour), []
+    corners = flight.track.corners(tolerance)
+    for waypoint, first in zip(tour.waypoints, flight.visit_distances().tolist(), strict=True):
+        if (last := min(first + waypoint.length, until)) > first + _SHORTEST_PASS:
+            inner = corners[(corners > first + _SHORTEST_PASS) & (corners < last - _SHORTEST_PASS)]
+            found.append((waypoint, flight.track.poses_at(np.r_[first, inner, last])[:, :2]))
+    return found

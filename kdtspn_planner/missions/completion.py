@@ -12,7 +12,7 @@ from kdtspn_planner.missions.firmware import FIRMWARES
 from kdtspn_planner.model.errors import InvalidInputError, NoPlanError
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Origin
-from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.plan import Plan, served_regions
 from kdtspn_planner.model.procedures import DEFAULT_MIN_HEIGHT, Airfield, Separation
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Vehicle
@@ -107,6 +107,11 @@ def completed(plan: Plan, altitude: float | None = None) -> Completion:
         return Completion(plan, warnings=plan.warnings)
     if not any(tour.segments for tour in plan.tours):
         return Completion(plan)
+    if "priority" in plan.scenario.pass_keys:  # the choice is made
+        regions = [replace(region, priority=None) for region in served_regions(plan)]
+        plan = replace(
+            plan, scenario=replace(plan.scenario, regions=regions), skipped=(), skip_reasons=()
+        )
     failures = []
     for field in _AIRFIELDS:
         warnings: list[str] = []

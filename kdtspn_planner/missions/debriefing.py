@@ -15,7 +15,7 @@ from kdtspn_planner.missions.completion import completed, origin_of
 from kdtspn_planner.model.checks import quoted, some_names
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.places import Origin
-from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.plan import Plan, served_regions
 from kdtspn_planner.model.scenario import Scenario
 
 _LONGEST_GAP = 3.0  # seconds between positions, over which a straight line will do
@@ -185,7 +185,7 @@ class _Matching:
             if tour.segments and tour.vehicle not in pairs
             for name in tour.regions
         }
-        regions = [region for region in plan.scenario.regions if region.name not in others]
+        regions = [region for region in served_regions(plan) if region.name not in others]
         every = [flights.get(tour.vehicle) or Flight.parked(tour) for tour in plan.tours]
         causes = [
             f"The log of {name} does not end at its base."

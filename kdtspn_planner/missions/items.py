@@ -23,6 +23,11 @@ def speed_item(airspeed: float) -> Item:
     return Item(MavCommand.DO_CHANGE_SPEED, (0, round(airspeed, 2), -1, 0))
 
 
+def camera_item(distance: float) -> Item:
+    """One picture at once, and then one every so many metres; 0 stops that."""
+    return Item(MavCommand.DO_SET_CAM_TRIGG_DIST, (distance, 0, int(distance > 0), 0))
+
+
 def home_item(lat: float, lon: float, altitude: float) -> Item:
     """ArduPlane keeps its home as item 0, and ignores what it is sent there."""
     return Item(MavCommand.WAYPOINT, (0, 0, 0, 0), lat, lon, altitude, MavFrame.GLOBAL)

@@ -111,6 +111,8 @@ class Itinerary:
     home_altitude: float  # of the ground that it takes off from, or lands on
     regions: Sequence[Region]
     others: Sequence[Duty]  # of the rest of the fleet
+    passes: Sequence[tuple[float, float]] = ()  # along the line, on which the camera is to run
+    trigger_distance: float = 0.0
 
     @classmethod
     def of(cls, plan: Plan, index: int) -> "Itinerary":

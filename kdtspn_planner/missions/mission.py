@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 import shapely
@@ -10,10 +11,11 @@ import shapely
 from kdtspn_planner.formats.mavlink import MavCommand, MavFrame
 from kdtspn_planner.geometry.arrays import Floats, Ints
 from kdtspn_planner.geometry.geodesy import LocalPlane
+from kdtspn_planner.missions.camera import switches
 from kdtspn_planner.missions.chart import Chart
 from kdtspn_planner.missions.fence import Fence, fit_fence
 from kdtspn_planner.missions.firmware import Firmware, true_over_equivalent
-from kdtspn_planner.missions.items import Item, Parameters, speed_item
+from kdtspn_planner.missions.items import Item, Parameters, camera_item, speed_item
 from kdtspn_planner.missions.itinerary import Itinerary
 from kdtspn_planner.missions.room import Room
 from kdtspn_planner.missions.waypoints import Waypoints, place_waypoints, tracking_error
@@ -55,9 +57,11 @@ def build_mission(
     datum = scenario.datum if scenario.terrain else plane.origin.alt
     airspeeds = [itinerary.aircraft.speed / true_over_equivalent(datum + z) for z in line.altitudes]
     speed_changes = int(np.abs(np.diff(np.log(airspeeds))).sum() / _SPEED_STEP) + 1
-    most = (most_items or firmware.most_items) - _OTHER_ITEMS - speed_changes
+    span = _span(itinerary, firmware)
+    camera = switches(itinerary, firmware, span)
+    most = (most_items or firmware.most_items) - _OTHER_ITEMS - speed_changes - len(camera)
     room = Room(itinerary)
-    waypoints = place_waypoints(itinerary, firmware, room, _span(itinerary, firmware), most)
+    waypoints = place_waypoints(itinerary, firmware, room, span, most, camera)
 
     tracks = [*shapely.get_parts(itinerary.ground_track), *_legs(waypoints.points)]
     tracks += _legs(plane.to_local([(one.lat, one.lon) for one in spare_landing if one.lat]))
@@ -67,7 +71,7 @@ def build_mission(
     writer = _Writer(itinerary, firmware, chart, fence, datum)
     if itinerary.takes_off:
         writer.take_off()
-    writer.follow(waypoints, airspeeds)
+    writer.follow(waypoints, airspeeds, camera)
     if itinerary.circle is None:
         writer.land()
     else:
@@ -136,12 +140,15 @@ class _Writer:
         pitch = _TAKEOFF_PITCH_DEG
         self._on_line(MavCommand.TAKEOFF, (pitch, 0, 0, None), _takeoff_sample(self._itinerary))
 
-    def follow(self, waypoints: Waypoints, airspeeds: Sequence[float]) -> None:
+    def follow(
+        self, waypoints: Waypoints, airspeeds: Sequence[float], camera: Sequence[int]
+    ) -> None:
         line, firmware, samples = self._line, self._firmware, waypoints.samples
         places = self._fence.admitted(self._chart.from_plan(waypoints.points))
         altitudes = self._after_takeoff(waypoints.altitudes)
         lands_from = self._landing_start(samples) if firmware.is_px4 else None
-        airspeed = math.inf
+        airspeed, distance = math.inf, self._itinerary.trigger_distance
+        triggers = dict(zip(camera, cycle((distance, 0.0))))
         for sample, place, altitude in zip(samples.tolist(), places, altitudes, strict=True):
             if abs(airspeeds[sample] / airspeed - 1) > _SPEED_STEP:
                 airspeed = airspeeds[sample]
@@ -151,6 +158,8 @@ class _Writer:
             switch = min(round(firmware.switch_time * line.speeds[sample]), _WIDEST_SWITCH)
             parameters = 0, max(switch, 1) * (not firmware.is_px4), 0, None
             self._add(self._item(MavCommand.WAYPOINT, parameters, place, altitude), sample)
+            if sample in triggers:
+                self._add(camera_item(triggers[sample]), sample)
 
     def _after_takeoff(self, altitudes: Floats) -> Floats:
         """PX4 climbs on past its take-off's height, and would circle over a waypoint far below."""

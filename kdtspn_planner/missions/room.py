@@ -7,6 +7,7 @@ import shapely
 
 from kdtspn_planner.flight.visits import flyable_shapes
 from kdtspn_planner.geometry.arrays import Floats, norm
+from kdtspn_planner.geometry.coverage import ground_of
 from kdtspn_planner.geometry.shapes import Shapes, legs_of, outline_of
 from kdtspn_planner.missions.itinerary import Itinerary
 from kdtspn_planner.model.places import Region, zone_limits
@@ -53,7 +54,7 @@ class Room:
     @cached_property
     def visits(self) -> dict[str, tuple[int, float]]:
         """For each region, the sample that is deepest in it, and how deep."""
-        regions, found = self._itinerary.regions, {}
+        regions, found = [one for one in self._itinerary.regions if not one.swath], {}
         shapes = flyable_shapes(regions)
         for region, core, radius in zip(regions, shapes.cores, shapes.radii, strict=True):
             depths = radius - norm(self._line.points - (region.x, region.y))
@@ -72,6 +73,8 @@ class Room:
         for index, depth in self.visits.values():
             near = np.abs(times - times[index]) < _AROUND_A_VISIT
             room[near] = np.minimum(room[near], depth)
+        for survey in (one for one in self._itinerary.regions if one.swath):
+            room[shapely.dwithin(ground_of(survey), self._points, survey.swath)] = 0
         return room
 
     def _distances(self, lines: list[Floats]) -> Floats:

@@ -1,7 +1,8 @@
 """The waypoints between a take-off and a landing, within an autopilot's limit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -51,9 +52,14 @@ def _tolerances(
 
 
 def place_waypoints(
-    itinerary: Itinerary, firmware: Firmware, room: Room, span: tuple[int, int], most: int
+    itinerary: Itinerary,
+    firmware: Firmware,
+    room: Room,
+    span: tuple[int, int],
+    most: int,
+    fixed: Sequence[int],
 ) -> Waypoints:
-    """`span` has the samples of the first and the last."""
+    """`span` has the samples of the first and the last, and `fixed` others that must have one."""
     planned = itinerary.line
     first, last = planned.times[list(span)]
     to_an_end = np.minimum(planned.times - first, last - planned.times)
@@ -62,7 +68,8 @@ def place_waypoints(
     line = replace(planned, altitudes=steering_altitudes(planned, firmware, span))
     off_profile = float(np.abs(line.altitudes - planned.altitudes).max())
     for across, stray, at_regions in _tolerances(itinerary, firmware, room):
-        kept = knots(line, points, across, min(max(stray, _FINEST), _MOST_UP), span)
+        up, spans = min(max(stray, _FINEST), _MOST_UP), pairwise([span[0], *fixed, span[1]])
+        kept = np.unique(np.concatenate([knots(line, points, across, up, one) for one in spans]))
         if len(kept) <= most:
             corners = balanced(points, kept)
             led = np.minimum(line.times[kept] + firmware.height_lead, last)

@@ -8,7 +8,7 @@ from typing import Any
 
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError
-from kdtspn_planner.model.limits import MAX_CORNERS, MAX_REGIONS, MAX_VEHICLES
+from kdtspn_planner.model.limits import MAX_CORNERS, MAX_PRIORITY, MAX_REGIONS, MAX_VEHICLES
 
 Point = tuple[float, float]
 
@@ -100,7 +100,9 @@ class Region:
         if self.run_in is not None:
             checks.store(self, run_in=checks.number("run_in", self.run_in, 0, 1e6))
         if self.priority is not None:
-            checks.store(self, priority=checks.positive("priority", self.priority, 1e-6, 1e12))
+            checks.store(
+                self, priority=checks.positive("priority", self.priority, 1e-6, MAX_PRIORITY)
+            )
         if self.swath is None:
             for key in ("line", "allow_gaps", "covered"):
                 if getattr(self, key):

@@ -9,8 +9,9 @@ from kdtspn_planner import style
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import Shapes, outline_of
 from kdtspn_planner.geometry.track import Track
-from kdtspn_planner.model.places import zone_limits
-from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.geometry.trajectory import pass_outlines
+from kdtspn_planner.model.places import Region, zone_limits
+from kdtspn_planner.model.plan import Plan, served_regions
 from kdtspn_planner.model.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ _GROUND_SAMPLES = 300  # along each side
 def draw_field(axes: "Axes", plan: Plan, flown: Sequence[Floats], missed: Sequence[str]) -> None:
     size = style.field_size(plan)
     _draw_airspace(axes, plan.scenario)
-    _draw_places(axes, plan.scenario, missed)
+    _draw_places(axes, plan, missed)
     _draw_bases(axes, plan)
     _draw_tours(axes, plan, size, is_faint=bool(flown))
     for index, track in enumerate(flown):
@@ -126,23 +127,26 @@ def _draw_airspace(axes: "Axes", scenario: Scenario) -> None:
         )
 
 
-def _draw_places(axes: "Axes", scenario: Scenario, missed: Sequence[str]) -> None:
-    from matplotlib.collections import PolyCollection
+def _draw_regions(axes: "Axes", regions: Sequence[Region], colour: style.Colour) -> None:
+    from matplotlib.collections import LineCollection, PolyCollection
 
-    regions = scenario.regions
     outlines = [outline_of(region) for region in regions if region.radius or region.polygon]
     axes.add_collection(
-        PolyCollection(
-            outlines, facecolor=(*style.REGION, 0.14), edgecolor=style.REGION, linewidth=0.6
-        )
+        PolyCollection(outlines, facecolor=(*colour, 0.14), edgecolor=colour, linewidth=0.6)
     )
-    points = [
-        (region.x, region.y) for region in regions if not region.radius and not region.polygon
-    ]
-    if points:
-        axes.scatter(
-            [x for x, _ in points], [y for _, y in points], s=14, color=style.REGION, zorder=4
-        )
+    lines = [region.line for region in regions if region.line]
+    axes.add_collection(LineCollection(lines, color=(*colour, 0.45), linewidth=6))
+    if points := [one for one in regions if not (one.radius or one.polygon or one.line)]:
+        axes.scatter([p.x for p in points], [p.y for p in points], s=14, color=colour, zorder=4)
+
+
+def _draw_places(axes: "Axes", plan: Plan, missed: Sequence[str]) -> None:
+    regions, skipped = plan.scenario.regions, set(plan.skipped)
+    _draw_regions(axes, served_regions(plan), style.REGION)
+    if left_out := [region for region in regions if region.name in skipped]:
+        _draw_regions(axes, left_out, style.SKIPPED)
+        x, y = [one.x for one in left_out], [one.y for one in left_out]
+        axes.scatter(x, y, s=70, facecolor="none", edgecolor=style.SKIPPED, label="skipped")
     for region in regions if len(regions) <= _MOST_LABELS else ():
         _label(
             axes,
@@ -191,7 +195,9 @@ def _draw_bases(axes: "Axes", plan: Plan) -> None:
 
 
 def _draw_tours(axes: "Axes", plan: Plan, size: float, is_faint: bool) -> None:
-    is_crowded = len(plan.scenario.regions) > _MOST_ARROWS
+    stops = sum(len(tour.waypoints) for tour in plan.tours)
+    is_crowded = max(len(plan.scenario.regions), stops) > _MOST_ARROWS
+    has_surveys = "swath" in plan.scenario.pass_keys
     for index, (aircraft, tour) in enumerate(zip(plan.scenario.fleet, plan.tours, strict=True)):
         colour = style.tour_colour(index)
         label = (
@@ -202,10 +208,12 @@ def _draw_tours(axes: "Axes", plan: Plan, size: float, is_faint: bool) -> None:
         axes.plot(
             *Track.of(tour).outline(size / 5000).T,
             color=(*colour, 0.5 if is_faint else 1),
-            linewidth=4 if is_faint else 0.8 if is_crowded else 1.8,
+            linewidth=4 if is_faint else 0.8 if is_crowded or has_surveys else 1.8,
             label=label if index < _MOST_LEGEND_ROWS else None,
             zorder=3,
         )
+        for _, points in () if is_faint or is_crowded else pass_outlines(tour, size / 5000):
+            axes.plot(*points.T, color=colour, linewidth=2.2, solid_capstyle="butt", zorder=3)
         if aircraft.start is not None:
             axes.plot(
                 tour.start.x,

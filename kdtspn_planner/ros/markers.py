@@ -60,11 +60,17 @@ def plan_markers(
             dict.fromkeys(one.base for one in mission.fleet)
         )  # those of a hold are its circles
     if scenario.regions is not plan.scenario.regions:
-        plan = replace(plan, scenario=replace(plan.scenario, regions=scenario.regions))
+        regions = [replace(one, vehicles=()) if one.vehicles else one for one in scenario.regions]
+        plan = replace(plan, scenario=replace(plan.scenario, regions=regions))
     extent = style.extent(plan)
     canvas = Canvas(header, line_unit(plan, extent), scenario)
     _draw_field(canvas, extent, bool(preview_id))
-    _draw_areas(canvas, "regions", scenario.regions, style.REGION)
+    skipped = set(plan.skipped)
+    for group, colour in (("regions", style.REGION), ("skipped", style.SKIPPED)):
+        own = [one for one in scenario.regions if (one.name in skipped) == (group == "skipped")]
+        _draw_areas(canvas, group, [one for one in own if not one.line], colour)
+        for line in (np.array(one.line) for one in own if one.line):
+            canvas.line(group, canvas.draped(line), 0.0, colour, 1.5)
     _draw_areas(canvas, "zones", [z for z in scenario.no_fly if not zone_limits(z)], style.ZONE)
     if scenario.flight_keys:
         draw_terrain(canvas, plan)

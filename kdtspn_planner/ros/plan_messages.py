@@ -23,6 +23,10 @@ ONLY_A_SUMMARY = (
     "These are whole flights, with departure times and height profiles that this message has no "
     "fields for. Fly them from the topic mission, or from the poses of each path."
 )
+_NO_PASSES = (
+    "This message has no fields for passes, priorities or what was skipped. Its paths are whole; "
+    "the rest is in plan_json, and on the topic mission."
+)
 
 
 class PlanView:
@@ -62,7 +66,11 @@ class PlanView:
             "seed": plan.seed % 2**64,
             "planning_time": float(plan.planning_time),
             "closest_approach": [msg.Approach(**asdict(approach))] if approach else [],
-            "warnings": [*plan.warnings, *[ONLY_A_SUMMARY] * bool(plan.scenario.flight_keys)],
+            "warnings": [
+                *plan.warnings,
+                *[ONLY_A_SUMMARY] * bool(plan.scenario.flight_keys),
+                *[_NO_PASSES] * bool(plan.scenario.pass_keys),
+            ],
             "notes": plan.notes,
             "scenario": scenario_to_message(plan.scenario),
         }

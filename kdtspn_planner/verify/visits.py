@@ -83,12 +83,9 @@ class Visits:
             ):
                 for name in filter(self._regions.__contains__, waypoint.regions):
                     region = self._regions[name]
-                    if (
-                        name in self._skipped
-                        or distance + waypoint.length > path.length + POSITION_TOLERANCE
-                    ):
+                    if distance + waypoint.length > path.length + POSITION_TOLERANCE:
                         self._misstated.append(
-                            f"{tour.vehicle} has a wrong waypoint for {quoted(name)}"
+                            f"{tour.vehicle} has a pass over {quoted(name)} beyond its end"
                         )
                     if region.swath:
                         continue

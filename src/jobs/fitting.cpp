@@ -25,7 +25,7 @@ Run varied(const Job& job, const Run& run, double spread, double rho, Random& ra
   }
   const Area& area = job.place->area;
   Pose pose = run.entry;
-  const double kind = area.is_point() ? 0 : job.heading ? 1 : random.uniform();
+  const double kind = job.heading ? 1 : area.is_point() ? 0 : random.uniform();
   if (kind < 0.8) pose = make_pose(pose.at, wrap(pose.heading + spread * random.symmetric()));
   if (kind > 0.55) {
     const double size = spread * std::min(2 * area.radius(), 4 * rho);

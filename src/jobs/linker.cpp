@@ -95,7 +95,7 @@ Link Linker::sketch(int tour, const Run& from, const Run& to) {
     const auto last = ways_round_.find(cells_of(tour, from, to));
     leg.length = leg.path.length + (last == ways_round_.end() ? 0 : kHopeRound * last->second);
   }
-  return remember(tour, from, to, std::move(leg));
+  return remember(tour, from, to, std::move(leg), true);
 }
 
 Link Linker::resolve(int tour, const Run& from, const Run& to, bool thorough) {
@@ -106,16 +106,16 @@ Link Linker::resolve(int tour, const Run& from, const Run& to, bool thorough) {
     ways_round_[cells_of(tour, from, to)] =
         leg.length - shortest_dubins(from.exit, gate, work_->rho(tour)).length;
   }
-  return remember(tour, from, to, std::move(leg));
+  return remember(tour, from, to, std::move(leg), false);
 }
 
 Link Linker::pull_taut(int tour, const Run& from, const Run& to, Random& random) {
   const Pose gate = gate_of(work_->jobs[to.job], to);
   return remember(tour, from, to,
-                  router_.pull_taut(hop(tour, from, to, gate), *from.link.leg, random));
+                  router_.pull_taut(hop(tour, from, to, gate), *from.link.leg, random), false);
 }
 
-Link Linker::remember(int tour, const Run& from, const Run& to, Leg leg) {
+Link Linker::remember(int tour, const Run& from, const Run& to, Leg leg, bool is_sketch) {
   const Problem& problem = work_->problem;
   const Job& job = work_->jobs[to.job];
   const Pose gate = gate_of(job, to);
@@ -134,9 +134,7 @@ Link Linker::remember(int tour, const Run& from, const Run& to, Leg leg) {
     link.length += 10 * problem.span;
   } else if (leg.kind == Leg::Kind::kGuessed) {
     link.kind = Link::Kind::kGuessed;
-  } else if (!problem.airspace.is_open() &&
-             (leg.kind == Leg::Kind::kDetour ||
-              leg.length != shortest_dubins(from.exit, gate, aircraft.rho).length)) {
+  } else if (!is_sketch) {
     link.kind = Link::Kind::kDetour;
     link.leg = std::make_shared<Leg>(std::move(leg));
   }

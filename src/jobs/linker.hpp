@@ -32,7 +32,7 @@ class Linker {
 
  private:
   void measure_anew(int tour, Run& run);
-  Link remember(int tour, const Run& from, const Run& to, Leg leg);
+  Link remember(int tour, const Run& from, const Run& to, Leg leg, bool is_sketch);
   std::uint64_t cells_of(int tour, const Run& from, const Run& to) const;
   Hop hop(int tour, const Run& from, const Run& to, const Pose& gate) const {
     return {tour, work_->site_of(from.job), work_->site_of(to.job), from.exit, gate};

@@ -70,12 +70,16 @@ class KernelFleet:
             fleet.append(
                 (one.rho, one.speed, one.max_length, bases[index], one.base.heading, pose, flown)
             )
-        shared = None if conditions is None else _kernel.Conditions(
-            conditions.relief,
-            conditions.step,
-            [row for one in conditions.queues if (row := one.among(self.vehicles))[0]],
-            conditions.longest_wait,
-            tolls,
+        shared = (
+            None
+            if conditions is None
+            else _kernel.Conditions(
+                conditions.relief,
+                conditions.step,
+                [row for one in conditions.queues if (row := one.among(self.vehicles))[0]],
+                conditions.longest_wait,
+                tolls,
+            )
         )
         outlines = plane.outlines(clearance)
         return _kernel.Problem(

@@ -17,6 +17,7 @@ from kdtspn_planner.algorithms.task import BOUND_TOLERANCE, Route, Task, in_turn
 
 _DEFAULT_STEPS = 4000  # for each job, within these bounds:
 _DEFAULT_STEP_BOUNDS = (40_000, 400_000)
+_TWICE_AS_DEAR = 220  # jobs, among which a step takes twice as long
 _STEPS_PER_ENTRANT = 250  # for each job
 _MOST_ENTRANTS = 16
 _FIRST_RACE = 8.0  # seconds; a longer limit is spent on ever larger races
@@ -54,9 +55,8 @@ class _Driver:
         )
         threads = options.threads or available_cores()
         fewest, most = _DEFAULT_STEP_BOUNDS
-        self._budget: Budget = Steps(
-            options.iterations or min(max(_DEFAULT_STEPS * self._jobs, fewest), most)
-        )
+        usual = min(max(_DEFAULT_STEPS * self._jobs, fewest), most)
+        self._budget: Budget = Steps(options.iterations or usual / (1 + self._jobs / _TWICE_AS_DEAR))
         if (options.time_limit or options.patience) and not options.iterations:
             self._budget = Seconds(task, threads, task.elapsed() - started)
         self._gained_at = task.elapsed()

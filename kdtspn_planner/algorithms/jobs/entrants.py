@@ -1,7 +1,8 @@
 """Searches over jobs, each with one layout for every survey."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -25,6 +26,7 @@ _NO_VEHICLE = "none of its vehicles can fly"
 @dataclass(frozen=True)
 class Entrant:
     layouts: Mapping[int, Layout]
+    regions: Sequence[int]  # see `_Jobs`
     work: _kernel.Work
     search: _kernel.JobSearch
 
@@ -43,6 +45,21 @@ class Found:
     outcome: Outcome
     skipped: dict[int, str]  # regions, and why
     warnings: list[str]
+
+
+@dataclass
+class _Jobs:
+    """The kernel's regions are groups of jobs, which it serves all together or not at all."""
+
+    jobs: list[_kernel.Job] = field(default_factory=list)
+    groups: list[tuple[float, float]] = field(default_factory=list)  # priority and toll
+    regions: list[int] = field(default_factory=list)  # the scenario's, for each group
+    hints: dict[str, list[_Hint]] = field(default_factory=lambda: defaultdict(list))  # by vehicle
+
+    def add_group(self, region: int, priority: float, toll: float) -> int:
+        self.groups.append((priority, toll))
+        self.regions.append(region)
+        return len(self.groups) - 1
 
 
 class Entrants:
@@ -86,64 +103,74 @@ class Entrants:
             return [name == owner for name in self._names]
         return [name in region.vehicles for name in self._names] if region.vehicles else []
 
-    def _work(self, layouts: Mapping[int, Layout]) -> tuple[_kernel.Work, dict[str, list[_Hint]]]:
-        workload, plane = self._workload, self._workload.plane
-        jobs: list[_kernel.Job] = []
-        hints: dict[str, list[_Hint]] = {name: [] for name in self._names}
-        rows: list[tuple[float, float]] = []
+    def _jobs(self, layouts: Mapping[int, Layout]) -> _Jobs:
+        workload, plane, found = self._workload, self._workload.plane, _Jobs()
         for index in self._regions:
             region = workload.scenario.regions[index]
-            number, run_in = len(rows), run_in_of(region)
-            if region.swath and not layouts[index].strands:
-                continue
-            rows.append((region.priority or 0.0, self._tolls[index]))
+            run_in, priority, toll = run_in_of(region), region.priority or 0.0, self._tolls[index]
             if not region.swath:
-                owner = ""
-                if workload.earlier and index in workload.earlier.touches:
-                    owner, distance, pose = workload.earlier.touches[index]
-                    hints.get(owner, []).append((distance, len(jobs), pose))
-                allowed, place = self._allowed(index, owner), self._places[index]
-                jobs.append(_kernel.Job.touch(number, allowed, run_in, place, region.heading))
+                owner, earlier = "", workload.earlier
+                if earlier and index in earlier.touches:
+                    owner, distance, pose = earlier.touches[index]
+                    found.hints[owner].append((distance, len(found.jobs), pose))
+                number, allowed = (
+                    found.add_group(index, priority, toll),
+                    self._allowed(index, owner),
+                )
+                place = self._places[index]
+                found.jobs.append(_kernel.Job.touch(number, allowed, run_in, place, region.heading))
                 continue
-            for one in layouts[index].strands:
-                hints.get(one.vehicle, []).append((one.distance, len(jobs), one.start))
+            strands = layouts[index].strands
+            length = sum(one.length for one in strands)
+            for one in strands:
+                if workload.flies_parts and priority:
+                    share = one.length / length
+                    number = found.add_group(index, share * priority, share * toll)
+                elif one is strands[0]:
+                    number = found.add_group(index, priority, toll)
+                found.hints[one.vehicle].append((one.distance, len(found.jobs), one.start))
                 segments = [(segment.length, segment.curvature) for segment in one.segments]
                 path = plane.pose(one.start), segments, one.is_one_way, one.slack
-                jobs.append(
-                    _kernel.Job.strand(number, self._allowed(index, one.vehicle), run_in, *path)
-                )
-        return _kernel.Work(self._problem, jobs, rows, self._starts), hints
+                allowed = self._allowed(index, one.vehicle)
+                found.jobs.append(_kernel.Job.strand(number, allowed, run_in, *path))
+        return found
+
+    def _entrant(self, layouts: Mapping[int, Layout], jobs: _Jobs, seed: int) -> Entrant:
+        work = _kernel.Work(self._problem, jobs.jobs, jobs.groups, self._starts)
+        return Entrant(layouts, jobs.regions, work, _kernel.JobSearch(work, seed))
 
     def afresh(self, layouts: Mapping[int, Layout], seed: int, number: int) -> Entrant:
-        """Entrants begin in four ways, by their numbers."""
-        work, _ = self._work(layouts)
-        search = _kernel.JobSearch(work, seed)
+        """Entrants begin in up to four ways, by their numbers."""
+        entrant = self._entrant(layouts, self._jobs(layouts), seed)
         has_lanes = 2 * self._workload.strand_count > self._workload.size
-        search.start_afresh(
-            number % 2 == has_lanes or not has_lanes, (number // 2) % 2 != has_lanes
-        )
-        return Entrant(layouts, work, search)
+        by_bearing = number % 2 == 1 or not has_lanes
+        entrant.search.start_afresh(by_bearing, has_lanes == (number % 4 < 2))
+        return entrant
 
     def from_earlier(self, seed: int) -> Entrant:
         workload, plane = self._workload, self._workload.plane
         layouts = {i: some[0] for i, some in workload.layouts.items()} | workload.continued
-        work, hints = self._work(layouts)
-        search, marks = _kernel.JobSearch(work, seed), []
+        jobs, marks = self._jobs(layouts), []
         for name in self._names:
-            tour = [(plane.pose(pose), job) for _, job, pose in sorted(hints[name])]
+            tour = [(plane.pose(pose), job) for _, job, pose in sorted(jobs.hints[name])]
             if workload.earlier and name in workload.earlier.ends:
                 first, last = workload.earlier.ends[name]
                 tour = [(plane.pose(first), -1), *tour, (plane.pose(last), -1)]
             marks.append(tour)
-        search.start_from(marks)
-        return Entrant(layouts, work, search)
+        entrant = self._entrant(layouts, jobs, seed)
+        entrant.search.start_from(marks)
+        return entrant
 
     def found(self, entrant: Entrant) -> Found:
-        search, workload, layouts = entrant.search, self._workload, entrant.layouts
-        numbers = [i for i in self._regions if i not in layouts or layouts[i].strands]
+        search, workload, routes = entrant.search, self._workload, entrant.search.routes()
         outcome = self._fleet.outcome(
-            search.routes(), search.durations(), numbers, search.is_feasible, search.cost
+            routes, search.durations(), entrant.regions, search.is_feasible, search.cost
         )
-        served = {region for route in outcome.routes for region in route.regions}
-        skipped = workload.skipped(served, layouts, self._barred)
-        return Found(outcome, skipped, self._fleet.warnings() + workload.warnings(layouts, skipped))
+        served = {group for route in routes for group in route.regions}
+        left = [index for group, index in enumerate(entrant.regions) if group not in served]
+        skipped = {
+            index: workload.why_skipped(index, self._barred)
+            for index in (*left, *self._barred, *workload.barred)
+        }
+        warnings = self._fleet.warnings() + workload.warnings(entrant.layouts, skipped)
+        return Found(outcome, skipped, warnings)

@@ -14,7 +14,7 @@ from kdtspn_planner.algorithms.jobs.patches import patch
 from kdtspn_planner.algorithms.jobs.strand import SHORTEST, Clearway, Strand
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.coverage import SEAM, seen_from, size_of, size_text, unseen
-from kdtspn_planner.geometry.outlines import polygons_of
+from kdtspn_planner.geometry.outlines import lines_of, polygons_of
 from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.model.checks import place, quoted
 from kdtspn_planner.model.errors import PlanNotFoundError
@@ -153,17 +153,8 @@ class Survey:
     def _along(self, wanted: Geometry) -> list[Strand]:
         half, margin = self._sweep.swath / 2, self._sweep.scenario.visit_margin
         reach = 0.999 * max(half - margin, _LEAST_REACH * half)
-        lines = (
-            [wanted]
-            if wanted.geom_type == "LineString"
-            else shapely.get_parts(
-                shapely.line_merge(
-                    shapely.multilinestrings([p for p in shapely.get_parts(wanted) if p.length])
-                )
-            )
-        )
         follow = self._by_edges if needs_level_wings(self._region) else self._by_curves
-        return [strand for line in lines for strand in follow(line, reach)]
+        return [strand for line in lines_of(wanted) for strand in follow(line, reach)]
 
     def _by_edges(self, line: Geometry, reach: float) -> list[Strand]:
         lanes = []
@@ -211,7 +202,9 @@ class Survey:
         raise PlanNotFoundError(
             f"{self._name} has {size_text(region, unexcused)}, as at {place(where.x, where.y)}, "
             f"that no pass was found for: with rho {sweep.aircraft.rho:g} m there is no room "
-            "to turn beside the no-fly zones or the geofence" + f"; {_MEND}" * (not region.allow_gaps)
+            "to turn beside the no-fly zones or the geofence"
+            + f"; {_MEND}"
+            * (not region.allow_gaps)
         )
 
 

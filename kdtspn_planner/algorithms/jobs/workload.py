@@ -18,6 +18,8 @@ from kdtspn_planner.model.limits import MAX_LANES
 from kdtspn_planner.model.places import fewest_lanes
 from kdtspn_planner.model.scenario import Scenario
 
+NOT_COVERED = "are not covered, being in or beside a no-fly zone or the geofence"
+
 _MOST_LAYOUTS = 10  # of one survey
 _MOST_AMONG_ZONES = 3
 _LANES_FOR_CHOICE = 1500  # that are laid out in all, to have a choice
@@ -30,8 +32,13 @@ class Workload:
         """`walls` has the zones that must be gone round."""
         scenario = self.scenario = task.scenario
         self.plane, self.keeps_shares = plane, task.shares is not None
+        self.flies_parts = task.flies_parts
         self.earlier = task.start_from and Earlier(scenario, task.start_from)
-        self.barred = dict.fromkeys(beyond_range(scenario), "it is out of every vehicle's range")
+        self.barred = {
+            index: "it is out of every vehicle's range"
+            for index in beyond_range(scenario)
+            if not (self.flies_parts and scenario.regions[index].swath)
+        }
         self.layouts: dict[int, list[Layout]] = {}
         self.continued: dict[int, Layout] = {}  # of the earlier plan
         surveys = {
@@ -75,17 +82,8 @@ class Workload:
         """About how many jobs there are."""
         return len(self.scenario.regions) - len(self.layouts) + self.strand_count
 
-    def skipped(
-        self, served: Collection[int], layouts: Mapping[int, Layout], barred: Mapping[int, str]
-    ) -> dict[int, str]:
-        """A survey that needs no more passes is not skipped."""
-        return {
-            index: self.barred.get(index) or barred.get(index) or _CROWDED_OUT
-            for index, region in enumerate(self.scenario.regions)
-            if region.priority
-            and index not in served
-            and (index not in layouts or layouts[index].strands)
-        }
+    def why_skipped(self, index: int, barred: Mapping[int, str]) -> str:
+        return self.barred.get(index) or barred.get(index) or _CROWDED_OUT
 
     def warnings(self, layouts: Mapping[int, Layout], skipped: Collection[int]) -> list[str]:
         found = []
@@ -94,7 +92,7 @@ class Workload:
                 region = self.scenario.regions[index]
                 share = size_of(region, layout.gaps) / size_of(region, ground_of(region))
                 found.append(
-                    f"{size_text(region, layout.gaps)} of {quoted(region.name)} ({share:.1%}) are "
-                    "not covered, being in or beside a no-fly zone or the geofence."
+                    f"{size_text(region, layout.gaps)} of {quoted(region.name)} ({share:.1%}) "
+                    f"{NOT_COVERED}."
                 )
         return found

@@ -54,6 +54,15 @@ class Part:
     heights: Properties | None = None  # likewise, its fields for the floor and ceiling
 
 
+@dataclass(frozen=True)
+class Pattern:
+    """What a ground station says of its survey or corridor, in metres."""
+
+    spacing: float | None  # of its lanes
+    run_in: float | None
+    width: float | None = None  # of a corridor
+
+
 @dataclass(slots=True)
 class Feature:
     place: str  # where in the file, for messages
@@ -66,6 +75,7 @@ class Feature:
     has_decimal_commas: bool = False
     # Why it could not be read in full. That matters only if it is near.
     fault: str = ""
+    pattern: Pattern | None = None
 
     @property
     def label(self) -> str:
@@ -127,6 +137,8 @@ class Hints:
     swap: bool = False
     radius: float | None = None
     radius_field: str | None = None
+    swath: float | None = None
+    reads_patterns: bool = False  # a mission's surveys and corridors, in place of their waypoints
     layers: tuple[str, ...] = ()
     kind: Kind = Kind.REGION  # of the features that do not say
 

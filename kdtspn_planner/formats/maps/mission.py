@@ -1,7 +1,7 @@
 """Autopilot missions: QGroundControl's .plan, and QGC WPL 110."""
 
 from kdtspn_planner.formats.fields import Fields
-from kdtspn_planner.formats.maps.features import Kind, MapFile, Shape, simple_feature
+from kdtspn_planner.formats.maps.features import Kind, MapFile, Pattern, Shape, simple_feature
 from kdtspn_planner.formats.maps.fences import FENCE_COMMANDS, FenceItems
 from kdtspn_planner.formats.mavlink import (
     GLOBAL_FRAMES,
@@ -12,6 +12,7 @@ from kdtspn_planner.formats.mavlink import (
     MavFrame,
 )
 from kdtspn_planner.formats.values import to_number, to_whole
+from kdtspn_planner.model import checks
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.places import Point
@@ -110,9 +111,12 @@ def _read_item(item: Fields, name: str, items: _Items, found: MapFile) -> None:
         command, frame = (to_whole(key, item[key]) for key in ("command", "frame"))
         point = _lat_lon(item.get("coordinate") or params[4:])
         items.add(name, command, frame, point, params[0] if params else None)
+    elif found.hints.reads_patterns and "transectstylecomplexitem" in item:
+        _read_pattern(item, name, found)
     elif parts := Fields(item.get("transectstylecomplexitem", {})).each("items", Fields):
         found.report.notes.append(
-            f"{name} is a survey: its waypoints become targets, and its legs are not kept"
+            f"{name} is a survey: its waypoints become targets, and its legs are not kept; "
+            "--surveys plans its area afresh"
         )
         for index, part in enumerate(parts, 1):
             _read_item(part, f"{name}.{index}", items, found)
@@ -122,6 +126,21 @@ def _read_item(item: Fields, name: str, items: _Items, found: MapFile) -> None:
         found.report.skip(
             name, f"a {quoted(item.text('complexitemtype'))} pattern, with no place to visit"
         )
+
+
+def _read_pattern(item: Fields, name: str, found: MapFile) -> None:
+    transects, is_corridor = Fields(item["transectstylecomplexitem"]), "polyline" in item
+    camera = Fields(transects.get("cameracalc", {})).numbers("adjustedfootprintside")
+    points = item.each("polyline" if is_corridor else "polygon", _lat_lon)
+    feature = simple_feature(name, Kind.REGION, Shape.LINE if is_corridor else Shape.AREA, points)
+    feature.pattern = Pattern(
+        camera.get("adjustedfootprintside"),
+        None if is_corridor else transects.numbers("turnarounddistance").get("turnarounddistance"),
+        checks.number("CorridorWidth", item.number("corridorwidth"), 0) if is_corridor else None,
+    )
+    if transects.get("refly90degrees") is True:
+        found.report.tell(name, "{} is flown once, and not again at 90 degrees")
+    found.add(feature)
 
 
 def _read_fence(fence: Fields, found: MapFile) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from kdtspn_planner.formats.maps.features import Edges, Feature, Kind, MapFile, Part, Shape
 from kdtspn_planner.formats.siting.areas import Projector
 from kdtspn_planner.formats.siting.sizes import radius_of
+from kdtspn_planner.formats.siting.surveys import is_survey, surveys_of
 from kdtspn_planner.formats.siting.swaps import check_swapped
 from kdtspn_planner.geometry.arrays import Floats, norm
 from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
@@ -36,7 +37,10 @@ def read_targets(file: MapFile, plane: LocalPlane | None) -> list[Region]:
         for pair, at, count in zip(parts, starts, lengths, strict=True)
     ]
     has_only_routes = all(
-        part.shape is Shape.LINE and closing_gap(points) > _CLOSED for _, part, points in placed
+        part.shape is Shape.LINE
+        and not is_survey(feature, part, file)
+        and closing_gap(points) > _CLOSED
+        for feature, part, points in placed
     )
     if has_only_routes and parts:
         file.report.notes.append("it has only open lines, so each of their points is a target")
@@ -45,7 +49,9 @@ def read_targets(file: MapFile, plane: LocalPlane | None) -> list[Region]:
         if len(regions) + (len(points) if has_only_routes else 1) > limits.MAX_REGIONS:
             raise LimitError(f"has more than the limit of {limits.MAX_REGIONS} places")
         with within(feature.place):
-            if part.shape is Shape.POINT or has_only_routes:
+            if is_survey(feature, part, file):
+                regions += surveys_of(feature, part, points, projector, file)
+            elif part.shape is Shape.POINT or has_only_routes:
                 radius = part.radius or radius_of(feature, Shape.POINT, file) or file.hints.radius
                 regions += [Region(x, y, radius or 0.0, feature.name) for x, y in points.tolist()]
             elif part.shape is Shape.AREA or _tell_if_closed(feature, points, file):
@@ -67,7 +73,9 @@ def _check_range(
 def _tell_if_closed(feature: Feature, points: Floats, file: MapFile) -> bool:
     gap = closing_gap(points)
     if gap == math.inf:
-        file.report.skip(feature.label, "an open line; close it to make an area")
+        file.report.skip(
+            feature.label, "an open line; close it to make an area, or give --swath to follow it"
+        )
     else:
         line = "a closed line" if gap <= _CLOSED else f"a line with a gap of {gap:.0f} m"
         file.report.tell(feature.label, f"{{}} is {line}, so it is one area and not a route")
