@@ -120,7 +120,9 @@ def _shapes(region: Region, seen: Geometry) -> list[Geometry]:
     if region.polygon:
         hull = shapely.MultiPolygon(polygons_of(seen)).convex_hull
         return [hull] if hull.area > _SLIVER else []
-    return sorted((one for one in lines_of(seen) if one.length > _SLIVER), key=lambda one: -one.length)
+    return sorted(
+        (one for one in lines_of(seen) if one.length > _SLIVER), key=lambda one: -one.length
+    )
 
 
 def _wave(

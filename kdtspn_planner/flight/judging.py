@@ -95,7 +95,9 @@ def judge(
         if touches := {name: gap for name, gap in missed.items() if name not in exact}:
             advice.append(_margin_advice(plan, touches, error))
         if exact & missed.keys():
-            advice.append("For passes, plan again with more run_in or visit_margin, or a narrower swath.")
+            advice.append(
+                "For passes, plan again with more run_in or visit_margin, or a narrower swath."
+            )
         if breaches:
             advice.append(
                 f"Plan again with clearance {max(error, scenario.clearance + 1):g} or more."

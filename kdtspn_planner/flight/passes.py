@@ -32,9 +32,7 @@ class Served:
     coverage: dict[str, float]  # of each survey, from 0 to 1
 
 
-def _level_parts(
-    aircraft: Aircraft, track: Floats, region: Region
-) -> list[Floats]:
+def _level_parts(aircraft: Aircraft, track: Floats, region: Region) -> list[Floats]:
     run_in, heading = region.run_in or 0.0, region.heading
     along = np.r_[0, norm(np.diff(track[:, :2], axis=0)).cumsum()]
     step = _STEP * aircraft.speed

@@ -120,4 +120,8 @@ def _grow(polygon: Geometry, seed: Floats) -> Geometry:
 def lines_of(geometry: Geometry) -> list[Geometry]:
     """Its lines, joined wherever two meet end to end."""
     parts = [one for one in shapely.get_parts(geometry) if one.length]
-    return list(shapely.get_parts(shapely.line_merge(shapely.MultiLineString(parts)))) if len(parts) > 1 else parts
+    return (
+        list(shapely.get_parts(shapely.line_merge(shapely.MultiLineString(parts))))
+        if len(parts) > 1
+        else parts
+    )

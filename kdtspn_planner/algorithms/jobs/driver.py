@@ -49,16 +49,19 @@ class _Driver:
         self._is_final = conditions is None  # whether its tours are the plan's
         self._seeds, self._jobs = random.Random(options.seed), max(workload.size, 1)
         self._entrants = Entrants(task, workload, conditions)
-        self._entered, started = 0, task.elapsed()
-        self._best = (
-            self._entrants.from_earlier(self._seed()) if workload.earlier else self._enter()
-        )
+        warm = self._entrants.warm(self._seed())
+        self._entered, self._is_warm, started = 0, warm is not None, task.elapsed()
+        self._best = warm or self._enter()
+        # About what it takes to build one; the steps of a warm start are mostly not building.
+        building = 1e-4 * self._jobs if warm else task.elapsed() - started
         threads = options.threads or available_cores()
         fewest, most = _DEFAULT_STEP_BOUNDS
         usual = min(max(_DEFAULT_STEPS * self._jobs, fewest), most)
-        self._budget: Budget = Steps(options.iterations or usual / (1 + self._jobs / _TWICE_AS_DEAR))
+        self._budget: Budget = Steps(
+            options.iterations or usual / (1 + self._jobs / _TWICE_AS_DEAR)
+        )
         if (options.time_limit or options.patience) and not options.iterations:
-            self._budget = Seconds(task, threads, task.elapsed() - started)
+            self._budget = Seconds(task, threads, building)
         self._gained_at = task.elapsed()
         self._pool = Pool(threads, self._must_stop)
         self._announce_best()
@@ -107,12 +110,12 @@ class _Driver:
         )
         count = budget.width * max(int(wanted / budget.width), 1)
         field = [self._best.fork(self._seed())]
-        is_warm = workload.earlier is not None
+        is_warm = self._is_warm
         while len(field) < count and not self._pool.is_stopped():
             is_fresh = wanted > budget.width * is_warm and wanted >= 1
             field.append(self._enter() if is_fresh else self._best.fork(self._seed()))
         heat = _WARM_HEAT if is_warm and count == budget.width else _FIRST_HEAT
-        heat *= min(steps / budget.width / _STEPS_FOR_A_FULL_HEAT, 1) ** 0.12
+        heat *= min(steps / budget.width / _STEPS_FOR_A_FULL_HEAT, 1) ** (0.3 if is_warm else 0.12)
         for heats_left in range(math.ceil(math.log2(count / budget.width)) + 1, 0, -1):
             self._anneal(field, (end - budget.spent()) / heats_left, heat)
             field = sorted(field, key=lambda one: one.rank)[: max(len(field) // 2, budget.width)]

@@ -12,7 +12,9 @@ from kdtspn_planner.algorithms.anytime.kernel_fleet import KernelFleet, Outcome
 from kdtspn_planner.algorithms.anytime.lead_in import ways_out
 from kdtspn_planner.algorithms.feasibility import impossible
 from kdtspn_planner.algorithms.free_points import find_free_points
+from kdtspn_planner.algorithms.jobs.earlier import Earlier
 from kdtspn_planner.algorithms.jobs.layouts import Layout
+from kdtspn_planner.algorithms.jobs.prelude import first_routes
 from kdtspn_planner.algorithms.jobs.workload import Workload
 from kdtspn_planner.algorithms.task import Task, run_in_of
 from kdtspn_planner.geometry.arrays import norm
@@ -67,6 +69,7 @@ class Entrants:
 
     def __init__(self, task: Task, workload: Workload, conditions: Conditions | None) -> None:
         self._task, self._workload, plane = task, workload, workload.plane
+        self._conditions = conditions
         scenario, regions = task.scenario, workload.scenario.regions
         lead_ins = ways_out(task, plane, scenario.clearance)
         free = find_free_points(task, {index: one.end for index, one in lead_ins.items()})
@@ -103,13 +106,13 @@ class Entrants:
             return [name == owner for name in self._names]
         return [name in region.vehicles for name in self._names] if region.vehicles else []
 
-    def _jobs(self, layouts: Mapping[int, Layout]) -> _Jobs:
+    def _jobs(self, layouts: Mapping[int, Layout], earlier: Earlier | None) -> _Jobs:
         workload, plane, found = self._workload, self._workload.plane, _Jobs()
         for index in self._regions:
             region = workload.scenario.regions[index]
             run_in, priority, toll = run_in_of(region), region.priority or 0.0, self._tolls[index]
             if not region.swath:
-                owner, earlier = "", workload.earlier
+                owner = ""
                 if earlier and index in earlier.touches:
                     owner, distance, pose = earlier.touches[index]
                     found.hints[owner].append((distance, len(found.jobs), pose))
@@ -141,20 +144,27 @@ class Entrants:
 
     def afresh(self, layouts: Mapping[int, Layout], seed: int, number: int) -> Entrant:
         """Entrants begin in up to four ways, by their numbers."""
-        entrant = self._entrant(layouts, self._jobs(layouts), seed)
+        entrant = self._entrant(layouts, self._jobs(layouts, self._workload.earlier), seed)
         has_lanes = 2 * self._workload.strand_count > self._workload.size
         by_bearing = number % 2 == 1 or not has_lanes
         entrant.search.start_afresh(by_bearing, has_lanes == (number % 4 < 2))
         return entrant
 
-    def from_earlier(self, seed: int) -> Entrant:
+    def warm(self, seed: int) -> Entrant | None:
+        """From the earlier plan, or else from a prelude; None if there is neither."""
         workload, plane = self._workload, self._workload.plane
+        if (earlier := workload.earlier) is None:
+            regions = {index: workload.scenario.regions[index] for index in self._regions}
+            routes = first_routes(self._task, regions, workload.strand_count, self._conditions)
+            if not routes:
+                return None
+            earlier = Earlier.of_routes(self._task.scenario, routes)
         layouts = {i: some[0] for i, some in workload.layouts.items()} | workload.continued
-        jobs, marks = self._jobs(layouts), []
+        jobs, marks = self._jobs(layouts, earlier), []
         for name in self._names:
             tour = [(plane.pose(pose), job) for _, job, pose in sorted(jobs.hints[name])]
-            if workload.earlier and name in workload.earlier.ends:
-                first, last = workload.earlier.ends[name]
+            if name in earlier.ends:
+                first, last = earlier.ends[name]
                 tour = [(plane.pose(first), -1), *tour, (plane.pose(last), -1)]
             marks.append(tour)
         entrant = self._entrant(layouts, jobs, seed)

@@ -33,7 +33,7 @@ class Workload:
         scenario = self.scenario = task.scenario
         self.plane, self.keeps_shares = plane, task.shares is not None
         self.flies_parts = task.flies_parts
-        self.earlier = task.start_from and Earlier(scenario, task.start_from)
+        self.earlier = Earlier.of_plan(scenario, task.start_from) if task.start_from else None
         self.barred = {
             index: "it is out of every vehicle's range"
             for index in beyond_range(scenario)
