@@ -19,6 +19,7 @@ SECTIONS = (
     "replanning",
     "flight",
     "whole_flights",
+    "surveys",
     "node",
     "operations",
     "tight",

@@ -56,7 +56,7 @@ def _check(plan: Plan) -> Iterator[str]:
     flights = zip(plan.scenario.fleet, plan.tours, paths, strict=True)
     stretches = [Stretches(plan.scenario, *flight) for flight in flights]
     visits = Visits(plan, paths, stretches)
-    _refuse_first(chain(visits.faults(), survey_faults(plan, stretches)))
+    _refuse_first(chain(visits.faults(), survey_faults(plan, stretches, visits.passes)))
     return chain(visits.misstatements(), _bound_misstatements(plan))
 
 

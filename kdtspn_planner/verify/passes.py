@@ -1,6 +1,6 @@
 """Which stretches of a tour can serve a pass, and whether surveys are covered by those."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -63,12 +63,11 @@ class Stretches:
         first = first + np.maximum((region.run_in or 0.0) - done - POSITION_TOLERANCE, 0)
         return np.asarray(np.c_[first, last][first <= last])
 
-    def tracks_for(self, region: Region) -> list[Any]:
+    def tracks_for(self, region: Region, within: Floats | None = None) -> list[Any]:
         """Those that count, as lines."""
-        level, high = self.level_for(region)[:, None], self._high_enough[None]
-        first = np.maximum(level[..., 0], high[..., 0]).ravel()
-        last = np.minimum(level[..., 1], high[..., 1]).ravel()
-        spans = np.c_[first, last][last > first]
+        spans = _shared(self.level_for(region), self._high_enough)
+        if within is not None:
+            spans = _shared(spans, within)
         if needs_level_wings(region):
             ends, _ = self._path.at(spans)
             return list(shapely.linestrings(np.stack([ends.real, ends.imag], axis=-1)))
@@ -88,19 +87,38 @@ class Stretches:
         return np.asarray(np.interp(np.arange(counts[-1] + 1), counts, path.distances))
 
 
+def _shared(some: Floats, others: Floats) -> Floats:
+    first = np.maximum(some[:, None, 0], others[:, 0]).ravel()
+    last = np.minimum(some[:, None, 1], others[:, 1]).ravel()
+    return np.asarray(np.c_[first, last][last > first])
+
+
 def _runs(is_in: Any) -> Any:
     """Rows of the first index of each run of True, and the one after its last."""
     return np.flatnonzero(np.diff(np.r_[False, is_in, False])).reshape(-1, 2)
 
 
-def survey_faults(plan: Plan, stretches: Sequence[Stretches]) -> Iterator[str]:
+# For each survey: its passes, as their waypoints state them.
+Claims = Mapping[str, Sequence[tuple[Stretches, tuple[float, float]]]]
+
+
+def survey_faults(plan: Plan, stretches: Sequence[Stretches], claims: Claims) -> Iterator[str]:
+    """Any flight may count. A line's own passes are only tried first, since that is quicker."""
     trees: dict[object, shapely.STRtree] = {}
     for region in (one for one in served_regions(plan) if one.swath):
+        if not needs_level_wings(region):
+            spans = claims.get(region.name, ())
+            own = [line for one, span in spans for line in one.tracks_for(region, np.array([span]))]
+            if _uncovered(region, own).is_empty:
+                continue
         kind = needs_level_wings(region), region.run_in, region.heading, region.vehicles
         if kind not in trees:
             tracks = [line for one in stretches for line in one.tracks_for(region)]
             trees[kind] = shapely.STRtree([part for line in tracks for part in _in_parts(line)])
-        left = _uncovered(region, trees[kind])
+        near = trees[kind].query(
+            _ground(region), "dwithin", (region.swath or 0) / 2 + _COVER_TOLERANCE
+        )
+        left = _uncovered(region, trees[kind].geometries[near])
         if region.allow_gaps and not left.is_empty:
             left -= _beside_the_forbidden(plan.scenario, region, left)
         if (size := left.area if region.polygon else left.length) > 1e-6:
@@ -120,10 +138,12 @@ def _in_parts(line: Any, size: int = 200) -> list[Any]:
     ]
 
 
-def _uncovered(region: Region, tree: shapely.STRtree) -> Any:
-    reach = (region.swath or 0.0) / 2
-    wanted = shapely.Polygon(region.polygon) if region.polygon else shapely.LineString(region.line)
-    near = tree.geometries[tree.query(wanted, "dwithin", reach + _COVER_TOLERANCE)]
+def _ground(region: Region) -> Any:
+    return shapely.Polygon(region.polygon) if region.polygon else shapely.LineString(region.line)
+
+
+def _uncovered(region: Region, near: Iterable[Any]) -> Any:
+    reach, wanted = (region.swath or 0.0) / 2, _ground(region)
     lines = np.array([*near, *map(shapely.LineString, region.covered)], object)
     if region.polygon:
         abeam = shapely.buffer(lines, reach, cap_style="flat")

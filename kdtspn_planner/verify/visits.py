@@ -1,5 +1,6 @@
 """Whether the waypoints are on the path, and deep enough in the regions that they name."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -47,6 +48,7 @@ class Visits:
     def __init__(self, plan: Plan, paths: Sequence[Flown], stretches: Sequence[Stretches]) -> None:
         scenario, self._skipped = plan.scenario, set(plan.skipped)
         self._regions = {region.name: region for region in scenario.regions}
+        self.passes: dict[str, list[tuple[Stretches, tuple[float, float]]]] = defaultdict(list)
         self._astray: list[str] = []
         self._misstated: list[str] = []
         self._claims: list[tuple[str, str]] = []  # vehicle and region
@@ -88,6 +90,7 @@ class Visits:
                             f"{tour.vehicle} has a pass over {quoted(name)} beyond its end"
                         )
                     if region.swath:
+                        self.passes[name].append((own, (distance, distance + waypoint.length)))
                         continue
                     if (region.vehicles or needs_level_wings(region)) and not _holds(
                         own.level_for(region), distance
