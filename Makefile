@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
+# Most of what is installed is never imported, and Python compiles the rest when it is.
+INSTALL := $(BIN)/pip install --quiet --no-compile
 
 CXX_SOURCES := $(shell find src -name '*.cpp' -o -name '*.hpp')
 SOURCES := CMakeLists.txt package.xml $(shell find action config examples launch \
@@ -17,7 +19,7 @@ setup: $(VENV)/.installed $(VENV)/.tools
 test: lint
 	$(BIN)/python -m pytest --numprocesses=3 --dist=worksteal
 
-test-slow: setup
+test-slow: setup $(VENV)/.peers
 	$(BIN)/python -m pytest -m slow
 
 lint: setup
@@ -32,7 +34,7 @@ format: $(VENV)/.tools
 	$(BIN)/ruff check --fix
 	@$(BIN)/clang-format -i $(CXX_SOURCES)
 
-benchmarks: setup
+benchmarks: setup $(VENV)/.peers
 	$(BIN)/python -m benchmarks $(ARGS)
 
 sanitize: setup
@@ -45,21 +47,25 @@ clean:
 $(VENV)/.created: pyproject.toml setup.py
 	@.ci/check-tools "$(PYTHON)" "$(CXX)"
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet 'pip>=23' 'setuptools>=77' 'pybind11>=2.11' 'cmake>=3.21,<4'
+	$(INSTALL) 'pip>=23' 'setuptools>=77' 'pybind11>=2.11' 'cmake>=3.21,<4'
 	$(BIN)/python -c 'from setuptools.build_meta import get_requires_for_build_wheel as needs; \
 		open("$(VENV)/build-requirements.txt", "w").write("\n".join(needs()))' > /dev/null
-	$(BIN)/pip install --quiet --requirement $(VENV)/build-requirements.txt
+	$(INSTALL) --requirement $(VENV)/build-requirements.txt
 	@touch $@
 
 # The Python files are then taken from the checkout, so that an edit needs no new build.
 $(VENV)/.installed: $(VENV)/.created $(SOURCES)
 	@echo "Building; the first time takes a minute or two."
-	$(BIN)/pip install --quiet --no-build-isolation '.[autopilots,gis,terrain]'
+	$(INSTALL) --no-build-isolation '.[autopilots,gis,terrain]'
 	@mkdir -p $(VENV)/checkout && ln -sfn $(CURDIR)/kdtspn_planner $(VENV)/checkout/
 	@echo 'import sys; sys.path.insert(0, "$(abspath $(VENV))/checkout")' > \
 		$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')/kdtspn_checkout.pth
 	@touch $@
 
 $(VENV)/.tools: $(VENV)/.created requirements-dev.txt
-	$(BIN)/pip install --quiet --requirement requirements-dev.txt
+	$(INSTALL) --requirement requirements-dev.txt
+	@touch $@
+
+$(VENV)/.peers: $(VENV)/.created requirements-slow.txt
+	$(INSTALL) --requirement requirements-slow.txt
 	@touch $@

@@ -11,13 +11,15 @@ import shapely.affinity
 
 from benchmarks import survey_fields
 from benchmarks.report import Report
-from kdtspn_planner import Base, Plan, Pose, Region, Scenario, plan
+from kdtspn_planner import Base, Plan, Region, Scenario, plan
 from kdtspn_planner.algorithms.anytime.pool import available_cores
 from kdtspn_planner.dubins import shortest_path
 
+Pose = tuple[float, float, float]
+
 _RHO = 100.0
 _SCALE = 100  # PyVRP's whole numbers, to a metre
-_PRIZE = 10**8  # for a unit of priority: more than any distance
+_PRIZES = (10**4, 10**5)  # for a unit of priority; it does worse with larger ones
 
 
 def _transects(area: shapely.Polygon, swath: float, degrees: float) -> list[tuple[Pose, Pose]]:
@@ -28,23 +30,26 @@ def _transects(area: shapely.Polygon, swath: float, degrees: float) -> list[tupl
     for y in (low + high) / 2 + (np.arange(count) - (count - 1) / 2) * swath:
         first, _, last, _ = (level & shapely.box(left, y - swath / 2, right, y + swath / 2)).bounds
         a, b = (complex(x, y) * np.exp(1j * heading) for x in (first, last))
-        found.append((Pose(a.real, a.imag, heading), Pose(b.real, b.imag, heading)))
+        found.append(((a.real, a.imag, heading), (b.real, b.imag, heading)))
     return found
 
 
 def _flown(lanes: list[tuple[Pose, Pose]], is_back_first: bool) -> float:
     """To and fro, with the shortest turns, from and to the best of 16 headings at the base."""
     runs = [
-        (Pose(b.x, b.y, b.heading + math.pi), Pose(a.x, a.y, a.heading + math.pi))
+        ((*b[:2], b[2] + math.pi), (*a[:2], a[2] + math.pi))
         if number % 2 != is_back_first
         else (a, b)
         for number, (a, b) in enumerate(lanes)
     ]
-    length = sum(math.dist((a.x, a.y), (b.x, b.y)) for a, b in runs)
-    length += sum(shortest_path(one[1], other[0], _RHO).length for one, other in pairwise(runs))
-    homes = [Pose(0, 0, math.tau * n / 16) for n in range(16)]
+    length = sum(math.dist(a[:2], b[:2]) for a, b in runs)
+    length += sum(
+        shortest_path(one[1], other[0], _RHO).path_length() for one, other in pairwise(runs)
+    )
+    homes = [(0.0, 0.0, math.tau * n / 16) for n in range(16)]
     return length + min(
-        shortest_path(home, runs[0][0], _RHO).length + shortest_path(runs[-1][1], home, _RHO).length
+        shortest_path(home, runs[0][0], _RHO).path_length()
+        + shortest_path(runs[-1][1], home, _RHO).path_length()
         for home in homes
     )
 
@@ -55,7 +60,7 @@ def _lawnmower(region: Region, vehicles: int, is_alternate: bool) -> float:
     edges = np.diff(shapely.get_coordinates(area), axis=0)
     for degrees in [*range(0, 180, 3), *np.degrees(np.arctan2(edges[:, 1], edges[:, 0])).tolist()]:
         lanes = _transects(area, region.swath or 0.0, degrees)
-        work = np.cumsum([math.dist((a.x, a.y), (b.x, b.y)) + 5 * _RHO for a, b in lanes])
+        work = np.cumsum([math.dist(a[:2], b[:2]) + 5 * _RHO for a, b in lanes])
         cuts = [np.abs(work - work[-1] * n / vehicles).argmin() + 1 for n in range(1, vehicles)]
         longest = 0.0
         for block in filter(None, (lanes[a:b] for a, b in pairwise([0, *cuts, len(lanes)]))):
@@ -97,10 +102,11 @@ def _pyvrp_value(scenario: Scenario, seconds: float, seed: int) -> float:
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
+    prize = _PRIZES[seed % len(_PRIZES)]
     points = np.array([(0.0, 0.0), *((one.x, one.y) for one in scenario.regions)])
     metres = np.rint(_SCALE * np.linalg.norm(points[:, None] - points, axis=2)).astype(int)
     clients = [
-        pyvrp.Client(at, prize=round(_PRIZE * (one.priority or 0)), required=False)
+        pyvrp.Client(at, prize=round(prize * (one.priority or 0)), required=False)
         for at, one in enumerate(scenario.regions, 1)
     ]
     fleet = pyvrp.VehicleType(
@@ -109,9 +115,9 @@ def _pyvrp_value(scenario: Scenario, seconds: float, seed: int) -> float:
     places = [pyvrp.Location(x, y) for x, y in points.tolist()]
     data = pyvrp.ProblemData(places, clients, [pyvrp.Depot(0)], [fleet], [metres], [0 * metres])
     # Its penalties must be able to outweigh the prizes.
-    params = pyvrp.SolveParams(penalty=pyvrp.PenaltyParams(max_penalty=_PRIZE / _SCALE))
+    params = pyvrp.SolveParams(penalty=pyvrp.PenaltyParams(max_penalty=prize / _SCALE))
     best = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, params=params).best
-    return float(best.prizes() / _PRIZE) if best.is_feasible() else 0.0
+    return float(best.prizes() / prize) if best.is_feasible() else 0.0
 
 
 def _value(result: Plan) -> float:

@@ -90,10 +90,8 @@ def print_plan(plan: Plan) -> None:
     print_table(columns, rows, (0, len(columns) - 1))
     unit = "m" if bound_speed(plan.scenario) else "s"
     say("")
-    say(
-        f"Longest tour {plan.longest_tour:.1f} m; all home in {plan.mission_time:.1f} s. No "
-        f"plan can beat {plan.lower_bound:.1f} {unit}."
-    )
+    bound = f" No plan can beat {plan.lower_bound:.1f} {unit}." if plan.lower_bound else ""
+    say(f"Longest tour {plan.longest_tour:.1f} m; all home in {plan.mission_time:.1f} s.{bound}")
     if "priority" in plan.scenario.pass_keys:
         _print_choice(plan)
     if approach := plan.closest_approach:

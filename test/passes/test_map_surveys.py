@@ -63,4 +63,5 @@ def test_a_missions_patterns_are_surveys_only_when_that_is_asked(tmp_path):
     seen = shapely.union_all(
         [shapely.LineString(one.line).buffer((25 - one.swath) / 2) for one in lanes]
     )
-    assert seen.buffer(0.1).covers(shapely.LineString(ROAD).buffer(30, cap_style="flat"))
+    # Inside the bend of 37 degrees, two strips of 20 m part by 10 / cos(18.5) - 10 = 0.54 m.
+    assert seen.buffer(0.3).covers(shapely.LineString(ROAD).buffer(30, cap_style="flat"))

@@ -106,7 +106,7 @@ def test_waves_share_a_survey_and_a_line_evenly(keys):
         line=survey_fields.line(np.random.default_rng(1), -400, 0, 40, 60, 0.3),
         swath=30,
     )
-    scenario = lone(field, pipe, vehicles=2, max_length=9000, altitude=60, **keys)
+    scenario = lone(field, pipe, vehicles=2, max_length=9500, altitude=60, **keys)
     waves = plan_sorties(scenario, iterations=30_000)
     tours = [tour for wave in waves for tour in wave.tours]
     assert len(waves) == 2

@@ -95,7 +95,8 @@ def test_one_long_line_is_shared_evenly():
 
 def test_a_long_lane_is_split_to_balance_the_fleet():
     lane = replace(box(-3000, 200, 3000, 230), swath=40)
-    assert quickly(lone(lane, vehicles=2), 4000).longest_tour < 6600
+    # Each flies a racetrack over one half.
+    assert quickly(lone(lane, vehicles=2), 4000).longest_tour < 6000 + math.tau * 100 + 20
 
 
 def test_a_small_zone_in_a_field_leaves_no_gap():

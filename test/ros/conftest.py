@@ -39,6 +39,7 @@ class Team:
         self._executor.add_node(self.node)
         self._processes = []
         self._clients = {}
+        self._first_calls = {}
 
     def run(self, *command, **options):
         with self.log.open("a") as log:
@@ -60,16 +61,28 @@ class Team:
         return result
 
     def result(self, future):
-        self.wait(future.done)
+        self.wait(lambda: future.done() or self._is_dropped(future))
+        if not future.done():
+            client, request, _ = self._first_calls[future]
+            return self.result(client.call_async(request))
         return future.result()
 
     def send(self, kind, name, request):
-        if name not in self._clients:
-            self._clients[name] = self.node.create_client(
-                kind, name, qos_profile=QoSProfile(depth=100)
-            )
-            self.wait(self._clients[name].service_is_ready)
-        return self._clients[name].call_async(request)
+        if name in self._clients:
+            return self._clients[name].call_async(request)
+        client = self.node.create_client(kind, name, qos_profile=QoSProfile(depth=100))
+        self._clients[name] = client
+        self.wait(client.service_is_ready)
+        drops, future = self._drops(), client.call_async(request)
+        self._first_calls[future] = client, request, drops
+        return future
+
+    def _drops(self):
+        return self.log.read_text().count("failed to send response") if self.log.exists() else 0
+
+    def _is_dropped(self, future):
+        """Fast DDS drops an answer if the server takes over 0.1 s to discover a new client."""
+        return future in self._first_calls and self._drops() > self._first_calls[future][2]
 
     @staticmethod
     def request(scenario, kind=PlanTours.Request, **options):

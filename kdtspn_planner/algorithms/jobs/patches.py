@@ -40,7 +40,9 @@ def _strip(sweep: Sweep, lane: Strand) -> Geometry:
 
 
 def _samples(gap: Geometry) -> Floats:
-    ring = shapely.line_interpolate_point(gap.exterior, np.arange(_SAMPLES) / _SAMPLES, True)
+    ring = shapely.line_interpolate_point(
+        gap.exterior, np.arange(_SAMPLES) / _SAMPLES, normalized=True
+    )
     corners = np.reshape(gap.bounds, (2, 2))
     x, y = (one.ravel() for one in np.meshgrid(*np.linspace(corners[0], corners[1], 16).T))
     return np.vstack([shapely.get_coordinates(ring), np.c_[x, y][shapely.contains_xy(gap, x, y)]])
