@@ -3,6 +3,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 # Most of what is installed is never imported, and Python compiles the rest when it is.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/pip install --quiet --no-compile
 
 CXX_SOURCES := $(shell find src -name '*.cpp' -o -name '*.hpp')
@@ -56,7 +57,7 @@ $(VENV)/.created: pyproject.toml setup.py
 # The Python files are then taken from the checkout, so that an edit needs no new build.
 $(VENV)/.installed: $(VENV)/.created $(SOURCES)
 	@echo "Building; the first time takes a minute or two."
-	$(INSTALL) --no-build-isolation '.[autopilots,gis,terrain]'
+	$(INSTALL) --no-build-isolation '.[autopilots,briefing,gis,terrain]'
 	@mkdir -p $(VENV)/checkout && ln -sfn $(CURDIR)/kdtspn_planner $(VENV)/checkout/
 	@echo 'import sys; sys.path.insert(0, "$(abspath $(VENV))/checkout")' > \
 		$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')/kdtspn_checkout.pth

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=scenario.schema.json
 # One flight from where PX4's default Gazebo world has its aircraft, facing east.
 origin: {lat: 47.397971, lon: 8.546164}
 base: {x: 0, y: 0, heading: 0}

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=scenario.schema.json
 # Three aircraft and twenty sites. Units are metres; x is east and y is north.
 base: {x: 750, y: 750}
 vehicles: 3

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=scenario.schema.json
 # A mission with every constraint: zones, a fence, a runway, a mixed fleet, range, and an aircraft
 # that is already flying.
 origin: {lat: 47.39, lon: 8.54, alt: 488}

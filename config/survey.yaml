@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=scenario.schema.json
 # Two fields, a pipeline and some masts, with more work than the range allows.
 origin: {lat: 47.39, lon: 8.54}
 base: {x: 0, y: 0}

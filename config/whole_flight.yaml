@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=scenario.schema.json
 # Whole flights, from take-off to touchdown. It uses every key that they add.
 origin: {lat: 46.6, lon: 8.4}
 terrain: hills.tif                 # made up, and not the real ground there

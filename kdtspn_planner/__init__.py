@@ -45,7 +45,7 @@ from kdtspn_planner.plot import plot_plan
 from kdtspn_planner.sorties import plan_sorties
 from kdtspn_planner.verify import verify_plan
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Aircraft",

@@ -1,36 +1,59 @@
 """The docs' examples run. Blocks marked `bash` need a ROS install or the network."""
 
+import inspect
+import json
 import os
 import re
 import subprocess
 import sys
 
-from kdtspn_planner import load_scenario
+import kdtspn_planner
+from kdtspn_planner import load_plan, load_scenario
 from support import CONFIG, ROOT
 
 FIRST = ROOT / "docs" / "getting-started.md"  # it makes the plan.json that the others use
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md")], key=lambda page: page != FIRST)
 
 
-def test_the_examples_run(tmp_path):
-    (tmp_path / "config").symlink_to(CONFIG)
-    environment = os.environ | {"PATH": f"{sys.prefix}/bin:{os.environ['PATH']}"}
-    blocks = [
-        block
-        for page in PAGES
-        for block in re.findall(r"(?ms)^```(sh|python|yaml)\n(.*?)^```", page.read_text())
-    ]
-    assert len(blocks) >= 8
-    for language, text in blocks:
+def run_examples(pages, folder):
+    """Returns what each printed."""
+    (folder / "config").symlink_to(CONFIG)
+    environment, printed = os.environ | {"PATH": f"{sys.prefix}/bin:{os.environ['PATH']}"}, []
+    text = "".join(page.read_text() for page in pages)
+    for language, block in re.findall(r"(?ms)^```(sh|python|yaml)\n(.*?)^```", text):
         if language == "yaml":
-            (tmp_path / "block.yaml").write_text(text)
-            assert load_scenario(tmp_path / "block.yaml").regions
+            (folder / "block.yaml").write_text(block)
+            assert load_scenario(folder / "block.yaml").regions
             continue
-        command = ["sh", "-ec", text] if language == "sh" else [sys.executable, "-c", text]
-        done = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert done.returncode == 0, text + done.stdout + done.stderr
+        command = ["sh", "-ec", block] if language == "sh" else [sys.executable, "-c", block]
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, block + done.stdout + done.stderr
+        printed.append(done.stdout + done.stderr)
+    return printed
+
+
+def test_the_examples_run(tmp_path):
+    assert len(run_examples([page for page in PAGES if page != TUTORIAL], tmp_path)) >= 8
+
+
+def test_the_tutorial_gives_what_it_says_and_no_warning(tmp_path):
+    printed = run_examples([TUTORIAL], tmp_path)
+    assert "warning" not in "".join(printed) and "Visited 6 of 6 regions." in printed[2]
+    assert load_scenario(tmp_path / "farm.yaml") == load_plan(tmp_path / "farm.json").scenario
+    assert all("village" in (tmp_path / name).read_text() for name in ("farm.html", "flown.html"))
+    for name in ("uav1", "uav2"):
+        mission = json.loads((tmp_path / "missions" / f"{name}.plan").read_text())
+        assert [one["inclusion"] for one in mission["geoFence"]["polygons"]] == [False]
+
+
+def test_the_reference_has_every_public_name_and_argument():
+    page = (ROOT / "docs" / "api.md").read_text()
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page))))
+    assert set(kdtspn_planner.__all__) <= words
+    for name in set(kdtspn_planner.__all__) - {"Scenario", "MemeticOptions"}:
+        if not name.endswith("Error"):
+            assert set(inspect.signature(getattr(kdtspn_planner, name)).parameters) <= words, name
 
 
 def test_links_lead_somewhere():

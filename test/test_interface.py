@@ -34,7 +34,8 @@ def python_interface():
                 continue
             yield from (f"{full} takes {argument}" for argument in arguments(value))
             for member, item in vars(value).items() if isinstance(value, type) else ():
-                if not member.startswith("_") and (isinstance(item, property) or callable(item)):
+                is_code = isinstance(item, property | classmethod) or callable(item)
+                if is_code and not member.startswith("_"):
                     yield f"{full} has {member}"
 
 
@@ -65,12 +66,22 @@ def listed():
 
 
 def test_the_list_is_complete_and_current():
-    assert sorted(interface()) == sorted(listed())
+    """A flag that has gained a choice keeps its old line too."""
+    lines = listed()
+    current = [old for old in lines if not any(new.startswith(f"{old}|") for new in lines)]
+    assert sorted(interface()) == sorted(current)
 
 
 @pytest.mark.parametrize(("count", "digest"), RELEASES.values(), ids=RELEASES)
 def test_the_list_still_begins_with_each_release(count, digest):
     assert hashlib.sha256("\n".join(listed()[:count]).encode()).hexdigest() == digest
+
+
+def test_every_file_gives_the_same_version():
+    version = kdtspn_planner.__version__
+    assert f'version = "{version}"' in (ROOT / "pyproject.toml").read_text()
+    assert f"<version>{version}</version>" in (ROOT / "package.xml").read_text()
+    assert f"version: {version}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 def test_a_new_argument_has_a_default():

@@ -50,7 +50,13 @@ def plan_of(scenario, *tours):
 
 
 GOOD = Tour(
-    "", Pose(0, 0, 0), CIRCUIT, (), 20, 0, 0, points((0, 0), (800, 80), (3800, 80), (LENGTH, 0))
+    "",
+    Pose(0, 0, 0),
+    CIRCUIT,
+    (),
+    20,
+    0,
+    profile=points((0, 0), (800, 80), (3800, 80), (LENGTH, 0)),
 )
 
 
@@ -158,7 +164,7 @@ def random_pair(random):
         end = track.pose_at(track.length)
         rows = zip(np.linspace(0, track.length, 4), random.uniform(60, 100, 4), strict=True)
         fleet.append(Vehicle(start=start, base=Base(end.x, end.y), climb_rate=99, sink_rate=99))
-        tours.append(Tour("", start, segments, (), 20, 0, 0, points(*rows)))
+        tours.append(Tour("", start, segments, (), 20, 0, profile=points(*rows)))
     rule = Separation(horizontal=120, timing=random.choice([0, 5]))
     return plan_of(lone(vehicles=fleet, wind=wind, separation=rule), *tours)
 

@@ -57,7 +57,7 @@ def _tour(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:
     poses = track.poses_at(distances).tolist()
     times = Timing(track, aircraft.speed, scenario.wind).time_at(distances).tolist()
     waypoints = tuple(
-        Waypoint(x, y, heading, names, time, length)
+        Waypoint(x, y, heading, names, time, length=length)
         for (x, y, heading), (_, length, names), time in zip(poses, stops, times, strict=True)
     )
     start = replace(route.start, heading=math.remainder(route.start.heading, math.tau))
@@ -74,7 +74,7 @@ def _tour(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:
         waypoints,
         aircraft.speed,
         aircraft.altitude,
-        route.departure,
-        route.profile,
-        scenario.wind,
+        departure=route.departure,
+        profile=route.profile,
+        wind=scenario.wind,
     )

@@ -8,25 +8,22 @@ import click
 from kdtspn_planner.cli.flags import read_plan
 from kdtspn_planner.cli.placing import Placing, placing_flags
 from kdtspn_planner.cli.terminal import PATH, say, tell
-from kdtspn_planner.cli.verdicts import report_trial
+from kdtspn_planner.cli.verdicts import Overlays, overlay_flags, report_trial
 from kdtspn_planner.formats.logs.reader import read_log
 from kdtspn_planner.missions.debriefing import Log, debrief
-from kdtspn_planner.plot import check_plot_path
 
 
 @click.command()
 @click.argument("plan_file", type=PATH)
 @click.argument("logs", nargs=-1, required=True, metavar="[NAME=]LOG...")
-@click.option("--plot", type=PATH, help="Write a picture of the flown tracks over the plan.")
+@overlay_flags
 @placing_flags
-def check(plan_file: Path, logs: tuple[str, ...], plot: Path | None, placing: Placing) -> None:
+def check(plan_file: Path, logs: tuple[str, ...], overlays: Overlays, placing: Placing) -> None:
     """Judge .tlog, .bin, .ulg or CSV tracks against a plan, as fly judges its own.
 
     A log with no NAME goes to the vehicle whose tour it fits best. Give --origin and --altitude as
     they were given to export or upload.
     """
-    if plot is not None:
-        check_plot_path(plot)
     plan, found = read_plan(plan_file), []
     for given in dict.fromkeys(logs):
         name, _, file = given.partition("=")
@@ -40,4 +37,4 @@ def check(plan_file: Path, logs: tuple[str, ...], plot: Path | None, placing: Pl
         say(note)
     for warning in result.warnings:
         tell("warning", warning)
-    report_trial(result.plan, result.trial, result.sources, result.region_count, plot)
+    report_trial(result.plan, result.trial, result.sources, result.region_count, overlays)

@@ -44,7 +44,7 @@ def export(
     turn_distance: float | None,
     trigger_distance: float | None,
 ) -> None:
-    """Write a plan as autopilot missions, a map file, or a Gazebo world.
+    """Write a plan as autopilot missions, a briefing page, a map file, or a Gazebo world.
 
     Missions are one file per vehicle: NAME_uav1.plan for -o NAME.plan, or uav1.plan in a folder.
     """
@@ -57,6 +57,7 @@ def export(
     settings = files.Settings(
         origin=placing.origin,
         altitude=placing.altitude,
+        title=plan_file.stem,
         autopilot=autopilot,
         trigger_distance=trigger_distance,
         turn_distance=None

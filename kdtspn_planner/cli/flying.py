@@ -6,13 +6,12 @@ import click
 
 from kdtspn_planner.cli.flags import read_plan, wind_flag
 from kdtspn_planner.cli.terminal import PATH
-from kdtspn_planner.cli.verdicts import report_trial
+from kdtspn_planner.cli.verdicts import Overlays, overlay_flags, report_trial
 from kdtspn_planner.flight import trial
 from kdtspn_planner.flight.models import MODELS
 from kdtspn_planner.flight.state import Air
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import within
-from kdtspn_planner.plot import check_plot_path
 
 
 @click.command()
@@ -25,14 +24,14 @@ from kdtspn_planner.plot import check_plot_path
 )
 @click.option("--turbulence", is_flag=True, help="Add light turbulence; jsbsim only.")
 @click.option("--max-bank-deg", type=float, help="Default the scenario's, or else 35.")
-@click.option("--plot", type=PATH, help="Write a picture of the flown tracks over the plan.")
+@overlay_flags
 def fly(
     plan_file: Path,
     model: str,
     wind: str | None,
     turbulence: bool,
     max_bank_deg: float | None,
-    plot: Path | None,
+    overlays: Overlays,
 ) -> None:
     """Fly a plan in closed loop.
 
@@ -41,11 +40,9 @@ def fly(
     given = None if wind is None else wind_flag(wind)
     if max_bank_deg is not None:
         checks.positive("--max-bank-deg", max_bank_deg, 1, 89)
-    if plot is not None:
-        check_plot_path(plot)
     plan = read_plan(plan_file)
     with within(str(plan_file)):
         velocity = (given.east, given.north) if given else trial.planned_air(plan).wind
         result = trial.fly(plan, model, Air(velocity, turbulence), max_bank_deg)
     names = [tour.vehicle for tour in plan.tours]
-    report_trial(plan, result, names, len(plan.scenario.regions) - len(plan.skipped), plot)
+    report_trial(plan, result, names, len(plan.scenario.regions) - len(plan.skipped), overlays)

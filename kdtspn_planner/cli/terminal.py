@@ -10,9 +10,16 @@ from typing import Any
 import click
 import numpy as np
 
+from kdtspn_planner.display.text import printable
 from kdtspn_planner.geometry.trajectory import Trajectory
-from kdtspn_planner.model.plan import Plan, Progress, Tour, bound_speed, served_regions
-from kdtspn_planner.style import printable
+from kdtspn_planner.model.plan import (
+    Plan,
+    Progress,
+    Tour,
+    bound_speed,
+    served_regions,
+    skipped_by_reason,
+)
 
 PATH = click.Path(path_type=Path, readable=False)  # our own messages name the mend
 _MOST_NAMES = 12
@@ -61,10 +68,7 @@ def _print_choice(plan: Plan) -> None:
         for regions in (plan.scenario.regions, served_regions(plan))
     )
     say(f"Priorities served: {served:g} of {total:g}.")
-    by_reason: dict[str, list[str]] = {}
-    for name, reason in zip(plan.skipped, plan.skip_reasons, strict=True):
-        by_reason.setdefault(reason, []).append(name)
-    for reason, names in list(by_reason.items())[:_MOST_NAMES]:
+    for reason, names in list(skipped_by_reason(plan).items())[:_MOST_NAMES]:
         more = f" and {len(names) - _MOST_NAMES} more" * (len(names) > _MOST_NAMES)
         say(f"Skipped {', '.join(names[:_MOST_NAMES])}{more}: {reason}.")
 

@@ -13,9 +13,9 @@ from kdtspn_planner.link import loading
 from kdtspn_planner.link.address import Address, parse_connections
 from kdtspn_planner.link.connection import Connection, dialect
 from kdtspn_planner.link.vehicle import read_tuning
-from kdtspn_planner.missions.briefing import assumptions, concerns, instructions
 from kdtspn_planner.missions.camera import require_passes, with_camera
 from kdtspn_planner.missions.completion import completed, origin_of
+from kdtspn_planner.missions.instructions import assumptions, concerns, instructions
 from kdtspn_planner.missions.itinerary import Itinerary
 from kdtspn_planner.missions.mission import Mission, build_mission
 from kdtspn_planner.model.checks import some_names

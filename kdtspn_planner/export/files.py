@@ -3,20 +3,21 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from kdtspn_planner.briefing.page import briefing_page
 from kdtspn_planner.export.gazebo import to_bridge, to_world
 from kdtspn_planner.export.map_files import to_csv, to_geojson, to_kml
 from kdtspn_planner.export.mission_files import to_qgc_plan, to_wpl
 from kdtspn_planner.geometry.geodesy import LocalPlane
-from kdtspn_planner.missions.briefing import assumptions, concerns, instructions
 from kdtspn_planner.missions.camera import require_passes, with_camera
 from kdtspn_planner.missions.completion import completed, origin_of
 from kdtspn_planner.missions.fence import Fence
 from kdtspn_planner.missions.firmware import FIRMWARES
+from kdtspn_planner.missions.instructions import assumptions, concerns, instructions
 from kdtspn_planner.missions.mission import build_mission
 from kdtspn_planner.model.places import Origin
 from kdtspn_planner.model.plan import Plan
 
-FORMATS = ("qgc", "wpl", "geojson", "kml", "csv", "gazebo")
+FORMATS = ("qgc", "wpl", "geojson", "kml", "csv", "gazebo", "html")
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Settings:
     autopilot: str | None = None
     turn_distance: float | None = None
     trigger_distance: float | None = None
+    title: str = "plan"
 
 
 @dataclass
@@ -39,6 +41,11 @@ class Export:
 def export(plan: Plan, kind: str, path: Path, settings: Settings) -> Export:
     if kind == "gazebo":
         return Export({path / "world.sdf": to_world(plan), path / "bridge.yaml": to_bridge(plan)})
+    if kind == "html":
+        if settings.origin:
+            origin = origin_of(plan, settings.origin)
+            plan = replace(plan, scenario=replace(plan.scenario, origin=origin))
+        return Export({_one_file(path, kind): briefing_page(plan, settings.title)})
     if kind == "csv" and not (settings.origin or plan.scenario.origin):
         return Export({_one_file(path, kind): to_csv(plan, None)})
     plane = LocalPlane(origin_of(plan, settings.origin))

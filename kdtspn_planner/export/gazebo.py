@@ -10,7 +10,9 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import yaml
 
-from kdtspn_planner import style
+from kdtspn_planner.display import colours
+from kdtspn_planner.display.framing import extent, field_size
+from kdtspn_planner.display.text import printable
 from kdtspn_planner.export.gazebo_view import add_view
 from kdtspn_planner.export.sdf import add
 from kdtspn_planner.geometry.shapes import as_area, outline_of
@@ -30,7 +32,7 @@ def _plugin(parent: Element, file: str, system: str, **parameters: object) -> No
 
 
 def _visual(
-    link: Element, pose: tuple[float, ...], colour: style.Colour, opacity: float = 1.0
+    link: Element, pose: tuple[float, ...], colour: colours.Colour, opacity: float = 1.0
 ) -> Element:
     """Returns its geometry element. Users' names never become SDF names, which are restricted."""
     visual = add(link, "visual", name=f"visual_{len(link)}")
@@ -47,7 +49,7 @@ def _area(
     link: Element,
     region: Region,
     height: float,
-    colour: style.Colour,
+    colour: colours.Colour,
     opacity: float,
     is_wall: bool = False,
 ) -> None:
@@ -80,23 +82,23 @@ def _add_field(world: Element, plan: Plan, size: float) -> None:
     model = add(world, "model", name="mission-field")
     add(model, "static", "true")
     link = add(model, "link", name="link")
-    x, y = style.extent(plan).mean(axis=0)
+    x, y = extent(plan).mean(axis=0)
     ground = add(_visual(link, (x, y, -1, 0), (0.55, 0.65, 0.45)), "plane")
     add(ground, "normal", 0, 0, 1)
     add(ground, "size", 3 * size, 3 * size)
     ceiling = max(Trajectory(tour).profile[:, 1].max() for tour in plan.tours) + 30
     for region in scenario.regions:
-        _area(link, as_area(region), 0.5, style.REGION, 1)
+        _area(link, as_area(region), 0.5, colours.REGION, 1)
     for base in dict.fromkeys(aircraft.base for aircraft in scenario.fleet):
-        _area(link, base, 1.0, style.INK, 1)
+        _area(link, base, 1.0, colours.INK, 1)
     for zone in scenario.no_fly:
-        _area(link, zone, max(ceiling, 30), style.ZONE, 0.35)
+        _area(link, zone, max(ceiling, 30), colours.ZONE, 0.35)
     if scenario.geofence is not None:
-        _area(link, scenario.geofence, max(ceiling, 30), style.ZONE, 0.15, is_wall=True)
+        _area(link, scenario.geofence, max(ceiling, 30), colours.ZONE, 0.15, is_wall=True)
 
 
 def _add_aircraft(
-    world: Element, tour: Tour, colour: style.Colour, frame_id: str, span: float
+    world: Element, tour: Tour, colour: colours.Colour, frame_id: str, span: float
 ) -> None:
     model = add(world, "model", name=tour.vehicle)
     add(model, "pose", *Trajectory(tour).points_at([0])[0].tolist(), 0, 0, tour.start.heading)
@@ -110,7 +112,7 @@ def _add_aircraft(
         "odometry-publisher",
         "OdometryPublisher",
         dimensions=3,
-        odom_frame=style.printable(frame_id),
+        odom_frame=printable(frame_id),
         robot_base_frame=f"{tour.vehicle}/base_link",
         odom_topic=f"/model/{tour.vehicle}/odometry",
         tf_topic=f"/model/{tour.vehicle}/pose",
@@ -131,12 +133,12 @@ def to_world(plan: Plan) -> str:
     sun = add(world, "light", name="the-sun", type="directional")
     add(sun, "diffuse", 0.9, 0.9, 0.9, 1)
     add(sun, "direction", -0.4, 0.2, -0.9)
-    size = style.field_size(plan)
+    size = field_size(plan)
     _add_field(world, plan, size)
     add_view(world, plan)
     span = max(2.0, size / 100)  # larger than life, to be seen across the field
     for index, tour in enumerate(plan.tours):
-        _add_aircraft(world, tour, style.tour_colour(index), plan.scenario.frame_id, span)
+        _add_aircraft(world, tour, colours.tour_colour(index), plan.scenario.frame_id, span)
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
 

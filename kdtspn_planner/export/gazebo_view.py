@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from kdtspn_planner import style
+from kdtspn_planner.display.framing import extent, field_size
 from kdtspn_planner.export.sdf import add
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.plan import Plan
@@ -26,9 +26,9 @@ def _panel(gui: Element, file: str, name: str, **properties: str | float | bool)
 def add_view(world: Element, plan: Plan) -> None:
     """A world that names any plugin of the window gets none of the usual ones."""
     altitudes = np.concatenate([Trajectory(tour).profile[:, 1] for tour in plan.tours])
-    corners = np.c_[style.extent(plan), [min(altitudes.min(), 0), altitudes.max()]]
+    corners = np.c_[extent(plan), [min(altitudes.min(), 0), altitudes.max()]]
     x, y, z = corners.mean(axis=0).tolist()
-    radius = max(math.dist(*corners) / 2, style.field_size(plan) / 2)
+    radius = max(math.dist(*corners) / 2, field_size(plan) / 2)
     away = radius / math.sin(_HALF_VIEW)
 
     gui = add(world, "gui", fullscreen="0")

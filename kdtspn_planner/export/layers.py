@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import shapely
 
-from kdtspn_planner import style
+from kdtspn_planner.display import colours
 from kdtspn_planner.formats.maps.features import Kind, Shape
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import outline_of
@@ -24,7 +24,7 @@ class Entry:
     name: str
     shape: Shape
     points: Floats  # in local metres; an area's ring is closed and anticlockwise
-    colour: style.Colour
+    colour: colours.Colour
     altitude: float = 0.0
     properties: dict[str, float | str] = field(default_factory=dict)
     altitudes: Floats | None = None  # of each point of a whole flight, in place of `altitude`
@@ -45,22 +45,24 @@ def entries(plan: Plan) -> Iterator[Entry]:
     scenario = plan.scenario
     visits = visits_by_region(plan)
     for base in dict.fromkeys(aircraft.base for aircraft in scenario.fleet):
-        yield _place(Kind.BASE, base, style.INK, {})
+        yield _place(Kind.BASE, base, colours.INK, {})
     for region in scenario.regions:
         is_skipped = region.name in plan.skipped
         keys = {key: getattr(region, key) for key in ("swath", "priority") if getattr(region, key)}
         properties = visits[region.name] | keys | ({"skipped": "yes"} if is_skipped else {})
-        yield _place(Kind.REGION, region, style.SKIPPED if is_skipped else style.REGION, properties)
+        yield _place(
+            Kind.REGION, region, colours.SKIPPED if is_skipped else colours.REGION, properties
+        )
     for zone in scenario.no_fly:
-        yield _place(Kind.NO_FLY, zone, style.ZONE, dict(zone_limits(zone)))
+        yield _place(Kind.NO_FLY, zone, colours.ZONE, dict(zone_limits(zone)))
     if scenario.geofence is not None:
-        yield _place(Kind.GEOFENCE, scenario.geofence, style.ZONE, {})
+        yield _place(Kind.GEOFENCE, scenario.geofence, colours.ZONE, {})
     for index, tour in enumerate(plan.tours):
         if tour.segments:
-            yield _tour(tour, style.tour_colour(index))
+            yield _tour(tour, colours.tour_colour(index))
 
 
-def _tour(tour: Tour, colour: style.Colour) -> Entry:
+def _tour(tour: Tour, colour: colours.Colour) -> Entry:
     flight = Trajectory(tour)
     along = np.union1d(flight.track.corners(_CHORD_ERROR), flight.profile[:, 0])
     along = shapely.get_coordinates(
@@ -84,7 +86,7 @@ def _tour(tour: Tour, colour: style.Colour) -> Entry:
 
 
 def _place(
-    kind: Kind, region: Region, colour: style.Colour, properties: dict[str, float | str]
+    kind: Kind, region: Region, colour: colours.Colour, properties: dict[str, float | str]
 ) -> Entry:
     name = region.name or kind.value
     if region.line:

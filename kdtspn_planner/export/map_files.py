@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from kdtspn_planner import style
+from kdtspn_planner.display.text import printable
 from kdtspn_planner.export.layers import Entry, entries, visits_by_region
 from kdtspn_planner.formats.maps.features import Kind, Shape
 from kdtspn_planner.geometry.coverage import ground_of
@@ -110,7 +110,7 @@ def to_kml(plan: Plan, plane: LocalPlane) -> str:
 
 def _add_placemark(folder: Element, entry: Entry, plane: LocalPlane, scenario: Scenario) -> None:
     placemark = SubElement(folder, "Placemark")
-    SubElement(placemark, "name").text = style.printable(entry.name)
+    SubElement(placemark, "name").text = printable(entry.name)
     look = SubElement(placemark, "Style")
     line = SubElement(look, "LineStyle")
     SubElement(line, "color").text = "ff" + _hex(entry.colour[::-1])
@@ -189,5 +189,5 @@ def to_csv(plan: Plan, plane: LocalPlane | None) -> str:
 
 def _inert(text: str) -> str:
     """A spreadsheet would run a cell that starts like a formula; a leading quote keeps it text."""
-    text = style.printable(text)
+    text = printable(text)
     return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") else text

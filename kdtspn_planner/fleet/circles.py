@@ -19,7 +19,7 @@ from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.places import Base, Pose, zone_limits
 from kdtspn_planner.model.plan import ProfilePoint, Segment, Tour
 from kdtspn_planner.model.procedures import Separation
-from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.scenario import Scenario, zone_altitudes
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify.boundaries import Boundaries
 from kdtspn_planner.verify.flown import Flown
@@ -159,7 +159,7 @@ class Room:
         for index in self._bare.breaches(Flown(pose, way)):
             if index < len(scenario.no_fly):
                 ground = scenario.ground_at(pose.x, pose.y)
-                floor, ceiling = scenario.altitudes_of(scenario.no_fly[index], ground)
+                floor, ceiling = zone_altitudes(scenario, scenario.no_fly[index], ground)
                 if floor - scenario.clearance < altitude < ceiling + scenario.clearance:
                     found.add(index)
         return found

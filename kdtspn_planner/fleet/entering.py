@@ -123,7 +123,7 @@ def circle(
         if duty is None and (way := room.circle(aircraft, _pose(state), altitude, clock, traffic)):
             duty = Duty.apart_from_plan(way)
     if duty is None:
-        here = Tour(pilot.name, _pose(state), (), (), aircraft.speed, altitude, clock)
+        here = Tour(pilot.name, _pose(state), (), (), aircraft.speed, altitude, departure=clock)
         duty = Duty.circling_its_end(here, circle_radius(aircraft, tuning), room.boundaries)
         pilot.problem = f"{pilot.name} has no room to circle; take over"
     pilot.duty, pilot.is_on_orders = duty, False

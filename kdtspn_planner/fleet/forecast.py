@@ -65,7 +65,14 @@ class Forecast:
     def as_state(self) -> FleetState:
         """At the start of the new orders."""
         vehicles = [
-            VehicleState(name, one.pose, one.altitude, one.flown, one.airtime, 0.0)
+            VehicleState(
+                name,
+                one.pose,
+                altitude=one.altitude,
+                flown=one.flown,
+                airtime=one.airtime,
+                progress=0.0,
+            )
             for name, one in self.outlooks.items()
         ]
         return FleetState(0.0, vehicles, self.visited)
@@ -74,7 +81,7 @@ class Forecast:
 def as_planned(orders: Orders) -> FleetState:
     """Before they have begun."""
     vehicles = [
-        VehicleState(name, aircraft.start, None, 0.0, 0.0, 0.0)
+        VehicleState(name, aircraft.start, flown=0.0, airtime=0.0, progress=0.0)
         for name, (aircraft, _) in orders.planned.items()
     ]
     return FleetState(0.0, vehicles)
@@ -205,10 +212,10 @@ def _steered_back(
     return VehicleState(
         state.name,
         Pose(there.x, there.y, there.course),
-        there.z,
-        (state.flown or 0.0) + lead * there.ground_speed,
-        (state.airtime or 0.0) + lead,
-        guidance.progress,
+        altitude=there.z,
+        flown=(state.flown or 0.0) + lead * there.ground_speed,
+        airtime=(state.airtime or 0.0) + lead,
+        progress=guidance.progress,
     )
 
 

@@ -84,11 +84,11 @@ class Pilot:
         return VehicleState(
             self.name,
             Pose(state.x, state.y, state.course) if state and is_up else None,
-            state.z if state else None,
-            self.flown,
-            self.airtime,
-            self.progress if self.is_on_orders else None,
-            self._curvature,
+            altitude=state.z if state else None,
+            flown=self.flown,
+            airtime=self.airtime,
+            progress=self.progress if self.is_on_orders else None,
+            curvature=self._curvature,
         )
 
     def report(self, phase: Phase, clock: float) -> VehicleReport:

@@ -1,7 +1,7 @@
 """Where the fleet is, and what it has done."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError
@@ -23,6 +23,7 @@ class VehicleState:
 
     name: str
     pose: Pose | None = None
+    _: KW_ONLY
     altitude: float | None = None
     flown: float | None = None
     airtime: float | None = None

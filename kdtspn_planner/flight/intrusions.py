@@ -11,7 +11,7 @@ from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.checks import place, quoted
 from kdtspn_planner.model.places import zone_limits
 from kdtspn_planner.model.procedures import LEAST_SLOPE, Separation
-from kdtspn_planner.model.scenario import Scenario, band_at_start
+from kdtspn_planner.model.scenario import Scenario, band_at_start, zone_altitudes
 from kdtspn_planner.model.vehicle import Aircraft
 
 _RUNWAY_TOLERANCE = 2.0  # metres below the slope to or from the ground; no flare is flown
@@ -47,7 +47,7 @@ def intrusions(scenario: Scenario, track: Floats) -> list[tuple[str, float]]:
         depth = _depth(shapely.intersection(line, area), area)
         if depth and zone_limits(zone) and track.shape[1] > 2:
             inside = track[shapely.contains_xy(area, *points.T)]
-            floor, ceiling = scenario.altitudes_of(zone, scenario.ground_at(*inside[:, :2].T))
+            floor, ceiling = zone_altitudes(scenario, zone, scenario.ground_at(*inside[:, :2].T))
             across = shapely.distance(shapely.points(inside[:, :2]), area.boundary)
             depths = np.minimum(across, np.minimum(inside[:, 2] - floor, ceiling - inside[:, 2]))
             depth = float(depths.max(initial=0))

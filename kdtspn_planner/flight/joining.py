@@ -11,7 +11,7 @@ from kdtspn_planner.geometry.arrays import norm, wrap_signed
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.places import Pose, Region, zone_limits
 from kdtspn_planner.model.plan import Segment
-from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.scenario import Scenario, zone_altitudes
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify.boundaries import Boundaries
 
@@ -111,7 +111,7 @@ def _zones_at(scenario: Scenario, pose: Pose, altitude: float) -> list[Region]:
     ground = np.nan_to_num(scenario.ground_at(pose.x, pose.y))
 
     def applies(zone: Region) -> bool:
-        floor, ceiling = scenario.altitudes_of(zone, ground)
+        floor, ceiling = zone_altitudes(scenario, zone, ground)
         return bool(floor - _HEIGHT_SPARE < altitude < ceiling + _HEIGHT_SPARE)
 
     return [zone for zone in scenario.no_fly if not zone_limits(zone) or applies(zone)]

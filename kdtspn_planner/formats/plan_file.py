@@ -162,7 +162,7 @@ def _waypoint(mapping: object) -> Waypoint:
     time = checks.number("time", waypoint.number("time"), 0, 1e15)
     length = checks.number("length", waypoint.numbers("length").get("length", 0.0), 0, 1e13)
     names = tuple(waypoint.each("regions", _text))
-    return Waypoint(pose.x, pose.y, pose.heading, names, time, length)
+    return Waypoint(pose.x, pose.y, pose.heading, names, time, length=length)
 
 
 def _profile_point(mapping: object) -> ProfilePoint:

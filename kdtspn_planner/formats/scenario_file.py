@@ -70,7 +70,7 @@ _SCENARIO_NUMBERS = (
     "min_height",
     "max_height",
 )
-_SCENARIO = ("format", *(field.name for field in fields(Scenario) if field.init))
+_SCENARIO = ("format", *(field.name for field in fields(Scenario) if field.init), "$schema")
 
 
 def load_scenario(path: str | PathLike[str]) -> Scenario:

@@ -17,7 +17,7 @@ def part_of(flight: Trajectory, first: float, last: float) -> Tour:
         if at < first - _HAIR and at + waypoint.length > first + _HAIR:  # a pass that is begun
             length = at + waypoint.length - first
             waypoint, at = (
-                Waypoint(start.x, start.y, start.heading, waypoint.regions, 0, length),
+                Waypoint(start.x, start.y, start.heading, waypoint.regions, 0, length=length),
                 first,
             )
         if first - _HAIR <= at <= last + _HAIR:

@@ -15,7 +15,7 @@ from kdtspn_planner.link.connection import Connection
 from kdtspn_planner.link.loading import confirm, first_index, stored_items, unmet_needs
 from kdtspn_planner.link.switching import TooLateError, free_range, most_live_items, switch
 from kdtspn_planner.link.transfer import Store, is_same, read_list, send_list
-from kdtspn_planner.missions.briefing import concerns
+from kdtspn_planner.missions.instructions import concerns
 from kdtspn_planner.missions.items import Item
 from kdtspn_planner.missions.itinerary import Itinerary
 from kdtspn_planner.missions.mission import LOWEST_TAKEOFF, Mission, build_mission

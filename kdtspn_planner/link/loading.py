@@ -9,7 +9,7 @@ from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.link import vehicle
 from kdtspn_planner.link.connection import Connection
 from kdtspn_planner.link.transfer import OnItem, Store, is_same, read_list, send_list
-from kdtspn_planner.missions.briefing import needs
+from kdtspn_planner.missions.instructions import needs
 from kdtspn_planner.missions.items import Item, home_item
 from kdtspn_planner.missions.mission import Mission
 from kdtspn_planner.model.errors import LinkError

@@ -11,6 +11,7 @@ from kdtspn_planner.geometry.coverage import ground_of
 from kdtspn_planner.geometry.shapes import Shapes, legs_of, outline_of
 from kdtspn_planner.missions.itinerary import Itinerary
 from kdtspn_planner.model.places import Region, zone_limits
+from kdtspn_planner.model.scenario import zone_altitudes
 
 _AROUND_A_VISIT = 1.5  # seconds
 
@@ -36,7 +37,7 @@ class Room:
         if not zone_limits(zone):
             return True
         scenario, altitudes = self._itinerary.scenario, self._line.altitudes
-        floor, ceiling = scenario.altitudes_of(zone, scenario.ground_at(*self._line.points.T))
+        floor, ceiling = zone_altitudes(scenario, zone, scenario.ground_at(*self._line.points.T))
         return np.asarray((floor < altitudes) & (altitudes < ceiling))
 
     @cached_property

@@ -137,6 +137,7 @@ class Zone(Region):
     instead, as `floor_amsl` or `ceiling_amsl`.
     """
 
+    _: KW_ONLY
     floor: float | None = None
     ceiling: float | None = None
     floor_amsl: float | None = None

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -52,6 +52,7 @@ class Waypoint:
     heading: float
     regions: tuple[str, ...]
     time: float
+    _: KW_ONLY
     length: float = 0.0
 
 
@@ -77,6 +78,7 @@ class Tour:
     waypoints: tuple[Waypoint, ...]
     speed: float
     altitude: float
+    _: KW_ONLY
     departure: float = 0.0
     profile: tuple[ProfilePoint, ...] = ()
     wind: Wind | None = None
@@ -144,6 +146,13 @@ class Plan:
 def served_regions(plan: Plan) -> list[Region]:
     skipped = set(plan.skipped)
     return [region for region in plan.scenario.regions if region.name not in skipped]
+
+
+def skipped_by_reason(plan: Plan) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for name, reason in zip(plan.skipped, plan.skip_reasons, strict=True):
+        found.setdefault(reason, []).append(name)
+    return found
 
 
 def with_start_headings(scenario: Scenario, tours: Sequence[Tour]) -> Scenario:

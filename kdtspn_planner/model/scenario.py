@@ -128,18 +128,6 @@ class Scenario:
             return np.zeros(np.shape(x))
         return self.terrain.elevation_at(x, y) - self.datum
 
-    def altitudes_of(
-        self, zone: Region, ground: ArrayLike
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """A zone's floor and ceiling, infinite if it has none, where the ground is so high."""
-        limits, ground = zone_limits(zone), np.asarray(ground, float)
-        floor = ground + (limits.get("floor") or -math.inf)
-        ceiling = ground + limits.get("ceiling", math.inf)
-        return (
-            np.maximum(floor, limits.get("floor_amsl", -math.inf) - self.datum),
-            np.minimum(ceiling, limits.get("ceiling_amsl", math.inf) - self.datum),
-        )
-
     def _flight_keys(self) -> tuple[str, ...]:
         keys = [key for key in _FLIGHT_KEYS if getattr(self, key) is not None]
         for vehicle in () if isinstance(self.vehicles, int) else self.vehicles:
@@ -291,6 +279,19 @@ class Scenario:
             )
         rho = source.rho or tightest
         return checks.number("rho from max_bank_deg", rho, limits.MIN_RHO, limits.MAX_RHO)
+
+
+def zone_altitudes(
+    scenario: Scenario, zone: Region, ground: ArrayLike
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """A zone's floor and ceiling, infinite if it has none, where the ground is so high."""
+    limits, ground = zone_limits(zone), np.asarray(ground, float)
+    floor = ground + (limits.get("floor") or -math.inf)
+    ceiling = ground + limits.get("ceiling", math.inf)
+    return (
+        np.maximum(floor, limits.get("floor_amsl", -math.inf) - scenario.datum),
+        np.minimum(ceiling, limits.get("ceiling_amsl", math.inf) - scenario.datum),
+    )
 
 
 def band_at_start(scenario: Scenario, aircraft: Aircraft) -> tuple[float, float]:

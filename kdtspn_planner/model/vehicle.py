@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError
@@ -35,6 +35,7 @@ class Vehicle:
     start: Pose | None = None
     max_bank_deg: float | None = None
     wind_speed: float | None = None
+    _: KW_ONLY
     max_time: float | None = None
     climb_rate: float | None = None
     sink_rate: float | None = None
@@ -78,6 +79,7 @@ class Aircraft:
     altitude: float
     start: Pose | None
     max_bank_deg: float | None
+    _: KW_ONLY
     max_time: float = math.inf
     climb_rate: float = DEFAULT_CLIMB_RATE
     sink_rate: float = DEFAULT_SINK_RATE

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from kdtspn_planner import style
+from kdtspn_planner.display import colours
+from kdtspn_planner.display.framing import bases_as_used, field_size, view_of
+from kdtspn_planner.display.text import limits_text, printable, shortened
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import Shapes, outline_of
 from kdtspn_planner.geometry.track import Track
@@ -24,22 +26,21 @@ _GROUND_SAMPLES = 300  # along each side
 
 
 def draw_field(axes: "Axes", plan: Plan, flown: Sequence[Floats], missed: Sequence[str]) -> None:
-    size = style.field_size(plan)
+    size = field_size(plan)
     _draw_airspace(axes, plan.scenario)
     _draw_places(axes, plan, missed)
     _draw_bases(axes, plan)
     _draw_tours(axes, plan, size, is_faint=bool(flown))
     for index, track in enumerate(flown):
         axes.plot(
-            *track.T[:2], color=style.INK, linewidth=0.7, zorder=5, label=None if index else "flown"
+            *track.T[:2],
+            color=colours.INK,
+            linewidth=0.7,
+            zorder=5,
+            label=None if index else "flown",
         )
 
-    corners = np.vstack([style.extent(plan), *(track[:, :2] for track in flown)])
-    if (fence := plan.scenario.geofence) and np.ptp(outline_of(fence), axis=0).max() < 2 * size:
-        corners = np.vstack([corners, outline_of(fence)])
-    low, high = corners.min(axis=0) - 0.05 * size, corners.max(axis=0) + 0.05 * size
-    padding = np.maximum(0.4 * size - (high - low), 0) / 2
-    low, high = low - padding, high + padding
+    low, high = view_of(plan, flown)
     if plan.scenario.terrain is not None:
         _draw_ground(axes, plan.scenario, low, high)
     _draw_wind(axes, plan.scenario)
@@ -53,7 +54,7 @@ def draw_field(axes: "Axes", plan: Plan, flown: Sequence[Floats], missed: Sequen
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.spines[["top", "right"]].set_visible(False)
     axes.set_title(
-        f"{len(plan.scenario.regions)} regions, algorithm {style.printable(plan.algorithm)}: "
+        f"{len(plan.scenario.regions)} regions, algorithm {printable(plan.algorithm)}: "
         f"longest tour {plan.longest_tour:.0f} m, all home in {plan.mission_time:.0f} s",
         loc="left",
         fontsize=11,
@@ -67,7 +68,7 @@ def _draw_ground(axes: "Axes", scenario: Scenario, low: Floats, high: Floats) ->
     x, y = np.meshgrid(*np.linspace(low, high, _GROUND_SAMPLES).T)
     ground = np.ma.masked_invalid(scenario.ground_at(x, y))
     if ground.count() > 4 and ground.max() > ground.min():
-        shades = LinearSegmentedColormap.from_list("ground", [(1, 1, 0.99), style.GROUND])
+        shades = LinearSegmentedColormap.from_list("ground", [(1, 1, 0.99), colours.GROUND])
         filled = axes.contourf(x, y, ground, 14, cmap=shades, zorder=0)
         lines = axes.contour(filled, colors=[(0.55, 0.5, 0.42)], linewidths=0.3, zorder=0.5)
         axes.clabel(lines, list(lines.levels)[::2], fontsize=6, fmt="%g")
@@ -76,17 +77,16 @@ def _draw_ground(axes: "Axes", scenario: Scenario, low: Floats, high: Floats) ->
 def _draw_wind(axes: "Axes", scenario: Scenario) -> None:
     if scenario.wind is not None and (speed := scenario.wind.speed):
         way = scenario.wind.east / speed, scenario.wind.north / speed
-        place: dict[str, Any] = {"transform": axes.transAxes, "color": style.INK, "zorder": 8}
+        place: dict[str, Any] = {"transform": axes.transAxes, "color": colours.INK, "zorder": 8}
         axes.quiver(0.07, 0.93, *way, pivot="middle", scale=16, width=0.004, **place)
         axes.text(0.12, 0.93, f"wind {speed:.1f} m/s", fontsize=8, va="center", **place)
 
 
 def _label(
-    axes: "Axes", text: str, x: float, y: float, colour: style.Colour, **options: Any
+    axes: "Axes", text: str, x: float, y: float, colour: colours.Colour, **options: Any
 ) -> None:
-    shown = style.printable(text if len(text) <= 24 else text[:23] + "…")
     axes.annotate(
-        shown,
+        shortened(text),
         (x, y),
         textcoords="offset points",
         color=colour,
@@ -100,12 +100,12 @@ def _label(
 
 
 def _draw_airspace(axes: "Axes", scenario: Scenario) -> None:
-    dotted: dict[str, Any] = {"color": style.ZONE, "linewidth": 0.6, "linestyle": ":"}
+    dotted: dict[str, Any] = {"color": colours.ZONE, "linewidth": 0.6, "linestyle": ":"}
     for index, zone in enumerate(scenario.no_fly):
         axes.fill(
             *outline_of(zone).T,
-            facecolor=(*style.ZONE, 0.07 if zone_limits(zone) else 0.18),
-            edgecolor=style.ZONE,
+            facecolor=(*colours.ZONE, 0.07 if zone_limits(zone) else 0.18),
+            edgecolor=colours.ZONE,
             linewidth=0.8,
             label=None if index else "no-fly",
         )
@@ -114,20 +114,20 @@ def _draw_airspace(axes: "Axes", scenario: Scenario) -> None:
             axes.plot(*shape.exterior.xy, **dotted)
         if len(scenario.no_fly) <= _MOST_LABELS:
             inside = shape.representative_point()
-            _label(axes, zone.name, inside.x, inside.y, style.ZONE, xytext=(0, 0))
-            if limits := style.limits_text(zone):
-                _label(axes, limits, inside.x, inside.y, style.ZONE, xytext=(0, -9))
+            _label(axes, zone.name, inside.x, inside.y, colours.ZONE, xytext=(0, 0))
+            if limits := limits_text(zone):
+                _label(axes, limits, inside.x, inside.y, colours.ZONE, xytext=(0, -9))
     if scenario.geofence is not None:
         axes.plot(
             *outline_of(scenario.geofence).T,
-            color=style.ZONE,
+            color=colours.ZONE,
             linewidth=1.2,
             linestyle="--",
             label="geofence",
         )
 
 
-def _draw_regions(axes: "Axes", regions: Sequence[Region], colour: style.Colour) -> None:
+def _draw_regions(axes: "Axes", regions: Sequence[Region], colour: colours.Colour) -> None:
     from matplotlib.collections import LineCollection, PolyCollection
 
     outlines = [outline_of(region) for region in regions if region.radius or region.polygon]
@@ -142,18 +142,18 @@ def _draw_regions(axes: "Axes", regions: Sequence[Region], colour: style.Colour)
 
 def _draw_places(axes: "Axes", plan: Plan, missed: Sequence[str]) -> None:
     regions, skipped = plan.scenario.regions, set(plan.skipped)
-    _draw_regions(axes, served_regions(plan), style.REGION)
+    _draw_regions(axes, served_regions(plan), colours.REGION)
     if left_out := [region for region in regions if region.name in skipped]:
-        _draw_regions(axes, left_out, style.SKIPPED)
+        _draw_regions(axes, left_out, colours.SKIPPED)
         x, y = [one.x for one in left_out], [one.y for one in left_out]
-        axes.scatter(x, y, s=70, facecolor="none", edgecolor=style.SKIPPED, label="skipped")
+        axes.scatter(x, y, s=70, facecolor="none", edgecolor=colours.SKIPPED, label="skipped")
     for region in regions if len(regions) <= _MOST_LABELS else ():
         _label(
             axes,
             region.name,
             region.x,
             region.y,
-            style.INK,
+            colours.INK,
             xytext=(0, 0 if region.radius or region.polygon else 8),
         )
     if misses := [(region.x, region.y) for region in regions if region.name in missed]:
@@ -162,20 +162,20 @@ def _draw_places(axes: "Axes", plan: Plan, missed: Sequence[str]) -> None:
             [y for _, y in misses],
             s=90,
             marker="x",
-            color=style.ZONE,
+            color=colours.ZONE,
             zorder=6,
             label="missed",
         )
 
 
 def _draw_bases(axes: "Axes", plan: Plan) -> None:
-    for index, base in enumerate(style.bases_as_used(plan)):
-        axes.plot(*outline_of(base).T, color=style.INK, linewidth=0.8)
+    for index, base in enumerate(bases_as_used(plan)):
+        axes.plot(*outline_of(base).T, color=colours.INK, linewidth=0.8)
         axes.plot(
             base.x,
             base.y,
             "s",
-            color=style.INK,
+            color=colours.INK,
             markersize=7,
             zorder=6,
             label=None if index else "base",
@@ -186,7 +186,7 @@ def _draw_bases(axes: "Axes", plan: Plan) -> None:
                 base.y,
                 np.cos(base.heading),
                 np.sin(base.heading),
-                color=style.INK,
+                color=colours.INK,
                 pivot="middle",
                 scale=11,
                 width=0.005,
@@ -199,7 +199,7 @@ def _draw_tours(axes: "Axes", plan: Plan, size: float, is_faint: bool) -> None:
     is_crowded = max(len(plan.scenario.regions), stops) > _MOST_ARROWS
     has_surveys = "swath" in plan.scenario.pass_keys
     for index, (aircraft, tour) in enumerate(zip(plan.scenario.fleet, plan.tours, strict=True)):
-        colour = style.tour_colour(index)
+        colour = colours.tour_colour(index)
         label = (
             f"{tour.vehicle}: {tour.length:.0f} m, {tour.duration:.0f} s"
             if tour.segments
@@ -220,7 +220,7 @@ def _draw_tours(axes: "Axes", plan: Plan, size: float, is_faint: bool) -> None:
                 tour.start.y,
                 "o",
                 color=colour,
-                markeredgecolor=style.INK,
+                markeredgecolor=colours.INK,
                 markersize=8,
                 zorder=6,
             )

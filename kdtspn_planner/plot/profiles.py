@@ -4,56 +4,45 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-import shapely
 
-from kdtspn_planner import style
+from kdtspn_planner.display import colours
+from kdtspn_planner.display.side_view import SideView
 from kdtspn_planner.geometry.arrays import Floats
-from kdtspn_planner.geometry.shapes import Shapes
-from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import zone_limits
 from kdtspn_planner.model.plan import Plan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SAMPLES = 1500
-_MOST_ZONES = 200
+_MOST_VISIT_MARKS = 60
 
 
-class _Side:
+class _Side(SideView):
     def __init__(self, plan: Plan, index: int) -> None:
-        self._scenario, tour = plan.scenario, plan.tours[index]
-        self.colour, flight = style.tour_colour(index), Trajectory(tour)
-        along = np.union1d(np.linspace(0, tour.length, _SAMPLES), flight.profile[:, 0])
-        self.points = flight.points_at(along)
-        self.times = tour.departure + flight.time_at(along)
-        self.ground = plan.scenario.ground_at(self.points[:, 0], self.points[:, 1])
-        self._visits = [tour.departure + waypoint.time for waypoint in tour.waypoints]
+        super().__init__(plan.scenario, plan.tours[index])
+        self.colour = colours.tour_colour(index)
 
     def draw(self, axes: "Axes", level: Floats) -> None:
         """`level` is the altitude that the chart calls 0, at each sample."""
         values = self.points[:, 2] - level
         axes.plot(self.times, values, color=self.colour, linewidth=1.5, zorder=3)
-        if len(self._visits) <= 60:
-            at_visits = np.interp(self._visits, self.times, values)
-            axes.plot(self._visits, at_visits, "o", color=self.colour, markersize=3.5, zorder=4)
+        if len(self.visit_times) <= _MOST_VISIT_MARKS:
+            at_visits = np.interp(self.visit_times, self.times, values)
+            axes.plot(self.visit_times, at_visits, "o", color=self.colour, markersize=3.5, zorder=4)
 
     def draw_zones(self, axes: "Axes", level: Floats) -> None:
         """Those that it passes under or over. They do not widen the chart."""
-        scenario, (bottom, top) = self._scenario, axes.get_ylim()
-        spots = shapely.points(self.points[:, :2])
-        for zone in [zone for zone in scenario.no_fly if zone_limits(zone)][:_MOST_ZONES]:
-            if (is_inside := Shapes.of([zone]).distances_to(spots) == 0).any():
-                low, high = scenario.altitudes_of(zone, self.ground)
-                low, high = (np.clip(limit - level, bottom, top) for limit in (low, high))
-                axes.fill_between(
-                    self.times, low, high, is_inside, color=style.ZONE, alpha=0.18, lw=0
-                )
+        bottom, top = axes.get_ylim()
+        for is_inside, *limits in self.zones_crossed():
+            low, high = (np.clip(limit - level, bottom, top) for limit in limits)
+            axes.fill_between(
+                self.times, low, high, is_inside, color=colours.ZONE, alpha=0.18, lw=0
+            )
         axes.set_ylim(bottom, top)
 
 
 def _draw_flown(axes: "Axes", times: Floats, values: Floats) -> None:
-    axes.plot(times, values, color=style.INK, linewidth=0.6, zorder=5)
+    axes.plot(times, values, color=colours.INK, linewidth=0.6, zorder=5)
 
 
 def draw_altitudes(axes: "Axes", plan: Plan, index: int, flown: Sequence[Floats]) -> None:
@@ -61,9 +50,9 @@ def draw_altitudes(axes: "Axes", plan: Plan, index: int, flown: Sequence[Floats]
     side, (lowest, highest) = _Side(plan, index), plan.scenario.band
     side.draw(axes, 0 * side.ground)
     for height in (lowest, highest) if highest < np.inf else (lowest,):
-        axes.plot(side.times, side.ground + height, ":", color=style.REGION, linewidth=0.9)
+        axes.plot(side.times, side.ground + height, ":", color=colours.REGION, linewidth=0.9)
     bottom = float(np.nanmin(side.ground)) - 10
-    axes.fill_between(side.times, bottom, side.ground, color=style.GROUND, linewidth=0)
+    axes.fill_between(side.times, bottom, side.ground, color=colours.GROUND, linewidth=0)
     if flown:
         _draw_flown(axes, flown[index][:, 3], flown[index][:, 2])
     axes.set(ylabel=f"{plan.tours[index].vehicle}\naltitude (m)", ylim=(bottom, None))
@@ -79,7 +68,7 @@ def draw_heights(axes: "Axes", plan: Plan, flying: Sequence[int], flown: Sequenc
         _draw_flown(axes, track[:, 3], track[:, 2] - ground)
     for height in plan.scenario.band:
         if 0 < height < np.inf:
-            axes.axhline(height, linestyle=":", color=style.REGION, linewidth=0.9)
+            axes.axhline(height, linestyle=":", color=colours.REGION, linewidth=0.9)
     top = axes.get_ylim()[1]
     if any(map(zone_limits, plan.scenario.no_fly)):
         top += 1.5 * plan.scenario.clearance + 0.3 * top  # so that a zone overhead shows

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from kdtspn_planner import style
+from kdtspn_planner.display import colours
 from kdtspn_planner.model.plan import Plan
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ _MOST_NAMES = 20
 
 def draw_timeline(axes: "Axes", plan: Plan, flying: Sequence[int]) -> None:
     for row, index in enumerate(flying):
-        tour, colour = plan.tours[index], style.tour_colour(index)
+        tour, colour = plan.tours[index], colours.tour_colour(index)
         axes.barh(row, tour.duration, 0.6, tour.departure, color=(*colour, 0.35))
         visits = [tour.departure + waypoint.time for waypoint in tour.waypoints]
         axes.vlines(visits, row - 0.3, row + 0.3, colors=[colour], linewidth=1)

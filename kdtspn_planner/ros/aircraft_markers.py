@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from visualization_msgs.msg import Marker, MarkerArray
 
-from kdtspn_planner import style
+from kdtspn_planner.display import colours
+from kdtspn_planner.display.framing import extent
 from kdtspn_planner.fleet.orders import Orders
 from kdtspn_planner.fleet.pilot import Pilot
 from kdtspn_planner.ros.canvas import Canvas
@@ -28,15 +29,15 @@ class AircraftMarkers:
         if not self._publisher.get_subscription_count():
             return
         if self._unit[0] != orders.mission.id:
-            self._unit = orders.mission.id, line_unit(orders.plan, style.extent(orders.plan))
+            self._unit = orders.mission.id, line_unit(orders.plan, extent(orders.plan))
         canvas, trails = Canvas(header, unit := self._unit[1]), {}
-        colours = {name: style.tour_colour(index) for index, name in enumerate(orders.aircraft)}
+        colour_of = {name: colours.tour_colour(index) for index, name in enumerate(orders.aircraft)}
         for pilot in pilots:
             if (state := pilot.state) is None:
                 continue
             trail = trails[pilot.name] = self._trails.get(pilot.name, deque(maxlen=_TRAIL_POINTS))
             trail.append((state.x, state.y, state.z))
-            colour = colours.get(pilot.name, style.INK)
+            colour = colour_of.get(pilot.name, colours.INK)
             canvas.line("trails", np.array(trail), 0.0, colour, 2)
             pose = pose_message(state.x, state.y, state.z + unit, state.heading, state.bank)
             for size in ((14, 2.5, 2.5), (3.5, 18, 1)):  # fuselage and wing

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from kdtspn_planner.display.text import printable
 from kdtspn_planner.model import errors
 from kdtspn_planner.srv import Replan
-from kdtspn_planner.style import printable
 
 Codes = Replan.Response  # which has them all
 

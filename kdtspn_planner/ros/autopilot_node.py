@@ -6,6 +6,7 @@ from typing import Any
 
 from nav_msgs.msg import Odometry
 
+from kdtspn_planner.display.text import printable
 from kdtspn_planner.fleet.crew import Settings
 from kdtspn_planner.fleet.orders import Orders
 from kdtspn_planner.fleet.report import Report
@@ -23,7 +24,6 @@ from kdtspn_planner.ros.running import (
     quiet_publisher,
     run_node,
 )
-from kdtspn_planner.style import printable
 
 PARAMETERS = (
     Parameter("connect", "", "NAME=ADDRESS for each vehicle, with spaces between", read_only=True),

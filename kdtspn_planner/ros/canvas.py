@@ -8,7 +8,8 @@ from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
-from kdtspn_planner import style
+from kdtspn_planner.display import colours
+from kdtspn_planner.display.text import printable
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.ros.lean import lean, points, pose_message
@@ -28,7 +29,7 @@ class Canvas:
         self,
         group: str,
         kind: int,
-        colour: style.Colour,
+        colour: colours.Colour,
         scale: Sequence[float],
         alpha: float = 1.0,
         **fields: Any,
@@ -63,7 +64,7 @@ class Canvas:
         group: str,
         points: Floats,
         z: float,
-        colour: style.Colour,
+        colour: colours.Colour,
         width: float,
         kind: int = Marker.LINE_STRIP,
     ) -> None:
@@ -73,10 +74,10 @@ class Canvas:
             )
 
     def label(
-        self, text: str, x: float, y: float, z: float, colour: style.Colour, size: float
+        self, text: str, x: float, y: float, z: float, colour: colours.Colour, size: float
     ) -> None:
         # RViz draws a space as wide as a word at these sizes.
-        shown = style.printable(text[:40]).replace(" ", "_")
+        shown = printable(text[:40]).replace(" ", "_")
         self.add(
             "labels",
             Marker.TEXT_VIEW_FACING,

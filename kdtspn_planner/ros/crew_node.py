@@ -10,6 +10,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
 from kdtspn_planner import msg
+from kdtspn_planner.display.text import printable
 from kdtspn_planner.fleet.crew import Crew, Settings
 from kdtspn_planner.fleet.dispatcher import SILENCE
 from kdtspn_planner.fleet.orders import Orders
@@ -31,7 +32,6 @@ from kdtspn_planner.ros.running import (
     steady_timer,
 )
 from kdtspn_planner.ros.status_messages import findings_of, status_message
-from kdtspn_planner.style import printable
 
 POINT_TOLERANCE_PARAMETER = Parameter(
     "point_tolerance", POINT_TOLERANCE, "Metres within which a point counts as visited", (0, 1e4)

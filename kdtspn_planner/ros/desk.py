@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from kdtspn_planner.display.text import printable
 from kdtspn_planner.fleet.dispatcher import Dispatcher
 from kdtspn_planner.fleet.drafting import Draft
 from kdtspn_planner.fleet.logbook import Logbook
@@ -16,7 +17,6 @@ from kdtspn_planner.ros.plan_messages import PlanView
 from kdtspn_planner.ros.plan_topics import PlanTopics
 from kdtspn_planner.ros.requests import Settings
 from kdtspn_planner.ros.running import Parameters, open_journal
-from kdtspn_planner.style import printable
 
 _REPLAN_POSES = 300  # in the answer to a replan, whose caller must not wait to decode thousands
 

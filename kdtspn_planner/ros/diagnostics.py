@@ -6,8 +6,8 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
+from kdtspn_planner.display.text import printable
 from kdtspn_planner.ros.running import quiet_publisher, steady_timer
-from kdtspn_planner.style import printable
 
 _PERIOD = 1.0
 

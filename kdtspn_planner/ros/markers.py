@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 from visualization_msgs.msg import Marker, MarkerArray
 
-from kdtspn_planner import style
+from kdtspn_planner.display import colours
+from kdtspn_planner.display.framing import bases_as_used, extent
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.trajectory import Trajectory
@@ -28,7 +29,7 @@ _MOST_DISKS = 200  # beyond this they share markers
 _SIZE_STEP = 0.04  # between the radii of those, as a share
 _MOST_DASHES = 400  # of one tour
 _DROPS = 60  # from each whole flight
-_TEXT: style.Colour = (0.38, 0.41, 0.45)  # readable on a light or a dark background
+_TEXT: colours.Colour = (0.38, 0.41, 0.45)  # readable on a light or a dark background
 
 
 def _edges(regions: Iterable[Region]) -> Floats:
@@ -36,8 +37,8 @@ def _edges(regions: Iterable[Region]) -> Floats:
     return np.vstack([np.empty((0, 2)), *rings])
 
 
-def line_unit(plan: Plan, extent: Floats) -> float:
-    size = max(float(np.ptp(extent, axis=0).max()), plan.scenario.fleet[0].rho)
+def line_unit(plan: Plan, bounds: Floats) -> float:
+    size = max(float(np.ptp(bounds, axis=0).max()), plan.scenario.fleet[0].rho)
     return size / 300 / math.pow(max(1.0, len(plan.scenario.regions) / 100), 0.4)
 
 
@@ -51,34 +52,35 @@ def plan_markers(
 ) -> Any:
     """A replan keeps the colours, regions and bases of its `mission`. A preview is dashed."""
     scenario = mission or plan.scenario
-    colours = {one.name: style.tour_colour(index) for index, one in enumerate(scenario.fleet)}
-    bases = style.bases_as_used(plan)
+    colour_of = {one.name: colours.tour_colour(index) for index, one in enumerate(scenario.fleet)}
+    bases = bases_as_used(plan)
     if mission is not None and {one.base for one in plan.scenario.fleet} - {
         one.base for one in mission.fleet
     }:
-        bases = list(
-            dict.fromkeys(one.base for one in mission.fleet)
-        )  # those of a hold are its circles
+        # The bases of a hold are its circles.
+        bases = list(dict.fromkeys(one.base for one in mission.fleet))
     if scenario.regions is not plan.scenario.regions:
         regions = [replace(one, vehicles=()) if one.vehicles else one for one in scenario.regions]
         plan = replace(plan, scenario=replace(plan.scenario, regions=regions))
-    extent = style.extent(plan)
-    canvas = Canvas(header, line_unit(plan, extent), scenario)
-    _draw_field(canvas, extent, bool(preview_id))
+    bounds = extent(plan)
+    canvas = Canvas(header, line_unit(plan, bounds), scenario)
+    _draw_field(canvas, bounds, bool(preview_id))
     skipped = set(plan.skipped)
-    for group, colour in (("regions", style.REGION), ("skipped", style.SKIPPED)):
+    for group, colour in (("regions", colours.REGION), ("skipped", colours.SKIPPED)):
         own = [one for one in scenario.regions if (one.name in skipped) == (group == "skipped")]
         _draw_areas(canvas, group, [one for one in own if not one.line], colour)
         for line in (np.array(one.line) for one in own if one.line):
             canvas.line(group, canvas.draped(line), 0.0, colour, 1.5)
-    _draw_areas(canvas, "zones", [z for z in scenario.no_fly if not zone_limits(z)], style.ZONE)
+    _draw_areas(canvas, "zones", [z for z in scenario.no_fly if not zone_limits(z)], colours.ZONE)
     if scenario.flight_keys:
         draw_terrain(canvas, plan)
         draw_layers(canvas, plan)
     if scenario.geofence is not None:
-        canvas.line("geofence", canvas.draped(outline_of(scenario.geofence)), 0.0, style.ZONE, 0.8)
+        canvas.line(
+            "geofence", canvas.draped(outline_of(scenario.geofence)), 0.0, colours.ZONE, 0.8
+        )
     if len(scenario.regions) + len(scenario.no_fly) <= _MOST_LABELS:
-        for places, colour in ((scenario.regions, _TEXT), (scenario.no_fly, style.ZONE)):
+        for places, colour in ((scenario.regions, _TEXT), (scenario.no_fly, colours.ZONE)):
             for place in places:
                 x, y = (
                     shapely.Polygon(place.polygon).representative_point().coords[0]
@@ -104,9 +106,9 @@ def plan_markers(
     stride = sum(len(tour.waypoints) for tour in plan.tours) // _MOST_ARROWS + 1
     for tour in plan.tours:
         if tour.segments:
-            _draw_tour(canvas, tour, colours[tour.vehicle], stride, bool(preview_id))
+            _draw_tour(canvas, tour, colour_of[tour.vehicle], stride, bool(preview_id))
     if preview_id:
-        (left, _), (right, top) = extent.tolist()
+        (left, _), (right, top) = bounds.tolist()
         canvas.label(
             f"preview {preview_id}", (left + right) / 2, top + 14 * canvas.unit, 0.0, _TEXT, 9
         )
@@ -115,16 +117,18 @@ def plan_markers(
     return markers
 
 
-def _draw_field(canvas: Canvas, extent: Floats, is_preview: bool) -> None:
+def _draw_field(canvas: Canvas, bounds: Floats, is_preview: bool) -> None:
     """RViz's Publish Point does nothing unless some surface is under the cursor."""
-    corners = extent + 30 * canvas.unit * np.array([[-1], [1]])
+    corners = bounds + 30 * canvas.unit * np.array([[-1], [1]])
     (x, y), (width, depth) = corners.mean(axis=0).tolist(), np.ptp(corners, axis=0).tolist()
     lowest = min(canvas.ground(*at) for at in np.linspace(corners[0], corners[1], 9).tolist())
     pose = pose_message(x, y, min(lowest, 0.0) - (1 + is_preview / 2) * canvas.unit, 0)
-    canvas.add("field", Marker.CUBE, style.GROUND, (width, depth, 0.1), 0.12, pose=pose)
+    canvas.add("field", Marker.CUBE, colours.GROUND, (width, depth, 0.1), 0.12, pose=pose)
 
 
-def _draw_areas(canvas: Canvas, group: str, places: Sequence[Region], colour: style.Colour) -> None:
+def _draw_areas(
+    canvas: Canvas, group: str, places: Sequence[Region], colour: colours.Colour
+) -> None:
     points = [
         (place.x, place.y) for place in places if not place.polygon and place.radius < canvas.unit
     ]
@@ -167,7 +171,7 @@ def _draw_areas(canvas: Canvas, group: str, places: Sequence[Region], colour: st
 
 
 def _draw_many_disks(
-    canvas: Canvas, group: str, disks: Sequence[Region], colour: style.Colour
+    canvas: Canvas, group: str, disks: Sequence[Region], colour: colours.Colour
 ) -> None:
     """One marker of flattened spheres for all that are of nearly one size."""
     rows = np.array([(disk.x, disk.y, disk.radius) for disk in disks])
@@ -208,7 +212,7 @@ def _triangles(region: Region) -> Iterator[Floats]:
 
 
 def _draw_tour(
-    canvas: Canvas, tour: Tour, colour: style.Colour, stride: int, is_dashed: bool
+    canvas: Canvas, tour: Tour, colour: colours.Colour, stride: int, is_dashed: bool
 ) -> None:
     flight, unit = Trajectory(tour), canvas.unit
     outline = flight.outline(unit / 12)

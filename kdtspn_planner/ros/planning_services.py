@@ -8,6 +8,7 @@ from typing import Any
 
 from kdtspn_planner import msg
 from kdtspn_planner.action import OptimizeMission, OptimizeTours
+from kdtspn_planner.display.text import printable
 from kdtspn_planner.fleet.previews import Preview
 from kdtspn_planner.formats.importer import import_scenario
 from kdtspn_planner.formats.overrides import Overrides
@@ -31,7 +32,6 @@ from kdtspn_planner.ros.requests import (
 )
 from kdtspn_planner.ros.scenario_messages import scenario_from_message
 from kdtspn_planner.srv import PlanMission, PlanTours
-from kdtspn_planner.style import printable
 
 _SHUTTING_DOWN = Answer(Codes.CANCELLED, "the node is shutting down")
 

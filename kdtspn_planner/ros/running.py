@@ -23,10 +23,10 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
+from kdtspn_planner.display.text import printable
 from kdtspn_planner.fleet.journal import Journal
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError
-from kdtspn_planner.style import printable
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Between the planner and the node that flies the fleet. What they carry is not a public interface.

@@ -11,6 +11,7 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock as ClockMessage
 from std_msgs.msg import Header
 
+from kdtspn_planner.display.text import printable
 from kdtspn_planner.fleet.orders import Orders
 from kdtspn_planner.flight.models import MODELS, launch
 from kdtspn_planner.flight.state import STOP, Air, Airframe, Command
@@ -28,7 +29,6 @@ from kdtspn_planner.ros.running import (
     run_node,
     steady_timer,
 )
-from kdtspn_planner.style import printable
 
 PARAMETERS = (
     Parameter("model", "point-mass", "The aircraft", choices=tuple(MODELS), read_only=True),

@@ -107,7 +107,7 @@ bool Airspace::clears(const Piece& piece, const Box& box, int index) const {
       return true;
     }
   }
-  return piece.approach(wall.a, wall.b).gap >= wall.reach;
+  return piece.nearest_to_segment(wall.a, wall.b).gap >= wall.reach;
 }
 
 bool Airspace::clears(const Track& track) const {

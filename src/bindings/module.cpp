@@ -151,6 +151,8 @@ PYBIND11_MODULE(_kernel, module) {
           py::init([](const std::vector<OutlineRow>& rows) { return Airspace(to_outlines(rows)); }))
       .def("allows", [](const Airspace& airspace,
                         Point point) { return airspace.allows({point[0], point[1]}); })
+      .def("room_at", [](const Airspace& airspace,
+                         Point point) { return airspace.room_at({point[0], point[1]}).distance; })
       .def("can_leave", [](const Airspace& airspace, Triple pose,
                            double rho) { return airspace.can_leave(to_pose(pose.data()), rho); })
       .def("clears",
@@ -203,6 +205,7 @@ PYBIND11_MODULE(_kernel, module) {
       .def_readonly("blocked_legs", &Route::blocked_legs);
 
   bind_jobs(module);
+  bind_parts(module);
 
   // A search points at its problem, so fork() takes that too, to keep it alive.
   py::class_<Search>(module, "Search")

@@ -55,5 +55,6 @@ struct FlightTerms {
 
 void bind_flights(py::module_& module);
 void bind_jobs(py::module_& module);
+void bind_parts(py::module_& module);
 
 }  // namespace kdtspn

@@ -71,13 +71,13 @@ double Area::rim_facing(double normal) const {
   return knots_[i] + normal - normals_[i];
 }
 
-Piece::Approach Area::polygon_approach(const Piece& piece) const {
+Piece::Nearest Area::nearest_to_polygon(const Piece& piece) const {
   const Vec central = piece.nearest_to(centre_);
   if (polygon_contains(central)) return {central, 0};
-  Piece::Approach best;
+  Piece::Nearest best;
   Vec before = corners_.back();
   for (const Vec corner : corners_) {
-    const Piece::Approach approach = piece.approach(before, corner);
+    const Piece::Nearest approach = piece.nearest_to_segment(before, corner);
     if (approach.gap < best.gap) best = approach;
     if (best.gap <= kTouch) break;
     before = corner;
@@ -90,7 +90,7 @@ bool Area::touched_by(const Track& track) const {
   return std::any_of(track.begin(), track.end(), [&](const Piece& piece) {
     const Vec apart = piece.nearest_to(centre_) - centre_;
     if (dot(apart, apart) > reach * reach) return false;
-    return is_round() || polygon_approach(piece).gap <= kTouch;
+    return is_round() || nearest_to_polygon(piece).gap <= kTouch;
   });
 }
 
@@ -98,7 +98,7 @@ Area::Contact Area::contact(const Track& track) const {
   Contact best;
   std::pair<double, double> best_rank{kInfinity, kInfinity};
   for (std::size_t i = 0; i < track.size(); ++i) {
-    const Vec at = is_round() ? track[i].nearest_to(centre_) : polygon_approach(track[i]).at;
+    const Vec at = is_round() ? track[i].nearest_to(centre_) : nearest_to_polygon(track[i]).at;
     const std::pair rank{std::max(distance(at, nearest_to(at)), kTouch), distance(at, centre_)};
     if (rank < best_rank) {
       best_rank = rank;

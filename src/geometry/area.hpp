@@ -46,7 +46,7 @@ class Area {
 
  private:
   bool polygon_contains(Vec point) const;
-  Piece::Approach polygon_approach(const Piece& piece) const;
+  Piece::Nearest nearest_to_polygon(const Piece& piece) const;
 
   Vec centre_;
   double radius_ = 0;

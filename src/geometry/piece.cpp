@@ -5,8 +5,8 @@
 namespace kdtspn {
 
 // The closest pair is a crossing, or has an end point in it, or lies on a common normal.
-Piece::Approach Piece::approach(Vec a, Vec b) const {
-  Approach best;
+Piece::Nearest Piece::nearest_to_segment(Vec a, Vec b) const {
+  Nearest best;
   const auto consider = [&](Vec mine) {
     const Vec apart = mine - nearest_on_segment(a, b, mine);
     if (dot(apart, apart) < best.gap) best = {mine, dot(apart, apart)};

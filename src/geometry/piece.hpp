@@ -32,11 +32,11 @@ struct Piece {
     return dot(point - from, point - from) < dot(point - to, point - to) ? from : to;
   }
 
-  struct Approach {
+  struct Nearest {
     Vec at;  // on the piece
     double gap = kInfinity;
   };
-  Approach approach(Vec a, Vec b) const;
+  Nearest nearest_to_segment(Vec a, Vec b) const;
 
   // These two take a point that lies on the piece.
   double length_to(Vec point) const;

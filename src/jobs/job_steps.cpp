@@ -210,7 +210,7 @@ bool JobSearch::rebuild(Slot slot) {
   }
   if (!is_choosing && (before.is_feasible() || work.total_priority == 0)) return fit_changes(1.5);
 
-  // A region far from every tour never seems worth it, unless it is given a foothold.
+  // A region far from every tour never seems worth it, unless it is forced in.
   int forced = work.jobs[random_.below(work.job_count)].region;
   if (rota_.is_skipped(forced) && random_.chance(kForcedShare)) {
     Selection::force_in(rota_, forced, insertion_, random_);

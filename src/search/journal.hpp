@@ -65,9 +65,9 @@ class Journal {
 };
 
 // A set of small integers that is emptied in constant time.
-class Marks {
+class IndexSet {
  public:
-  explicit Marks(std::size_t size) : stamps_(size) {}
+  explicit IndexSet(std::size_t size) : stamps_(size) {}
   void clear() { ++now_; }
   bool contains(int index) const { return stamps_[index] == now_; }
   bool insert(int index) { return std::exchange(stamps_[index], now_) != now_; }

@@ -25,7 +25,7 @@ class Refine {
   void move_run(Tours& tours, bool is_ring, const Spread& spread, Random& random);
 
   Chain chain_;
-  Marks marks_;
+  IndexSet marks_;
   std::vector<int> marked_;
   std::vector<int> run_;
   std::vector<int> shortened_run_;

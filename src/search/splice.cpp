@@ -7,7 +7,7 @@ namespace {
 
 constexpr double kRotationShare = 0.3;
 
-using Visits = std::vector<Tours::Visit>;
+using Visits = std::vector<Tours::Placement>;
 
 // The tour's regions up to and including `cut`, and those after it.
 void split(const Tours& tours, int cut, Visits& head, Visits& tail) {
@@ -22,7 +22,7 @@ void split(const Tours& tours, int cut, Visits& head, Visits& tail) {
 
 void turn_round(Visits::iterator begin, Visits::iterator end) {
   std::reverse(begin, end);
-  std::for_each(begin, end, [](Tours::Visit& visit) { visit.backwards = !visit.backwards; });
+  std::for_each(begin, end, [](Tours::Placement& visit) { visit.backwards = !visit.backwards; });
 }
 
 void turn_round(Visits& visits) { turn_round(visits.begin(), visits.end()); }

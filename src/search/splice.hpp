@@ -17,7 +17,7 @@ class Splice {
   void between_tours(Tours& tours, int a, int b, bool head_to_head, Random& random);
 
  private:
-  std::vector<Tours::Visit> head_, tail_, other_head_, other_tail_;
+  std::vector<Tours::Placement> head_, tail_, other_head_, other_tail_;
 };
 
 }  // namespace kdtspn

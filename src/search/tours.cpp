@@ -169,10 +169,11 @@ void Tours::reverse(int first, int last) {
 }
 
 // Moves the waypoints into the tour, still with their old links, and lists the legs to make again.
-void Tours::place(int tour, const std::vector<Visit>& visits, std::vector<int>& stale_legs) {
-  Visit before{problem_->first_of(tour), false};
+void Tours::place(int tour, const std::vector<Placement>& visits, std::vector<int>& stale_legs) {
+  Placement before{problem_->first_of(tour), false};
   for (std::size_t i = 0; i <= visits.size(); ++i) {
-    const Visit visit = i < visits.size() ? visits[i] : Visit{problem_->home_of(tour), false};
+    const Placement visit =
+        i < visits.size() ? visits[i] : Placement{problem_->home_of(tour), false};
     const Waypoint& from = waypoints_[before.site];
     const bool is_intact = before.backwards == visit.backwards &&
                            (visit.backwards ? from.previous : from.next) == visit.site;
@@ -196,11 +197,11 @@ void Tours::place(int tour, const std::vector<Visit>& visits, std::vector<int>& 
   }
 }
 
-void Tours::reorder(int tour, const std::vector<Visit>& visits, int other,
-                    const std::vector<Visit>& other_visits) {
-  const auto relink = [&](int which, const std::vector<Visit>& order) {
+void Tours::reorder(int tour, const std::vector<Placement>& visits, int other,
+                    const std::vector<Placement>& other_visits) {
+  const auto relink = [&](int which, const std::vector<Placement>& order) {
     int before = problem_->first_of(which);
-    for (const Visit& visit : order) {
+    for (const Placement& visit : order) {
       if (waypoints_[before].next != visit.site || waypoints_[visit.site].previous != before)
         link(before, visit.site);
       before = visit.site;

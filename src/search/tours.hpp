@@ -31,7 +31,7 @@ class Tours {
     int blocked_legs = 0;
   };
   // A waypoint in a new order, and whether it is now flown the other way.
-  struct Visit {
+  struct Placement {
     int site;
     bool backwards;
   };
@@ -101,8 +101,8 @@ class Tours {
   void reverse(int first, int last);
 
   // Gives two tours (or one, twice) new orders of the same waypoints.
-  void reorder(int tour, const std::vector<Visit>& visits, int other,
-               const std::vector<Visit>& other_visits);
+  void reorder(int tour, const std::vector<Placement>& visits, int other,
+               const std::vector<Placement>& other_visits);
 
   void disturb_everything();
   // For a caller that has placed orphans by itself.
@@ -131,7 +131,7 @@ class Tours {
   void link(int from, int to);
   void count_leg(const Waypoint& waypoint, int times);
   void hand_over_riders(int first_rider, int carrier);
-  void place(int tour, const std::vector<Visit>& visits, std::vector<int>& stale_legs);
+  void place(int tour, const std::vector<Placement>& visits, std::vector<int>& stale_legs);
 
   const Problem* problem_;
   std::vector<double> waits_;

@@ -23,7 +23,7 @@ class Vicinity {
   const std::vector<int>& gather(const Tours& tours, int region, int only_tour, std::size_t enough,
                                  Random& random);
 
-  Marks seen_;
+  IndexSet seen_;
   std::vector<int> legs_;
 };
 

@@ -20,6 +20,7 @@ from map_samples import (
 
 from kdtspn_planner import InvalidInputError, LimitError, Origin, load_plan, load_scenario
 from kdtspn_planner.model.places import zone_limits
+from kdtspn_planner.model.scenario import zone_altitudes
 from support import assert_valid, fly_segments, kdtspn, to_lat_lon, to_local
 
 NEAR, FAR = square(2000, 0, 300), square(400_000, 0, 300)
@@ -290,7 +291,9 @@ def test_a_floor_above_the_sea_is_not_taken_for_one_above_the_ground(zones):
     assert "--base-elevation" in zones.notes
     for elevation in (0, 430):
         scenario = zones("z.txt", text, heights=True, elevation=elevation)
-        assert scenario.altitudes_of(scenario.no_fly[0], 0)[0] == pytest.approx(609.6 - elevation)
+        assert zone_altitudes(scenario, scenario.no_fly[0], 0)[0] == pytest.approx(
+            609.6 - elevation
+        )
 
 
 def plan_past(tmp_path, features, *flags, code=0):

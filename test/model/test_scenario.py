@@ -35,7 +35,7 @@ ARROW = [[0, 0], [10, 0], [10, 10], [5, 3], [0, 10]]
         ({"geofence": {"x": 0, "y": 0, "radius": 5}}, "geofence must be a polygon"),
         ({"vehicles": [{"name": "a"}, {"name": "a"}]}, r"vehicles\[1\]: name 'a' is used twice"),
         ({"vehicles": [{"name": "uav2"}, {}]}, "used twice"),
-        ({"vehicles": [{"start": {"x": 0, "y": 0}}]}, "start: heading is missing"),
+        ({"vehicles": [{"start": {"x": 0, "y": 0, "heading": None}}]}, "start: heading is missing"),
         ({"max_bank_deg": 30}, "needs speed"),
         ({"max_bank_deg": 30, "speed": 30}, "tighter than"),
         ({"wind_speed": 5}, "add max_bank_deg"),

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -154,7 +155,7 @@ def test_the_camera_runs_on_the_passes_only(flat, tmp_path):
         path.write_text(text)
         (loader := mavwp.MAVWPLoader()).load(str(path))
         items, switches = loader.wpoints, []
-        for before, item in zip(items, items[1:], strict=False):
+        for before, item in pairwise(items):
             if item.command == 206:
                 # ArduPlane is done with a waypoint at its acceptance radius.
                 switches.append(

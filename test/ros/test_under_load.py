@@ -124,8 +124,8 @@ def test_an_internal_error_becomes_a_response(team, tmp_path):
     (tmp_path / "faulty.py").write_text(
         "from kdtspn_planner import planner\n"
         "from kdtspn_planner.ros.planner_node import main\n"
-        "real = planner.find_bounds\n"
-        "planner.find_bounds = lambda task: real(task) if len(task.targets) != 13 else 1 / 0\n"
+        "real = planner.earliest_return\n"
+        "planner.earliest_return = lambda one: real(one) if len(one.targets) != 13 else 1 / 0\n"
         "main()\n"
     )
     team.run(sys.executable, tmp_path / "faulty.py")

@@ -18,7 +18,7 @@ from kdtspn_planner.geometry.shapes import Geometry, Shapes
 from kdtspn_planner.model import limits
 from kdtspn_planner.model.errors import LimitError, within
 from kdtspn_planner.model.places import Region
-from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.scenario import Scenario, zone_altitudes
 
 EDGE_NAME = "edge of the zones that were read"
 _USUAL_MARGIN = 10_000.0  # metres
@@ -121,7 +121,7 @@ def may_be_cut_off(found: Surroundings, scenario: Scenario) -> bool:
     window = found.window
     if not found.is_bounded or not scenario.no_fly:
         return False
-    floors = np.array([scenario.altitudes_of(one, 0.0)[0] for one in scenario.no_fly])
+    floors = np.array([zone_altitudes(scenario, one, 0.0)[0] for one in scenario.no_fly])
     highest = max(scenario.band[0], *(one.altitude for one in scenario.fleet)) + scenario.clearance
     zones = Shapes.of(scenario.no_fly)
     solid = zones[np.isinf(floors)].inscribed()

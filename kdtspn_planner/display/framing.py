@@ -1,0 +1,52 @@
+"""Where a plan lies, for those that draw it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.shapes import outline_of
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.model.places import Base
+from kdtspn_planner.model.plan import Plan
+
+
+def extent(plan: Plan) -> Floats:
+    """The lower left and upper right corners of the tours, regions and bases."""
+    places = [*plan.scenario.regions, *{aircraft.base for aircraft in plan.scenario.fleet}]
+    centres = np.array([(place.x, place.y) for place in places])
+    radii = np.array([[place.radius] for place in places])
+    points = np.vstack(
+        [centres - radii, centres + radii]
+        + [outline_of(place) for place in places if place.polygon or place.line]
+        + [
+            track.sample(max(track.length / 200, 1e-3))[:, :2]
+            for track in map(Track.of, plan.tours)
+        ]
+    )
+    return np.array([points.min(axis=0), points.max(axis=0)])
+
+
+def field_size(plan: Plan) -> float:
+    return max(float(np.ptp(extent(plan), axis=0).max()), plan.scenario.fleet[0].rho)
+
+
+def view_of(plan: Plan, flown: Sequence[Floats] = ()) -> Floats:
+    """The corners of a map that also shows these tracks, and the fence unless it is far larger."""
+    size, corners = field_size(plan), np.vstack([extent(plan), *(one[:, :2] for one in flown)])
+    if (fence := plan.scenario.geofence) and np.ptp(outline_of(fence), axis=0).max() < 2 * size:
+        corners = np.vstack([corners, outline_of(fence)])
+    low, high = corners.min(axis=0) - 0.05 * size, corners.max(axis=0) + 0.05 * size
+    padding = np.maximum(0.4 * size - (high - low), 0) / 2
+    return np.array([low - padding, high + padding])
+
+
+def bases_as_used(plan: Plan) -> list[Base]:
+    """Each once. An airfield has the heading that the planner chose."""
+    bases = {aircraft.base: aircraft.base for aircraft in plan.scenario.fleet}
+    for aircraft, tour in zip(plan.scenario.fleet, plan.tours, strict=True):
+        if plan.scenario.airfield and tour.segments and bases[aircraft.base].heading is None:
+            heading = Track.of(tour).pose_at(tour.length).heading
+            bases[aircraft.base] = replace(aircraft.base, heading=heading)
+    return list(bases.values())

@@ -1,0 +1,33 @@
+"""A flight from the side, against the mission's clock."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.shapes import Shapes
+from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.model.places import zone_limits
+from kdtspn_planner.model.plan import Tour
+from kdtspn_planner.model.scenario import Scenario, zone_altitudes
+
+
+class SideView:
+    def __init__(self, scenario: Scenario, tour: Tour, samples: int = 1500) -> None:
+        self._scenario, flight = scenario, Trajectory(tour)
+        along = np.union1d(np.linspace(0, tour.length, samples), flight.profile[:, 0])
+        self.points = flight.points_at(along)
+        self.times = tour.departure + flight.time_at(along)
+        self.ground = scenario.ground_at(self.points[:, 0], self.points[:, 1])
+        self.visit_times = [tour.departure + waypoint.time for waypoint in tour.waypoints]
+
+    def zones_crossed(self) -> Iterator[tuple[NDArray[np.bool_], Floats, Floats]]:
+        """Of each that it passes under or over: where, and its floor and ceiling as altitudes."""
+        if not (zones := [zone for zone in self._scenario.no_fly if zone_limits(zone)]):
+            return
+        shapes, spots = Shapes.of(zones), shapely.points(self.points[:, :2])
+        for index in np.flatnonzero(shapes.distances_to(shapely.multipoints(spots)) == 0):
+            is_inside = shapes[[index]].distances_to(spots) == 0
+            yield is_inside, *zone_altitudes(self._scenario, zones[index], self.ground)

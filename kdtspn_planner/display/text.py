@@ -1,0 +1,35 @@
+"""Names and limits as people read them."""
+
+import unicodedata
+
+from kdtspn_planner.model.places import Region, zone_limits
+
+
+def limits_text(zone: Region) -> str:
+    """Such as "150 m to 900 m AMSL"; empty for a zone that applies at every height."""
+    texts = {
+        key.split("_")[0]: f"{value:.0f} m" + " AMSL" * key.endswith("amsl")
+        for key, value in zone_limits(zone).items()
+    }
+    if len(texts) == 1:
+        return f"above {texts['floor']}" if "floor" in texts else f"below {texts['ceiling']}"
+    if not texts:
+        return ""
+    (low, unit), (high, high_unit) = (texts[key].split(" ", 1) for key in ("floor", "ceiling"))
+    return f"{low if unit == high_unit else texts['floor']} to {high} {high_unit}"
+
+
+def printable(text: str) -> str:
+    """With control characters written out, so that a name cannot steer a terminal or break XML."""
+    if text.isprintable():
+        return text
+    return "".join(
+        c
+        if c.isprintable() or unicodedata.category(c) == "Zs" or c in "\u200c\u200d"
+        else ascii(c)[1:-1]
+        for c in text
+    )
+
+
+def shortened(name: str, most: int = 24) -> str:
+    return printable(name if len(name) <= most else name[: most - 1] + "…")
