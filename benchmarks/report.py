@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from kdtspn_planner.formats.files import write_atomically
+from kdtspn_planner.formats.disk import write_atomically
 from kdtspn_planner.plot import save_figure
 
 if TYPE_CHECKING:

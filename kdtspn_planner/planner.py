@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from kdtspn_planner.algorithms.assemble import assemble
+from kdtspn_planner.algorithms.context import OtherTraffic, SolverContext
 from kdtspn_planner.algorithms.feasibility import earliest_return
 from kdtspn_planner.algorithms.paper.scope import refuse_extensions
-from kdtspn_planner.algorithms.task import OtherTraffic, Route, Task
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, UnsupportedError
 from kdtspn_planner.model.options import MemeticOptions, Options
@@ -57,11 +58,11 @@ def plan(
 
 def load_solver(
     algorithm: str, is_whole_flight: bool = False, has_jobs: bool = False
-) -> Callable[[Task], list[Route]]:
+) -> Callable[[SolverContext], list[Route]]:
     """The paper's algorithms need scipy, which takes longer to load than many plans to make."""
     name = "whole.solver" if is_whole_flight else "jobs.driver" if has_jobs else _SOLVERS[algorithm]
     module = import_module(f"kdtspn_planner.algorithms.{name}")
-    solver: Callable[[Task], list[Route]] = module.solve
+    solver: Callable[[SolverContext], list[Route]] = module.solve
     return solver
 
 
@@ -75,18 +76,20 @@ def plan_with(
     shares: Sequence[Sequence[int]] | None = None,
     flies_parts: bool = False,
 ) -> Plan:
-    """For the last two, see `Task`. `shares` is for whole flights only."""
+    """For the last two, see `SolverContext`. `shares` is for whole flights only."""
     checks.instance("scenario", scenario, Scenario)
     if start_from is not None:
         _check_earlier_plan(checks.instance("start_from", start_from, Plan), scenario, options)
     if options.algorithm != "anytime":
         refuse_extensions(scenario, options.algorithm)
     solve = load_solver(options.algorithm, bool(scenario.flight_keys), bool(scenario.pass_keys))
-    task = Task(scenario, options, cancelled, on_progress, start_from, others)
-    task.shares, task.flies_parts = shares, flies_parts
-    task.earliest_return = earliest_return(task)
-    result = assemble(task, solve(task))
-    task.report(1.0, (result.mission_time, result.longest_tour), task.forgone(task.skipped))
+    context = SolverContext(scenario, options, cancelled, on_progress, start_from, others)
+    context.shares, context.flies_parts = shares, flies_parts
+    context.earliest_return = earliest_return(context)
+    result = assemble(context, solve(context))
+    context.report(
+        1.0, (result.mission_time, result.longest_tour), context.forgone(context.skipped)
+    )
     return result
 
 

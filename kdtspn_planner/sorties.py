@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from kdtspn_planner.algorithms.context import SolverContext
 from kdtspn_planner.algorithms.feasibility import earliest_return
 from kdtspn_planner.algorithms.jobs.workload import NOT_COVERED
 from kdtspn_planner.algorithms.reach import beyond_range
-from kdtspn_planner.algorithms.task import Task
 from kdtspn_planner.algorithms.waves import as_one_fleet, in_waves, vehicles_of
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import NoPlanError, PlanNotFoundError
@@ -96,7 +96,7 @@ class _Sorties:
     def _estimate(self) -> tuple[int, int]:
         """The fewest waves that might do, and the regions that no number of them can serve."""
         scenario = self._scenario
-        earliest_return(Task(as_one_fleet(scenario, self._most), self._options))
+        earliest_return(SolverContext(as_one_fleet(scenario, self._most), self._options))
         far = set(beyond_range(scenario))
         endless = as_one_fleet(scenario, 1)
         endless = replace(

@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import groupby
 
 from kdtspn_planner.algorithms.cautions import cautions
-from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Timing
 from kdtspn_planner.model.plan import Plan, Tour, Waypoint, lead_in_reach, with_start_headings
@@ -16,36 +17,40 @@ from kdtspn_planner.verify import verify_plan
 from kdtspn_planner.verify.approach import closest_approach
 
 
-def assemble(task: Task, routes: Sequence[Route]) -> Plan:
-    scenario = task.scenario
+def assemble(context: SolverContext, routes: Sequence[Route]) -> Plan:
+    scenario = context.scenario
     tours = tuple(_tour(scenario, *pair) for pair in zip(scenario.fleet, routes, strict=True))
     plan = Plan(
         scenario=with_start_headings(scenario, tours),
         tours=tours,
-        skipped=tuple(scenario.regions[index].name for index in sorted(task.skipped)),
-        skip_reasons=tuple(task.skipped[index] for index in sorted(task.skipped)),
-        algorithm=task.options.algorithm,
-        seed=task.options.seed,
+        skipped=tuple(scenario.regions[index].name for index in sorted(context.skipped)),
+        skip_reasons=tuple(context.skipped[index] for index in sorted(context.skipped)),
+        algorithm=context.options.algorithm,
+        seed=context.options.seed,
         planning_time=0.0,
-        lower_bound=task.lower_bound,
-        warnings=tuple(task.warnings),
-        notes=tuple(task.notes),
+        lower_bound=context.lower_bound,
+        warnings=tuple(context.warnings),
+        notes=tuple(context.notes),
     )
     if any(lead_in_reach(aircraft, plan.warnings) for aircraft in scenario.fleet):
         # The bound is for plans that keep every margin.
-        share = min(plan.mission_time / task.earliest_return, 1) if task.earliest_return else 1
+        share = (
+            min(plan.mission_time / context.earliest_return, 1) if context.earliest_return else 1
+        )
         plan = replace(plan, lower_bound=share * plan.lower_bound)
     verify_plan(plan)
     approach = closest_approach(tours)
     warnings = (*plan.warnings, *cautions(scenario, tours, approach))
-    return replace(plan, closest_approach=approach, warnings=warnings, planning_time=task.elapsed())
+    return replace(
+        plan, closest_approach=approach, warnings=warnings, planning_time=context.elapsed()
+    )
 
 
-def time_checking(task: Task, routes: Sequence[Route]) -> None:
+def time_checking(context: SolverContext, routes: Sequence[Route]) -> None:
     """Finds out how long `assemble` takes, so that the search can stop that much early."""
-    started = task.elapsed()
-    assemble(task, routes)
-    task.reserve = 1.2 * (task.elapsed() - started) + 0.001
+    started = context.elapsed()
+    assemble(context, routes)
+    context.reserve = 1.2 * (context.elapsed() - started) + 0.001
 
 
 def _tour(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from kdtspn_planner import _kernel
-from kdtspn_planner.algorithms.task import Task
+from kdtspn_planner.algorithms.context import SolverContext
 from kdtspn_planner.geometry.arrays import Floats, Ints, norm
 from kdtspn_planner.geometry.coverage import unseen
 from kdtspn_planner.geometry.shapes import Shapes
@@ -41,8 +41,8 @@ class Bounds:
     mission_time: float
 
 
-def as_touches(scenario: Scenario, regions: Sequence[Region]) -> Task:
-    """A task that is no harder than to serve these regions, each being only a place to touch.
+def as_touches(scenario: Scenario, regions: Sequence[Region]) -> SolverContext:
+    """One that is no harder than to serve these regions, each being only a place to touch.
 
     For a survey, that is its farthest corner which is surely still to be seen.
     """
@@ -56,7 +56,7 @@ def as_touches(scenario: Scenario, regions: Sequence[Region]) -> Task:
         if len(corners):
             x, y = corners[shapely.distance(bases, shapely.points(corners)).argmax()].tolist()
             places.append(Region(x, y, one.swath / 2 + scenario.visit_margin + 0.05, one.name))
-    return Task(replace(scenario, regions=places), Options())
+    return SolverContext(replace(scenario, regions=places), Options())
 
 
 def survey_seconds(scenario: Scenario) -> float:
@@ -75,17 +75,17 @@ def survey_seconds(scenario: Scenario) -> float:
     )
 
 
-def find_bounds(task: Task) -> Bounds:
+def find_bounds(context: SolverContext) -> Bounds:
     """In wind, the time along a path is its length in a plane that is stretched downwind, over the
     ground speed across the wind, less what the wind gives between its two ends; see `Pace`."""
-    fleet, wind = task.scenario.fleet, task.scenario.wind
-    lengths = stretched = _lengths(task, lambda shapes: shapes)
+    fleet, wind = context.scenario.fleet, context.scenario.wind
+    lengths = stretched = _lengths(context, lambda shapes: shapes)
     speeds, gifts = np.array([aircraft.speed for aircraft in fleet]), np.zeros(len(fleet))
     if wind is not None and wind.speed:
         downwind = np.array([wind.east, wind.north]) / wind.speed
         airspeed, speeds = speeds.max(), np.sqrt(speeds**2 - wind.speed**2)
-        gifts = _downwind_of_starts(task, downwind) * wind.speed / speeds**2
-        stretched = _lengths(task, partial(_stretch, downwind, airspeed / speeds.max()))
+        gifts = _downwind_of_starts(context, downwind) * wind.speed / speeds**2
+        stretched = _lengths(context, partial(_stretch, downwind, airspeed / speeds.max()))
     way_home = stretched.way_home / speeds - gifts
     round_trips = stretched.round_trips / speeds[:, None] - gifts[:, None]
     mission_time = max(
@@ -100,10 +100,10 @@ def find_bounds(task: Task) -> Bounds:
     )
 
 
-def _downwind_of_starts(task: Task, downwind: Floats) -> Floats:
+def _downwind_of_starts(context: SolverContext, downwind: Floats) -> Floats:
     """The farthest that each vehicle can end downwind of where it starts."""
-    metres = np.zeros(len(task.scenario.fleet))
-    for index, one in enumerate(task.scenario.fleet):
+    metres = np.zeros(len(context.scenario.fleet))
+    for index, one in enumerate(context.scenario.fleet):
         if one.start is not None:
             corners = np.array(one.base.polygon or [(one.base.x, one.base.y)])
             metres[index] = (
@@ -119,9 +119,13 @@ def _stretch(along: Floats, factor: float, shapes: Shapes) -> Shapes:
     return Shapes(cores, factor * shapes.radii, shapes.centres @ matrix)
 
 
-def _lengths(task: Task, in_plane: Callable[[Shapes], Shapes]) -> Lengths:
+def _lengths(context: SolverContext, in_plane: Callable[[Shapes], Shapes]) -> Lengths:
     """`in_plane` may only stretch, so that no path is shorter there."""
-    fleet, targets, bases = task.scenario.fleet, in_plane(task.targets), in_plane(task.bases)
+    fleet, targets, bases = (
+        context.scenario.fleet,
+        in_plane(context.targets),
+        in_plane(context.bases),
+    )
     kinds: dict[object, tuple[float, Floats, Floats]] = {}
     rows = []
     for index, aircraft in enumerate(fleet):
@@ -129,7 +133,7 @@ def _lengths(task: Task, in_plane: Callable[[Shapes], Shapes]) -> Lengths:
         if kind not in kinds:
             gaps = bases[index : index + 1].gaps_to(targets)[0]
             if aircraft.start is None:
-                level = task.bases[index : index + 1].gaps_to(task.targets)[0]
+                level = context.bases[index : index + 1].gaps_to(context.targets)[0]
                 kinds[kind] = (
                     0.0,
                     np.maximum(_circuits(level, aircraft.rho), 2 * gaps * (gaps > 1e-6)),

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from kdtspn_planner.algorithms.context import SolverContext
 from kdtspn_planner.algorithms.feasibility import impossible, reason_of
-from kdtspn_planner.algorithms.task import Task
-from kdtspn_planner.geometry.airspace import Airspace
 from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.free_space import FreeSpace
 from kdtspn_planner.geometry.shapes import Geometry, Shapes
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InfeasibleError
@@ -29,22 +29,24 @@ class FreePoints:
     )  # regions that may be left out, and must be
 
 
-def find_free_points(task: Task, later_starts: Mapping[int, Pose]) -> FreePoints:
+def find_free_points(context: SolverContext, later_starts: Mapping[int, Pose]) -> FreePoints:
     """`later_starts` replace those of the vehicles that must first leave the clearance."""
-    scenario = task.scenario
+    scenario = context.scenario
     if not scenario.no_fly and scenario.geofence is None:
-        return FreePoints(task.targets.centres, _parked_where_regions_overlap(task))
+        return FreePoints(context.targets.centres, _parked_where_regions_overlap(context))
     starts = {i: one.start for i, one in enumerate(scenario.fleet) if one.start} | dict(
         later_starts
     )
     places = [np.array([one.x, one.y]) for one in starts.values()]
-    airspace = Airspace(scenario, np.vstack([task.targets.centres, task.bases.centres, *places]))
+    airspace = FreeSpace(
+        scenario, np.vstack([context.targets.centres, context.bases.centres, *places])
+    )
     parts = shapely.get_parts(airspace.free)
 
     reachable = np.zeros(len(parts), dtype=bool)
-    homes, grounded = task.bases.centres.copy(), {}
+    homes, grounded = context.bases.centres.copy(), {}
     for index, aircraft in enumerate(scenario.fleet):
-        name, base = f"the base of {aircraft.name}", task.bases[index : index + 1]
+        name, base = f"the base of {aircraft.name}", context.bases[index : index + 1]
         own = shapely.intersects(parts, _circumscribed(base))
         if index in starts:
             start = shapely.Point(starts[index].x, starts[index].y)
@@ -63,9 +65,9 @@ def find_free_points(task: Task, later_starts: Mapping[int, Pose]) -> FreePoints
 
     space = shapely.MultiPolygon(list(parts[reachable]))
     shapely.prepare(space)
-    free_points = task.targets.centres.copy()
+    free_points = context.targets.centres.copy()
     is_clear = shapely.contains_xy(space, *free_points.T) & (
-        task.targets.distances_to(airspace.boundary) > 0
+        context.targets.distances_to(airspace.boundary) > 0
     )
     barred = {}
     for index in np.flatnonzero(~is_clear).tolist():
@@ -76,7 +78,7 @@ def find_free_points(task: Task, later_starts: Mapping[int, Pose]) -> FreePoints
             name += f", less the visit_margin of {scenario.visit_margin:g} m,"
         try:
             free_points[index] = _free_point(
-                airspace, name, task.targets[index : index + 1], space, "every base"
+                airspace, name, context.targets[index : index + 1], space, "every base"
             )
         except InfeasibleError as error:
             if not region.priority:
@@ -85,12 +87,14 @@ def find_free_points(task: Task, later_starts: Mapping[int, Pose]) -> FreePoints
     return FreePoints(free_points, homes, grounded, barred)
 
 
-def _parked_where_regions_overlap(task: Task) -> Floats:
+def _parked_where_regions_overlap(context: SolverContext) -> Floats:
     """When every region shares a point with a wide base, nobody need fly."""
-    homes = task.bases.centres
-    if task.bases[:1].gaps_to(task.targets).any():
+    homes = context.bases.centres
+    if context.bases[:1].gaps_to(context.targets).any():
         return homes
-    common = shapely.intersection_all([*task.bases[:1].inscribed(), *task.targets.inscribed()])
+    common = shapely.intersection_all(
+        [*context.bases[:1].inscribed(), *context.targets.inscribed()]
+    )
     return homes if common.is_empty else np.vstack([common.centroid.coords[0], homes[1:]])
 
 
@@ -99,7 +103,7 @@ def _circumscribed(shape: Shapes) -> Geometry:
 
 
 def _free_point(
-    airspace: Airspace, name: str, shape: Shapes, space: Geometry, source: str
+    airspace: FreeSpace, name: str, shape: Shapes, space: Geometry, source: str
 ) -> Floats:
     outer = _circumscribed(shape)
     if not airspace.free.intersects(outer):

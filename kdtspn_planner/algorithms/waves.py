@@ -8,7 +8,8 @@ from dataclasses import replace
 import shapely
 
 from kdtspn_planner.algorithms.assemble import assemble
-from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.coverage import seen_from, unseen
 from kdtspn_planner.geometry.outlines import lines_of, polygons_of
@@ -150,4 +151,4 @@ def _wave(
             Route(tour.start, tour.segments, served, distances, 0.0, tour.profile, lengths)
         )
     alone = _never_waiting(scenario, vehicles_of(scenario, wave), list(regions.values()))
-    return assemble(Task(alone, options), routes)
+    return assemble(SolverContext(alone, options), routes)

@@ -7,8 +7,8 @@ import click
 from kdtspn_planner.cli.flags import read_plan
 from kdtspn_planner.cli.placing import Placing, placing_flags, trigger_flag
 from kdtspn_planner.cli.terminal import PATH, say, tell
-from kdtspn_planner.export import files
-from kdtspn_planner.formats.files import check_writable, write_atomically
+from kdtspn_planner.export import exporter
+from kdtspn_planner.formats.disk import check_writable, write_atomically
 from kdtspn_planner.formats.plan_file import plan_to_json
 from kdtspn_planner.missions.firmware import FIRMWARES
 from kdtspn_planner.model import checks
@@ -18,7 +18,7 @@ from kdtspn_planner.model.errors import InvalidInputError, within
 @click.command()
 @click.argument("plan_file", type=PATH)
 @click.option(
-    "--format", "kind", type=click.Choice(files.FORMATS, case_sensitive=False), required=True
+    "--format", "kind", type=click.Choice(exporter.FORMATS, case_sensitive=False), required=True
 )
 @click.option("-o", "--output", type=PATH, required=True, help="A file, or a folder for several.")
 @click.option(
@@ -54,7 +54,7 @@ def export(
             "--altitude, --autopilot, --turn-distance, --trigger-distance and --save-plan apply "
             "only to qgc and wpl"
         )
-    settings = files.Settings(
+    settings = exporter.ExportSettings(
         origin=placing.origin,
         altitude=placing.altitude,
         title=plan_file.stem,
@@ -66,7 +66,7 @@ def export(
     )
     plan = read_plan(plan_file)
     with within(str(plan_file)):
-        result = files.export(plan, kind, output, settings)
+        result = exporter.export(plan, kind, output, settings)
     if (
         result.files
         and output not in result.files

@@ -9,13 +9,13 @@ import click
 
 from kdtspn_planner.cli.map_flags import MAP_FLAGS, map_overrides
 from kdtspn_planner.cli.terminal import PATH, print_plan, say, tell
-from kdtspn_planner.formats.files import check_writable
+from kdtspn_planner.formats.disk import check_writable
 from kdtspn_planner.formats.flight_keys import TerrainFile, read_settings, read_wind
 from kdtspn_planner.formats.importer import Importer
 from kdtspn_planner.formats.overrides import Overrides
 from kdtspn_planner.formats.plan_file import load_plan, save_plan
+from kdtspn_planner.formats.quantities import to_lat_lon
 from kdtspn_planner.formats.scenario_file import save_scenario
-from kdtspn_planner.formats.values import to_lat_lon
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.options import ALGORITHMS, MemeticOptions, Options

@@ -17,7 +17,7 @@ from kdtspn_planner.missions.camera import require_passes, with_camera
 from kdtspn_planner.missions.completion import completed, origin_of
 from kdtspn_planner.missions.instructions import assumptions, concerns, instructions
 from kdtspn_planner.missions.itinerary import Itinerary
-from kdtspn_planner.missions.mission import Mission, build_mission
+from kdtspn_planner.missions.mission import AutopilotMission, build_mission
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, LinkError, within
 from kdtspn_planner.model.plan import Tour
@@ -79,7 +79,7 @@ def upload(
 
 def _upload(
     tour: Tour, itinerary: Itinerary, address: Address, plane: LocalPlane, warnings: list[str]
-) -> Mission:
+) -> AutopilotMission:
     with closing(Connection(address, is_station=True)) as connection:
         read_tuning(connection)
         mission = build_mission(itinerary, connection.firmware, plane)

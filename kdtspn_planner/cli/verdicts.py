@@ -14,7 +14,7 @@ from kdtspn_planner.briefing.page import briefing_page, require_libraries
 from kdtspn_planner.cli.flags import save_picture
 from kdtspn_planner.cli.terminal import PATH, print_table, say
 from kdtspn_planner.flight.judging import Trial
-from kdtspn_planner.formats.files import check_writable, write_atomically
+from kdtspn_planner.formats.disk import check_writable, write_atomically
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.plot import check_plot_path, draw_plan

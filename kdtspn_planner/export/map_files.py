@@ -12,7 +12,7 @@ import shapely
 from shapely.affinity import translate
 
 from kdtspn_planner.display.text import printable
-from kdtspn_planner.export.layers import Entry, entries, visits_by_region
+from kdtspn_planner.export.map_items import MapItem, entries, visits_by_region
 from kdtspn_planner.formats.maps.features import Kind, Shape
 from kdtspn_planner.geometry.coverage import ground_of
 from kdtspn_planner.geometry.geodesy import LocalPlane
@@ -64,7 +64,7 @@ def to_geojson(plan: Plan, plane: LocalPlane) -> str:
     )
 
 
-def _lon_lat_geometry(entry: Entry, plane: LocalPlane, datum: float) -> Geometry:
+def _lon_lat_geometry(entry: MapItem, plane: LocalPlane, datum: float) -> Geometry:
     """Cut at the 180th meridian, as RFC 7946 asks. A whole flight has heights above sea level."""
     points = plane.to_lat_lon(entry.points)[:, ::-1]
     if entry.shape is Shape.POINT:
@@ -108,7 +108,7 @@ def to_kml(plan: Plan, plane: LocalPlane) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
 
 
-def _add_placemark(folder: Element, entry: Entry, plane: LocalPlane, scenario: Scenario) -> None:
+def _add_placemark(folder: Element, entry: MapItem, plane: LocalPlane, scenario: Scenario) -> None:
     placemark = SubElement(folder, "Placemark")
     SubElement(placemark, "name").text = printable(entry.name)
     look = SubElement(placemark, "Style")

@@ -6,13 +6,13 @@ from typing import Any
 from kdtspn_planner.formats.mavlink import MavFrame
 from kdtspn_planner.missions.fence import Fence
 from kdtspn_planner.missions.items import home_item
-from kdtspn_planner.missions.mission import Mission
+from kdtspn_planner.missions.mission import AutopilotMission
 
 _FIXED_WING = 1  # MAV_TYPE
 _RELATIVE_ALTITUDE = 1  # QGroundControl's altitude mode
 
 
-def to_qgc_plan(mission: Mission) -> str:
+def to_qgc_plan(mission: AutopilotMission) -> str:
     items = []
     for number, item in enumerate(mission.items, 1):
         entry: dict[str, Any] = {
@@ -67,7 +67,7 @@ def _fence(fence: Fence) -> dict[str, Any]:
     return {"version": 2, "circles": circles, "polygons": polygons}
 
 
-def to_wpl(mission: Mission) -> str:
+def to_wpl(mission: AutopilotMission) -> str:
     lines = ["QGC WPL 110"]
     for index, item in enumerate([home_item(*mission.home), *mission.items]):
         values = (*item.parameters, item.lat, item.lon, item.altitude)

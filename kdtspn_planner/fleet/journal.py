@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from kdtspn_planner.formats.files import write_atomically
+from kdtspn_planner.formats.disk import write_atomically
 from kdtspn_planner.model.errors import InvalidInputError
 
 _SUFFIX = ".kdtspn"

@@ -15,10 +15,10 @@ from kdtspn_planner.fleet.mission import Mission
 from kdtspn_planner.fleet.orders import Mode, Orders
 from kdtspn_planner.fleet.report import Phase, Report, VehicleReport
 from kdtspn_planner.fleet.state import VehicleState
+from kdtspn_planner.formats.parsers import parse_json
 from kdtspn_planner.formats.plan_file import plan_from_json
 from kdtspn_planner.formats.scenario_file import read_arguments, scenario_to_dict
 from kdtspn_planner.formats.terrain_files import add_terrain
-from kdtspn_planner.formats.trees import parse_json
 from kdtspn_planner.model.errors import InvalidInputError, PlannerError
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import ProfilePoint, Segment, Tour

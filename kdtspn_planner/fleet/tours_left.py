@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from kdtspn_planner.algorithms.task import OtherTraffic
+from kdtspn_planner.algorithms.context import OtherTraffic
 from kdtspn_planner.fleet.drafting import finite, listed, parked, plan_of
 from kdtspn_planner.fleet.forecast import Forecast, Outlook
 from kdtspn_planner.fleet.mission import Mission

@@ -21,21 +21,21 @@ from kdtspn_planner.model.plan import Plan, Tour
 
 
 @dataclass(frozen=True)
-class Flight:
+class FlownTrack:
     track: Floats  # rows of x, y, altitude and time
     cross_track: Floats
     altitude_error: Floats
     time_home: float  # on the mission's clock; infinite if it never got there
 
     @classmethod
-    def parked(cls, tour: Tour) -> "Flight":
+    def parked(cls, tour: Tour) -> "FlownTrack":
         track = np.array([[tour.start.x, tour.start.y, tour.altitude, 0.0]])
         return cls(track, np.zeros(1), np.zeros(1), 0.0)
 
 
 @dataclass(frozen=True)
 class Trial:
-    flights: list[Flight]
+    flights: list[FlownTrack]
     missed: dict[str, float]  # by how many metres
     breaches: list[str]
     advice: list[str]
@@ -49,7 +49,7 @@ class Trial:
 
 def judge(
     plan: Plan,
-    flights: list[Flight],
+    flights: list[FlownTrack],
     regions: Sequence[Region],
     causes: Sequence[str] = (),
     is_in_another_wind: bool = False,
@@ -105,7 +105,7 @@ def judge(
     return Trial(flights, missed, breaches + in_height, advice, passes.coverage)
 
 
-def _height_advice(flights: list[Flight], is_in_another_wind: bool) -> str:
+def _height_advice(flights: list[FlownTrack], is_in_another_wind: bool) -> str:
     if is_in_another_wind:
         return "The plan was made for another wind. Plan again with this one."
     error = max(np.abs(flight.altitude_error).max() for flight in flights)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from kdtspn_planner.flight.intrusions import distances_flown, heights, runs
-from kdtspn_planner.flight.judging import Flight
+from kdtspn_planner.flight.judging import FlownTrack
 from kdtspn_planner.geometry.arrays import Floats, Ints, bearing, direction, dot, norm
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.plan import Tour
@@ -51,7 +51,7 @@ def begins_on_the_ground(scenario: Scenario, flight: Floats) -> bool:
 
 
 @dataclass(frozen=True)
-class Reference:
+class SampledTour:
     """A tour, sampled to measure tracks against."""
 
     scenario: Scenario
@@ -87,7 +87,7 @@ class Reference:
         """For a track that has none, as if it flew the tour evenly."""
         return Trajectory(self.tour).altitude_at(distances_flown(track))
 
-    def flight(self, track: Floats) -> Flight:
+    def flight(self, track: Floats) -> FlownTrack:
         """On the track's own clock."""
         if self.starts_in_the_air:
             gaps = norm(track[:, :2] - self._samples[0, :2])
@@ -105,7 +105,7 @@ class Reference:
         ahead = np.clip(dot(away, direction(nearest[:, 2])), -_NEAR_THE_END, _NEAR_THE_END) * is_end
         across = norm(away - ahead[:, None] * direction(nearest[:, 2]))
         home = math.inf if end is None else float(track[-1, 3])
-        return Flight(track, across, track[:, 2] - nearest[:, 3], home)
+        return FlownTrack(track, across, track[:, 2] - nearest[:, 3], home)
 
     def _end_of(self, track: Floats) -> int | None:
         """Where it passes the end of the tour, or is down just short of it."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from kdtspn_planner.flight.duty import Duty
 from kdtspn_planner.flight.guidance import Guidance, Tuning, bank_limit, circle_radius
-from kdtspn_planner.flight.judging import Flight, Trial, judge
+from kdtspn_planner.flight.judging import FlownTrack, Trial, judge
 from kdtspn_planner.flight.models import launch
 from kdtspn_planner.flight.state import Air
 from kdtspn_planner.geometry.trajectory import Trajectory
@@ -61,9 +61,9 @@ def _fly_tour(
     air: Air,
     tuning: Tuning,
     lands: bool,
-) -> Flight:
+) -> FlownTrack:
     if not tour.segments:
-        return Flight.parked(tour)
+        return FlownTrack.parked(tour)
     airframe = launch(model, tour, air)
     radius = circle_radius(aircraft, tuning)
     duty = Duty(tour, None) if lands else Duty.circling_its_end(tour, radius, boundaries)
@@ -79,7 +79,7 @@ def _fly_tour(
         airframe.advance(command, _PERIOD)
     log = np.array(rows)
     errors = log[:, 2] - Trajectory(tour).altitude_at(log[:, 5])
-    return Flight(log[:, :4], log[:, 4], errors, log[-1, 3] if guidance.is_home else math.inf)
+    return FlownTrack(log[:, :4], log[:, 4], errors, log[-1, 3] if guidance.is_home else math.inf)
 
 
 def _too_tight(fleet: list[Aircraft], wind_speed: float, tuning: Tuning) -> list[str]:

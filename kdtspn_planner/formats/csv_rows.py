@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from kdtspn_planner.formats.values import tidy
+from kdtspn_planner.formats.quantities import tidy
 from kdtspn_planner.model.errors import InvalidInputError
 
 SEPARATORS = "\t;,| "

@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from kdtspn_planner.formats.trees import Null
-from kdtspn_planner.formats.values import to_number
+from kdtspn_planner.formats.parsers import Null
+from kdtspn_planner.formats.quantities import to_number
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.limits import MAX_NODES

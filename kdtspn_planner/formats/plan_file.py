@@ -6,8 +6,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from kdtspn_planner.formats.disk import decode, read_bytes, write_atomically
 from kdtspn_planner.formats.fields import Fields
-from kdtspn_planner.formats.files import decode, read_bytes, write_atomically
+from kdtspn_planner.formats.parsers import parse_json
+from kdtspn_planner.formats.quantities import to_whole
 from kdtspn_planner.formats.scenario_file import (
     check_format,
     format_of,
@@ -16,8 +18,6 @@ from kdtspn_planner.formats.scenario_file import (
     scenario_to_dict,
 )
 from kdtspn_planner.formats.terrain_record import near_tours
-from kdtspn_planner.formats.trees import parse_json
-from kdtspn_planner.formats.values import to_whole
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, VerificationError, within
 from kdtspn_planner.model.limits import MAX_PLAN_BYTES, MIN_RHO

@@ -11,13 +11,11 @@ from typing import Any
 import numpy as np
 import yaml
 
+from kdtspn_planner.formats.disk import decode, read_bytes, write_atomically
 from kdtspn_planner.formats.fields import Fields
-from kdtspn_planner.formats.files import decode, read_bytes, write_atomically
 from kdtspn_planner.formats.flight_keys import TerrainFile, read_flight_keys
-from kdtspn_planner.formats.terrain_files import add_terrain
-from kdtspn_planner.formats.terrain_record import terrain_to_dict
-from kdtspn_planner.formats.trees import parse_json, parse_yaml
-from kdtspn_planner.formats.values import (
+from kdtspn_planner.formats.parsers import parse_json, parse_yaml
+from kdtspn_planner.formats.quantities import (
     checked_lat_lon,
     to_degrees,
     to_metres,
@@ -25,6 +23,8 @@ from kdtspn_planner.formats.values import (
     to_switch,
     to_whole,
 )
+from kdtspn_planner.formats.terrain_files import add_terrain
+from kdtspn_planner.formats.terrain_record import terrain_to_dict
 from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError, within

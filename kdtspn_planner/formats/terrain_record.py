@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from kdtspn_planner.formats.fields import Fields
-from kdtspn_planner.formats.values import to_number, to_whole
+from kdtspn_planner.formats.quantities import to_number, to_whole
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError

@@ -18,7 +18,7 @@ from kdtspn_planner.link.transfer import Store, is_same, read_list, send_list
 from kdtspn_planner.missions.instructions import concerns
 from kdtspn_planner.missions.items import Item
 from kdtspn_planner.missions.itinerary import Itinerary
-from kdtspn_planner.missions.mission import LOWEST_TAKEOFF, Mission, build_mission
+from kdtspn_planner.missions.mission import LOWEST_TAKEOFF, AutopilotMission, build_mission
 from kdtspn_planner.model.errors import LimitError, LinkError, PlannerError
 
 _POLL = 0.05
@@ -181,14 +181,14 @@ class Courier:
 
     def _build(
         self, connection: Connection, errand: Errand, most: int, landing: list[Item]
-    ) -> Mission:
+    ) -> AutopilotMission:
         started = time.monotonic()
         mission = build_mission(errand.itinerary, connection.firmware, errand.plane, most, landing)
         self._building_time = time.monotonic() - started
         connection.idle(_POLL)  # to learn where it is by now
         return mission
 
-    def _load(self, connection: Connection, errand: Errand) -> Mission:
+    def _load(self, connection: Connection, errand: Errand) -> AutopilotMission:
         mission = self._build(connection, errand, most_live_items(connection.firmware), [])
         self._due_fence = mission.fence.items()
         self._send_fence(connection, self._due_fence)
@@ -200,7 +200,7 @@ class Courier:
         self._held = items
         return mission
 
-    def _switch(self, connection: Connection, errand: Errand) -> Mission:
+    def _switch(self, connection: Connection, errand: Errand) -> AutopilotMission:
         held, firmware = self._held or [], connection.firmware
         free, has_landing = (
             free_range(connection, held),

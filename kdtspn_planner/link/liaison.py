@@ -13,8 +13,8 @@ from kdtspn_planner.fleet.pilot import Pilot
 from kdtspn_planner.flight.state import State
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.link.address import Address
-from kdtspn_planner.link.bridging import itinerary_of
 from kdtspn_planner.link.courier import Courier, Errand
+from kdtspn_planner.link.itineraries import itinerary_of
 from kdtspn_planner.link.vehicle import Sighting
 from kdtspn_planner.missions.firmware import true_over_equivalent
 from kdtspn_planner.model.checks import some_names

@@ -11,7 +11,7 @@ from kdtspn_planner.link.connection import Connection
 from kdtspn_planner.link.transfer import OnItem, Store, is_same, read_list, send_list
 from kdtspn_planner.missions.instructions import needs
 from kdtspn_planner.missions.items import Item, home_item
-from kdtspn_planner.missions.mission import Mission
+from kdtspn_planner.missions.mission import AutopilotMission
 from kdtspn_planner.model.errors import LinkError
 
 OnProgress = Callable[[str, int, int], None]  # what is being done, how many items are, of how many
@@ -19,7 +19,11 @@ OnProgress = Callable[[str, int, int], None]  # what is being done, how many ite
 _VERDICT = 0.3  # seconds
 _REJECTIONS = {
     Store.FENCE: ("Geofence invalid",),
-    Store.MISSION: ("Mission rejected", "Geofence violation for", "First waypoint too far"),
+    Store.MISSION: (
+        "AutopilotMission rejected",
+        "Geofence violation for",
+        "First waypoint too far",
+    ),
 }
 _OFF_PLACE, _OFF_COURSE = 30.0, math.radians(20)
 
@@ -29,7 +33,7 @@ def first_index(connection: Connection) -> int:
     return 0 if connection.firmware.is_px4 else 1
 
 
-def stored_items(connection: Connection, mission: Mission) -> list[Item]:
+def stored_items(connection: Connection, mission: AutopilotMission) -> list[Item]:
     return [home_item(*mission.home)] * first_index(connection) + mission.items
 
 
@@ -53,7 +57,7 @@ def confirm(
         raise LinkError(f"item {index + 1} reads back other than it was sent")
 
 
-def load(connection: Connection, mission: Mission, on_progress: OnProgress) -> None:
+def load(connection: Connection, mission: AutopilotMission, on_progress: OnProgress) -> None:
     """For a vehicle that is flying no mission. It keeps its own fence if the plan has none."""
     if vehicle.is_armed(connection) and (
         mission.itinerary.takes_off or vehicle.is_on_mission(connection)
@@ -123,7 +127,7 @@ def _holdings(connection: Connection, store: Store, items: Sequence[Item], sent:
     return f"It now holds the first {agreeing} of the {len(items)} new items{rest}"
 
 
-def unmet_needs(connection: Connection, mission: Mission) -> Iterator[str]:
+def unmet_needs(connection: Connection, mission: AutopilotMission) -> Iterator[str]:
     wanted = needs(mission)
     values = vehicle.read_parameters(connection, (need.name for need in wanted))
     for need in wanted:
@@ -131,7 +135,7 @@ def unmet_needs(connection: Connection, mission: Mission) -> Iterator[str]:
             yield f"its {need.name} is {values[need.name]:.4g}, and the mission needs {need}"
 
 
-def doubts(connection: Connection, mission: Mission, plane: LocalPlane) -> Iterator[str]:
+def doubts(connection: Connection, mission: AutopilotMission, plane: LocalPlane) -> Iterator[str]:
     """What may keep a vehicle from flying the mission that it has just been given."""
     try:
         yield from unmet_needs(connection, mission)
@@ -143,7 +147,9 @@ def doubts(connection: Connection, mission: Mission, plane: LocalPlane) -> Itera
     yield from (f'it says "{text}"' for text in dict.fromkeys(connection.complaints))
 
 
-def _misplacement(connection: Connection, mission: Mission, plane: LocalPlane) -> Iterator[str]:
+def _misplacement(
+    connection: Connection, mission: AutopilotMission, plane: LocalPlane
+) -> Iterator[str]:
     if not mission.itinerary.takes_off or not (seen := vehicle.wait_for_sighting(connection, 1.0)):
         return
     line = mission.itinerary.line

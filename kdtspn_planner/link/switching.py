@@ -20,7 +20,7 @@ from kdtspn_planner.link.loading import confirm, first_index
 from kdtspn_planner.link.transfer import Store, send_list
 from kdtspn_planner.missions.firmware import Firmware
 from kdtspn_planner.missions.items import Item, home_item
-from kdtspn_planner.missions.mission import Mission
+from kdtspn_planner.missions.mission import AutopilotMission
 from kdtspn_planner.missions.waypoints import tracking_error
 from kdtspn_planner.model.errors import LinkError
 
@@ -48,7 +48,9 @@ def free_range(connection: Connection, held: Sequence[Item]) -> range:
     return max(gaps, key=len)
 
 
-def _next_item(connection: Connection, mission: Mission, plane: LocalPlane, since: float) -> int:
+def _next_item(
+    connection: Connection, mission: AutopilotMission, plane: LocalPlane, since: float
+) -> int:
     """The first waypoint that the aircraft is not yet due to leave. Raises `TooLateError`."""
     line, seen = mission.itinerary.line, vehicle.sighting(connection)
     if seen is None:
@@ -69,7 +71,11 @@ def _next_item(connection: Connection, mission: Mission, plane: LocalPlane, sinc
 
 
 def switch(
-    connection: Connection, mission: Mission, plane: LocalPlane, held: Sequence[Item], start: int
+    connection: Connection,
+    mission: AutopilotMission,
+    plane: LocalPlane,
+    held: Sequence[Item],
+    start: int,
 ) -> list[Item]:
     """Stores it from the index `start`, and returns all that the vehicle then holds."""
     since, is_px4 = time.monotonic(), connection.firmware.is_px4

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from kdtspn_planner.flight.judging import Flight, Trial, judge
-from kdtspn_planner.flight.logged import Reference, begins_on_the_ground, flights_in
+from kdtspn_planner.flight.judging import FlownTrack, Trial, judge
+from kdtspn_planner.flight.logged import SampledTour, begins_on_the_ground, flights_in
 from kdtspn_planner.formats.logs.recording import Datum, Recording
 from kdtspn_planner.geometry.arrays import Floats, norm
 from kdtspn_planner.geometry.geodesy import LocalPlane
@@ -115,7 +115,7 @@ class _Matching:
         self._plan, self._candidates, self._notes = plan, candidates, notes
         self._warnings: list[str] = []
         self._references = {
-            tour.vehicle: Reference(plan.scenario, tour, aircraft.start is not None)
+            tour.vehicle: SampledTour(plan.scenario, tour, aircraft.start is not None)
             for aircraft, tour in zip(plan.scenario.fleet, plan.tours, strict=True)
             if tour.segments
         }
@@ -151,7 +151,7 @@ class _Matching:
             )
         return pairs
 
-    def _flight(self, name: str, one: _Candidate) -> Flight:
+    def _flight(self, name: str, one: _Candidate) -> FlownTrack:
         reference, track = self._references[name], one.track
         if one.log.recording.datum == Datum.NONE:
             track[:, 2] = reference.planned_altitudes(track)
@@ -186,7 +186,7 @@ class _Matching:
             for name in tour.regions
         }
         regions = [region for region in served_regions(plan) if region.name not in others]
-        every = [flights.get(tour.vehicle) or Flight.parked(tour) for tour in plan.tours]
+        every = [flights.get(tour.vehicle) or FlownTrack.parked(tour) for tour in plan.tours]
         causes = [
             f"The log of {name} does not end at its base."
             for name, flight in flights.items()

@@ -8,7 +8,7 @@ import numpy as np
 
 from kdtspn_planner.algorithms.whole.runways import compass
 from kdtspn_planner.formats.mavlink import MavCommand
-from kdtspn_planner.missions.mission import SHORTEST_FINAL, Mission
+from kdtspn_planner.missions.mission import SHORTEST_FINAL, AutopilotMission
 from kdtspn_planner.missions.waypoints import tracking_error
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.places import zone_limits
@@ -40,7 +40,7 @@ class Need:
         return self.low - 1e-3 <= value <= self.high + 1e-3
 
 
-def needs(mission: Mission) -> list[Need]:
+def needs(mission: AutopilotMission) -> list[Need]:
     line, is_px4 = mission.itinerary.line, mission.firmware.is_px4
     speeds = [
         one.parameters[1] for one in mission.items if one.command == MavCommand.DO_CHANGE_SPEED
@@ -69,13 +69,13 @@ def needs(mission: Mission) -> list[Need]:
     return found
 
 
-def _heights_matter(mission: Mission) -> bool:
+def _heights_matter(mission: AutopilotMission) -> bool:
     scenario = mission.itinerary.scenario
     rules = scenario.terrain, scenario.max_height, scenario.separation
     return any(one is not None for one in rules) or any(map(zone_limits, scenario.no_fly))
 
 
-def _flattening(mission: Mission) -> Iterator[str]:
+def _flattening(mission: AutopilotMission) -> Iterator[str]:
     firmware = mission.firmware
     if (metres := mission.waypoints.off_profile) > _PROFILE_SPARE:
         yield (
@@ -85,7 +85,7 @@ def _flattening(mission: Mission) -> Iterator[str]:
         )
 
 
-def instructions(mission: Mission, departure: float) -> Iterator[str]:
+def instructions(mission: AutopilotMission, departure: float) -> Iterator[str]:
     itinerary, line = mission.itinerary, mission.itinerary.line
     name, (lat, lon, _) = itinerary.aircraft.name, mission.home
     runway = f"{lat:.6f}, {lon:.6f} toward {compass(line.headings[-1])}"
@@ -108,7 +108,7 @@ def instructions(mission: Mission, departure: float) -> Iterator[str]:
     yield from (f"  {note}" for note in mission.fence.notes)
 
 
-def assumptions(missions: Sequence[Mission]) -> Iterator[str]:
+def assumptions(missions: Sequence[AutopilotMission]) -> Iterator[str]:
     for name, guidance in dict.fromkeys((m.firmware.name, m.firmware.guidance) for m in missions):
         given = ", ".join(f"{key} {value:g}" for key, value in guidance)
         yield f"The waypoints are placed for {name} with {given}."
@@ -118,7 +118,7 @@ def assumptions(missions: Sequence[Mission]) -> Iterator[str]:
         yield "No mission waits for its time: start each when it is due."
 
 
-def concerns(mission: Mission) -> Iterator[str]:
+def concerns(mission: AutopilotMission) -> Iterator[str]:
     itinerary, room = mission.itinerary, mission.room
     name, scenario = itinerary.aircraft.name, itinerary.scenario
     error = tracking_error(itinerary, mission.firmware)

@@ -17,8 +17,8 @@ from kdtspn_planner.missions.fence import Fence, fit_fence
 from kdtspn_planner.missions.firmware import Firmware, true_over_equivalent
 from kdtspn_planner.missions.items import Item, Parameters, camera_item, speed_item
 from kdtspn_planner.missions.itinerary import Itinerary
-from kdtspn_planner.missions.room import Room
-from kdtspn_planner.missions.waypoints import Waypoints, place_waypoints, tracking_error
+from kdtspn_planner.missions.leeway import Leeway
+from kdtspn_planner.missions.waypoints import SteeringPoints, place_waypoints, tracking_error
 
 LOWEST_TAKEOFF = 10.0  # metres of height, up to which an autopilot flies straight
 SHORTEST_FINAL = 100.0  # metres
@@ -34,15 +34,15 @@ _WIDEST_SWITCH = 255  # metres, which is all that ArduPlane stores
 
 
 @dataclass(frozen=True)
-class Mission:
+class AutopilotMission:
     itinerary: Itinerary
     firmware: Firmware
     home: tuple[float, float, float]  # its height is above the sea
     items: list[Item]
     distances: list[float]  # along the line, of each item
     fence: Fence
-    waypoints: Waypoints
-    room: Room
+    waypoints: SteeringPoints
+    room: Leeway
 
 
 def build_mission(
@@ -51,7 +51,7 @@ def build_mission(
     plane: LocalPlane,
     most_items: int | None = None,
     spare_landing: Sequence[Item] = (),
-) -> Mission:
+) -> AutopilotMission:
     """PX4 wants a landing even after a circle that never ends; that is `spare_landing`."""
     scenario, line, chart = itinerary.scenario, itinerary.line, Chart(plane)
     datum = scenario.datum if scenario.terrain else plane.origin.alt
@@ -60,7 +60,7 @@ def build_mission(
     span = _span(itinerary, firmware)
     camera = switches(itinerary, firmware, span)
     most = (most_items or firmware.most_items) - _OTHER_ITEMS - speed_changes - len(camera)
-    room = Room(itinerary)
+    room = Leeway(itinerary)
     waypoints = place_waypoints(itinerary, firmware, room, span, most, camera)
 
     tracks = [*shapely.get_parts(itinerary.ground_track), *_legs(waypoints.points)]
@@ -79,7 +79,7 @@ def build_mission(
     base = line.points[-1] if itinerary.circle is None else line.points[0]
     lat, lon = plane.to_lat_lon(base)[0].tolist()
     home = lat, lon, datum + itinerary.home_altitude
-    return Mission(
+    return AutopilotMission(
         itinerary, firmware, home, writer.items, writer.distances, fence, waypoints, room
     )
 
@@ -141,7 +141,7 @@ class _Writer:
         self._on_line(MavCommand.TAKEOFF, (pitch, 0, 0, None), _takeoff_sample(self._itinerary))
 
     def follow(
-        self, waypoints: Waypoints, airspeeds: Sequence[float], camera: Sequence[int]
+        self, waypoints: SteeringPoints, airspeeds: Sequence[float], camera: Sequence[int]
     ) -> None:
         line, firmware, samples = self._line, self._firmware, waypoints.samples
         places = self._fence.admitted(self._chart.from_plan(waypoints.points))

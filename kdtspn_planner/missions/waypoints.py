@@ -9,7 +9,7 @@ import numpy as np
 from kdtspn_planner.geometry.arrays import Floats, Ints
 from kdtspn_planner.missions.firmware import Firmware
 from kdtspn_planner.missions.itinerary import Itinerary
-from kdtspn_planner.missions.room import Room
+from kdtspn_planner.missions.leeway import Leeway
 from kdtspn_planner.missions.steering import steering_altitudes, steering_line
 from kdtspn_planner.missions.thinning import balanced, knots
 from kdtspn_planner.model.errors import LimitError
@@ -22,7 +22,7 @@ _STRAIGHTENING = 2.0  # seconds over which the offsets fade, toward either end
 
 
 @dataclass(frozen=True)
-class Waypoints:
+class SteeringPoints:
     samples: Ints  # of the line
     points: Floats
     altitudes: Floats
@@ -39,7 +39,7 @@ def tracking_error(itinerary: Itinerary, firmware: Firmware) -> float:
 
 
 def _tolerances(
-    itinerary: Itinerary, firmware: Firmware, room: Room
+    itinerary: Itinerary, firmware: Firmware, room: Leeway
 ) -> Iterator[tuple[Floats, float, float]]:
     """Ever wider: at each sample, at most, and at regions. Only those are ever put at risk."""
     yield np.full(len(itinerary.line.points), _FINEST), 0.0, 0.0
@@ -54,11 +54,11 @@ def _tolerances(
 def place_waypoints(
     itinerary: Itinerary,
     firmware: Firmware,
-    room: Room,
+    room: Leeway,
     span: tuple[int, int],
     most: int,
     fixed: Sequence[int],
-) -> Waypoints:
+) -> SteeringPoints:
     """`span` has the samples of the first and the last, and `fixed` others that must have one."""
     planned = itinerary.line
     first, last = planned.times[list(span)]
@@ -74,7 +74,7 @@ def place_waypoints(
             corners = balanced(points, kept)
             led = np.minimum(line.times[kept] + firmware.height_lead, last)
             altitudes = np.interp(led, line.times, line.altitudes)
-            return Waypoints(kept, corners, altitudes, off_profile, stray, at_regions)
+            return SteeringPoints(kept, corners, altitudes, off_profile, stray, at_regions)
     raise LimitError(
         f"{itinerary.aircraft.name} needs at least {len(kept)} waypoints, and {firmware.name} has "
         f"room for {most}; plan with more vehicles or fewer regions, or with more clearance"

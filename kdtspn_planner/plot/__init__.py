@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kdtspn_planner.formats.files import check_writable, write_atomically
+from kdtspn_planner.formats.disk import check_writable, write_atomically
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.plan import Plan

@@ -11,7 +11,7 @@ from kdtspn_planner.fleet.drafting import Draft
 from kdtspn_planner.fleet.mission import Changes
 from kdtspn_planner.fleet.orders import Mode, plan_id_of
 from kdtspn_planner.fleet.previews import Preview
-from kdtspn_planner.formats.files import check_size
+from kdtspn_planner.formats.disk import check_size
 from kdtspn_planner.formats.plan_file import plan_from_json
 from kdtspn_planner.formats.scenario_file import read_additions
 from kdtspn_planner.model.errors import InvalidInputError, RefusedError, UnsupportedError, within

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "search/chain.hpp"
+#include "search/index_set.hpp"
 
 namespace kdtspn {
 

@@ -6,9 +6,9 @@
 
 #include <vector>
 
-#include "search/journal.hpp"
 #include "search/router.hpp"
 #include "search/spot.hpp"
+#include "search/undoable.hpp"
 
 namespace kdtspn {
 
@@ -137,10 +137,10 @@ class Tours {
   std::vector<double> waits_;
   mutable std::vector<double> durations_now_, waits_now_;
   Router router_;
-  Journal<Waypoint> waypoints_;
-  Journal<Ride> rides_;
-  Journal<Tally> tallies_;
-  Journal<int> total_;
+  Undoable<Waypoint> waypoints_;
+  Undoable<Ride> rides_;
+  Undoable<Tally> tallies_;
+  Undoable<int> total_;
 };
 
 }  // namespace kdtspn

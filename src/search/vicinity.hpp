@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "search/index_set.hpp"
 #include "search/random.hpp"
 #include "search/tours.hpp"
 

@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 from kdtspn_planner import Airfield, Origin, Region, Zone, plan, sample_tour
-from kdtspn_planner.export.files import Settings, export
+from kdtspn_planner.export.exporter import ExportSettings, export
 from support import box, lone
 
 ORIGIN = Origin(61.5, 179.99, 200)
@@ -63,7 +63,7 @@ def planned(**fields):
 
 
 def fence_of(result, name):
-    made = export(result, "qgc", Path("a.plan"), Settings(autopilot=name))
+    made = export(result, "qgc", Path("a.plan"), ExportSettings(autopilot=name))
     return json.loads(made.files[Path("a.plan")]), " ".join(made.warnings)
 
 

@@ -15,7 +15,7 @@ import yaml
 from scipy.spatial.transform import Rotation
 
 from kdtspn_planner import Origin, Region, load_plan, plan, plot_plan, sample_tour
-from kdtspn_planner.export.files import Settings, export
+from kdtspn_planner.export.exporter import ExportSettings, export
 from kdtspn_planner.formats.importer import import_scenario
 from kdtspn_planner.formats.overrides import Overrides
 from support import FIXTURES, random_scenario
@@ -30,7 +30,7 @@ FULL = load_plan(FIXTURES / "plan_v1.json")
 
 
 def text_of(result, kind):
-    return next(iter(export(result, kind, Path("a.out"), Settings()).files.values()))
+    return next(iter(export(result, kind, Path("a.out"), ExportSettings()).files.values()))
 
 
 def test_names_stay_text_in_every_format(tmp_path):
@@ -77,7 +77,7 @@ def test_an_exported_map_reads_back_with_its_roles(kind, tmp_path):
 
 
 def test_the_gazebo_world_and_bridge_agree_with_the_plan():
-    world, bridge = export(FULL, "gazebo", Path("out"), Settings()).files.values()
+    world, bridge = export(FULL, "gazebo", Path("out"), ExportSettings()).files.values()
     root = ElementTree.fromstring(world.encode())
     topics = {row["gz_topic_name"]: row for row in yaml.safe_load(bridge)}
     for tour in FULL.tours:

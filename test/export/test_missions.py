@@ -29,7 +29,7 @@ from kdtspn_planner import (
     scenario_from_dict,
     verify_plan,
 )
-from kdtspn_planner.export.files import Settings, export
+from kdtspn_planner.export.exporter import ExportSettings, export
 from kdtspn_planner.geometry.trajectory import Trajectory
 from support import CONFIG, FIXTURES, box, gap, lone, random_regions, random_scenario, to_local
 
@@ -39,7 +39,7 @@ WAYPOINT, LAND, TAKEOFF, SPEED, LAND_START = 16, 21, 22, 178, 189
 
 
 def exported(result, **settings):
-    made = export(result, "qgc", Path("out"), Settings(**settings))
+    made = export(result, "qgc", Path("out"), ExportSettings(**settings))
     return made, [json.loads(text) for text in made.files.values()]
 
 
@@ -105,7 +105,9 @@ def test_mavsdk_reads_the_mission_and_the_fence_back(name, new_peer):
 @pytest.mark.parametrize("origin", [ORIGIN, Origin(78.2, 15.6), Origin(-16.8, 179.995)])
 def test_pymavlink_reads_the_waypoints_back(origin, tmp_path):
     result = whole(Region(900, 300, 40), Region(200, 800, 40), origin=origin)
-    ((path, text),) = export(result, "wpl", tmp_path / "a.waypoints", Settings()).files.items()
+    ((path, text),) = export(
+        result, "wpl", tmp_path / "a.waypoints", ExportSettings()
+    ).files.items()
     path.write_text(text)
     loader = mavwp.MAVWPLoader()
     loader.load(str(path))

@@ -22,9 +22,9 @@ from kdtspn_planner import (
     replan,
     save_plan,
 )
-from kdtspn_planner.export.files import FORMATS, Settings, export
+from kdtspn_planner.export.exporter import FORMATS, ExportSettings, export
 from kdtspn_planner.fleet.orders import Mode
-from kdtspn_planner.flight.judging import Flight, judge
+from kdtspn_planner.flight.judging import FlownTrack, judge
 from kdtspn_planner.geometry.splicing import part_of
 from kdtspn_planner.geometry.trajectory import Trajectory
 from support import box, kdtspn, lone, to_local
@@ -137,7 +137,7 @@ def test_tracks_that_stray_or_bank_do_not_count(flat):
     def verdict(move):
         tracks = [move(Trajectory(t).points_at(np.arange(0, t.length, 2.0))) for t in flat.tours]
         flights = [
-            Flight(np.c_[t, np.arange(len(t))], np.zeros(1), np.zeros(1), 1.0) for t in tracks
+            FlownTrack(np.c_[t, np.arange(len(t))], np.zeros(1), np.zeros(1), 1.0) for t in tracks
         ]
         return judge(flat, flights, flat.scenario.regions)
 
@@ -150,7 +150,7 @@ def test_tracks_that_stray_or_bank_do_not_count(flat):
 
 
 def test_the_camera_runs_on_the_passes_only(flat, tmp_path):
-    made = export(flat, "wpl", tmp_path, Settings(trigger_distance=25))
+    made = export(flat, "wpl", tmp_path, ExportSettings(trigger_distance=25))
     for (path, text), tour in zip(made.files.items(), made.flown.tours, strict=True):
         path.write_text(text)
         (loader := mavwp.MAVWPLoader()).load(str(path))
@@ -177,7 +177,7 @@ def test_the_camera_runs_on_the_passes_only(flat, tmp_path):
 
 @pytest.mark.parametrize("kind", FORMATS)
 def test_every_export_takes_lines_and_skipped_regions(flat, kind):
-    files = export(flat, kind, Path("out"), Settings()).files
+    files = export(flat, kind, Path("out"), ExportSettings()).files
     assert files and all(files.values())
     if kind == "geojson":
         features = {

@@ -24,7 +24,7 @@ from kdtspn_planner import (
     save_plan,
     scenario_from_dict,
 )
-from kdtspn_planner.algorithms.task import OtherTraffic
+from kdtspn_planner.algorithms.context import OtherTraffic
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.planner import plan_with
 from support import lone, random_scenario

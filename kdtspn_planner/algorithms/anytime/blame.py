@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from kdtspn_planner.algorithms.task import Route
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Timing
 from kdtspn_planner.model.checks import quoted, some_names

@@ -3,7 +3,7 @@
 import math
 from typing import Protocol
 
-from kdtspn_planner.algorithms.task import Task
+from kdtspn_planner.algorithms.context import SolverContext
 
 
 class Budget(Protocol):
@@ -52,8 +52,8 @@ class Steps:
 
 
 class Seconds:
-    def __init__(self, task: Task, threads: int, build_time: float) -> None:
-        self._task = task
+    def __init__(self, context: SolverContext, threads: int, build_time: float) -> None:
+        self._context = context
         self._build_time = build_time
         self.width = threads
         self.work_weight = 0.0
@@ -61,10 +61,10 @@ class Seconds:
         self.steps_per_unit = 60_000.0 * threads
 
     def spent(self) -> float:
-        return self._task.elapsed()
+        return self._context.elapsed()
 
     def left(self) -> float:
-        return self._task.time_left()
+        return self._context.time_left()
 
     def charge(self, steps: float) -> None:
         """The clock does it."""

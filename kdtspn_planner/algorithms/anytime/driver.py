@@ -14,7 +14,8 @@ from kdtspn_planner.algorithms.anytime.opening import open_search
 from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
 from kdtspn_planner.algorithms.anytime.race import Races, rank
 from kdtspn_planner.algorithms.assemble import time_checking
-from kdtspn_planner.algorithms.task import BOUND_TOLERANCE, OPTIMAL, Route, Task, in_turn
+from kdtspn_planner.algorithms.context import BOUND_TOLERANCE, OPTIMAL, SolverContext
+from kdtspn_planner.algorithms.route import Route, in_turn
 
 # A round is a whole search from scratch. Each is larger than the last, so that a good plan comes
 # early however long the budget is.
@@ -36,28 +37,28 @@ _STEPS_PER_WORK = 1.0  # among zones, each place searched for a way round them c
 _NEGLIGIBLE_TURNING = 0.005  # rho for each waypoint, as a share of the total length
 
 
-def solve(task: Task) -> list[Route]:
-    found = search(task)
+def solve(context: SolverContext) -> list[Route]:
+    found = search(context)
     if not found.is_feasible:
-        raise not_found(why_not_found(task.scenario, found.routes, found.blocked))
-    return in_turn(task.scenario, found.routes)
+        raise not_found(why_not_found(context.scenario, found.routes, found.blocked))
+    return in_turn(context.scenario, found.routes)
 
 
-def search(task: Task, conditions: Conditions | None = None) -> Outcome:
-    with closing(_Driver(task, conditions)) as driver:
+def search(context: SolverContext, conditions: Conditions | None = None) -> Outcome:
+    with closing(_Driver(context, conditions)) as driver:
         return driver.run()
 
 
 class _Driver:
-    def __init__(self, task: Task, conditions: Conditions | None) -> None:
+    def __init__(self, context: SolverContext, conditions: Conditions | None) -> None:
         self._is_final = conditions is None  # whether its tours are the plan's
-        self._task, options, scenario = task, task.options, task.scenario
-        self._regions = max(len(task.targets), 1)
+        self._context, options, scenario = context, context.options, context.scenario
+        self._regions = max(len(context.targets), 1)
         seeds = random.Random(options.seed)
-        opening = open_search(task, seeds.getrandbits(64), conditions)
+        opening = open_search(context, seeds.getrandbits(64), conditions)
         self._translation, self._best = opening.translation, opening.search
         self._crowded_share = self._translation.problem.crowded_share
-        task.warnings += self._translation.fleet.warnings()
+        context.warnings += self._translation.fleet.warnings()
         turning = self._best.waypoint_count * max(one.rho / one.speed for one in scenario.fleet)
         self._is_straight = turning < _NEGLIGIBLE_TURNING * self._best.total_duration and not (
             scenario.no_fly or scenario.geofence
@@ -77,15 +78,15 @@ class _Driver:
             else Steps(default_steps, _STEPS_PER_WORK)
         )
         if self._has_limit and not options.iterations:
-            self._budget = Seconds(task, threads, opening.seconds)
-        self._gained_at, self._best_straight = task.elapsed(), math.inf
+            self._budget = Seconds(context, threads, opening.seconds)
+        self._gained_at, self._best_straight = context.elapsed(), math.inf
         self._pool = Pool(threads, self._must_stop)
         self._races = Races(
             self._translation.problem,
             self._pool,
             self._budget,
             seeds,
-            task.good_enough,
+            context.good_enough,
             self._consider,
         )
 
@@ -94,18 +95,18 @@ class _Driver:
 
     def _announce_best(self, fraction: float) -> None:
         """With the first valid plan, also time its checking, so as to stop that much early."""
-        task = self._task
+        context = self._context
         if self._best.is_feasible and self._is_final:
             longest = max(self._best.best_lengths())
-            task.report(fraction, (self._best.latest_return, longest))
-            if task.options.time_limit and not task.reserve and task.time_left() > 0:
-                time_checking(task, self._translation.outcome(self._best).routes)
+            context.report(fraction, (self._best.latest_return, longest))
+            if context.options.time_limit and not context.reserve and context.time_left() > 0:
+                time_checking(context, self._translation.outcome(self._best).routes)
 
     def run(self) -> Outcome:
         budget, races = self._budget, self._races
         size = max(_FIRST_ROUND_STEPS * self._regions, _FEWEST_ROUND_STEPS) / budget.steps_per_unit
         if isinstance(budget, Seconds):
-            size = min(size, self._task.options.patience or math.inf)
+            size = min(size, self._context.options.patience or math.inf)
         rounds, is_last = 0, False
         while not (is_last or self._pool.is_stopped() or races.is_good_enough(self._best)):
             before = self._best.cost
@@ -118,13 +119,13 @@ class _Driver:
             has_stalled = rounds > 1 and self._best.cost > before * (1 - _LEAST_GAIN)
             is_last |= has_stalled and self._best.is_feasible and not self._has_limit
         if races.is_good_enough(self._best):
-            self._task.notes.append(OPTIMAL)
+            self._context.notes.append(OPTIMAL)
             if self._best.waypoint_count:
                 races.good_enough = -1
                 self._finish(min(0.2 * size, 0.5 * budget.left()))
         elif self._is_out_of_patience():
-            self._task.notes.append(
-                f"Stopped after {self._task.options.patience:g} s with no gain."
+            self._context.notes.append(
+                f"Stopped after {self._context.options.patience:g} s with no gain."
             )
         return self._translation.outcome(self._best)
 
@@ -164,7 +165,7 @@ class _Driver:
             searches += self._races.enter(along_rows, Search.start_along_rows)
         return searches
 
-    def _entrants(self, schedule: schedules.Schedule, amount: float) -> int:
+    def _entrants(self, schedule: schedules.CoolingSchedule, amount: float) -> int:
         budget = self._budget
         wanted = amount * budget.steps_per_unit / self._regions / schedule.steps_per_entrant
         allowed = min(
@@ -176,7 +177,11 @@ class _Driver:
         return budget.width * max(1, round(allowed / budget.width))
 
     def _race(
-        self, searches: list[Search], amount: float, schedule: schedules.Schedule, finalists: int
+        self,
+        searches: list[Search],
+        amount: float,
+        schedule: schedules.CoolingSchedule,
+        finalists: int,
     ) -> list[Search]:
         steps = amount * self._budget.steps_per_unit / self._budget.width
         return self._races.race(searches, amount, schedule.adapted(self._regions, steps), finalists)
@@ -184,7 +189,7 @@ class _Driver:
     def _curve(self, searches: list[Search]) -> None:
         """After a stop only the leader is worth the time, and past the time limit not even that."""
         if self._pool.is_stopped():
-            searches = searches[: int(self._task.time_left() > 0)]
+            searches = searches[: int(self._context.time_left() > 0)]
         if searches:
             self._pool.map(Search.start_curving, searches)
             self._consider([search for search in searches if search.is_curved])
@@ -202,10 +207,10 @@ class _Driver:
     def _consider(self, searches: list[Search]) -> None:
         leader = min(searches, key=rank)
         if not leader.is_curved and leader.cost < self._best_straight:
-            self._best_straight, self._gained_at = leader.cost, self._task.elapsed()
+            self._best_straight, self._gained_at = leader.cost, self._context.elapsed()
         if leader.is_curved and rank(leader) < rank(self._best):
             if leader.cost < self._best.cost * (1 - BOUND_TOLERANCE):
-                self._gained_at = self._task.elapsed()
+                self._gained_at = self._context.elapsed()
             self._best = self._races.fork(leader)
             self._announce_best(self._fraction())
 
@@ -214,8 +219,10 @@ class _Driver:
         return spent / max(spent + self._budget.left(), 1e-9)
 
     def _is_out_of_patience(self) -> bool:
-        return self._task.elapsed() - self._gained_at > (self._task.options.patience or math.inf)
+        return self._context.elapsed() - self._gained_at > (
+            self._context.options.patience or math.inf
+        )
 
     def _must_stop(self) -> bool:
-        self._task.report(self._fraction())
-        return self._task.must_stop() or self._is_out_of_patience()
+        self._context.report(self._fraction())
+        return self._context.must_stop() or self._is_out_of_patience()

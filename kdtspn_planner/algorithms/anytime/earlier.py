@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.arrays import Floats, cross, direction, dot, norm, wrap_signed
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Trajectory
@@ -55,13 +56,13 @@ class Remainder:
         return track.poses_at(np.r_[distances[order], track.length]), [*regions.tolist(), -1]
 
 
-def remainders(task: Task, earlier: Plan) -> dict[int, Remainder]:
+def remainders(context: SolverContext, earlier: Plan) -> dict[int, Remainder]:
     """By the vehicle's place in the fleet; one that has no earlier tour is left out.
 
     Names are only a hint, since unnamed vehicles and regions are renumbered when one is removed.
     """
-    fleet = task.scenario.fleet
-    regions = _same_regions(task, earlier)
+    fleet = context.scenario.fleet
+    regions = _same_regions(context, earlier)
     free = {tour.vehicle: _Tour(tour, regions) for tour in earlier.tours if tour.segments}
     found: dict[int, Remainder] = {}
 
@@ -76,7 +77,7 @@ def remainders(task: Task, earlier: Plan) -> dict[int, Remainder]:
         if aircraft.start is not None:
             return float(free[name].fits(aircraft.start, aircraft.rho)[1].min()) / aircraft.rho
         first = shapely.Point(free[name].track.points[0])
-        return float(task.bases[index : index + 1].distances_to(first)[0]) / aircraft.rho
+        return float(context.bases[index : index + 1].distances_to(first)[0]) / aircraft.rho
 
     for index, aircraft in enumerate(fleet):
         if aircraft.name in free and misfit(index, aircraft.name) < _ON_TOUR:
@@ -92,17 +93,17 @@ def remainders(task: Task, earlier: Plan) -> dict[int, Remainder]:
     return found
 
 
-def _same_regions(task: Task, earlier: Plan) -> dict[str, int]:
+def _same_regions(context: SolverContext, earlier: Plan) -> dict[str, int]:
     """For each earlier name, the region that has its shape, or failing that its name."""
     by_shape: dict[object, list[int]] = {}
-    for index, one in reversed(list(enumerate(task.scenario.regions))):
+    for index, one in reversed(list(enumerate(context.scenario.regions))):
         by_shape.setdefault((one.x, one.y, one.radius), []).append(index)
     found = {}
     for one in earlier.scenario.regions:
         if alike := by_shape.get((one.x, one.y, one.radius)):
             found[one.name] = alike.pop()
     rest = {
-        task.scenario.regions[index].name: index for left in by_shape.values() for index in left
+        context.scenario.regions[index].name: index for left in by_shape.values() for index in left
     }
     return rest | found
 

@@ -8,8 +8,9 @@ from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.anytime.conditions import Conditions
 from kdtspn_planner.algorithms.anytime.lead_in import LeadIn, lead_in_warning
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane, Place
+from kdtspn_planner.algorithms.context import SolverContext
 from kdtspn_planner.algorithms.free_points import FreePoints
-from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Timing
 from kdtspn_planner.model.checks import quoted
@@ -42,23 +43,23 @@ class Outcome:
 class KernelFleet:
     def __init__(
         self,
-        task: Task,
+        context: SolverContext,
         plane: KernelPlane,
         free: FreePoints,
         lead_ins: Mapping[int, LeadIn],
         conditions: Conditions | None,
     ) -> None:
-        self._task, self._plane, self._free = task, plane, free
+        self._context, self._plane, self._free = context, plane, free
         self._lead_ins, self._conditions = lead_ins, conditions
-        self.vehicles = [i for i in range(len(task.scenario.fleet)) if i not in free.grounded]
+        self.vehicles = [i for i in range(len(context.scenario.fleet)) if i not in free.grounded]
 
     def problem(
         self, regions: Sequence[Place], clearance: float, tolls: Sequence[float]
     ) -> _kernel.Problem:
         plane, conditions = self._plane, self._conditions
-        bases, fleet, terms = plane.places(self._task.bases, self._free.in_bases), [], []
+        bases, fleet, terms = plane.places(self._context.bases, self._free.in_bases), [], []
         for index in self.vehicles:
-            one, lead_in = self._task.scenario.fleet[index], self._lead_ins.get(index)
+            one, lead_in = self._context.scenario.fleet[index], self._lead_ins.get(index)
             start, flown = (lead_in.end, lead_in.length) if lead_in else (one.start, 0.0)
             if conditions is not None:
                 own = conditions.terms[index]
@@ -89,16 +90,17 @@ class KernelFleet:
     def spread(self, lengths: list[float]) -> list[float]:
         """The kernel's lengths or times, with 0 for the vehicles that it does not see."""
         known = dict(zip(self.vehicles, lengths, strict=True))
-        return [known.get(index, 0.0) for index in range(len(self._task.scenario.fleet))]
+        return [known.get(index, 0.0) for index in range(len(self._context.scenario.fleet))]
 
     def warnings(self) -> list[str]:
-        task, fleet = self._task, self._task.scenario.fleet
+        context, fleet = self._context, self._context.scenario.fleet
         grounded = [
             f"{fleet[index].name} stays on the ground, since its base lies {reason}."
             for index, reason in self._free.grounded.items()
         ]
         given_up = (
-            lead_in_warning(task, self._plane, fleet[i], one) for i, one in self._lead_ins.items()
+            lead_in_warning(context, self._plane, fleet[i], one)
+            for i, one in self._lead_ins.items()
         )
         return [*grounded, *filter(None, given_up)]
 
@@ -116,7 +118,7 @@ class KernelFleet:
             self._route(found[index], self._lead_ins.get(index), regions)
             if index in found
             else Route(Pose(one.base.x, one.base.y, one.base.heading or 0.0), [], [], [])
-            for index, one in enumerate(self._task.scenario.fleet)
+            for index, one in enumerate(self._context.scenario.fleet)
         ]
         blocked = {
             index: [[regions[end] if end >= 0 else None for end in leg] for leg in one.blocked_legs]

@@ -11,7 +11,8 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
-from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.errors import PlanNotFoundError
@@ -38,9 +39,9 @@ class LeadIn:
         return Track(self.start, self.segments).pose_at(self.length)
 
 
-def ways_out(task: Task, plane: KernelPlane, clearance: float) -> dict[int, LeadIn]:
+def ways_out(context: SolverContext, plane: KernelPlane, clearance: float) -> dict[int, LeadIn]:
     """For each vehicle that starts within the clearance, or cannot help entering it."""
-    scenario, found = task.scenario, {}
+    scenario, found = context.scenario, {}
     is_airborne = any(aircraft.start for aircraft in scenario.fleet)
     if not (is_airborne and clearance and (scenario.no_fly or scenario.geofence)):
         return {}
@@ -61,11 +62,13 @@ def ways_out(task: Task, plane: KernelPlane, clearance: float) -> dict[int, Lead
     return found
 
 
-def needy_part(task: Task, plane: KernelPlane, aircraft: Aircraft, route: Route) -> LeadIn | None:
+def needy_part(
+    context: SolverContext, plane: KernelPlane, aircraft: Aircraft, route: Route
+) -> LeadIn | None:
     """A route as far as it is short of margin, or None if that is too far for a lead-in."""
-    track, wanted = Track(route.start, route.segments), plane.airspace(task.scenario.clearance)
+    track, wanted = Track(route.start, route.segments), plane.airspace(context.scenario.clearance)
     longest = min(_longest(aircraft), track.length)
-    gaps = _gaps(task, track, dict(zip(route.regions, route.distances, strict=True)))
+    gaps = _gaps(context, track, dict(zip(route.regions, route.distances, strict=True)))
     along = np.linspace(0, longest, _SAMPLES)
     is_allowed = [wanted.allows(point) for point in plane.points(track.poses_at(along)[:, :2])]
     in_band = np.flatnonzero(np.logical_not(is_allowed))
@@ -89,23 +92,23 @@ def needy_part(task: Task, plane: KernelPlane, aircraft: Aircraft, route: Route)
     )
 
 
-def _gaps(task: Task, track: Track, visits: dict[int, float]) -> list[float]:
+def _gaps(context: SolverContext, track: Track, visits: dict[int, float]) -> list[float]:
     """How far each visit is short of the margin."""
     points = shapely.points(track.poses_at(list(visits.values()))[:, :2])
-    gaps = task.targets[list(visits)].distances_to(points)
+    gaps = context.targets[list(visits)].distances_to(points)
     return list(np.where(gaps > _TOUCH, gaps, 0).tolist())
 
 
 def lead_in_warning(
-    task: Task, plane: KernelPlane, aircraft: Aircraft, lead_in: LeadIn
+    context: SolverContext, plane: KernelPlane, aircraft: Aircraft, lead_in: LeadIn
 ) -> str | None:
-    scenario, given_up = task.scenario, []
+    scenario, given_up = context.scenario, []
     if not plane.clears(lead_in.start, lead_in.segments, scenario.clearance):
         given_up.append(
             f"is within the clearance of {scenario.clearance:g} m, but stays out of the no-fly "
             "zones and inside the geofence"
         )
-    gaps = _gaps(task, Track(lead_in.start, lead_in.segments), lead_in.visits)
+    gaps = _gaps(context, Track(lead_in.start, lead_in.segments), lead_in.visits)
     if short := [
         scenario.regions[r].name for r, gap in zip(lead_in.visits, gaps, strict=True) if gap
     ]:

@@ -10,8 +10,8 @@ from kdtspn_planner.algorithms.anytime.earlier import Remainder, remainders
 from kdtspn_planner.algorithms.anytime.lead_in import LeadIn, needy_part, ways_out
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
 from kdtspn_planner.algorithms.anytime.translation import Margins, Translation
+from kdtspn_planner.algorithms.context import SolverContext
 from kdtspn_planner.algorithms.free_points import find_free_points
-from kdtspn_planner.algorithms.task import Task
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.plan import LEAD_IN_TURN
 
@@ -31,24 +31,26 @@ class Opening:
     is_settled: bool  # whether those tours are a better beginning than fresh ones
 
 
-def open_search(task: Task, seed: int, conditions: Conditions | None) -> Opening:
-    return _Opener(task, seed, conditions).open()
+def open_search(context: SolverContext, seed: int, conditions: Conditions | None) -> Opening:
+    return _Opener(context, seed, conditions).open()
 
 
 class _Opener:
-    def __init__(self, task: Task, seed: int, conditions: Conditions | None) -> None:
-        self._task, self._seed, self._conditions = task, seed, conditions
-        self._margins = Margins(task.targets, task.scenario.clearance)
+    def __init__(self, context: SolverContext, seed: int, conditions: Conditions | None) -> None:
+        self._context, self._seed, self._conditions = context, seed, conditions
+        self._margins = Margins(context.targets, context.scenario.clearance)
         self._plane = (
-            conditions.plane if conditions else KernelPlane(task.scenario, task.bases.centres[0])
+            conditions.plane
+            if conditions
+            else KernelPlane(context.scenario, context.bases.centres[0])
         )
-        self._ways_out = ways_out(task, self._plane, task.scenario.clearance)
-        self._free = find_free_points(task, {i: one.end for i, one in self._ways_out.items()})
+        self._ways_out = ways_out(context, self._plane, context.scenario.clearance)
+        self._free = find_free_points(context, {i: one.end for i, one in self._ways_out.items()})
 
     def open(self) -> Opening:
-        if self._task.start_from is None:
+        if self._context.start_from is None:
             return self._start(self._margins, self._ways_out, {})
-        earlier = remainders(self._task, self._task.start_from)
+        earlier = remainders(self._context, self._context.start_from)
         for index, terms in enumerate(self._conditions.terms if self._conditions else ()):
             if index in earlier and terms.climb_out is not None:  # it is not really in the air
                 earlier[index] = replace(earlier[index], stray=0.0)
@@ -71,9 +73,13 @@ class _Opener:
         self, margins: Margins, lead_ins: dict[int, LeadIn], earlier: dict[int, Remainder]
     ) -> Opening:
         translation = Translation(
-            self._task, self._plane, self._free, margins, lead_ins, self._conditions
+            self._context, self._plane, self._free, margins, lead_ins, self._conditions
         )
-        started, search, lengths = self._task.elapsed(), Search(translation.problem, self._seed), []
+        started, search, lengths = (
+            self._context.elapsed(),
+            Search(translation.problem, self._seed),
+            [],
+        )
         if earlier:
             lengths = translation.start_from(search, earlier)
         elif translation.problem.crowded_share > _MOSTLY_CROWDED:
@@ -82,19 +88,23 @@ class _Opener:
             search.start_straight()
             search.start_curving()
         return Opening(
-            translation, search, self._task.elapsed() - started, lengths, self._is_settled(earlier)
+            translation,
+            search,
+            self._context.elapsed() - started,
+            lengths,
+            self._is_settled(earlier),
         )
 
     def _is_settled(self, earlier: dict[int, Remainder]) -> bool:
         """A vehicle more, or many regions to share out, change the whole division."""
-        old, scenario = self._task.start_from, self._task.scenario
+        old, scenario = self._context.start_from, self._context.scenario
         if old is None or not earlier or len(scenario.fleet) > len(old.tours):
             return False
         kept = sum(len(one.visits) for one in earlier.values())
         return kept >= _SETTLED_SHARE * len(scenario.regions)
 
     def _is_much_shorter(self, vehicle: int, length: float, other: float) -> bool:
-        return length < other - _NEEDLESS_DETOUR * self._task.scenario.fleet[vehicle].rho
+        return length < other - _NEEDLESS_DETOUR * self._context.scenario.fleet[vehicle].rho
 
     def _give_up_margin(
         self, earlier: dict[int, Remainder], lengths: list[float]
@@ -103,7 +113,7 @@ class _Opener:
 
         The tours are taken up again with ever smaller margins, and the first that serves is kept.
         """
-        task, scenario = self._task, self._task.scenario
+        context, scenario = self._context, self._context.scenario
         lead_ins, rests, lengths = {}, {}, list(lengths)
         has_band = bool(scenario.no_fly or scenario.geofence)
         full = np.array([scenario.visit_margin, scenario.clearance * has_band])
@@ -120,18 +130,18 @@ class _Opener:
                 continue
             tried.add((depth, band))
             margins = Margins(self._targets_less(depth, needy), scenario.clearance - band)
-            trial = self._start(margins, ways_out(task, self._plane, margins.clearance), earlier)
+            trial = self._start(margins, ways_out(context, self._plane, margins.clearance), earlier)
             routes = trial.translation.outcome(trial.search).routes
             for i in needy:
                 if self._is_much_shorter(i, trial.lengths[i], lengths[i]) and (
-                    part := needy_part(task, self._plane, scenario.fleet[i], routes[i])
+                    part := needy_part(context, self._plane, scenario.fleet[i], routes[i])
                 ):
                     lead_ins[i], rests[i] = part, Remainder.of(routes[i], part.length)
                     lengths[i] = trial.lengths[i]
         return lead_ins, rests
 
     def _targets_less(self, metres: float, needy: dict[int, Remainder]) -> Shapes:
-        scenario, full = self._task.scenario, self._task.targets
+        scenario, full = self._context.scenario, self._context.targets
         near = [
             region
             for index, one in needy.items()

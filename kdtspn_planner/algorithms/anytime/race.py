@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from kdtspn_planner._kernel import Problem, Search
 from kdtspn_planner.algorithms.anytime.budget import Budget
 from kdtspn_planner.algorithms.anytime.pool import Pool
-from kdtspn_planner.algorithms.anytime.schedules import Schedule
+from kdtspn_planner.algorithms.anytime.schedules import CoolingSchedule
 
 _THINNING_SHARE = 0.75  # of the stages, after which only the finalists are left
 _ALIKE = 0.9  # the share of regions on which two searches agree
@@ -51,7 +51,7 @@ class Races:
         return search.is_curved and search.is_feasible and search.latest_return <= self.good_enough
 
     def race(
-        self, searches: list[Search], amount: float, schedule: Schedule, finalists: int
+        self, searches: list[Search], amount: float, schedule: CoolingSchedule, finalists: int
     ) -> list[Search]:
         """Spend `amount` of the budget, and return the finalists, the best first."""
         budget, entrants = self.budget, len(searches)
@@ -76,7 +76,7 @@ class Races:
         return _varied_first(sorted(searches, key=rank))[:finalists]
 
     def _select(
-        self, searches: list[Search], schedule: Schedule, stage: int, size: int
+        self, searches: list[Search], schedule: CoolingSchedule, stage: int, size: int
     ) -> list[Search]:
         """The best `size`; late on, the better half of the finalists replaces the worse."""
         sharpness = schedule.sharpness_in(stage)
@@ -89,7 +89,7 @@ class Races:
         return kept + [self.fork(search) for search in kept[: len(ranked) - len(kept)]]
 
     def _anneal(
-        self, searches: list[Search], amount: float, schedule: Schedule, stage: int
+        self, searches: list[Search], amount: float, schedule: CoolingSchedule, stage: int
     ) -> None:
         steps, seconds = self.budget.slice(amount, len(searches), self.pool.turns(len(searches)))
 

@@ -9,7 +9,7 @@ _STEPS_TO_MELT = 500
 
 
 @dataclass(frozen=True)
-class Schedule:
+class CoolingSchedule:
     """Each pair goes from the first stage to the last; see `Cooling` in src/search/search.hpp."""
 
     stages: int
@@ -28,7 +28,7 @@ class Schedule:
         blunt, sharp = self.sharpness
         return round(blunt + (sharp - blunt) * stage / max(self.stages - 1, 1))
 
-    def adapted(self, regions: int, steps: float) -> "Schedule":
+    def adapted(self, regions: int, steps: float) -> "CoolingSchedule":
         """For a field of this size, and this many steps for each finalist."""
         hot, cold = self.temperatures
         hot *= min(max(self.small_field / regions, 1), 3)
@@ -37,9 +37,9 @@ class Schedule:
 
 
 # Straight legs: to the end when rho is negligible, or else only to divide the field.
-STRAIGHT = Schedule(16, (1.0, 0.02), (5, 8), 0.1, 0.05, steps_per_entrant=400)
-DIVIDING = Schedule(4, (0.3, 0.03), (4, 5), 0.1, 0.02, steps_per_entrant=120)
-CURVED = Schedule(10, (0.12, 0.02), (5, 6), 0.1, 0.1, steps_per_entrant=250, small_field=100)
-BALANCING = Schedule(2, (5e-3, 5e-4), (8, 10), 0.02, 0.4)
+STRAIGHT = CoolingSchedule(16, (1.0, 0.02), (5, 8), 0.1, 0.05, steps_per_entrant=400)
+DIVIDING = CoolingSchedule(4, (0.3, 0.03), (4, 5), 0.1, 0.02, steps_per_entrant=120)
+CURVED = CoolingSchedule(10, (0.12, 0.02), (5, 6), 0.1, 0.1, steps_per_entrant=250, small_field=100)
+BALANCING = CoolingSchedule(2, (5e-3, 5e-4), (8, 10), 0.02, 0.4)
 # Shortens the other tours too, but not at the cost of the latest.
-TIDYING = Schedule(1, (1e-6, 1e-9), (SHARPEST, SHARPEST), 1e-3, 0.7)
+TIDYING = CoolingSchedule(1, (1e-6, 1e-9), (SHARPEST, SHARPEST), 1e-3, 0.7)

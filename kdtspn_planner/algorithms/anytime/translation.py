@@ -1,4 +1,4 @@
-"""A task as the kernel's problem, and the kernel's tours as routes.
+"""A scenario as the kernel's problem, and the kernel's tours as routes.
 
 The kernel sees only the regions that the lead-ins leave.
 """
@@ -12,8 +12,8 @@ from kdtspn_planner.algorithms.anytime.earlier import Remainder
 from kdtspn_planner.algorithms.anytime.kernel_fleet import KernelFleet, Outcome
 from kdtspn_planner.algorithms.anytime.lead_in import LeadIn
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
+from kdtspn_planner.algorithms.context import SolverContext
 from kdtspn_planner.algorithms.free_points import FreePoints
-from kdtspn_planner.algorithms.task import Task
 from kdtspn_planner.geometry.shapes import Shapes
 
 
@@ -26,19 +26,19 @@ class Margins:
 class Translation:
     def __init__(
         self,
-        task: Task,
+        context: SolverContext,
         plane: KernelPlane,
         free: FreePoints,
         margins: Margins,
         lead_ins: Mapping[int, LeadIn],
         conditions: Conditions | None,
     ) -> None:
-        self._task, self._plane, scenario = task, plane, task.scenario
+        self._context, self._plane, scenario = context, plane, context.scenario
         done = {region for lead_in in lead_ins.values() for region in lead_in.visits}
         self._regions = [index for index in range(len(scenario.regions)) if index not in done]
         regions = plane.places(margins.targets[self._regions], free.in_targets[self._regions])
         tolls = [conditions.tolls[index] for index in self._regions] if conditions else []
-        fleet = KernelFleet(task, plane, free, lead_ins, conditions)
+        fleet = KernelFleet(context, plane, free, lead_ins, conditions)
         self.fleet, self.problem = fleet, fleet.problem(regions, margins.clearance, tolls)
 
     def start_from(self, search: _kernel.Search, earlier: Mapping[int, Remainder]) -> list[float]:
@@ -48,7 +48,7 @@ class Translation:
         for index in self.fleet.vehicles:
             tours.append([])
             if index in earlier:
-                poses, regions = earlier[index].marks(self._task.scenario.fleet[index].rho)
+                poses, regions = earlier[index].marks(self._context.scenario.fleet[index].rho)
                 rows = zip(
                     self._plane.points(poses[:, :2]), poses[:, 2].tolist(), regions, strict=True
                 )

@@ -10,10 +10,11 @@ from kdtspn_planner.algorithms.anytime.conditions import Conditions
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
 from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
 from kdtspn_planner.algorithms.assemble import time_checking
+from kdtspn_planner.algorithms.context import BOUND_TOLERANCE, SolverContext
 from kdtspn_planner.algorithms.jobs.entrants import Entrant, Entrants, Found
 from kdtspn_planner.algorithms.jobs.layouts import Layout
 from kdtspn_planner.algorithms.jobs.workload import Workload
-from kdtspn_planner.algorithms.task import BOUND_TOLERANCE, Route, Task, in_turn
+from kdtspn_planner.algorithms.route import Route, in_turn
 
 _DEFAULT_STEPS = 4000  # for each job, within these bounds:
 _DEFAULT_STEP_BOUNDS = (40_000, 400_000)
@@ -27,33 +28,37 @@ _FIRST_HEAT, _LATER_HEAT, _WARM_HEAT = 1.0, 0.8, 0.55
 _STEPS_FOR_A_FULL_HEAT = 300  # for each job; with fewer, a good beginning is not melted
 
 
-def solve(task: Task) -> list[Route]:
-    scenario = task.scenario
-    workload = Workload(task, scenario, KernelPlane(scenario, task.bases.centres[0]))
-    found = search(task, workload)
+def solve(context: SolverContext) -> list[Route]:
+    scenario = context.scenario
+    workload = Workload(context, scenario, KernelPlane(scenario, context.bases.centres[0]))
+    found = search(context, workload)
     if not found.outcome.is_feasible:
         raise not_found(why_not_found(scenario, found.outcome.routes, found.outcome.blocked))
-    task.skipped = found.skipped
-    task.warnings += found.warnings
+    context.skipped = found.skipped
+    context.warnings += found.warnings
     return in_turn(scenario, found.outcome.routes)
 
 
-def search(task: Task, workload: Workload, conditions: Conditions | None = None) -> Found:
-    with closing(_Driver(task, workload, conditions)) as driver:
+def search(
+    context: SolverContext, workload: Workload, conditions: Conditions | None = None
+) -> Found:
+    with closing(_Driver(context, workload, conditions)) as driver:
         return driver.run()
 
 
 class _Driver:
-    def __init__(self, task: Task, workload: Workload, conditions: Conditions | None) -> None:
-        self._task, self._workload, options = task, workload, task.options
+    def __init__(
+        self, context: SolverContext, workload: Workload, conditions: Conditions | None
+    ) -> None:
+        self._context, self._workload, options = context, workload, context.options
         self._is_final = conditions is None  # whether its tours are the plan's
         self._seeds, self._jobs = random.Random(options.seed), max(workload.size, 1)
-        self._entrants = Entrants(task, workload, conditions)
+        self._entrants = Entrants(context, workload, conditions)
         warm = self._entrants.warm(self._seed())
-        self._entered, self._is_warm, started = 0, warm is not None, task.elapsed()
+        self._entered, self._is_warm, started = 0, warm is not None, context.elapsed()
         self._best = warm or self._enter()
         # About what it takes to build one; the steps of a warm start are mostly not building.
-        building = 1e-4 * self._jobs if warm else task.elapsed() - started
+        building = 1e-4 * self._jobs if warm else context.elapsed() - started
         threads = options.threads or available_cores()
         fewest, most = _DEFAULT_STEP_BOUNDS
         usual = min(max(_DEFAULT_STEPS * self._jobs, fewest), most)
@@ -61,8 +66,8 @@ class _Driver:
             options.iterations or usual / (1 + self._jobs / _TWICE_AS_DEAR)
         )
         if (options.time_limit or options.patience) and not options.iterations:
-            self._budget = Seconds(task, threads, building)
-        self._gained_at = task.elapsed()
+            self._budget = Seconds(context, threads, building)
+        self._gained_at = context.elapsed()
         self._pool = Pool(threads, self._must_stop)
         self._announce_best()
 
@@ -87,7 +92,7 @@ class _Driver:
     def run(self) -> Found:
         budget, size = self._budget, math.inf
         if isinstance(budget, Seconds):
-            size = min(_FIRST_RACE, self._task.options.patience or math.inf)
+            size = min(_FIRST_RACE, self._context.options.patience or math.inf)
         while not self._pool.is_stopped():
             is_last = budget.left() < 2 * size
             self._race(budget.left() if is_last else size)
@@ -95,15 +100,15 @@ class _Driver:
             if is_last or not self._workload.size:
                 break
         if self._is_out_of_patience():
-            self._task.notes.append(
-                f"Stopped after {self._task.options.patience:g} s with no gain."
+            self._context.notes.append(
+                f"Stopped after {self._context.options.patience:g} s with no gain."
             )
         return self._entrants.found(self._best)
 
     def _race(self, amount: float) -> None:
         budget, workload = self._budget, self._workload
         if not workload.size:  # there are only the ways home
-            amount = min(amount, 200 * len(self._task.scenario.fleet) / budget.steps_per_unit)
+            amount = min(amount, 200 * len(self._context.scenario.fleet) / budget.steps_per_unit)
         end, steps = budget.spent() + amount, amount * budget.steps_per_unit / self._jobs
         wanted = min(
             steps / _STEPS_PER_ENTRANT, budget.affordable_searches(amount) / 2, _MOST_ENTRANTS
@@ -132,28 +137,36 @@ class _Driver:
         if leader.rank < self._best.rank:
             is_clear = leader.search.cost < self._best.search.cost * (1 - BOUND_TOLERANCE)
             if is_clear or leader.rank[:2] < self._best.rank[:2]:
-                self._gained_at = self._task.elapsed()
+                self._gained_at = self._context.elapsed()
             self._best = leader.fork(self._seed())
             self._announce_best()
 
     def _announce_best(self) -> None:
         """With the first valid plan, also time its checking, so as to stop that much early."""
-        task, best = self._task, self._best.search
+        context, best = self._context, self._best.search
         if best.is_feasible and self._is_final:
-            task.report(self._fraction(), (best.latest_return, max(best.lengths())), best.forgone)
-            if task.options.time_limit and not task.reserve and task.time_left() > 0:
+            context.report(
+                self._fraction(), (best.latest_return, max(best.lengths())), best.forgone
+            )
+            if context.options.time_limit and not context.reserve and context.time_left() > 0:
                 found = self._entrants.found(self._best)
-                task.skipped, warnings, task.warnings = found.skipped, task.warnings, found.warnings
-                time_checking(task, found.outcome.routes)
-                task.warnings = warnings
+                context.skipped, warnings, context.warnings = (
+                    found.skipped,
+                    context.warnings,
+                    found.warnings,
+                )
+                time_checking(context, found.outcome.routes)
+                context.warnings = warnings
 
     def _fraction(self) -> float:
         spent = self._budget.spent()
         return spent / max(spent + self._budget.left(), 1e-9)
 
     def _is_out_of_patience(self) -> bool:
-        return self._task.elapsed() - self._gained_at > (self._task.options.patience or math.inf)
+        return self._context.elapsed() - self._gained_at > (
+            self._context.options.patience or math.inf
+        )
 
     def _must_stop(self) -> bool:
-        self._task.report(self._fraction())
-        return self._task.must_stop() or self._is_out_of_patience()
+        self._context.report(self._fraction())
+        return self._context.must_stop() or self._is_out_of_patience()

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.algorithms.jobs.strand import SHORTEST, Strand
-from kdtspn_planner.algorithms.task import Route
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.arrays import direction
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Trajectory

@@ -10,13 +10,14 @@ from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.anytime.conditions import Conditions
 from kdtspn_planner.algorithms.anytime.kernel_fleet import KernelFleet, Outcome
 from kdtspn_planner.algorithms.anytime.lead_in import ways_out
+from kdtspn_planner.algorithms.context import SolverContext
 from kdtspn_planner.algorithms.feasibility import impossible
 from kdtspn_planner.algorithms.free_points import find_free_points
 from kdtspn_planner.algorithms.jobs.earlier import Earlier
 from kdtspn_planner.algorithms.jobs.layouts import Layout
 from kdtspn_planner.algorithms.jobs.prelude import first_routes
 from kdtspn_planner.algorithms.jobs.workload import Workload
-from kdtspn_planner.algorithms.task import Task, run_in_of
+from kdtspn_planner.algorithms.route import run_in_of
 from kdtspn_planner.geometry.arrays import norm
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.places import Pose, may_serve
@@ -65,15 +66,17 @@ class _Jobs:
 
 
 class Entrants:
-    """The task's scenario is flat. Its regions stand in for the workload's, in the same order."""
+    """The context's scenario is flat, and its regions stand in for the workload's, in order."""
 
-    def __init__(self, task: Task, workload: Workload, conditions: Conditions | None) -> None:
-        self._task, self._workload, plane = task, workload, workload.plane
+    def __init__(
+        self, context: SolverContext, workload: Workload, conditions: Conditions | None
+    ) -> None:
+        self._context, self._workload, plane = context, workload, workload.plane
         self._conditions = conditions
-        scenario, regions = task.scenario, workload.scenario.regions
-        lead_ins = ways_out(task, plane, scenario.clearance)
-        free = find_free_points(task, {index: one.end for index, one in lead_ins.items()})
-        self._fleet = KernelFleet(task, plane, free, lead_ins, conditions)
+        scenario, regions = context.scenario, workload.scenario.regions
+        lead_ins = ways_out(context, plane, scenario.clearance)
+        free = find_free_points(context, {index: one.end for index, one in lead_ins.items()})
+        self._fleet = KernelFleet(context, plane, free, lead_ins, conditions)
         self._names = [scenario.fleet[index].name for index in self._fleet.vehicles]
         self._barred = dict(free.barred)
         for index, region in enumerate(regions):
@@ -85,7 +88,7 @@ class Entrants:
             i for i in range(len(regions)) if i not in self._barred and i not in workload.barred
         ]
         touches = [index for index in self._regions if not regions[index].swath]
-        places = plane.places(task.targets[touches], free.in_targets[touches])
+        places = plane.places(context.targets[touches], free.in_targets[touches])
         self._places = dict(zip(touches, places, strict=True))
         self._tolls = conditions.tolls if conditions else [0.0] * len(regions)
         self._starts = [
@@ -95,7 +98,9 @@ class Entrants:
         ]
         # The kernel takes the size of the field from this point.
         corners = [point for one in regions for point in one.polygon or one.line]
-        points = np.array([*corners, *task.targets.centres, *task.bases.centres]) - plane.origin
+        points = (
+            np.array([*corners, *context.targets.centres, *context.bases.centres]) - plane.origin
+        )
         x, y = points[norm(points).argmax()].tolist()
         anywhere = [(0.0, 0.0)], _kernel.ANYWHERE, (x, y)
         self._problem = self._fleet.problem([anywhere], scenario.clearance, [])
@@ -155,10 +160,10 @@ class Entrants:
         workload, plane = self._workload, self._workload.plane
         if (earlier := workload.earlier) is None:
             regions = {index: workload.scenario.regions[index] for index in self._regions}
-            routes = first_routes(self._task, regions, workload.strand_count, self._conditions)
+            routes = first_routes(self._context, regions, workload.strand_count, self._conditions)
             if not routes:
                 return None
-            earlier = Earlier.of_routes(self._task.scenario, routes)
+            earlier = Earlier.of_routes(self._context.scenario, routes)
         layouts = {i: some[0] for i, some in workload.layouts.items()} | workload.continued
         jobs, marks = self._jobs(layouts, earlier), []
         for name in self._names:

@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
-from kdtspn_planner.geometry.airspace import Airspace
 from kdtspn_planner.geometry.arrays import Floats, direction
+from kdtspn_planner.geometry.free_space import FreeSpace
 from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.places import Pose
@@ -64,12 +64,12 @@ class Clearway:
         self.kernel = plane.airspace(walls.clearance)
 
     @cached_property
-    def airspace(self) -> Airspace:
-        return Airspace(self._walls, self._bounds)
+    def airspace(self) -> FreeSpace:
+        return FreeSpace(self._walls, self._bounds)
 
     @cached_property
     def _free(self) -> Geometry:
-        """`Airspace` errs toward the free side, by a share of each round edge's radius."""
+        """`FreeSpace` errs toward the free side, by a share of each round edge's radius."""
         radius = max((zone.radius for zone in self._walls.no_fly), default=0.0)
         error = 0.01 + 1e-4 * (radius + self._walls.clearance)
         return self.airspace.free.buffer(-error, join_style="mitre")

@@ -1,16 +1,16 @@
-"""A task's regions as strands. They are laid out once, however many searches follow."""
+"""A scenario's regions as strands. They are laid out once, however many searches follow."""
 
 from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
+from kdtspn_planner.algorithms.context import SolverContext
 from kdtspn_planner.algorithms.feasibility import reason_of
 from kdtspn_planner.algorithms.jobs.earlier import Earlier
 from kdtspn_planner.algorithms.jobs.layouts import Layout, Survey
 from kdtspn_planner.algorithms.jobs.strand import Clearway
 from kdtspn_planner.algorithms.reach import beyond_range
-from kdtspn_planner.algorithms.task import Task
 from kdtspn_planner.geometry.coverage import ground_of, size_of, size_text
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import LimitError, NoPlanError, within
@@ -28,12 +28,12 @@ _CROWDED_OUT = "the fleet's range and time are better spent on other regions"
 
 
 class Workload:
-    def __init__(self, task: Task, walls: Scenario, plane: KernelPlane) -> None:
+    def __init__(self, context: SolverContext, walls: Scenario, plane: KernelPlane) -> None:
         """`walls` has the zones that must be gone round."""
-        scenario = self.scenario = task.scenario
-        self.plane, self.keeps_shares = plane, task.shares is not None
-        self.flies_parts = task.flies_parts
-        self.earlier = Earlier.of_plan(scenario, task.start_from) if task.start_from else None
+        scenario = self.scenario = context.scenario
+        self.plane, self.keeps_shares = plane, context.shares is not None
+        self.flies_parts = context.flies_parts
+        self.earlier = Earlier.of_plan(scenario, context.start_from) if context.start_from else None
         self.barred = {
             index: "it is out of every vehicle's range"
             for index in beyond_range(scenario)
@@ -47,16 +47,16 @@ class Workload:
             if region.swath and index not in self.barred
         }
         corners = [point for one in surveys.values() for point in one.polygon or one.line]
-        clearway = Clearway(walls, plane, np.array([*corners, *task.bases.centres]))
+        clearway = Clearway(walls, plane, np.array([*corners, *context.bases.centres]))
         lanes = sum(map(fewest_lanes, surveys.values())) + len(surveys)
         most = _MOST_LAYOUTS if clearway.is_open else _MOST_AMONG_ZONES
         most = int(np.clip(_LANES_FOR_CHOICE // max(lanes, 1), 1, most))
         for index, region in surveys.items():
             survey = Survey(scenario, region, clearway)
-            is_late = task.elapsed() > _LAYING_SHARE * (task.options.time_limit or np.inf)
+            is_late = context.elapsed() > _LAYING_SHARE * (context.options.time_limit or np.inf)
             try:
                 with within(f"region {quoted(region.name)}"):
-                    self._lay_out(index, survey, 1 if is_late or task.is_cancelled() else most)
+                    self._lay_out(index, survey, 1 if is_late or context.is_cancelled() else most)
             except NoPlanError as error:
                 if not region.priority:
                     raise

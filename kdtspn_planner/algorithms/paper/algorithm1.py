@@ -2,29 +2,30 @@
 
 import numpy as np
 
+from kdtspn_planner.algorithms.context import SolverContext
 from kdtspn_planner.algorithms.paper.alternating import alternating_algorithm
 from kdtspn_planner.algorithms.paper.chromosome import decode
 from kdtspn_planner.algorithms.paper.euclidean_tour import MOST_EXACT_POINTS, euclidean_tour
 from kdtspn_planner.algorithms.paper.splitour import k_splitour
 from kdtspn_planner.algorithms.paper.waypoints import Waypoints
-from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.route import Route
 
 
-def solve(task: Task) -> list[Route]:
-    waypoints = Waypoints.of(task)
+def solve(context: SolverContext) -> list[Route]:
+    waypoints = Waypoints.of(context)
     centres = waypoints.shapes.centres
     base = waypoints.count
 
     def time_left() -> float:
-        task.report(0.0)
-        return 0.0 if task.is_cancelled() else task.time_left()
+        context.report(0.0)
+        return 0.0 if context.is_cancelled() else context.time_left()
 
     stops = np.r_[base, np.arange(waypoints.count)]
-    order, is_optimal = euclidean_tour(centres[stops], task.options.seed, time_left)
-    task.notes.append(_tour_note(is_optimal, len(stops)))
+    order, is_optimal = euclidean_tour(centres[stops], context.options.seed, time_left)
+    context.notes.append(_tour_note(is_optimal, len(stops)))
 
     circuit = stops[order]
-    parts = k_splitour(centres[circuit], len(task.bases))
+    parts = k_splitour(centres[circuit], len(context.bases))
     genes = np.concatenate([np.r_[base + j, circuit[part]] for j, part in enumerate(parts)])
 
     poses = alternating_algorithm(centres[genes], decode(genes, waypoints.count))

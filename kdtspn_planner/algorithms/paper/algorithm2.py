@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kdtspn_planner.algorithms.context import SolverContext
 from kdtspn_planner.algorithms.paper.alternating import alternating_algorithm
 from kdtspn_planner.algorithms.paper.chromosome import decode
 from kdtspn_planner.algorithms.paper.genetic import (
@@ -13,7 +14,7 @@ from kdtspn_planner.algorithms.paper.genetic import (
 )
 from kdtspn_planner.algorithms.paper.local_search import LocalSearch
 from kdtspn_planner.algorithms.paper.waypoints import Waypoints
-from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.arrays import Floats, Ints
 from kdtspn_planner.geometry.convex import ConvexAreas
 from kdtspn_planner.model.errors import LimitError
@@ -46,47 +47,49 @@ class _Population:
         )
 
 
-def solve(task: Task) -> list[Route]:
-    options = task.options.memetic
-    waypoints = Waypoints.of(task)
-    evolution = _Evolution(task, waypoints)
+def solve(context: SolverContext) -> list[Route]:
+    options = context.options.memetic
+    waypoints = Waypoints.of(context)
+    evolution = _Evolution(context, waypoints)
 
-    started = task.elapsed()
-    population = evolution.initial_population(_affordable_size(task, len(waypoints.shapes)))
+    started = context.elapsed()
+    population = evolution.initial_population(_affordable_size(context, len(waypoints.shapes)))
     best = population.fittest()
     for generation in range(options.generations):
-        if task.is_cancelled() or task.time_left() < task.elapsed() - started:
-            task.notes.append(f"Stopped after {generation} of {options.generations} generations.")
+        if context.is_cancelled() or context.time_left() < context.elapsed() - started:
+            context.notes.append(
+                f"Stopped after {generation} of {options.generations} generations."
+            )
             break
-        started = task.elapsed()
+        started = context.elapsed()
         population = evolution.next_generation(population)
         if population.costs.min() < best.costs[0]:
             best = population.fittest()
         longest = float(best.lengths[0].max())
-        task.report(
+        context.report(
             (generation + 1) / options.generations,
-            (longest / task.scenario.fleet[0].speed, longest),
+            (longest / context.scenario.fleet[0].speed, longest),
         )
     return waypoints.routes(best.genes[0], best.poses[0])
 
 
-def _affordable_size(task: Task, genes: int) -> int:
-    size = task.options.memetic.population_size
+def _affordable_size(context: SolverContext, genes: int) -> int:
+    size = context.options.memetic.population_size
     if size * genes > MAX_POPULATION_GENES:
         raise LimitError(
             f"population_size may be at most {MAX_POPULATION_GENES // genes} for this many regions"
         )
-    affordable = int(max(2, min(size, task.time_left() / (genes * _SECONDS_PER_GENE))))
+    affordable = int(max(2, min(size, context.time_left() / (genes * _SECONDS_PER_GENE))))
     if affordable < size:
-        task.notes.append(f"The population was cut to {affordable} to meet the time limit.")
+        context.notes.append(f"The population was cut to {affordable} to meet the time limit.")
     return affordable
 
 
 class _Evolution:
-    def __init__(self, task: Task, waypoints: Waypoints) -> None:
-        self._options = task.options.memetic
+    def __init__(self, context: SolverContext, waypoints: Waypoints) -> None:
+        self._options = context.options.memetic
         self._waypoints = waypoints
-        self._random = np.random.default_rng(task.options.seed)
+        self._random = np.random.default_rng(context.options.seed)
         self._local_search = LocalSearch(
             ConvexAreas.of(waypoints.shapes), waypoints.rho, self._options
         )

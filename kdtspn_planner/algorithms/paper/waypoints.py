@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kdtspn_planner import _kernel
-from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.arrays import Floats, Ints
 from kdtspn_planner.geometry.intersections import find_intersections
 from kdtspn_planner.geometry.shapes import Shapes
@@ -24,21 +25,21 @@ class Waypoints:
     rho: float
 
     @classmethod
-    def of(cls, task: Task) -> "Waypoints":
+    def of(cls, context: SolverContext) -> "Waypoints":
         # Building and checking the plan takes about this long.
-        task.reserve = 0.005 + 6e-5 * len(task.targets) + 3e-4 * len(task.bases)
-        kept = task.time_left() * (1 - _MERGING_SHARE)
+        context.reserve = 0.005 + 6e-5 * len(context.targets) + 3e-4 * len(context.bases)
+        kept = context.time_left() * (1 - _MERGING_SHARE)
         found = find_intersections(
-            task.targets, lambda: task.is_cancelled() or task.time_left() < kept
+            context.targets, lambda: context.is_cancelled() or context.time_left() < kept
         )
         if not found.is_complete:
-            task.notes.append("Time ran out before all overlapping regions were merged.")
+            context.notes.append("Time ran out before all overlapping regions were merged.")
         shapes = Shapes(
-            np.concatenate([found.shapes.cores, task.bases.cores]),
-            np.concatenate([found.shapes.radii, task.bases.radii]),
-            np.vstack([found.shapes.centres, task.bases.centres]),
+            np.concatenate([found.shapes.cores, context.bases.cores]),
+            np.concatenate([found.shapes.radii, context.bases.radii]),
+            np.vstack([found.shapes.centres, context.bases.centres]),
         )
-        return cls(found.members, shapes, task.scenario.fleet[0].rho)
+        return cls(found.members, shapes, context.scenario.fleet[0].rho)
 
     @property
     def count(self) -> int:

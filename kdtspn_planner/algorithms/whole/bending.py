@@ -7,12 +7,13 @@ from dataclasses import replace
 from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.anytime.conditions import Terms
 from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
-from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.algorithms.whole.corridor import metres_from_ground
 from kdtspn_planner.algorithms.whole.effort import Effort
 from kdtspn_planner.algorithms.whole.flight import ENOUGH_SPARE, Flight
 from kdtspn_planner.algorithms.whole.marks import Marks
-from kdtspn_planner.algorithms.whole.tracks import Draft
+from kdtspn_planner.algorithms.whole.tracks import TrackSet
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.track import Track
 
@@ -97,15 +98,15 @@ class Bend:
 class Bending:
     """Runs bends on several threads, and remembers the best for each set of regions."""
 
-    def __init__(self, task: Task, effort: Effort) -> None:
-        self._targets, self._effort = task.targets, effort
-        self._pool = Pool(task.options.threads or available_cores(), task.must_stop)
+    def __init__(self, context: SolverContext, effort: Effort) -> None:
+        self._targets, self._effort = context.targets, effort
+        self._pool = Pool(context.options.threads or available_cores(), context.must_stop)
         self._known: dict[object, Bend] = {}
 
     def close(self) -> None:
         self._pool.close()
 
-    def bend(self, tracks: Draft, share: float, is_needed: bool) -> dict[int, Bend]:
+    def bend(self, tracks: TrackSet, share: float, is_needed: bool) -> dict[int, Bend]:
         """For the flights that need it. If a plan `is_needed`, the time limit may be overrun."""
         effort, bends, keys = self._effort, {}, {}
         for index, flight in enumerate(tracks.flights):

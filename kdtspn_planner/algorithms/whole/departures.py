@@ -14,10 +14,10 @@ import numpy as np
 
 from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.whole.flight import Flight, usual_height
-from kdtspn_planner.algorithms.whole.holding import lengthened, turned_round
 from kdtspn_planner.algorithms.whole.queues import movement_gap
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.algorithms.whole.slots import Request, Slots, best_slots, holding_cost, settled
+from kdtspn_planner.algorithms.whole.stretching import lengthened, turned_round
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.passages import FOR_EVER, passages_of
 from kdtspn_planner.geometry.track import Track

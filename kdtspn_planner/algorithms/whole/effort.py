@@ -4,7 +4,7 @@ import math
 import random
 from dataclasses import replace
 
-from kdtspn_planner.algorithms.task import Task
+from kdtspn_planner.algorithms.context import SolverContext
 from kdtspn_planner.model.options import Options
 
 # The steps of the search that stand for all the effort, when no limit is given.
@@ -15,9 +15,9 @@ _MOST_TIME_TO_FINISH = 0.08  # of the limit, beyond what one pass over the depar
 
 
 class Effort:
-    def __init__(self, task: Task, size: int) -> None:
+    def __init__(self, context: SolverContext, size: int) -> None:
         """`size` is the number of regions, or of jobs."""
-        self._task, options = task, task.options
+        self._context, options = context, context.options
         self.seeds = random.Random(options.seed)
         fewest, most = _STEP_BOUNDS
         usual = min(max(_STEPS_PER_REGION * size, fewest), most)
@@ -29,23 +29,23 @@ class Effort:
 
     @property
     def is_spent(self) -> bool:
-        return self._task.is_cancelled() or self._task.time_left() < 1.5 * self.finishing_time
+        return self._context.is_cancelled() or self._context.time_left() < 1.5 * self.finishing_time
 
     @property
     def share_left(self) -> float:
-        return self._task.time_left() / (self._task.options.time_limit or 1)
+        return self._context.time_left() / (self._context.options.time_limit or 1)
 
     def seconds(self, share: float) -> float:
         """Infinite when there is no time limit."""
-        limit = self._task.options.time_limit or math.inf
+        limit = self._context.options.time_limit or math.inf
         kept = max(
             1.5 * self.finishing_time, min(4 * self.finishing_time, _MOST_TIME_TO_FINISH * limit)
         )
-        return max(min(share * limit, self._task.time_left() - kept), 1e-3)
+        return max(min(share * limit, self._context.time_left() - kept), 1e-3)
 
     def options(self, share: float | None) -> Options:
         """For a search with this share of the effort, or with all that is left."""
-        options, steps = self._task.options, self._task.options.iterations
+        options, steps = self._context.options, self._context.options.iterations
         if share is not None and not self.is_timed:
             steps = math.ceil(share * self._steps)
         limit = self.seconds(share or 1.0) if options.time_limit else None

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from kdtspn_planner.algorithms.task import Route
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.algorithms.whole.corridor import GLIDE_SLOPE, Corridor, Ends
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.geometry.arrays import Floats

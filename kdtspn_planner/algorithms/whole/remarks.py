@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from kdtspn_planner.algorithms.task import OPTIMAL
+from kdtspn_planner.algorithms.context import OPTIMAL
 from kdtspn_planner.algorithms.whole.corridor import GLIDE_SLOPE
 from kdtspn_planner.algorithms.whole.departures import Placed
 from kdtspn_planner.algorithms.whole.flight import usual_height
 from kdtspn_planner.algorithms.whole.runways import compass
 from kdtspn_planner.algorithms.whole.sky import Sky
-from kdtspn_planner.algorithms.whole.tracks import Draft
+from kdtspn_planner.algorithms.whole.tracks import TrackSet
 from kdtspn_planner.model.checks import place
 from kdtspn_planner.model.places import Pose, zone_limits
 
@@ -17,7 +17,9 @@ _LEAST_TAILWIND = 1.0  # metres per second
 _LEAST_JUMP = 1.0  # metres
 
 
-def remarks(sky: Sky, tracks: Draft, placed: Mapping[int, Placed]) -> tuple[list[str], list[str]]:
+def remarks(
+    sky: Sky, tracks: TrackSet, placed: Mapping[int, Placed]
+) -> tuple[list[str], list[str]]:
     """The warnings, and the notes."""
     warnings = [*tracks.warnings, *_on_starts(sky, placed), *_on_sea_level(sky)]
     notes = [note for note in tracks.notes if note != OPTIMAL]

@@ -10,8 +10,8 @@ from kdtspn_planner.algorithms.whole.corridor import GLIDE_SLOPE, Corridor, Ends
 from kdtspn_planner.algorithms.whole.layers import Span
 from kdtspn_planner.algorithms.whole.refusals import why_unflyable
 from kdtspn_planner.algorithms.whole.sky import Sky
-from kdtspn_planner.geometry.airspace import Airspace
 from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.free_space import FreeSpace
 from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.errors import PlanNotFoundError
@@ -121,7 +121,7 @@ class _Survey:
             if self._wall_in_way(aircraft, touchdown, metres):
                 beyond = moved(touchdown, metres + math.copysign(aircraft.rho, metres))
                 line = np.array([(touchdown.x, touchdown.y), (beyond.x, beyond.y)])
-                culprit = Airspace(self._sky.flat, line).first_in_way(shapely.LineString(line))
+                culprit = FreeSpace(self._sky.flat, line).first_in_way(shapely.LineString(line))
                 key = name.replace("-", "_")
                 reason = f"its {name} leads into {culprit}; shorten the airfield's {key}"
             elif not (corridor := self._corridor(aircraft, touchdown, metres)).is_flyable(0.5):

@@ -7,7 +7,7 @@ import shapely
 
 from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
-from kdtspn_planner.algorithms.task import OtherTraffic
+from kdtspn_planner.algorithms.context import OtherTraffic
 from kdtspn_planner.algorithms.whole.ground import ground_beneath, ground_beside, sampling_step
 from kdtspn_planner.algorithms.whole.layers import MOST_CLIMB, split_zones
 from kdtspn_planner.geometry.arrays import Bools, Floats

@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 
 from kdtspn_planner.algorithms.anytime.blame import not_found, why_not_found
 from kdtspn_planner.algorithms.assemble import time_checking
+from kdtspn_planner.algorithms.context import OPTIMAL, SolverContext
 from kdtspn_planner.algorithms.feasibility import reason_of
 from kdtspn_planner.algorithms.jobs.workload import Workload
-from kdtspn_planner.algorithms.task import OPTIMAL, Route, Task, in_turn
+from kdtspn_planner.algorithms.route import Route, in_turn
 from kdtspn_planner.algorithms.whole.bending import Bend, Bending
 from kdtspn_planner.algorithms.whole.departures import Placed, schedule
 from kdtspn_planner.algorithms.whole.effort import Effort
@@ -20,7 +21,7 @@ from kdtspn_planner.algorithms.whole.refusals import check_starts, check_terrain
 from kdtspn_planner.algorithms.whole.remarks import remarks
 from kdtspn_planner.algorithms.whole.runways import Runways, runway_choices
 from kdtspn_planner.algorithms.whole.sky import Sky
-from kdtspn_planner.algorithms.whole.tracks import Draft, Lessons, draft
+from kdtspn_planner.algorithms.whole.tracks import Lessons, TrackSet, draft
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.errors import NoPlanError, PlanNotFoundError
 from kdtspn_planner.model.options import Options
@@ -48,7 +49,7 @@ _PAUSE_WEIGHT = 3  # seconds of detour that a second of pause, not yet bent away
 
 @dataclass(frozen=True)
 class _Result:
-    draft: Draft
+    draft: TrackSet
     bends: dict[int, Bend]
     placed: dict[int, Placed]
 
@@ -57,14 +58,14 @@ class _Result:
         return max((one.landing for one in self.placed.values()), default=0.0)
 
 
-def solve(task: Task) -> list[Route]:
-    scenario = task.scenario
+def solve(context: SolverContext) -> list[Route]:
+    scenario = context.scenario
     unreached = too_high(scenario, MOST_CLIMB)
     if too_high(scenario, WILLING_CLIMB) != unreached:
-        with suppress(NoPlanError), closing(_Solver(task, WILLING_CLIMB)) as solver:
+        with suppress(NoPlanError), closing(_Solver(context, WILLING_CLIMB)) as solver:
             return solver.run()
     try:
-        with closing(_Solver(task, MOST_CLIMB)) as solver:
+        with closing(_Solver(context, MOST_CLIMB)) as solver:
             return solver.run()
     except NoPlanError as error:
         if not unreached:
@@ -77,13 +78,15 @@ def solve(task: Task) -> list[Route]:
 
 
 class _Solver:
-    def __init__(self, task: Task, most_climb: float) -> None:
-        self._sky = sky = Sky(task.scenario, task.others, most_climb)
-        self._workload = Workload(task, sky.flat, sky.plane) if task.scenario.pass_keys else None
-        self._size = self._workload.size if self._workload else len(task.targets)
-        self._task, self._effort = task, Effort(task, self._size)
-        self._bending = Bending(task, self._effort)
-        self._lessons = Lessons([0.0] * len(task.targets), [0.0] * len(task.scenario.fleet))
+    def __init__(self, context: SolverContext, most_climb: float) -> None:
+        self._sky = sky = Sky(context.scenario, context.others, most_climb)
+        self._workload = (
+            Workload(context, sky.flat, sky.plane) if context.scenario.pass_keys else None
+        )
+        self._size = self._workload.size if self._workload else len(context.targets)
+        self._context, self._effort = context, Effort(context, self._size)
+        self._bending = Bending(context, self._effort)
+        self._lessons = Lessons([0.0] * len(context.targets), [0.0] * len(context.scenario.fleet))
         self._best: _Result | None = None
         self._failure = PlanNotFoundError("none found in the time, though a plan may exist")
         self._was_bent = False
@@ -93,10 +96,10 @@ class _Solver:
         self._bending.close()
 
     def run(self) -> list[Route]:
-        check_terrain(self._sky, self._task.targets)
+        check_terrain(self._sky, self._context.targets)
         check_starts(self._sky)
-        preferred, others = runway_choices(self._sky, self._task.start_from)
-        if self._effort.is_hurried and self._task.start_from is not None:
+        preferred, others = runway_choices(self._sky, self._context.start_from)
+        if self._effort.is_hurried and self._context.start_from is not None:
             trials = [self._draft(preferred[0], _HURRIED_SHARE)]
         else:
             trials = self._trials(preferred)
@@ -111,43 +114,45 @@ class _Solver:
             raise self._failure
         self._polish(self._best)
         warnings, notes = remarks(self._sky, self._best.draft, self._best.placed)
-        self._task.skipped = self._best.draft.skipped
-        self._task.warnings += warnings
-        self._task.notes += notes
+        self._context.skipped = self._best.draft.skipped
+        self._context.warnings += warnings
+        self._context.notes += notes
         if self._is_optimal():
-            self._task.notes.append(OPTIMAL)
+            self._context.notes.append(OPTIMAL)
         return self._routes(self._best)
 
     def _is_optimal(self) -> bool:
-        return self._best is not None and self._rank(self._best) <= (0, self._task.good_enough)
+        return self._best is not None and self._rank(self._best) <= (0, self._context.good_enough)
 
     def _rank(self, result: _Result) -> tuple[float, float]:
-        return self._task.forgone(result.draft.skipped), result.mission_time
+        return self._context.forgone(result.draft.skipped), result.mission_time
 
     def _is_over(self) -> bool:
         is_hopeless = self._best is None and self._unscheduled >= _MOST_UNSCHEDULED
         return self._effort.is_spent or self._is_optimal() or is_hopeless
 
-    def _draft(self, runways: Runways, share: float | None) -> Draft:
+    def _draft(self, runways: Runways, share: float | None) -> TrackSet:
         return self._draft_with(runways, self._effort.options(share))
 
-    def _draft_with(self, runways: Runways, options: Options) -> Draft:
-        return draft(self._task, self._sky, runways, options, self._lessons, self._workload)
+    def _draft_with(self, runways: Runways, options: Options) -> TrackSet:
+        return draft(self._context, self._sky, runways, options, self._lessons, self._workload)
 
-    def _trials(self, choices: list[Runways]) -> list[Draft]:
+    def _trials(self, choices: list[Runways]) -> list[TrackSet]:
         """The best first."""
-        task, flat = self._task, self._sky.flat
+        context, flat = self._context, self._sky.flat
         corners = sum(len(zone.polygon) or 24 for zone in flat.no_fly)
         is_large = self._size > _MOST_TRIAL_REGIONS or corners > _MOST_TRIAL_CORNERS
         steps = _TRIAL_STEPS[0] + _TRIAL_STEPS[1] * self._size * (not is_large)
         options = replace(self._effort.options(_TRIALS_SHARE / len(choices)), iterations=steps)
-        trials: list[Draft] = []
+        trials: list[TrackSet] = []
         for runways in choices:
-            is_late = task.is_cancelled() or self._effort.share_left < 1 - _TRIALS_SHARE
+            is_late = context.is_cancelled() or self._effort.share_left < 1 - _TRIALS_SHARE
             if (is_large or is_late) and any(not one.is_blocked for one in trials):
                 break
             trials.append(self._draft_with(runways, options))
-        return sorted(trials, key=lambda one: (one.is_blocked, task.forgone(one.skipped), one.cost))
+        return sorted(
+            trials, key=lambda one: (one.is_blocked, context.forgone(one.skipped), one.cost)
+        )
 
     def _searches(self, ranked: list[Runways]) -> Iterator[tuple[Runways, float | None]]:
         """The search only estimates the waiting, so where it is quick, several drafts are tried."""
@@ -182,7 +187,7 @@ class _Solver:
     def _deciding_bends(self, result: _Result) -> list[Bend]:
         """Those on which the mission time depends: all of them, where flights take turns."""
         bends = sorted(result.bends.values(), key=lambda bend: -bend.duration)
-        if self._task.scenario.airfield is not None and movement_gap(self._sky):
+        if self._context.scenario.airfield is not None and movement_gap(self._sky):
             return bends
         others = [one.flight.duration for i, one in result.placed.items() if i not in result.bends]
         return [bend for bend in bends[:1] if bend.duration > max(others, default=0)]
@@ -202,11 +207,11 @@ class _Solver:
     def _fail(self, reason: str) -> None:
         self._failure = not_found(reason)
 
-    def _finish(self, tracks: Draft) -> None:
+    def _finish(self, tracks: TrackSet) -> None:
         """Takes a draft through the other stages, and keeps the result if it is the best."""
         if tracks.is_blocked:
             routes = [flight.route for flight in tracks.flights]
-            self._fail(why_not_found(self._task.scenario, routes, tracks.blocked))
+            self._fail(why_not_found(self._context.scenario, routes, tracks.blocked))
             return
         bends = self._bending.bend(tracks, _BEND_SHARE, is_needed=self._best is None)
         self._was_bent = self._was_bent or bool(bends)
@@ -217,8 +222,8 @@ class _Solver:
             self._lessons.learn(tracks, durations)
         self._consider(tracks, bends)
 
-    def _consider(self, tracks: Draft, bends: dict[int, Bend]) -> None:
-        task, flights = self._task, list(tracks.flights)
+    def _consider(self, tracks: TrackSet, bends: dict[int, Bend]) -> None:
+        context, flights = self._context, list(tracks.flights)
         for index, bend in bends.items():
             flights[index] = _better_of(flights[index], bend)
         flying = {index: one for index, one in enumerate(flights) if one.route.segments}
@@ -228,42 +233,42 @@ class _Solver:
         elif beyond := [index for index, one in flying.items() if one.seconds_in_hand < 0]:
             for index in bends.keys() & beyond:
                 self._lessons.reserves[index] -= flying[index].seconds_in_hand
-            self._fail(why_not_found(task.scenario, [one.route for one in flights], {}))
+            self._fail(why_not_found(context.scenario, [one.route for one in flights], {}))
         elif self._best is None or (
-            task.forgone(tracks.skipped),
+            context.forgone(tracks.skipped),
             max(one.duration for one in flights),
         ) < self._rank(self._best):
-            started = task.elapsed()
+            started = context.elapsed()
             is_rough = not self._best and len(flying) > _MOST_TRIAL_FLIGHTS and not self._is_over()
-            time_left = (lambda: 0.0) if is_rough else task.time_left
+            time_left = (lambda: 0.0) if is_rough else context.time_left
             try:
                 placed = schedule(self._sky, flying, self._effort.seeds, time_left)
             except PlanNotFoundError as error:
                 self._failure = error
                 self._unscheduled += 1
             else:
-                self._effort.finishing_time = task.elapsed() - started
+                self._effort.finishing_time = context.elapsed() - started
                 self._keep_if_best(_Result(tracks, bends, placed))
 
     def _keep_if_best(self, result: _Result) -> None:
         if self._best is not None and self._rank(result) >= self._rank(self._best):
             return
-        self._best, task = result, self._task
+        self._best, context = result, self._context
         longest = max((one.flight.track.length for one in result.placed.values()), default=0.0)
-        task.skipped = result.draft.skipped
-        task.report(0.0, (result.mission_time, longest), task.forgone(task.skipped))
+        context.skipped = result.draft.skipped
+        context.report(0.0, (result.mission_time, longest), context.forgone(context.skipped))
         if self._effort.is_hurried:  # to time the check would take as long as the search
-            task.reserve = _CHECKING_SHARE * (task.options.time_limit or 0.0)
-        elif task.options.time_limit and not task.reserve and task.time_left() > 0:
-            warnings, task.warnings = task.warnings, result.draft.warnings
-            time_checking(task, self._routes(result))
-            task.warnings = warnings
+            context.reserve = _CHECKING_SHARE * (context.options.time_limit or 0.0)
+        elif context.options.time_limit and not context.reserve and context.time_left() > 0:
+            warnings, context.warnings = context.warnings, result.draft.warnings
+            time_checking(context, self._routes(result))
+            context.warnings = warnings
 
     def _routes(self, result: _Result) -> list[Route]:
         routes = [flight.route for flight in result.draft.flights]
         for index, one in result.placed.items():
             routes[index] = one.flight.finished(one.profile, one.departure)
-        return routes if self._task.shares else in_turn(self._task.scenario, routes)
+        return routes if self._context.shares else in_turn(self._context.scenario, routes)
 
 
 def _better_of(flat: Flight, bend: Bend) -> Flight:

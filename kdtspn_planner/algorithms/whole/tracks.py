@@ -10,9 +10,10 @@ import shapely
 
 from kdtspn_planner.algorithms.anytime.conditions import Conditions, Terms
 from kdtspn_planner.algorithms.anytime.driver import search
+from kdtspn_planner.algorithms.context import SolverContext
 from kdtspn_planner.algorithms.jobs import driver as jobs
 from kdtspn_planner.algorithms.jobs.workload import Workload
-from kdtspn_planner.algorithms.task import Route, Task
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.algorithms.whole.corridor import Corridor, Ends, metres_from_ground
 from kdtspn_planner.algorithms.whole.flight import Flight, first_altitude
 from kdtspn_planner.algorithms.whole.queues import queues
@@ -34,7 +35,7 @@ _BESIDE, _ALIGNED = 15.0, 0.98
 
 
 @dataclass(frozen=True)
-class Draft:
+class TrackSet:
     """One ground track for each vehicle, with what the search made of them."""
 
     runways: Runways
@@ -58,7 +59,7 @@ class Lessons:
     tolls: list[float]  # seconds, for each region
     reserves: list[float]  # seconds of each vehicle's range and time
 
-    def learn(self, tracks: Draft, durations: Sequence[float]) -> None:
+    def learn(self, tracks: TrackSet, durations: Sequence[float]) -> None:
         """What a flight took beyond its estimate is laid on its regions, for the next search."""
         for flight, estimate, duration in zip(
             tracks.flights, tracks.estimates, durations, strict=True
@@ -152,29 +153,29 @@ def _flight(
     return Flight(sky, aircraft, route, lead_in, runway.glide_slope)
 
 
-def _groups(task: Task, runways: Runways) -> list[tuple[list[int], list[int]]]:
+def _groups(context: SolverContext, runways: Runways) -> list[tuple[list[int], list[int]]]:
     """The vehicles and the regions of each search."""
-    fleet = task.scenario.fleet
-    if task.shares is None or task.scenario.pass_keys:
+    fleet = context.scenario.fleet
+    if context.shares is None or context.scenario.pass_keys:
         members = [index for index in range(len(fleet)) if index not in runways.grounded]
-        return [(members, list(range(len(task.targets))))]
+        return [(members, list(range(len(context.targets))))]
     for index, reason in runways.grounded.items():
-        if task.shares[index]:
+        if context.shares[index]:
             raise PlanNotFoundError(f"{fleet[index].name} cannot use its base: {reason}")
-    shares = enumerate(task.shares)
+    shares = enumerate(context.shares)
     return [([index], list(share)) for index, share in shares if share or fleet[index].start]
 
 
 def draft(
-    task: Task,
+    context: SolverContext,
     sky: Sky,
     runways: Runways,
     options: Options,
     lessons: Lessons,
     workload: Workload | None,
-) -> Draft:
+) -> TrackSet:
     """There is a workload if there are passes or priorities."""
-    fleet = task.scenario.fleet
+    fleet = context.scenario.fleet
     flights = [Flight(sky, one, _parked(one)) for one in fleet]
     estimates, cost, blocked = [0.0] * len(fleet), 0.0, {}
     warnings = [
@@ -182,25 +183,25 @@ def draft(
         for index, reason in runways.grounded.items()
     ]
     notes, skipped = [], {}
-    for members, regions in _groups(task, runways):
+    for members, regions in _groups(context, runways):
         given = [(fleet[i], runways.used.get(i), lessons.reserves[i]) for i in members]
         conditions = Conditions(
             sky.plane,
             [_terms(sky, *one) for one in given],
             sky.relief if sky.has_features or sky.scenario.airfield else None,
             _COARSE_STEPS * sky.step,
-            *queues(sky, [fleet[i] for i in members], task.targets.centres[regions]),
+            *queues(sky, [fleet[i] for i in members], context.targets.centres[regions]),
             [lessons.tolls[region] for region in regions],
         )
         vehicles = [_flat_vehicle(sky, *one) for one in given]
         own = [sky.flat.regions[region] for region in regions]
-        flat = task.part(replace(sky.flat, vehicles=vehicles, regions=own), options)
+        flat = context.part(replace(sky.flat, vehicles=vehicles, regions=own), options)
         if workload is not None:
             result = jobs.search(flat, workload, conditions)
             found, skipped, flat.warnings = result.outcome, result.skipped, result.warnings
         else:
-            if task.shares is not None:
-                flat.start_from = _only(task.start_from, members[0])
+            if context.shares is not None:
+                flat.start_from = _only(context.start_from, members[0])
             found = search(flat, conditions)
         for number, index in enumerate(members):
             route, lead_in = found.routes[number], found.lead_ins.get(number, 0.0)
@@ -215,9 +216,13 @@ def draft(
         warnings += flat.warnings
         notes += flat.notes
     for index, flight in enumerate(flights):
-        if flight.route.regions and not flight.route.segments and not _launch(task, flights, index):
+        if (
+            flight.route.regions
+            and not flight.route.segments
+            and not _launch(context, flights, index)
+        ):
             blocked[index] = [[None, flight.route.regions[0]]]
-    return Draft(runways, flights, estimates, cost, blocked, warnings, notes, skipped)
+    return TrackSet(runways, flights, estimates, cost, blocked, warnings, notes, skipped)
 
 
 def _only(earlier: Plan | None, index: int) -> Plan | None:
@@ -228,16 +233,16 @@ def _parked(aircraft: Aircraft) -> Route:
     return Route(Pose(aircraft.base.x, aircraft.base.y, aircraft.base.heading or 0.0), [], [], [])
 
 
-def _launch(task: Task, flights: list[Flight], index: int) -> bool:
+def _launch(context: SolverContext, flights: list[Flight], index: int) -> bool:
     """The flat search lets a parked aircraft visit what lies round it. Here something must fly."""
     parked = flights[index]
     sky, route = parked.sky, parked.route
-    targets = task.targets[list(route.regions)]
+    targets = context.targets[list(route.regions)]
     for other, flight in enumerate(flights):
         if flight.route.segments:
             end = flight.track.pose_at(math.inf)
             is_near = targets.distances_to(shapely.Point(end.x, end.y)).max() <= _TOUCH
-            if is_near and "vehicles" not in task.scenario.pass_keys:
+            if is_near and "vehicles" not in context.scenario.pass_keys:
                 regions = [*flight.route.regions, *route.regions]
                 distances = [*flight.route.distances, *[flight.track.length] * len(targets)]
                 flights[other] = flight.along(

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from kdtspn_planner.formats.files import check_size, decode, read_bytes
+from kdtspn_planner.formats.disk import check_size, decode, read_bytes
 from kdtspn_planner.formats.logs.autopilots import read_dataflash, read_tlog, read_ulog
 from kdtspn_planner.formats.logs.recording import Recording
 from kdtspn_planner.formats.logs.table import read_track_table

@@ -14,7 +14,13 @@ from kdtspn_planner.formats.csv_rows import (
     rows_of,
 )
 from kdtspn_planner.formats.logs.recording import EARLIEST_UTC, UTC, Datum, Recording
-from kdtspn_planner.formats.values import checked_lat_lon, tidy, to_degrees, to_metres, to_number
+from kdtspn_planner.formats.quantities import (
+    checked_lat_lon,
+    tidy,
+    to_degrees,
+    to_metres,
+    to_number,
+)
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, within
 

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from kdtspn_planner.formats.files import check_size
+from kdtspn_planner.formats.disk import check_size
 from kdtspn_planner.model.errors import InvalidInputError
 
 MARKS = (b"PK\x03\x04", b"PK\x05\x06")

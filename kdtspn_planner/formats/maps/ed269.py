@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from kdtspn_planner.formats.fields import Fields
 from kdtspn_planner.formats.maps.features import Edges, Feature, MapFile, Shape
 from kdtspn_planner.formats.maps.geojson import add_geometry, describe, listed, positions
-from kdtspn_planner.formats.values import to_metres
+from kdtspn_planner.formats.quantities import to_metres
 from kdtspn_planner.model import checks
 
 

@@ -7,7 +7,7 @@ import shapely
 from kdtspn_planner.formats.fields import Fields
 from kdtspn_planner.formats.maps.features import Edges, Feature, MapFile, Shape
 from kdtspn_planner.formats.maps.geojson import describe, listed, positions
-from kdtspn_planner.formats.values import to_whole
+from kdtspn_planner.formats.quantities import to_whole
 from kdtspn_planner.geometry.arrays import Floats, cross
 from kdtspn_planner.model.errors import InvalidInputError
 

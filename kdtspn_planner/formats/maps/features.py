@@ -169,7 +169,7 @@ class Hints:
 
 
 @dataclass
-class Report:
+class ReadingNotes:
     """What was skipped or changed. Things with the same reason share a line."""
 
     notes: list[str] = field(default_factory=list)
@@ -201,7 +201,7 @@ class MapFile:
     """One file, or one layer of it with a coordinate system of its own."""
 
     hints: Hints
-    report: Report = field(default_factory=Report)
+    report: ReadingNotes = field(default_factory=ReadingNotes)
     features: list[Feature] = field(default_factory=list)
     crs: str | None = None  # as the file declares it
     takes_crs: bool = False  # whether the format leaves its datum to the user to say

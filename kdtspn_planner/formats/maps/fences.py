@@ -4,7 +4,7 @@ import re
 
 from kdtspn_planner.formats.maps.features import Kind, MapFile, Shape, simple_feature
 from kdtspn_planner.formats.mavlink import GLOBAL_FRAMES, MavCommand
-from kdtspn_planner.formats.values import to_number
+from kdtspn_planner.formats.quantities import to_number
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.places import Point

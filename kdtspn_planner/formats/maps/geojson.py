@@ -8,7 +8,7 @@ import numpy as np
 from kdtspn_planner.formats.fields import Fields
 from kdtspn_planner.formats.maps.features import Edges, Feature, MapFile, Properties, Shape
 from kdtspn_planner.formats.maps.properties import name_in, value_in
-from kdtspn_planner.formats.values import to_metres, to_number
+from kdtspn_planner.formats.quantities import to_metres, to_number
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError

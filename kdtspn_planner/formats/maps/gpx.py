@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 from kdtspn_planner.formats.fields import Fields
 from kdtspn_planner.formats.maps.features import Feature, MapFile, Shape
-from kdtspn_planner.formats.values import to_degrees
+from kdtspn_planner.formats.quantities import to_degrees
 from kdtspn_planner.model.places import Point
 
 

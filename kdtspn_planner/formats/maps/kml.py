@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from kdtspn_planner.formats.maps.features import Edges, Feature, MapFile, Shape
-from kdtspn_planner.formats.values import to_number
+from kdtspn_planner.formats.quantities import to_number
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError

@@ -11,7 +11,7 @@ from kdtspn_planner.formats.mavlink import (
     MavCommand,
     MavFrame,
 )
-from kdtspn_planner.formats.values import to_number, to_whole
+from kdtspn_planner.formats.quantities import to_number, to_whole
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, within

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from kdtspn_planner.formats.maps.features import Edges, Feature, MapFile, Shape
-from kdtspn_planner.formats.values import to_degrees, to_metres, to_number
+from kdtspn_planner.formats.quantities import to_degrees, to_metres, to_number
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError

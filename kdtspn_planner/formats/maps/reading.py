@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import unquote
 
-from kdtspn_planner.formats.files import check_size, decode, read_bytes
+from kdtspn_planner.formats.disk import check_size, decode, read_bytes
 from kdtspn_planner.formats.maps import archive as zips
 from kdtspn_planner.formats.maps import gis, unread
 from kdtspn_planner.formats.maps.archive import Archive
@@ -21,8 +21,8 @@ from kdtspn_planner.formats.maps.openair import is_openair, read_openair
 from kdtspn_planner.formats.maps.projection import convert_to_degrees
 from kdtspn_planner.formats.maps.table import read_table
 from kdtspn_planner.formats.maps.workbook import read_workbook
+from kdtspn_planner.formats.parsers import parse_xml
 from kdtspn_planner.formats.scenario_file import parse_document
-from kdtspn_planner.formats.trees import parse_xml
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
 from kdtspn_planner.model.limits import MAX_ARCHIVE_MEMBERS
 

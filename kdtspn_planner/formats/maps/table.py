@@ -13,8 +13,8 @@ from kdtspn_planner.formats.maps.properties import value_in
 from kdtspn_planner.formats.maps.table_cells import add_wkt, point_in_cell, point_in_columns
 from kdtspn_planner.formats.maps.table_layout import (
     WKT,
-    Layout,
     Row,
+    TableLayout,
     given_layout,
     header_with_axes,
     header_with_geometry,
@@ -51,7 +51,7 @@ def read_table(text: str, found: MapFile) -> None:
 
 def find_layout(
     readings: Sequence[T], start_of: Callable[[T], Iterable[Row]], found: MapFile
-) -> tuple[T, Layout] | None:
+) -> tuple[T, TableLayout] | None:
     """The first reading of the file that has a header; or else, that fits `--columns`."""
     given = found.hints.columns
     try:
@@ -64,7 +64,7 @@ def find_layout(
             raise
     # With any separator, one cell that holds the whole place may pass for a table.
     # The right one gives the most columns. Spaces also part the words of a heading.
-    finders: list[Callable[[Iterable[Row]], Layout | None]] = [header_with_geometry]
+    finders: list[Callable[[Iterable[Row]], TableLayout | None]] = [header_with_geometry]
     if given:
         finders.insert(0, partial(given_layout, given))
     for find in finders:
@@ -74,7 +74,7 @@ def find_layout(
     return None
 
 
-def read_rows(rows: Iterable[Row], layout: Layout, found: MapFile) -> None:
+def read_rows(rows: Iterable[Row], layout: TableLayout, found: MapFile) -> None:
     found.has_unnamed_axes, found.takes_crs = layout.axes[:1] == ("x",), True
     found.edges = Edges.GRATICULE
     for line, row in rows:
@@ -85,7 +85,7 @@ def read_rows(rows: Iterable[Row], layout: Layout, found: MapFile) -> None:
                 found.add(feature)
 
 
-def _read_row(row: list[str], place: str, layout: Layout, found: MapFile) -> Feature | None:
+def _read_row(row: list[str], place: str, layout: TableLayout, found: MapFile) -> Feature | None:
     if any(_SWALLOWED_ROW.search(cell) for cell in row if "\n" in cell):
         raise InvalidInputError("an earlier quote swallows whole rows; close it")
     written, row = len(row), row + [""] * (len(layout.header) - len(row))
@@ -132,7 +132,7 @@ def _read_row(row: list[str], place: str, layout: Layout, found: MapFile) -> Fea
     return feature
 
 
-def _check_placeless(row: list[str], written: int, layout: Layout) -> None:
+def _check_placeless(row: list[str], written: int, layout: TableLayout) -> None:
     if written == 1 and re.search(r"\d[.,]\d.*[\t;,|].*\d[.,]\d", row[0][:500]):
         raise InvalidInputError("has another separator than the header, or is all in quotes")
     for heading, cell in zip(layout.header, row, strict=False):

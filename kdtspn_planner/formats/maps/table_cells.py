@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.formats.maps.features import Feature, MapFile, Shape
-from kdtspn_planner.formats.maps.table_layout import WKT, Layout
-from kdtspn_planner.formats.values import tidy, to_degrees, to_number
+from kdtspn_planner.formats.maps.table_layout import WKT, TableLayout
+from kdtspn_planner.formats.quantities import tidy, to_degrees, to_number
 from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, LimitError
@@ -34,7 +34,7 @@ _ONE_RING = re.compile(
 _PAIRS = re.compile(r"[(,]\s*(-?\d{1,12}\.?\d{0,20}) (-?\d{1,12}\.?\d{0,20})")
 
 
-def point_in_columns(row: list[str], layout: Layout, found: MapFile) -> Point:
+def point_in_columns(row: list[str], layout: TableLayout, found: MapFile) -> Point:
     east, north = (row[layout.columns[axis]] for axis in layout.axes)
     if found.has_unnamed_axes:
         return to_number("x", east), to_number("y", north)
@@ -54,7 +54,7 @@ def point_in_columns(row: list[str], layout: Layout, found: MapFile) -> Point:
     )
 
 
-def _angle(field: str, axis: str, row: list[str], layout: Layout, letters: set[str]) -> float:
+def _angle(field: str, axis: str, row: list[str], layout: TableLayout, letters: set[str]) -> float:
     text, hemispheres = row[layout.columns[axis]], "NS" if axis == "lat" else "EW"
     for role in (f"{axis} minutes", f"{axis} seconds"):
         if role in layout.columns and (row[layout.columns[role]] or role.endswith("minutes")):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from kdtspn_planner.formats.csv_rows import COORDINATE_COLUMNS, letters_of
-from kdtspn_planner.formats.values import METRES_PER
+from kdtspn_planner.formats.quantities import METRES_PER
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError
 
@@ -45,7 +45,7 @@ _GEOMETRY_ROLES = ("wkt", "latlon", "lonlat")
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     header: list[str]
     header_line: int  # 0 when there is none
     columns: dict[str, int]
@@ -100,7 +100,7 @@ def _role(heading: str) -> str:
     return next((role for role, pattern in _ROLES.items() if pattern.fullmatch(letters)), "")
 
 
-def _layout(header: list[str], line: int) -> Layout:
+def _layout(header: list[str], line: int) -> TableLayout:
     roles: dict[str, list[int]] = {}
     for index, cell in enumerate(header):
         if role := _role(cell):
@@ -114,7 +114,7 @@ def _layout(header: list[str], line: int) -> Layout:
         ]
         if "m" in stems and len(degrees) == 1:
             roles |= {axis: degrees, f"{axis} minutes": [stems["m"]]}
-    layout = Layout(header, line, {role: places[0] for role, places in roles.items()})
+    layout = TableLayout(header, line, {role: places[0] for role, places in roles.items()})
     for role in layout.axes:
         if len(roles[role]) > 1:
             names = " and ".join(quoted(header[index]) for index in roles[role])
@@ -125,11 +125,11 @@ def _layout(header: list[str], line: int) -> Layout:
     return layout
 
 
-def header_with_axes(rows: Iterable[Row]) -> Layout | None:
+def header_with_axes(rows: Iterable[Row]) -> TableLayout | None:
     return next((one for line, row in rows if (one := _layout(row, line)).axes), None)
 
 
-def header_with_geometry(rows: Iterable[Row]) -> Layout | None:
+def header_with_geometry(rows: Iterable[Row]) -> TableLayout | None:
     """Such headings as "Location" are common, so a cell below must bear them out."""
     rows = list(rows)
     for at, (line, row) in enumerate(rows):
@@ -151,7 +151,7 @@ def _holds(role: str, cell: str) -> bool:
     return bool(is_bare and re.search(r"\d.*[\s,;/NS].*\d", cell, re.IGNORECASE))
 
 
-def given_layout(given: str, rows: Iterable[Row]) -> Layout | None:
+def given_layout(given: str, rows: Iterable[Row]) -> TableLayout | None:
     """None if no row has coordinates where `--columns` says."""
     layout = _layout([name.strip() for name in given.split(",")], 0)
     roles = layout.axes or [role for role in _GEOMETRY_ROLES if role in layout.columns][:1]

@@ -11,7 +11,7 @@ from kdtspn_planner.formats.maps.archive import Archive
 from kdtspn_planner.formats.maps.features import MapFile
 from kdtspn_planner.formats.maps.table import NO_HEADER, find_layout, read_rows
 from kdtspn_planner.formats.maps.table_layout import Row
-from kdtspn_planner.formats.trees import parse_xml
+from kdtspn_planner.formats.parsers import parse_xml
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
 from kdtspn_planner.requirements import optional
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kdtspn_planner.formats.maps.features import Feature, Report, Shape
+from kdtspn_planner.formats.maps.features import Feature, ReadingNotes, Shape
 
 
-def joined(points: list[Feature], is_fence: bool, report: Report) -> Iterator[Feature]:
+def joined(points: list[Feature], is_fence: bool, report: ReadingNotes) -> Iterator[Feature]:
     """A run of points with no radius that ends where it began is an outline.
 
     A fence need not end there, since such a point can be nothing else in it.

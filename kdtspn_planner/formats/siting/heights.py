@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from kdtspn_planner.formats.maps.features import Feature, Part, Properties
-from kdtspn_planner.formats.values import METRES_PER, tidy, to_metres
+from kdtspn_planner.formats.quantities import METRES_PER, tidy, to_metres
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError
 

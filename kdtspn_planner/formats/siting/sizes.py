@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from kdtspn_planner.formats.maps.features import Feature, Kind, MapFile, Properties, Shape
+from kdtspn_planner.formats.quantities import METRES_PER, tidy, to_metres
 from kdtspn_planner.formats.siting.heights import has_height_fields
-from kdtspn_planner.formats.values import METRES_PER, tidy, to_metres
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError

@@ -8,9 +8,9 @@ from typing import Any
 
 import shapely
 
-from kdtspn_planner.formats.maps.features import Report
+from kdtspn_planner.formats.maps.features import ReadingNotes
 from kdtspn_planner.formats.siting.heights import DOUBTS, heights_of, scenario_limits
-from kdtspn_planner.formats.siting.zones import Piece
+from kdtspn_planner.formats.siting.zones import ZonePiece
 from kdtspn_planner.geometry.outlines import grown, polygons_of, without_holes
 from kdtspn_planner.geometry.shapes import Geometry, anticlockwise_corners
 from kdtspn_planner.model import limits
@@ -35,7 +35,7 @@ class HeightRules:
 class Volume:
     """An area with no holes, or a point with a radius."""
 
-    piece: Piece
+    piece: ZonePiece
     geometry: Geometry
     limits: dict[str, float]
 
@@ -55,9 +55,11 @@ class Volume:
             return (Zone if self.limits else Region)(**shape)
 
 
-def volumes_of(pieces: Sequence[Piece], rules: HeightRules, report: Report) -> list[Volume]:
+def volumes_of(
+    pieces: Sequence[ZonePiece], rules: HeightRules, report: ReadingNotes
+) -> list[Volume]:
     """The roof and the floor of a solid become one."""
-    groups: dict[object, list[tuple[Piece, dict[str, float]]]] = defaultdict(list)
+    groups: dict[object, list[tuple[ZonePiece, dict[str, float]]]] = defaultdict(list)
     for piece in pieces:
         heights = _limits(piece, rules, report)
         groups[id(piece) if piece.radius else (id(piece.feature), *heights.items())].append(
@@ -80,7 +82,7 @@ def volumes_of(pieces: Sequence[Piece], rules: HeightRules, report: Report) -> l
     return volumes
 
 
-def _limits(piece: Piece, rules: HeightRules, report: Report) -> dict[str, float]:
+def _limits(piece: ZonePiece, rules: HeightRules, report: ReadingNotes) -> dict[str, float]:
     feature = piece.feature
     if not rules.are_used:
         with suppress(InvalidInputError):

@@ -22,7 +22,7 @@ _TOUCHING = 1.0  # metres
 
 
 @dataclass(frozen=True)
-class Piece:
+class ZonePiece:
     """An area, or a point with a radius."""
 
     feature: Feature
@@ -33,7 +33,7 @@ class Piece:
 
 @dataclass
 class NearZones:
-    pieces: list[Piece] = field(default_factory=list)
+    pieces: list[ZonePiece] = field(default_factory=list)
     left_out: int = 0  # features
     is_whole: bool = True  # whether nothing was left out or cut
 
@@ -49,8 +49,8 @@ class _Builder:
     def __init__(self, source: ZoneFile, window: Window) -> None:
         self._source, self._file, self._window = source, source.file, window
         self._projector = Projector(source.plane, window.reach)
-        self._pieces: list[Piece] = []
-        self._loose: list[Piece] = []  # points, lines and walls, with no size of their own
+        self._pieces: list[ZonePiece] = []
+        self._loose: list[ZonePiece] = []  # points, lines and walls, with no size of their own
         self._near: set[int] = set()
         self._is_whole = True
 
@@ -63,13 +63,13 @@ class _Builder:
 
     def add(self, feature: Feature) -> None:
         notes: list[str] = []
-        pieces, loose = list[Piece](), list[Piece]()
+        pieces, loose = list[ZonePiece](), list[ZonePiece]()
         for part in feature.parts:
             try:
                 piece, is_loose = self._piece(feature, part, notes)
             except InvalidInputError as error:
                 feature.fault = feature.fault or str(error)
-                piece, is_loose = Piece(feature, part, self._lines(feature, part)), True
+                piece, is_loose = ZonePiece(feature, part, self._lines(feature, part)), True
             (loose if is_loose else pieces).append(piece)
         # Lines and walls may stand round the mission without coming near it.
         hull = shapely.GeometryCollection([one.geometry for one in loose]).convex_hull
@@ -93,9 +93,9 @@ class _Builder:
             return shapely.Point(self._projector.points(part.rings[0])[0])
         return self._projector.lines(part.rings[0], feature.edges)
 
-    def _piece(self, feature: Feature, part: Part, notes: list[str]) -> tuple[Piece, bool]:
+    def _piece(self, feature: Feature, part: Part, notes: list[str]) -> tuple[ZonePiece, bool]:
         """And whether it is loose."""
-        make = partial(Piece, feature, part)
+        make = partial(ZonePiece, feature, part)
         radius, gap = part.radius, 0.0
         if part.shape is Shape.AREA:
             notes += [
@@ -143,7 +143,7 @@ class _Builder:
         pieces = [one for piece in self._pieces for one in self._cut(piece)]
         return NearZones(pieces, left_out, self._is_whole)
 
-    def _skip(self, piece: Piece, reasons: dict[Shape, str]) -> None:
+    def _skip(self, piece: ZonePiece, reasons: dict[Shape, str]) -> None:
         self._file.report.skip(piece.feature.label, reasons[piece.part.shape])
 
     def _drop_labels(self) -> None:
@@ -170,7 +170,7 @@ class _Builder:
             return
         for piece in self._loose:
             if piece.part.shape is Shape.POINT:
-                self._pieces.append(Piece(piece.feature, piece.part, piece.geometry, radius))
+                self._pieces.append(ZonePiece(piece.feature, piece.part, piece.geometry, radius))
             elif piece.part.shape is Shape.LINE:
                 self._add_corridor(piece, radius)
         # Points or lines may be the corners or the sides of an area, which must not be lost.
@@ -216,7 +216,7 @@ class _Builder:
                 first = next(
                     (one for one in inside if one.part.shape is not Shape.POINT), inside[0]
                 )
-                self._pieces.append(Piece(first.feature, first.part, area))
+                self._pieces.append(ZonePiece(first.feature, first.part, area))
                 for one in inside:
                     self._file.report.tell(one.feature.label, "what {} encloses is taken as a zone")
 
@@ -227,14 +227,14 @@ class _Builder:
                 self._add_corridor(piece, radius)
             self._loose = []
 
-    def _add_corridor(self, piece: Piece, radius: float) -> None:
-        self._pieces.append(Piece(piece.feature, piece.part, grown(piece.geometry, radius)))
+    def _add_corridor(self, piece: ZonePiece, radius: float) -> None:
+        self._pieces.append(ZonePiece(piece.feature, piece.part, grown(piece.geometry, radius)))
         self._file.report.tell(
             piece.feature.label,
             f"{{}} is a line, so the zone is a corridor {radius:g} m to each side",
         )
 
-    def _cut(self, piece: Piece) -> list[Piece]:
+    def _cut(self, piece: ZonePiece) -> list[ZonePiece]:
         surround, geometry = self._window.surround, piece.geometry
         if piece.radius or surround.covers(geometry):
             return [piece]
@@ -244,7 +244,7 @@ class _Builder:
             return [piece]
         self._is_whole = False
         near = shapely.MultiPolygon(polygons_of(geometry & surround))
-        return [] if near.is_empty else [Piece(piece.feature, piece.part, near)]
+        return [] if near.is_empty else [ZonePiece(piece.feature, piece.part, near)]
 
 
 _PARTS_OF_A_ZONE = {

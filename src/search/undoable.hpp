@@ -8,9 +8,9 @@
 namespace kdtspn {
 
 template <class T>
-class Journal {
+class Undoable {
  public:
-  explicit Journal(std::size_t size) : items_(size), saved_(size), flags_(size) {}
+  explicit Undoable(std::size_t size) : items_(size), saved_(size), flags_(size) {}
 
   const T& operator[](int index) const { return items_[index]; }
 
@@ -62,20 +62,6 @@ class Journal {
   std::vector<std::uint8_t> flags_;
   std::vector<std::pair<int, T>> before_;
   std::vector<int> unsaved_;
-};
-
-// A set of small integers that is emptied in constant time.
-class IndexSet {
- public:
-  explicit IndexSet(std::size_t size) : stamps_(size) {}
-  void clear() { ++now_; }
-  bool contains(int index) const { return stamps_[index] == now_; }
-  bool insert(int index) { return std::exchange(stamps_[index], now_) != now_; }
-  void erase(int index) { stamps_[index] = 0; }
-
- private:
-  std::vector<std::uint64_t> stamps_;
-  std::uint64_t now_ = 1;
 };
 
 }  // namespace kdtspn

@@ -21,7 +21,7 @@ FORMATS = ("qgc", "wpl", "geojson", "kml", "csv", "gazebo", "html")
 
 
 @dataclass(frozen=True)
-class Settings:
+class ExportSettings:
     origin: Origin | None = None
     altitude: float | None = None
     autopilot: str | None = None
@@ -38,7 +38,7 @@ class Export:
     flown: Plan | None = None  # the whole flights that missions are made of
 
 
-def export(plan: Plan, kind: str, path: Path, settings: Settings) -> Export:
+def export(plan: Plan, kind: str, path: Path, settings: ExportSettings) -> Export:
     if kind == "gazebo":
         return Export({path / "world.sdf": to_world(plan), path / "bridge.yaml": to_bridge(plan)})
     if kind == "html":
@@ -58,7 +58,9 @@ def _one_file(path: Path, kind: str) -> Path:
     return path / f"plan.{kind}" if path.is_dir() else path
 
 
-def _missions(plan: Plan, kind: str, path: Path, settings: Settings, plane: LocalPlane) -> Export:
+def _missions(
+    plan: Plan, kind: str, path: Path, settings: ExportSettings, plane: LocalPlane
+) -> Export:
     firmware = FIRMWARES[settings.autopilot or ("px4" if kind == "qgc" else "ardupilot")]
     require_passes(plan, settings.trigger_distance)
     whole, missions = completed(plan, settings.altitude), []

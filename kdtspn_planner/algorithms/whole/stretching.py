@@ -7,7 +7,7 @@ from itertools import chain, islice, zip_longest
 
 import numpy as np
 
-from kdtspn_planner.algorithms.task import Route
+from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.algorithms.whole.flight import ENOUGH_SPARE, Flight
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.plan import Segment

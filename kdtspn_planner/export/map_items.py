@@ -19,7 +19,7 @@ _LONGEST_CHORD = 1000.0  # a longer one would not be straight in latitude and lo
 
 
 @dataclass(frozen=True)
-class Entry:
+class MapItem:
     kind: Kind
     name: str
     shape: Shape
@@ -41,7 +41,7 @@ def visits_by_region(plan: Plan) -> dict[str, dict[str, float | str]]:
     return found
 
 
-def entries(plan: Plan) -> Iterator[Entry]:
+def entries(plan: Plan) -> Iterator[MapItem]:
     scenario = plan.scenario
     visits = visits_by_region(plan)
     for base in dict.fromkeys(aircraft.base for aircraft in scenario.fleet):
@@ -62,7 +62,7 @@ def entries(plan: Plan) -> Iterator[Entry]:
             yield _tour(tour, colours.tour_colour(index))
 
 
-def _tour(tour: Tour, colour: colours.Colour) -> Entry:
+def _tour(tour: Tour, colour: colours.Colour) -> MapItem:
     flight = Trajectory(tour)
     along = np.union1d(flight.track.corners(_CHORD_ERROR), flight.profile[:, 0])
     along = shapely.get_coordinates(
@@ -75,7 +75,7 @@ def _tour(tour: Tour, colour: colours.Colour) -> Entry:
         "duration": tour.duration,
         "altitude": tour.altitude,
     }
-    entry = Entry(
+    entry = MapItem(
         Kind.TOUR, tour.vehicle, Shape.LINE, points[:, :2], colour, tour.altitude, properties
     )
     if not tour.profile:
@@ -87,12 +87,12 @@ def _tour(tour: Tour, colour: colours.Colour) -> Entry:
 
 def _place(
     kind: Kind, region: Region, colour: colours.Colour, properties: dict[str, float | str]
-) -> Entry:
+) -> MapItem:
     name = region.name or kind.value
     if region.line:
-        return Entry(kind, name, Shape.LINE, np.array(region.line), colour, 0, properties)
+        return MapItem(kind, name, Shape.LINE, np.array(region.line), colour, 0, properties)
     if not region.polygon and not region.radius:
-        return Entry(
+        return MapItem(
             kind, name, Shape.POINT, np.array([[region.x, region.y]]), colour, 0, properties
         )
     ring = outline_of(region)
@@ -103,7 +103,7 @@ def _place(
                 region.x,
                 region.y,
             ]
-    return Entry(
+    return MapItem(
         kind,
         name,
         Shape.AREA,

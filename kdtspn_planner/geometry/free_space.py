@@ -9,7 +9,7 @@ from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.scenario import Scenario
 
 
-class Airspace:
+class FreeSpace:
     """Round edges are drawn just inside the forbidden area, so what is forbidden here truly is."""
 
     def __init__(self, scenario: Scenario, bounds: Floats) -> None:

@@ -16,7 +16,7 @@ from kdtspn_planner.model.scenario import zone_altitudes
 _AROUND_A_VISIT = 1.5  # seconds
 
 
-class Room:
+class Leeway:
     def __init__(self, itinerary: Itinerary) -> None:
         self._itinerary, self._line = itinerary, itinerary.line
         self._points = shapely.points(self._line.points)
