@@ -139,10 +139,8 @@ def _while_planning(
                     0
                 ]
             )
-        accepted, finished = (
-            _timed(node, handle.cancel_goal_async)[0],
-            _timed(node, handle.get_result_async)[0],
-        )
+        accepted = _timed(node, handle.cancel_goal_async)[0]
+        finished = _timed(node, handle.get_result_async)[0]
         figures = ", ".join(
             f"{1000 * seconds:.0f}" for seconds in (max(waits), accepted, accepted + finished)
         )

@@ -14,10 +14,8 @@ _SECONDS = 0.1
 
 
 def run(report: Report) -> None:
-    seeds, moments = (
-        range(report.size(8, 1)),
-        report.size(np.linspace(0.05, 0.7, 5), np.array([0.3])),
-    )
+    seeds = range(report.size(8, 1))
+    moments = report.size(np.linspace(0.05, 0.7, 5), np.array([0.3]))
     families = {
         "100 regions, 4 vehicles, 20 zones": [
             replace(

@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks import hills
 from benchmarks.report import Report
 from kdtspn_planner import NoPlanError, Plan, Wind, plan, scenario_from_dict
-from kdtspn_planner.flight.intrusions import heights, nearest_pass
+from kdtspn_planner.flight.intrusions import heights, least_separation
 from kdtspn_planner.flight.state import Air
 from kdtspn_planner.flight.trial import fly, planned_air
 
@@ -152,7 +152,7 @@ def _flights(report: Report, folder: Path) -> None:
                     inside.append(min(height.min(initial=999) - 30, 120 - height.max(initial=0)))
                 assert scenario.separation is not None
                 for (_, a), (_, b) in combinations(flown, 2):
-                    shares.append(nearest_pass(scenario.separation, a.track, b.track)[0])
+                    shares.append(least_separation(scenario.separation, a.track, b.track)[0])
                 print(*trial.breaches, sep="\n", end="\n" * bool(trial.breaches))
             rows.append(
                 (

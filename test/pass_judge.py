@@ -59,10 +59,8 @@ def unseen(region, tours):
     for first, last in (
         s for one in tours for s in straights(one, region.run_in or 0, region.heading)
     ):
-        local, length = (
-            (points - first) * np.exp(-1j * cmath.phase(last - first)),
-            abs(last - first),
-        )
+        local = (points - first) * np.exp(-1j * cmath.phase(last - first))
+        length = abs(last - first)
         beyond = np.abs(local.real - length / 2) - length / 2
         is_seen = (beyond <= 0.05) & (np.abs(local.imag) <= reach)
         if region.line:

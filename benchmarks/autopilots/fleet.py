@@ -22,7 +22,7 @@ from benchmarks.autopilots.simulator import Simulator
 from benchmarks.operations.rig import Rig, connect
 from benchmarks.report import Report
 from kdtspn_planner import Region, Scenario, Separation, msg
-from kdtspn_planner.flight.intrusions import intrusions, nearest_pass
+from kdtspn_planner.flight.intrusions import intrusions, least_separation
 from kdtspn_planner.flight.visits import missed_regions
 from kdtspn_planner.formats.plan_file import plan_from_json
 from kdtspn_planner.formats.scenario_file import scenario_to_dict
@@ -150,7 +150,7 @@ def _fly(report: Report, addresses: Sequence[str], speed_up: float) -> tuple[obj
     print(log, flush=True)
     regions, up = [*scenario.regions, target], [track for track in tracks if len(track)]
     landed = [one for one in status.vehicles if one.phase == msg.VehicleStatus.PHASE_LANDED]
-    shares = [nearest_pass(Separation(), *pair)[0] for pair in combinations(up, 2)]
+    shares = [least_separation(Separation(), *pair)[0] for pair in combinations(up, 2)]
     if len(up) == len(tracks) and firmware == "ArduPlane":
         zero = min(track[0, 3] for track in up)
         report.figure("fleet_arduplane", draw_plan(plan, [one - (0, 0, 0, zero) for one in up]))

@@ -121,11 +121,9 @@ def _stretch(along: Floats, factor: float, shapes: Shapes) -> Shapes:
 
 def _lengths(context: SolverContext, in_plane: Callable[[Shapes], Shapes]) -> Lengths:
     """`in_plane` may only stretch, so that no path is shorter there."""
-    fleet, targets, bases = (
-        context.scenario.fleet,
-        in_plane(context.targets),
-        in_plane(context.bases),
-    )
+    fleet = context.scenario.fleet
+    targets = in_plane(context.targets)
+    bases = in_plane(context.bases)
     kinds: dict[object, tuple[float, Floats, Floats]] = {}
     rows = []
     for index, aircraft in enumerate(fleet):
@@ -141,10 +139,8 @@ def _lengths(context: SolverContext, in_plane: Callable[[Shapes], Shapes]) -> Le
                 )
             else:
                 start = in_plane(Shapes.of([Region(aircraft.start.x, aircraft.start.y)]))
-                home, out = (
-                    float(start.gaps_to(bases[index : index + 1])[0, 0]),
-                    start.gaps_to(targets)[0],
-                )
+                home = float(start.gaps_to(bases[index : index + 1])[0, 0])
+                out = start.gaps_to(targets)[0]
                 kinds[kind] = home, np.maximum(out + gaps, home), np.minimum(out, gaps)
         rows.append(kinds[kind])
     depot_gaps = np.array([row[2] for row in kinds.values()]).min(axis=0)

@@ -24,9 +24,8 @@ class FreePoints:
     in_targets: Floats
     in_bases: Floats
     grounded: dict[int, str] = field(default_factory=dict)  # vehicles, and what forbids their base
-    barred: dict[int, str] = field(
-        default_factory=dict
-    )  # regions that may be left out, and must be
+    # Regions that may be left out, and must be.
+    barred: dict[int, str] = field(default_factory=dict)
 
 
 def find_free_points(context: SolverContext, later_starts: Mapping[int, Pose]) -> FreePoints:

@@ -18,7 +18,7 @@ from kdtspn_planner.geometry.trajectory import Trajectory, pass_outlines
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Region
 from kdtspn_planner.model.plan import Plan, Tour, served_regions
-from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.scenario import Scenario, vehicles_given
 from kdtspn_planner.model.vehicle import Vehicle
 
 _CHORD_ERROR = 1e-3  # metres
@@ -31,8 +31,7 @@ _Parts = dict[tuple[str, float], list[Region]]
 
 def vehicles_of(scenario: Scenario, wave: int) -> list[Vehicle]:
     """Each with its name and altitude. After the first wave, all leave from their bases."""
-    given = scenario.vehicles
-    vehicles = [Vehicle()] * given if isinstance(given, int) else given
+    vehicles = vehicles_given(scenario)
     if wave:
         vehicles = [
             replace(one, start=None, start_altitude=None, any_heading=False, start_straight=0.0)

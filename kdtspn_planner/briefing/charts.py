@@ -9,7 +9,7 @@ from kdtspn_planner.briefing.traces import Json, areas, axis, css, figure, lines
 from kdtspn_planner.display import colours
 from kdtspn_planner.display.side_view import SideView
 from kdtspn_planner.display.text import shortened
-from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.arrays import Floats, true_spans
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.plan import Plan, Tour
 
@@ -100,7 +100,7 @@ def profile_chart(plan: Plan, index: int, flown: Sequence[Floats]) -> Json:
     zones = [
         between(low, high, slice(first, last))
         for is_inside, low, high in side.zones_crossed()
-        for first, last in np.flatnonzero(np.diff(np.r_[False, is_inside, False])).reshape(-1, 2)
+        for first, last in true_spans(is_inside)
     ]
     earth = between(np.full_like(times, bottom), np.nan_to_num(ground, nan=bottom), slice(None))
     traces = [

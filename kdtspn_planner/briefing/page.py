@@ -82,10 +82,8 @@ def _thinned(track: Floats) -> Floats:
 
 def _planned(plan: Plan, index: int) -> Floats:
     """Rows of x, y, altitude and time, between which the flight is as good as linear."""
-    flight, tolerance = (
-        Trajectory(plan.tours[index]),
-        ARC_TOLERANCE * plan.scenario.fleet[index].rho,
-    )
+    flight = Trajectory(plan.tours[index])
+    tolerance = ARC_TOLERANCE * plan.scenario.fleet[index].rho
     along = np.union1d(flight.track.corners(tolerance), flight.profile[:, 0])
     return np.column_stack([flight.points_at(along), flight.tour.departure + flight.time_at(along)])
 

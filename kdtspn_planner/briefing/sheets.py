@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from kdtspn_planner.algorithms.whole.runways import compass
 from kdtspn_planner.briefing.traces import css
 from kdtspn_planner.display.colours import tour_colour
+from kdtspn_planner.display.text import compass
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.places import Origin, Pose

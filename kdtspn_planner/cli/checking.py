@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from kdtspn_planner.cli.flags import read_plan
 from kdtspn_planner.cli.placing import Placing, placing_flags
+from kdtspn_planner.cli.plan_files import read_plan
 from kdtspn_planner.cli.terminal import PATH, say, tell
 from kdtspn_planner.cli.verdicts import Overlays, overlay_flags, report_trial
 from kdtspn_planner.formats.logs.reader import read_log

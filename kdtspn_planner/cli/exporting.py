@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from kdtspn_planner.cli.flags import read_plan
 from kdtspn_planner.cli.placing import Placing, placing_flags, trigger_flag
+from kdtspn_planner.cli.plan_files import read_plan
 from kdtspn_planner.cli.terminal import PATH, say, tell
 from kdtspn_planner.export import exporter
 from kdtspn_planner.formats.disk import check_writable, write_atomically

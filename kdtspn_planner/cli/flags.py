@@ -2,28 +2,24 @@
 
 from collections.abc import Callable
 from dataclasses import fields
-from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 from kdtspn_planner.cli.map_flags import MAP_FLAGS, map_overrides
-from kdtspn_planner.cli.terminal import PATH, print_plan, say, tell
+from kdtspn_planner.cli.terminal import PATH, tell
 from kdtspn_planner.formats.disk import check_writable
 from kdtspn_planner.formats.flight_keys import TerrainFile, read_settings, read_wind
 from kdtspn_planner.formats.importer import Importer
 from kdtspn_planner.formats.overrides import Overrides
-from kdtspn_planner.formats.plan_file import load_plan, save_plan
 from kdtspn_planner.formats.quantities import to_lat_lon
 from kdtspn_planner.formats.scenario_file import save_scenario
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.options import ALGORITHMS, MemeticOptions, Options
-from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.procedures import Airfield, Separation
 from kdtspn_planner.model.wind import Wind
-from kdtspn_planner.plot import check_plot_path, draw_plan, save_figure
-from kdtspn_planner.verify import MISSTATES
+from kdtspn_planner.plot import check_plot_path
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -162,7 +158,7 @@ def _flight_keys(flags: dict[str, Any]) -> dict[str, Any]:
     return {key: read(flags[key]) for key, read in readers.items() if flags[key] is not None}
 
 
-def _check_outputs(flags: dict[str, Any]) -> None:
+def check_outputs(flags: dict[str, Any]) -> None:
     paths = (flags["file"], flags["terrain"], *flags["no_fly"], *flags["geofence"])
     inputs = {path.resolve() for path in paths if path}
     for name, check in (
@@ -181,7 +177,7 @@ def _check_outputs(flags: dict[str, Any]) -> None:
 
 def read_inputs(flags: dict[str, Any]) -> Importer:
     """Outputs are checked first, so that no search is wasted."""
-    _check_outputs(flags)
+    check_outputs(flags)
     if flags["vehicles"] is not None:
         checks.whole("--vehicles", flags["vehicles"], 1, limits.MAX_VEHICLES)
     overrides = Overrides(
@@ -210,46 +206,3 @@ def report_inputs(importer: Importer) -> None:
 def save_merged_scenario(importer: Importer, flags: dict[str, Any]) -> None:
     if flags["save_scenario"] is not None:
         save_scenario(importer.scenario, flags["save_scenario"])
-
-
-def read_plan(path: Path) -> Plan:
-    """A plan file, with a warning for anything in it that is untrue."""
-    plan = load_plan(path)
-    for warning in plan.warnings:
-        if warning.startswith(MISSTATES):
-            tell("warning", f"{path}: {warning}")
-    return plan
-
-
-def save_picture(figure: Any, path: Path) -> None:
-    if missing := save_figure(figure, path):
-        tell(
-            "note",
-            f"{path}: no font here has {checks.quoted(missing)}, so boxes are drawn; install one "
-            "such as Noto Sans CJK, and clear matplotlib's cache",
-        )
-
-
-def deliver(plan: Plan, flags: dict[str, Any]) -> None:
-    if flags["output"] is not None:
-        save_plan(plan, flags["output"])
-    print_plan(plan)
-    if flags["plot"] is not None:
-        save_picture(draw_plan(plan), flags["plot"])
-    if written := [str(flags[name]) for name in ("save_scenario", "output", "plot") if flags[name]]:
-        say(f"Wrote {', '.join(written)}.")
-
-
-def deliver_waves(plans: list[Plan], flags: dict[str, Any]) -> None:
-    def files(number: int) -> dict[str, Path]:
-        given = ((name, flags[name]) for name in ("output", "plot") if flags[name])
-        return {name: path.with_stem(f"{path.stem}_{number}") for name, path in given}
-
-    for number in range(1, len(plans) + 1):
-        _check_outputs(flags | files(number))
-    for number, plan in enumerate(plans, 1):
-        say(f"Wave {number} of {len(plans)}")
-        deliver(plan, flags | {"save_scenario": None} | files(number))
-        say("")
-    for stale in (path for path in files(len(plans) + 1).values() if path.exists()):
-        tell("warning", f"{stale} is from another run, so do not fly it")

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from kdtspn_planner.cli.flags import read_plan, wind_flag
+from kdtspn_planner.cli.flags import wind_flag
+from kdtspn_planner.cli.plan_files import read_plan
 from kdtspn_planner.cli.terminal import PATH
 from kdtspn_planner.cli.verdicts import Overlays, overlay_flags, report_trial
 from kdtspn_planner.flight import trial

@@ -9,16 +9,15 @@ from typing import Any
 import click
 
 from kdtspn_planner.cli.flags import (
-    deliver,
-    deliver_waves,
     given_options,
     planning_flags,
     read_inputs,
-    read_plan,
     report_inputs,
     save_merged_scenario,
 )
-from kdtspn_planner.cli.terminal import PATH, progress_bar
+from kdtspn_planner.cli.plan_files import deliver, deliver_waves, read_plan
+from kdtspn_planner.cli.progress import progress_bar
+from kdtspn_planner.cli.terminal import PATH
 from kdtspn_planner.formats.importer import Importer
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, NoPlanError, PlanNotFoundError, within
@@ -161,6 +160,5 @@ def _needing_ros() -> Iterator[None]:
     except ImportError as error:
         raise InvalidInputError(
             f"this command needs ROS 2, which did not load ({error}); build the "
-            "package with colcon "
-            "and source the workspace, or use `kdtspn plan`"
+            "package with colcon and source the workspace, or use `kdtspn plan`"
         ) from None

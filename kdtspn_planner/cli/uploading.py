@@ -5,9 +5,10 @@ from pathlib import Path
 
 import click
 
-from kdtspn_planner.cli.flags import read_plan
 from kdtspn_planner.cli.placing import Placing, placing_flags, trigger_flag
-from kdtspn_planner.cli.terminal import PATH, counting_bar, say, tell
+from kdtspn_planner.cli.plan_files import read_plan
+from kdtspn_planner.cli.progress import counting_bar
+from kdtspn_planner.cli.terminal import PATH, say, tell
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.link import loading
 from kdtspn_planner.link.address import Address, parse_connections

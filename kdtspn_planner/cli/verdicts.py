@@ -11,7 +11,7 @@ import click
 import numpy as np
 
 from kdtspn_planner.briefing.page import briefing_page, require_libraries
-from kdtspn_planner.cli.flags import save_picture
+from kdtspn_planner.cli.plan_files import save_picture
 from kdtspn_planner.cli.terminal import PATH, print_table, say
 from kdtspn_planner.flight.judging import Trial
 from kdtspn_planner.formats.disk import check_writable, write_atomically

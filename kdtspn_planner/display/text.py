@@ -1,5 +1,6 @@
-"""Names and limits as people read them."""
+"""Names, limits and directions as people read them."""
 
+import math
 import unicodedata
 
 from kdtspn_planner.model.places import Region, zone_limits
@@ -33,3 +34,7 @@ def printable(text: str) -> str:
 
 def shortened(name: str, most: int = 24) -> str:
     return printable(name if len(name) <= most else name[: most - 1] + "…")
+
+
+def compass(heading: float) -> str:
+    return f"{round(90 - math.degrees(heading)) % 360:03d} degrees true"

@@ -12,7 +12,7 @@ import shapely
 from shapely.affinity import translate
 
 from kdtspn_planner.display.text import printable
-from kdtspn_planner.export.map_items import MapItem, entries, visits_by_region
+from kdtspn_planner.export.map_items import MapItem, map_items, visits_by_region
 from kdtspn_planner.formats.maps.features import Kind, Shape
 from kdtspn_planner.geometry.coverage import ground_of
 from kdtspn_planner.geometry.geodesy import LocalPlane
@@ -48,31 +48,31 @@ def to_geojson(plan: Plan, plane: LocalPlane) -> str:
         {
             "type": "Feature",
             "properties": {
-                "kind": entry.kind.value,
-                "name": entry.name,
-                "stroke": f"#{_hex(entry.colour)}",
+                "kind": item.kind.value,
+                "name": item.name,
+                "stroke": f"#{_hex(item.colour)}",
             }
-            | entry.properties,
+            | item.properties,
             "geometry": shapely.geometry.mapping(
-                _lon_lat_geometry(entry, plane, plan.scenario.datum)
+                _lon_lat_geometry(item, plane, plan.scenario.datum)
             ),
         }
-        for entry in entries(plan)
+        for item in map_items(plan)
     ]
     return (
         json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
     )
 
 
-def _lon_lat_geometry(entry: MapItem, plane: LocalPlane, datum: float) -> Geometry:
+def _lon_lat_geometry(item: MapItem, plane: LocalPlane, datum: float) -> Geometry:
     """Cut at the 180th meridian, as RFC 7946 asks. A whole flight has heights above sea level."""
-    points = plane.to_lat_lon(entry.points)[:, ::-1]
-    if entry.shape is Shape.POINT:
+    points = plane.to_lat_lon(item.points)[:, ::-1]
+    if item.shape is Shape.POINT:
         return shapely.Point(points[0])
     points[:, 0] = np.unwrap(points[:, 0], period=360)
-    if entry.altitudes is not None:
-        points = np.column_stack([points, datum + entry.altitudes])
-    is_line = entry.shape is Shape.LINE
+    if item.altitudes is not None:
+        points = np.column_stack([points, datum + item.altitudes])
+    is_line = item.shape is Shape.LINE
     whole = shapely.LineString(points) if is_line else shapely.Polygon(points)
     if np.abs(points[:, 0]).max() <= 180:
         return whole
@@ -99,45 +99,45 @@ def to_kml(plan: Plan, plane: LocalPlane) -> str:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     folders: dict[Kind, Element] = {}
-    for entry in entries(plan):
-        if entry.kind not in folders:
-            folders[entry.kind] = SubElement(document, "Folder")
-            SubElement(folders[entry.kind], "name").text = entry.kind.value
-        _add_placemark(folders[entry.kind], entry, plane, plan.scenario)
+    for item in map_items(plan):
+        if item.kind not in folders:
+            folders[item.kind] = SubElement(document, "Folder")
+            SubElement(folders[item.kind], "name").text = item.kind.value
+        _add_placemark(folders[item.kind], item, plane, plan.scenario)
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
 
 
-def _add_placemark(folder: Element, entry: MapItem, plane: LocalPlane, scenario: Scenario) -> None:
+def _add_placemark(folder: Element, item: MapItem, plane: LocalPlane, scenario: Scenario) -> None:
     placemark = SubElement(folder, "Placemark")
-    SubElement(placemark, "name").text = printable(entry.name)
+    SubElement(placemark, "name").text = printable(item.name)
     look = SubElement(placemark, "Style")
     line = SubElement(look, "LineStyle")
-    SubElement(line, "color").text = "ff" + _hex(entry.colour[::-1])
-    SubElement(line, "width").text = "3" if entry.kind is Kind.TOUR else "1"
+    SubElement(line, "color").text = "ff" + _hex(item.colour[::-1])
+    SubElement(line, "width").text = "3" if item.kind is Kind.TOUR else "1"
     SubElement(SubElement(look, "PolyStyle"), "color").text = (
-        "00" if entry.kind is Kind.GEOFENCE else "40"
-    ) + _hex(entry.colour[::-1])
+        "00" if item.kind is Kind.GEOFENCE else "40"
+    ) + _hex(item.colour[::-1])
     data = SubElement(placemark, "ExtendedData")
-    for key, value in ({"kind": entry.kind.value} | entry.properties).items():
+    for key, value in ({"kind": item.kind.value} | item.properties).items():
         SubElement(SubElement(data, "Data", name=key), "value").text = str(value)
-    if entry.shape is Shape.AREA:
+    if item.shape is Shape.AREA:
         geometry = SubElement(
             SubElement(SubElement(placemark, "Polygon"), "outerBoundaryIs"), "LinearRing"
         )
     else:
-        geometry = SubElement(placemark, "Point" if entry.shape is Shape.POINT else "LineString")
-    altitudes, mode = np.full(len(entry.points), entry.altitude), "relativeToGround"
-    if entry.altitudes is not None:
-        altitudes = entry.altitudes.round(2)
+        geometry = SubElement(placemark, "Point" if item.shape is Shape.POINT else "LineString")
+    altitudes, mode = np.full(len(item.points), item.altitude), "relativeToGround"
+    if item.altitudes is not None:
+        altitudes = item.altitudes.round(2)
         if scenario.terrain is not None:
-            altitudes, mode = (entry.altitudes + scenario.datum).round(2), "absolute"
+            altitudes, mode = (item.altitudes + scenario.datum).round(2), "absolute"
     if altitudes.any():
         SubElement(geometry, "altitudeMode").text = mode
     SubElement(geometry, "coordinates").text = " ".join(
         f"{lon:.9f},{lat:.9f},{altitude:g}"
         for (lat, lon), altitude in zip(
-            plane.to_lat_lon(entry.points).tolist(), altitudes, strict=True
+            plane.to_lat_lon(item.points).tolist(), altitudes, strict=True
         )
     )
 

@@ -41,7 +41,7 @@ def visits_by_region(plan: Plan) -> dict[str, dict[str, float | str]]:
     return found
 
 
-def entries(plan: Plan) -> Iterator[MapItem]:
+def map_items(plan: Plan) -> Iterator[MapItem]:
     scenario = plan.scenario
     visits = visits_by_region(plan)
     for base in dict.fromkeys(aircraft.base for aircraft in scenario.fleet):
@@ -75,13 +75,13 @@ def _tour(tour: Tour, colour: colours.Colour) -> MapItem:
         "duration": tour.duration,
         "altitude": tour.altitude,
     }
-    entry = MapItem(
+    item = MapItem(
         Kind.TOUR, tour.vehicle, Shape.LINE, points[:, :2], colour, tour.altitude, properties
     )
     if not tour.profile:
-        return entry
+        return item
     return replace(
-        entry, properties=properties | {"departure": tour.departure}, altitudes=points[:, 2]
+        item, properties=properties | {"departure": tour.departure}, altitudes=points[:, 2]
     )
 
 

@@ -233,10 +233,8 @@ class Room:
         scenario, track = self.scenario, Track.of(way)
         poses = track.poses_at(np.linspace(track.distances[-2], track.length, 48))
         beside = scenario.clearance * np.array([[-1], [0], [1]])
-        x, y = (
-            poses[:, 0] - beside * np.sin(poses[:, 2]),
-            poses[:, 1] + beside * np.cos(poses[:, 2]),
-        )
+        x = poses[:, 0] - beside * np.sin(poses[:, 2])
+        y = poses[:, 1] + beside * np.cos(poses[:, 2])
         ground, (low, high) = scenario.ground_at(x, y), scenario.band
         spare = min(_HEIGHT_SPARE, (high - low) / 8)
         floor, ceiling = float(ground.max() + low + spare), float(ground[1].min() + high - spare)

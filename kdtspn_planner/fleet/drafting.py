@@ -13,7 +13,7 @@ from kdtspn_planner.fleet.surveying import credited
 from kdtspn_planner.flight.duty import Duty
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Plan, Tour
-from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.scenario import Scenario, vehicles_given
 from kdtspn_planner.model.vehicle import Aircraft, Vehicle
 from kdtspn_planner.verify import verify_plan
 from kdtspn_planner.verify.approach import closest_approach
@@ -28,8 +28,7 @@ class Draft:
 
 def listed(scenario: Scenario) -> dict[str, Vehicle]:
     """Each with its own name and altitude, which would otherwise follow its place in a list."""
-    given = scenario.vehicles
-    vehicles = [Vehicle()] * given if isinstance(given, int) else given
+    vehicles = vehicles_given(scenario)
     return {
         aircraft.name: replace(
             vehicle,

@@ -43,7 +43,7 @@ class Outlook:
     rest: Duty | None = None  # what is left of its duty, if it is on it
     is_home: bool = False  # it has landed, or circles after its tour
     movements: tuple[float, ...] = ()  # seconds from then to its take-off and touchdown, if past
-    passes: tuple[str, ...] = ()  # regions on its way until then
+    regions_met: tuple[str, ...] = ()  # regions on its way until then
     progress: float = 0.0  # along its old tour
     straight: float = 0.0  # metres of level flight behind it, where a run-in may need them
 
@@ -123,7 +123,7 @@ def advanced(
     return Forecast(
         then,
         outlooks,
-        frozenset(state.visited).union(surveyed, *(one.passes for one in outlooks.values())),
+        frozenset(state.visited).union(surveyed, *(one.regions_met for one in outlooks.values())),
         tuple(one for one in dict.fromkeys(movements) if field and one[1] > -field.interval),
     )
 
@@ -181,7 +181,7 @@ def _in_the_air(
     if max(fix.offset / _ON_PATH, fix.swerve / _ON_COURSE, climb / _ON_PROFILE) > latitude:
         if lead and (then := _steered_back(orders, state, duty, fix, now, lead)):
             one = _in_the_air(orders, then, duty, now + lead, 0.0)
-            return replace(one, passes=_passes(duty, here, then.progress or 0.0))
+            return replace(one, regions_met=_regions_met(duty, here, then.progress or 0.0))
         return _astray(orders, state, lead)
     clock = duty.time_at(here)
     if duty.whole.profile and abs(clock - now) < _ON_TIME:
@@ -219,7 +219,7 @@ def _steered_back(
     )
 
 
-def _passes(duty: Duty, first: float, last: float) -> tuple[str, ...]:
+def _regions_met(duty: Duty, first: float, last: float) -> tuple[str, ...]:
     visits = zip(duty.tour.waypoints, duty.flight.visit_distances().tolist(), strict=True)
     passed = (one for one, at in visits if first - 1 <= at < last and not one.length)
     return tuple(region for one in passed for region in one.regions)
@@ -256,7 +256,7 @@ def _along(
         None if has_landed else duty.rest(last),
         has_landed or is_past or name in orders.at_home,
         tuple(movements),
-        _passes(duty, first, last),
+        _regions_met(duty, first, last),
         last,
         straight,
     )

@@ -27,7 +27,7 @@ from kdtspn_planner.model.wind import Wind
 
 
 @dataclass(frozen=True)
-class Heading:
+class OrdersHeader:
     """What can be known of orders without reading and checking their plan."""
 
     id: str
@@ -95,10 +95,10 @@ def orders_to_text(orders: Orders, report: Report | None = None) -> str:
     return f"{json.dumps(fields)}\n{told}\n{orders.plan_text}"
 
 
-def heading_of(text: str) -> Heading:
+def header_of(text: str) -> OrdersHeader:
     with _reading("the orders"):
         fields = json.loads(text.partition("\n")[0])
-        return Heading(str(fields["id"]), str(fields["plan_id"]), int(fields["stamp"]))
+        return OrdersHeader(str(fields["id"]), str(fields["plan_id"]), int(fields["stamp"]))
 
 
 def orders_from_text(text: str, opens_terrain: bool = False) -> tuple[Orders, Report | None]:

@@ -11,7 +11,7 @@ from kdtspn_planner.fleet.forecast import advanced, as_planned, forecast
 from kdtspn_planner.fleet.holding import with_endings
 from kdtspn_planner.fleet.mission import Changes, Mission
 from kdtspn_planner.fleet.orders import Mode, Orders
-from kdtspn_planner.fleet.roles import Roles, cast
+from kdtspn_planner.fleet.roles import Roles, cast_roles
 from kdtspn_planner.fleet.state import FleetState
 from kdtspn_planner.fleet.tours_left import ToursLeft, can_be_served
 from kdtspn_planner.model import checks
@@ -95,7 +95,7 @@ def revise(
     rests = [one.rest for name, one in ahead.outlooks.items() if name not in mission.lost]
     taken = {region for rest in rests if rest for region in rest.tour.regions}
     taken = own if before.mode == Mode.HOLD else taken
-    roles = cast(mission, ahead, any(region.name not in taken for region in regions))
+    roles = cast_roles(mission, ahead, any(region.name not in taken for region in regions))
     if roles.active:
         tours = ToursLeft(mission, ahead, roles.active, roles.beside, earlier)
         if options.time_limit:

@@ -24,7 +24,7 @@ class Roles:
     notes: list[str] = field(default_factory=list)
 
 
-def cast(mission: Mission, forecast: Forecast, has_new_work: bool) -> Roles:
+def cast_roles(mission: Mission, forecast: Forecast, has_new_work: bool) -> Roles:
     """An aircraft that has landed is not sent up again."""
     return _Casting(mission, forecast).run(has_new_work)
 

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import shapely
 
-from kdtspn_planner.geometry.arrays import Bools, Floats, norm
+from kdtspn_planner.geometry.arrays import Bools, Floats, norm, true_spans
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.checks import place, quoted
 from kdtspn_planner.model.places import zone_limits
@@ -20,8 +20,7 @@ _HEIGHT_TOLERANCE = 0.05
 
 def runs(track: Floats, is_kept: Bools) -> list[Floats]:
     """The unbroken parts of a track that are kept."""
-    edges = np.flatnonzero(np.diff(np.r_[False, is_kept, False]))
-    return [track[first:last] for first, last in edges.reshape(-1, 2)]
+    return [track[first:last] for first, last in true_spans(is_kept)]
 
 
 def heights(scenario: Scenario, track: Floats) -> Floats:
@@ -87,7 +86,9 @@ def band_breaches(scenario: Scenario, aircraft: Aircraft, track: Floats) -> Iter
             yield f"is {beyond[worst]:.1f} m {words} at {place(*track[worst, :2])}"
 
 
-def nearest_pass(rule: Separation, one: Floats, other: Floats) -> tuple[float, float, float, float]:
+def least_separation(
+    rule: Separation, one: Floats, other: Floats
+) -> tuple[float, float, float, float]:
     """The least share of the separation that two tracks keep; the time; and both distances then."""
     own = one[(one[:, 3] >= other[0, 3]) & (one[:, 3] <= other[-1, 3])]
     if min(len(own), len(other)) < 2:
@@ -105,7 +106,7 @@ def separation_breaches(scenario: Scenario, tracks: Sequence[Floats]) -> Iterato
     if scenario.separation is None:
         return
     for (first, one), (second, other) in combinations(zip(scenario.fleet, tracks, strict=True), 2):
-        share, time, across, up = nearest_pass(scenario.separation, one, other)
+        share, time, across, up = least_separation(scenario.separation, one, other)
         if share < 1:
             yield (
                 f"{first.name} and {second.name} lose their separation at {time:.1f} s: "

@@ -63,11 +63,9 @@ def locate(duty: Duty, pose: Pose, rho: float, span: tuple[float, float], expect
         is_coarse = last - first > 25 * step  # only then may it confuse one pass with another
         best = (offsets + is_coarse * (rho * swerves / 2 + _DOUBT * abs(along - expected))).argmin()
         reach = 10 * step if is_coarse else step
-        first, last, step = (
-            max(along[best] - reach, first),
-            min(along[best] + reach, last),
-            reach / 10,
-        )
+        first = max(along[best] - reach, first)
+        last = min(along[best] + reach, last)
+        step = reach / 10
     return Fix(float(along[best]), float(offsets[best]), float(swerves[best]))
 
 

@@ -7,6 +7,7 @@ import os
 from kdtspn_planner.flight.state import Air, Command, Launch, State, clamp, crabbed_heading
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.vehicle import GRAVITY
+from kdtspn_planner.requirements import optional
 
 SPEEDS = (20.0, 34.0)  # between which it can hold a level turn
 
@@ -32,17 +33,11 @@ class JsbsimCub:
     def __init__(self, launch: Launch, air: Air) -> None:
         airspeed = launch.airspeed
         os.environ.setdefault("JSBSIM_DEBUG", "0")
-        try:
-            import jsbsim
-        except ImportError:
-            raise InvalidInputError(
-                "the model jsbsim needs the jsbsim package: pip install jsbsim"
-            ) from None
+        jsbsim = optional("jsbsim", "jsbsim")
         if not SPEEDS[0] <= airspeed <= SPEEDS[1]:
             raise InvalidInputError(
                 f"the model jsbsim is a J-3 Cub, which flies at {SPEEDS[0]:g} to "
-                f"{SPEEDS[1]:g} m/s; "
-                f"plan with such a speed, not {airspeed:g}"
+                f"{SPEEDS[1]:g} m/s; plan with such a speed, not {airspeed:g}"
             )
         self._fdm = fdm = jsbsim.FGFDMExec(None)
         fdm.set_debug_level(0)
@@ -62,10 +57,8 @@ class JsbsimCub:
         fdm.do_trim(1)
         self._trim_pitch = fdm["attitude/theta-rad"]
         self._throttle = fdm["fcs/throttle-cmd-norm"]
-        self._trim_aileron, self._trim_rudder = (
-            fdm["fcs/aileron-cmd-norm"],
-            fdm["fcs/rudder-cmd-norm"],
-        )
+        self._trim_aileron = fdm["fcs/aileron-cmd-norm"]
+        self._trim_rudder = fdm["fcs/rudder-cmd-norm"]
         self._pitch_offset = self._time_owed = 0.0
 
         self._x = self._y = self._rotation = self._height_offset = 0.0

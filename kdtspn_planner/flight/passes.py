@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from kdtspn_planner.flight.intrusions import runs
+from kdtspn_planner.flight.intrusions import distances_flown, runs
 from kdtspn_planner.flight.visits import POINT_TOLERANCE, missed_regions
-from kdtspn_planner.geometry.arrays import Floats, bearing, norm, wrap_signed
+from kdtspn_planner.geometry.arrays import Floats, bearing, wrap_signed
 from kdtspn_planner.geometry.coverage import ground_of, seen_from, size_of, unseen
 from kdtspn_planner.geometry.trajectory import pass_outlines
 from kdtspn_planner.model.places import Region, may_serve, needs_level_wings
@@ -34,7 +34,7 @@ class Served:
 
 def _level_parts(aircraft: Aircraft, track: Floats, region: Region) -> list[Floats]:
     run_in, heading = region.run_in or 0.0, region.heading
-    along = np.r_[0, norm(np.diff(track[:, :2], axis=0)).cumsum()]
+    along = distances_flown(track)
     step = _STEP * aircraft.speed
     if along[-1] < 2 * step:
         return []

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from kdtspn_planner.model.places import Pose
 
-Wind = tuple[float, float]  # the air's velocity, east and north
+AirVelocity = tuple[float, float]  # the air's velocity, east and north
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +54,7 @@ class Launch:
 
 @dataclass(frozen=True)
 class Air:
-    wind: Wind = (0.0, 0.0)
+    wind: AirVelocity = (0.0, 0.0)
     is_turbulent: bool = False
     seed: int = 1
 
@@ -70,7 +70,7 @@ def clamp(value: float, limit: float) -> float:
     return max(-limit, min(limit, value))
 
 
-def crabbed_heading(course: float, airspeed: float, wind: Wind) -> float:
+def crabbed_heading(course: float, airspeed: float, wind: AirVelocity) -> float:
     """The heading that holds a course over the ground."""
     crosswind = wind[1] * math.cos(course) - wind[0] * math.sin(course)
     return course - math.asin(clamp(crosswind / airspeed, 1))

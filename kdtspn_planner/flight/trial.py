@@ -90,9 +90,8 @@ def _too_tight(fleet: list[Aircraft], wind_speed: float, tuning: Tuning) -> list
         if aircraft.rho < tightest * (1 - 1e-9):
             wind = f" in a {wind_speed:.1f} m/s wind" if wind_speed else ""
             text = (
-                f"rho {aircraft.rho:.4g} m is tighter than the {tightest:.0f} m that "
-                "the aircraft can "
-                f"turn at {aircraft.speed:g} m/s and {bank:g} degrees of bank{wind}. "
+                f"rho {aircraft.rho:.4g} m is tighter than the {tightest:.0f} m that the "
+                f"aircraft can turn at {aircraft.speed:g} m/s and {bank:g} degrees of bank{wind}. "
                 f"Plan again with rho {math.ceil(_RHO_SPARE * tightest)} or more."
             )
             advice.setdefault(text, []).append(aircraft.name)

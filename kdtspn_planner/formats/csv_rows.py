@@ -22,9 +22,8 @@ COORDINATE_COLUMNS = {
 
 def rows_of(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     """The rows that hold anything, each with the line on which it ends."""
-    csv.field_size_limit(
-        max(csv.field_size_limit(), len(text))
-    )  # one cell may hold a whole outline
+    # One cell may hold a whole outline.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:

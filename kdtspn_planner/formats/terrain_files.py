@@ -188,11 +188,9 @@ class _Mosaic:
     """Tiles that lie on one grid."""
 
     def __init__(self, rasters: list[Any], origin: Origin, unit: str) -> None:
-        self._tiles, self._origin, self._unit = (
-            [_Tile(raster, origin) for raster in rasters],
-            origin,
-            unit,
-        )
+        self._tiles = [_Tile(raster, origin) for raster in rasters]
+        self._origin = origin
+        self._unit = unit
 
     def cell_count(self, box: Floats) -> float:
         return max((np.ptp(cells, axis=1).prod() for _, cells in self._met(box)), default=0)

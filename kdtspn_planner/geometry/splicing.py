@@ -16,10 +16,8 @@ def part_of(flight: Trajectory, first: float, last: float) -> Tour:
     for waypoint, at in zip(tour.waypoints, flight.visit_distances().tolist(), strict=True):
         if at < first - _HAIR and at + waypoint.length > first + _HAIR:  # a pass that is begun
             length = at + waypoint.length - first
-            waypoint, at = (
-                Waypoint(start.x, start.y, start.heading, waypoint.regions, 0, length=length),
-                first,
-            )
+            waypoint = Waypoint(start.x, start.y, start.heading, waypoint.regions, 0, length=length)
+            at = first
         if first - _HAIR <= at <= last + _HAIR:
             time, length = max(waypoint.time - began, 0.0), min(waypoint.length, max(last - at, 0))
             waypoints.append(replace(waypoint, time=time, length=length))

@@ -202,10 +202,8 @@ class Courier:
 
     def _switch(self, connection: Connection, errand: Errand) -> AutopilotMission:
         held, firmware = self._held or [], connection.firmware
-        free, has_landing = (
-            free_range(connection, held),
-            held and held[-1].command == MavCommand.LAND,
-        )
+        free = free_range(connection, held)
+        has_landing = held and held[-1].command == MavCommand.LAND
         landing = held[-2:] if firmware.is_px4 and has_landing and errand.itinerary.circle else []
         mission = self._build(connection, errand, len(free), landing)
         fence = mission.fence.items()

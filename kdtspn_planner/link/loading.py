@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from kdtspn_planner.algorithms.whole.runways import compass
+from kdtspn_planner.display.text import compass
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.link import vehicle
 from kdtspn_planner.link.connection import Connection
@@ -115,10 +115,8 @@ def _holdings(connection: Connection, store: Store, items: Sequence[Item], sent:
                 "of the new mission, and then whatever is left of the old one"
             )
         return f"It cannot be read, and should still hold its old {what}"
-    agreeing, home = (
-        _agreeing(connection, store, items, held),
-        first_index(connection) * (store == Store.MISSION),
-    )
+    agreeing = _agreeing(connection, store, items, held)
+    home = first_index(connection) * (store == Store.MISSION)
     if len(held) <= home:
         return f"It now holds no {what}"
     if agreeing <= home:

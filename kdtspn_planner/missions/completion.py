@@ -14,8 +14,7 @@ from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Origin
 from kdtspn_planner.model.plan import Plan, served_regions
 from kdtspn_planner.model.procedures import DEFAULT_MIN_HEIGHT, Airfield, Separation
-from kdtspn_planner.model.scenario import Scenario
-from kdtspn_planner.model.vehicle import Vehicle
+from kdtspn_planner.model.scenario import Scenario, vehicles_given
 from kdtspn_planner.planner import plan_with
 from kdtspn_planner.verify.traffic import separation_faults
 
@@ -63,18 +62,13 @@ def with_airfield(
         scenario,
         vehicles=[
             replace(vehicle, altitude=height)
-            for vehicle, height in zip(_vehicles(scenario), heights, strict=True)
+            for vehicle, height in zip(vehicles_given(scenario), heights, strict=True)
         ],
         airfield=field,
         min_height=scenario.min_height
         if scenario.min_height is not None or scenario.terrain
         else min(DEFAULT_MIN_HEIGHT, *heights, scenario.band[1]),
     )
-
-
-def _vehicles(scenario: Scenario) -> Sequence[Vehicle]:
-    given = scenario.vehicles
-    return [Vehicle()] * given if isinstance(given, int) else given
 
 
 def _heights(scenario: Scenario, lowest: float | None, warnings: list[str]) -> list[float]:
@@ -130,7 +124,7 @@ def completed(plan: Plan, altitude: float | None = None) -> Completion:
 
 
 def _without_limits(scenario: Scenario) -> Scenario:
-    vehicles = [replace(one, max_length=None, max_time=None) for one in _vehicles(scenario)]
+    vehicles = [replace(one, max_length=None, max_time=None) for one in vehicles_given(scenario)]
     return replace(scenario, vehicles=vehicles, max_length=None, max_time=None)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kdtspn_planner.algorithms.whole.runways import compass
+from kdtspn_planner.display.text import compass
 from kdtspn_planner.formats.mavlink import MavCommand
 from kdtspn_planner.missions.mission import SHORTEST_FINAL, AutopilotMission
 from kdtspn_planner.missions.waypoints import tracking_error

@@ -42,11 +42,9 @@ def steering_line(line: Line, firmware: Firmware) -> Floats:
 
 def steering_altitudes(line: Line, firmware: Firmware, span: tuple[int, int]) -> Floats:
     """Within the span, a climb that is too quick is begun early and ended late."""
-    rate, altitudes, part = (
-        firmware.most_climb_rate,
-        line.altitudes.copy(),
-        slice(span[0], span[1] + 1),
-    )
+    rate = firmware.most_climb_rate
+    altitudes = line.altitudes.copy()
+    part = slice(span[0], span[1] + 1)
     planned, seconds = altitudes[part], line.times[part]
     if not (np.abs(np.diff(planned)) > rate * np.diff(seconds)).any():
         return altitudes

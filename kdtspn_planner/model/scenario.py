@@ -329,3 +329,9 @@ def _named(regions: tuple[Region, ...], prefix: str) -> tuple[Region, ...]:
         taken.add(name)
         named.append(region if name == region.name else replace(region, name=name))
     return tuple(named)
+
+
+def vehicles_given(scenario: Scenario) -> Sequence[Vehicle]:
+    """As a list, even if they were only counted."""
+    given = scenario.vehicles
+    return [Vehicle()] * given if isinstance(given, int) else given

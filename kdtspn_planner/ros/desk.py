@@ -12,11 +12,11 @@ from kdtspn_planner.fleet.orders import Orders
 from kdtspn_planner.fleet.previews import Preview, Previews
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.ros.answers import Answer, answer_of
-from kdtspn_planner.ros.job_queue import JobQueue
 from kdtspn_planner.ros.plan_messages import PlanView
 from kdtspn_planner.ros.plan_topics import PlanTopics
 from kdtspn_planner.ros.requests import Settings
 from kdtspn_planner.ros.running import Parameters, open_journal
+from kdtspn_planner.ros.work_queue import WorkQueue
 
 _REPLAN_POSES = 300  # in the answer to a replan, whose caller must not wait to decode thousands
 
@@ -25,14 +25,14 @@ class Desk:
     def __init__(self, node: Any, parameters: Parameters) -> None:
         self._node, self.parameters, self.log = node, parameters, node.get_logger()
         # What commands the fleet never waits for a search that only plans.
-        self.planning, self.commanding = (JobQueue(node.executor.wake) for _ in range(2))
+        self.planning, self.commanding = (WorkQueue(node.executor.wake) for _ in range(2))
         self.topics, self.previews = PlanTopics(node), Previews()
         self.dispatcher = Dispatcher(self._send)
         self.journal = open_journal(node, parameters)
         self.logbook = Logbook(self.dispatcher, self.journal)
         self._view: PlanView | None = None
 
-    def submit(self, queue: JobQueue, job: Callable[[Settings], Answer]) -> Any:
+    def submit(self, queue: WorkQueue, job: Callable[[Settings], Answer]) -> Any:
         """Returns a future, or None if the queue is full."""
         settings = self.parameters.snapshot()
         if len(queue) > settings["max_queued_requests"]:

@@ -10,7 +10,7 @@ from rclpy.qos import QoSProfile
 
 from kdtspn_planner.model.plan import Progress
 from kdtspn_planner.ros.answers import Answer, Codes, awaited
-from kdtspn_planner.ros.job_queue import JobQueue
+from kdtspn_planner.ros.work_queue import WorkQueue
 
 # It queues a request, with a test for its cancelling and a taker of its progress.
 Submit = Callable[[Any, Callable[[], bool], Callable[[Progress], None] | None], Any]
@@ -30,7 +30,7 @@ def serve(node: Any, kind: Any, name: str, submit: Callable[[Any], Any]) -> None
 
 
 class Goals:
-    def __init__(self, node: Any, kind: Any, name: str, queue: JobQueue, submit: Submit) -> None:
+    def __init__(self, node: Any, kind: Any, name: str, queue: WorkQueue, submit: Submit) -> None:
         self._kind, self._queue, self._submit = kind, queue, submit
         self._futures: dict[bytes, Any] = {}
         self.server = ActionServer(

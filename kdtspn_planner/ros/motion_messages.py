@@ -33,20 +33,16 @@ def _rotation(orientation: Any) -> Floats:
 
 def state_from_odometry(message: Any) -> State | None:
     """None for a message that holds no usable state."""
-    at, turn, velocity = (
-        message.pose.pose.position,
-        message.pose.pose.orientation,
-        message.twist.twist.linear,
-    )
+    at = message.pose.pose.position
+    turn = message.pose.pose.orientation
+    velocity = message.twist.twist.linear
     numbers = (at.x, at.y, at.z, velocity.x, velocity.y, velocity.z, turn.x, turn.y, turn.z, turn.w)
     if not all(abs(number) < 1e8 for number in numbers) or math.hypot(*numbers[6:]) < 1e-6:
         return None
     rotation = _rotation(turn)
     east, north, up = (rotation @ numbers[3:6]).tolist()
-    heading, bank = (
-        math.atan2(rotation[1, 0], rotation[0, 0]),
-        -math.atan2(rotation[2, 1], rotation[2, 2]),
-    )
+    heading = math.atan2(rotation[1, 0], rotation[0, 0])
+    bank = -math.atan2(rotation[2, 1], rotation[2, 2])
     return State(at.x, at.y, at.z, heading, east, north, up, bank)
 
 
@@ -78,11 +74,9 @@ def twist_from_command(command: Command) -> Any:
 def reference_message(reference: Reference, clock: float) -> Any:
     """All in the plan's frame. `clock` is the seconds since the plan began."""
     pose, speed = reference.pose, reference.ground_speed
-    cos, sin, turn_rate = (
-        math.cos(pose.heading),
-        math.sin(pose.heading),
-        speed * reference.curvature,
-    )
+    cos = math.cos(pose.heading)
+    sin = math.sin(pose.heading)
+    turn_rate = speed * reference.curvature
     at = lean(Vector3, x=pose.x, y=pose.y, z=reference.altitude)
     rotation = pose_message(0, 0, 0, pose.heading).orientation
     return lean(

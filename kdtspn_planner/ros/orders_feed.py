@@ -16,7 +16,7 @@ from std_msgs.msg import String
 from kdtspn_planner import msg
 from kdtspn_planner.fleet.holding import with_endings
 from kdtspn_planner.fleet.orders import Orders, plan_id_of
-from kdtspn_planner.fleet.records import heading_of, orders_from_text
+from kdtspn_planner.fleet.records import header_of, orders_from_text
 from kdtspn_planner.fleet.report import Report
 from kdtspn_planner.formats.plan_file import plan_from_json, plan_to_json
 from kdtspn_planner.model.errors import PlannerError
@@ -60,9 +60,9 @@ class OrdersFeed:
     def _on_orders(self, message: Any) -> None:
         orders_id = ""
         try:
-            heading = heading_of(message.data)
-            orders_id, shown = heading.id, [one.key for one in self._bare.values()]
-            self._expected += [key for key in (heading.stamp, heading.plan_id) if key not in shown]
+            header = header_of(message.data)
+            orders_id, shown = header.id, [one.key for one in self._bare.values()]
+            self._expected += [key for key in (header.stamp, header.plan_id) if key not in shown]
             self._bare.clear()
             if self._is_wanted(orders_id):
                 self._take(*orders_from_text(message.data))
@@ -95,10 +95,8 @@ class OrdersFeed:
         if time.monotonic() - min(one.came_at for one in self._bare.values()) < wait:
             return
         # The plan file comes first. If it is on both topics, that one says more.
-        waiting, self._bare = (
-            sorted(self._bare.values(), key=lambda one: isinstance(one.key, int)),
-            {},
-        )
+        waiting = sorted(self._bare.values(), key=lambda one: isinstance(one.key, int))
+        self._bare = {}
         for one in waiting:
             try:
                 if not self._is_wanted(one.id):

@@ -55,11 +55,9 @@ class Flown:
         """Points and headings. A distance beyond either end gives that end."""
         along = np.clip(distances, 0, self.length)
         index = np.searchsorted(self.distances[1:-1], along, "right")
-        into, curvature, heading = (
-            along - self.distances[index],
-            self.curvatures[index],
-            self.headings[index],
-        )
+        into = along - self.distances[index]
+        curvature = self.curvatures[index]
+        heading = self.headings[index]
         return self.points[index] + chord(into, curvature) * np.exp(
             1j * heading
         ), heading + into * curvature

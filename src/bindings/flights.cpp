@@ -135,7 +135,7 @@ void bind_flights(py::module_& module) {
       .def("copy", [](const Bender& bender) { return bender; })
       .def("anneal", &Bender::anneal, Unlocked(), py::arg("seed"), py::arg("steps"),
            py::arg("seconds"), py::arg("heat"), py::arg("stop"))
-      .def("find_passes", &Bender::find_passes, Unlocked())
+      .def("find_crossings", &Bender::find_crossings, Unlocked())
       .def("route", &Bender::route)
       .def_property_readonly("is_flyable", &Bender::is_flyable)
       .def_property_readonly("seconds", &Bender::seconds)

@@ -3,7 +3,7 @@
 #include <chrono>
 #include <utility>
 
-#include "heights/pass.hpp"
+#include "heights/crossing.hpp"
 
 namespace kdtspn {
 namespace {
@@ -25,9 +25,9 @@ constexpr double kDropShare = 0.15;
 constexpr int kMostGatesAdded = 3;
 constexpr int kLooseNeighbours = 2;
 
-constexpr int kMostFailedPasses = 3;
+constexpr int kMostFailedCrossings = 3;
 constexpr double kLeastGreed = 1.5;
-constexpr double kPassWeight = 1000;  // of a second of pause: a longer way will do
+constexpr double kCrossingWeight = 1000;  // of a second of pause: a longer way will do
 
 double log_uniform(double low, double high, Random& random) {
   return low * std::pow(high / low, random.uniform());
@@ -50,7 +50,7 @@ bool Bender::Cost::is_flyable() const { return pause < kLeastPause; }
 
 bool Bender::Cost::beats(const Cost& other) const {
   if (is_flyable() != other.is_flyable()) return is_flyable();
-  const double weight = is_flyable() ? 0 : kPassWeight;
+  const double weight = is_flyable() ? 0 : kCrossingWeight;
   return seconds + weight * pause < other.seconds + weight * other.pause;
 }
 
@@ -297,11 +297,11 @@ void Bender::keep_if_best() {
   best_nodes_ = nodes_;
 }
 
-void Bender::find_passes(std::uint64_t seed, int most_poses) {
+void Bender::find_crossings(std::uint64_t seed, int most_poses) {
   Random random(seed);
   nodes_ = best_nodes_;
   take_stock();
-  for (int failures = 0; !cost_.is_flyable() && failures < kMostFailedPasses;) {
+  for (int failures = 0; !cost_.is_flyable() && failures < kMostFailedCrossings;) {
     // The poses in the regions beside the trouble may be its cause, so the ends lie beyond those.
     const int leg = troubled_leg(random.uniform());
     const int end = static_cast<int>(nodes_.size()) - 1;
@@ -319,7 +319,7 @@ void Bender::find_passes(std::uint64_t seed, int most_poses) {
       if (nodes_[i].region != kNone) regions.push_back(nodes_[i].region);
     }
     const Climber& climber = hillside_->climber;
-    const auto marks = find_pass(
+    const auto marks = find_crossing(
         *hillside_, {nodes_[first].pose, heads_[first], climber.before + distances_[first]},
         regions,
         {nodes_[last].pose, tails_[last], climber.after + distances_.back() - distances_[last]},
@@ -331,7 +331,7 @@ void Bender::find_passes(std::uint64_t seed, int most_poses) {
       for (const Mark& mark : *marks)
         trial_.insert(trial_.end() - 1, {mark.pose, mark.region, true});
       trial_ = without_joints(trial_);
-      try_trial(kPassWeight, cost_.seconds + kPassWeight * cost_.pause);
+      try_trial(kCrossingWeight, cost_.seconds + kCrossingWeight * cost_.pause);
       keep_if_best();
     }
     failures += cost_.pause > 0.9 * before;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "search/passage.hpp"
+#include "search/narrows.hpp"
 
 namespace kdtspn {
 namespace {

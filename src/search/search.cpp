@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <chrono>
 
-#include "search/passage.hpp"
+#include "search/narrows.hpp"
 
 namespace kdtspn {
 namespace {
@@ -20,7 +20,7 @@ constexpr double kHopeAfterChange = 0.3;
 constexpr double kHopeAfterReconnecting = 5;
 // The same in rho, for a step with obstructed legs, and for new poses beside one of them.
 constexpr double kHopeAmongZones = 2.5;
-constexpr double kHopeInAPassage = 1;
+constexpr double kHopeInNarrows = 1;
 
 // Shares of the steps, each of those that the ones before it leave.
 constexpr double kMendShare = 0.3;       // while a leg is blocked
@@ -30,7 +30,7 @@ constexpr double kCrowdShare = 0.9;
 constexpr double kReconnectShare = 0.2;
 // Shares within a step.
 constexpr double kThoroughShare = 0.1;  // of the searches for a way
-constexpr double kPassageShare = 0.5;
+constexpr double kNarrowsShare = 0.5;
 constexpr double kHoleReversalShare = 0.5;
 constexpr double kExchangeShare = 0.75;
 constexpr double kAimShare = 0.3;
@@ -121,10 +121,10 @@ bool Search::pass_obstructions() {
   for (int site; (site = tours_.next_guessed_leg(index)) != kNone;) {
     const Aircraft& aircraft = problem.fleet[tours_[site].tour];
     const double allowance =
-        (threshold_ - current_energy()) * aircraft.speed + kHopeInAPassage * aircraft.rho;
+        (threshold_ - current_energy()) * aircraft.speed + kHopeInNarrows * aircraft.rho;
     if (best_.is_feasible() && allowance < -kHopeAmongZones * aircraft.rho) return false;
     const double room = std::min(problem.sites[site].room, problem.sites[tours_[site].next].room);
-    if (room > aircraft.rho || !random_.chance(kPassageShare)) continue;
+    if (room > aircraft.rho || !random_.chance(kNarrowsShare)) continue;
     if (!pass_obstruction(tours_, site, allowance, random_) && Score(tours_).blocked_legs == 0 &&
         best_.is_feasible())
       return false;

@@ -45,10 +45,8 @@ def random_zone(random):
         return Region(x, y, random.uniform(20, 250))
     if kind == 1:
         return Region(polygon=convex_polygon(random, x, y, 220))
-    thin, bent = (
-        [(0, 0), (600, 0), (600, 0.5), (0, 0.5)],
-        [(0, 0), (500, 0), (500, 80), (80, 80), (80, 500), (0, 500)],
-    )
+    thin = [(0, 0), (600, 0), (600, 0.5), (0, 0.5)]
+    bent = [(0, 0), (500, 0), (500, 80), (80, 80), (80, 500), (0, 500)]
     corners = np.array(thin if kind == 2 else bent) @ [1, 1j] * np.exp(1j * random.uniform(0, 7))
     return Region(polygon=np.c_[corners.real + x, corners.imag + y])
 

@@ -91,10 +91,8 @@ def test_the_alternating_algorithm_makes_every_other_leg_straight():
 
 def test_ox2_on_a_worked_example():
     # The picked places hold 4, 6 and 5, which take that order in the first parent.
-    first, second = (
-        np.array([[1, 2, 3, 4, 5, 6, 7, 8]]) - 1,
-        np.array([[2, 4, 6, 8, 7, 5, 3, 1]]) - 1,
-    )
+    first = np.array([[1, 2, 3, 4, 5, 6, 7, 8]]) - 1
+    second = np.array([[2, 4, 6, 8, 7, 5, 3, 1]]) - 1
     child = order_based_crossover(first, second, np.isin(np.arange(8), [1, 2, 5])[None])
     assert (child[0] + 1).tolist() == [1, 2, 3, 4, 6, 5, 7, 8]
 

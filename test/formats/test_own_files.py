@@ -22,10 +22,8 @@ def load(tmp_path, text):
 
 
 def test_version_1_files_open_whole():
-    scenario, old = (
-        load_scenario(FIXTURES / "scenario_v1.yaml"),
-        load_plan(FIXTURES / "plan_v1.json"),
-    )
+    scenario = load_scenario(FIXTURES / "scenario_v1.yaml")
+    old = load_plan(FIXTURES / "plan_v1.json")
     assert_valid(old)
     assert old.scenario.fleet == scenario.fleet
     assert [

@@ -221,10 +221,8 @@ def test_too_many_corners_are_thinned_outward_or_refused_by_name(zones):
         600,
         0,
     )
-    found, given = (
-        covered(zones("z.json", geojson(feature("Polygon", [degrees(ring)])))),
-        shapely.Polygon(ring),
-    )
+    found = covered(zones("z.json", geojson(feature("Polygon", [degrees(ring)]))))
+    given = shapely.Polygon(ring)
     assert (
         found.covers(given)
         and given.simplify(0.05).buffer(1.5).covers(found)

@@ -52,10 +52,8 @@ def assert_all_visited_and_home(team, names):
     team.wait(lambda: all(log[-1].header.stamp.sec > end for log in team.odometry.values()))
     tracks = shapely.MultiLineString([track(messages) for messages in team.odometry.values()])
     assert [region.name for region in SCENARIO.regions if gap(tracks, region) > 0] == []
-    for name in names:
-        assert (
-            math.dist(track(team.odometry[name]).coords[-1], (750, 750)) < 330
-        )  # circling the base
+    for name in names:  # it circles the base
+        assert math.dist(track(team.odometry[name]).coords[-1], (750, 750)) < 330
 
 
 def test_three_vehicles_visit_every_region_and_come_home(flight):

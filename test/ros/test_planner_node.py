@@ -78,16 +78,12 @@ def test_bad_requests_get_a_code_and_leave_the_last_plan_standing(team):
     assert good.plan.longest_tour == pytest.approx(
         200 * math.pi + 2 * (math.hypot(900, 200) - 260), abs=0.05
     )
-    unsupported, unknown, endless = (
-        smallest_request(max_length=9e3),
-        smallest_request(),
-        smallest_request(),
-    )
-    unsupported.options.algorithm, unknown.options.algorithm, endless.options.time_limit = (
-        1,
-        7,
-        math.inf,
-    )
+    unsupported = smallest_request(max_length=9e3)
+    unknown = smallest_request()
+    endless = smallest_request()
+    unsupported.options.algorithm = 1
+    unknown.options.algorithm = 7
+    endless.options.time_limit = math.inf
     for request, code, words in [
         (smallest_request(rho=0.0), Codes.INVALID_INPUT, "rho"),
         (smallest_request(rho=math.nan), Codes.INVALID_INPUT, "rho"),

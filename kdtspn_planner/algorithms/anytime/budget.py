@@ -74,3 +74,32 @@ class Seconds:
 
     def slice(self, amount: float, searches: int, turns: int) -> tuple[float, float]:
         return math.inf, amount / turns
+
+
+def share_spent(budget: Budget) -> float:
+    spent = budget.spent()
+    return spent / max(spent + budget.left(), 1e-9)
+
+
+class Watch:
+    """Reports on a search, and says when it must stop: for a limit, a cancel, or want of a gain."""
+
+    def __init__(self, context: SolverContext, budget: Budget) -> None:
+        self._context, self._budget = context, budget
+        self._gained_at = context.elapsed()
+
+    def note_gain(self) -> None:
+        self._gained_at = self._context.elapsed()
+
+    def _is_out_of_patience(self) -> bool:
+        patience = self._context.options.patience or math.inf
+        return self._context.elapsed() - self._gained_at > patience
+
+    def must_stop(self) -> bool:
+        self._context.report(share_spent(self._budget))
+        return self._context.must_stop() or self._is_out_of_patience()
+
+    def tell_of_patience(self) -> None:
+        if self._is_out_of_patience():
+            patience = self._context.options.patience
+            self._context.notes.append(f"Stopped after {patience:g} s with no gain.")

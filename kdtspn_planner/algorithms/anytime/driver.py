@@ -7,7 +7,7 @@ from contextlib import closing
 from kdtspn_planner._kernel import Search
 from kdtspn_planner.algorithms.anytime import schedules
 from kdtspn_planner.algorithms.anytime.blame import not_found, why_not_found
-from kdtspn_planner.algorithms.anytime.budget import Budget, Seconds, Steps
+from kdtspn_planner.algorithms.anytime.budget import Budget, Seconds, Steps, Watch, share_spent
 from kdtspn_planner.algorithms.anytime.conditions import Conditions
 from kdtspn_planner.algorithms.anytime.kernel_fleet import Outcome
 from kdtspn_planner.algorithms.anytime.opening import open_search
@@ -79,8 +79,8 @@ class _Driver:
         )
         if self._has_limit and not options.iterations:
             self._budget = Seconds(context, threads, opening.seconds)
-        self._gained_at, self._best_straight = context.elapsed(), math.inf
-        self._pool = Pool(threads, self._must_stop)
+        self._watch, self._best_straight = Watch(context, self._budget), math.inf
+        self._pool = Pool(threads, self._watch.must_stop)
         self._races = Races(
             self._translation.problem,
             self._pool,
@@ -123,10 +123,8 @@ class _Driver:
             if self._best.waypoint_count:
                 races.good_enough = -1
                 self._finish(min(0.2 * size, 0.5 * budget.left()))
-        elif self._is_out_of_patience():
-            self._context.notes.append(
-                f"Stopped after {self._context.options.patience:g} s with no gain."
-            )
+        else:
+            self._watch.tell_of_patience()
         return self._translation.outcome(self._best)
 
     def _run_round(self, amount: float, is_warm: bool) -> None:
@@ -207,22 +205,10 @@ class _Driver:
     def _consider(self, searches: list[Search]) -> None:
         leader = min(searches, key=rank)
         if not leader.is_curved and leader.cost < self._best_straight:
-            self._best_straight, self._gained_at = leader.cost, self._context.elapsed()
+            self._best_straight = leader.cost
+            self._watch.note_gain()
         if leader.is_curved and rank(leader) < rank(self._best):
             if leader.cost < self._best.cost * (1 - BOUND_TOLERANCE):
-                self._gained_at = self._context.elapsed()
+                self._watch.note_gain()
             self._best = self._races.fork(leader)
-            self._announce_best(self._fraction())
-
-    def _fraction(self) -> float:
-        spent = self._budget.spent()
-        return spent / max(spent + self._budget.left(), 1e-9)
-
-    def _is_out_of_patience(self) -> bool:
-        return self._context.elapsed() - self._gained_at > (
-            self._context.options.patience or math.inf
-        )
-
-    def _must_stop(self) -> bool:
-        self._context.report(self._fraction())
-        return self._context.must_stop() or self._is_out_of_patience()
+            self._announce_best(share_spent(self._budget))

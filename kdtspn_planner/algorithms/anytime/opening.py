@@ -75,11 +75,9 @@ class _Opener:
         translation = Translation(
             self._context, self._plane, self._free, margins, lead_ins, self._conditions
         )
-        started, search, lengths = (
-            self._context.elapsed(),
-            Search(translation.problem, self._seed),
-            [],
-        )
+        started = self._context.elapsed()
+        search = Search(translation.problem, self._seed)
+        lengths = []
         if earlier:
             lengths = translation.start_from(search, earlier)
         elif translation.problem.crowded_share > _MOSTLY_CROWDED:

@@ -36,9 +36,9 @@ class Pool:
             self.stop.set()
         return self.stop.is_set()
 
-    def turns(self, jobs: int) -> int:
-        """How many of these jobs the busiest thread runs."""
-        return math.ceil(jobs / self.threads)
+    def turns(self, calls: int) -> int:
+        """How many of these calls the busiest thread runs."""
+        return math.ceil(calls / self.threads)
 
     def map(self, function: Callable[[T], R], items: Sequence[T], finish: bool = False) -> list[R]:
         """After a stop each thread ends with the item in hand, so there may be fewer results.

@@ -5,7 +5,7 @@ import random
 from contextlib import closing
 
 from kdtspn_planner.algorithms.anytime.blame import not_found, why_not_found
-from kdtspn_planner.algorithms.anytime.budget import Budget, Seconds, Steps
+from kdtspn_planner.algorithms.anytime.budget import Budget, Seconds, Steps, Watch, share_spent
 from kdtspn_planner.algorithms.anytime.conditions import Conditions
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
 from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
@@ -67,8 +67,8 @@ class _Driver:
         )
         if (options.time_limit or options.patience) and not options.iterations:
             self._budget = Seconds(context, threads, building)
-        self._gained_at = context.elapsed()
-        self._pool = Pool(threads, self._must_stop)
+        self._watch = Watch(context, self._budget)
+        self._pool = Pool(threads, self._watch.must_stop)
         self._announce_best()
 
     def close(self) -> None:
@@ -99,10 +99,7 @@ class _Driver:
             size *= _RACE_GROWTH
             if is_last or not self._workload.size:
                 break
-        if self._is_out_of_patience():
-            self._context.notes.append(
-                f"Stopped after {self._context.options.patience:g} s with no gain."
-            )
+        self._watch.tell_of_patience()
         return self._entrants.found(self._best)
 
     def _race(self, amount: float) -> None:
@@ -137,7 +134,7 @@ class _Driver:
         if leader.rank < self._best.rank:
             is_clear = leader.search.cost < self._best.search.cost * (1 - BOUND_TOLERANCE)
             if is_clear or leader.rank[:2] < self._best.rank[:2]:
-                self._gained_at = self._context.elapsed()
+                self._watch.note_gain()
             self._best = leader.fork(self._seed())
             self._announce_best()
 
@@ -146,27 +143,12 @@ class _Driver:
         context, best = self._context, self._best.search
         if best.is_feasible and self._is_final:
             context.report(
-                self._fraction(), (best.latest_return, max(best.lengths())), best.forgone
+                share_spent(self._budget), (best.latest_return, max(best.lengths())), best.forgone
             )
             if context.options.time_limit and not context.reserve and context.time_left() > 0:
                 found = self._entrants.found(self._best)
-                context.skipped, warnings, context.warnings = (
-                    found.skipped,
-                    context.warnings,
-                    found.warnings,
-                )
+                context.skipped = found.skipped
+                warnings = context.warnings
+                context.warnings = found.warnings
                 time_checking(context, found.outcome.routes)
                 context.warnings = warnings
-
-    def _fraction(self) -> float:
-        spent = self._budget.spent()
-        return spent / max(spent + self._budget.left(), 1e-9)
-
-    def _is_out_of_patience(self) -> bool:
-        return self._context.elapsed() - self._gained_at > (
-            self._context.options.patience or math.inf
-        )
-
-    def _must_stop(self) -> bool:
-        self._context.report(self._fraction())
-        return self._context.must_stop() or self._is_out_of_patience()

@@ -121,10 +121,8 @@ class Entrants:
                 if earlier and index in earlier.touches:
                     owner, distance, pose = earlier.touches[index]
                     found.hints[owner].append((distance, len(found.jobs), pose))
-                number, allowed = (
-                    found.add_group(index, priority, toll),
-                    self._allowed(index, owner),
-                )
+                number = found.add_group(index, priority, toll)
+                allowed = self._allowed(index, owner)
                 place = self._places[index]
                 found.jobs.append(_kernel.Job.touch(number, allowed, run_in, place, region.heading))
                 continue

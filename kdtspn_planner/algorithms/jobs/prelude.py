@@ -20,7 +20,7 @@ _USUAL_STEPS = 250_000
 def first_routes(
     context: SolverContext, regions: dict[int, Region], strands: int, conditions: Conditions | None
 ) -> Sequence[Route]:
-    """Through these regions, as if each only had to be touched. None, where that would not help."""
+    """Through these regions, as if each only had to be touched. Empty, if that would not help."""
     numbers = [index for index, region in regions.items() if not region.swath]
     if len(numbers) < max(_FEWEST_PLACES, 2 * strands):
         return ()

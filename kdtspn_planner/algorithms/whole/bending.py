@@ -13,15 +13,15 @@ from kdtspn_planner.algorithms.whole.corridor import metres_from_ground
 from kdtspn_planner.algorithms.whole.effort import Effort
 from kdtspn_planner.algorithms.whole.flight import ENOUGH_SPARE, Flight
 from kdtspn_planner.algorithms.whole.marks import Marks
-from kdtspn_planner.algorithms.whole.tracks import TrackSet
+from kdtspn_planner.algorithms.whole.tracks import TrackDraft
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.track import Track
 
 _RATES_USED = 0.97  # so that a bent track can still be flown when it is sampled more finely
 _STEPS = 3000  # for each region near trouble, in one annealing
 _LOOSENING_STEPS = 400
-_RESCUES = 3  # searches for a pass, each twice as long, for a track that is still not flyable
-_PASS_POSES = 50_000
+_RESCUES = 3  # searches for a crossing, each twice as long, for a track that is still not flyable
+_CROSSING_POSES = 50_000
 _LEAST_GAIN = 1e-3
 _SHORT_PAUSE = 1.0  # seconds
 
@@ -106,7 +106,7 @@ class Bending:
     def close(self) -> None:
         self._pool.close()
 
-    def bend(self, tracks: TrackSet, share: float, is_needed: bool) -> dict[int, Bend]:
+    def bend(self, tracks: TrackDraft, share: float, is_needed: bool) -> dict[int, Bend]:
         """For the flights that need it. If a plan `is_needed`, the time limit may be overrun."""
         effort, bends, keys = self._effort, {}, {}
         for index, flight in enumerate(tracks.flights):
@@ -133,7 +133,9 @@ class Bending:
             if effort.is_spent and (rescue or not is_needed):
                 break
             heats = [0.5, 0.3] if len(stuck) == 1 else [0.4]
-            self._anneal(stuck, _STEPS / 2, effort.seconds(share / 4), heats, _PASS_POSES << rescue)
+            self._anneal(
+                stuck, _STEPS / 2, effort.seconds(share / 4), heats, _CROSSING_POSES << rescue
+            )
         return bends
 
     def improve(self, bend: Bend, share: float) -> bool:
@@ -156,20 +158,20 @@ class Bending:
         does not cut short a bend that is not yet flyable.
         """
         pool, seeds = self._pool, self._effort.seeds
-        jobs = [(b, b.is_flyable, heat, seeds.getrandbits(63)) for heat in heats for b in bends]
+        calls = [(b, b.is_flyable, heat, seeds.getrandbits(63)) for heat in heats for b in bends]
 
-        def run(job: tuple[Bend, bool, float, int]) -> _kernel.Bender:
-            bend, is_flyable, heat, seed = job
+        def run(call: tuple[Bend, bool, float, int]) -> _kernel.Bender:
+            bend, is_flyable, heat, seed = call
             bender, stop = bend.bender.copy(), pool.stop if is_flyable else _kernel.StopFlag()
             if most_poses:
-                bender.find_passes(seed, most_poses)
+                bender.find_crossings(seed, most_poses)
             elif not is_flyable:  # this shows which regions are near trouble
                 bender.anneal(seed + 1, _LOOSENING_STEPS, math.inf, heat, stop)
-            each = seconds / pool.turns(len(jobs))
+            each = seconds / pool.turns(len(calls))
             bender.anneal(seed, steps * bender.loose_count, each, heat, stop)
             return bender
 
-        for (bend, *_), bender in zip(jobs, pool.map(run, jobs, finish=True), strict=True):
+        for (bend, *_), bender in zip(calls, pool.map(run, calls, finish=True), strict=True):
             before, rank = bend.bender, bend.rank
             bend.bender = bender
             if rank < bend.rank:

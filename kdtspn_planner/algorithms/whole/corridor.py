@@ -76,10 +76,8 @@ class Corridor:
         poses = track.poses_at(along)
         before, first_ceiling = 0.0 if ends.takes_off else np.inf, sky.scenario.band[1]
         if first_altitude is not None:
-            before, first_ceiling = (
-                metres_from_ground(sky, aircraft),
-                band_at_start(sky.scenario, aircraft)[1],
-            )
+            before = metres_from_ground(sky, aircraft)
+            first_ceiling = band_at_start(sky.scenario, aircraft)[1]
         from_ground = np.minimum(before + along, length - along if ends.lands else np.inf)
         # Of the two samples beside a visit, one may be a hair nearer the ground than it is.
         from_ground[np.searchsorted(along, np.asarray(visits) - _TOLERANCE)] = np.inf
@@ -184,10 +182,8 @@ class Corridor:
             shapely.simplify(line, _SMOOTHING, preserve_topology=False)
         )
         smooth = np.interp(along, corners[:, 0], corners[:, 1])
-        steps, is_out = (
-            np.diff(smooth),
-            (smooth < floor - _TOLERANCE) | (smooth > ceiling + _TOLERANCE),
-        )
+        steps = np.diff(smooth)
+        is_out = (smooth < floor - _TOLERANCE) | (smooth > ceiling + _TOLERANCE)
         is_wrong = is_out[1:] | (steps > np.diff(self._rise)) | (-steps > np.diff(self._fall))
         firsts = np.searchsorted(along, corners[:, 0])
         is_kept = np.r_[np.logical_or.reduceat(is_wrong, firsts[:-1]).repeat(np.diff(firsts)), True]

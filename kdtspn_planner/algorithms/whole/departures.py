@@ -1,7 +1,7 @@
 """Gives each flight a height and a departure time, and holding if need be, so that all keep apart.
 
 Flights are placed one at a time, each in the first way that keeps its slots and is clear of those
-before it. Delays that this finds go back into the slots, and the best of a few passes is kept.
+before it. Delays that this finds go back into the slots, and the best of a few attempts is kept.
 """
 
 import math
@@ -14,7 +14,7 @@ import numpy as np
 
 from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.whole.flight import Flight, usual_height
-from kdtspn_planner.algorithms.whole.queues import movement_gap
+from kdtspn_planner.algorithms.whole.queues import MOST_LAYERS, movement_gap
 from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.algorithms.whole.slots import Request, Slots, best_slots, holding_cost, settled
 from kdtspn_planner.algorithms.whole.stretching import lengthened, turned_round
@@ -25,11 +25,13 @@ from kdtspn_planner.geometry.trajectory import Timing, Trajectory
 from kdtspn_planner.model.errors import PlanNotFoundError
 from kdtspn_planner.model.plan import Segment
 
-_PASSES = 4
-_MOST_LAYERS = 7
+_ATTEMPTS = 4
 _MOST_HOLDS = 4  # ways to hold that are tried for one landing slot
 _EXTRA_HOLDS = (3.0, 10.0, 32.0, 65.0, 130.0, 260.0)  # seconds, in the air
-_MOST_TRIES = (200, 20)  # profiles for the aircraft in the air, in one pass: in all, and for each
+_MOST_TRIES = (
+    200,
+    20,
+)  # profiles for the aircraft in the air, in one attempt: in all, and for each
 _SLACK = 0.05  # seconds; a smaller delay is none
 _GOOD_ENOUGH = 1.001  # of what the slots alone allow
 _BEYOND = 1.5  # in rho
@@ -77,11 +79,11 @@ class _Layers:
         # Over hills a passage is not level, and the profiles are not exactly parallel.
         spacing = rule.vertical + self.margins.vertical + (2.5 if sky.scenario.terrain else 0.01)
         lowest, highest = sky.scenario.band[0] + sky.spare, sky.scenario.band[1] - sky.spare
-        steps = sorted(range(-_MOST_LAYERS, _MOST_LAYERS + 1), key=lambda step: abs(step - 0.1))
+        steps = sorted(range(-MOST_LAYERS, MOST_LAYERS + 1), key=lambda step: abs(step - 0.1))
         heights = [h for step in steps if lowest <= (h := usual + step * spacing) <= highest]
         # The edges of the band are of use too, where an aircraft is already between layers.
         edges = [h for h in (highest, lowest) if h < math.inf and abs(h - usual) > 1]
-        heights = (heights or [usual])[:_MOST_LAYERS] + edges * (len(heights) < _MOST_LAYERS)
+        heights = (heights or [usual])[:MOST_LAYERS] + edges * (len(heights) < MOST_LAYERS)
         if sky.scenario.airfield is None and (altitude := flight.aircraft.start_altitude):
             # Those that keep their layers can all circle the base at the end.
             heights.sort(key=lambda height: abs(flight.corridor.ground[0] + height - altitude))
@@ -114,7 +116,7 @@ def _first_free(time: float, barred: Sequence[Sequence[float]]) -> float:
     return time
 
 
-class _Pass:
+class _Attempt:
     def __init__(self, sky: Sky, layers: _Layers) -> None:
         self._layers = layers
         self._interval = sky.scenario.airfield.interval if sky.scenario.airfield else 0.0
@@ -210,7 +212,7 @@ class _Scheduler:
         parked.sort(key=lambda n: (departures.get(n, 0), -self._flights[n].duration))
         self._layers.tries_left = _MOST_TRIES[0] + _MOST_TRIES[1] * len(self._airborne)
         for tries_left in range(min(2 * len(self._airborne), 12), -1, -1):
-            current, placed = _Pass(self._sky, self._layers), {}
+            current, placed = _Attempt(self._sky, self._layers), {}
             for number in self._airborne + parked:
                 times = departures.get(number, 0.0), landings.get(number, 0.0)
                 if (one := current.place(self._flights[number], *times, may_hold)) is None:
@@ -226,14 +228,14 @@ class _Scheduler:
         raise _UnplacedError(number)
 
     def best(self, time_left: Callable[[], float]) -> dict[int, Placed]:
-        """The first pass has no slots: each flight takes the first gap that it fits."""
+        """The first attempt has no slots: each flight takes the first gap that it fits."""
         self._airborne.sort(key=lambda number: -self._flights[number].duration)
         left = time_left()
         best = last = self._run([], False)
         if not self._interval or len(self._flights) < 2:
             return best
         slots: list[Slots] = []
-        for _ in range(_PASSES):
+        for _ in range(_ATTEMPTS):
             left, took = time_left(), left - time_left()
             if left < 2 * took or left <= 0:
                 break

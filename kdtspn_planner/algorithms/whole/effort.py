@@ -11,7 +11,7 @@ from kdtspn_planner.model.options import Options
 _STEPS_PER_REGION = 3000
 _STEP_BOUNDS = (30_000, 400_000)
 _HURRIED = 0.25  # seconds
-_MOST_TIME_TO_FINISH = 0.08  # of the limit, beyond what one pass over the departures needs
+_MOST_TIME_TO_FINISH = 0.08  # of the limit, beyond what one attempt at the departures needs
 
 
 class Effort:

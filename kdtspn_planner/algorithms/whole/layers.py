@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.model.places import Region, zone_limits
@@ -57,8 +58,6 @@ def _is_by_an_end(scenario: Scenario, zone: Region) -> bool:
     """Whether a take-off or landing may have to be made beneath it."""
     if scenario.airfield is None:
         return False
-    import shapely
-
     shape = shapely.Polygon(zone.polygon) if zone.polygon else shapely.Point(zone.x, zone.y)
     bases = shapely.multipoints([(one.base.x, one.base.y) for one in scenario.fleet])
     straight = max(scenario.airfield.climb_out, scenario.airfield.approach)

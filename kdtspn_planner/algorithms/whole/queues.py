@@ -12,7 +12,7 @@ from kdtspn_planner.geometry.arrays import Floats, norm
 from kdtspn_planner.model.vehicle import Aircraft
 
 _TOUR_CONSTANT = 0.75  # a tour of n even points in an area A is about this times sqrt(n A) long
-_MOST_LAYERS = 7
+MOST_LAYERS = 7
 
 
 def movement_gap(sky: Sky) -> float:
@@ -31,7 +31,7 @@ def _at_once(sky: Sky) -> int:
     (lowest, highest), rule = sky.scenario.band, sky.scenario.separation
     if sky.scenario.airfield is not None or rule is None:
         return 1
-    return int(min((highest - lowest) / (rule.vertical + sky.spare), _MOST_LAYERS)) or 1
+    return int(min((highest - lowest) / (rule.vertical + sky.spare), MOST_LAYERS)) or 1
 
 
 def _level(waits: Sequence[float], work: float) -> float:

@@ -7,9 +7,9 @@ from kdtspn_planner.algorithms.context import OPTIMAL
 from kdtspn_planner.algorithms.whole.corridor import GLIDE_SLOPE
 from kdtspn_planner.algorithms.whole.departures import Placed
 from kdtspn_planner.algorithms.whole.flight import usual_height
-from kdtspn_planner.algorithms.whole.runways import compass
 from kdtspn_planner.algorithms.whole.sky import Sky
-from kdtspn_planner.algorithms.whole.tracks import TrackSet
+from kdtspn_planner.algorithms.whole.tracks import TrackDraft
+from kdtspn_planner.display.text import compass
 from kdtspn_planner.model.checks import place
 from kdtspn_planner.model.places import Pose, zone_limits
 
@@ -18,7 +18,7 @@ _LEAST_JUMP = 1.0  # metres
 
 
 def remarks(
-    sky: Sky, tracks: TrackSet, placed: Mapping[int, Placed]
+    sky: Sky, tracks: TrackDraft, placed: Mapping[int, Placed]
 ) -> tuple[list[str], list[str]]:
     """The warnings, and the notes."""
     warnings = [*tracks.warnings, *_on_starts(sky, placed), *_on_sea_level(sky)]

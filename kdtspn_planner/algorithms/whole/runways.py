@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+import shapely
 
 from kdtspn_planner.algorithms.whole.corridor import GLIDE_SLOPE, Corridor, Ends
 from kdtspn_planner.algorithms.whole.layers import Span
 from kdtspn_planner.algorithms.whole.refusals import why_unflyable
 from kdtspn_planner.algorithms.whole.sky import Sky
+from kdtspn_planner.display.text import compass
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.free_space import FreeSpace
 from kdtspn_planner.geometry.shapes import outline_of
@@ -47,16 +49,12 @@ class Runways:
     grounded: dict[int, str] = field(default_factory=dict)  # and why
 
 
-def compass(heading: float) -> str:
-    return f"{round(90 - math.degrees(heading)) % 360:03d} degrees true"
-
-
 def moved(pose: Pose, metres: float, turn: float = 0.0) -> Pose:
     x, y = pose.x + metres * math.cos(pose.heading), pose.y + metres * math.sin(pose.heading)
     return Pose(x, y, pose.heading + turn)
 
 
-class _Survey:
+class _BaseInUse:
     """Of one base, for the aircraft that share it."""
 
     def __init__(self, sky: Sky, members: dict[int, Aircraft]) -> None:
@@ -107,15 +105,11 @@ class _Survey:
                 return None
             gate = metres if metres > 0 else corridor.track.length + metres
             spans[metres < 0] = corridor.span_at(gate, from_start=metres > 0)
-            slope, has_spare = (
-                max(slope, corridor.glide_slope),
-                has_spare and corridor.is_flyable(1.0),
-            )
+            slope = max(slope, corridor.glide_slope)
+            has_spare = has_spare and corridor.is_flyable(1.0)
         return Runway(touchdown, spans[0], spans[1], slope, has_spare and slope <= GLIDE_SLOPE)
 
     def why_not(self, aircraft: Aircraft, touchdown: Pose) -> str:
-        import shapely
-
         reason = "it is not clear"
         for name, metres in self._straights(aircraft):
             if self._wall_in_way(aircraft, touchdown, metres):
@@ -238,7 +232,7 @@ def runway_choices(sky: Sky, earlier: Plan | None) -> tuple[list[Runways], list[
     for index, aircraft in enumerate(scenario.fleet):
         bases.setdefault(replace(aircraft.base, name=""), {})[index] = aircraft
     each = [
-        _Survey(sky, members).choices(_used_before(sky, base, earlier))
+        _BaseInUse(sky, members).choices(_used_before(sky, base, earlier))
         for base, members in bases.items()
     ]
 

@@ -21,7 +21,7 @@ from kdtspn_planner.algorithms.whole.refusals import check_starts, check_terrain
 from kdtspn_planner.algorithms.whole.remarks import remarks
 from kdtspn_planner.algorithms.whole.runways import Runways, runway_choices
 from kdtspn_planner.algorithms.whole.sky import Sky
-from kdtspn_planner.algorithms.whole.tracks import Lessons, TrackSet, draft
+from kdtspn_planner.algorithms.whole.tracks import Lessons, TrackDraft, draft
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.errors import NoPlanError, PlanNotFoundError
 from kdtspn_planner.model.options import Options
@@ -30,7 +30,7 @@ from kdtspn_planner.model.options import Options
 _TRIAL_STEPS = (600, 30)  # in all, and for each region
 _MOST_TRIAL_REGIONS = 200
 _MOST_TRIAL_CORNERS = 500
-_MOST_TRIAL_FLIGHTS = 12  # of more, the trial's departures get a single pass
+_MOST_TRIAL_FLIGHTS = 12  # of more, the trial's departures get a single attempt
 
 # Shares of the effort. Where tracks must be bent it goes into rounds, and then the latest flights.
 _TRIALS_SHARE = 0.12
@@ -49,7 +49,7 @@ _PAUSE_WEIGHT = 3  # seconds of detour that a second of pause, not yet bent away
 
 @dataclass(frozen=True)
 class _Result:
-    draft: TrackSet
+    draft: TrackDraft
     bends: dict[int, Bend]
     placed: dict[int, Placed]
 
@@ -131,20 +131,20 @@ class _Solver:
         is_hopeless = self._best is None and self._unscheduled >= _MOST_UNSCHEDULED
         return self._effort.is_spent or self._is_optimal() or is_hopeless
 
-    def _draft(self, runways: Runways, share: float | None) -> TrackSet:
+    def _draft(self, runways: Runways, share: float | None) -> TrackDraft:
         return self._draft_with(runways, self._effort.options(share))
 
-    def _draft_with(self, runways: Runways, options: Options) -> TrackSet:
+    def _draft_with(self, runways: Runways, options: Options) -> TrackDraft:
         return draft(self._context, self._sky, runways, options, self._lessons, self._workload)
 
-    def _trials(self, choices: list[Runways]) -> list[TrackSet]:
+    def _trials(self, choices: list[Runways]) -> list[TrackDraft]:
         """The best first."""
         context, flat = self._context, self._sky.flat
         corners = sum(len(zone.polygon) or 24 for zone in flat.no_fly)
         is_large = self._size > _MOST_TRIAL_REGIONS or corners > _MOST_TRIAL_CORNERS
         steps = _TRIAL_STEPS[0] + _TRIAL_STEPS[1] * self._size * (not is_large)
         options = replace(self._effort.options(_TRIALS_SHARE / len(choices)), iterations=steps)
-        trials: list[TrackSet] = []
+        trials: list[TrackDraft] = []
         for runways in choices:
             is_late = context.is_cancelled() or self._effort.share_left < 1 - _TRIALS_SHARE
             if (is_large or is_late) and any(not one.is_blocked for one in trials):
@@ -207,7 +207,7 @@ class _Solver:
     def _fail(self, reason: str) -> None:
         self._failure = not_found(reason)
 
-    def _finish(self, tracks: TrackSet) -> None:
+    def _finish(self, tracks: TrackDraft) -> None:
         """Takes a draft through the other stages, and keeps the result if it is the best."""
         if tracks.is_blocked:
             routes = [flight.route for flight in tracks.flights]
@@ -222,7 +222,7 @@ class _Solver:
             self._lessons.learn(tracks, durations)
         self._consider(tracks, bends)
 
-    def _consider(self, tracks: TrackSet, bends: dict[int, Bend]) -> None:
+    def _consider(self, tracks: TrackDraft, bends: dict[int, Bend]) -> None:
         context, flights = self._context, list(tracks.flights)
         for index, bend in bends.items():
             flights[index] = _better_of(flights[index], bend)

@@ -35,7 +35,7 @@ _BESIDE, _ALIGNED = 15.0, 0.98
 
 
 @dataclass(frozen=True)
-class TrackSet:
+class TrackDraft:
     """One ground track for each vehicle, with what the search made of them."""
 
     runways: Runways
@@ -59,7 +59,7 @@ class Lessons:
     tolls: list[float]  # seconds, for each region
     reserves: list[float]  # seconds of each vehicle's range and time
 
-    def learn(self, tracks: TrackSet, durations: Sequence[float]) -> None:
+    def learn(self, tracks: TrackDraft, durations: Sequence[float]) -> None:
         """What a flight took beyond its estimate is laid on its regions, for the next search."""
         for flight, estimate, duration in zip(
             tracks.flights, tracks.estimates, durations, strict=True
@@ -173,7 +173,7 @@ def draft(
     options: Options,
     lessons: Lessons,
     workload: Workload | None,
-) -> TrackSet:
+) -> TrackDraft:
     """There is a workload if there are passes or priorities."""
     fleet = context.scenario.fleet
     flights = [Flight(sky, one, _parked(one)) for one in fleet]
@@ -222,7 +222,7 @@ def draft(
             and not _launch(context, flights, index)
         ):
             blocked[index] = [[None, flight.route.regions[0]]]
-    return TrackSet(runways, flights, estimates, cost, blocked, warnings, notes, skipped)
+    return TrackDraft(runways, flights, estimates, cost, blocked, warnings, notes, skipped)
 
 
 def _only(earlier: Plan | None, index: int) -> Plan | None:
@@ -250,10 +250,8 @@ def _launch(context: SolverContext, flights: list[Flight], index: int) -> bool:
                 )
                 flights[index] = parked.along(replace(route, regions=[], distances=[]))
                 return True
-    rho, is_fixed = (
-        parked.aircraft.rho,
-        parked.aircraft.start or parked.aircraft.base.heading is not None,
-    )
+    rho = parked.aircraft.rho
+    is_fixed = parked.aircraft.start or parked.aircraft.base.heading is not None
     for turn in [0.0] if is_fixed else np.linspace(0, math.tau, 24, endpoint=False).tolist():
         start = replace(route.start, heading=route.start.heading + turn)
         for side in (1, -1):

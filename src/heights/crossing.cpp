@@ -1,4 +1,4 @@
-#include "heights/pass.hpp"
+#include "heights/crossing.hpp"
 
 #include <queue>
 #include <unordered_set>
@@ -28,10 +28,10 @@ struct Aim {
   double seconds_beyond = 0;  // at least, to the end
 };
 
-class PassFinder {
+class CrossingFinder {
  public:
-  PassFinder(const Hillside& hillside, const PassEnd& from, const std::vector<int>& regions,
-             const PassEnd& to, double greed)
+  CrossingFinder(const Hillside& hillside, const CrossingEnd& from, const std::vector<int>& regions,
+                 const CrossingEnd& to, double greed)
       : hillside_(hillside),
         from_(from),
         regions_(regions),
@@ -159,9 +159,9 @@ class PassFinder {
   }
 
   const Hillside& hillside_;
-  const PassEnd& from_;
+  const CrossingEnd& from_;
   const std::vector<int>& regions_;
-  const PassEnd& to_;
+  const CrossingEnd& to_;
   const double greed_;
   const double move_;
   std::vector<Aim> stops_;
@@ -173,10 +173,11 @@ class PassFinder {
 
 }  // namespace
 
-std::optional<std::vector<Mark>> find_pass(const Hillside& hillside, const PassEnd& from,
-                                           const std::vector<int>& regions, const PassEnd& to,
-                                           double greed, int most_poses) {
-  return PassFinder(hillside, from, regions, to, greed).run(most_poses);
+std::optional<std::vector<Mark>> find_crossing(const Hillside& hillside, const CrossingEnd& from,
+                                               const std::vector<int>& regions,
+                                               const CrossingEnd& to, double greed,
+                                               int most_poses) {
+  return CrossingFinder(hillside, from, regions, to, greed).run(most_poses);
 }
 
 }  // namespace kdtspn

@@ -9,15 +9,15 @@
 
 namespace kdtspn {
 
-struct PassEnd {
+struct CrossingEnd {
   Pose pose;
   Stretch beyond;    // the rest of the tour on this side
   double to_runway;  // metres along that to the take-off or touchdown
 };
 
 // The marks between the two ends, of a way through the regions in order that needs no pause.
-std::optional<std::vector<Mark>> find_pass(const Hillside& hillside, const PassEnd& from,
-                                           const std::vector<int>& regions, const PassEnd& to,
-                                           double greed, int most_poses);
+std::optional<std::vector<Mark>> find_crossing(const Hillside& hillside, const CrossingEnd& from,
+                                               const std::vector<int>& regions,
+                                               const CrossingEnd& to, double greed, int most_poses);
 
 }  // namespace kdtspn

@@ -1,4 +1,4 @@
-#include "search/passage.hpp"
+#include "search/narrows.hpp"
 
 namespace kdtspn {
 namespace {
@@ -27,8 +27,8 @@ Stop stop_at(const Tours& tours, int site, Random& random) {
 
 // Gives new poses to the waypoints between `first` and `last`, and to `last` too if `is_open`.
 // Returns false, with nothing changed, when it finds no way that is `shorter_than`.
-bool find_passage(Tours& tours, int first, int last, bool is_open, double shorter_than,
-                  Effort effort, Random& random) {
+bool thread_narrows(Tours& tours, int first, int last, bool is_open, double shorter_than,
+                    Effort effort, Random& random) {
   const int tour = tours[first].tour;
   std::vector<int> sites{first};
   std::vector<Stop> stops{Stop::at(tours[first].spot.pose)};
@@ -91,7 +91,7 @@ bool pass_obstruction(Tours& tours, int from, double allowance, Random& random) 
     if (!tours[first].leg.is_obstructed() && !tours[tours[first].previous].leg.is_obstructed())
       break;
   }
-  return find_passage(tours, first, last, false, length + allowance, Effort::kQuick, random);
+  return thread_narrows(tours, first, last, false, length + allowance, Effort::kQuick, random);
 }
 
 void clear_the_way(Tours& tours, int from, Effort effort, Random& random) {
@@ -123,9 +123,9 @@ void clear_the_way(Tours& tours, int from, Effort effort, Random& random) {
     }
     const bool is_open = last != origin;
     if (is_open && tours[last].leg.has_track() &&
-        find_passage(tours, from, last, false, kInfinity, effort, random))
+        thread_narrows(tours, from, last, false, kInfinity, effort, random))
       return;
-    if (!find_passage(tours, from, last, is_open, kInfinity, effort, random) || is_end) return;
+    if (!thread_narrows(tours, from, last, is_open, kInfinity, effort, random) || is_end) return;
     if (!tours[last].leg.is_obstructed()) return;
     from = tours[tours[last].previous].previous;
   }
