@@ -92,8 +92,8 @@ class SampledTour:
         if self.starts_in_the_air:
             gaps = norm(track[:, :2] - self._samples[0, :2])
             near = np.flatnonzero(gaps < gaps.min() + _NEAR_THE_END / 5)
-            first_pass = near[near - near[0] == np.arange(len(near))]
-            track = track[min(first_pass[gaps[first_pass].argmin()], len(track) - 2) :]
+            first_time = near[near - near[0] == np.arange(len(near))]
+            track = track[min(first_time[gaps[first_time].argmin()], len(track) - 2) :]
         end = self._end_of(track)
         track = track[: None if end is None else end + 1]
         nearest = self._samples[self._nearest(track)]

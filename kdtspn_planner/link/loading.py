@@ -20,7 +20,7 @@ _VERDICT = 0.3  # seconds
 _REJECTIONS = {
     Store.FENCE: ("Geofence invalid",),
     Store.MISSION: (
-        "AutopilotMission rejected",
+        "Mission rejected",
         "Geofence violation for",
         "First waypoint too far",
     ),

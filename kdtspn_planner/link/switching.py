@@ -58,11 +58,11 @@ def _next_item(
     gaps = norm(line.points - plane.to_local([seen.lat, seen.lon]))
     course = math.atan2(seen.velocity[1], seen.velocity[0])
     is_near = gaps < _MOST_ERRORS * tracking_error(mission.itinerary, mission.firmware)
-    passes = np.flatnonzero(is_near & (np.cos(line.headings - course) > 0.7))
-    if not len(passes):
+    beside = np.flatnonzero(is_near & (np.cos(line.headings - course) > 0.7))
+    if not len(beside):
         raise TooLateError(f"its new mission came too late, after {time.monotonic() - since:.1f} s")
-    first_pass = passes[passes - passes[0] == np.arange(len(passes))]
-    here = first_pass[gaps[first_pass].argmin()]
+    first_time = beside[beside - beside[0] == np.arange(len(beside))]
+    here = first_time[gaps[first_time].argmin()]
     ahead = line.along[here] + mission.firmware.switch_time * line.speeds[here]
     waypoints = [i for i, one in enumerate(mission.items) if one.command == MavCommand.WAYPOINT]
     waypoints = waypoints[: len(mission.waypoints.samples)]

@@ -30,6 +30,7 @@ _KEPT: dict[int, int] = {
     MavCommand.WAYPOINT: 1,
     MavCommand.LOITER_UNLIM: 2,
     MavCommand.DO_CHANGE_SPEED: 1,
+    MavCommand.DO_SET_CAM_TRIGG_DIST: 0,
     MavCommand.FENCE_INCLUSION_CORNER: 0,
     MavCommand.FENCE_EXCLUSION_CORNER: 0,
     MavCommand.FENCE_EXCLUSION_CIRCLE: 0,
