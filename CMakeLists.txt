@@ -27,13 +27,16 @@ if(KDTSPN_WITH_ROS)
   rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES ${message_packages})
 
   # Left alone, the generated C++ takes longer to compile than the kernel.
-  foreach(support cpp fastrtps_cpp introspection_cpp)
-    set(target ${PROJECT_NAME}__rosidl_typesupport_${support})
-    if(TARGET ${target} AND support STREQUAL introspection_cpp)
+  foreach(part generator_c typesupport_c typesupport_cpp typesupport_fastrtps_c
+      typesupport_fastrtps_cpp typesupport_introspection_c typesupport_introspection_cpp)
+    set(target ${PROJECT_NAME}__rosidl_${part})
+    if(TARGET ${target} AND part MATCHES introspection)
       target_compile_options(${target} PRIVATE -O0) # tables, whose files cannot be joined
+    elseif(TARGET ${target} AND part STREQUAL generator_c)
+      target_compile_options(${target} PRIVATE -O1) # nor can these
     elseif(TARGET ${target})
       set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-      target_compile_options(${target} PRIVATE -O1)
+      target_compile_options(${target} PRIVATE -O1 -w) # joined, they repeat declarations
     endif()
   endforeach()
 

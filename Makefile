@@ -10,23 +10,25 @@ CXX_SOURCES := $(shell find src -name '*.cpp' -o -name '*.hpp')
 SOURCES := CMakeLists.txt package.xml $(shell find action config examples launch \
 	msg scripts src srv -type f -not -name '*.pyc')
 
-.PHONY: demo setup test test-quick test-slow lint format benchmarks sanitize clean
+.PHONY: demo setup test pytest test-quick test-slow lint format benchmarks sanitize clean
 
 demo: $(VENV)/.installed
 	@examples/demo.sh
 
 setup: $(VENV)/.installed $(VENV)/.tools
 
-test: lint
+test: lint pytest
+
+pytest: setup
 	$(BIN)/python -m pytest --numprocesses=3 --dist=worksteal
 
-# The model, the geometry, the kernel's parts, the check and the main search, in one process each.
+# The model, the geometry, the kernel's parts, the check and the main search, with no ROS.
 test-quick: setup
 	$(BIN)/python -m pytest --numprocesses=2 --dist=worksteal --quiet test/model test/geometry \
 		test/kernel test/test_verify.py test/algorithms/test_anytime.py test/formats/test_own_files.py
 
 test-slow: setup $(VENV)/.peers
-	$(BIN)/python -m pytest -m slow
+	$(BIN)/python -m pytest -m slow --timeout=1800
 
 lint: setup
 	$(BIN)/ruff check

@@ -1,5 +1,7 @@
 """A mission executive: ask the planner node for tours. Start the node first."""
 
+import time
+
 import rclpy
 from geometry_msgs.msg import Point
 
@@ -13,6 +15,7 @@ node = rclpy.create_node("executive")
 planner = node.create_client(PlanTours, "plan_tours")
 if not planner.wait_for_service(timeout_sec=20.0):
     raise SystemExit("no planner node is running")
+time.sleep(0.4)  # for the node to discover this client too, or the answer could be lost
 
 request = PlanTours.Request()
 request.scenario.base.center = Point(x=0.0, y=0.0)

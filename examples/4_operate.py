@@ -3,6 +3,7 @@
 First start the planner, the follower and the simulator: simulation.launch.xml autostart:=false.
 """
 
+import time
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +16,18 @@ rclpy.init()
 node = rclpy.create_node("executive")
 heard: list[Any] = []
 node.create_subscription(FleetStatus, "status", heard.append, 1)
-
-
-def call(kind: Any, name: str, **fields: Any) -> Any:
-    client = node.create_client(kind, name)
+SERVICES = {PlanMission: "plan_mission", ExecutePlan: "execute", Replan: "replan"}
+clients = {kind: node.create_client(kind, name) for kind, name in SERVICES.items()}
+for client in clients.values():
     client.wait_for_service()
-    rclpy.spin_until_future_complete(node, future := client.call_async(kind.Request(**fields)))
+time.sleep(0.4)  # for the node to discover them too, or an answer could be lost
+
+
+def call(kind: Any, **fields: Any) -> Any:
+    future = clients[kind].call_async(kind.Request(**fields))
+    rclpy.spin_until_future_complete(node, future)
     if future.result().error_code:
-        raise SystemExit(f"{name}: {future.result().error_msg}")
+        raise SystemExit(f"{SERVICES[kind]}: {future.result().error_msg}")
     return future.result()
 
 
@@ -32,10 +37,10 @@ def wait_until_left(regions: int) -> None:
 
 
 scenario = (Path(__file__).parents[1] / "config" / "example.yaml").read_text()
-preview = call(PlanMission, "plan_mission", scenario=scenario)
+preview = call(PlanMission, scenario=scenario)
 print(f"previewed: {preview.plan.mission_time:.0f} s, warnings {preview.plan.warnings}")
-call(ExecutePlan, "execute", plan_id=preview.plan_id)
+call(ExecutePlan, plan_id=preview.plan_id)
 wait_until_left(14)
-print("without uav2:", call(Replan, "replan", lost_vehicles=["uav2"], execute=True).plan_id)
+print("without uav2:", call(Replan, lost_vehicles=["uav2"], execute=True).plan_id)
 wait_until_left(0)
 print({one.name: one.regions_done for one in heard[-1].vehicles}, heard[-1].regions_missed)

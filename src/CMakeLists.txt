@@ -21,6 +21,10 @@ file(GLOB sources CONFIGURE_DEPENDS
   airspace/*.cpp bindings/*.cpp bounds/*.cpp geometry/*.cpp heights/*.cpp jobs/*.cpp search/*.cpp
   traffic/*.cpp)
 pybind11_add_module(_kernel batch/batch.cpp ${sources})
+# The bindings are compiled as one file, since they share most of their templates.
+set_target_properties(_kernel PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+list(FILTER sources INCLUDE REGEX "/bindings/[^/]*$")
+set_source_files_properties(${sources} PROPERTIES UNITY_GROUP bindings)
 target_precompile_headers(_kernel PRIVATE
   <algorithm> <array> <cmath> <functional> <memory> <optional> <unordered_map> <vector>)
 

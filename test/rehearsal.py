@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.operations import missions
 from benchmarks.operations.judge import Record, judge
 from kdtspn_planner import Region
-from kdtspn_planner.fleet.crew import Crew, Settings
+from kdtspn_planner.fleet.crew import Crew, CrewSettings
 from kdtspn_planner.fleet.holding import hold, with_endings
 from kdtspn_planner.fleet.mission import Changes
 from kdtspn_planner.fleet.orders import Mode, Orders
@@ -38,7 +38,7 @@ class Rehearsal:
         self.send(with_endings(Orders.first(plan)))
 
     def _new_crew(self):
-        return Crew(lambda: Settings(Tuning(), 1.0, 5.0), self.warnings.append)
+        return Crew(lambda: CrewSettings(Tuning(), 1.0, 5.0), self.warnings.append)
 
     def send(self, orders):
         self.orders = replace(orders, plan_text=plan_to_json(orders.plan))

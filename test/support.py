@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pyproj
+import pytest
 import shapely
 
 from kdtspn_planner import Base, Region, Scenario
@@ -130,3 +131,8 @@ def assert_valid(plan):
         assert min(gap(line, region, scenario.visit_margin) for line in lines) <= TOLERANCE, region
     is_in_metres = len({aircraft.speed for aircraft in scenario.fleet}) == 1
     assert plan.lower_bound <= (plan.longest_tour if is_in_metres else plan.mission_time) + 1e-9
+
+
+def with_slow(always, more):
+    """Parameters, of which the second lot run only in `make test-slow`."""
+    return [*always, *(pytest.param(one, marks=pytest.mark.slow) for one in more)]

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import shapely
 
 from kdtspn_planner.briefing.ground import ground_layers
 from kdtspn_planner.briefing.sheets import clock, visit_times
@@ -20,13 +19,13 @@ from kdtspn_planner.briefing.traces import (
     plain,
 )
 from kdtspn_planner.display import colours
-from kdtspn_planner.display.framing import bases_as_used, view_of
+from kdtspn_planner.display.framing import bases_as_used, label_point, view_of
 from kdtspn_planner.display.text import limits_text, shortened
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import pass_outlines
-from kdtspn_planner.model.places import Region, zone_limits
+from kdtspn_planner.model.places import Point, Region, zone_limits
 from kdtspn_planner.model.plan import Plan, served_regions
 from kdtspn_planner.model.scenario import Scenario
 
@@ -70,14 +69,8 @@ def labels(scenario: Scenario) -> list[Json]:
     ]
 
 
-def _spots(places: Sequence[Region]) -> list[tuple[float, float]]:
-    """A point in each; the centre of a concave one may be outside it."""
-    return [
-        shapely.Polygon(one.polygon).representative_point().coords[0]
-        if one.polygon
-        else (one.x, one.y)
-        for one in places
-    ]
+def _spots(places: Sequence[Region]) -> list[Point]:
+    return [label_point(one) for one in places]
 
 
 def _airspace(scenario: Scenario) -> Iterator[Json]:

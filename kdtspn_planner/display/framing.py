@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.track import Track
-from kdtspn_planner.model.places import Base
+from kdtspn_planner.model.places import Base, Point, Region
 from kdtspn_planner.model.plan import Plan
 
 
@@ -50,3 +51,11 @@ def bases_as_used(plan: Plan) -> list[Base]:
             heading = Track.of(tour).pose_at(tour.length).heading
             bases[aircraft.base] = replace(aircraft.base, heading=heading)
     return list(bases.values())
+
+
+def label_point(place: Region) -> Point:
+    """A point in it; the centre of a concave one may be outside."""
+    if not place.polygon:
+        return place.x, place.y
+    x, y = shapely.Polygon(place.polygon).representative_point().coords[0]
+    return x, y

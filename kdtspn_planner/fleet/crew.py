@@ -19,7 +19,7 @@ from kdtspn_planner.model.errors import RefusedError
 
 
 @dataclass(frozen=True)
-class Settings:
+class CrewSettings:
     tuning: Tuning
     odometry_timeout: float
     point_tolerance: float
@@ -31,7 +31,7 @@ class Crew:
 
     def __init__(
         self,
-        settings: Callable[[], Settings],
+        settings: Callable[[], CrewSettings],
         warn: Callable[[str], None],
         hindrance: Callable[[str], str] = lambda _: "",
     ) -> None:

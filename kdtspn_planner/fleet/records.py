@@ -95,7 +95,7 @@ def orders_to_text(orders: Orders, report: Report | None = None) -> str:
     return f"{json.dumps(fields)}\n{told}\n{orders.plan_text}"
 
 
-def header_of(text: str) -> OrdersHeader:
+def orders_header(text: str) -> OrdersHeader:
     with _reading("the orders"):
         fields = json.loads(text.partition("\n")[0])
         return OrdersHeader(str(fields["id"]), str(fields["plan_id"]), int(fields["stamp"]))

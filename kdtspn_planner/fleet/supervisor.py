@@ -50,13 +50,13 @@ class Supervisor:
             return self._concern_in_hold(latest, report)
         return None
 
-    def _paced(self, job: Callable[[], None]) -> Callable[[], None] | None:
+    def _paced(self, work: Callable[[], None]) -> Callable[[], None] | None:
         since, pause = time.monotonic() - self._tried_at, _FIRST_PAUSE * 2 ** min(self._tries, 10)
         if since < min(pause / 2, _LONGEST_PAUSE):
             return None
         self._tries = 1 if since > pause + _CALM else self._tries + 1
         self._tried_at = time.monotonic()
-        return job
+        return work
 
     def _revert(self, refused: Orders, flown: Orders, report: Report) -> None:
         if self._dispatcher.orders is refused:

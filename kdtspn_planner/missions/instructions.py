@@ -119,17 +119,17 @@ def assumptions(missions: Sequence[AutopilotMission]) -> Iterator[str]:
 
 
 def concerns(mission: AutopilotMission) -> Iterator[str]:
-    itinerary, room = mission.itinerary, mission.room
+    itinerary, leeway = mission.itinerary, mission.leeway
     name, scenario = itinerary.aircraft.name, itinerary.scenario
     error = tracking_error(itinerary, mission.firmware)
     lead = f"{name} may be {math.ceil(error)} m off its path under {mission.firmware.name}"
-    if (gap := float(room.from_walls.min())) < error - _ROUNDING:
+    if (gap := float(leeway.from_walls.min())) < error - _ROUNDING:
         yield (
             f"{lead}, and passes {gap:.0f} m from a zone or the fence; plan again with clearance "
             f"{math.ceil(error)} or more"
         )
     at_regions = error + mission.waypoints.stray_at_regions
-    shallow = [one for one, (_, depth) in room.visits.items() if depth < at_regions - _ROUNDING]
+    shallow = [one for one, (_, depth) in leeway.visits.items() if depth < at_regions - _ROUNDING]
     if shallow:
         yield (
             f"{lead}, and could miss {some_names(shallow)}; plan again with visit_margin "

@@ -42,7 +42,7 @@ class AutopilotMission:
     distances: list[float]  # along the line, of each item
     fence: Fence
     waypoints: SteeringPoints
-    room: Leeway
+    leeway: Leeway
 
 
 def build_mission(
@@ -60,8 +60,8 @@ def build_mission(
     span = _span(itinerary, firmware)
     camera = switches(itinerary, firmware, span)
     most = (most_items or firmware.most_items) - _OTHER_ITEMS - speed_changes - len(camera)
-    room = Leeway(itinerary)
-    waypoints = place_waypoints(itinerary, firmware, room, span, most, camera)
+    leeway = Leeway(itinerary)
+    waypoints = place_waypoints(itinerary, firmware, leeway, span, most, camera)
 
     tracks = [*shapely.get_parts(itinerary.ground_track), *_legs(waypoints.points)]
     tracks += _legs(plane.to_local([(one.lat, one.lon) for one in spare_landing if one.lat]))
@@ -80,7 +80,7 @@ def build_mission(
     lat, lon = plane.to_lat_lon(base)[0].tolist()
     home = lat, lon, datum + itinerary.home_altitude
     return AutopilotMission(
-        itinerary, firmware, home, writer.items, writer.distances, fence, waypoints, room
+        itinerary, firmware, home, writer.items, writer.distances, fence, waypoints, leeway
     )
 
 

@@ -39,22 +39,22 @@ def tracking_error(itinerary: Itinerary, firmware: Firmware) -> float:
 
 
 def _tolerances(
-    itinerary: Itinerary, firmware: Firmware, room: Leeway
+    itinerary: Itinerary, firmware: Firmware, leeway: Leeway
 ) -> Iterator[tuple[Floats, float, float]]:
     """Ever wider: at each sample, at most, and at regions. Only those are ever put at risk."""
     yield np.full(len(itinerary.line.points), _FINEST), 0.0, 0.0
     error = tracking_error(itinerary, firmware)
     for stray in _STRAYS:
-        spare = np.minimum(room.from_danger, room.in_regions) - error
+        spare = np.minimum(leeway.from_danger, leeway.in_regions) - error
         yield np.clip(spare, _FINEST, stray), stray, 0.0
     for stray in _STRAYS:
-        yield np.clip(room.from_danger - error, _FINEST, stray), stray, stray
+        yield np.clip(leeway.from_danger - error, _FINEST, stray), stray, stray
 
 
 def place_waypoints(
     itinerary: Itinerary,
     firmware: Firmware,
-    room: Leeway,
+    leeway: Leeway,
     span: tuple[int, int],
     most: int,
     fixed: Sequence[int],
@@ -67,7 +67,7 @@ def place_waypoints(
     points = planned.points + shares * (steering_line(planned, firmware) - planned.points)
     line = replace(planned, altitudes=steering_altitudes(planned, firmware, span))
     off_profile = float(np.abs(line.altitudes - planned.altitudes).max())
-    for across, stray, at_regions in _tolerances(itinerary, firmware, room):
+    for across, stray, at_regions in _tolerances(itinerary, firmware, leeway):
         up, spans = min(max(stray, _FINEST), _MOST_UP), pairwise([span[0], *fixed, span[1]])
         kept = np.unique(np.concatenate([knots(line, points, across, up, one) for one in spans]))
         if len(kept) <= most:

@@ -46,9 +46,9 @@ class Answer:
 BUSY = Answer(Codes.BUSY, "max_queued_requests are already waiting; try again later")
 
 
-def answer_of(job: Callable[[], Answer], log: Any) -> Answer:
+def answer_of(work: Callable[[], Answer], log: Any) -> Answer:
     try:
-        return job()
+        return work()
     except Exception as error:
         code = next((code for kind, code in ERROR_CODES.items() if isinstance(error, kind)), None)
         if code is not None:

@@ -7,7 +7,7 @@ from typing import Any
 from nav_msgs.msg import Odometry
 
 from kdtspn_planner.display.text import printable
-from kdtspn_planner.fleet.crew import Settings
+from kdtspn_planner.fleet.crew import CrewSettings
 from kdtspn_planner.fleet.orders import Orders
 from kdtspn_planner.fleet.report import Report
 from kdtspn_planner.flight.guidance import Tuning
@@ -66,10 +66,10 @@ class Autopilots(CrewNode):
         self._liaison.close()
         time.sleep(_FLUSH)
 
-    def _read_settings(self) -> Settings:
+    def _read_settings(self) -> CrewSettings:
         given = self._parameters
         silent = "it flies on with the mission that it has"
-        return Settings(Tuning(), given["odometry_timeout"], given["point_tolerance"], silent)
+        return CrewSettings(Tuning(), given["odometry_timeout"], given["point_tolerance"], silent)
 
     def _take_orders(self, orders: Orders, report: Report | None) -> None:
         self._liaison.check(orders)

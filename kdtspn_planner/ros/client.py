@@ -1,6 +1,7 @@
 """Calls a running planner node."""
 
 import json
+import time
 from typing import Any
 
 import rclpy
@@ -15,6 +16,10 @@ from kdtspn_planner.ros.answers import ERROR_CODES, Codes
 from kdtspn_planner.ros.plan_messages import plan_from_message
 from kdtspn_planner.ros.scenario_messages import options_to_message, scenario_to_message
 from kdtspn_planner.srv import PlanMission, PlanTours
+
+# Seconds for the node to discover this client too. Until it has, Fast DDS may lose the request or
+# the answer, and tells nobody.
+_MATCHING = 0.4
 
 
 def call_planner(scenario: Scenario, options: dict[str, Any], service: str, wait: float) -> Plan:
@@ -37,6 +42,7 @@ def call_planner(scenario: Scenario, options: dict[str, Any], service: str, wait
                 f"no node offers {service} after {wait:g} s; start one with `kdtspn node`, in "
                 "the same ROS_DOMAIN_ID"
             )
+        time.sleep(_MATCHING)
         is_text = kind is PlanMission
         given = json.dumps(scenario_to_dict(scenario)) if is_text else scenario_to_message(scenario)
         future = client.call_async(

@@ -11,7 +11,7 @@ from std_msgs.msg import String
 
 from kdtspn_planner import msg
 from kdtspn_planner.display.text import printable
-from kdtspn_planner.fleet.crew import Crew, Settings
+from kdtspn_planner.fleet.crew import Crew, CrewSettings
 from kdtspn_planner.fleet.dispatcher import SILENCE
 from kdtspn_planner.fleet.orders import Orders
 from kdtspn_planner.fleet.records import report_to_text
@@ -65,7 +65,7 @@ class CrewNode(ABC):
         publish_diagnostics(node, self._findings)
 
     @abstractmethod
-    def _read_settings(self) -> Settings: ...
+    def _read_settings(self) -> CrewSettings: ...
 
     @abstractmethod
     def _attend(self) -> None:

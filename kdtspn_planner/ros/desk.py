@@ -32,12 +32,12 @@ class Desk:
         self.logbook = Logbook(self.dispatcher, self.journal)
         self._view: PlanView | None = None
 
-    def submit(self, queue: WorkQueue, job: Callable[[Settings], Answer]) -> Any:
+    def submit(self, queue: WorkQueue, work: Callable[[Settings], Answer]) -> Any:
         """Returns a future, or None if the queue is full."""
         settings = self.parameters.snapshot()
         if len(queue) > settings["max_queued_requests"]:
             return None
-        return queue.submit(lambda: answer_of(lambda: job(settings), self.log))
+        return queue.submit(lambda: answer_of(lambda: work(settings), self.log))
 
     def warn(self, text: str) -> None:
         self.log.warning(printable(text))

@@ -55,11 +55,11 @@ class FleetServices:
         ):
             serve(node, Trigger, name, partial(self._submit, partial(self._switch, mode)))
 
-    def _submit(self, job: Callable[[Any, Settings], Answer], request: Any) -> Any:
+    def _submit(self, work: Callable[[Any, Settings], Answer], request: Any) -> Any:
         def run(settings: Settings) -> Answer:
             with self._dispatcher.lock:
                 self._settle()
-                return job(request, settings)
+                return work(request, settings)
 
         return self._desk.submit(self._desk.commanding, run)
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from kdtspn_planner.fleet.crew import Settings
+from kdtspn_planner.fleet.crew import CrewSettings
 from kdtspn_planner.flight.guidance import Tuning
 from kdtspn_planner.ros.crew_node import POINT_TOLERANCE_PARAMETER, CrewNode
 from kdtspn_planner.ros.motion_messages import STAMPED_COMMANDS, state_from_odometry
@@ -49,10 +49,10 @@ class Follower(CrewNode):
         if commands:
             self._warn(f"stopping; {', '.join(commands)} told to circle, or to finish landing")
 
-    def _read_settings(self) -> Settings:
+    def _read_settings(self) -> CrewSettings:
         given = self._parameters
         tuning = Tuning(given["lead_time"], given["frequency"], given["max_bank_deg"] or None)
-        return Settings(tuning, given["odometry_timeout"], given["point_tolerance"])
+        return CrewSettings(tuning, given["odometry_timeout"], given["point_tolerance"])
 
     def _take_odometry(self, name: str, message: Any) -> None:
         link, state, now = self._links.get(name), state_from_odometry(message), self._now()

@@ -7,11 +7,10 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import shapely
 from visualization_msgs.msg import Marker, MarkerArray
 
 from kdtspn_planner.display import colours
-from kdtspn_planner.display.framing import bases_as_used, extent
+from kdtspn_planner.display.framing import bases_as_used, extent, label_point
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.trajectory import Trajectory
@@ -54,11 +53,9 @@ def plan_markers(
     scenario = mission or plan.scenario
     colour_of = {one.name: colours.tour_colour(index) for index, one in enumerate(scenario.fleet)}
     bases = bases_as_used(plan)
-    if mission is not None and {one.base for one in plan.scenario.fleet} - {
-        one.base for one in mission.fleet
-    }:
-        # The bases of a hold are its circles.
-        bases = list(dict.fromkeys(one.base for one in mission.fleet))
+    own_bases = list(dict.fromkeys(one.base for one in scenario.fleet))
+    if {one.base for one in plan.scenario.fleet}.difference(own_bases):
+        bases = own_bases  # those of a hold are its circles
     if scenario.regions is not plan.scenario.regions:
         regions = [replace(one, vehicles=()) if one.vehicles else one for one in scenario.regions]
         plan = replace(plan, scenario=replace(plan.scenario, regions=regions))
@@ -82,11 +79,7 @@ def plan_markers(
     if len(scenario.regions) + len(scenario.no_fly) <= _MOST_LABELS:
         for places, colour in ((scenario.regions, _TEXT), (scenario.no_fly, colours.ZONE)):
             for place in places:
-                x, y = (
-                    shapely.Polygon(place.polygon).representative_point().coords[0]
-                    if place.polygon
-                    else (place.x, place.y)
-                )
+                x, y = label_point(place)
                 lift = 0 if place.polygon or place.radius > 4 * canvas.unit else 6 * canvas.unit
                 canvas.label(
                     place.name, x, y + lift, canvas.ground(x, y) + 2 * canvas.unit, colour, 6.5

@@ -16,7 +16,7 @@ from std_msgs.msg import String
 from kdtspn_planner import msg
 from kdtspn_planner.fleet.holding import with_endings
 from kdtspn_planner.fleet.orders import Orders, plan_id_of
-from kdtspn_planner.fleet.records import header_of, orders_from_text
+from kdtspn_planner.fleet.records import orders_from_text, orders_header
 from kdtspn_planner.fleet.report import Report
 from kdtspn_planner.formats.plan_file import plan_from_json, plan_to_json
 from kdtspn_planner.model.errors import PlannerError
@@ -60,7 +60,7 @@ class OrdersFeed:
     def _on_orders(self, message: Any) -> None:
         orders_id = ""
         try:
-            header = header_of(message.data)
+            header = orders_header(message.data)
             orders_id, shown = header.id, [one.key for one in self._bare.values()]
             self._expected += [key for key in (header.stamp, header.plan_id) if key not in shown]
             self._bare.clear()

@@ -83,7 +83,7 @@ class Oversight:
         desk = self._desk
         if not len(desk.commanding) and (concern := self._concern()) is not None:
 
-            def job(_: Settings) -> Answer:
+            def work(_: Settings) -> Answer:
                 with self._dispatcher.lock:
                     try:
                         concern()
@@ -93,7 +93,7 @@ class Oversight:
                     self._failure = ""
                 return Answer()
 
-            desk.submit(desk.commanding, job)
+            desk.submit(desk.commanding, work)
 
     def _concern(self) -> Callable[[], None] | None:
         desk, latest, report = self._desk, self._dispatcher.orders, self._dispatcher.report

@@ -59,7 +59,7 @@ class PlanningServices:
         cancelled: Callable[[], bool] = lambda: False,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> Any:
-        def job(settings: Settings) -> Answer:
+        def work(settings: Settings) -> Answer:
             given, is_text = request.scenario, isinstance(request.scenario, str)
             if not is_text:
                 vehicles = max(given.vehicle_count, len(given.vehicles))
@@ -69,7 +69,7 @@ class PlanningServices:
             plan = self.plan(scenario, options, settings, cancelled, on_progress)
             return self.deliver(plan, settings["execute_results"] and not is_text)
 
-        return self._desk.submit(self._desk.planning, job)
+        return self._desk.submit(self._desk.planning, work)
 
     def plan(
         self,
@@ -114,7 +114,7 @@ class PlanningServices:
         for note in notes:
             desk.warn(note)
 
-        def job(settings: Settings) -> Answer:
+        def work(settings: Settings) -> Answer:
             options = options_of(msg.SolverOptions(), settings)
             plan = self.plan(
                 within_limits(scenario, settings),
@@ -131,4 +131,4 @@ class PlanningServices:
                     desk.show(Preview(plan, text))
             return Answer()
 
-        desk.submit(desk.planning, job)
+        desk.submit(desk.planning, work)

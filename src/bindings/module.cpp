@@ -15,7 +15,8 @@ namespace {
 using AircraftRow = std::tuple<double, double, double, PlaceRow, std::optional<double>,
                                std::optional<Triple>, double>;
 
-std::vector<double> start_from(Search& search, const std::vector<std::vector<MarkRow>>& rows) {
+std::vector<double> start_from_marks(Search& search,
+                                     const std::vector<std::vector<MarkRow>>& rows) {
   const Problem& problem = search.tours().problem();
   if (rows.size() != problem.fleet.size())
     throw std::invalid_argument("each aircraft needs one list of marks");
@@ -226,7 +227,7 @@ PYBIND11_MODULE(_kernel, module) {
       .def("start_straight", &Search::start_straight, Unlocked())
       .def("start_curving", &Search::start_curving, Unlocked())
       .def("start_along_rows", &Search::start_along_rows, Unlocked())
-      .def("start_from", start_from, Unlocked())
+      .def("start_from", start_from_marks, Unlocked())
       .def("return_to_best", &Search::return_to_best)
       .def(
           "anneal",

@@ -28,7 +28,7 @@ from kdtspn_planner import (
     save_plan,
     save_scenario,
 )
-from support import assert_valid, box, fly_segments, gap, kdtspn, lone, random_scenario
+from support import assert_valid, box, fly_segments, gap, kdtspn, lone, random_scenario, with_slow
 
 MISSIONS = {
     "mixed": random_scenario(1, 40, mixed=True),
@@ -113,7 +113,9 @@ def test_regions_and_vehicles_are_matched_when_they_are_renumbered(name):
 
 
 @pytest.mark.parametrize("name", MISSIONS)
-@pytest.mark.parametrize("change", ["zone", "no zones", "regions", "fewer", "more", "rho", "all"])
+@pytest.mark.parametrize(
+    "change", with_slow(["zone", "regions", "fewer", "all"], ["no zones", "more", "rho"])
+)
 def test_any_change_gives_a_valid_plan_about_as_good_as_a_fresh_one(name, change):
     old = earlier(name)
     scenario = old.scenario

@@ -11,10 +11,10 @@ from benchmarks.operations import missions
 from kdtspn_planner import Airfield, Pose, Region, Vehicle, plan, scenario_from_dict
 from kdtspn_planner.fleet.orders import Mode, Orders
 from kdtspn_planner.fleet.report import Phase
-from support import box, lone
+from support import box, lone, with_slow
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", with_slow(range(4), range(4, 8)))
 def test_random_missions_with_random_events(seed, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     document = missions.mission(seed, tmp_path)

@@ -4,6 +4,7 @@ import json
 
 import pytest
 from geometry_msgs.msg import Point, PointStamped
+from pass_judge import assert_served
 from rclpy.action import ActionClient
 from std_msgs.msg import Header, String
 from std_srvs.srv import Trigger
@@ -110,3 +111,15 @@ def test_the_action_and_the_call_command_take_whole_flights(team, tmp_path):
         == 0
     )
     assert load_plan(tmp_path / "p.json").scenario.terrain is not None
+
+
+def test_a_survey_is_previewed_executed_and_drawn(team):
+    team.start(execute_results="false")
+    answer = preview(team, (CONFIG / "survey.yaml").read_text())
+    result = plan_from_json(answer.plan_json)
+    assert_served(result)
+    assert result.skipped and any("no fields for passes" in one for one in answer.plan.warnings)
+    assert call(team, ExecutePlan, "execute", plan_id=answer.plan_id).error_code == 0
+    assert team.latest(String, "mission").data == answer.plan_json
+    groups = {one.ns for one in team.latest(MarkerArray, "markers").markers}
+    assert {"regions", "skipped", "tours"} <= groups

@@ -3,6 +3,7 @@
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 from action_msgs.msg import GoalStatus
@@ -95,15 +96,17 @@ def test_a_client_that_dies_in_mid_call_does_no_harm(team):
     service = f"{team.namespace}/plan_tours"
     command = [KDTSPN, "call", CONFIG / "example.yaml", "--time-limit", "2", "--service", service]
     refused = team.request(random_scenario(0, max_length=9))
+
+    def is_busy():
+        time.sleep(0.1)  # so that the queue is mostly free for the doomed call
+        return team.result(team.ask(refused)).error_code == Codes.BUSY
+
     while True:  # the two can cross, so that the doomed call is the one that is refused
         with subprocess.Popen(command) as doomed:
-            team.wait(
-                lambda: (
-                    doomed.poll() is not None
-                    or team.result(team.ask(refused)).error_code == Codes.BUSY
-                )
-            )
-            doomed.kill()
+            try:
+                team.wait(lambda: doomed.poll() is not None or is_busy())
+            finally:
+                doomed.kill()
         if doomed.returncode < 0:
             break
     team.wait(lambda: plans and len(plans[-1].scenario.regions) == 20)

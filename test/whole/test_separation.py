@@ -27,7 +27,7 @@ from kdtspn_planner import (
 from kdtspn_planner.algorithms.context import OtherTraffic
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.planner import plan_with
-from support import lone, random_scenario
+from support import lone, random_scenario, with_slow
 
 APART = {"separation": Separation(), "altitude": 80, "min_height": 30, "max_height": 120}
 LEVEL = APART | {"min_height": 80, "max_height": 80}
@@ -109,7 +109,7 @@ def test_thirty_aircraft_keep_apart_at_one_airfield():
     assert len(assert_flyable(plan(scenario_from_dict(document), iterations=1000))) > 12
 
 
-@pytest.mark.parametrize("first", range(0, 24, 4))
+@pytest.mark.parametrize("first", with_slow((0, 4, 8), (12, 16, 20)))
 def test_random_winds_hills_layers_and_fleets(first, tmp_path):
     planned = 0
     for seed in range(first, first + 4):
