@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from benchmarks.peers import disks_of
+from benchmarks.dgp_tour import disks_of
 from kdtspn_planner import Scenario, _kernel, dubins
 from kdtspn_planner.algorithms.anytime.pool import available_cores
 from kdtspn_planner.geometry.arrays import Floats, bearing, direction, norm

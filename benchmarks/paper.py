@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks import instances
-from benchmarks.peers import dgp_tour
+from benchmarks.dgp_tour import dgp_tour
 from benchmarks.report import Report
 from kdtspn_planner import MemeticOptions, Scenario, plan
 from kdtspn_planner.display.colours import tour_colour

@@ -30,11 +30,11 @@ target_precompile_headers(_kernel PRIVATE
 
 # Only this one file is built with wider instructions, and batch.cpp picks among them at run time.
 function(add_instruction_set name)
-  add_library(lanes_${name} OBJECT batch/lanes.cpp)
-  target_compile_options(lanes_${name} PRIVATE ${ARGN})
-  target_compile_definitions(lanes_${name} PRIVATE
+  add_library(simd_${name} OBJECT batch/simd.cpp)
+  target_compile_options(simd_${name} PRIVATE ${ARGN})
+  target_compile_definitions(simd_${name} PRIVATE
     KDTSPN_ROUTINES=${name}_routines KDTSPN_ROUTINES_NAME="${name}")
-  target_sources(_kernel PRIVATE $<TARGET_OBJECTS:lanes_${name}>)
+  target_sources(_kernel PRIVATE $<TARGET_OBJECTS:simd_${name}>)
 endfunction()
 
 add_instruction_set(portable)

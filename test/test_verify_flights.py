@@ -1,4 +1,4 @@
-"""Whole flights made by hand, each just within or just beyond one limit."""
+"""Whole flights written out segment by segment, each just within or just beyond one limit."""
 
 import math
 from dataclasses import replace

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.operations import missions
+from benchmarks.operations.exercise import Exercise
 from benchmarks.operations.judge import Verdict
 from benchmarks.operations.rig import Rig, connect
-from benchmarks.operations.sortie import Sortie
 from benchmarks.report import Report
 from kdtspn_planner import msg, plan, scenario_from_dict
 from kdtspn_planner.formats.plan_file import plan_from_json
@@ -57,19 +57,19 @@ def _fly(rig: Rig, folder: Path, seed: int, most_events: int) -> Outcome:
             break
     else:
         raise SystemExit(f"mission {seed}: {answer.error_msg}")
-    sortie = Sortie(rig, scenario_from_dict(document | where), plan_from_json(answer.plan_json))
+    exercise = Exercise(rig, scenario_from_dict(document | where), plan_from_json(answer.plan_json))
     rig.call("execute", plan_id=answer.plan_id)
-    sortie.wait_for_odometry()  # so that no part of a track is missed
+    exercise.wait_for_odometry()  # so that no part of a track is missed
     rig.start("follower")
     rig.wait(lambda: rig.status and any(one.distance_flown for one in rig.status.vehicles))
     began, random = rig.now, np.random.default_rng(seed)
-    events = missions.events(seed, sortie.plan)[:most_events]
+    events = missions.events(seed, exercise.plan)[:most_events]
     for time, event in events:
-        sortie.fly_until(began + time)
-        sortie.befall(event, random)
-    verdict, log = sortie.finish(), rig.log.read_text()
-    told = [visit.region for visit in sortie.visits if visit.region]
-    faults = [*verdict.faults, *sortie.refused]
+        exercise.fly_until(began + time)
+        exercise.befall(event, random)
+    verdict, log = exercise.finish(), rig.log.read_text()
+    told = [visit.region for visit in exercise.visits if visit.region]
+    faults = [*verdict.faults, *exercise.refused]
     faults += ["a visit told twice"] * (len(set(told)) < len(told)) + ["a crash"] * (
         "Traceback" in log
     )

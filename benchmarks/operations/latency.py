@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks import hills
 from benchmarks.operations import missions
+from benchmarks.operations.exercise import Exercise
 from benchmarks.operations.rig import Rig, connect
-from benchmarks.operations.sortie import Sortie
 from benchmarks.report import Report
 from kdtspn_planner import msg
 from kdtspn_planner.formats.plan_file import plan_from_json
@@ -22,19 +22,19 @@ def _waits(rig: Rig, document: missions.Document, count: int) -> list[float]:
     text, random = json.dumps(document), np.random.default_rng(0)
     answer = rig.call("plan_mission", scenario=text, options=msg.SolverOptions(time_limit=1.0))
     plan = plan_from_json(answer.plan_json)
-    sortie = Sortie(rig, plan.scenario, plan)
+    exercise = Exercise(rig, plan.scenario, plan)
     rig.call("execute", plan_id=answer.plan_id)
     rig.wait(lambda: rig.status and any(one.distance_flown for one in rig.status.vehicles))
     previews = rig.node.create_client(PlanMission, "plan_mission")
     rig.wait(previews.service_is_ready)
     for number in range(count):
-        sortie.fly_until(rig.now + 8)
+        exercise.fly_until(rig.now + 8)
         if number == count // 2:
             for _ in range(3):
                 slow = msg.SolverOptions(time_limit=600.0)
                 previews.call_async(PlanMission.Request(scenario=text, options=slow))
-        sortie.befall("target" if number != count - 1 else "lost", random)
-    return sortie.answer_times
+        exercise.befall("target" if number != count - 1 else "lost", random)
+    return exercise.answer_times
 
 
 def run(report: Report) -> None:

@@ -97,14 +97,7 @@ class _YamlBuilder:
             value, size = self._anchors[event.anchor]
             self._count += size
         elif isinstance(event, yaml.ScalarEvent):
-            is_null = not event.style and event.value in ("", "~")
-            value = (
-                None
-                if is_null
-                else Null(event.value)
-                if not event.style and event.value.lower() == "null"
-                else event.value
-            )
+            value = event.value if event.style else _bare_scalar(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self.build(item, depth + 1) for item in self._until(yaml.SequenceEndEvent)]
         else:
@@ -136,6 +129,12 @@ class _YamlBuilder:
                 raise InvalidInputError("<< must refer to a mapping")
             mapping = defaults | mapping
         return mapping
+
+
+def _bare_scalar(text: str) -> str | None:
+    if text in ("", "~"):
+        return None
+    return Null(text) if text.lower() == "null" else text
 
 
 class Null(str):

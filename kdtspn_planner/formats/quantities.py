@@ -7,6 +7,7 @@ from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError
 
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_OTHER_MARK = str.maketrans(".,", ",.")
 _PLAIN = re.compile(r"-?[0-9]{1,12}(?:\.[0-9]{1,20})?")
 _DECIMAL = r"\d{1,12}(?:[.,]\d+)?"
 _SEXAGESIMAL = re.compile(
@@ -47,13 +48,8 @@ def to_number(field: str, value: object, decimal_comma: bool = False) -> float:
         if not decimal_comma and _PLAIN.fullmatch(value):
             return float(value)
         text = tidy(value)
-        doubtful = (
-            text.replace(".", ",")
-            if decimal_comma and "." in text
-            else ""
-            if decimal_comma
-            else text
-        )
+        # The mark that is not the file's decimal one may part thousands.
+        doubtful = text.translate(_OTHER_MARK) if decimal_comma else text
         if _THOUSANDS.fullmatch(doubtful):
             digits = re.sub("[.,]", "", text)
             raise InvalidInputError(
@@ -131,9 +127,8 @@ def to_lat_lon(field: str, text: str) -> tuple[float, float]:
 
 
 def checked_lat_lon(lat: float, lon: float, field: str = "") -> tuple[float, float]:
-    return checks.number(f"{field} lat".strip(), lat, -90, 90), checks.number(
-        f"{field} lon".strip(), lon, -180, 360
-    )
+    lat = checks.number(f"{field} lat".strip(), lat, -90, 90)
+    return lat, checks.number(f"{field} lon".strip(), lon, -180, 360)
 
 
 def to_switch(field: str, value: object) -> bool:

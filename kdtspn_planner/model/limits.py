@@ -3,7 +3,8 @@
 MAX_REGIONS = 50_000
 MAX_VEHICLES = 1_000
 MAX_CORNERS = 10_000  # of one polygon
-MAX_ZONE_CORNERS = 20_000  # of all zones and the fence together; a disk counts as 24
+MAX_ZONE_CORNERS = 20_000  # of all zones and the fence together
+DISK_CORNERS = 24  # what a disk counts as, toward that
 MAX_LANES = 20_000  # of all surveys together
 MAX_PRIORITY = 1e12
 MAX_SORTIES = 100

@@ -200,15 +200,16 @@ class Scenario:
                     f"no_fly[{index}] ({checks.quoted(zone.name)}) is a bare point, which forbids "
                     "nothing; give it a radius, or set a clearance"
                 )
-        corners = sum(len(zone.polygon) or 24 for zone in self.no_fly)
+        corners = sum(len(zone.polygon) or limits.DISK_CORNERS for zone in self.no_fly)
         if self.geofence is not None:
             if not checks.instance("geofence", self.geofence, Region).polygon:
                 raise InvalidInputError("geofence must be a polygon")
             corners += len(self.geofence.polygon)
         if corners > limits.MAX_ZONE_CORNERS:
             raise LimitError(
-                f"no_fly and geofence have {corners} corners (a disk counts as 24); the limit is "
-                f"{limits.MAX_ZONE_CORNERS}, so simplify them or leave out the distant ones"
+                f"no_fly and geofence have {corners} corners (a disk counts as "
+                f"{limits.DISK_CORNERS}); the limit is {limits.MAX_ZONE_CORNERS}, so simplify them "
+                "or leave out the distant ones"
             )
 
     def _resolve_fleet(self) -> tuple[Aircraft, ...]:

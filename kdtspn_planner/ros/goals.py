@@ -20,7 +20,7 @@ _RESULT_LIFETIME = 60  # seconds for which an action's result can be fetched
 
 
 def serve(node: Any, kind: Any, name: str, submit: Callable[[Any], Any]) -> None:
-    """The callback only queues a work and awaits it, so the executor stays free while one runs."""
+    """The callback only queues the work and awaits it, so the executor stays free meanwhile."""
 
     async def answer(request: Any, response: Any) -> Any:
         return (await awaited(submit(request))).into(response)

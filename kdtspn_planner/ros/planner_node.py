@@ -75,6 +75,7 @@ class Planner:
         for algorithm in ALGORITHMS:
             load_solver(algorithm)
         load_solver("anytime", is_whole_flight=True)
+        load_solver("anytime", has_jobs=True)
         gc.freeze()  # or each full collection would walk all that was just imported
         gc.set_threshold(_YOUNG_OBJECTS)
         oversight = Oversight(node, desk)
@@ -91,6 +92,6 @@ class Planner:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    # The executor must get the interpreter promptly while a job builds large messages.
+    # The executor must get the interpreter promptly while a worker builds large messages.
     sys.setswitchinterval(0.001)
     return run_node("kdtspn_planner", Planner, arguments)

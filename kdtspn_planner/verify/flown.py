@@ -58,9 +58,8 @@ class Flown:
         into = along - self.distances[index]
         curvature = self.curvatures[index]
         heading = self.headings[index]
-        return self.points[index] + chord(into, curvature) * np.exp(
-            1j * heading
-        ), heading + into * curvature
+        points = self.points[index] + chord(into, curvature) * np.exp(1j * heading)
+        return points, heading + into * curvature
 
     def between(self, first: float, last: float) -> "Flown":
         (point,), (heading,) = self.at(np.array([first]))

@@ -13,7 +13,7 @@ constexpr double kBlindReach = 3;  // in rho: a stop of many poses is tried from
 
 struct Attempt {
   double greed;
-  int most_work;  // for each leg
+  int most_expansions;  // for each leg
 };
 constexpr Attempt kAttempts[3][3] = {
     {{1.2, 100}, {2, 400}, {3, 3000}},        // Effort::kEstimate
@@ -53,7 +53,7 @@ class WayFinder {
 
   // What is still to go counts `greed` times. Above 1 the search is quicker and the way longer.
   Outcome run(const Roadmap& roadmap, const std::vector<Stop>& stops, double shorter_than,
-              double greed, int most_work, std::int64_t& work) {
+              double greed, int most_expansions, std::int64_t& expansions) {
     start(roadmap, stops, shorter_than, greed);
     for (int done = 0; !offers_.empty();) {
       std::pop_heap(offers_.begin(), offers_.end());
@@ -65,8 +65,8 @@ class WayFinder {
       node.reached = offer.reached;
       node.parent = offer.parent;
       if (node.bound_for == static_cast<int>(stops.size())) return Outcome::kFound;
-      if (++done > most_work) return Outcome::kGaveUp;
-      ++work;
+      if (++done > most_expansions) return Outcome::kGaveUp;
+      ++expansions;
       offer_next_stop(offer.node);
       offer_gates(offer.node);
     }
@@ -317,13 +317,14 @@ Way backwards(Way way) {
 // Attempts grow greedier, and alternate in direction: a goal in a pocket shows as such only from
 // its own side.
 std::optional<Way> find_way(const Roadmap& roadmap, const std::vector<Stop>& stops,
-                            double shorter_than, Effort effort, std::int64_t& work) {
+                            double shorter_than, Effort effort, std::int64_t& expansions) {
   thread_local WayFinder finder;
   bool is_backwards = false;
-  for (const auto& [greed, most_work] : kAttempts[static_cast<int>(effort)]) {
+  for (const auto& [greed, most_expansions] : kAttempts[static_cast<int>(effort)]) {
     const std::vector<Stop> turned = is_backwards ? backwards(stops) : std::vector<Stop>();
-    const auto outcome = finder.run(roadmap, is_backwards ? turned : stops, shorter_than, greed,
-                                    most_work * static_cast<int>(stops.size() - 1), work);
+    const auto outcome =
+        finder.run(roadmap, is_backwards ? turned : stops, shorter_than, greed,
+                   most_expansions * static_cast<int>(stops.size() - 1), expansions);
     if (outcome == WayFinder::Outcome::kNoWay) break;
     if (outcome == WayFinder::Outcome::kFound)
       return is_backwards ? backwards(finder.way()) : finder.way();

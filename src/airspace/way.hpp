@@ -26,9 +26,9 @@ struct Way {
 
 enum class Effort { kEstimate, kQuick, kThorough };
 
-// It finds the shortest way where that is cheap, and otherwise settles for a longer one. `work`
-// grows by the number of places searched from, which depends on the arguments alone.
+// It finds the shortest way where that is cheap, and otherwise settles for a longer one.
+// `expansions` grows by the number of places searched from, which depends on the arguments alone.
 std::optional<Way> find_way(const Roadmap& roadmap, const std::vector<Stop>& stops,
-                            double shorter_than, Effort effort, std::int64_t& work);
+                            double shorter_than, Effort effort, std::int64_t& expansions);
 
 }  // namespace kdtspn

@@ -24,10 +24,10 @@ void bind_roadmap(py::module_& module) {
              return lengths;
            })
       .def("way", [](const Roadmap& roadmap, Triple from, Triple to) -> py::object {
-        std::int64_t work = 0;
+        std::int64_t expansions = 0;
         const auto way =
             find_way(roadmap, {Stop::at(to_pose(from.data())), Stop::at(to_pose(to.data()))},
-                     kInfinity, Effort::kThorough, work);
+                     kInfinity, Effort::kThorough, expansions);
         if (!way) return py::none();
         py::list gates;
         for (const Pose& gate : way->gates[0]) gates.append(to_row(gate));

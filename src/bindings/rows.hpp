@@ -53,7 +53,10 @@ struct FlightTerms {
   Climber climber;
 };
 
+void bind_dubins(py::module_& module);
+void bind_airspace(py::module_& module);
 void bind_flights(py::module_& module);
+void bind_search(py::module_& module);
 void bind_jobs(py::module_& module);
 void bind_parts(py::module_& module);
 

@@ -139,7 +139,7 @@ bool Bender::try_trial(double weight, double threshold) {
     return false;
   if (length < 1e-3 && trial_.size() == nodes_.size()) return false;  // a ring must not vanish
 
-  // Near the airfield the floor depends on the distance flown, so legs there are surveyed again.
+  // Near the airfield the floor depends on the distance flown, so legs there are gauged again.
   const double gained = length - (distances_[last_] - distances_[first_]);
   const double ramp =
       std::max(relief->band.floor / climber.least_slope, kFullSpareFrom) - std::min(gained, 0.0);
@@ -162,7 +162,7 @@ bool Bender::try_trial(double weight, double threshold) {
     const double before = climber.before + std::exchange(flown, flown + node.length);
     const Setting setting{before, climber.after + distances_.back() + gained - flown,
                           trial_[i + 1].region != kNone};
-    node.stretch = hillside_->survey(tracks_[i], setting);
+    node.stretch = hillside_->gauge(tracks_[i], setting);
     if (!is_clear) node.stretch.close_for(kBlockedPause);
     whole.extend(node.stretch);
     if (seconds + weight * (pause_of(whole) + pause_of(tails_[last_])) > threshold) return false;

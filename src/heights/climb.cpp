@@ -13,8 +13,8 @@ constexpr int kMostSamples = 100000;  // in one piece
 
 }  // namespace
 
-Stretch survey(const Relief& relief, const Climber& climber, const Pace& pace, const Track& track,
-               const Setting& setting, double step, bool both_ways) {
+Stretch gauge(const Relief& relief, const Climber& climber, const Pace& pace, const Track& track,
+              const Setting& setting, double step, bool both_ways) {
   double since = setting.before;
   double until = setting.after;
   for (const Piece& piece : track) until += piece.length;

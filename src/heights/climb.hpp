@@ -82,7 +82,7 @@ struct Setting {
 };
 
 // From samples at most `step` apart. With `both_ways`, the result is about the same backwards.
-Stretch survey(const Relief& relief, const Climber& climber, const Pace& pace, const Track& track,
-               const Setting& setting, double step, bool both_ways = false);
+Stretch gauge(const Relief& relief, const Climber& climber, const Pace& pace, const Track& track,
+              const Setting& setting, double step, bool both_ways = false);
 
 }  // namespace kdtspn

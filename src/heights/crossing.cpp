@@ -92,7 +92,7 @@ class CrossingFinder {
     Step step = steps_[index];
     const double before = hillside_.pause(step.flown);
     step.flown.extend(
-        hillside_.survey(track_, {from_.to_runway + step.length, to_runway, mark.region != kNone}));
+        hillside_.gauge(track_, {from_.to_runway + step.length, to_runway, mark.region != kNone}));
     if (hillside_.pause(step.flown) > before + kTolerance || !hillside_.airspace.clears(track_))
       return std::nullopt;
     for (const Piece& piece : track_) {

@@ -26,8 +26,8 @@ struct Hillside {
     if (track.empty()) track.push_back(Piece::line(from.at, from.at));
     return track;
   }
-  Stretch survey(const Track& track, const Setting& setting) const {
-    return kdtspn::survey(*relief, climber, pace, track, setting, step);
+  Stretch gauge(const Track& track, const Setting& setting) const {
+    return kdtspn::gauge(*relief, climber, pace, track, setting, step);
   }
   double pause(const Stretch& stretch) const {
     return stretch.pause(climber.climb_rate, climber.sink_rate);

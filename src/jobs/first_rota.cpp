@@ -25,7 +25,7 @@ void fly_strands(Rota& rota, int tour, std::vector<int> jobs) {
     const Frame frame{runs[last].exit.at, 1 / rho};
     gates.resize(ways.size());
     for (std::size_t i = 0; i < ways.size(); ++i)
-      gates.put(i, frame, gate_of(rota.job_of(ways[i]), ways[i]));
+      gates.put(i, frame, run_in_start(rota.job_of(ways[i]), ways[i]));
     const float* lengths = gates.lengths_from(work.problem.batch, frame.local(runs[last].exit));
     const Run& next = ways[std::min_element(lengths, lengths + ways.size()) - lengths];
     jobs.erase(std::find(jobs.rbegin(), jobs.rend(), next.job).base() - 1);

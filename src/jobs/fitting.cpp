@@ -41,38 +41,38 @@ Run varied(const Job& job, const Run& run, double spread, double rho, Random& ra
   return touch_at(run.job, pose);
 }
 
-void Fitting::draw_ways(const Rota& rota, int tour, Layer& layer, double spread,
+void Fitting::draw_ways(const Rota& rota, int tour, Column& column, double spread,
                         Random& random) const {
-  const Run& best = layer.ways[0];
+  const Run& best = column.ways[0];
   const Job& job = rota.job_of(best);
   const double rho = rota.work().rho(tour);
-  layer.cost.fill(kUnusable);
-  layer.cost[0] = 0;
+  column.cost.fill(kUnusable);
+  column.cost[0] = 0;
   const bool may_turn = job.can_turn_round() && (job.strand || spread > 0.5);
-  const int count = !layer.is_free ? 1 : is_rigid(job) ? 1 + may_turn : kChoices;
+  const int count = !column.is_free ? 1 : is_rigid(job) ? 1 + may_turn : kChoices;
   for (int i = 1; i < count; ++i) {
-    Run& way = layer.ways[i];
+    Run& way = column.ways[i];
     if (i == 1 && may_turn) {
       turn_round(way = best);
     } else {
       way = varied(job, best, spread, rho, random);
     }
     if (rota.work().can_use(way, rho))
-      layer.cost[i] = static_cast<float>((way.length - best.length) / rho);
+      column.cost[i] = static_cast<float>((way.length - best.length) / rho);
   }
 }
 
 void Fitting::choose(const Rota& rota, int tour) {
   const double rho = rota.work().rho(tour);
   for (std::size_t i = 1; i < count_; ++i) {
-    const Layer& from = layers_[i - 1];
-    Layer& to = layers_[i];
+    const Column& from = columns_[i - 1];
+    Column& to = columns_[i];
     const Job& job = rota.job_of(to.ways[0]);
     const Frame frame{from.ways[0].exit.at, 1 / rho};
     Stage exits, gates;
     for (int k = 0; k < kChoices; ++k) {
       frame.put(exits, k, from.ways[from.cost[k] < kUnusable / 2 ? k : 0].exit);
-      frame.put(gates, k, gate_of(job, to.ways[to.cost[k] < kUnusable / 2 ? k : 0]));
+      frame.put(gates, k, run_in_start(job, to.ways[to.cost[k] < kUnusable / 2 ? k : 0]));
     }
     float lengths[kChoices * kChoices];
     rota.work().problem.batch.dubins_grid(exits, gates, lengths);
@@ -94,13 +94,13 @@ void Fitting::choose(const Rota& rota, int tour) {
     const float least = *std::min_element(to.cost.begin(), to.cost.end());
     for (float& cost : to.cost) cost -= least;
   }
-  const auto& last = layers_[count_ - 1].cost;
+  const auto& last = columns_[count_ - 1].cost;
   int way = static_cast<int>(std::min_element(last.begin(), last.end()) - last.begin());
   for (std::size_t i = count_; i-- > 0;) {
-    Layer& layer = layers_[i];
-    if (way > 0) layer.ways[0] = layer.ways[way];
-    layer.has_changed = layer.has_changed || way > 0;
-    if (i > 0) way = layer.previous[way];
+    Column& column = columns_[i];
+    if (way > 0) column.ways[0] = column.ways[way];
+    column.has_changed = column.has_changed || way > 0;
+    if (i > 0) way = column.previous[way];
   }
 }
 
@@ -112,36 +112,36 @@ void Fitting::fit(Rota& rota, int tour, int first, int last, Spreads spreads, Ra
   const int begin = is_open ? std::max(first - 1, 0) : first - 1;
   const int end = is_open ? std::min(last + 1, runs - 1) : last + 1;
   count_ = end - begin + 1;
-  if (layers_.size() < count_) layers_.resize(count_);
+  if (columns_.size() < count_) columns_.resize(count_);
   bool is_flexible = false;
   for (int at = begin; at <= end; ++at) {
-    Layer& layer = layers_[at - begin];
-    layer.index = (at % runs + runs) % runs;
-    layer.is_free = at >= first && at <= last;
-    layer.ways[0] = rota[{tour, layer.index}];
-    layer.has_changed = false;
-    is_flexible = is_flexible || (layer.is_free && !is_rigid(rota.job_of(layer.ways[0])));
+    Column& column = columns_[at - begin];
+    column.index = (at % runs + runs) % runs;
+    column.is_free = at >= first && at <= last;
+    column.ways[0] = rota[{tour, column.index}];
+    column.has_changed = false;
+    is_flexible = is_flexible || (column.is_free && !is_rigid(rota.job_of(column.ways[0])));
   }
   for (const double spread : spreads) {
-    for (std::size_t i = 0; i < count_; ++i) draw_ways(rota, tour, layers_[i], spread, random);
+    for (std::size_t i = 0; i < count_; ++i) draw_ways(rota, tour, columns_[i], spread, random);
     choose(rota, tour);
     if (!is_flexible) break;
   }
-  const auto has_changed = [](const Layer& layer) { return layer.has_changed; };
-  if (std::none_of(layers_.begin(), layers_.begin() + static_cast<long>(count_), has_changed))
+  const auto has_changed = [](const Column& column) { return column.has_changed; };
+  if (std::none_of(columns_.begin(), columns_.begin() + static_cast<long>(count_), has_changed))
     return;
 
   const double seconds = rota.row(tour).seconds;
   std::vector<Run>& row = rota.edit(tour);
   before_.clear();
-  for (std::size_t i = 0; i < count_; ++i) before_.push_back(row[layers_[i].index]);
+  for (std::size_t i = 0; i < count_; ++i) before_.push_back(row[columns_[i].index]);
   for (std::size_t i = 0; i < count_; ++i) {
-    if (layers_[i].has_changed) row[layers_[i].index] = layers_[i].ways[0];
+    if (columns_[i].has_changed) row[columns_[i].index] = columns_[i].ways[0];
   }
   rota.relink(tour);
   // Two parts of a strand may have become one, which is always a gain.
   if (rota.row(tour).seconds < seconds || static_cast<int>(row.size()) < runs) return;
-  for (std::size_t i = 0; i < count_; ++i) row[layers_[i].index] = before_[i];
+  for (std::size_t i = 0; i < count_; ++i) row[columns_[i].index] = before_[i];
   rota.relink(tour);
 }
 

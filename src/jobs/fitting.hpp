@@ -9,7 +9,7 @@
 
 namespace kdtspn {
 
-// Radians, for each pass.
+// Radians, for each draw.
 using Spreads = std::initializer_list<double>;
 
 // Another pose in a job's place, or other bends of its strand.
@@ -23,7 +23,7 @@ class Fitting {
   void fit_changes(Rota& rota, int tour, Spreads spreads, Random& random);
 
  private:
-  struct Layer {
+  struct Column {
     int index;
     bool is_free;
     std::array<Run, kChoices> ways;  // the first is the best so far
@@ -32,10 +32,10 @@ class Fitting {
     bool has_changed;
   };
 
-  void draw_ways(const Rota& rota, int tour, Layer& layer, double spread, Random& random) const;
+  void draw_ways(const Rota& rota, int tour, Column& column, double spread, Random& random) const;
   void choose(const Rota& rota, int tour);
 
-  std::vector<Layer> layers_;
+  std::vector<Column> columns_;
   std::size_t count_ = 0;
   std::vector<Run> before_;
   std::vector<std::array<int, 2>> windows_;

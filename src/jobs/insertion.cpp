@@ -152,9 +152,9 @@ void Insertion::estimate(const Rota& rota, const Gap& gap, bool must_fit) {
   const double rho = rota.work().rho(tour);
   const Frame frame{job.centre, 1 / rho};
   Stage exits[2] = {frame.repeat(from.exit), frame.repeat(ways_[0].exit)};
-  Stage gates[2] = {exits[1], frame.repeat(gate_of(next, to))};
+  Stage gates[2] = {exits[1], frame.repeat(run_in_start(next, to))};
   for (std::size_t i = 0; i < ways_.size(); ++i) {
-    frame.put(gates[0], static_cast<int>(i), gate_of(job, ways_[i]));
+    frame.put(gates[0], static_cast<int>(i), run_in_start(job, ways_[i]));
     frame.put(exits[1], static_cast<int>(i), ways_[i].exit);
   }
   float lengths[2 * kChoices];

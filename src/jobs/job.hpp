@@ -85,7 +85,7 @@ void turn_round(Run& run);
 void append_body(const Job& job, const Run& run, double rho, Track& track);
 
 // Where the run-in begins.
-inline Pose gate_of(const Job& job, const Run& run) {
+inline Pose run_in_start(const Job& job, const Run& run) {
   return advanced(run.entry, 0, 0, -job.run_in);
 }
 

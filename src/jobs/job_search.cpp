@@ -85,7 +85,6 @@ void JobSearch::finish_starting(const std::vector<int>& jobs_left) {
     Insertion::accept(rota_, insertion_.best_offer(rota_, run_of(work, job), false, random_));
   }
   for (int tour = 0; tour < work.tour_count(); ++tour) {
-    rota_.edit(tour);
     for (Run& run : rota_.edit(tour)) run.link.is_new = true;
     rota_.resolve_guesses(tour);
     const Rota::Row before = rota_.row(tour);
@@ -184,7 +183,7 @@ void JobSearch::settle(bool is_complete) {
 double JobSearch::anneal(double steps, double seconds, double heat, const StopFlag& stop) {
   using Clock = std::chrono::steady_clock;
   const Clock::time_point started = Clock::now();
-  const std::int64_t work_before = rota_.linker().work();
+  const std::int64_t expansions_before = rota_.linker().expansions();
   double made = 0, spent = 0, next_cooling = 0;
   bool is_finishing = false;
   while (!stop.is_set.load(std::memory_order_relaxed)) {
@@ -199,7 +198,7 @@ double JobSearch::anneal(double steps, double seconds, double heat, const StopFl
       next_cooling = progress + 0.01;
     }
     made += step();
-    spent = made + static_cast<double>(rota_.linker().work() - work_before);
+    spent = made + static_cast<double>(rota_.linker().expansions() - expansions_before);
   }
   rota_.restore();
   return spent;

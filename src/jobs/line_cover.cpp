@@ -11,11 +11,11 @@ constexpr double kUncovered = 1e3;
 
 constexpr int kPoses = 9;             // at each station
 constexpr double kSpareReach = 0.02;  // as a share; for what lies between two samples
-constexpr int kTrialsPerGate = 250;
+constexpr int kTrialsPerKnot = 250;
 constexpr int kMostTrials = 80000;
 constexpr int kMostStationsOnAnEdge = 200;
 
-struct Gate {
+struct Knot {
   Pose pose;
   double along;  // the line
 };
@@ -33,7 +33,7 @@ class Coverer {
 
   std::vector<LineCover> run() {
     std::vector<LineCover> covers;
-    for (std::vector<Gate>& gates : choose_gates(stations())) covers.push_back(finish(gates));
+    for (std::vector<Knot>& knots : choose_knots(stations())) covers.push_back(finish(knots));
     return covers;
   }
 
@@ -79,8 +79,8 @@ class Coverer {
             pose(-2, smooth), pose(0, after),          pose(0, smooth)};
   }
 
-  // The length of the shortest path, if that covers the line between the gates and is under `most`.
-  double hop(const Gate& from, const Gate& to, double most) {
+  // The length of the shortest path, if that covers the line between the knots and is under `most`.
+  double hop(const Knot& from, const Knot& to, double most) {
     most = std::min(most, 1.2 * (to.along - from.along) + 0.5 * rho_);
     if (distance(from.pose.at, to.pose.at) >= most) return kInfinity;
     const DubinsPath path = shortest_dubins(from.pose, to.pose, rho_);
@@ -103,7 +103,7 @@ class Coverer {
   bool can_begin(const Pose& pose) const { return airspace_.can_leave(reversed(pose), rho_); }
   bool can_end(const Pose& pose) const { return airspace_.can_leave(pose, rho_); }
 
-  std::vector<std::vector<Gate>> choose_gates(const std::vector<double>& stations) {
+  std::vector<std::vector<Knot>> choose_knots(const std::vector<double>& stations) {
     struct State {
       double cost = kInfinity;
       int station = kNone;  // of the state before it; kNone where a path begins
@@ -142,75 +142,75 @@ class Coverer {
           states[last][a] = {afresh, kNone, 0};
       }
     }
-    std::vector<std::vector<Gate>> paths;
+    std::vector<std::vector<Knot>> paths;
     for (int station = count - 1; station > 0;) {
       if (ends[station].station == kNone) {
         --station;
         continue;
       }
-      std::vector<Gate>& gates = paths.emplace_back();
+      std::vector<Knot>& knots = paths.emplace_back();
       for (State at = ends[station]; at.station != kNone; at = states[at.station][at.pose]) {
-        gates.push_back({poses[at.station][at.pose], stations[at.station]});
+        knots.push_back({poses[at.station][at.pose], stations[at.station]});
         station = at.station;
       }
-      std::reverse(gates.begin(), gates.end());
+      std::reverse(knots.begin(), knots.end());
     }
     std::reverse(paths.begin(), paths.end());
     return paths;
   }
 
-  void pull_taut(std::vector<Gate>& gates) {
-    std::vector<double> lengths;  // of the hop to each gate
-    for (std::size_t i = 0; i < gates.size(); ++i)
+  void pull_taut(std::vector<Knot>& knots) {
+    std::vector<double> lengths;  // of the hop to each knot
+    for (std::size_t i = 0; i < knots.size(); ++i)
       lengths.push_back(i == 0 ? 0
-                               : shortest_dubins(gates[i - 1].pose, gates[i].pose, rho_).length);
-    const double share = (gates.back().along - gates.front().along) / corners_.back();
-    const double trials = std::min<double>(kTrialsPerGate * gates.size(), share * kMostTrials);
+                               : shortest_dubins(knots[i - 1].pose, knots[i].pose, rho_).length);
+    const double share = (knots.back().along - knots.front().along) / corners_.back();
+    const double trials = std::min<double>(kTrialsPerKnot * knots.size(), share * kMostTrials);
     for (int trial = 0; trial < trials; ++trial) {
-      const std::size_t i = random_.below(gates.size());
-      const bool is_first = i == 0, is_last = i + 1 == gates.size();
+      const std::size_t i = random_.below(knots.size());
+      const bool is_first = i == 0, is_last = i + 1 == knots.size();
       const double before = lengths[i] + (is_last ? 0 : lengths[i + 1]);
       if (!is_first && !is_last && trial > trials / 2 && random_.chance(0.1)) {
-        if (const double length = hop(gates[i - 1], gates[i + 1], before + 1e-3);
+        if (const double length = hop(knots[i - 1], knots[i + 1], before + 1e-3);
             length < kInfinity) {
           lengths[i + 1] = length;
-          gates.erase(gates.begin() + static_cast<long>(i));
+          knots.erase(knots.begin() + static_cast<long>(i));
           lengths.erase(lengths.begin() + static_cast<long>(i));
         }
         continue;
       }
       const double size = std::exp(-3.5 * random_.uniform());
-      const Pose& old = gates[i].pose;
+      const Pose& old = knots[i].pose;
       const Vec shift = size * reach_ * Vec{random_.symmetric(), random_.symmetric()};
       const double turn = size * std::min(2 * reach_ / rho_, 1.0) * random_.symmetric();
-      const Gate moved{make_pose(old.at + shift, wrap(old.heading + turn)), gates[i].along};
-      const double in = is_first ? 0 : hop(gates[i - 1], moved, before);
-      const double out = is_last || in == kInfinity ? 0 : hop(moved, gates[i + 1], before - in);
+      const Knot moved{make_pose(old.at + shift, wrap(old.heading + turn)), knots[i].along};
+      const double in = is_first ? 0 : hop(knots[i - 1], moved, before);
+      const double out = is_last || in == kInfinity ? 0 : hop(moved, knots[i + 1], before - in);
       if (in + out >= before || (is_first && !can_begin(moved.pose)) ||
           (is_last && !can_end(moved.pose)))
         continue;
-      gates[i] = moved;
+      knots[i] = moved;
       lengths[i] = in;
       if (!is_last) lengths[i + 1] = out;
     }
   }
 
-  LineCover finish(std::vector<Gate>& gates) {
-    const double first = gates.front().along, last = gates.back().along;
+  LineCover finish(std::vector<Knot>& knots) {
+    const double first = knots.front().along, last = knots.back().along;
     if (const std::size_t edge = edge_at(first + 1e-9); edge == edge_at(last - 1e-9)) {
       const double heading = wrap(bearing(ahead_on(edge)));
-      const Gate start{make_pose(point_at(first), heading), first};
-      const Gate end{make_pose(point_at(last), heading), last};
+      const Knot start{make_pose(point_at(first), heading), first};
+      const Knot end{make_pose(point_at(last), heading), last};
       if (hop(start, end, kInfinity) < kInfinity && can_begin(start.pose) && can_end(end.pose))
         return {start.pose, {{last - first, 0}}, true};
     }
-    pull_taut(gates);
+    pull_taut(knots);
     track_.clear();
-    for (std::size_t i = 1; i < gates.size(); ++i) {
-      const Pose &from = gates[i - 1].pose, &to = gates[i].pose;
+    for (std::size_t i = 1; i < knots.size(); ++i) {
+      const Pose &from = knots[i - 1].pose, &to = knots[i].pose;
       append_pieces(from, to, shortest_dubins(from, to, rho_), rho_, track_);
     }
-    LineCover cover{gates.front().pose, {}, false};
+    LineCover cover{knots.front().pose, {}, false};
     append_segments(track_, cover.segments);
     return cover;
   }

@@ -89,7 +89,7 @@ Link Linker::sketch(int tour, const Run& from, const Run& to) {
     router_.time(hop(tour, from, to, to.entry), leg);
     return known_[slot_of(key)] = {key, *gap, leg.delay, {}, Link::Kind::kStraightOn, true};
   }
-  const Pose gate = gate_of(work_->jobs[to.job], to);
+  const Pose gate = run_in_start(work_->jobs[to.job], to);
   Leg leg = router_.sketch(hop(tour, from, to, gate));
   if (leg.kind == Leg::Kind::kGuessed) {
     const auto last = ways_round_.find(cells_of(tour, from, to));
@@ -99,7 +99,7 @@ Link Linker::sketch(int tour, const Run& from, const Run& to) {
 }
 
 Link Linker::resolve(int tour, const Run& from, const Run& to, bool thorough) {
-  const Pose gate = gate_of(work_->jobs[to.job], to);
+  const Pose gate = run_in_start(work_->jobs[to.job], to);
   Leg leg = router_.resolve(hop(tour, from, to, gate), thorough);
   if (ways_round_.size() > kMostWaysRound) ways_round_.clear();
   if (leg.has_track()) {
@@ -110,7 +110,7 @@ Link Linker::resolve(int tour, const Run& from, const Run& to, bool thorough) {
 }
 
 Link Linker::pull_taut(int tour, const Run& from, const Run& to, Random& random) {
-  const Pose gate = gate_of(work_->jobs[to.job], to);
+  const Pose gate = run_in_start(work_->jobs[to.job], to);
   return remember(tour, from, to,
                   router_.pull_taut(hop(tour, from, to, gate), *from.link.leg, random), false);
 }
@@ -118,7 +118,7 @@ Link Linker::pull_taut(int tour, const Run& from, const Run& to, Random& random)
 Link Linker::remember(int tour, const Run& from, const Run& to, Leg leg, bool is_sketch) {
   const Problem& problem = work_->problem;
   const Job& job = work_->jobs[to.job];
-  const Pose gate = gate_of(job, to);
+  const Pose gate = run_in_start(job, to);
   const Piece run_in = Piece::line(gate.at, to.entry.at);
   router_.time(hop(tour, from, to, gate), leg);
   Link link{key_of(from, to), leg.length + job.run_in, leg.delay, {}, Link::Kind::kShortest, true};
@@ -131,7 +131,7 @@ Link Linker::remember(int tour, const Run& from, const Run& to, Leg leg, bool is
   }
   if (job.run_in > 0 && job.room <= 0 && !problem.airspace.clears(run_in)) {
     link.kind = Link::Kind::kBlocked;
-    link.length += 10 * problem.span;
+    link.length += problem.blocked_length();
   } else if (leg.kind == Leg::Kind::kGuessed) {
     link.kind = Link::Kind::kGuessed;
   } else if (!is_sketch) {
@@ -148,7 +148,7 @@ void Linker::append_link(int tour, const Run& from, const Run& to, Track& track)
     return;
   }
   const Job& job = work_->jobs[to.job];
-  const Pose gate = gate_of(job, to);
+  const Pose gate = run_in_start(job, to);
   const double rho = work_->rho(tour);
   if (link.leg) {
     const Track& way = router_.track(hop(tour, from, to, gate), *link.leg);

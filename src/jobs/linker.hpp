@@ -28,7 +28,7 @@ class Linker {
   // Of `from.link`.
   void append_link(int tour, const Run& from, const Run& to, Track& track) const;
 
-  std::int64_t work() const { return router_.work(); }
+  std::int64_t expansions() const { return router_.expansions(); }
 
  private:
   void measure_anew(int tour, Run& run);

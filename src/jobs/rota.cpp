@@ -117,7 +117,8 @@ void Rota::relink(int tour) {
     Run& run = row.runs[index];
     const Run& next = after({tour, index});
     if (run.link.key != Linker::key_of(run, next)) run.link = linker_.sketch(tour, run, next);
-    row.length += run.length + run.link.length + (run.is_blocked ? 10 * work_->problem.span : 0);
+    row.length +=
+        run.length + run.link.length + (run.is_blocked ? work_->problem.blocked_length() : 0);
     delay += run.delay + run.link.delay;
     row.blocked += run.is_blocked || run.link.kind == Link::Kind::kBlocked;
   }

@@ -23,7 +23,7 @@ int Selection::poorest_region(const Rota& rota, int tour, int spared_region, Ran
     const Work::Region& region = work.regions[number];
     if (region.priority == 0) continue;
     const double saved = before.link.length + run.link.length + region.length +
-                         (run.is_blocked ? 10 * work.problem.span : 0) +
+                         (run.is_blocked ? work.problem.blocked_length() : 0) +
                          kPi * rho * static_cast<double>(region.jobs.size() - 1) -
                          distance(before.exit.at, rota.after({tour, index}).entry.at);
     double reward = region.priority / (saved + 0.1 * rho) * std::exp(kNoise * random.symmetric());

@@ -50,7 +50,7 @@ bool Work::can_use(const Run& run, double rho) const {
   const Job& job = jobs[run.job];
   if (job.room >= 2 * rho) return true;
   if (job.region == kNone) return problem.can_use(site_of(run.job), run.entry, rho);
-  const Pose gate = gate_of(job, run);
+  const Pose gate = run_in_start(job, run);
   return problem.can_use(kAnywhere, run.exit, rho) &&
          (job.run_in == 0 || (problem.airspace.clears(Piece::line(run.entry.at, gate.at)) &&
                               problem.can_use(kAnywhere, gate, rho)));

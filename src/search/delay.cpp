@@ -10,8 +10,8 @@ double pause_on(const Problem& problem, const Hop& hop, const Track& track) {
   const Climber& climber = aircraft.climber;
   const bool is_first = problem.sites[hop.from_site].starts_open_tour;
   const bool is_last = problem.sites[hop.to_site].ends_open_tour;
-  if (!problem.land.relief
-           ->has_features()) {  // then only the first and last regions can be too near
+  // On open, flat ground only the first and last regions can be too near to climb to.
+  if (!problem.land.relief->has_features()) {
     if (is_first == is_last) return 0;
     const double rise =
         problem.land.relief->band.floor - (is_first ? climber.first : climber.last).ceiling;
@@ -22,8 +22,8 @@ double pause_on(const Problem& problem, const Hop& hop, const Track& track) {
   const Setting setting{is_first ? climber.before : kInfinity, is_last ? climber.after : kInfinity,
                         problem.is_region(hop.to_site)};
   Stretch stretch(is_first ? climber.first : Span{});
-  stretch.extend(survey(*problem.land.relief, climber, aircraft.pace, track, setting,
-                        problem.land.step, !is_first && !is_last));
+  stretch.extend(gauge(*problem.land.relief, climber, aircraft.pace, track, setting,
+                       problem.land.step, !is_first && !is_last));
   stretch.extend(Stretch(is_last ? climber.last : Span{}));
   const double rate = (climber.climb_rate + climber.sink_rate) / 2;
   return stretch.pause(rate, rate);

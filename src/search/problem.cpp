@@ -114,10 +114,10 @@ double Problem::measure_way_round(int a, int b) const {
   return ways_round_.get(a, b, [&] {
     const Piece straight = Piece::line(sites[a].free_point, sites[b].free_point);
     if (landmarks_.clears(straight)) return 0.0;
-    std::int64_t work = 0;
+    std::int64_t expansions = 0;
     const auto way = find_way(landmark_roadmap_ ? *landmark_roadmap_ : *roadmaps_.front(),
                               {{straight.from, 0, {}}, {straight.to, 0, {}}}, kInfinity,
-                              Effort::kEstimate, work);
+                              Effort::kEstimate, expansions);
     return way ? std::max(way->length - straight.length, 1e-6) : span;
   });
 }

@@ -90,6 +90,9 @@ class Problem {
 
   bool is_anywhere(int a, int b) const { return sites[a].is_anywhere || sites[b].is_anywhere; }
 
+  // What a path is charged while no way is known for it.
+  double blocked_length() const { return 10 * span; }
+
   // How much the forbidden areas add to the straight distance between two sites.
   double way_round(int a, int b) const {
     return landmarks_.is_open() || is_anywhere(a, b) ? 0 : measure_way_round(a, b);

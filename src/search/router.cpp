@@ -10,7 +10,6 @@ namespace {
 constexpr int kHeadingBins = 12;
 constexpr double kCell = 1;  // in rho; poses that may be anywhere are alike within one
 constexpr std::size_t kMostRemembered = 30000;
-constexpr double kBlockedSpans = 10;
 constexpr int kTautTrials = 6;  // for each gate
 
 std::uint64_t heading_bin(const Pose& pose) {
@@ -50,10 +49,8 @@ Leg Router::sketch(const Hop& hop) const {
 }
 
 Leg Router::blocked(const Hop& hop) const {
-  return {Leg::Kind::kBlocked,
-          distance(hop.from.at, hop.to.at) + kBlockedSpans * problem_->span,
-          {},
-          {}};
+  return {
+      Leg::Kind::kBlocked, distance(hop.from.at, hop.to.at) + problem_->blocked_length(), {}, {}};
 }
 
 Leg Router::through(const Hop& hop, const std::vector<Pose>& gates) const {
@@ -90,7 +87,7 @@ Leg Router::pull_taut(const Hop& hop, const Leg& leg, Random& random) {
     const Pose after = i + 1 < gates.size() ? gates[i + 1] : hop.to;
     double length = shortest_dubins(before, gates[i], rho).length +
                     shortest_dubins(gates[i], after, rho).length;
-    ++work_;
+    ++expansions_;
     if (roadmap.clear_length(before, after) < length + 1e-6) {
       gates.erase(gates.begin() + static_cast<long>(i--));
       continue;

@@ -36,10 +36,10 @@ class Router {
 
   std::optional<Way> find_way(int tour, const std::vector<Stop>& stops, double shorter_than,
                               Effort effort) {
-    return kdtspn::find_way(problem_->roadmap(tour), stops, shorter_than, effort, work_);
+    return kdtspn::find_way(problem_->roadmap(tour), stops, shorter_than, effort, expansions_);
   }
   // Of all the searches for a way so far; see way.hpp.
-  std::int64_t work() const { return work_; }
+  std::int64_t expansions() const { return expansions_; }
 
   // Whether a leg this long between the two sites could come near anything forbidden.
   bool may_collide(int from_site, int to_site, double length) const {
@@ -62,7 +62,7 @@ class Router {
 
   const Problem* problem_;
   bool curved_ = false;
-  std::int64_t work_ = 0;
+  std::int64_t expansions_ = 0;
   std::unordered_map<std::uint64_t, Memory> memories_;
   mutable Track track_;
 };

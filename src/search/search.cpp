@@ -11,10 +11,10 @@ namespace {
 constexpr Spread kCoarse{1.1, 0.4, 2};
 constexpr Spread kMedium{0.5, 0.35, 3};
 constexpr Spread kFine{0.15, 0.3, 2};
-constexpr int kMostPasses = 3;
+constexpr int kMostTightenings = 3;
 constexpr int kStepsForAWayHome = 20;  // in each stretch, with no regions to visit
 
-// What further passes may still gain, in mean legs. A step that needs more is given up.
+// What further tightening may still gain, in mean legs. A step that needs more is given up.
 constexpr double kHope = 0.05;
 constexpr double kHopeAfterChange = 0.3;
 constexpr double kHopeAfterReconnecting = 5;
@@ -67,7 +67,7 @@ bool Search::adopt_orphans() {
   return inserted;
 }
 
-// Returns whether the set of waypoints changed, so that another pass would gain.
+// Returns whether the set of waypoints changed, so that to tighten again would gain.
 bool Search::tighten(const Spread& spread) {
   if (!has_poses_to_move()) return false;
   refine_.move(tours_, spread, random_);
@@ -146,7 +146,7 @@ bool Search::rebuild(int region) {
   if (!pass_obstructions()) return false;
   adopt_orphans();
   bool changed = tighten(kCoarse);
-  for (int pass = 0; pass < kMostPasses; ++pass) {
+  for (int tightening = 0; tightening < kMostTightenings; ++tightening) {
     if (is_hopeless(changed ? kHopeAfterChange : kHope)) return false;
     changed = tighten(changed ? kMedium : kFine);
     if (!changed) break;
@@ -248,7 +248,7 @@ double Search::anneal(const Cooling& cooling, const StopFlag& stop) {
   mean_leg_ = mean_leg();
   energy_ = current_energy();
   const double fall = std::log(cooling.last_temperature / cooling.first_temperature);
-  const std::int64_t work_before = tours_.router().work();
+  const std::int64_t expansions_before = tours_.router().expansions();
   double steps = 0;
   for (std::int64_t made = 1; !stop.is_set.load(std::memory_order_relaxed); ++made) {
     const double elapsed = std::chrono::duration<double>(Clock::now() - started).count();
@@ -261,7 +261,7 @@ double Search::anneal(const Cooling& cooling, const StopFlag& stop) {
     const double progress =
         cooling.steps < kInfinity ? steps / cooling.steps : elapsed / cooling.seconds;
     step(cooling.first_temperature * std::exp(fall * progress));
-    steps = made + cooling.work_weight * (tours_.router().work() - work_before);
+    steps = made + cooling.expansion_weight * (tours_.router().expansions() - expansions_before);
   }
   return steps;
 }

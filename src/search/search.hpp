@@ -19,11 +19,11 @@ struct Cooling {
   double seconds;
   double first_temperature;  // as a fraction of the mean leg
   double last_temperature;
-  int sharpness;        // see energy()
-  double total_weight;  // see energy()
-  double polish_share;  // of the steps that only refine
-  double good_enough;   // a latest return at which to stop
-  double work_weight;   // the steps that one unit of Router::work() counts for
+  int sharpness;            // see energy()
+  double total_weight;      // see energy()
+  double polish_share;      // of the steps that only refine
+  double good_enough;       // a latest return at which to stop
+  double expansion_weight;  // the steps that one unit of Router::expansions() counts for
 };
 
 class Search {

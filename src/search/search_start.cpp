@@ -6,7 +6,7 @@ namespace kdtspn {
 namespace {
 
 constexpr int kFirstStepsPerBlockedLeg = 4;
-constexpr int kFirstWorkPerWaypoint = 200;
+constexpr int kFirstExpansionsPerWaypoint = 200;
 // While tours are first filled, time beyond this multiple of their mean costs this much more.
 constexpr double kEvenSlack = 1.05;
 constexpr double kUnevenWeight = 3;
@@ -72,10 +72,11 @@ void Search::finish_starting() {
   mean_leg_ = mean_leg();
   cooling_ = {0, 0, 0, 0, 0, 1, 0, 0, 0};
   energy_ = current_energy();
-  const std::int64_t most_work =
-      tours_.router().work() + kFirstWorkPerWaypoint * (tours_.waypoint_count() + 10);
+  const std::int64_t most_expansions =
+      tours_.router().expansions() + kFirstExpansionsPerWaypoint * (tours_.waypoint_count() + 10);
   for (int steps = kFirstStepsPerBlockedLeg * best_.blocked_legs;
-       steps > 0 && best_.blocked_legs > 0 && tours_.router().work() < most_work; --steps) {
+       steps > 0 && best_.blocked_legs > 0 && tours_.router().expansions() < most_expansions;
+       --steps) {
     threshold_ = energy_;
     settle(mend(Effort::kQuick));
   }

@@ -7,27 +7,28 @@ namespace {
 
 constexpr double kRotationShare = 0.3;
 
-using Visits = std::vector<Tours::Placement>;
+using Order = std::vector<Tours::Placement>;
 
 // The tour's regions up to and including `cut`, and those after it.
-void split(const Tours& tours, int cut, Visits& head, Visits& tail) {
+void split(const Tours& tours, int cut, Order& head, Order& tail) {
   head.clear();
   tail.clear();
-  Visits* part = &head;
+  Order* part = &head;
   tours.for_each_waypoint(tours[cut].tour, [&](int site) {
     if (tours.problem().is_region(site)) part->push_back({site, false});
     if (site == cut) part = &tail;
   });
 }
 
-void turn_round(Visits::iterator begin, Visits::iterator end) {
+void turn_round(Order::iterator begin, Order::iterator end) {
   std::reverse(begin, end);
-  std::for_each(begin, end, [](Tours::Placement& visit) { visit.backwards = !visit.backwards; });
+  std::for_each(begin, end,
+                [](Tours::Placement& placement) { placement.backwards = !placement.backwards; });
 }
 
-void turn_round(Visits& visits) { turn_round(visits.begin(), visits.end()); }
+void turn_round(Order& order) { turn_round(order.begin(), order.end()); }
 
-void append(Visits& to, const Visits& more) { to.insert(to.end(), more.begin(), more.end()); }
+void append(Order& to, const Order& more) { to.insert(to.end(), more.begin(), more.end()); }
 
 bool are_alike(const Aircraft& a, const Aircraft& b) {
   return a.rho == b.rho && a.speed == b.speed && a.max_length == b.max_length &&

@@ -169,16 +169,17 @@ void Tours::reverse(int first, int last) {
 }
 
 // Moves the waypoints into the tour, still with their old links, and lists the legs to make again.
-void Tours::place(int tour, const std::vector<Placement>& visits, std::vector<int>& stale_legs) {
+void Tours::place(int tour, const std::vector<Placement>& placements,
+                  std::vector<int>& stale_legs) {
   Placement before{problem_->first_of(tour), false};
-  for (std::size_t i = 0; i <= visits.size(); ++i) {
-    const Placement visit =
-        i < visits.size() ? visits[i] : Placement{problem_->home_of(tour), false};
+  for (std::size_t i = 0; i <= placements.size(); ++i) {
+    const Placement placement =
+        i < placements.size() ? placements[i] : Placement{problem_->home_of(tour), false};
     const Waypoint& from = waypoints_[before.site];
-    const bool is_intact = before.backwards == visit.backwards &&
-                           (visit.backwards ? from.previous : from.next) == visit.site;
-    if (!is_intact) disturbed.insert(disturbed.end(), {before.site, visit.site});
-    if (!is_intact || visit.backwards || !problem_->flies_alike(from.tour, tour)) {
+    const bool is_intact = before.backwards == placement.backwards &&
+                           (placement.backwards ? from.previous : from.next) == placement.site;
+    if (!is_intact) disturbed.insert(disturbed.end(), {before.site, placement.site});
+    if (!is_intact || placement.backwards || !problem_->flies_alike(from.tour, tour)) {
       stale_legs.push_back(before.site);
     }
     if (from.tour != tour) {
@@ -190,29 +191,31 @@ void Tours::place(int tour, const std::vector<Placement>& visits, std::vector<in
     }
     if (before.backwards) set_spot(before.site, from.spot.flown_backwards());
     // A leg that is now flown backwards starts at its other end, and its riders go with it.
-    if (is_intact && visit.backwards && waypoints_[visit.site].first_rider != kNone) {
-      hand_over_riders(std::exchange(waypoints_.edit(visit.site).first_rider, kNone), before.site);
+    if (is_intact && placement.backwards && waypoints_[placement.site].first_rider != kNone) {
+      hand_over_riders(std::exchange(waypoints_.edit(placement.site).first_rider, kNone),
+                       before.site);
     }
-    before = visit;
+    before = placement;
   }
 }
 
-void Tours::reorder(int tour, const std::vector<Placement>& visits, int other,
-                    const std::vector<Placement>& other_visits) {
+void Tours::reorder(int tour, const std::vector<Placement>& placements, int other,
+                    const std::vector<Placement>& other_placements) {
   const auto relink = [&](int which, const std::vector<Placement>& order) {
     int before = problem_->first_of(which);
-    for (const Placement& visit : order) {
-      if (waypoints_[before].next != visit.site || waypoints_[visit.site].previous != before)
-        link(before, visit.site);
-      before = visit.site;
+    for (const Placement& placement : order) {
+      if (waypoints_[before].next != placement.site ||
+          waypoints_[placement.site].previous != before)
+        link(before, placement.site);
+      before = placement.site;
     }
     link(before, problem_->home_of(which));
   };
   std::vector<int> stale_legs;
-  place(tour, visits, stale_legs);
-  if (other != tour) place(other, other_visits, stale_legs);
-  relink(tour, visits);
-  if (other != tour) relink(other, other_visits);
+  place(tour, placements, stale_legs);
+  if (other != tour) place(other, other_placements, stale_legs);
+  relink(tour, placements);
+  if (other != tour) relink(other, other_placements);
   for (const int site : stale_legs) sketch_leg(site);
 }
 

@@ -101,8 +101,8 @@ class Tours {
   void reverse(int first, int last);
 
   // Gives two tours (or one, twice) new orders of the same waypoints.
-  void reorder(int tour, const std::vector<Placement>& visits, int other,
-               const std::vector<Placement>& other_visits);
+  void reorder(int tour, const std::vector<Placement>& placements, int other,
+               const std::vector<Placement>& other_placements);
 
   void disturb_everything();
   // For a caller that has placed orphans by itself.
@@ -131,7 +131,7 @@ class Tours {
   void link(int from, int to);
   void count_leg(const Waypoint& waypoint, int times);
   void hand_over_riders(int first_rider, int carrier);
-  void place(int tour, const std::vector<Placement>& visits, std::vector<int>& stale_legs);
+  void place(int tour, const std::vector<Placement>& placements, std::vector<int>& stale_legs);
 
   const Problem* problem_;
   std::vector<double> waits_;

@@ -114,7 +114,7 @@ def test_regions_and_vehicles_are_matched_when_they_are_renumbered(name):
 
 @pytest.mark.parametrize("name", MISSIONS)
 @pytest.mark.parametrize(
-    "change", with_slow(["zone", "regions", "fewer", "all"], ["no zones", "more", "rho"])
+    "change", with_slow(["all"], ["zone", "regions", "fewer", "no zones", "more", "rho"])
 )
 def test_any_change_gives_a_valid_plan_about_as_good_as_a_fresh_one(name, change):
     old = earlier(name)

@@ -8,10 +8,10 @@ import shapely
 from benchmarks import instances
 from benchmarks.planted import first_plan, planted
 from kdtspn_planner import Base, PlanNotFoundError, Pose, Region, Vehicle, plan
-from support import assert_valid, box, lone
+from support import assert_valid, box, lone, with_slow
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", with_slow(range(15), range(15, 30)))
 def test_a_plan_is_found_where_one_was_drawn(seed):
     case = planted(seed)
     result = first_plan(case.scenario)

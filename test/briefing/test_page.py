@@ -156,6 +156,7 @@ def test_names_stay_text(show):
         assert tip == name
 
 
+@pytest.mark.slow
 def test_a_thousand_regions_are_named_once_few_are_in_view_and_all_is_printed(show):
     points = np.random.default_rng(0).uniform(-5000, 5000, (1000, 2))
     result = plan(lone(*(Region(x, y, 60) for x, y in points), vehicles=14), iterations=2000)

@@ -8,7 +8,7 @@ from map_samples import OUTER, RINGS, fence_items, zipped
 
 from kdtspn_planner import InvalidInputError, LimitError, load_plan
 from kdtspn_planner.model import limits
-from support import FIXTURES
+from support import FIXTURES, with_slow
 
 ROUNDS = 400
 OPENAIR = """AC R
@@ -72,9 +72,12 @@ def sample(name):
     return content.encode() if isinstance(content, str) else content
 
 
-@pytest.mark.parametrize(
-    "name", [*sorted(path.name for path in FIXTURES.glob("*[s1].*")), "targets.kmz"]
-)
+TARGETS = [*sorted(path.name for path in FIXTURES.glob("targets.*")), "targets.kmz"]
+OWN = ["scenario_v1.yaml", "scenario_v2_passes.yaml"]
+LARGE = ["plan_v1.json", "plan_v2.json", "plan_v2_passes.json"]
+
+
+@pytest.mark.parametrize("name", with_slow(TARGETS + OWN, LARGE))
 def test_damaged_files_give_only_our_own_error(read, name, tmp_path):
     data, random, refused = sample(name), np.random.default_rng(0), 0
     for _ in range(ROUNDS):

@@ -1,7 +1,9 @@
 import json
 import os
+from dataclasses import replace
 
 import pytest
+from pass_judge import assert_served
 
 from kdtspn_planner import (
     InvalidInputError,
@@ -35,6 +37,23 @@ def test_version_1_files_open_whole():
     assert [region.name for region in old.scenario.regions] == ["mast", "r2", "field"]
     assert scenario.regions[1].y == pytest.approx(1000.6, abs=0.1)
     assert old.longest_tour == json.loads((FIXTURES / "plan_v1.json").read_text())["longest_tour"]
+
+
+def test_version_2_files_with_passes_open_whole():
+    scenario = load_scenario(FIXTURES / "scenario_v2_passes.yaml")
+    old = load_plan(FIXTURES / "plan_v2_passes.json")
+    field, pipe, mast, far = scenario.regions
+    assert old.scenario.regions == scenario.regions
+    assert (field.swath, field.run_in, field.allow_gaps) == (80, 30, True)
+    assert field.covered == (((400, -60), (1000, -60)),)
+    assert (len(pipe.line), pipe.priority, mast.heading, mast.vehicles) == (3, 5, 1, ("two",))
+    assert [(one.start_straight, one.any_heading) for one in scenario.vehicles] == [
+        (40, False),
+        (0, True),
+    ]
+    assert old.skipped == (far.name,) and "range" in old.skip_reasons[0]
+    assert not any("misstates" in warning for warning in old.warnings)
+    assert_served(replace(old, scenario=replace(old.scenario, regions=[pipe, mast, far])))
 
 
 def test_plans_and_scenarios_come_back_exactly(tmp_path):

@@ -1,4 +1,4 @@
-"""Surveys, lines and wings-level passes, against sampled ground and tours worked out by hand."""
+"""Surveys, lines and wings-level passes, against sampled ground and tours known from geometry."""
 
 import math
 from dataclasses import replace
@@ -53,7 +53,7 @@ def test_passes_stay_as_they_are_over_hills_in_wind_and_apart(seed, tmp_path):
     assert_served(quickly(scenario_from_dict(document), 1500))
 
 
-def test_lanes_a_turn_apart_give_the_racetrack():
+def test_lanes_a_turn_apart_give_a_stadium():
     """Two lanes of 1,000 m, 2 rho apart, and a base where the turn between them begins."""
     strip = replace(box(0, -100, 1000, 300), swath=200)
     assert quickly(lone(strip)).longest_tour == pytest.approx(2000 + math.tau * 100, abs=0.5)
@@ -95,7 +95,7 @@ def test_one_long_line_is_shared_evenly():
 
 def test_a_long_lane_is_split_to_balance_the_fleet():
     lane = replace(box(-3000, 200, 3000, 230), swath=40)
-    # Each flies a racetrack over one half.
+    # Each flies a stadium over one half.
     assert quickly(lone(lane, vehicles=2), 4000).longest_tour < 6000 + math.tau * 100 + 20
 
 

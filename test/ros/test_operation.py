@@ -13,7 +13,7 @@ from rclpy.qos import QoSProfile
 from std_msgs.msg import String
 from trajectory_msgs.msg import MultiDOFJointTrajectoryPoint
 
-from benchmarks.operations.sortie import Sortie
+from benchmarks.operations.exercise import Exercise
 from kdtspn_planner import msg, scenario_from_dict
 from kdtspn_planner.formats.plan_file import plan_from_json
 from kdtspn_planner.ros.running import LATCHED
@@ -62,36 +62,36 @@ def take_off(rig, document, file=None):
                 "plan_mission", scenario=json.dumps(document), options=options
             ).plan_id,
         )
-    sortie = Sortie(
+    exercise = Exercise(
         rig, scenario_from_dict(document), plan_from_json(rig.wait(lambda: missions)[0].data)
     )
-    sortie.missions = missions
-    sortie.wait_for_odometry()
+    exercise.missions = missions
+    exercise.wait_for_odometry()
     rig.start("follower")
     rig.wait(lambda: rig.status and any(one.distance_flown for one in rig.status.vehicles))
-    sortie.began = rig.now
-    return sortie
+    exercise.began = rig.now
+    return exercise
 
 
-def assert_ends_well(sortie, reported=0):
-    verdict = sortie.finish()
-    told = [visit.region for visit in sortie.visits if visit.region]
-    assert (verdict.faults, sortie.refused, verdict.reported) == ([], [], reported)
+def assert_ends_well(exercise, reported=0):
+    verdict = exercise.finish()
+    told = [visit.region for visit in exercise.visits if visit.region]
+    assert (verdict.faults, exercise.refused, verdict.reported) == ([], [], reported)
     assert len(told) == len(set(told)) == verdict.visited
     return verdict
 
 
 def test_a_careless_call_is_not_flown_and_a_replan_keeps_names_altitudes_and_range(new_rig):
-    sortie = take_off(rig := new_rig(), FLAT)
+    exercise = take_off(rig := new_rig(), FLAT)
     diagnostics = listen(rig, DiagnosticArray, "/diagnostics")
-    sortie.fly_until(sortie.began + 42)
+    exercise.fly_until(exercise.began + 42)
     first = rig.status.plan_id
     sample = msg.Scenario(regions=[msg.Region(radius=60.0)], vehicle_count=2, rho=100.0)
     sample.regions[0].center.x = 900.0
     assert rig.call("plan_tours", PlanTours, scenario=sample).error_code == 0
     rig.wait(lambda: "into the ground" in rig.status.refusal)
-    rig.wait(lambda: len(sortie.missions) == 3)  # the planner shows again what is really flown
-    assert (rig.status.plan_id, sortie.missions[2]) == (first, sortie.missions[0])
+    rig.wait(lambda: len(exercise.missions) == 3)  # the planner shows again what is really flown
+    assert (rig.status.plan_id, exercise.missions[2]) == (first, exercise.missions[0])
     rig.wait(lambda: any("into the ground" in s.message for d in diagnostics for s in d.status))
     elsewhere = rig.call("plan_mission", scenario=json.dumps(FLAT | {"frame_id": "other"}))
     assert rig.call("execute", plan_id=elsewhere.plan_id).error_code == Replan.Response.REFUSED
@@ -105,42 +105,42 @@ def test_a_careless_call_is_not_flown_and_a_replan_keeps_names_altitudes_and_ran
     )
     waiting = [slow.call_async(endless) for _ in range(2)]
     done = {name for one in rig.status.vehicles for name in one.regions_done}
-    sortie.lost.append("uav1")
-    sortie.record.ends["uav1"] = rig.now
+    exercise.lost.append("uav1")
+    exercise.record.ends["uav1"] = rig.now
     preview = rig.call("replan", lost_vehicles=["uav1"])
     assert done and not any(future.done() for future in waiting)
-    sortie.fly_until(rig.now + 4, pace=4)
+    exercise.fly_until(rig.now + 4, pace=4)
     assert rig.status.plan_id == first
-    sortie.command("execute", plan_id=preview.plan_id)
-    new = plan_from_json(sortie.missions[-1].data).scenario
+    exercise.command("execute", plan_id=preview.plan_id)
+    new = plan_from_json(exercise.missions[-1].data).scenario
     assert [(one.name, one.altitude) for one in new.fleet] == [("uav2", 95), ("uav3", 110)]
-    assert set(new.regions) < set(sortie.record.scenario.regions) and not done & {
+    assert set(new.regions) < set(exercise.record.scenario.regions) and not done & {
         r.name for r in new.regions
     }
     for one, status in zip(new.fleet, rig.status.vehicles[1:], strict=True):
-        true_flown = np.hypot(*np.diff(sortie.track(one.name)[:, 1:3], axis=0).T).sum()
+        true_flown = np.hypot(*np.diff(exercise.track(one.name)[:, 1:3], axis=0).T).sum()
         assert one.max_length == pytest.approx(6500 - true_flown, abs=110)
         assert status.range_left == pytest.approx(6500 - true_flown, abs=25)
     rig.stop("planner")
-    assert_ends_well(sortie)
-    assert [sortie.track(f"uav{n}")[:, 3].min() for n in (1, 2, 3)] == pytest.approx(
+    assert_ends_well(exercise)
+    assert [exercise.track(f"uav{n}")[:, 3].min() for n in (1, 2, 3)] == pytest.approx(
         [80, 95, 110], abs=1
     )
 
 
 def test_either_node_or_both_may_be_killed_and_a_new_run_begins_anew(new_rig, tmp_path):
     (file := tmp_path / "s.json").write_text(json.dumps(ALONE))
-    rig = new_rig(planner={"scenario_file": file, "time_limit": 0.2})
-    sortie = take_off(rig, ALONE, file)
-    sortie.fly_until(sortie.began + 45)
-    sortie.restart("follower")
-    sortie.restart("planner")
-    sortie.fly_until(sortie.began + 110)
+    rig = new_rig(planner={"scenario_file": file})
+    exercise = take_off(rig, ALONE, file)
+    exercise.fly_until(exercise.began + 45)
+    exercise.restart("follower")
+    exercise.restart("planner")
+    exercise.fly_until(exercise.began + 110)
     rig.stop("planner")
-    sortie.restart("follower")
+    exercise.restart("follower")
     rig.start("planner")
     rig.wait(lambda: rig.log.read_text().count("carrying on") == 4)
-    sortie.befall("target", np.random.default_rng(1))
+    exercise.befall("target", np.random.default_rng(1))
     for page in tmp_path.glob("*-report.kdtspn"):  # as in a new container
         rig.stop("follower")
         page.unlink()
@@ -148,7 +148,7 @@ def test_either_node_or_both_may_be_killed_and_a_new_run_begins_anew(new_rig, tm
     rig.start("follower")
     rig.wait(lambda: "from the planner's record" in rig.log.read_text())
     rig.pause(2)
-    assert assert_ends_well(sortie).visited == 8
+    assert assert_ends_well(exercise).visited == 8
 
     for name in ("planner", "follower", "simulator"):
         rig.stop(name, signal.SIGINT)
@@ -167,13 +167,13 @@ def test_either_node_or_both_may_be_killed_and_a_new_run_begins_anew(new_rig, tm
 
 def test_a_stopped_follower_leaves_a_circle_and_the_fleet_holds_resumes_and_returns(new_rig):
     run = {"run_id": "one"}
-    sortie = take_off(rig := new_rig(planner=run, follower=run), WHOLE)
+    exercise = take_off(rig := new_rig(planner=run, follower=run), WHOLE)
     commands = listen(rig, Twist, "uav1/cmd_vel")
-    sortie.fly_until(sortie.began + 22)
+    exercise.fly_until(exercise.began + 22)
     references = listen(rig, MultiDOFJointTrajectoryPoint, "uav1/reference")
     point = rig.wait(lambda: references)[0]
     at, velocity = point.transforms[0].translation, point.velocities[0].linear
-    track = sortie.track("uav1")
+    track = exercise.track("uav1")
     nearest = np.linalg.norm(track[:, 1:] - [at.x, at.y, at.z], axis=1)
     assert nearest.min() < 4
     assert [velocity.x, velocity.y] == pytest.approx(5 * (track[-1, 1:3] - track[-2, 1:3]), abs=3)
@@ -186,39 +186,39 @@ def test_a_stopped_follower_leaves_a_circle_and_the_fleet_holds_resumes_and_retu
     heard = len(commands)
     rig.wait(lambda: len(commands) > heard + 5)  # till then, the simulator would not wait for it
 
-    sortie.fly_until(rig.now + 20)
-    sortie.command("hold")
-    sortie.restart("planner")
-    sortie.fly_until(rig.now + 45, pace=20)
+    exercise.fly_until(rig.now + 20)
+    exercise.command("hold")
+    exercise.restart("planner")
+    exercise.fly_until(rig.now + 45, pace=20)
     assert {one.phase for one in rig.status.vehicles} <= {
         Status.PHASE_HOLDING,
         Status.PHASE_WAITING,
     }
-    assert np.ptp(sortie.track("uav1")[-150:, 1:], axis=0).max() < 210
+    assert np.ptp(exercise.track("uav1")[-150:, 1:], axis=0).max() < 210
     assert "already" in rig.call("hold").message and not rig.status.regions_missed
     left = rig.status.regions_left
-    sortie.command("resume")
+    exercise.command("resume")
     rig.set_pace(20)
     rig.wait(lambda: rig.status.regions_left < left)
     rig.set_pace(1)
     rig.pause(0.5)
-    sortie.command("return_home")
+    exercise.command("return_home")
     assert rig.status.mode == msg.FleetStatus.MODE_RETURN
-    verdict = sortie.finish()
-    assert (verdict.faults, sortie.refused) == ([], []) and verdict.reported > 0
+    verdict = exercise.finish()
+    assert (verdict.faults, exercise.refused) == ([], []) and verdict.reported > 0
     assert {one.phase for one in rig.status.vehicles} <= {Status.PHASE_LANDED, Status.PHASE_WAITING}
 
 
 def test_a_hold_ends_before_the_range_does(new_rig):
     document = FLAT | {"max_length": 4200, "vehicles": 2}
     stamped = {"enable_stamped_cmd_vel": "true"}
-    sortie = take_off(rig := new_rig(follower=stamped, simulator=stamped), document)
-    sortie.fly_until(sortie.began + 30)
-    sortie.command("hold")
+    exercise = take_off(rig := new_rig(follower=stamped, simulator=stamped), document)
+    exercise.fly_until(exercise.began + 30)
+    exercise.command("hold")
     rig.set_pace(15)
     rig.wait(lambda: rig.status.mode == msg.FleetStatus.MODE_RETURN)
-    assert rig.now > sortie.began + 60 and "can hold no longer" in rig.log.read_text()
-    verdict = sortie.finish()
+    assert rig.now > exercise.began + 60 and "can hold no longer" in rig.log.read_text()
+    verdict = exercise.finish()
     assert verdict.faults == [] and verdict.reported > 0
 
 

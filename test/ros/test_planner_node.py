@@ -152,8 +152,6 @@ def test_a_scenario_file_is_planned_at_start_up_even_with_the_clock_paused(team)
         f"scenario_file:={CONFIG / 'mission.yaml'}",
         "-p",
         "use_sim_time:=true",
-        "-p",
-        "time_limit:=0.3",
     )
     assert [tour.vehicle for tour in team.latest(msg.Plan, "tours").tours] == [
         "scout",

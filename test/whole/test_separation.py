@@ -109,7 +109,7 @@ def test_thirty_aircraft_keep_apart_at_one_airfield():
     assert len(assert_flyable(plan(scenario_from_dict(document), iterations=1000))) > 12
 
 
-@pytest.mark.parametrize("first", with_slow((0, 4, 8), (12, 16, 20)))
+@pytest.mark.parametrize("first", with_slow((0, 4), (8, 12, 16, 20)))
 def test_random_winds_hills_layers_and_fleets(first, tmp_path):
     planned = 0
     for seed in range(first, first + 4):

@@ -9,7 +9,7 @@ from kdtspn_planner.algorithms.context import SolverContext
 class Budget(Protocol):
     width: int  # how many searches run to the end of a race
     steps_per_unit: float  # roughly
-    work_weight: float  # the steps charged for each place searched on the way round a zone
+    expansion_weight: float  # the steps charged for each place searched on the way round a zone
 
     def spent(self) -> float: ...
 
@@ -30,8 +30,8 @@ class Steps:
     width = 2
     steps_per_unit = 1.0
 
-    def __init__(self, total: float, work_weight: float = 0.0) -> None:
-        self.work_weight = work_weight
+    def __init__(self, total: float, expansion_weight: float = 0.0) -> None:
+        self.expansion_weight = expansion_weight
         self._total = total
         self._spent = 0.0
 
@@ -56,7 +56,7 @@ class Seconds:
         self._context = context
         self._build_time = build_time
         self.width = threads
-        self.work_weight = 0.0
+        self.expansion_weight = 0.0
         # Only the size of a race depends on this, and not sharply.
         self.steps_per_unit = 60_000.0 * threads
 

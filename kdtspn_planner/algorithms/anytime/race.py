@@ -103,7 +103,7 @@ class Races:
                 total_weight=schedule.total_weight,
                 polish_share=schedule.polish_share,
                 good_enough=self.good_enough if search.is_curved else -1,
-                work_weight=self.budget.work_weight,
+                expansion_weight=self.budget.expansion_weight,
             )
 
         self.budget.charge(sum(self.pool.map(anneal, searches)))

@@ -58,6 +58,6 @@ def _annealed_tour(
             total_weight=1,
             polish_share=0,
             good_enough=0,
-            work_weight=0,
+            expansion_weight=0,
         )
     return np.array([0, *(region + 1 for region in search.best_routes()[0].regions)])

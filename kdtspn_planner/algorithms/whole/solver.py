@@ -24,6 +24,7 @@ from kdtspn_planner.algorithms.whole.sky import Sky
 from kdtspn_planner.algorithms.whole.tracks import Lessons, TrackDraft, draft
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.errors import NoPlanError, PlanNotFoundError
+from kdtspn_planner.model.limits import DISK_CORNERS
 from kdtspn_planner.model.options import Options
 
 # A trial is a short search that only ranks the runway's directions. A large problem has one.
@@ -140,7 +141,7 @@ class _Solver:
     def _trials(self, choices: list[Runways]) -> list[TrackDraft]:
         """The best first."""
         context, flat = self._context, self._sky.flat
-        corners = sum(len(zone.polygon) or 24 for zone in flat.no_fly)
+        corners = sum(len(zone.polygon) or DISK_CORNERS for zone in flat.no_fly)
         is_large = self._size > _MOST_TRIAL_REGIONS or corners > _MOST_TRIAL_CORNERS
         steps = _TRIAL_STEPS[0] + _TRIAL_STEPS[1] * self._size * (not is_large)
         options = replace(self._effort.options(_TRIALS_SHARE / len(choices)), iterations=steps)

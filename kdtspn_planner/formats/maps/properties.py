@@ -1,4 +1,4 @@
-"""The name and the kind among a feature's properties."""
+"""A feature's name, and any other of its properties by a key in any letter case."""
 
 from functools import lru_cache
 

@@ -11,7 +11,7 @@ from kdtspn_planner.model.errors import InvalidInputError
 
 # Metres by which a height may differ from that above the sea: a flight level, with the pressure
 # within 36 hPa of standard; and the WGS 84 ellipsoid, anywhere on Earth.
-DOUBTS = {"STD": 300.0, "WGS84": 110.0}
+REFERENCE_ERRORS = {"STD": 300.0, "WGS84": 110.0}
 _NO_CEILING = 30_000.0  # metres; publishers write 99999 and the like for "unlimited"
 
 _REFERENCES = {
@@ -69,7 +69,7 @@ class _Side:
 
 
 @lru_cache(maxsize=256)
-def _sort(keys: tuple[str, ...], side: str) -> _Side:
+def _classified(keys: tuple[str, ...], side: str) -> _Side:
     plain = {key: re.sub("[^a-z]", "", key[:60].lower()) for key in keys}
     matches = {key: one for key in keys if (one := _KEYS[side].fullmatch(plain[key]))}
 
@@ -89,7 +89,7 @@ def _sort(keys: tuple[str, ...], side: str) -> _Side:
 
 
 def has_height_fields(properties: Properties) -> bool:
-    return any(_sort(tuple(properties), side).values for side in _SIDES)
+    return any(_classified(tuple(properties), side).values for side in _SIDES)
 
 
 def heights_of(feature: Feature, part: Part) -> dict[str, Height]:
@@ -117,7 +117,7 @@ def heights_of(feature: Feature, part: Part) -> dict[str, Height]:
 
 def _height(fields: Properties, side: str, has_decimal_commas: bool) -> Height | None:
     """Some files say the same in several fields. The first that is whole is taken."""
-    keys, errors = _sort(tuple(fields), side), []
+    keys, errors = _classified(tuple(fields), side), []
     for field in keys.values:
         if fields[field.key] not in (None, ""):
             try:
@@ -177,7 +177,8 @@ def scenario_limits(heights: dict[str, Height]) -> dict[str, float]:
     """As the arguments of a `Zone`."""
     return {
         side if one.reference == "AGL" else f"{side}_amsl": round(
-            one.metres + DOUBTS.get(one.reference, 0.0) * (-1 if side == "floor" else 1), 3
+            one.metres + REFERENCE_ERRORS.get(one.reference, 0.0) * (-1 if side == "floor" else 1),
+            3,
         )
         for side, one in heights.items()
     }

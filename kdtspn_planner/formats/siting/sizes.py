@@ -53,7 +53,7 @@ def _words(key: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def _sort(keys: tuple[str, ...], chosen: str | None, is_line: bool) -> _Keys:
+def _classified(keys: tuple[str, ...], chosen: str | None, is_line: bool) -> _Keys:
     sizes, own_units, units, lookalikes = [], [], [], []
     for key in keys:
         words = _words(key)
@@ -101,7 +101,7 @@ def _flat(properties: Properties) -> Properties:
 def radius_of(feature: Feature, shape: Shape, file: MapFile) -> float | None:
     """None if it gives none. Doubt is an error in a zone, which a wrong default would shrink."""
     properties, is_target = _flat(feature.properties), feature.kind is Kind.REGION
-    keys = _sort(tuple(properties), file.hints.radius_field, shape is Shape.LINE)
+    keys = _classified(tuple(properties), file.hints.radius_field, shape is Shape.LINE)
     sizes = [
         size
         for size in keys.sizes
@@ -178,7 +178,7 @@ def _metres(
 
 def unused_sizes(feature: Feature) -> list[str]:
     """An area has its outline, and takes no radius."""
-    keys = _sort(tuple(feature.properties), None, False)
+    keys = _classified(tuple(feature.properties), None, False)
     return [
         size.key
         for size in keys.sizes

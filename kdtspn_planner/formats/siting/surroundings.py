@@ -76,15 +76,15 @@ def surroundings_in(
             f"left out {', '.join(left_out) or 'the parts of zones'}, which are over {window.text} "
             "from the mission" + "; a geofence there keeps tours away from them" * found.is_bounded
         )
-    taken = sum(len(one.polygon) or 24 for one in (*scenario.no_fly, *found.zones))
+    taken = sum(len(one.polygon) or limits.DISK_CORNERS for one in (*scenario.no_fly, *found.zones))
     room = limits.MAX_ZONE_CORNERS - taken - len(found.fence.polygon if found.fence else ())
     volumes, growth = within_limit(volumes, room)
     names = ", ".join(source.name for source in sources if source.zones)
     if (corners := sum(one.corners for one in volumes)) > room and volumes:
         raise LimitError(
             f"{names}: the zones within {window.text} of the mission have {corners} corners (a "
-            f"disk counts as 24), and the limit is {limits.MAX_ZONE_CORNERS}; choose layers "
-            "with --no-fly-layer, or plan a smaller area"
+            f"disk counts as {limits.DISK_CORNERS}), and the limit is {limits.MAX_ZONE_CORNERS}; "
+            "choose layers with --no-fly-layer, or plan a smaller area"
         )
     if growth:
         found.notes.append(

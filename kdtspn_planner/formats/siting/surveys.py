@@ -5,16 +5,17 @@ from functools import partial
 
 import shapely
 
-from kdtspn_planner.formats.maps.features import Edges, Feature, MapFile, Part, Pattern, Shape
+from kdtspn_planner.formats.maps.features import Feature, MapFile, Part, Pattern, Shape
 from kdtspn_planner.formats.siting.areas import Projector
+from kdtspn_planner.formats.siting.target_shapes import check_corners, target_polygons
 from kdtspn_planner.geometry.arrays import Floats
-from kdtspn_planner.geometry.outlines import closing_gap, polygons_of
+from kdtspn_planner.geometry.outlines import closing_gap
 from kdtspn_planner.geometry.shapes import Geometry, anticlockwise_corners
-from kdtspn_planner.model import checks, limits
+from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, LimitError
 from kdtspn_planner.model.places import Region
 
-_LEAST_LATITUDE = 0.2  # of the spacing: the swath within which a corridor's lane is followed
+_LEAST_SWATH = 0.2  # of the spacing: the swath within which a corridor's lane is followed
 _MOST_CORRIDOR_LANES = 200
 
 
@@ -29,17 +30,14 @@ def surveys_of(
     if (swath := file.hints.swath or pattern.spacing) is None:
         raise InvalidInputError("does not give the spacing of its lanes; add --swath")
     swath = checks.positive("the spacing of its lanes", swath, 0.1)
-    if sum(map(len, part.rings)) > limits.MAX_CORNERS + 1:
-        raise LimitError(f"has more than the limit of {limits.MAX_CORNERS} corners; simplify it")
     if part.shape is Shape.LINE:
+        check_corners(part)
         if closing_gap(points) < math.inf:
             tell("{} is a closed line, which is followed; to survey what is inside, draw a polygon")
         if not pattern.width:
             return [Region(name=feature.name, line=points.tolist(), swath=swath)]
         return _corridor(feature.name, points, pattern.width, swath)
-    outline = projector.outline(part.rings, Edges.GEODESIC, False, tell)
-    if outline is None or not (pieces := polygons_of(outline.area)):
-        raise InvalidInputError("encloses no area; give it at least 3 corners that are not in line")
+    pieces = target_polygons(feature, part, projector, file)
     if any(piece.interiors for piece in pieces):
         tell("{} has holes, which are surveyed too; give them to --no-fly to keep out")
     survey = partial(Region, name=feature.name, swath=swath, run_in=pattern.run_in or None)
@@ -50,7 +48,7 @@ def _corridor(name: str, points: Floats, width: float, spacing: float) -> list[R
     """Lines side by side. Each may be missed by the spacing that the width leaves to spare."""
     if (count := math.ceil(width / spacing - 1e-9)) > _MOST_CORRIDOR_LANES:
         raise LimitError(f"needs {count} lanes, and the limit is {_MOST_CORRIDOR_LANES}")
-    swath = max(spacing - width / count, _LEAST_LATITUDE * spacing, 0.1)
+    swath = max(spacing - width / count, _LEAST_SWATH * spacing, 0.1)
     middle = shapely.LineString(points)
     lanes: list[Geometry] = [
         part

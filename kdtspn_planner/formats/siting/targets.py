@@ -1,18 +1,18 @@
 """From a file's features to the regions to visit."""
 
 import math
-from functools import partial
 
 import numpy as np
 
-from kdtspn_planner.formats.maps.features import Edges, Feature, Kind, MapFile, Part, Shape
+from kdtspn_planner.formats.maps.features import Feature, Kind, MapFile, Part, Shape
 from kdtspn_planner.formats.siting.areas import Projector
 from kdtspn_planner.formats.siting.sizes import radius_of
 from kdtspn_planner.formats.siting.surveys import is_survey, surveys_of
 from kdtspn_planner.formats.siting.swaps import check_swapped
+from kdtspn_planner.formats.siting.target_shapes import target_polygons
 from kdtspn_planner.geometry.arrays import Floats, norm
 from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
-from kdtspn_planner.geometry.outlines import closing_gap, convex_part, polygons_of, region_of
+from kdtspn_planner.geometry.outlines import closing_gap, convex_part, region_of
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
 from kdtspn_planner.model.places import Region
@@ -83,14 +83,9 @@ def _tell_if_closed(feature: Feature, points: Floats, file: MapFile) -> bool:
 
 
 def _area(feature: Feature, part: Part, projector: Projector, file: MapFile) -> Region:
-    if sum(map(len, part.rings)) > limits.MAX_CORNERS + 1:
-        raise LimitError(f"has more than the limit of {limits.MAX_CORNERS} corners; simplify it")
-    tell = partial(file.report.tell, feature.label)
-    outline = projector.outline(part.rings, Edges.GEODESIC, False, tell)
-    if outline is None or not (pieces := polygons_of(outline.area)):
-        raise InvalidInputError("encloses no area; give it at least 3 corners that are not in line")
+    pieces = target_polygons(feature, part, projector, file)
     convex = convex_part(max(pieces, key=lambda piece: piece.area))
-    if (share := convex.area / outline.area.area) < 1 - 1e-4:
+    if (share := convex.area / sum(piece.area for piece in pieces)) < 1 - 1e-4:
         file.report.notes.append(
             f"{checks.quoted(feature.name) if feature.name else feature.place} is not convex, so a "
             f"convex part inside it is used ({share:.1%} of its area)"

@@ -16,13 +16,13 @@ from kdtspn_planner.formats.siting.window import Window
 from kdtspn_planner.geometry.arrays import Bools, Floats, Ints, norm
 from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
 from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.limits import DISK_CORNERS
 
 # How far a zone is taken to reach if its size or some of its corners could not be read.
-DOUBT = 50_000.0
+FAULTY_REACH = 50_000.0
 _EARTH = 6_400_000.0  # metres; no radius of curvature is greater
 _BULGE = 1.5  # an edge along a parallel is farther from a corner than its ends are
 _WIDE = 500_000.0  # metres across; such an outline could enclose anything
-_DISK_CORNERS = 24
 
 
 class ZoneFile:
@@ -64,7 +64,7 @@ class ZoneFile:
 
     def _growth(self, feature: Feature) -> float:
         """How far it reaches beyond its points."""
-        growth = DOUBT if feature.fault else 0.0
+        growth = FAULTY_REACH if feature.fault else 0.0
         for part in feature.parts:
             if part.shape is not Shape.AREA:
                 radius = part.radius or self._own_radius(feature, part.shape)
@@ -76,7 +76,7 @@ class ZoneFile:
             try:
                 self._own_radii[id(feature)] = radius_of(feature, shape, self._unheard)
             except InvalidInputError:
-                self._own_radii[id(feature)] = DOUBT
+                self._own_radii[id(feature)] = FAULTY_REACH
         return self._own_radii[id(feature)]
 
     def _may_be_corner(self, feature: Feature) -> bool:
@@ -111,5 +111,5 @@ class ZoneFile:
         distances = shapely.distance(
             shapely.points(Projector(self.plane).points(points)), window.core
         )
-        weights = np.where(self._is_disk[owners], _DISK_CORNERS, 1)
+        weights = np.where(self._is_disk[owners], DISK_CORNERS, 1)
         return np.repeat(distances - self._growths[owners] * self._is_disk[owners], weights)

@@ -9,7 +9,7 @@ from typing import Any
 import shapely
 
 from kdtspn_planner.formats.maps.features import ReadingNotes
-from kdtspn_planner.formats.siting.heights import DOUBTS, heights_of, scenario_limits
+from kdtspn_planner.formats.siting.heights import REFERENCE_ERRORS, heights_of, scenario_limits
 from kdtspn_planner.formats.siting.zones import ZonePiece
 from kdtspn_planner.geometry.outlines import grown, polygons_of, without_holes
 from kdtspn_planner.geometry.shapes import Geometry, anticlockwise_corners
@@ -41,7 +41,9 @@ class Volume:
 
     @property
     def corners(self) -> int:
-        return 24 if self.piece.radius else int(shapely.get_num_coordinates(self.geometry)) - 1
+        if self.piece.radius:
+            return limits.DISK_CORNERS
+        return int(shapely.get_num_coordinates(self.geometry)) - 1
 
     def region(self) -> Region:
         feature, radius = self.piece.feature, self.piece.radius
@@ -97,9 +99,11 @@ def _limits(piece: ZonePiece, rules: HeightRules, report: ReadingNotes) -> dict[
         ):
             report.notes += [ELEVATION_HINT] * (side == "floor")
             del heights[side]
-        elif height.reference in DOUBTS:
+        elif height.reference in REFERENCE_ERRORS:
             kind = "flight levels" if height.reference == "STD" else "heights above the ellipsoid"
-            report.notes.append(f"limits in {kind} are widened by {DOUBTS[height.reference]:g} m")
+            report.notes.append(
+                f"limits in {kind} are widened by {REFERENCE_ERRORS[height.reference]:g} m"
+            )
     if not heights:
         report.tell(feature.label, "{} applies at every height")
     return scenario_limits(heights)
@@ -114,7 +118,7 @@ def within_limit(volumes: list[Volume], most_corners: int) -> tuple[list[Volume]
 
     if fits(volumes):
         return volumes, 0.0
-    if sum(24 if one.piece.radius else 3 for one in volumes) <= most_corners:
+    if sum(limits.DISK_CORNERS if one.piece.radius else 3 for one in volumes) <= most_corners:
         for tolerance in _TOLERANCES:
             if fits(simpler := [new for one in volumes for new in _simpler(one, tolerance)]):
                 return simpler, 3 * tolerance

@@ -11,7 +11,7 @@ from kdtspn_planner.formats.maps.features import Feature, Part, Shape
 from kdtspn_planner.formats.siting.areas import Projector
 from kdtspn_planner.formats.siting.sizes import radius_of, unused_sizes
 from kdtspn_planner.formats.siting.window import Window
-from kdtspn_planner.formats.siting.zone_file import DOUBT, ZoneFile
+from kdtspn_planner.formats.siting.zone_file import FAULTY_REACH, ZoneFile
 from kdtspn_planner.geometry.outlines import closing_gap, grown, polygons_of
 from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.model.errors import InvalidInputError
@@ -75,7 +75,8 @@ class _Builder:
         hull = shapely.GeometryCollection([one.geometry for one in loose]).convex_hull
         if feature.fault:
             if any(
-                self._is_near(feature, one, DOUBT) for one in (hull, *(p.geometry for p in pieces))
+                self._is_near(feature, one, FAULTY_REACH)
+                for one in (hull, *(p.geometry for p in pieces))
             ):
                 raise feature.error()
             return

@@ -28,7 +28,7 @@ _Status = msg.VehicleStatus
 _AT_REST = (_Status.PHASE_HOME, _Status.PHASE_LANDED, _Status.PHASE_LOST, _Status.PHASE_WAITING)
 
 
-class Sortie:
+class Exercise:
     """Whatever happens, happens in real time: a node takes as long to restart as it really does."""
 
     def __init__(self, rig: Rig, scenario: Scenario, plan: Plan) -> None:
