@@ -1,1 +1,1 @@
-"""Measures the planner, and writes the tables and figures of docs/benchmarks.md."""
+"""Measures the planner, and writes the tables and figures of docs/benchmarks."""

@@ -24,6 +24,7 @@ SECTIONS = (
     "operations",
     "tight",
     "zone_files",
+    "briefing",
 )
 
 

@@ -1,4 +1,4 @@
-"""Puts tables between the markers of docs/benchmarks.md, and figures beside it."""
+"""Puts tables between the markers of the pages in docs/benchmarks, and figures in docs/images."""
 
 import re
 from collections.abc import Sequence
@@ -34,12 +34,12 @@ class Report:
     def table(self, name: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
         print(name)
         text = print_table(columns, rows)
-        page = self.docs / "benchmarks.md"
-        pattern = f"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)"
-        updated, count = re.subn(pattern, lambda _: f"\n{text}\n\n", page.read_text(), count=1)
-        if count != 1:
-            raise SystemExit(f"{page} has no place for the table {name}")
-        write_atomically(page, updated)
+        pattern = re.compile(f"(?s)(?<=<!-- {name} -->\n).*?(?=<!-- end -->)")
+        for page in (self.docs / "benchmarks").glob("*.md"):
+            if pattern.search(old := page.read_text()):
+                write_atomically(page, pattern.sub(lambda _: f"\n{text}\n\n", old, count=1))
+                return
+        raise SystemExit(f"no page in {self.docs / 'benchmarks'} has a place for the table {name}")
 
     def figure(self, name: str, figure: "Figure") -> None:
         save_figure(figure, self.docs / "images" / f"{name}.png")

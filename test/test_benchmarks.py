@@ -8,6 +8,10 @@ import pytest
 from support import CONFIG, ROOT
 
 
+def pages():
+    return "".join(page.read_text() for page in sorted((ROOT / "docs" / "benchmarks").iterdir()))
+
+
 @pytest.mark.slow
 def test_a_quick_run_makes_every_table_of_the_docs(tmp_path, new_peer):
     (tmp_path / "a.yaml").write_bytes((CONFIG / "example.yaml").read_bytes())
@@ -18,7 +22,7 @@ def test_a_quick_run_makes_every_table_of_the_docs(tmp_path, new_peer):
     )
     (tmp_path / "instances" / "Behdani").mkdir(parents=True)
     (tmp_path / "instances" / "Behdani" / "dtspn-02-01-100-1.txt").write_text("0 0 1\n10 0 1\n")
-    page = (ROOT / "docs" / "benchmarks.md").read_text()
+    page = pages()
     printed = ""
     for stage in range(2):
         arguments = []
@@ -37,4 +41,4 @@ def test_a_quick_run_makes_every_table_of_the_docs(tmp_path, new_peer):
     tables = set(re.findall(r"<!-- (\S+) -->", page)) - {"end"}
     assert set(re.findall(r"\n([\w-]+)\n\|", printed)) == tables
     assert "a.yaml: " in printed and re.search(r"\| 1 \| 0.1 \| .0.000%", printed)
-    assert (ROOT / "docs" / "benchmarks.md").read_text() == page
+    assert pages() == page

@@ -1,7 +1,6 @@
 """The briefing in a real browser, with no network."""
 
 import re
-import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -9,11 +8,11 @@ import pytest
 from flight_judge import sample
 from playwright.sync_api import sync_playwright
 
+from benchmarks.briefing import CHROMIUM
 from kdtspn_planner import Origin, Region, load_plan, load_scenario, plan, save_plan
 from kdtspn_planner.briefing.page import briefing_page
 from support import CONFIG, FIXTURES, kdtspn, lone, random_scenario
 
-CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium on the PATH")
 
 # By plotly's own axes, and not by the page's arithmetic.
