@@ -12,7 +12,13 @@ from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.link import vehicle
 from kdtspn_planner.link.address import Address
 from kdtspn_planner.link.connection import Connection
-from kdtspn_planner.link.loading import confirm, first_index, stored_items, unmet_needs
+from kdtspn_planner.link.loading import (
+    confirm,
+    first_index,
+    raise_if_rejected,
+    stored_items,
+    unmet_needs,
+)
 from kdtspn_planner.link.switching import TooLateError, free_range, most_live_items, switch
 from kdtspn_planner.link.transfer import Store, is_same, read_list, send_list
 from kdtspn_planner.missions.instructions import concerns
@@ -191,11 +197,12 @@ class Courier:
     def _load(self, connection: Connection, errand: Errand) -> AutopilotMission:
         mission = self._build(connection, errand, most_live_items(connection.firmware), [])
         self._due_fence = mission.fence.items()
-        self._send_fence(connection, self._due_fence)
+        self._send_fence(connection, self._due_fence, awaits_verdict=True)
         items, started = stored_items(connection, mission), time.monotonic()
         send_list(connection, Store.MISSION, items)
         self._item_time = (time.monotonic() - started) / len(items)
         confirm(connection, Store.MISSION, items)
+        raise_if_rejected(connection, Store.MISSION)
         vehicle.go_to_item(connection, first_index(connection))
         self._held = items
         return mission
@@ -216,10 +223,14 @@ class Courier:
         confirm(connection, Store.MISSION, self._held)
         return mission
 
-    def _send_fence(self, connection: Connection, fence: list[Item]) -> None:
+    def _send_fence(
+        self, connection: Connection, fence: list[Item], awaits_verdict: bool = False
+    ) -> None:
         if not _are_same(fence, self._fence):
             send_list(connection, Store.FENCE, fence)
             confirm(connection, Store.FENCE, fence)
+            if awaits_verdict:
+                raise_if_rejected(connection, Store.FENCE)
             self._fence = fence
 
     def _keep_speed(self, connection: Connection) -> None:

@@ -91,10 +91,10 @@ def _load_list(
             f"the {what} is not loaded: {str(error) or 'interrupted'}. "
             f"{_holdings(connection, store, items, sent)}{rest}. Do not fly it; upload again"
         ) from None
-    _raise_if_rejected(connection, store)
+    raise_if_rejected(connection, store)
 
 
-def _raise_if_rejected(connection: Connection, store: Store) -> None:
+def raise_if_rejected(connection: Connection, store: Store) -> None:
     """PX4 stores anything, and then says in words that it will not use it."""
     connection.idle(_VERDICT * connection.firmware.is_px4)
     for text in connection.complaints:

@@ -94,6 +94,17 @@ def test_it_waits_to_be_armed_and_leaves_a_pilot_in_control(ros, tmp_path, new_p
         assert ARM not in peer.state["commands"] and not peer.state["is_auto"]
 
 
+def test_a_vehicle_that_rejects_its_mission_is_not_armed(ros, tmp_path, new_peer):
+    peer = new_peer("px4", speed_up=SPEED_UP, says="Mission rejected: the glide slope is steep")
+    with flying(tmp_path, [peer.address], SPEED_UP, arm=True) as (rig, flown):
+        execute(rig, MISSION)
+        rig.wait(lambda: "glide slope" in vehicle(rig).problem)
+        flown.fly_for(5)
+        assert ARM not in peer.state["commands"]
+        peer.tell(says=None)
+        rig.wait(lambda: vehicle(rig).distance_flown > 10)
+
+
 def test_the_planner_can_give_every_scenario_an_airfield(team):
     team.start("planner", "--params-file", CONFIG / "autopilot_planner.yaml")
     answer = team.plan(random_scenario(0, 5, 1))
