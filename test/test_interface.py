@@ -16,7 +16,10 @@ from kdtspn_planner.ros import autopilot_node, follower_node, planner_node, simu
 from support import FIXTURES, ROOT
 
 # The lines that the list had at each release, and their SHA-256.
-RELEASES = {"1.0": (266, "79c34eb3dbef01450b3e54fe199917207c8f64a5ba5f920276064f052cea7193")}
+RELEASES = {
+    "1.0": (266, "79c34eb3dbef01450b3e54fe199917207c8f64a5ba5f920276064f052cea7193"),
+    "1.1": (460, "56257d8e1342bfa31eb44da7a94ab58bc5b655189d2edf9750bf3df10fbaf32b"),
+}
 
 
 def arguments(function):
