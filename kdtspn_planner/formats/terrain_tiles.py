@@ -47,6 +47,8 @@ def opened_rasters(path: Path) -> Iterator[list[Any]]:
         raise InvalidInputError("the folder has no .tif or .hgt file; unpack any that are zipped")
     if len(files) > MAX_TERRAIN_TILES:
         raise LimitError(f"the folder has more than the limit of {MAX_TERRAIN_TILES} tiles")
+    # Before rasterio 1.4, the second is no kind of the first.
+    unreadable = rasterio.errors.RasterioError, rasterio.errors.RasterioIOError
     with ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
         stack.enter_context(rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="TRUE"))
@@ -55,14 +57,14 @@ def opened_rasters(path: Path) -> Iterator[list[Any]]:
             driver = _DRIVERS.get(file.suffix.lower(), "GTiff")
             try:
                 tiles.append(stack.enter_context(rasterio.open(file.resolve(), driver=driver)))
-            except rasterio.errors.RasterioError:
+            except unreadable:
                 raise InvalidInputError(
                     f"{file.name} cannot be read as a GeoTIFF or as a whole .hgt tile with a name "
                     "like N44W072.hgt; unpack it if it is zipped, or convert it with gdal_translate"
                 ) from None
         try:
             yield tiles
-        except rasterio.errors.RasterioError:
+        except unreadable:
             raise InvalidInputError("is damaged or cut short; fetch it again") from None
 
 
