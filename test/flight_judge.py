@@ -10,7 +10,7 @@ import rasterio
 import shapely
 from scipy.interpolate import RegularGridInterpolator
 
-from support import TOLERANCE, gap, same_heading
+from support import TOLERANCE, gap, line_through, same_heading
 
 METRES = 0.3
 SECONDS = 0.02
@@ -67,10 +67,6 @@ def sample(scenario, tour, ground=None):
     altitude = np.interp(distance, *np.array([(p.distance, p.altitude) for p in tour.profile]).T)
     height = altitude - (ground or ground_function(scenario))(point)
     return Samples(distance, point, courses, altitude, height, time)
-
-
-def _line(points):
-    return shapely.LineString(np.c_[points.real, points.imag][[0, *range(len(points))]])
 
 
 def _assert_flight(scenario, aircraft, tour, flight, ground):
@@ -153,7 +149,7 @@ def assert_flyable(plan):
     for one, other in combinations(flights.values(), 2) if scenario.separation else ():
         assert least_share(scenario.separation, one, other) >= 1
     high = [
-        _line(flight.point[first:last])
+        line_through(np.c_[flight.point.real, flight.point.imag][first:last])
         for flight in flights.values()
         for first, last in np.flatnonzero(
             np.diff(np.r_[False, flight.height >= scenario.band[0] - METRES, False])

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from kdtspn_planner import Pose, Segment, _kernel, dubins
-from support import fly_segments
+from support import fly_segments, line_through
 
 RHO = 100.0
 
@@ -45,7 +45,7 @@ def star(random, x, y, least, most):
 def flown(start, segments):
     """As a line within a millimetre of the path."""
     points, _ = fly_segments(Pose(*start), [Segment(*one) for one in segments])
-    return shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
+    return line_through(points)
 
 
 def shortest_line(start, end, rho=RHO):

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from support import TOLERANCE, assert_valid, fly_segments, gap
+from support import TOLERANCE, assert_valid, fly_segments, gap, line_through
 
 
 def straights(tour, run_in=0.0, heading=None):
@@ -85,5 +85,5 @@ def assert_served(plan):
                     s for one in tours for s in straights(one, region.run_in or 0, region.heading)
                 )
                 parts = [[(one.real, one.imag) for one in pair] for pair in ends]
-            lines = [shapely.LineString(p) if len(p) > 1 else shapely.Point(p[0]) for p in parts]
+            lines = map(line_through, parts)
             assert min(gap(one, region, scenario.visit_margin) for one in lines) <= TOLERANCE

@@ -71,6 +71,13 @@ def fly_segments(start, segments):
     return np.c_[flown.real, flown.imag], heading
 
 
+def line_through(points):
+    """With no segment of zero length, by which GEOS 3.11 would divide."""
+    points = np.asarray(points)
+    corners = points[np.r_[True, np.diff(points, axis=0).any(axis=1)]]
+    return shapely.LineString(corners) if len(corners) > 1 else shapely.Point(corners[0])
+
+
 def gap(geometry, region, margin=0.0):
     if not region.polygon:
         return geometry.distance(shapely.Point(region.x, region.y)) - max(region.radius - margin, 0)
@@ -108,7 +115,7 @@ def assert_valid(plan):
     scenario, lines = plan.scenario, []
     for aircraft, tour in zip(scenario.fleet, plan.tours, strict=True):
         points, heading = fly_segments(tour.start, tour.segments)
-        line = shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
+        line = line_through(points)
         lines.append(line)
         assert all(abs(s.curvature) * aircraft.rho <= 1 + 1e-9 for s in tour.segments)
         assert all(s.length >= 0 for s in tour.segments)
