@@ -15,12 +15,13 @@ class TooOldError(ImportError):
     pass
 
 
-def optional(module: str, package: str) -> Any:
+def optional(module: str, *packages: str) -> Any:
+    """`packages` are all that the job needs, so that one install is enough."""
     try:
         return import_module(module)
     except ImportError:
         raise InvalidInputError(
-            f"this needs the {package} package: pip install {package}"
+            f"this needs {' and '.join(packages)}: pip install {' '.join(packages)}"
         ) from None
 
 

@@ -24,7 +24,8 @@ _MOST_FLOWN_SAMPLES = 20_000
 
 
 def require_libraries() -> tuple[Any, Any]:
-    return optional("jinja2", "jinja2"), optional("plotly.offline", "plotly")
+    packages = "jinja2", "plotly"
+    return optional("jinja2", *packages), optional("plotly.offline", *packages)
 
 
 def briefing_page(
