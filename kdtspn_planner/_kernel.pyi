@@ -49,7 +49,7 @@ class Airspace:
     def can_leave(self, pose: _Pose, rho: float, /) -> bool: ...
     def clears(self, start: _Pose, segments: Sequence[tuple[float, float]], /) -> bool: ...
     def way_out(
-        self, bare: Airspace, start: _Pose, rho: float, longest: float, /
+        self, bare: Airspace, start: _Pose, rho: float, longest: float, to_circle: bool, /
     ) -> list[list[float]] | None:
         """Lengths and curvatures; see src/airspace/way_out.hpp."""
 

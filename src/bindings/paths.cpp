@@ -111,8 +111,9 @@ void bind_airspace(py::module_& module) {
       .def(
           "way_out",
           [](const Airspace& airspace, const Airspace& bare, Triple start, double rho,
-             double longest) -> std::optional<Segments> {
-            const auto track = find_way_out(airspace, bare, to_pose(start.data()), rho, longest);
+             double longest, bool to_circle) -> std::optional<Segments> {
+            const auto track =
+                find_way_out(airspace, bare, to_pose(start.data()), rho, longest, to_circle);
             if (!track) return std::nullopt;
             Segments segments;
             append_segments(*track, segments);

@@ -154,6 +154,24 @@ def test_a_start_in_or_heading_into_the_clearance_leaves_it_at_once(y, heading):
     assert gap(shapely.MultiPoint(later), scenario.no_fly[0]) >= 20 - 0.004
 
 
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize(("width", "gives_up"), [(205, True), (215, True), (235, False)])
+def test_a_start_in_a_dead_end_turns_back_through_the_clearance_if_it_must(side, width, gives_up):
+    """It has `width` to one side and 25 m to the other. Turning back takes nearly 200 m."""
+    near, far = sorted((-25 * side, width * side))
+    walls = [box(-100, far, 600, far + 50), box(-100, near - 50, 600, near)]
+    scenario = lone(
+        base=Base(-900, 0),
+        regions=[Region(-900, 600, 50)],
+        vehicles=[Vehicle(start=Pose(0, 0, 0))],
+        no_fly=[*walls, box(550, near, 600, far)],
+        clearance=20,
+    )
+    result = plan(scenario, iterations=1000)
+    assert any("gives up margin" in text for text in result.warnings) == gives_up
+    (assert_valid_but_for_margins if gives_up else assert_valid)(result)
+
+
 def test_a_start_that_cannot_miss_the_zone_is_refused():
     fleet = [Vehicle(start=Pose(0, 1890, math.pi / 2))]
     with pytest.raises(PlanNotFoundError, match="uav1 starts within the clearance of 20 m"):

@@ -50,7 +50,7 @@ def ways_out(context: SolverContext, plane: KernelPlane, clearance: float) -> di
         if aircraft.start is None or aircraft.any_heading:
             continue
         start = plane.pose(aircraft.start)
-        rows = wanted.way_out(bare, start, aircraft.rho, _longest(aircraft))
+        rows = wanted.way_out(bare, start, aircraft.rho, _longest(aircraft), False)
         if rows:
             found[index] = LeadIn(aircraft.start, [Segment(*row) for row in rows])
         elif bare.allows(start[:2]) and not wanted.allows(start[:2]):
@@ -60,6 +60,16 @@ def ways_out(context: SolverContext, plane: KernelPlane, clearance: float) -> di
                 "that is short and stays clear of the no-fly zones and the geofence"
             )
     return found
+
+
+def way_from_dead_end(plane: KernelPlane, aircraft: Aircraft, clearance: float) -> LeadIn | None:
+    """To where it can circle, for a vehicle that can turn now but is shut in farther on."""
+    if aircraft.start is None or aircraft.any_heading:
+        return None
+    rows = plane.airspace(clearance).way_out(
+        plane.airspace(0), plane.pose(aircraft.start), aircraft.rho, _longest(aircraft), True
+    )
+    return LeadIn(aircraft.start, [Segment(*row) for row in rows]) if rows else None
 
 
 def needy_part(

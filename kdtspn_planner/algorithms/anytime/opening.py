@@ -7,7 +7,12 @@ import numpy as np
 from kdtspn_planner._kernel import Search
 from kdtspn_planner.algorithms.anytime.conditions import Conditions
 from kdtspn_planner.algorithms.anytime.earlier import Remainder, remainders
-from kdtspn_planner.algorithms.anytime.lead_in import LeadIn, needy_part, ways_out
+from kdtspn_planner.algorithms.anytime.lead_in import (
+    LeadIn,
+    needy_part,
+    way_from_dead_end,
+    ways_out,
+)
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
 from kdtspn_planner.algorithms.anytime.translation import Margins, Translation
 from kdtspn_planner.algorithms.context import SolverContext
@@ -44,16 +49,49 @@ class _Opener:
             if conditions
             else KernelPlane(context.scenario, context.bases.centres[0])
         )
-        self._ways_out = ways_out(context, self._plane, context.scenario.clearance)
-        self._free = find_free_points(context, {i: one.end for i, one in self._ways_out.items()})
 
     def open(self) -> Opening:
+        scenario = self._context.scenario
+        usual = ways_out(self._context, self._plane, scenario.clearance)
+        first = self._open_after(usual)
+        longer = {
+            index: way
+            for index in self._shut_in(first)
+            if (way := way_from_dead_end(self._plane, scenario.fleet[index], scenario.clearance))
+        }
+        while longer:
+            second = self._open_after(usual | longer)
+            if not (useless := self._shut_in(second) & longer.keys()):
+                return second
+            longer = {index: way for index, way in longer.items() if index not in useless}
+        return first
+
+    def _shut_in(self, opening: Opening) -> set[int]:
+        """Vehicles in the air with no path from their start that keeps the clearance."""
+        scenario = self._context.scenario
+        flying = {
+            index
+            for index, aircraft in enumerate(scenario.fleet)
+            if aircraft.start and not self._is_climbing_out(index)
+        }
+        if opening.search.is_feasible or not (flying and scenario.clearance):
+            return set()
+        blocked = opening.translation.outcome(opening.search).blocked
+        return {i for i in flying if any(leg[0] is None for leg in blocked.get(i, ()))}
+
+    def _is_climbing_out(self, vehicle: int) -> bool:
+        """Its start is then the end of a climb-out, so it is not really in the air."""
+        terms = self._conditions.terms if self._conditions else ()
+        return bool(terms) and terms[vehicle].climb_out is not None
+
+    def _open_after(self, lead_ins: dict[int, LeadIn]) -> Opening:
+        self._ways_out = lead_ins
+        self._free = find_free_points(self._context, {i: one.end for i, one in lead_ins.items()})
         if self._context.start_from is None:
             return self._start(self._margins, self._ways_out, {})
         earlier = remainders(self._context, self._context.start_from)
-        for index, terms in enumerate(self._conditions.terms if self._conditions else ()):
-            if index in earlier and terms.climb_out is not None:  # it is not really in the air
-                earlier[index] = replace(earlier[index], stray=0.0)
+        for index in filter(self._is_climbing_out, list(earlier)):
+            earlier[index] = replace(earlier[index], stray=0.0)
         strict = self._start(self._margins, self._ways_out, earlier)
         lead_ins, rests = self._give_up_margin(earlier, strict.lengths)
         while lead_ins:

@@ -68,7 +68,8 @@ class _BaseInUse:
         end = sky.plane.pose(moved(outward, abs(metres)))
         return not (
             sky.walls.clears(sky.plane.pose(outward), [(abs(metres), 0.0)])
-            and sky.walls.way_out(sky.walls, end, aircraft.rho, 0.0) == []
+            and sky.walls.allows(end[:2])
+            and sky.walls.can_leave(end, aircraft.rho)
         )
 
     def _straights(self, aircraft: Aircraft) -> list[tuple[str, float]]:
