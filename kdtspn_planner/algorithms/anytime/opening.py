@@ -84,19 +84,18 @@ class _Opener:
         terms = self._conditions.terms if self._conditions else ()
         return bool(terms) and terms[vehicle].climb_out is not None
 
-    def _open_after(self, lead_ins: dict[int, LeadIn]) -> Opening:
-        self._ways_out = lead_ins
-        self._free = find_free_points(self._context, {i: one.end for i, one in lead_ins.items()})
+    def _open_after(self, escapes: dict[int, LeadIn]) -> Opening:
+        self._free = find_free_points(self._context, {i: one.end for i, one in escapes.items()})
         if self._context.start_from is None:
-            return self._start(self._margins, self._ways_out, {})
+            return self._start(self._margins, escapes, {})
         earlier = remainders(self._context, self._context.start_from)
         for index in filter(self._is_climbing_out, list(earlier)):
             earlier[index] = replace(earlier[index], stray=0.0)
-        strict = self._start(self._margins, self._ways_out, earlier)
+        strict = self._start(self._margins, escapes, earlier)
         lead_ins, rests = self._give_up_margin(earlier, strict.lengths)
         while lead_ins:
             rests = {index: rests[index] for index in lead_ins}
-            lenient = self._start(self._margins, self._ways_out | lead_ins, earlier | rests)
+            lenient = self._start(self._margins, escapes | lead_ins, earlier | rests)
             useful = {
                 i: one
                 for i, one in lead_ins.items()
