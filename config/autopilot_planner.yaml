@@ -2,3 +2,4 @@
 /**/kdtspn_planner:
   ros__parameters:
     add_airfield: true
+    default_visit_margin: 10.0

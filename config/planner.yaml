@@ -13,6 +13,8 @@
     max_path_samples: 20000    # poses in one plan; path_step is widened to fit
     max_queued_requests: 64    # while this many wait, more are refused as BUSY
     execute_results: true      # whether plan_tours, optimize_tours and scenario_file command the fleet
+    execute_cancelled: true    # whether the best plan of a cancelled optimize_tours does so too
+    default_visit_margin: 0.0  # metres, for scenarios that have none
     paths_in_answers: true     # if false, the poses are only on the topics, which is quicker
     replan_time_limit: 0.12    # seconds, for replans that give none
     auto_replan: true          # plan unasked for an aircraft that strays or can hold no longer

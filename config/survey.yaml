@@ -6,6 +6,8 @@ rho: 80
 max_length: 14200
 altitude: 70
 altitude_step: 20
+visit_margin: 10
+clearance: 5
 vehicles: [{name: kite}, {name: tern}, {name: thermal}]
 no_fly:
   - {name: pylon, x: 1000, y: 150, radius: 15}

@@ -6,6 +6,7 @@ scenario = Scenario(
     base=Base(0, 0),
     vehicles=2,
     rho=100,
+    visit_margin=10,  # room for tracking error; with 0 the tours only graze the regions
     regions=[
         Region(900, 200, radius=60, name="mast"),
         Region(-400, 700, name="well"),

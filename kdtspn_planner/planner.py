@@ -1,20 +1,15 @@
 """The entry point: scenario in, verified plan out."""
 
-from collections.abc import Callable, Sequence
-from importlib import import_module
+from collections.abc import Callable
 
-from kdtspn_planner.algorithms.assemble import assemble
-from kdtspn_planner.algorithms.context import OtherTraffic, SolverContext
-from kdtspn_planner.algorithms.feasibility import earliest_return
+from kdtspn_planner.algorithms.driver import solve
 from kdtspn_planner.algorithms.paper.scope import refuse_extensions
-from kdtspn_planner.algorithms.route import Route
+from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, UnsupportedError
 from kdtspn_planner.model.options import MemeticOptions, Options
 from kdtspn_planner.model.plan import Plan, Progress
 from kdtspn_planner.model.scenario import Scenario
-
-_SOLVERS = {"1": "paper.algorithm1", "2": "paper.algorithm2", "anytime": "anytime.driver"}
 
 
 def plan(
@@ -53,44 +48,23 @@ def plan(
         threads=threads,
         memetic=memetic or MemeticOptions(),
     )
-    return plan_with(scenario, options, cancelled, on_progress, start_from)
-
-
-def load_solver(
-    algorithm: str, is_whole_flight: bool = False, has_jobs: bool = False
-) -> Callable[[SolverContext], list[Route]]:
-    """The paper's algorithms need scipy, which takes longer to load than many plans to make."""
-    name = "whole.solver" if is_whole_flight else "jobs.driver" if has_jobs else _SOLVERS[algorithm]
-    module = import_module(f"kdtspn_planner.algorithms.{name}")
-    solver: Callable[[SolverContext], list[Route]] = module.solve
-    return solver
+    return plan_with(Request(scenario, options, start_from), cancelled, on_progress)
 
 
 def plan_with(
-    scenario: Scenario,
-    options: Options,
+    request: Request,
     cancelled: Callable[[], bool] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
-    start_from: Plan | None = None,
-    others: OtherTraffic | None = None,
-    shares: Sequence[Sequence[int]] | None = None,
-    flies_parts: bool = False,
 ) -> Plan:
-    """For the last two, see `SolverContext`. `shares` is for whole flights only."""
-    checks.instance("scenario", scenario, Scenario)
-    if start_from is not None:
-        _check_earlier_plan(checks.instance("start_from", start_from, Plan), scenario, options)
+    """`plan`, for the package's own callers."""
+    scenario, options = checks.instance("scenario", request.scenario, Scenario), request.options
+    if request.start_from is not None:
+        _check_earlier_plan(
+            checks.instance("start_from", request.start_from, Plan), scenario, options
+        )
     if options.algorithm != "anytime":
         refuse_extensions(scenario, options.algorithm)
-    solve = load_solver(options.algorithm, bool(scenario.flight_keys), bool(scenario.pass_keys))
-    context = SolverContext(scenario, options, cancelled, on_progress, start_from, others)
-    context.shares, context.flies_parts = shares, flies_parts
-    context.earliest_return = earliest_return(context)
-    result = assemble(context, solve(context))
-    context.report(
-        1.0, (result.mission_time, result.longest_tour), context.forgone(context.skipped)
-    )
-    return result
+    return solve(request, cancelled, on_progress).plan
 
 
 def _check_earlier_plan(earlier: Plan, scenario: Scenario, options: Options) -> None:

@@ -2,13 +2,13 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.driver import Solved, solve
 from kdtspn_planner.algorithms.feasibility import earliest_return
-from kdtspn_planner.algorithms.jobs.workload import NOT_COVERED
 from kdtspn_planner.algorithms.reach import beyond_range
+from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.algorithms.waves import as_one_fleet, in_waves, vehicles_of
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import NoPlanError, PlanNotFoundError
@@ -52,7 +52,7 @@ def plan_sorties_with(
 ) -> list[Plan]:
     checks.instance("scenario", scenario, Scenario)
     if all(min(one.max_length, one.max_time) == math.inf for one in scenario.fleet):
-        return [plan_with(scenario, options, cancelled)]
+        return [plan_with(Request(scenario, options), cancelled)]
     return _Sorties(scenario, options, cancelled).run()
 
 
@@ -85,10 +85,22 @@ class _Sorties:
         steps = math.ceil(share * (options.iterations or _STEPS))
         return replace(options, iterations=steps, time_limit=limit and share * limit)
 
-    def _attempt(self, waves: int, share: float, earlier: Plan | None = None) -> Plan | None:
+    def _solve(
+        self,
+        scenario: Scenario,
+        share: float,
+        earlier: Plan | None = None,
+        shares: Sequence[Sequence[int]] | None = None,
+    ) -> Solved:
+        """A first plan over terrain may take more than its share, of the time that is left."""
+        left = (self._options.time_limit or 0.0) - (time.perf_counter() - self._started)
+        request = Request(scenario, self._effort(share), earlier, shares=shares, repair_time=left)
+        return solve(request, self._cancelled)
+
+    def _attempt(self, waves: int, share: float, earlier: Plan | None = None) -> Solved | None:
         joint = as_one_fleet(self._scenario, waves)
         try:
-            return plan_with(joint, self._effort(share), self._cancelled, start_from=earlier)
+            return self._solve(joint, share, earlier)
         except NoPlanError as error:
             self._failure = error
             return None
@@ -96,7 +108,7 @@ class _Sorties:
     def _estimate(self) -> tuple[int, int]:
         """The fewest waves that might do, and the regions that no number of them can serve."""
         scenario = self._scenario
-        earliest_return(SolverContext(as_one_fleet(scenario, self._most), self._options))
+        earliest_return(Request(as_one_fleet(scenario, self._most), self._options))
         far = set(beyond_range(scenario))
         endless = as_one_fleet(scenario, 1)
         endless = replace(
@@ -108,31 +120,36 @@ class _Sorties:
             max_length=None,
             max_time=None,
         )
-        plan = plan_with(endless, self._effort(_PROBE), self._cancelled)
+        plan = self._solve(endless, _PROBE).plan
         waves = math.ceil(_SURE * _load(plan, scenario))
         return min(max(waves, 1), self._most), len(far) + len(plan.skipped)
 
-    def _fewest(self) -> Plan:
+    def _fewest(self) -> Solved:
         """Strides ever longer up to a number that will do, and then halves the way back."""
         waves, hopeless = self._estimate()
         too_few, stride, best = waves - 1, 1, None
         while True:
             found = self._attempt(waves, _PROBE)
-            if found and best and len(found.skipped) >= len(best.skipped) and _has_spare(found):
+            if (
+                found
+                and best
+                and len(found.plan.skipped) >= len(best.plan.skipped)
+                and _has_spare(found.plan)
+            ):
                 return best  # what is still skipped is not for want of waves
             best = found or best
-            if (found and len(found.skipped) <= hopeless) or waves == self._most:
+            if (found and len(found.plan.skipped) <= hopeless) or waves == self._most:
                 break
             too_few, waves, stride = waves, min(waves + stride, self._most), 2 * stride
         if best is None:
             raise type(self._failure)(f"with {waves} waves, the most allowed: {self._failure}")
         while waves > 1:
             is_last = waves == too_few + 1
-            if is_last and _load(best, self._scenario) * waves / too_few > 1 / _NEARLY:
+            if is_last and _load(best.plan, self._scenario) * waves / too_few > 1 / _NEARLY:
                 break
             fewer = too_few if is_last else (too_few + waves) // 2
             found = self._attempt(fewer, _ONE_FEWER if is_last else _PROBE)
-            if found and len(found.skipped) <= len(best.skipped):
+            if found and len(found.plan.skipped) <= len(best.plan.skipped):
                 best, waves, too_few = found, fewer, min(too_few, fewer - 1)
             elif is_last:
                 break
@@ -144,17 +161,18 @@ class _Sorties:
         best, count = self._fewest(), len(self._scenario.fleet)
         spent = (time.perf_counter() - self._started) / (self._options.time_limit or math.inf)
         share = max(0.95 - (spent or 0.5) - _SCHEDULING * self._takes_turns, 0.01)
-        better = self._attempt(len(best.tours) // count, share, best)
-        if better and _rank(better) <= _rank(best):
+        better = self._attempt(len(best.plan.tours) // count, share, best.plan)
+        if better and _rank(better.plan) <= _rank(best.plan):
             best = better
         try:
-            plans = self._scheduled(best)
+            plans = self._scheduled(best.plan)
         except NoPlanError:  # aircraft in the air had not the range to keep apart
-            if (more := self._attempt(len(best.tours) // count + 1, _PROBE)) is None:
+            if (more := self._attempt(len(best.plan.tours) // count + 1, _PROBE)) is None:
                 raise
-            plans = self._scheduled(best := more)
-        plans[0] = replace(plans[0], warnings=(*_on_gaps(best), *plans[0].warnings))
-        plans[-1] = self._with_skipped(plans[-1], best)
+            best = more
+            plans = self._scheduled(best.plan)
+        plans[0] = replace(plans[0], warnings=(*best.gap_warnings, *plans[0].warnings))
+        plans[-1] = self._with_skipped(plans[-1], best.plan)
         took = time.perf_counter() - self._started
         return [replace(plan, planning_time=took) for plan in plans]
 
@@ -166,10 +184,7 @@ class _Sorties:
             )
             numbers = {region.name: index for index, region in enumerate(together.regions)}
             shares = [[numbers[name] for name in tour.regions] for tour in alone.tours]
-            options = self._effort(_SCHEDULING / len(plans))
-            plans[wave] = plan_with(
-                together, options, self._cancelled, start_from=alone, shares=shares
-            )
+            plans[wave] = self._solve(together, _SCHEDULING / len(plans), alone, shares).plan
         return plans
 
     def _with_skipped(self, plan: Plan, joint: Plan) -> Plan:
@@ -191,7 +206,3 @@ def _rank(plan: Plan) -> tuple[int, float]:
 def _has_spare(plan: Plan) -> bool:
     """Whether there are far more flights than the work needs."""
     return _load(plan, plan.scenario) < 0.5 or not all(tour.waypoints for tour in plan.tours)
-
-
-def _on_gaps(joint: Plan) -> list[str]:
-    return [warning for warning in joint.warnings if NOT_COVERED in warning]

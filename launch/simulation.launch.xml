@@ -5,6 +5,7 @@
   <arg name="wind_east" default="0.0"/>
   <arg name="wind_north" default="0.0"/>
   <arg name="real_time_factor" default="3.0"/>
+  <arg name="params" default="$(find-pkg-share kdtspn_planner)/config/simulation.yaml"/>
 
   <include file="$(find-pkg-share kdtspn_planner)/launch/demo.launch.xml">
     <arg name="use_sim_time" value="true"/>

@@ -5,52 +5,50 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from kdtspn_planner.algorithms.anytime.messages import RoutingResult
 from kdtspn_planner.algorithms.cautions import cautions
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Timing
-from kdtspn_planner.model.plan import Plan, Tour, Waypoint, lead_in_reach, with_start_headings
+from kdtspn_planner.model.plan import Plan, Tour, Waypoint, stated_bound, with_start_headings
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify import verify_plan
 from kdtspn_planner.verify.approach import closest_approach
 
 
-def assemble(context: SolverContext, routes: Sequence[Route]) -> Plan:
-    scenario = context.scenario
-    tours = tuple(_tour(scenario, *pair) for pair in zip(scenario.fleet, routes, strict=True))
+def assemble(request: Request, found: RoutingResult, earliest_return: float = 0.0) -> Plan:
+    """Raises `VerificationError`. `earliest_return` is a bound on the mission time, in seconds."""
+    scenario, skipped = request.scenario, sorted(found.skipped)
+    tours = tuple(_tour(scenario, *pair) for pair in zip(scenario.fleet, found.routes, strict=True))
+    if any(tour.margin_waiver for tour in tours):  # the bound is for plans that keep every margin
+        earliest_return = min(earliest_return, max(t.departure + t.duration for t in tours))
     plan = Plan(
         scenario=with_start_headings(scenario, tours),
         tours=tours,
-        skipped=tuple(scenario.regions[index].name for index in sorted(context.skipped)),
-        skip_reasons=tuple(context.skipped[index] for index in sorted(context.skipped)),
-        algorithm=context.options.algorithm,
-        seed=context.options.seed,
+        skipped=tuple(scenario.regions[index].name for index in skipped),
+        skip_reasons=tuple(found.skipped[index] for index in skipped),
+        algorithm=request.options.algorithm,
+        seed=request.options.seed,
         planning_time=0.0,
-        lower_bound=context.lower_bound,
-        warnings=tuple(context.warnings),
-        notes=tuple(context.notes),
+        lower_bound=stated_bound(scenario, earliest_return),
+        notes=tuple(found.notes),
     )
-    if any(lead_in_reach(aircraft, plan.warnings) for aircraft in scenario.fleet):
-        # The bound is for plans that keep every margin.
-        share = (
-            min(plan.mission_time / context.earliest_return, 1) if context.earliest_return else 1
-        )
-        plan = replace(plan, lower_bound=share * plan.lower_bound)
+    grounded = [
+        f"{scenario.fleet[index].name} stays on the ground, since {reason}."
+        for index, reason in found.grounded.items()
+    ]
+    return verified(plan, [*grounded, *found.gap_warnings])
+
+
+def verified(plan: Plan, warnings: Sequence[str]) -> Plan:
+    """With its closest approach, and these warnings before those that follow from its tours."""
+    plan = replace(plan, closest_approach=None, warnings=())
     verify_plan(plan)
-    approach = closest_approach(tours)
-    warnings = (*plan.warnings, *cautions(scenario, tours, approach))
-    return replace(
-        plan, closest_approach=approach, warnings=warnings, planning_time=context.elapsed()
-    )
-
-
-def time_checking(context: SolverContext, routes: Sequence[Route]) -> None:
-    """Finds out how long `assemble` takes, so that the search can stop that much early."""
-    started = context.elapsed()
-    assemble(context, routes)
-    context.reserve = 1.2 * (context.elapsed() - started) + 0.001
+    approach = closest_approach(plan.tours)
+    told = dict.fromkeys([*warnings, *cautions(plan.scenario, plan.tours, approach)])
+    return replace(plan, closest_approach=approach, warnings=tuple(told))
 
 
 def _tour(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:
@@ -82,4 +80,5 @@ def _tour(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:
         departure=route.departure,
         profile=route.profile,
         wind=scenario.wind,
+        margin_waiver=route.margin_waiver,
     )

@@ -8,14 +8,14 @@ import numpy as np
 import shapely
 
 from kdtspn_planner import _kernel
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.geometry.arrays import Floats, Ints, norm
 from kdtspn_planner.geometry.coverage import unseen
 from kdtspn_planner.geometry.shapes import Shapes
-from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Region, may_serve
 from kdtspn_planner.model.scenario import Scenario
 
+BOUND_TOLERANCE = 2e-6  # the share by which a plan may pass the bound, and still meet it
 # Any subset of the regions gives a bound. These sizes keep each to a millisecond or two.
 _EXACT_SUBSET = 10
 _TREE_SUBSETS = (16, 40, 120)
@@ -27,7 +27,7 @@ class Lengths:
     """In metres."""
 
     way_home: Floats  # for each vehicle, with no region to visit
-    round_trips: Floats  # for each vehicle (rows) to visit each region (columns)
+    round_trips: Floats  # for each vehicle (rows) to visit each region; infinite if it may not
     longest_tour: float
     total_length: float
 
@@ -41,7 +41,13 @@ class Bounds:
     mission_time: float
 
 
-def as_touches(scenario: Scenario, regions: Sequence[Region]) -> SolverContext:
+def shortfalls(round_trips: Floats, limits: Floats) -> Floats:
+    """By how much each round trip passes its vehicle's limit; infinite where it may not be made."""
+    is_barred = np.isinf(round_trips)
+    return np.where(is_barred, np.inf, np.where(is_barred, 0, round_trips) - limits[:, None] - 1e-6)
+
+
+def as_touches(scenario: Scenario, regions: Sequence[Region]) -> Request:
     """One that is no harder than to serve these regions, each being only a place to touch.
 
     For a survey, that is its farthest corner which is surely still to be seen.
@@ -50,13 +56,23 @@ def as_touches(scenario: Scenario, regions: Sequence[Region]) -> SolverContext:
     places = []
     for one in regions:
         if not one.swath:
-            places.append(Region(one.x, one.y, one.radius, one.name, one.polygon))
+            places.append(
+                Region(one.x, one.y, one.radius, one.name, one.polygon, vehicles=one.vehicles)
+            )
             continue
         corners = shapely.get_coordinates(unseen(one)) if not one.allow_gaps else []
         if len(corners):
             x, y = corners[shapely.distance(bases, shapely.points(corners)).argmax()].tolist()
-            places.append(Region(x, y, one.swath / 2 + scenario.visit_margin + 0.05, one.name))
-    return SolverContext(replace(scenario, regions=places), Options())
+            places.append(
+                Region(
+                    x,
+                    y,
+                    one.swath / 2 + scenario.visit_margin + 0.05,
+                    one.name,
+                    vehicles=one.vehicles,
+                )
+            )
+    return Request(replace(scenario, regions=places))
 
 
 def survey_seconds(scenario: Scenario) -> float:
@@ -75,17 +91,17 @@ def survey_seconds(scenario: Scenario) -> float:
     )
 
 
-def find_bounds(context: SolverContext) -> Bounds:
+def find_bounds(request: Request) -> Bounds:
     """In wind, the time along a path is its length in a plane that is stretched downwind, over the
     ground speed across the wind, less what the wind gives between its two ends; see `Pace`."""
-    fleet, wind = context.scenario.fleet, context.scenario.wind
-    lengths = stretched = _lengths(context, lambda shapes: shapes)
+    fleet, wind = request.scenario.fleet, request.scenario.wind
+    lengths = stretched = _lengths(request, lambda shapes: shapes)
     speeds, gifts = np.array([aircraft.speed for aircraft in fleet]), np.zeros(len(fleet))
     if wind is not None and wind.speed:
         downwind = np.array([wind.east, wind.north]) / wind.speed
         airspeed, speeds = speeds.max(), np.sqrt(speeds**2 - wind.speed**2)
-        gifts = _downwind_of_starts(context, downwind) * wind.speed / speeds**2
-        stretched = _lengths(context, partial(_stretch, downwind, airspeed / speeds.max()))
+        gifts = _downwind_of_starts(request, downwind) * wind.speed / speeds**2
+        stretched = _lengths(request, partial(_stretch, downwind, airspeed / speeds.max()))
     way_home = stretched.way_home / speeds - gifts
     round_trips = stretched.round_trips / speeds[:, None] - gifts[:, None]
     mission_time = max(
@@ -100,10 +116,10 @@ def find_bounds(context: SolverContext) -> Bounds:
     )
 
 
-def _downwind_of_starts(context: SolverContext, downwind: Floats) -> Floats:
+def _downwind_of_starts(request: Request, downwind: Floats) -> Floats:
     """The farthest that each vehicle can end downwind of where it starts."""
-    metres = np.zeros(len(context.scenario.fleet))
-    for index, one in enumerate(context.scenario.fleet):
+    metres = np.zeros(len(request.scenario.fleet))
+    for index, one in enumerate(request.scenario.fleet):
         if one.start is not None:
             corners = np.array(one.base.polygon or [(one.base.x, one.base.y)])
             metres[index] = (
@@ -119,11 +135,11 @@ def _stretch(along: Floats, factor: float, shapes: Shapes) -> Shapes:
     return Shapes(cores, factor * shapes.radii, shapes.centres @ matrix)
 
 
-def _lengths(context: SolverContext, in_plane: Callable[[Shapes], Shapes]) -> Lengths:
+def _lengths(request: Request, in_plane: Callable[[Shapes], Shapes]) -> Lengths:
     """`in_plane` may only stretch, so that no path is shorter there."""
-    fleet = context.scenario.fleet
-    targets = in_plane(context.targets)
-    bases = in_plane(context.bases)
+    fleet = request.scenario.fleet
+    targets = in_plane(request.targets)
+    bases = in_plane(request.bases)
     kinds: dict[object, tuple[float, Floats, Floats]] = {}
     rows = []
     for index, aircraft in enumerate(fleet):
@@ -131,7 +147,7 @@ def _lengths(context: SolverContext, in_plane: Callable[[Shapes], Shapes]) -> Le
         if kind not in kinds:
             gaps = bases[index : index + 1].gaps_to(targets)[0]
             if aircraft.start is None:
-                level = context.bases[index : index + 1].gaps_to(context.targets)[0]
+                level = request.bases[index : index + 1].gaps_to(request.targets)[0]
                 kinds[kind] = (
                     0.0,
                     np.maximum(_circuits(level, aircraft.rho), 2 * gaps * (gaps > 1e-6)),
@@ -144,9 +160,13 @@ def _lengths(context: SolverContext, in_plane: Callable[[Shapes], Shapes]) -> Le
                 kinds[kind] = home, np.maximum(out + gaps, home), np.minimum(out, gaps)
         rows.append(kinds[kind])
     depot_gaps = np.array([row[2] for row in kinds.values()]).min(axis=0)
+    round_trips = np.array([row[1] for row in rows])
+    # Fixed shares are no part of the scenario, for which the bound must hold.
+    for region, allowed in request.allowed.items() if request.shares is None else ():
+        round_trips[np.logical_not(allowed), region] = np.inf
     return Lengths(
         np.array([row[0] for row in rows]),
-        np.array([row[1] for row in rows]),
+        round_trips,
         *_shared_flights(targets, depot_gaps, len(fleet)),
     )
 

@@ -2,18 +2,78 @@
 
 from collections.abc import Iterator, Sequence
 
-from kdtspn_planner.model.checks import some_names
-from kdtspn_planner.model.plan import Approach, Tour
-from kdtspn_planner.model.scenario import Scenario, turning_wind
+import numpy as np
+import shapely
+
+from kdtspn_planner.algorithms.anytime.plane import KernelPlane
+from kdtspn_planner.geometry.shapes import Shapes
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.model.checks import place, some_names
+from kdtspn_planner.model.plan import GIVES_UP_MARGIN, Approach, Tour
+from kdtspn_planner.model.scenario import Scenario, datum_disagreement, turning_wind
 from kdtspn_planner.model.vehicle import turning_radius
+
+_TOUCH = 1e-4  # metres
+_CLIFF = 20.0  # metres of drop within two cells
 
 
 def cautions(scenario: Scenario, tours: Sequence[Tour], approach: Approach | None) -> list[str]:
     return [
+        *_on_waivers(scenario, tours),
+        *_on_terrain(scenario, tours),
         *_on_turning(scenario),
         *_on_parking(scenario, tours),
         *_on_separation(scenario, approach),
     ]
+
+
+def _on_waivers(scenario: Scenario, tours: Sequence[Tour]) -> Iterator[str]:
+    for tour in (one for one in tours if one.margin_waiver):
+        regions, flight = {one.name: one for one in scenario.regions}, Trajectory(tour)
+        gaps = {
+            name: float(target.distances_to(shapely.Point(one.x, one.y))[0])
+            for one, at in zip(tour.waypoints, flight.visit_distances(), strict=True)
+            for name in one.regions
+            if at <= tour.margin_waiver + _TOUCH and not regions[name].swath
+            for target in [Shapes.of([regions[name]], scenario.visit_margin)]
+        }
+        short, given_up = [name for name, gap in gaps.items() if gap > _TOUCH], []
+        plane = KernelPlane(scenario, flight.track.points[0])
+        lead_in = flight.track.segments_between(0, tour.margin_waiver)
+        if not plane.clears(tour.start, lead_in, scenario.clearance):
+            given_up.append(
+                f"is within the clearance of {scenario.clearance:g} m, but stays out of the no-fly "
+                "zones and inside the geofence"
+            )
+        if short:
+            given_up.append(
+                f"enters {some_names(short)} up to {max(gaps.values()):.1f} m short of the "
+                "visit_margin, which it would take a detour to win back"
+            )
+        if given_up:
+            yield (
+                f"{tour.vehicle} {GIVES_UP_MARGIN} in its first {tour.margin_waiver:.0f} m: it "
+                f"{'; and it '.join(given_up)}."
+            )
+
+
+def _on_terrain(scenario: Scenario, tours: Sequence[Tour]) -> Iterator[str]:
+    if (terrain := scenario.terrain) is None:
+        return
+    if fault := datum_disagreement(scenario):
+        yield f"Altitudes are above the origin's alt, but {fault} before you fly."
+    for tour in (one for one in tours if one.segments) if (terrain.elevations == 0).any() else ():
+        x, y, _ = Track.of(tour).sample(max(2 * terrain.cell_size, tour.length / 1e5)).T
+        ground = terrain.elevation_at(x, y)
+        drops = np.nan_to_num(np.abs(np.diff(ground))) * ((ground[1:] == 0) | (ground[:-1] == 0))
+        if drops.max() > _CLIFF:
+            yield (
+                f"{tour.vehicle} crosses a cliff at {place(x[drops.argmax()], y[drops.argmax()])}, "
+                "beyond which the terrain is exactly 0. That is taken to be the sea; if it is a "
+                "gap in the file, do not fly this."
+            )
+            return
 
 
 def _on_turning(scenario: Scenario) -> Iterator[str]:

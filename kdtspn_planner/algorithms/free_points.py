@@ -1,12 +1,12 @@
 """A point that the airspace allows in each target and base, or the proof that there is none."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.anytime.messages import RoutingRequest
 from kdtspn_planner.algorithms.feasibility import impossible, reason_of
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.free_space import FreeSpace
@@ -23,30 +23,50 @@ _CIRCUMSCRIBED = 1 / np.cos(np.pi / 128)
 class FreePoints:
     in_targets: Floats
     in_bases: Floats
-    grounded: dict[int, str] = field(default_factory=dict)  # vehicles, and what forbids their base
+    grounded: dict[int, str] = field(default_factory=dict)  # vehicles, and why
     # Regions that may be left out, and must be.
     barred: dict[int, str] = field(default_factory=dict)
 
 
-def find_free_points(context: SolverContext, later_starts: Mapping[int, Pose]) -> FreePoints:
+def find_free_points(request: RoutingRequest, later_starts: Mapping[int, Pose]) -> FreePoints:
     """`later_starts` replace those of the vehicles that must first leave the clearance."""
-    scenario = context.scenario
-    if not scenario.no_fly and scenario.geofence is None:
-        return FreePoints(context.targets.centres, _parked_where_regions_overlap(context))
+    scenario = request.scenario
+    if scenario.no_fly or scenario.geofence:
+        found = _among_zones(request, later_starts)
+    else:
+        found = FreePoints(request.targets.centres, _parked_where_regions_overlap(request))
+    grounded, barred = {**found.grounded, **request.grounded}, dict(found.barred)
+    for index, row in request.allowed.items() if grounded else ():
+        able = [vehicle for vehicle, is_allowed in enumerate(row) if is_allowed]
+        if all(vehicle in grounded for vehicle in able):
+            region, name = scenario.regions[index], scenario.fleet[able[0]].name
+            barred[index] = "none of its vehicles can fly"
+            if not region.priority:
+                raise impossible(
+                    f"for region {quoted(region.name)}, {barred[index]}: {name} cannot use its "
+                    f"base, since {grounded[able[0]]}"
+                )
+    return replace(found, grounded=grounded, barred=barred)
+
+
+def _among_zones(request: RoutingRequest, later_starts: Mapping[int, Pose]) -> FreePoints:
+    scenario = request.scenario
     starts = {i: one.start for i, one in enumerate(scenario.fleet) if one.start} | dict(
         later_starts
     )
     places = [np.array([one.x, one.y]) for one in starts.values()]
     airspace = FreeSpace(
-        scenario, np.vstack([context.targets.centres, context.bases.centres, *places])
+        scenario, np.vstack([request.targets.centres, request.bases.centres, *places])
     )
     parts = shapely.get_parts(airspace.free)
 
     reachable = np.zeros(len(parts), dtype=bool)
-    homes, grounded = context.bases.centres.copy(), {}
+    homes, grounded = request.bases.centres.copy(), {}
     for index, aircraft in enumerate(scenario.fleet):
-        name, base = f"the base of {aircraft.name}", context.bases[index : index + 1]
+        name, base = f"the base of {aircraft.name}", request.bases[index : index + 1]
         own = shapely.intersects(parts, _circumscribed(base))
+        if index in request.grounded:
+            continue
         if index in starts:
             start = shapely.Point(starts[index].x, starts[index].y)
             own = shapely.intersects(parts, start)
@@ -59,14 +79,15 @@ def find_free_points(context: SolverContext, later_starts: Mapping[int, Pose]) -
             airspace, name, base, shapely.multipolygons(parts[own]), "its start"
         )
         reachable |= own
-    if len(grounded) == len(scenario.fleet):
-        raise impossible(f"the base of {scenario.fleet[0].name} lies {grounded[0]}")
+    if len(grounded) + len(request.grounded) == len(scenario.fleet):
+        first = min(grounded)
+        raise impossible(f"the base of {scenario.fleet[first].name} lies {grounded[first]}")
 
     space = shapely.MultiPolygon(list(parts[reachable]))
     shapely.prepare(space)
-    free_points = context.targets.centres.copy()
+    free_points = request.targets.centres.copy()
     is_clear = shapely.contains_xy(space, *free_points.T) & (
-        context.targets.distances_to(airspace.boundary) > 0
+        request.targets.distances_to(airspace.boundary) > 0
     )
     barred = {}
     for index in np.flatnonzero(~is_clear).tolist():
@@ -77,22 +98,23 @@ def find_free_points(context: SolverContext, later_starts: Mapping[int, Pose]) -
             name += f", less the visit_margin of {scenario.visit_margin:g} m,"
         try:
             free_points[index] = _free_point(
-                airspace, name, context.targets[index : index + 1], space, "every base"
+                airspace, name, request.targets[index : index + 1], space, "every base"
             )
         except InfeasibleError as error:
             if not region.priority:
                 raise
             barred[index] = reason_of(error)
-    return FreePoints(free_points, homes, grounded, barred)
+    reasons = {index: f"its base lies {where}" for index, where in grounded.items()}
+    return FreePoints(free_points, homes, reasons, barred)
 
 
-def _parked_where_regions_overlap(context: SolverContext) -> Floats:
+def _parked_where_regions_overlap(request: RoutingRequest) -> Floats:
     """When every region shares a point with a wide base, nobody need fly."""
-    homes = context.bases.centres
-    if context.bases[:1].gaps_to(context.targets).any():
+    homes = request.bases.centres
+    if request.bases[:1].gaps_to(request.targets).any():
         return homes
     common = shapely.intersection_all(
-        [*context.bases[:1].inscribed(), *context.targets.inscribed()]
+        [*request.bases[:1].inscribed(), *request.targets.inscribed()]
     )
     return homes if common.is_empty else np.vstack([common.centroid.coords[0], homes[1:]])
 

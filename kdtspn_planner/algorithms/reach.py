@@ -6,13 +6,12 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from kdtspn_planner.algorithms.bounds import as_touches, find_bounds
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.bounds import as_touches, find_bounds, shortfalls
+from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.algorithms.whole.layers import split_zones
 from kdtspn_planner.geometry.arrays import Bools
 from kdtspn_planner.geometry.free_space import FreeSpace
 from kdtspn_planner.geometry.shapes import Shapes
-from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Region
 from kdtspn_planner.model.scenario import Scenario
 
@@ -22,13 +21,13 @@ def _names(scenario: Scenario, chosen: Bools) -> set[str]:
 
 
 def _too_far(scenario: Scenario, regions: Sequence[Region]) -> set[str]:
-    context, fleet = as_touches(scenario, regions), scenario.fleet
-    if not context.scenario.regions:
+    request, fleet = as_touches(scenario, regions), scenario.fleet
+    if not request.scenario.regions:
         return set()
-    bounds = find_bounds(context)
-    is_far = bounds.lengths.round_trips > np.array([[one.max_length] for one in fleet]) + 1e-6
-    is_far |= bounds.round_trips > np.array([[one.max_time] for one in fleet]) + 1e-6
-    return _names(context.scenario, is_far.all(axis=0))
+    bounds = find_bounds(request)
+    is_far = shortfalls(bounds.lengths.round_trips, np.array([one.max_length for one in fleet])) > 0
+    is_far |= shortfalls(bounds.round_trips, np.array([one.max_time for one in fleet])) > 0
+    return _names(request.scenario, np.asarray(is_far.all(axis=0)))
 
 
 def beyond_range(scenario: Scenario) -> list[int]:
@@ -41,13 +40,13 @@ def out_of_reach(scenario: Scenario) -> set[str]:
     """Those that are beyond every vehicle's range or time, forbidden, or cut off from the bases."""
     if not scenario.regions:
         return set()
-    context = SolverContext(scenario, Options())
+    request = Request(scenario)
     flat = replace(scenario, regions=(), no_fly=split_zones(scenario)[0])
     parts = shapely.get_parts(
-        FreeSpace(flat, np.vstack([context.targets.centres, context.bases.centres])).free
+        FreeSpace(flat, np.vstack([request.targets.centres, request.bases.centres])).free
     )
-    used = [part for part in parts if not context.bases.distances_to(part).all()]
-    is_barred = context.targets.distances_to(shapely.MultiPolygon(used)) != 0
+    used = [part for part in parts if not request.bases.distances_to(part).all()]
+    is_barred = request.targets.distances_to(shapely.MultiPolygon(used)) != 0
     return _too_far(scenario, scenario.regions) | _names(scenario, is_barred)
 
 

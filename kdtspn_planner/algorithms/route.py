@@ -1,6 +1,6 @@
 """What an algorithm hands back: one route for each vehicle."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, repeat
 
@@ -26,6 +26,11 @@ class Route:
     departure: float = 0.0
     profile: tuple[ProfilePoint, ...] = ()
     lengths: Sequence[float] = ()
+    margin_waiver: float = 0.0  # as in `Tour`
+
+    @classmethod
+    def parked(cls, aircraft: Aircraft) -> "Route":
+        return cls(Pose(aircraft.base.x, aircraft.base.y, aircraft.base.heading or 0.0), [], [], [])
 
     @property
     def visits(self) -> list[tuple[float, float, int]]:
@@ -53,16 +58,17 @@ def run_in_of(region: Region) -> float:
     return (region.run_in or 0.0) + _LEAST_STRAIGHT * is_level_touch
 
 
-def in_turn(scenario: Scenario, routes: Sequence[Route]) -> list[Route]:
+def in_turn(
+    scenario: Scenario, routes: Sequence[Route], allowed: Iterable[Sequence[bool]]
+) -> list[Route]:
     """Among aircraft on the ground that are alike, the first listed leaves first, and those that
     stay at home are the last. Only a whole flight's route depends on the aircraft's altitude."""
     has_profiles = any(route.profile for route in routes)
-    alike: dict[Aircraft, list[int]] = {}
-    named = {name for region in scenario.regions for name in region.vehicles}
+    alike: dict[object, list[int]] = {}
+    rows = list(allowed)
     for index, one in enumerate(scenario.fleet):
-        is_special = one.start or one.name in named
-        kind = one if is_special else replace(one, name="", altitude=one.altitude * has_profiles)
-        alike.setdefault(kind, []).append(index)
+        kind = one if one.start else replace(one, name="", altitude=one.altitude * has_profiles)
+        alike.setdefault((kind, *(row[index] for row in rows)), []).append(index)
     sources: dict[int, int] = {}
     for group in alike.values():
         order = sorted(group, key=lambda i: (not routes[i].segments, routes[i].departure))

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import shapely
 
+from kdtspn_planner.algorithms.anytime.messages import RoutingResult
 from kdtspn_planner.algorithms.assemble import assemble
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.coverage import seen_from, unseen
@@ -147,7 +148,16 @@ def _wave(
         distances, lengths = [at for _, at, _ in visits], [length for _, _, length in visits]
         served = [number for number, _, _ in visits]
         routes.append(
-            Route(tour.start, tour.segments, served, distances, 0.0, tour.profile, lengths)
+            Route(
+                tour.start,
+                tour.segments,
+                served,
+                distances,
+                0.0,
+                tour.profile,
+                lengths,
+                tour.margin_waiver,
+            )
         )
     alone = _never_waiting(scenario, vehicles_of(scenario, wave), list(regions.values()))
-    return assemble(SolverContext(alone, options), routes)
+    return assemble(Request(alone, options), RoutingResult(routes))

@@ -6,9 +6,10 @@ import click
 
 from kdtspn_planner.cli.flags import wind_flag
 from kdtspn_planner.cli.plan_files import read_plan
-from kdtspn_planner.cli.terminal import PATH
+from kdtspn_planner.cli.terminal import PATH, tell
 from kdtspn_planner.cli.verdicts import Overlays, overlay_flags, report_trial
 from kdtspn_planner.flight import trial
+from kdtspn_planner.flight.margins import margin_warnings
 from kdtspn_planner.flight.models import MODELS
 from kdtspn_planner.flight.state import Air
 from kdtspn_planner.model import checks
@@ -36,12 +37,14 @@ def fly(
 ) -> None:
     """Fly a plan in closed loop.
 
-    Exits with 1 if a region is missed, a zone entered, or the band or the separation not kept.
+    Exits with 1 if a region is missed, a zone entered, or any other limit of the plan not kept.
     """
     given = None if wind is None else wind_flag(wind)
     if max_bank_deg is not None:
         checks.positive("--max-bank-deg", max_bank_deg, 1, 89)
     plan = read_plan(plan_file)
+    for warning in margin_warnings(plan):
+        tell("warning", warning)
     with within(str(plan_file)):
         velocity = (given.east, given.north) if given else trial.planned_air(plan).wind
         result = trial.fly(plan, model, Air(velocity, turbulence), max_bank_deg)

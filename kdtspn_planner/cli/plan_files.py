@@ -6,20 +6,18 @@ from typing import Any
 from kdtspn_planner.cli.flags import check_outputs
 from kdtspn_planner.cli.summary import print_plan
 from kdtspn_planner.cli.terminal import say, tell
-from kdtspn_planner.formats.plan_file import load_plan, save_plan
+from kdtspn_planner.formats.plan_file import review_plan_file, save_plan
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.plot import draw_plan, save_figure
-from kdtspn_planner.verify import MISSTATES
 
 
 def read_plan(path: Path) -> Plan:
     """A plan file, with a warning for anything in it that is untrue."""
-    plan = load_plan(path)
-    for warning in plan.warnings:
-        if warning.startswith(MISSTATES):
-            tell("warning", f"{path}: {warning}")
-    return plan
+    found = review_plan_file(path)
+    for warning in found.misstatements:
+        tell("warning", f"{path}: {warning}")
+    return found.plan
 
 
 def save_picture(figure: Any, path: Path) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.cli.flags import (
     given_options,
     planning_flags,
@@ -57,7 +58,11 @@ def plan(from_plan: Path | None, sorties: bool, **flags: Any) -> None:
         if sorties:
             return plan_sorties_with(scenario, options, lambda: bool(interrupts))
         with progress_bar() as on_progress:
-            return [plan_with(scenario, options, lambda: bool(interrupts), on_progress, earlier)]
+            return [
+                plan_with(
+                    Request(scenario, options, earlier), lambda: bool(interrupts), on_progress
+                )
+            ]
 
     plans = _with_enough_zones(importer, search, flags)
     if sorties:

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 
 from kdtspn_planner.cli.terminal import print_table, say, tell
+from kdtspn_planner.flight.margins import margin_warnings
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.plan import (
     Plan,
@@ -78,6 +79,8 @@ def print_plan(plan: Plan) -> None:
             ]
         )
     )
+    for warning in margin_warnings(plan):
+        say(f"Before you fly it: {warning}")
     sys.stdout.flush()
     for warning in plan.warnings:
         tell("warning", warning)

@@ -82,7 +82,7 @@ def _upload(
     tour: Tour, itinerary: Itinerary, address: Address, plane: LocalPlane, warnings: list[str]
 ) -> AutopilotMission:
     with closing(Connection(address, is_station=True)) as connection:
-        read_tuning(connection)
+        warnings += [f"{tour.vehicle}: {text}" for text in read_tuning(connection)]
         mission = build_mission(itinerary, connection.firmware, plane)
         with counting_bar(tour.vehicle) as on_progress:
             loading.load(connection, mission, on_progress)

@@ -7,6 +7,7 @@ from kdtspn_planner.briefing.page import briefing_page
 from kdtspn_planner.export.gazebo import to_bridge, to_world
 from kdtspn_planner.export.map_files import to_csv, to_geojson, to_kml
 from kdtspn_planner.export.mission_files import to_qgc_plan, to_wpl
+from kdtspn_planner.flight.margins import margin_warnings
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.missions.camera import require_passes, with_camera
 from kdtspn_planner.missions.completion import completed, origin_of
@@ -39,19 +40,27 @@ class Export:
 
 
 def export(plan: Plan, kind: str, path: Path, settings: ExportSettings) -> Export:
+    if kind in ("qgc", "wpl"):  # these are warned of by each autopilot's own tracking error
+        return _missions(plan, kind, path, settings, LocalPlane(origin_of(plan, settings.origin)))
+    warnings = margin_warnings(plan)
+    return Export(
+        _files(replace(plan, warnings=(*plan.warnings, *warnings)), kind, path, settings), warnings
+    )
+
+
+def _files(plan: Plan, kind: str, path: Path, settings: ExportSettings) -> dict[Path, str]:
     if kind == "gazebo":
-        return Export({path / "world.sdf": to_world(plan), path / "bridge.yaml": to_bridge(plan)})
+        return {path / "world.sdf": to_world(plan), path / "bridge.yaml": to_bridge(plan)}
     if kind == "html":
         if settings.origin:
             origin = origin_of(plan, settings.origin)
             plan = replace(plan, scenario=replace(plan.scenario, origin=origin))
-        return Export({_one_file(path, kind): briefing_page(plan, settings.title)})
+        return {_one_file(path, kind): briefing_page(plan, settings.title)}
     if kind == "csv" and not (settings.origin or plan.scenario.origin):
-        return Export({_one_file(path, kind): to_csv(plan, None)})
+        return {_one_file(path, kind): to_csv(plan, None)}
     plane = LocalPlane(origin_of(plan, settings.origin))
-    if writer := {"geojson": to_geojson, "kml": to_kml, "csv": to_csv}.get(kind):
-        return Export({_one_file(path, kind): writer(plan, plane)})
-    return _missions(plan, kind, path, settings, plane)
+    writer = {"geojson": to_geojson, "kml": to_kml, "csv": to_csv}[kind]
+    return {_one_file(path, kind): writer(plan, plane)}
 
 
 def _one_file(path: Path, kind: str) -> Path:

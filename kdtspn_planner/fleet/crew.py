@@ -112,7 +112,8 @@ class Crew:
             pilot.aircraft = orders.aircraft.get(name, pilot.aircraft)
             if is_new:
                 pilot.begin_mission()
-            pilot.is_home &= not orders.flies_a_tour(name)
+            if orders.flies_a_tour(name):
+                pilot.leave_home()
             pilot.assign(orders.duty(name, settings.tuning), entries.get(name), settings.tuning)
             if pilot.duty is not None and not pilot.duty.has_room:
                 self._warn(
@@ -146,7 +147,8 @@ class Crew:
             return None
         if pilot.has_landed:
             return STOP
-        pilot.is_airborne = pilot.is_airborne or entering.is_seen_to_fly(orders, pilot)
+        if not pilot.is_airborne and entering.is_seen_to_fly(orders, pilot):
+            pilot.take_off()
         if (clock := self._clock(orders, now)) is None:
             return None
         was_unseen, passed_at = pilot.must_rejoin, pilot.progress
@@ -160,7 +162,7 @@ class Crew:
             command = pilot.guidance.steer(state, clock)
             pilot.progress = pilot.guidance.progress
         if was_unseen and passed_at is not None and tally.has_passed_over(pilot, passed_at):
-            pilot.needs_plan = True
+            pilot.request_plan()
         self._note_arrival(orders, pilot)
         return command
 
@@ -203,21 +205,20 @@ class Crew:
         self._complain(pilot, before, pilot.problem)
 
     def note_landing(self, pilot: Pilot) -> None:
-        """For one that is down short of its touchdown."""
-        assert self.orders is not None
+        if not pilot.is_home:
+            self.arrivals.append((pilot.name, None))
         pilot.land()
-        self._note_arrival(self.orders, pilot)
 
     def _note_arrival(self, orders: Orders, pilot: Pilot) -> None:
         guidance, name = pilot.guidance, pilot.name
-        if guidance is not None and guidance.has_landed:
-            pilot.land()
         if orders.flies_a_tour(name) and orders.mode != Mode.HOLD:
             is_home = pilot.is_on_orders and guidance is not None and guidance.is_home
         else:  # an unused vehicle is home at once
             is_home = orders.number == 1 and name in orders.planned
-        if (is_home or pilot.has_landed) and not pilot.is_home:
-            pilot.is_home = True
+        if guidance is not None and guidance.has_landed:
+            self.note_landing(pilot)
+        elif is_home and not pilot.is_home:
+            pilot.reach_home()
             self.arrivals.append((name, None))
 
     def watch(self, now: float) -> dict[str, Command]:
@@ -233,7 +234,7 @@ class Crew:
                     self._settings().when_silent if pilot.is_airborne else "it is not yet flown"
                 )
                 self._warn(f"{name} has sent no odometry for {timeout:g} s, so {outcome}")
-                pilot.is_silent, pilot.must_rejoin = True, pilot.is_airborne
+                pilot.fall_silent()
             # Just after a restart, its odometry may only be still to find.
             if pilot.guidance or (pilot.is_airborne and now - self._first_watch > 2 * timeout):
                 commands[name] = self._unattended(pilot)

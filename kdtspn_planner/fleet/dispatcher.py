@@ -12,7 +12,7 @@ from kdtspn_planner.fleet.holding import hold, with_endings
 from kdtspn_planner.fleet.mission import Changes, Mission
 from kdtspn_planner.fleet.objections import take_up
 from kdtspn_planner.fleet.orders import Mode, Orders
-from kdtspn_planner.fleet.replanning import revise
+from kdtspn_planner.fleet.replanning import REPLAN_TIME, revise
 from kdtspn_planner.fleet.report import Report
 from kdtspn_planner.fleet.state import FleetState
 from kdtspn_planner.flight.guidance import Tuning
@@ -150,6 +150,9 @@ class Dispatcher:
             if begins is None or self._earliest_start() <= begins:
                 break
             seconds = 1.3 * (time.monotonic() - started)
+            if limit > REPLAN_TIME and options.time_limit:  # the caller's limit is spent
+                seconds, limit = seconds - limit + REPLAN_TIME, REPLAN_TIME
+                options = replace(options, time_limit=limit)
         return replace(draft, orders=replace(draft.orders, plan_text=text, number=number))
 
     @property

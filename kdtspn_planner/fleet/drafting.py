@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from kdtspn_planner.algorithms.cautions import cautions
+from kdtspn_planner.algorithms.assemble import verified
 from kdtspn_planner.fleet.forecast import Forecast
 from kdtspn_planner.fleet.mission import Mission
 from kdtspn_planner.fleet.orders import Mode, Orders
@@ -15,8 +15,6 @@ from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.scenario import Scenario, vehicles_given
 from kdtspn_planner.model.vehicle import Aircraft, Vehicle
-from kdtspn_planner.verify import verify_plan
-from kdtspn_planner.verify.approach import closest_approach
 
 
 @dataclass(frozen=True)
@@ -55,16 +53,12 @@ def plan_of(scenario: Scenario, tours: Iterable[Tour], like: Plan, warnings: Seq
         scenario=scenario,
         tours=tuple(tours),
         lower_bound=0.0,
-        closest_approach=None,
-        warnings=tuple(warnings),
+        warnings=(),
         notes=(),
         skipped=tuple(skipped),
         skip_reasons=tuple(skipped.values()),
     )
-    verify_plan(plan)
-    approach = closest_approach(plan.tours)
-    told = dict.fromkeys([*warnings, *cautions(scenario, plan.tours, approach)])
-    return replace(plan, closest_approach=approach, warnings=tuple(told))
+    return verified(plan, warnings)
 
 
 def idle_plan(mission: Mission, like: Plan) -> Plan:

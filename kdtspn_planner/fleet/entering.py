@@ -59,7 +59,8 @@ def launch(orders: Orders, pilot: Pilot, clock: float, tuning: Tuning) -> None:
         pilot.problem = str(error)
         return
     if clock - pilot.duty.whole.departure > time_latitude(orders.plan.scenario):
-        pilot.problem, pilot.needs_plan = f"{pilot.name} has missed its departure", True
+        pilot.problem = f"{pilot.name} has missed its departure"
+        pilot.request_plan()
     else:
         pilot.problem = ""
         pilot.enter(entry, tuning)
@@ -74,7 +75,8 @@ def rejoin(orders: Orders, pilot: Pilot, clock: float, unseen: float, tuning: Tu
         try:
             entry = entry_for(orders, None, pilot.vehicle_state(), duty, known, tuning)
         except RefusedError as error:
-            pilot.problem, pilot.needs_plan = str(error), True
+            pilot.problem = str(error)
+            pilot.request_plan()
             return False
         if entry is not None:
             pilot.enter(entry, tuning)
@@ -99,7 +101,8 @@ def rejoin(orders: Orders, pilot: Pilot, clock: float, unseen: float, tuning: Tu
     )
     if entry is None or entry.segments or is_doubtful:
         pilot.problem = f"{pilot.name} has strayed {fix.offset:.0f} m while it was not followed"
-        pilot.needs_plan = not pilot.is_home
+        if not pilot.is_home:
+            pilot.request_plan()
     return entry is not None
 
 
@@ -126,5 +129,4 @@ def circle(
         here = Tour(pilot.name, _pose(state), (), (), aircraft.speed, altitude, departure=clock)
         duty = Duty.circling_its_end(here, circle_radius(aircraft, tuning), room.boundaries)
         pilot.problem = f"{pilot.name} has no room to circle; take over"
-    pilot.duty, pilot.is_on_orders = duty, False
-    pilot.enter(Entry(), tuning)
+    pilot.divert(duty, tuning)

@@ -1,6 +1,7 @@
 """One aircraft under the follower: what it has flown, and its guidance."""
 
 import math
+from enum import Enum, auto
 
 from kdtspn_planner.fleet.report import Phase, VehicleReport
 from kdtspn_planner.fleet.state import VehicleState
@@ -15,21 +16,42 @@ _STRAIGHT_GAP = 0.5  # seconds between fixes, over which the chord is the distan
 _TURN_SMOOTHING = 0.3  # seconds
 
 
+class FlightState(Enum):
+    WAITING = auto()  # on the ground, before its departure
+    UNUSED = auto()  # on the ground, and counted as home
+    FLYING = auto()
+    CIRCLING_HOME = auto()  # after a tour that does not land
+    LANDED = auto()
+
+
+class TrackingState(Enum):
+    TRACKED = auto()
+    SILENT = auto()  # it sends no odometry
+    OFF_TRACK = auto()  # it has flown unseen or unsteered, and must rejoin its duty
+
+
+class PlanState(Enum):
+    FOLLOWING = auto()  # its duty is the plan's
+    OUTDATED = auto()  # the same, but it needs a new plan
+    DIVERTED = auto()  # its duty is a circle that the follower found for it
+    DIVERTED_OUTDATED = auto()  # the same, and it needs a new plan
+
+
 class Pilot:
+    """Only its own methods change its three states."""
+
     def __init__(self, aircraft: Aircraft, now: float) -> None:
         self.aircraft = aircraft  # with the limits that the mission began with
         self.state: State | None = None
         self.heard_at = now
-        self.is_silent = False
-        self.is_airborne = self.has_landed = self.is_home = False
+        self.flight_state = FlightState.WAITING
+        self.tracking_state = TrackingState.TRACKED
+        self.plan_state = PlanState.FOLLOWING
         self.flown = self.airtime = 0.0
         self.done: list[str] = []
         self.duty: Duty | None = None
-        self.is_on_orders = True  # else its duty is a circle that the follower found for it
         self.guidance: Guidance | None = None
         self.progress: float | None = None  # along its duty, if it has taken that up
-        self.must_rejoin = False  # it has flown unseen, or unsteered
-        self.needs_plan = False
         self.problem = ""
         self._curvature = 0.0
 
@@ -41,29 +63,87 @@ class Pilot:
     def is_heard(self) -> bool:
         return self.state is not None and not self.is_silent
 
+    @property
+    def is_silent(self) -> bool:
+        return self.tracking_state is TrackingState.SILENT
+
+    @property
+    def must_rejoin(self) -> bool:
+        return self.is_airborne and self.tracking_state is not TrackingState.TRACKED
+
+    @property
+    def is_airborne(self) -> bool:
+        return self.flight_state in (FlightState.FLYING, FlightState.CIRCLING_HOME)
+
+    @property
+    def is_home(self) -> bool:
+        return self.flight_state not in (FlightState.WAITING, FlightState.FLYING)
+
+    @property
+    def has_landed(self) -> bool:
+        return self.flight_state is FlightState.LANDED
+
+    @property
+    def is_on_orders(self) -> bool:
+        return self.plan_state in (PlanState.FOLLOWING, PlanState.OUTDATED)
+
+    @property
+    def needs_plan(self) -> bool:
+        return self.plan_state in (PlanState.OUTDATED, PlanState.DIVERTED_OUTDATED)
+
     def begin_mission(self) -> None:
         self.flown = self.airtime = 0.0
-        self.done, self.has_landed, self.is_home = [], False, False
+        self.done = []
+        self.flight_state = FlightState.FLYING if self.is_airborne else FlightState.WAITING
+
+    def take_off(self) -> None:
+        self.flight_state = FlightState.CIRCLING_HOME if self.is_home else FlightState.FLYING
+
+    def abort_take_off(self) -> None:
+        """It was sent off, and did not go."""
+        self.flight_state, self.guidance, self.progress = FlightState.WAITING, None, None
+        self.flown = self.airtime = 0.0
+
+    def reach_home(self) -> None:
+        if not self.has_landed:
+            self.flight_state = (
+                FlightState.CIRCLING_HOME if self.is_airborne else FlightState.UNUSED
+            )
+
+    def leave_home(self) -> None:
+        """For one that is given a tour again."""
+        if not self.has_landed:
+            self.flight_state = FlightState.FLYING if self.is_airborne else FlightState.WAITING
+
+    def land(self) -> None:
+        self.flight_state, self.guidance = FlightState.LANDED, None
+
+    def fall_silent(self) -> None:
+        self.tracking_state = TrackingState.SILENT
+
+    def lose_track(self) -> None:
+        self.tracking_state = TrackingState.OFF_TRACK
+
+    def request_plan(self) -> None:
+        self.plan_state = PlanState.OUTDATED if self.is_on_orders else PlanState.DIVERTED_OUTDATED
+
+    def divert(self, circle: Duty, tuning: Tuning) -> None:
+        self.duty = circle
+        self.plan_state = PlanState.DIVERTED_OUTDATED if self.needs_plan else PlanState.DIVERTED
+        self.enter(Entry(), tuning)
 
     def assign(self, duty: Duty | None, entry: Entry | None, tuning: Tuning) -> None:
         """With no entry, it takes the duty up when it is next seen."""
-        self.duty, self.is_on_orders, self.guidance, self.progress = duty, True, None, None
-        self.needs_plan, self.problem = False, ""
+        self.duty, self.guidance, self.progress = duty, None, None
+        self.plan_state, self.problem = PlanState.FOLLOWING, ""
         if duty is not None and entry is not None:
             self.enter(entry, tuning)
 
     def enter(self, entry: Entry, tuning: Tuning) -> None:
         assert self.duty is not None
         self.guidance = Guidance(self.aircraft, self.duty, tuning, entry)
-        self.progress, self.is_airborne, self.must_rejoin = entry.distance, True, False
-
-    def stay_on_the_ground(self) -> None:
-        """It was sent off, and did not go."""
-        self.is_airborne, self.guidance, self.progress = False, None, None
-        self.flown = self.airtime = 0.0
-
-    def land(self) -> None:
-        self.has_landed, self.is_airborne, self.guidance = True, False, None
+        self.progress, self.tracking_state = entry.distance, TrackingState.TRACKED
+        self.take_off()
 
     def see(self, state: State, now: float) -> None:
         before, seconds = self.state, max(now - self.heard_at, 0.0)
@@ -77,7 +157,8 @@ class Pilot:
                 self._curvature += share * (clamp(turn / metres, 1.0) - self._curvature)
             self.flown += metres
             self.airtime += seconds
-        self.state, self.heard_at, self.is_silent = state, now, False
+        self.state, self.heard_at = state, now
+        self.tracking_state = TrackingState.OFF_TRACK if self.must_rejoin else TrackingState.TRACKED
 
     def vehicle_state(self) -> VehicleState:
         state, is_up = self.state, self.is_airborne
@@ -118,15 +199,18 @@ class Pilot:
     def restore(self, report: VehicleReport, is_same_duty: bool) -> None:
         known = report.state
         self.flown, self.airtime = known.flown or 0.0, known.airtime or 0.0
-        self.done, self.has_landed = list(report.done), report.has_landed
-        self.is_home = report.is_home and (is_same_duty or self.duty is None or not self.duty.home)
-        self.heard_at, self.is_silent = report.heard_at, True
+        self.done, self.heard_at = list(report.done), report.heard_at
+        self.fall_silent()
         if pose := known.pose:
             speed = self.aircraft.speed
             east, north = speed * math.cos(pose.heading), speed * math.sin(pose.heading)
             self.state = State(pose.x, pose.y, known.altitude or 0.0, pose.heading, east, north)
-            self.is_airborne = self.must_rejoin = True
+            self.take_off()
             self.progress = known.progress if is_same_duty else None
+        if report.has_landed:
+            self.land()
+        elif report.is_home and (is_same_duty or self.duty is None or not self.duty.home):
+            self.reach_home()
 
     def rest(self, clock: float) -> Duty | None:
         """What it would fly from now on, if it is on its duty."""

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from kdtspn_planner.algorithms.reach import beside_zones, out_of_reach
@@ -11,6 +11,7 @@ from kdtspn_planner.fleet.forecast import advanced, as_planned, forecast
 from kdtspn_planner.fleet.holding import with_endings
 from kdtspn_planner.fleet.mission import Changes, Mission
 from kdtspn_planner.fleet.orders import Mode, Orders
+from kdtspn_planner.fleet.replan_budget import ReplanBudget
 from kdtspn_planner.fleet.roles import Roles, cast_roles
 from kdtspn_planner.fleet.state import FleetState
 from kdtspn_planner.fleet.tours_left import ToursLeft, can_be_served
@@ -48,7 +49,8 @@ def replan(
 
     Regions keep their names, and a survey goes on from where it was left. If there is too much to
     do, the most valuable part is done; a warning names the regions that are left out.
-    `time_limit`, `iterations`, `seed` and `threads` are as for `plan`.
+    An aircraft that cannot get home within its range or time is sent straight there, with a
+    warning. `time_limit` is for the whole call. It and the arguments after it are as for `plan`.
 
     Raises `InvalidInputError`; or `NoPlanError`, if some aircraft has no way home.
     """
@@ -95,15 +97,11 @@ def revise(
     rests = [one.rest for name, one in ahead.outlooks.items() if name not in mission.lost]
     taken = {region for rest in rests if rest for region in rest.tour.regions}
     taken = own if before.mode == Mode.HOLD else taken
+    budget = ReplanBudget(options, started)
     roles = cast_roles(mission, ahead, any(region.name not in taken for region in regions))
     if roles.active:
         tours = ToursLeft(mission, ahead, roles.active, roles.beside, earlier)
-        if options.time_limit:
-            spent = time.perf_counter() - started
-            options = replace(
-                options, time_limit=max(options.time_limit - spent, options.time_limit / 2)
-            )
-        plan, reason = _Attempts(tours, roles, options).best(regions, own)
+        plan, reason = _Attempts(tours, roles, budget).best(regions, own)
     else:
         plan, reason = idle_plan(mission, earlier), "no aircraft is left to fly"
     served = {region.name for region in served_regions(plan)}
@@ -117,7 +115,7 @@ def revise(
     plan = replace(
         plan,
         warnings=tuple(warnings),
-        notes=(*roles.notes, *plan.notes),
+        notes=(*roles.notes, *plan.notes, *budget.notes()),
         planning_time=time.perf_counter() - started,
     )
     draft = drafted(before, mission, ahead, plan, mode, roles.beside)
@@ -132,35 +130,61 @@ def _value(plan: Plan) -> tuple[float, float]:
 
 
 class _Attempts:
-    def __init__(self, tours: ToursLeft, roles: Roles, options: Options) -> None:
-        self._tours, self._roles, self._options = tours, roles, options
+    def __init__(self, tours: ToursLeft, roles: Roles, budget: ReplanBudget) -> None:
+        self._tours, self._roles, self._budget = tours, roles, budget
         self._failures: list[NoPlanError] = []
         self._tried: set[object] = set()
+        self._warnings: list[str] = []
 
     def best(self, regions: Sequence[Region], own: set[str]) -> tuple[Plan, str]:
-        """With the reason, if it leaves out regions."""
+        """With the reason, if it leaves out regions. `own` are on the tours that go on."""
         regions = [region for region in regions if can_be_served(region, self._roles.active)]
-        if plan := self._serving(regions):
-            return plan, ""
-        for plan in filter(None, self._ever_fewer(regions, own)):
-            return plan, str(self._failures[0])
-        reason = self._failures[0]
-        self._tours.is_afresh = True
-        self._tried.clear()
-        if plan := self._serving(regions) or self._serving([]):
-            return plan, str(reason)
-        self._tours.lift_limits()
-        self._tried.clear()
-        if (plan := self._serving([])) is None:
+        plan = next(filter(None, self._plans(regions, own)), None)
+        if plan is None:
             raise self._failures[-1]
-        warning = (
-            f"Not every aircraft can get home within its range and time: {self._failures[-1]}."
-        )
-        return replace(plan, warnings=(warning, *plan.warnings)), str(reason)
+        reason = str(self._failures[0]) if self._failures else ""
+        return replace(plan, warnings=(*self._warnings, *plan.warnings)), reason
+
+    def _plans(self, regions: Sequence[Region], own: set[str]) -> Iterator[Plan | None]:
+        """Ever less ambitious ones; None for each that fails."""
+        tours = self._tours
+        yield self._serving(regions)
+        doubtful = [name for name in self._roles.active if name not in tours.valid_rests]
+        if sum(self._send_home([name]) for name in doubtful):
+            yield self._serving(regions)
+        yield from self._ever_fewer(regions, own)
+        tours.is_afresh = True
+        self._tried.clear()
+        yield self._serving(regions)
+        yield self._serving([])
+        # Each has the range alone, but not all can also wait for their turns to land.
+        if self._send_home(self._roles.active):
+            yield self._serving(regions)
+            yield from self._ever_fewer(regions, own)
+
+    def _send_home(self, names: Collection[str]) -> bool:
+        """Returns whether any of them is short of range or time, and so is out of the search."""
+        limited = (self._tours.vehicles[name] for name in names)
+        if not any(one.start and (one.max_length or one.max_time) for one in limited):
+            return False
+        try:
+            warnings = self._tours.send_home(names, self._budget)
+        except NoPlanError:
+            return False
+        if warnings:
+            self._warnings += warnings
+            self._tried.clear()
+            self._failures.clear()
+        return bool(warnings)
 
     def _ever_fewer(self, regions: Sequence[Region], own: set[str]) -> Iterator[Plan | None]:
-        scenario = self._tours.scenario(self._roles.active, regions)
+        able = [name for name in self._roles.active if name not in self._tours.short]
+        if not able:
+            yield self._serving([])
+            return
+        scenario = self._tours.scenario(able, regions)
         hopeless = out_of_reach(scenario) - {one.name for one in regions if one.swath}
+        hopeless |= {one.name for one in regions if not can_be_served(one, able)}
         hopeful = [region for region in regions if region.name not in hopeless]
         yield self._serving(hopeful)
         yield self._most_valuable(hopeful)
@@ -188,7 +212,8 @@ class _Attempts:
 
     def _serving(self, regions: Sequence[Region]) -> Plan | None:
         """All are planned anew, unless flying on is better. Failing both, as few as will serve."""
-        rests, active = self._tours.rests, self._roles.active
+        short = self._tours.short
+        rests, active = self._tours.rests | short, self._roles.active
         found = self._attempt(regions, set())
         time_on = max((tour.departure + tour.duration for tour in rests.values()), default=0.0)
         if len(rests) == len(active) and (found is None or time_on <= found.mission_time):
@@ -197,7 +222,7 @@ class _Attempts:
                 found = flying_on
         if found:
             return found
-        rests = self._tours.valid_rests
+        rests = self._tours.valid_rests | short
         if len(rests) < len(active) and (plan := self._attempt(regions, set(rests))):
             return plan
         idlest = sorted(rests, key=lambda name: rests[name].departure + rests[name].duration)
@@ -209,7 +234,7 @@ class _Attempts:
             return None
         self._tried.add(key)
         try:
-            return self._tours.plan(regions, kept, self._options)
+            return self._tours.plan(regions, kept, self._budget)
         except NoPlanError as error:
             self._failures += [error] * (not kept)
             return None

@@ -5,20 +5,19 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from kdtspn_planner.algorithms.context import OtherTraffic
+from kdtspn_planner.algorithms.request import OtherTraffic, Request
 from kdtspn_planner.fleet.drafting import finite, listed, parked, plan_of
 from kdtspn_planner.fleet.forecast import Forecast, Outlook
 from kdtspn_planner.fleet.mission import Mission
+from kdtspn_planner.fleet.replan_budget import ReplanBudget
 from kdtspn_planner.fleet.surveying import credited
 from kdtspn_planner.flight.duty import Duty
 from kdtspn_planner.geometry.coverage import size_of, unseen
 from kdtspn_planner.model.errors import PlanNotFoundError, VerificationError
-from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Region, may_serve
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Vehicle
-from kdtspn_planner.planner import plan_with
 from kdtspn_planner.verify.boundaries import Boundaries
 from kdtspn_planner.verify.tours import first_fault
 from kdtspn_planner.verify.traffic import separation_faults
@@ -42,6 +41,7 @@ class ToursLeft:
         given = listed(self._wanted)
         self.vehicles = {name: self._vehicle(given[name], one) for name, one in active.items()}
         self.is_afresh = False  # then the runway's direction may change too
+        self.short: dict[str, Tour] = {}  # the ways home of those that have not the range or time
 
     def _vehicle(self, given: Vehicle, one: Outlook) -> Vehicle:
         aircraft, rest = one.aircraft, one.rest.tour if one.rest else None
@@ -92,16 +92,52 @@ class ToursLeft:
             and not first_fault(scenario, boundaries, one, tour)
         }
 
-    def lift_limits(self) -> None:
-        self.vehicles = {
-            name: replace(one, max_length=None, max_time=None)
-            for name, one in self.vehicles.items()
-        }
+    def send_home(self, names: Collection[str], budget: ReplanBudget) -> list[str]:
+        """Plans these aircraft's ways home with no limits. Raises `NoPlanError`.
 
-    def plan(self, regions: Sequence[Region], kept: Collection[str], options: Options) -> Plan:
+        Each that passes a limit even so keeps that tour in every later plan, and is allowed just
+        what it takes. Returns a warning for each.
+        """
+        names = [name for name in names if name not in self.short]
+        free = [replace(self.vehicles[name], max_length=None, max_time=None) for name in names]
+        if not free:
+            return []
+        scenario = replace(self.scenario(names, ()), vehicles=free)
+        home = self._search(scenario, self.short.values(), budget, is_only_home=True)
+        warnings = []
+        for name, tour in zip(names, home.tours, strict=True):
+            one, lacking = self.vehicles[name], []
+            if tour.length > (one.max_length or math.inf):
+                lacking.append(
+                    f"{tour.length - (one.max_length or 0):.0f} m more than its max_length"
+                )
+                one = replace(one, max_length=tour.length + 1e-6)
+            if tour.duration > (one.max_time or math.inf):
+                lacking.append(
+                    f"{tour.duration - (one.max_time or 0):.1f} s more than its max_time"
+                )
+                one = replace(one, max_time=tour.duration + 1e-6)
+            if lacking:
+                self.vehicles[name], self.short[name] = one, tour
+                warnings.append(
+                    f"{name} cannot get home within its range and time: it is sent straight there, "
+                    f"which takes {' and '.join(lacking)} leaves."
+                )
+        return warnings
+
+    def _search(
+        self, scenario: Scenario, kept: Collection[Tour], budget: ReplanBudget, is_only_home: bool
+    ) -> Plan:
+        earlier = None if self.is_afresh else self._earlier
+        request = Request(scenario, start_from=earlier, others=self._others(kept), flies_parts=True)
+        return budget.spend(request, is_only_home)
+
+    def plan(self, regions: Sequence[Region], kept: Collection[str], budget: ReplanBudget) -> Plan:
         """Raises `NoPlanError`. Of a survey that has to be skipped, as much is flown as can be."""
         names = {region.name for region in regions}
-        tours = {name: _visiting(self.rests[name], names) for name in kept}
+        tours = {n: _visiting(self.rests[n], names) for n in kept if n not in self.short}
+        tours |= self.short
+        kept = list(tours)
         open_regions = _left_by(tours.values(), regions)
         free = [name for name in self._active if name not in kept]
         unserved = [region for region in open_regions if not can_be_served(region, free)]
@@ -109,11 +145,8 @@ class ToursLeft:
             raise PlanNotFoundError("no aircraft is free to take the other regions")
         found = replace(self._earlier, skipped=(), skip_reasons=())
         if free:
-            scenario, others = self.scenario(free, open_regions), self._others(tours.values())
-            earlier = None if self.is_afresh else self._earlier
-            found = plan_with(
-                scenario, options, start_from=earlier, others=others, flies_parts=True
-            )
+            scenario = self.scenario(free, open_regions)
+            found = self._search(scenario, list(tours.values()), budget, not regions)
             tours |= {tour.vehicle: tour for tour in found.tours}
         found = replace(
             found,

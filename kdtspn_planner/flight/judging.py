@@ -13,11 +13,14 @@ from kdtspn_planner.flight.intrusions import (
     runs,
     separation_breaches,
 )
+from kdtspn_planner.flight.limits import interval_breaches, range_breaches, rate_breaches
 from kdtspn_planner.flight.passes import judge_passes
 from kdtspn_planner.flight.visits import VISIT_TOLERANCE, missed_regions
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.places import Region, is_pass
 from kdtspn_planner.model.plan import Plan, Tour
+
+_ANOTHER_WIND = "The plan was made for another wind. Plan again with this one."
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,10 @@ def judge(
         in_height = [
             f"{one.name} {breach}"
             for one, track in flying
-            for breach in band_breaches(scenario, one, track)
+            for breach in (
+                *band_breaches(scenario, one, track),
+                *rate_breaches(scenario, one, track),
+            )
         ]
         in_height += separation_breaches(scenario, tracks)
     regions = [region for region in regions if region.name not in plan.skipped]
@@ -86,6 +92,8 @@ def judge(
         for name, depth in intrusions(scenario, track)
     ]
 
+    beyond = [f"{one.name} {text}" for one, track in flying for text in range_breaches(one, track)]
+    beyond += interval_breaches(scenario, flying)
     advice = list(causes)
     if in_height:
         advice.append(_height_advice(flights, is_in_another_wind))
@@ -102,12 +110,16 @@ def judge(
             advice.append(
                 f"Plan again with clearance {max(error, scenario.clearance + 1):g} or more."
             )
-    return Trial(flights, missed, breaches + in_height, advice, passes.coverage)
+    if beyond:
+        in_hand = "Plan again with that much of each limit in hand."
+        advice.append(_ANOTHER_WIND if is_in_another_wind else in_hand)
+    every = [*breaches, *in_height, *beyond]
+    return Trial(flights, missed, every, list(dict.fromkeys(advice)), passes.coverage)
 
 
 def _height_advice(flights: list[FlownTrack], is_in_another_wind: bool) -> str:
     if is_in_another_wind:
-        return "The plan was made for another wind. Plan again with this one."
+        return _ANOTHER_WIND
     error = max(np.abs(flight.altitude_error).max() for flight in flights)
     return (
         f"Altitudes were up to {error:.1f} m off the plan. Plan again with that much more room in "

@@ -32,7 +32,7 @@ from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.places import Base, Origin
 from kdtspn_planner.model.plan import Plan
-from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.scenario import Scenario, datum_disagreement
 
 _WIDENING = 3
 _SAME_FIELD = 500.0  # metres; a base this near a mission's home is as high above the sea
@@ -86,6 +86,8 @@ class Importer:
             self.scenario = self._bare = make_scenario(flat if self._sources else self._arguments)
         if self._sources:
             self._keep(first_window(self._bare, self._sources))
+        if overrides.base_elevation is not None and (fault := datum_disagreement(self.scenario)):
+            raise InvalidInputError(f"--base-elevation: {fault}")
         return self.scenario
 
     def new_notes(self) -> list[str]:
@@ -214,7 +216,9 @@ def _origin(file: MapFile, overrides: Overrides) -> Origin | None:
             file.report.skip(home.label, "a second base")
     if not homes or file.is_local:
         return overrides.base and Origin(*overrides.base)
-    lon, lat = shapely.MultiPoint(homes[0].parts[0].rings[0]).envelope.centroid.coords[0]
+    corners = np.unwrap(homes[0].parts[0].rings[0], period=360, axis=0)  # at the 180th meridian
+    lon, lat = shapely.MultiPoint(corners).envelope.centroid.coords[0]
+    lon += 360 * (lon < -180)
     origin = Origin(*overrides.base or (lat, lon))
     is_at_home = norm(LocalPlane(origin).to_local([lat, lon]))[0] <= _SAME_FIELD
     return replace(origin, alt=file.home_altitude if is_at_home else 0.0)

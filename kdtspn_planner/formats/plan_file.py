@@ -1,6 +1,7 @@
 """The plan file."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from os import PathLike
 from pathlib import Path
@@ -18,6 +19,7 @@ from kdtspn_planner.formats.scenario_file import (
     scenario_to_dict,
 )
 from kdtspn_planner.formats.terrain_record import near_tours
+from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, VerificationError, within
 from kdtspn_planner.model.limits import MAX_PLAN_BYTES, MIN_RHO
@@ -33,7 +35,7 @@ from kdtspn_planner.model.plan import (
 )
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
-from kdtspn_planner.verify import reviewed
+from kdtspn_planner.verify import Review, review
 
 
 def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
@@ -46,19 +48,39 @@ def load_plan(path: str | PathLike[str]) -> Plan:
 
     Anything that it only misstates, such as its closest approach, is added to its `warnings`.
     """
+    return review_plan_file(path).plan
+
+
+def review_plan_file(path: str | PathLike[str]) -> Review:
     with within(str(path)):
-        return plan_from_json(decode(read_bytes(Path(path), MAX_PLAN_BYTES), []))
+        return _reviewed(decode(read_bytes(Path(path), MAX_PLAN_BYTES), []))
 
 
 def plan_from_json(text: str) -> Plan:
+    return _reviewed(text).plan
+
+
+def _reviewed(text: str) -> Review:
     document = Fields(parse_json(text)) if text.lstrip().startswith("{") else Fields({})
     if "tours" not in document:
         raise InvalidInputError("is not a plan file; make one with: kdtspn plan FILE -o plan.json")
-    plan = _plan_from(document)
     try:
-        return reviewed(plan)
+        found = review(_plan_from(document))
     except VerificationError as error:
         raise InvalidInputError(f"{error}; plan again") from None
+    return replace(found, plan=_with_waypoints(found.plan, found.unlisted))
+
+
+def _with_waypoints(plan: Plan, visits: Sequence[tuple[int, float, str]]) -> Plan:
+    """Following, replanning and drawing a plan go by its waypoints, which a file need not list."""
+    tours = list(plan.tours)
+    for index, distance, name in visits:
+        flight = Trajectory(tours[index])
+        pose, time = flight.track.pose_at(distance), float(flight.time_at(distance))
+        added = Waypoint(pose.x, pose.y, pose.heading, (name,), time)
+        waypoints = sorted([*tours[index].waypoints, added], key=lambda one: one.time)
+        tours[index] = replace(tours[index], waypoints=tuple(waypoints))
+    return replace(plan, tours=tuple(tours))
 
 
 def plan_to_json(plan: Plan) -> str:
@@ -106,6 +128,7 @@ def _tour_to_dict(aircraft: Aircraft, tour: Tour) -> dict[str, Any]:
             | ({"length": w.length} if w.length else {})
             for w in tour.waypoints
         ],
+        **({"margin_waiver": tour.margin_waiver} if tour.margin_waiver else {}),
     }
 
 
@@ -125,15 +148,16 @@ def _plan_from(document: Fields) -> Plan:
         raise InvalidInputError("scenario is missing")
     tours = tuple(document.each("tours", lambda keys: _tour(keys, scenario)))
     skipped, reasons = (document.each(key, _text) for key in ("skipped", "skip_reasons"))
+    figures = document.numbers("planning_time", "lower_bound")
     return Plan(
         scenario=with_start_headings(scenario, tours),
         tours=tours,
         skipped=tuple(skipped),
         skip_reasons=tuple((reasons + [""] * len(skipped))[: len(skipped)]),
-        algorithm=document.text("algorithm"),
-        seed=to_whole("seed", document["seed"]),
-        planning_time=document.number("planning_time"),
-        lower_bound=document.number("lower_bound"),
+        algorithm=document.text("algorithm") if "algorithm" in document else "unknown",
+        seed=to_whole("seed", document["seed"]) if "seed" in document else 0,
+        planning_time=figures.get("planning_time", 0.0),
+        lower_bound=figures.get("lower_bound", 0.0),
         closest_approach=document.one("closest_approach", _approach),
         warnings=tuple(document.each("warnings", _text)),
         notes=tuple(document.each("notes", _text)),
@@ -182,6 +206,9 @@ def _tour(mapping: object, scenario: Scenario) -> Tour:
         waypoints=tuple(tour.each("waypoints", _waypoint)),
         speed=tour.number("speed"),
         altitude=tour.number("altitude"),
+        margin_waiver=checks.number(
+            "margin_waiver", tour.numbers("margin_waiver").get("margin_waiver", 0.0), 0
+        ),
     )
     if not scenario.flight_keys:
         return flat

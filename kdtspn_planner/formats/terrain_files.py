@@ -17,12 +17,13 @@ from kdtspn_planner.formats.terrain_tiles import (
     name_of,
     opened_rasters,
 )
+from kdtspn_planner.formats.terrain_voids import without_filled_voids
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
 from kdtspn_planner.model.limits import MAX_TERRAIN_CELLS
 from kdtspn_planner.model.places import Origin
-from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.scenario import Scenario, datum_disagreement
 from kdtspn_planner.model.terrain import POWERS, Terrain, cubic_terms
 
 _ROOM = 2500.0  # metres round the mission, for ways round hills, where the limit on cells allows
@@ -43,7 +44,11 @@ def add_terrain(scenario: Scenario, path: str | PathLike[str], unit: str = "") -
         with opened_rasters(Path(path)) as tiles:
             terrain = _read(_Mosaic(tiles, scenario.origin, unit.lower()), scenario, bool(unit))
         source = str(Path(path).resolve())
-        return replace(scenario, terrain=replace(terrain, file=source, unit=unit))
+        result = replace(scenario, terrain=replace(terrain, file=source, unit=unit))
+        # Any other difference may be meant, as the datum of the altitudes; the plan warns of it.
+        if terrain.origin_elevation == 0 and (fault := datum_disagreement(result)):
+            raise InvalidInputError(f"{fault}. A file that is 0 there may have no heights in it")
+        return result
 
 
 class _Mosaic:
@@ -148,4 +153,7 @@ def _read(mosaic: _Mosaic, scenario: Scenario, is_unit_given: bool) -> Terrain:
             f"has the ground at the origin at {elevation:.0f} m, and the origin's alt is "
             f"{stated:g} m, so its heights seem to be in feet; {SAY_UNIT}"
         )
+    terrain = replace(terrain, elevations=without_filled_voids(terrain.elevations))
+    if terrain.covers(0, 0) and np.isnan(terrain.elevation_at(0, 0)):
+        elevation = math.nan
     return replace(terrain, origin_elevation=None if math.isnan(elevation) else elevation)

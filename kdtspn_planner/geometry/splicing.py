@@ -37,6 +37,7 @@ def part_of(flight: Trajectory, first: float, last: float) -> Tour:
         waypoints=tuple(waypoints),
         profile=profile,
         departure=tour.departure + began,
+        margin_waiver=max(tour.margin_waiver - first, 0.0),
     )
 
 

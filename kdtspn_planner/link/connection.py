@@ -7,6 +7,7 @@ from typing import Any
 
 from kdtspn_planner.link.address import Address
 from kdtspn_planner.link.channel import open_channel
+from kdtspn_planner.link.rejections import Rejection, rejection_in
 from kdtspn_planner.missions.firmware import FIRMWARES
 from kdtspn_planner.model.errors import LinkError
 from kdtspn_planner.requirements import optional
@@ -43,6 +44,7 @@ class Connection:
         self._next_heartbeat = 0.0
         self.latest: dict[str, Any] = {}  # of each type
         self.complaints: deque[str] = deque(maxlen=4)  # its warnings and errors
+        self.rejection: Rejection | None = None  # its first reason not to use what it was last sent
         try:
             heartbeat = self._find_vehicle()
         except BaseException:
@@ -125,6 +127,9 @@ class Connection:
             if (left := deadline - time.monotonic()) <= 0:
                 return
             for one in self._read(left):
+                heard = rejection_in(one, self._target)
+                if heard and (heard.is_of_fence or not self.rejection):
+                    self.rejection = heard
                 if (one.get_srcSystem(), one.get_srcComponent()) == self._target:
                     self._take(one)
 

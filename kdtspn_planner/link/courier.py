@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
@@ -13,14 +13,17 @@ from kdtspn_planner.link import vehicle
 from kdtspn_planner.link.address import Address
 from kdtspn_planner.link.connection import Connection
 from kdtspn_planner.link.loading import (
+    await_verdict,
     confirm,
     first_index,
     raise_if_rejected,
+    send_checked,
     stored_items,
     unmet_needs,
 )
+from kdtspn_planner.link.rejections import RejectedError
 from kdtspn_planner.link.switching import TooLateError, free_range, most_live_items, switch
-from kdtspn_planner.link.transfer import Store, is_same, read_list, send_list
+from kdtspn_planner.link.transfer import Store, is_same, read_list
 from kdtspn_planner.missions.instructions import concerns
 from kdtspn_planner.missions.items import Item
 from kdtspn_planner.missions.itinerary import Itinerary
@@ -36,7 +39,7 @@ _LEAST_SPEED_CHANGE = 0.15
 _FENCE_ITEMS = 80
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Errand:
     itinerary: Itinerary
     plane: LocalPlane
@@ -58,7 +61,8 @@ class Courier:
         self.launch: bool | None = None  # if not None, it is to start; and whether to arm
         self.airspeed: float | None = None  # equivalent
         self.delivered: Errand | None = None
-        self.abandoned: Errand | None = None  # it came too late, or does not fit
+        self.abandoned: Errand | None = None  # it came too late, does not fit, or was rejected
+        self.refusal = ""  # why it does not fly the last errand; empty once it flies one
         self.problem = f"{name} is not yet connected"
         self.has_failed_to_launch = False
         self._connection: Connection | None = None
@@ -107,7 +111,7 @@ class Courier:
 
     def _serve(self, connection: Connection) -> None:
         vehicle.ask_for_telemetry(connection)
-        vehicle.read_tuning(connection)
+        self._remark(f"{self._name}: {text}" for text in vehicle.read_tuning(connection))
         while not self._is_closed.is_set():
             if time.monotonic() - self._heard_at > _DEAD:
                 raise LinkError(f"nothing is heard at {self._address.text}")
@@ -132,23 +136,43 @@ class Courier:
             started = time.monotonic()
             self._held = read_list(connection, Store.MISSION)
             self._item_time = (time.monotonic() - started) / (len(self._held) + 1)
+        if self.delivered is not None and connection.rejection:
+            self._take_back(connection, self.delivered)
         if self.launch is not None:
             self._launch(connection, self.launch)
         elif errand is not None and errand is not self.delivered and errand is not self.abandoned:
             try:
                 self._deliver(connection, errand, seen)
             except (LimitError, TooLateError) as error:
-                self._complain(str(error))
-                self.abandoned, self._held = errand, None
-            except LinkError:
-                raise
+                self._abandon(errand, str(error))
+            except LinkError as error:
+                self.refusal = f"{self._name}: {error}"
+                if errand.itinerary.takes_off or not isinstance(error, RejectedError):
+                    raise  # it is tried again
+                self._abandon(errand, str(error))
             except Exception as error:  # the aircraft must still be heard
-                self._complain(f"internal error: {error!r}; please report it")
-                self.abandoned, self._held = errand, None
+                self._abandon(errand, f"internal error: {error!r}; please report it")
         elif not _are_same(self._due_fence, self._fence):
             self._send_fence(connection, self._due_fence)
             self.problem = ""
         self._keep_speed(connection)
+
+    def _abandon(self, errand: Errand, reason: str) -> None:
+        self._complain(reason)
+        self.abandoned, self.refusal, self._held = errand, self.problem, None
+
+    def _take_back(self, connection: Connection, errand: Errand) -> None:
+        """For a rejection that comes late, as it may over a slow radio. Raises `LinkError`."""
+        try:
+            raise_if_rejected(connection, Store.MISSION)
+        except RejectedError as error:
+            self.delivered, self._fence, connection.rejection = None, [], None
+            seen = vehicle.sighting(connection)
+            if seen and seen.is_in_the_air:
+                return self._abandon(errand, str(error))
+            self.has_failed_to_launch, self.launch = self.launch is not None, None
+            self.refusal = f"{self._name}: {error}"
+            raise
 
     def _launch(self, connection: Connection, arms: bool) -> None:
         try:
@@ -176,11 +200,15 @@ class Courier:
             raise TooLateError("it is landing, and goes on with that")
         else:
             mission = self._switch(connection, errand)
-        self.delivered, self.problem, self._sent_speed = errand, "", 0.0
+        self.delivered, self.problem, self.refusal, self._sent_speed = errand, "", "", 0.0
         remarks = list(concerns(mission))
         if mission.itinerary.takes_off:
             remarks += [f"{self._name}: {text}" for text in unmet_needs(connection, mission)]
-        for text in remarks:
+        self._remark(remarks)
+
+    def _remark(self, warnings: Iterable[str]) -> None:
+        """Each only once."""
+        for text in warnings:
             if text not in self._told:
                 self._told.add(text)
                 self._warn(text)
@@ -197,12 +225,11 @@ class Courier:
     def _load(self, connection: Connection, errand: Errand) -> AutopilotMission:
         mission = self._build(connection, errand, most_live_items(connection.firmware), [])
         self._due_fence = mission.fence.items()
-        self._send_fence(connection, self._due_fence, awaits_verdict=True)
-        items, started = stored_items(connection, mission), time.monotonic()
-        send_list(connection, Store.MISSION, items)
-        self._item_time = (time.monotonic() - started) / len(items)
-        confirm(connection, Store.MISSION, items)
-        raise_if_rejected(connection, Store.MISSION)
+        self.delivered = None
+        self._send_fence(connection, self._due_fence)
+        items, times = stored_items(connection, mission), [time.monotonic()]
+        send_checked(connection, Store.MISSION, items, lambda *_: times.append(time.monotonic()))
+        self._item_time = (times[len(items)] - times[0]) / len(items)
         vehicle.go_to_item(connection, first_index(connection))
         self._held = items
         return mission
@@ -214,23 +241,21 @@ class Courier:
         landing = held[-2:] if firmware.is_px4 and has_landing and errand.itinerary.circle else []
         mission = self._build(connection, errand, len(free), landing)
         fence = mission.fence.items()
+        self.delivered = None
         if firmware.is_px4 and not _are_same(fence, self._fence):
             # It would refuse either mission with the other's fence.
             self._send_fence(connection, [])
         self._held = switch(connection, mission, errand.plane, held, free.start)
-        self.delivered, self._due_fence = errand, fence
+        await_verdict(connection, Store.MISSION)
+        self._due_fence = fence
         self._send_fence(connection, fence)
+        raise_if_rejected(connection, Store.MISSION)  # which PX4 judges again, against the fence
         confirm(connection, Store.MISSION, self._held)
         return mission
 
-    def _send_fence(
-        self, connection: Connection, fence: list[Item], awaits_verdict: bool = False
-    ) -> None:
+    def _send_fence(self, connection: Connection, fence: list[Item]) -> None:
         if not _are_same(fence, self._fence):
-            send_list(connection, Store.FENCE, fence)
-            confirm(connection, Store.FENCE, fence)
-            if awaits_verdict:
-                raise_if_rejected(connection, Store.FENCE)
+            send_checked(connection, Store.FENCE, fence)
             self._fence = fence
 
     def _keep_speed(self, connection: Connection) -> None:
@@ -239,6 +264,8 @@ class Courier:
             MavCommand.WAYPOINT,
             MavCommand.LOITER_UNLIM,
         )
+        if vehicle.refuses_airspeed(connection):
+            self._remark([f"{self._name} refuses a change of airspeed, so it may not be on time"])
         if speed is None or not is_cruising or now - self._speed_at < _SPEED_PERIOD:
             return
         if abs(speed - self._sent_speed) > _LEAST_SPEED_CHANGE or now - self._speed_at > _QUIET:

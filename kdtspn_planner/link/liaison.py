@@ -39,6 +39,9 @@ class _Contact:
     has_flown: bool = False  # since its launch
     has_obeyed: bool = False  # it has been in the air in the mode that flies missions
     doubted_at: float = -math.inf
+    misfit: str = ""  # why no mission could be made of what it was last asked to fly
+    is_due: bool = False  # the orders of its errand have begun
+    replanned_for: Errand | None = None
 
 
 class Liaison:
@@ -128,7 +131,16 @@ class Liaison:
             return ""
         if self.is_taken_over(name):
             return f"{name} has left the mode that flies missions, so it is not followed"
-        return self._contacts[name].courier.problem
+        contact = self._contacts[name]
+        courier = contact.courier
+        is_late = contact.is_due and courier.errand not in (None, courier.delivered)
+        late = f"{name} does not yet have the mission of this plan" if is_late else ""
+        return self.refusal(name) or courier.problem or late
+
+    def refusal(self, name: str) -> str:
+        """Why it does not fly what it was last asked to, if it does not."""
+        contact = self._contacts.get(name)
+        return contact.misfit or contact.courier.refusal if contact else ""
 
     def hindrance(self, name: str) -> str:
         """Why it cannot take off now."""
@@ -162,7 +174,7 @@ class Liaison:
             contact.has_obeyed |= seen.is_on_mission
         if courier.has_failed_to_launch:
             courier.has_failed_to_launch = contact.is_launched = False
-            pilot.stay_on_the_ground()
+            pilot.abort_take_off()
         elif pilot.is_airborne and not contact.is_launched:
             if pilot.flown > _MOST_STRAY:  # it came down while this node was not running
                 crew.note_landing(pilot)
@@ -178,9 +190,13 @@ class Liaison:
         courier, guidance = contact.courier, pilot.guidance
         is_astray = guidance is not None and abs(guidance.cross_track) > _MOST_STRAY
         is_untold = courier.errand is not None and courier.abandoned is courier.errand
+        if is_untold and contact.is_due and contact.replanned_for is not courier.errand:
+            contact.replanned_for = courier.errand
+            pilot.request_plan()
         is_due = contact.has_flown and now - contact.doubted_at > _DOUBT_PERIOD
         if is_due and is_astray and (contact.has_obeyed or is_untold):
-            contact.doubted_at, contact.key, pilot.must_rejoin = now, None, True
+            contact.doubted_at, contact.key = now, None
+            pilot.lose_track()
 
     def _send(self, crew: Crew, pilot: Pilot, contact: _Contact, now: float) -> None:
         orders, guidance, name = crew.orders, pilot.guidance, pilot.name
@@ -190,13 +206,14 @@ class Liaison:
         coming = [one for one in crew.waiting if one.flies_a_tour(name) or name in one.extras]
         is_own = guidance is not None and bool(guidance.entry.segments or not pilot.is_on_orders)
         key = coming[-1].id if coming else guidance if is_own else orders.id
+        contact.is_due = pilot.is_airborne and not coming
         if key == contact.key:
             return
-        contact.key = key
+        contact.key, contact.misfit = key, ""
         try:
             itinerary = itinerary_of(pilot, orders, coming, now, contact.home_altitude or 0.0)
         except LimitError as error:
             self._warn(str(error))
-            itinerary = None
+            itinerary, contact.misfit = None, str(error)
         plane = self._plane_of(orders.mission.scenario)
         contact.courier.errand = None if itinerary is None else Errand(itinerary, plane)

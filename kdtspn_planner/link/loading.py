@@ -8,6 +8,7 @@ from kdtspn_planner.display.text import compass
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.link import vehicle
 from kdtspn_planner.link.connection import Connection
+from kdtspn_planner.link.rejections import RejectedError
 from kdtspn_planner.link.transfer import OnItem, Store, is_same, read_list, send_list
 from kdtspn_planner.missions.instructions import needs
 from kdtspn_planner.missions.items import Item, home_item
@@ -17,14 +18,6 @@ from kdtspn_planner.model.errors import LinkError
 OnProgress = Callable[[str, int, int], None]  # what is being done, how many items are, of how many
 
 _VERDICT = 0.3  # seconds
-_REJECTIONS = {
-    Store.FENCE: ("Geofence invalid",),
-    Store.MISSION: (
-        "Mission rejected",
-        "Geofence violation for",
-        "First waypoint too far",
-    ),
-}
 _OFF_PLACE, _OFF_COURSE = 30.0, math.radians(20)
 
 
@@ -78,28 +71,46 @@ def _load_list(
     """`rest` says what the other store holds, for if this fails."""
     what, sent = store.name.lower(), 0
 
-    def on_item(index: int, count: int) -> None:
+    def on_item(doing: str, index: int, count: int) -> None:
         nonlocal sent
-        sent = index + 1
-        on_progress(f"sending the {what}", index, count)
+        sent = max(sent, index + 1)
+        on_progress(doing, index, count)
 
     try:
-        send_list(connection, store, items, on_item)
-        confirm(connection, store, items, partial(on_progress, f"reading the {what} back"))
+        send_checked(connection, store, items, on_item)
+    except RejectedError:
+        raise
     except (LinkError, KeyboardInterrupt) as error:
         raise LinkError(
             f"the {what} is not loaded: {str(error) or 'interrupted'}. "
             f"{_holdings(connection, store, items, sent)}{rest}. Do not fly it; upload again"
         ) from None
-    raise_if_rejected(connection, store)
 
 
 def raise_if_rejected(connection: Connection, store: Store) -> None:
-    """PX4 stores anything, and then says in words that it will not use it."""
+    """A new fence makes PX4 judge its old mission again, and that verdict does not count."""
+    if (heard := connection.rejection) and (heard.is_of_fence or store == Store.MISSION):
+        what = "fence" if heard.is_of_fence else "mission"
+        raise RejectedError(f"it holds the {what}, but rejects it: {heard.reason}")
+
+
+def await_verdict(connection: Connection, store: Store) -> None:
+    """PX4 stores anything, and then says that it will not use it."""
     connection.idle(_VERDICT * connection.firmware.is_px4)
-    for text in connection.complaints:
-        if text.startswith(_REJECTIONS[store]):
-            raise LinkError(f'it holds the {store.name.lower()}, but rejects it: "{text}"')
+    raise_if_rejected(connection, store)
+
+
+def send_checked(
+    connection: Connection,
+    store: Store,
+    items: Sequence[Item],
+    on_progress: OnProgress = lambda *_: None,
+) -> None:
+    """Sends a list, reads it back, and waits for the vehicle to reject it. Raises `LinkError`."""
+    what = store.name.lower()
+    send_list(connection, store, items, partial(on_progress, f"sending the {what}"))
+    confirm(connection, store, items, partial(on_progress, f"reading the {what} back"))
+    await_verdict(connection, store)
 
 
 def _holdings(connection: Connection, store: Store, items: Sequence[Item], sent: int) -> str:

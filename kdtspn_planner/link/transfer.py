@@ -75,6 +75,7 @@ def send_list(
 
     connection.complaints.clear()
     connection.idle(0)
+    connection.rejection = None
     resend()
     try:
         while tries < len(waits):
@@ -85,6 +86,8 @@ def send_list(
             elif reply.get_type() != "MISSION_ACK":
                 if reply.seq == sent:
                     on_item(sent, len(items))
+                    if connection.rejection and not connection.rejection.is_of_fence:
+                        connection.rejection = None  # it is of the mission that this replaces
                     sent, tries, waits, refusal = sent + 1, 0, _ITEM_WAITS, ""
                 resend = partial(_send_item, connection, store, items, reply.seq, current)
                 resend()

@@ -19,6 +19,7 @@ _RATES = {  # in Hz, within what a radio of 57,600 baud carries
 _ARDUPLANE_AUTO = 10
 _PX4_AUTO, _PX4_MISSION = 4, 4
 _WAITS = (0.5,) * 6
+_OBEYING = 4.0  # seconds for a heartbeat to show a new mode
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,11 @@ def start_mission(connection: Connection, arms: bool) -> None:
     connection.command("start its mission", mavlink.MAV_CMD_DO_SET_MODE, custom, *mode)
     if arms and not is_armed(connection):
         connection.command("arm", mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 1)
+    states = (
+        is_on_mission(connection) and is_armed(connection) for _ in connection.messages(_OBEYING)
+    )
+    if not any(states):
+        raise LinkError("it accepts the command to start its mission, but does not start it")
 
 
 def set_airspeed(connection: Connection, equivalent: float) -> None:
@@ -118,10 +124,22 @@ def set_airspeed(connection: Connection, equivalent: float) -> None:
     connection.send_command(MavCommand.DO_CHANGE_SPEED, *parameters)
 
 
-def read_tuning(connection: Connection) -> None:
-    """From then on, the connection's firmware has the vehicle's own guidance."""
-    stock = connection.firmware
-    connection.firmware = stock.tuned(read_parameters(connection, dict(stock.guidance)))
+def refuses_airspeed(connection: Connection) -> bool:
+    """Whether its latest answer to a command was a refusal of `set_airspeed`."""
+    answer = connection.latest.get("COMMAND_ACK")
+    is_of_speed = answer is not None and answer.command == MavCommand.DO_CHANGE_SPEED
+    return bool(answer and is_of_speed and answer.result != connection.mavlink.MAV_RESULT_ACCEPTED)
+
+
+def read_tuning(connection: Connection) -> list[str]:
+    """From then on, the connection's firmware has the vehicle's own guidance. Returns warnings."""
+    stock = dict(connection.firmware.guidance)
+    found = read_parameters(connection, stock)
+    connection.firmware = connection.firmware.tuned(found)
+    missing = [name for name in stock if name not in found]
+    return [
+        f"it does not tell its {name}, so that is taken to be {stock[name]:g}" for name in missing
+    ]
 
 
 def read_parameters(connection: Connection, names: Iterable[str]) -> dict[str, float]:

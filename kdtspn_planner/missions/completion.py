@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import shapely
 
+from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.geometry.geodesy import MAX_RANGE
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.missions.firmware import FIRMWARES
@@ -15,6 +17,7 @@ from kdtspn_planner.model.places import Origin
 from kdtspn_planner.model.plan import Plan, served_regions
 from kdtspn_planner.model.procedures import DEFAULT_MIN_HEIGHT, Airfield, Separation
 from kdtspn_planner.model.scenario import Scenario, vehicles_given
+from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.planner import plan_with
 from kdtspn_planner.verify.traffic import separation_faults
 
@@ -23,7 +26,10 @@ LOWEST_ALTITUDE = 25.0
 _DEFAULT_ALTITUDE = 100.0
 _LEAST_GRADIENT = 0.06
 _AIRFIELDS = Airfield(), Airfield(climb_out=150, approach=250)  # the second, where room is short
-_STEPS = 2000, 30  # of the search: in all, and for each region. With no time limit, it repeats.
+_STEPS = (
+    2000,
+    30,
+)  # of the search: for each tour, and for each region. With no time limit, it repeats.
 
 
 @dataclass(frozen=True)
@@ -109,11 +115,11 @@ def completed(plan: Plan, altitude: float | None = None) -> Completion:
     failures = []
     for field in _AIRFIELDS:
         warnings: list[str] = []
-        scenario = _without_limits(with_airfield(plan.scenario, altitude, warnings, field))
-        steps = _STEPS[0] + _STEPS[1] * max(len(tour.regions) for tour in plan.tours)
+        scenario = with_limits(with_airfield(plan.scenario, altitude, warnings, field), None)
+        steps = sum(_STEPS[0] + _STEPS[1] * len(t.regions) for t in plan.tours if t.segments)
         try:
             whole = plan_with(
-                scenario, Options(iterations=steps), start_from=plan, shares=_shares(plan)
+                Request(scenario, Options(iterations=steps), plan, shares=_shares(plan))
             )
         except NoPlanError as error:
             failures.append(error)
@@ -123,8 +129,13 @@ def completed(plan: Plan, altitude: float | None = None) -> Completion:
     raise type(failures[-1])(f"it cannot be given a take-off and a landing: {failures[-1]}")
 
 
-def _without_limits(scenario: Scenario) -> Scenario:
+def with_limits(scenario: Scenario, fleet: Sequence[Aircraft] | None) -> Scenario:
+    """With the `max_length` and `max_time` of this fleet, or with none."""
     vehicles = [replace(one, max_length=None, max_time=None) for one in vehicles_given(scenario)]
+    for index, one in enumerate(fleet or ()):
+        limits = {"max_length": one.max_length, "max_time": one.max_time}
+        given: dict[str, Any] = {key: value for key, value in limits.items() if value < math.inf}
+        vehicles[index] = replace(vehicles[index], **given)
     return replace(scenario, vehicles=vehicles, max_length=None, max_time=None)
 
 

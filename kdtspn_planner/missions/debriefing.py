@@ -11,7 +11,7 @@ from kdtspn_planner.flight.logged import SampledTour, begins_on_the_ground, flig
 from kdtspn_planner.formats.logs.recording import Datum, Recording
 from kdtspn_planner.geometry.arrays import Floats, norm
 from kdtspn_planner.geometry.geodesy import LocalPlane
-from kdtspn_planner.missions.completion import completed, origin_of
+from kdtspn_planner.missions.completion import completed, origin_of, with_limits
 from kdtspn_planner.model.checks import quoted, some_names
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.places import Origin
@@ -63,10 +63,12 @@ def debrief(
         one.log.recording.datum == Datum.HOME or begins_on_the_ground(plan.scenario, one.track)
         for one in candidates
     )
+    limited = plan.scenario
     if altitude is not None or (plan.scenario.airfield is None and is_from_autopilot):
         plan = completed(plan, altitude).plan
+        limited = with_limits(plan.scenario, limited.fleet)
         notes.append("The plan has no airfield, so it is judged as export and upload complete it.")
-    return _Matching(plan, candidates, notes).debriefing()
+    return _Matching(plan, limited, candidates, notes).debriefing()
 
 
 def _in_plan(plan: Plan, log: Log, plane: LocalPlane | None, notes: list[str]) -> Floats:
@@ -111,7 +113,11 @@ def _check_pace(scenario: Scenario, track: Floats) -> None:
 
 
 class _Matching:
-    def __init__(self, plan: Plan, candidates: list[_Candidate], notes: list[str]) -> None:
+    def __init__(
+        self, plan: Plan, limited: Scenario, candidates: list[_Candidate], notes: list[str]
+    ) -> None:
+        """`limited` is the plan's scenario with the aircraft's true range and time."""
+        self._limited = limited
         self._plan, self._candidates, self._notes = plan, candidates, notes
         self._warnings: list[str] = []
         self._references = {
@@ -145,10 +151,6 @@ class _Matching:
                     f"a flight of {seconds:.0f} s in {one.log.source} is left out: no tour is left "
                     "that it fits"
                 )
-        if unlogged := [name for name in names if name not in pairs]:
-            self._warnings.append(
-                f"there is no log of {some_names(unlogged)}, so that is not judged"
-            )
         return pairs
 
     def _flight(self, name: str, one: _Candidate) -> FlownTrack:
@@ -193,5 +195,11 @@ class _Matching:
             if flight.time_home == math.inf
         ]
         sources = {name: one.log.source for name, one in pairs.items()}
-        trial = judge(plan, every, regions, causes)
+        trial = judge(replace(plan, scenario=self._limited), every, regions, causes)
+        unlogged = [
+            f"There is no log of {name}, so its flight and its regions are not judged."
+            for name in self._references
+            if name not in pairs
+        ]
+        trial = replace(trial, breaches=[*unlogged, *trial.breaches])
         return Debriefing(plan, trial, sources, len(regions), self._notes, self._warnings)

@@ -20,6 +20,8 @@ class LimitError(InvalidInputError):
 class NoPlanError(PlannerError):
     """The input is well formed, but there is no plan to return."""
 
+    reason = ""  # the cause alone, where the message says more
+
 
 class InfeasibleError(NoPlanError):
     """It is proven that no plan exists."""

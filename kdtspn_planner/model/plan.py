@@ -12,18 +12,20 @@ from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.model.wind import Wind, pace_of
 
-# A vehicle that starts in the air may be short of `clearance` and `visit_margin` for this many rho,
-# if the plan has a warning that begins with its name and these words. Plan files hold them, so they
-# cannot change.
-LEAD_IN_TURN = math.tau
+LEAD_IN_TURN = math.tau  # in rho: the longest `margin_waiver`
+# The message Plan, and the files of release 1.1, have no field for a waiver: only a warning that
+# begins with the vehicle's name and these words. So the words cannot change.
 GIVES_UP_MARGIN = "gives up margin"
 
 
-def lead_in_reach(aircraft: Aircraft, warnings: Sequence[str]) -> float:
-    """The metres for which a plan with these warnings waives the vehicle's margins."""
-    words = f"{aircraft.name} {GIVES_UP_MARGIN} "
-    is_waived = aircraft.start is not None and any(text.startswith(words) for text in warnings)
-    return LEAD_IN_TURN * aircraft.rho if is_waived else 0.0
+def waived_length(aircraft: Aircraft, tour: "Tour") -> float:
+    """The metres at the start of a tour in which its margins need not be kept."""
+    return min(tour.margin_waiver, LEAD_IN_TURN * aircraft.rho) if aircraft.start else 0.0
+
+
+def stated_bound(scenario: Scenario, seconds: float) -> float:
+    """A bound on the mission time, in the unit of a plan's `lower_bound`."""
+    return seconds * (bound_speed(scenario) or 1)
 
 
 def bound_speed(scenario: Scenario) -> float | None:
@@ -70,6 +72,8 @@ class Tour:
 
     `speed` is the airspeed. A whole flight sets out `departure` seconds into the mission, and its
     altitude is linear between the points of its `profile`. With none it flies at `altitude`.
+    One that starts in the air may be short of `clearance` and `visit_margin` for its first
+    `margin_waiver` metres.
     """
 
     vehicle: str
@@ -82,6 +86,7 @@ class Tour:
     departure: float = 0.0
     profile: tuple[ProfilePoint, ...] = ()
     wind: Wind | None = None
+    margin_waiver: float = 0.0
 
     @property
     def length(self) -> float:
@@ -133,6 +138,19 @@ class Plan:
     notes: tuple[str, ...] = ()
     skipped: tuple[str, ...] = ()
     skip_reasons: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        """Gives the longest waiver to a tour that has only the warning of one."""
+        warned = {text.partition(f" {GIVES_UP_MARGIN} ")[0] for text in self.warnings}
+        rho = {one.name: one.rho for one in self.scenario.fleet if one.start and one.name in warned}
+        if rho:
+            tours = (
+                replace(one, margin_waiver=one.margin_waiver or LEAD_IN_TURN * rho[one.vehicle])
+                if one.vehicle in rho
+                else one
+                for one in self.tours
+            )
+            object.__setattr__(self, "tours", tuple(tours))
 
     @property
     def longest_tour(self) -> float:

@@ -35,6 +35,8 @@ from kdtspn_planner.model.wind import STRONGEST_SHARE, Wind
 
 T = TypeVar("T")
 
+MOST_DATUM_ERROR = 50.0  # metres; more than a coarse raster or a canopy explains
+
 # Any one of these makes a scenario one of whole flights.
 _FLIGHT_KEYS = (
     "wind",
@@ -336,3 +338,15 @@ def vehicles_given(scenario: Scenario) -> Sequence[Vehicle]:
     """As a list, even if they were only counted."""
     given = scenario.vehicles
     return [Vehicle()] * given if isinstance(given, int) else given
+
+
+def datum_disagreement(scenario: Scenario) -> str:
+    """Says so if the origin's `alt` is far from the terrain's ground there; or else is empty."""
+    ground = scenario.terrain.origin_elevation if scenario.terrain else None
+    if ground is None or abs(ground - scenario.datum) <= MOST_DATUM_ERROR:
+        return ""
+    return (
+        "the terrain and the base disagree: the terrain has the ground at the origin "
+        f"{ground:.0f} m above sea level, and its elevation is given as {scenario.datum:g} m; "
+        "check both"
+    )

@@ -102,6 +102,9 @@ class Autopilots(CrewNode):
     def _link_problem(self, name: str) -> str:
         return self._liaison.problem(name)
 
+    def _link_refusal(self, name: str) -> str:
+        return self._liaison.refusal(name)
+
     def _hindrance(self, name: str) -> str:
         return self._liaison.hindrance(name)
 

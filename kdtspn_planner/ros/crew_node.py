@@ -77,6 +77,10 @@ class CrewNode(ABC):
     @abstractmethod
     def _link_problem(self, name: str) -> str: ...
 
+    def _link_refusal(self, name: str) -> str:
+        """Why a vehicle does not fly the plan that the follower has taken up."""
+        return ""
+
     def _hindrance(self, name: str) -> str:
         return ""
 
@@ -144,7 +148,12 @@ class CrewNode(ABC):
             else one
             for one in report.vehicles
         ]
-        self._report = report = replace(report, vehicles=tuple(vehicles), notice=self._notice())
+        refusal = report.refusal or "; ".join(
+            filter(None, map(self._link_refusal, self._crew.pilots))
+        )
+        self._report = report = replace(
+            report, vehicles=tuple(vehicles), refusal=refusal, notice=self._notice()
+        )
         text = report_to_text(report)
         self._recovery.save(report, text)
         self._reports.publish(String(data=text))

@@ -10,6 +10,7 @@ from kdtspn_planner.fleet.drafting import Draft
 from kdtspn_planner.fleet.logbook import Logbook
 from kdtspn_planner.fleet.orders import Orders
 from kdtspn_planner.fleet.previews import Preview, Previews
+from kdtspn_planner.flight.margins import margin_warnings
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.ros.answers import Answer, answer_of
 from kdtspn_planner.ros.plan_messages import PlanView
@@ -53,7 +54,8 @@ class Desk:
         """It is on disk before anyone hears of it."""
         if self.parameters["run_id"] or self.topics.has_follower:
             self.logbook.save()
-        self._view = self._view_of(orders.plan, orders.stamp)
+        plan = replace(orders.plan, warnings=(*orders.plan.warnings, *orders.warnings))
+        self._view = self._view_of(plan, orders.stamp)
         self.topics.publish(orders, self._view)
 
     def execute(self, draft: Draft | Orders) -> PlanView:
@@ -61,10 +63,12 @@ class Desk:
             (draft.orders, draft.expected) if isinstance(draft, Draft) else (draft, None)
         )
         stamp = self._now() if orders.begins_at is None else round(orders.begins_at * 1e9)
+        if orders.number == 1:
+            orders = replace(orders, warnings=(*orders.warnings, *margin_warnings(orders.plan)))
         with self.dispatcher.lock:
             self.dispatcher.issue(replace(orders, stamp=stamp), expected)
             assert self._view is not None
-            self._tell("executing", orders.plan_id, self._view.plan, orders.warnings)
+            self._tell("executing", orders.plan_id, self._view.plan)
             if (shown := self.previews.shown) and shown.id == orders.plan_id:
                 self.clear_preview()
             return self._view
@@ -79,7 +83,7 @@ class Desk:
         with self.dispatcher.lock:
             self.previews.add(preview)
             self.topics.show(preview, view.stamp)
-        self._tell("previewing", preview.id, view.plan, ())
+        self._tell("previewing", preview.id, view.plan)
         return view
 
     def answer(self, view: PlanView, preview: Preview, **more: Any) -> Answer:
@@ -90,10 +94,10 @@ class Desk:
             fields={"plan": plan, "plan_id": preview.id, "plan_json": preview.text} | more
         )
 
-    def _tell(self, verb: str, plan_id: str, plan: Plan, warnings: tuple[str, ...]) -> None:
+    def _tell(self, verb: str, plan_id: str, plan: Plan) -> None:
         self.log.info(
             f"{verb} {plan_id}: planned {len(plan.scenario.regions)} regions in "
             f"{plan.planning_time:.2f} s; longest tour {plan.longest_tour:.1f} m"
         )
-        for warning in (*plan.warnings, *warnings):
+        for warning in plan.warnings:
             self.warn(warning)

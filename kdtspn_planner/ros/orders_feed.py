@@ -14,17 +14,19 @@ from rclpy.serialization import deserialize_message
 from std_msgs.msg import String
 
 from kdtspn_planner import msg
+from kdtspn_planner.display.text import printable
 from kdtspn_planner.fleet.holding import with_endings
 from kdtspn_planner.fleet.orders import Orders, plan_id_of
 from kdtspn_planner.fleet.records import orders_from_text, orders_header
 from kdtspn_planner.fleet.report import Report
+from kdtspn_planner.flight.margins import margin_warnings
 from kdtspn_planner.formats.plan_file import plan_from_json, plan_to_json
 from kdtspn_planner.model.errors import PlannerError
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.ros.plan_messages import ONLY_A_SUMMARY, plan_from_message
 from kdtspn_planner.ros.running import LATCHED, ORDERS_TOPIC, quiet_subscription, steady_timer
 from kdtspn_planner.ros.wire import stamp_in
-from kdtspn_planner.verify import reviewed
+from kdtspn_planner.verify import review
 
 # Real seconds that a bare plan waits for its orders: with no planner in sight, and with one.
 _SHORT_WAIT, _LONG_WAIT = 0.15, 2.0
@@ -73,7 +75,9 @@ class OrdersFeed:
         def read() -> Plan | None:
             message = deserialize_message(data, msg.Plan)
             return (
-                None if ONLY_A_SUMMARY in message.warnings else reviewed(plan_from_message(message))
+                None
+                if ONLY_A_SUMMARY in message.warnings
+                else review(plan_from_message(message)).plan
             )
 
         self._hold(stamp_in(data), hashlib.sha256(data).hexdigest()[:12], read)
@@ -104,6 +108,8 @@ class OrdersFeed:
                 if (plan := one.read()) is not None:
                     orders = replace(Orders.first(plan), id=one.id, plan_text=plan_to_json(plan))
                     self._take(with_endings(orders), None)
+                    for warning in margin_warnings(plan):
+                        self._node.get_logger().warning(printable(warning))
                     return
             except PlannerError as error:
                 self._refuse(one.id, str(error))

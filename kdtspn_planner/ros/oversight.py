@@ -19,12 +19,14 @@ from kdtspn_planner.ros.requests import Settings
 from kdtspn_planner.ros.running import LATCHED, REPORT_TOPIC, steady_timer
 
 _PERIOD = 0.1
+_LINK_PERIOD = 1.0  # seconds between looks for a node that flies aircraft
 _DISCOVERY = 3.0  # seconds for a follower to be heard from, if a journal says that there may be one
 
 
 class Oversight:
     def __init__(self, node: Any, desk: Desk) -> None:
         self._desk, self._dispatcher = desk, desk.dispatcher
+        self._told = ""  # the last warning of execution
         self._supervisor = Supervisor(
             desk.dispatcher,
             lambda: replan_options(desk.parameters.snapshot()),
@@ -45,6 +47,7 @@ class Oversight:
         node.create_subscription(String, REPORT_TOPIC, self._hear, LATCHED)
         steady_timer(node, _PERIOD, self._watch)
         steady_timer(node, LONGEST_ABSENCE / 20, self._mark_alive)
+        steady_timer(node, _LINK_PERIOD, self._warn_of_execution)
         publish_diagnostics(node, self._findings)
 
     def wants_a_first_plan(self) -> bool:
@@ -73,6 +76,23 @@ class Oversight:
         if is_first:
             self._mark_alive()
         self._watch()
+
+    def _unasked_execution(self) -> str:
+        """A warning if aircraft are linked, and a plan could reach them with no call of execute."""
+        parameters = self._desk.parameters
+        if not (parameters["execute_results"] and self._desk.topics.has_follower):
+            return ""
+        cancelled = ", even of a goal that is cancelled" if parameters["execute_cancelled"] else ""
+        return (
+            "Aircraft are linked, and fly every result of plan_tours and optimize_tours at once"
+            f"{cancelled}. For real aircraft set execute_results and execute_cancelled to false, "
+            "as operate.launch.xml does."
+        )
+
+    def _warn_of_execution(self) -> None:
+        if (warning := self._unasked_execution()) != self._told and warning:
+            self._desk.warn(warning)
+        self._told = warning
 
     def _mark_alive(self) -> None:
         report = self._dispatcher.report

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from kdtspn_planner.algorithms.paper import algorithm1, algorithm2  # noqa: F401  So that no request waits for scipy.
 from kdtspn_planner.fleet.replanning import REPLAN_TIME
 from kdtspn_planner.model import limits
 from kdtspn_planner.model.options import ALGORITHMS
-from kdtspn_planner.planner import load_solver
 from kdtspn_planner.ros.clicks import Clicks
 from kdtspn_planner.ros.desk import Desk
 from kdtspn_planner.ros.fleet_services import FleetServices
@@ -47,6 +47,10 @@ PARAMETERS = (
         "Whether plan_tours, optimize_tours and scenario_file command the fleet",
     ),
     Parameter(
+        "execute_cancelled", True, "Whether the best plan of a cancelled optimize_tours does so too"
+    ),
+    Parameter("default_visit_margin", 0.0, "Metres, for scenarios that have none", (0, 1e6)),
+    Parameter(
         "paths_in_answers", True, "If false, the poses are only on the topics, which is quicker"
     ),
     Parameter("replan_time_limit", REPLAN_TIME, "Seconds, for replans that give none", (0.01, 60)),
@@ -72,10 +76,6 @@ _YOUNG_OBJECTS = 200_000
 class Planner:
     def __init__(self, node: Any) -> None:
         self._desk = desk = Desk(node, Parameters(node, PARAMETERS))
-        for algorithm in ALGORITHMS:
-            load_solver(algorithm)
-        load_solver("anytime", is_whole_flight=True)
-        load_solver("anytime", has_jobs=True)
         gc.freeze()  # or each full collection would walk all that was just imported
         gc.set_threshold(_YOUNG_OBJECTS)
         oversight = Oversight(node, desk)

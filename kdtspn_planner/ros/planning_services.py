@@ -3,11 +3,13 @@
 import hashlib
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from kdtspn_planner import msg
 from kdtspn_planner.action import OptimizeMission, OptimizeTours
+from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.display.text import printable
 from kdtspn_planner.fleet.previews import Preview
 from kdtspn_planner.formats.importer import import_scenario
@@ -67,7 +69,8 @@ class PlanningServices:
             options = options_of(request.options, settings)
             scenario = scenario_in(given, settings) if is_text else scenario_from_message(given)
             plan = self.plan(scenario, options, settings, cancelled, on_progress)
-            return self.deliver(plan, settings["execute_results"] and not is_text)
+            is_withdrawn = cancelled() and not settings["execute_cancelled"]
+            return self.deliver(plan, settings["execute_results"] and not (is_text or is_withdrawn))
 
         return self._desk.submit(self._desk.planning, work)
 
@@ -86,12 +89,14 @@ class PlanningServices:
             desk.commanding.wait_until_idle()  # which then has the cores to itself
             return desk.planning.is_closed or cancelled() or time.monotonic() > deadline
 
+        if settings["default_visit_margin"] and not scenario.visit_margin:
+            scenario = replace(scenario, visit_margin=settings["default_visit_margin"])
         if settings["add_airfield"] and scenario.airfield is None:
             warnings: list[str] = []
             scenario = with_airfield(scenario, None, warnings)
             for warning in warnings:
                 desk.warn(warning)
-        return plan_with(scenario, options, must_stop, on_progress, start_from)
+        return plan_with(Request(scenario, options, start_from), must_stop, on_progress)
 
     def deliver(self, plan: Plan, is_executed: bool) -> Answer:
         desk, preview = self._desk, Preview(plan, plan_to_json(plan))

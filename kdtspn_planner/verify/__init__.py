@@ -5,7 +5,7 @@ imports only the model. Points are complex numbers.
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain
 
 from kdtspn_planner.model.errors import VerificationError
@@ -17,7 +17,12 @@ from kdtspn_planner.verify.tours import tour_faults
 from kdtspn_planner.verify.traffic import traffic_faults
 from kdtspn_planner.verify.visits import Visits
 
-MISSTATES = "The plan misstates itself"
+
+@dataclass(frozen=True)
+class Review:
+    plan: Plan  # with a warning for each misstatement, and its true closest approach
+    misstatements: list[str]
+    unlisted: list[tuple[int, float, str]]  # see `Visits`
 
 
 def verify_plan(plan: Plan) -> None:
@@ -25,29 +30,30 @@ def verify_plan(plan: Plan) -> None:
 
     What it says of itself must be true too: its waypoints, lower bound and closest approach.
     """
-    misstatements = _check(plan)
+    misstatements, _ = _check(plan)
     if plan.closest_approach is not None:
         actual = closest_approach(plan.tours)
         misstatements = chain(misstatements, approach_misstatements(plan, actual))
     _refuse_first(misstatements)
 
 
-def reviewed(plan: Plan) -> Plan:
-    """The same check for a plan that an earlier release may have made and passed.
+def review(plan: Plan) -> Review:
+    """The same check for a plan that an earlier release, or another tool, may have made.
 
     It must meet its scenario. What it only misstates becomes a warning, and a wrong closest
     approach is put right.
     """
-    found = list(_check(plan))
+    found, unlisted = _check(plan)
     actual = closest_approach(plan.tours)
     if wrong := list(approach_misstatements(plan, actual)):
         plan = replace(plan, closest_approach=actual)
-    added = (f"{MISSTATES}: {text}." for text in found + wrong)
-    return replace(plan, warnings=(*plan.warnings, *(t for t in added if t not in plan.warnings)))
+    added = [f"The plan misstates itself: {text}." for text in (*found, *wrong)]
+    warnings = (*plan.warnings, *(text for text in added if text not in plan.warnings))
+    return Review(replace(plan, warnings=warnings), added, unlisted)
 
 
-def _check(plan: Plan) -> Iterator[str]:
-    """Raise for a broken constraint, and return the misstatements."""
+def _check(plan: Plan) -> tuple[Iterator[str], list[tuple[int, float, str]]]:
+    """Raise for a broken constraint, and return the misstatements and the unlisted visits."""
     if [tour.vehicle for tour in plan.tours] != [one.name for one in plan.scenario.fleet]:
         _refuse_first(iter(["its tours do not match the scenario's vehicles"]))
     paths = [Flown(tour.start, tour.segments) for tour in plan.tours]
@@ -57,7 +63,7 @@ def _check(plan: Plan) -> Iterator[str]:
     stretches = [Stretches(plan.scenario, *flight) for flight in flights]
     visits = Visits(plan, paths, stretches)
     _refuse_first(chain(visits.faults(), survey_faults(plan, stretches, visits.passes)))
-    return chain(visits.misstatements(), _bound_misstatements(plan))
+    return chain(visits.misstatements(), _bound_misstatements(plan)), visits.unlisted
 
 
 def _refuse_first(faults: Iterator[str]) -> None:

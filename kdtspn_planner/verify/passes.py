@@ -63,9 +63,13 @@ class Stretches:
         first = first + np.maximum((region.run_in or 0.0) - done - POSITION_TOLERANCE, 0)
         return np.asarray(np.c_[first, last][first <= last])
 
+    def spans_for(self, region: Region) -> Floats:
+        """Those that count."""
+        return _shared(self.level_for(region), self._high_enough)
+
     def tracks_for(self, region: Region, within: Floats | None = None) -> list[Any]:
         """Those that count, as lines."""
-        spans = _shared(self.level_for(region), self._high_enough)
+        spans = self.spans_for(region)
         if within is not None:
             spans = _shared(spans, within)
         if needs_level_wings(region):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from kdtspn_planner.model.places import zone_limits
-from kdtspn_planner.model.plan import Plan, Tour, lead_in_reach
+from kdtspn_planner.model.plan import Plan, Tour, waived_length
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify.boundaries import Boundaries
@@ -19,7 +19,7 @@ def tour_faults(plan: Plan, paths: Sequence[Flown]) -> Iterator[str]:
     """Each check relies on those before it, so only the first fault may be asked for."""
     scenario, boundaries = plan.scenario, Boundaries(plan.scenario)
     for aircraft, tour, path in zip(scenario.fleet, plan.tours, paths, strict=True):
-        reach = lead_in_reach(aircraft, plan.warnings)
+        reach = waived_length(aircraft, tour)
         for fault in _faults(scenario, boundaries, aircraft, tour, path, reach):
             yield f"{tour.vehicle} {fault}"
 

@@ -1,4 +1,4 @@
-"""Whether the waypoints are on the path, and deep enough in the regions that they name."""
+"""Whether each region is visited: at a waypoint that names it, or else anywhere on a path."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -8,11 +8,12 @@ import shapely
 
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.places import Region, needs_level_wings
-from kdtspn_planner.model.plan import Plan, lead_in_reach
+from kdtspn_planner.model.plan import Plan, waived_length
 from kdtspn_planner.verify.flown import POSITION_TOLERANCE, Floats, Flown, Points, is_turned
 from kdtspn_planner.verify.heights import HEIGHT_TOLERANCE
 from kdtspn_planner.verify.passes import Stretches
 from kdtspn_planner.verify.pieces import Pieces
+from kdtspn_planner.verify.unlisted import nearest_approach
 
 
 def shortfalls(regions: Sequence[Region], points: Points, margins: Floats) -> Floats:
@@ -47,6 +48,9 @@ def _holds(stretches: Floats, distance: float) -> bool:
 class Visits:
     def __init__(self, plan: Plan, paths: Sequence[Flown], stretches: Sequence[Stretches]) -> None:
         scenario, self._skipped = plan.scenario, set(plan.skipped)
+        self._plan, self._paths, self._stretches = plan, paths, stretches
+        # Of the visits that no waypoint shows: the tour's index, the distance along it, the region.
+        self.unlisted: list[tuple[int, float, str]] = []
         self._regions = {region.name: region for region in scenario.regions}
         self.passes: dict[str, list[tuple[Stretches, tuple[float, float]]]] = defaultdict(list)
         self._astray: list[str] = []
@@ -79,7 +83,7 @@ class Visits:
                 self._misstated.append(
                     f"{tour.vehicle} visits {quoted(unknown[0])}, which is no region"
                 )
-            reach = lead_in_reach(aircraft, plan.warnings)
+            reach = waived_length(aircraft, tour)
             for waypoint, point, distance, altitude in zip(
                 tour.waypoints, flown.tolist(), distances.tolist(), levels.tolist(), strict=True
             ):
@@ -102,7 +106,11 @@ class Visits:
                     self._claims.append((tour.vehicle, name))
                     points.append(point)
                     altitudes.append(altitude)
-                    margins.append(0 if reach and distance <= reach else scenario.visit_margin)
+                    margins.append(
+                        0
+                        if reach and distance <= reach + POSITION_TOLERANCE
+                        else scenario.visit_margin
+                    )
         claimed = [self._regions[name] for _, name in self._claims]
         spots = np.array(points, complex)
         self._shortfalls = shortfalls(claimed, spots, np.array(margins, float)).tolist()
@@ -121,12 +129,34 @@ class Visits:
             if name not in self._regions or self._regions[name].priority is None:
                 yield f"it skips {quoted(name)}, which is no region with a priority"
         for name, region in self._regions.items():
-            if region.swath or name in self._skipped:
+            if (
+                region.swath
+                or name in self._skipped
+                or least.get(name, np.inf) <= POSITION_TOLERANCE
+            ):
                 continue
-            if name not in least:
-                yield f"no tour visits region {quoted(name)}"
-            elif least[name] > POSITION_TOLERANCE:
-                yield f"region {quoted(name)} is missed by {least[name]:.3f} m"
+            gap, tour, distance = min(self._approaches(region))
+            if gap <= POSITION_TOLERANCE:
+                self.unlisted.append((tour, distance, name))
+            elif name in least:
+                yield f"region {quoted(name)} is missed by {min(gap, least[name]):.3f} m"
+            else:
+                nearest = f"; the nearest misses it by {gap:.3f} m" if gap < np.inf else ""
+                yield f"no tour visits region {quoted(name)}{nearest}"
+
+    def _approaches(self, region: Region) -> Iterator[tuple[float, int, float]]:
+        """For each tour: by how much it misses the region, its index, and how far along it."""
+        scenario = self._plan.scenario
+        for index, (aircraft, tour) in enumerate(
+            zip(scenario.fleet, self._plan.tours, strict=True)
+        ):
+            path, spans = self._paths[index], self._stretches[index].spans_for(region)
+            if not (tour.segments or scenario.flight_keys):  # parked in a region, it visits that
+                spans = self._stretches[index].level_for(region)
+            waived = np.minimum(spans, reach := waived_length(aircraft, tour))[spans[:, 0] < reach]
+            for margin, part in ((scenario.visit_margin, spans), (0.0, waived)):
+                gap, distance = nearest_approach(region, margin, path, part)
+                yield gap, index, distance
 
     def misstatements(self) -> Iterator[str]:
         yield from self._misstated

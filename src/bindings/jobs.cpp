@@ -1,5 +1,5 @@
 // The bindings for passes and priorities; kdtspn_planner/_kernel.pyi documents them.
-#include "bindings/rows.hpp"
+#include "bindings/annealer.hpp"
 #include "jobs/job_search.hpp"
 #include "jobs/line_cover.hpp"
 
@@ -60,7 +60,7 @@ std::unique_ptr<Work> make_work(const Problem& problem, std::vector<Job> jobs,
 }
 
 void start_from(JobSearch& search, const std::vector<std::vector<MarkRow>>& rows) {
-  const Work& work = search.rota().work();
+  const Work& work = search.solution().work();
   if (static_cast<int>(rows.size()) != work.tour_count())
     throw std::invalid_argument("each aircraft needs one list of marks");
   std::vector<std::vector<JobSearch::Hint>> earlier(rows.size());
@@ -83,14 +83,6 @@ auto covers_of(const std::vector<Point>& line, double reach, double rho, const A
   return rows;
 }
 
-template <class Function>
-auto for_each_tour(const JobSearch& search, Function function) {
-  std::vector<decltype(function(0))> values;
-  for (int tour = 0; tour < search.rota().work().tour_count(); ++tour)
-    values.push_back(function(tour));
-  return values;
-}
-
 }  // namespace
 
 void bind_jobs(py::module_& module) {
@@ -99,39 +91,10 @@ void bind_jobs(py::module_& module) {
   py::class_<Work>(module, "Work").def(py::init(&make_work), py::keep_alive<1, 2>());
   py::class_<JobRoute, Route>(module, "JobRoute").def_readonly("lengths", &JobRoute::lengths);
 
-  // A search points at its work, so fork() takes that too, to keep it alive.
-  py::class_<JobSearch>(module, "JobSearch")
-      .def(py::init<const Work&, std::uint64_t>(), py::keep_alive<1, 2>())
-      .def(
-          "fork",
-          [](const JobSearch& search, const Work&, std::uint64_t seed) {
-            auto copy = std::make_unique<JobSearch>(search);
-            copy->reseed(seed);
-            return copy;
-          },
-          py::keep_alive<0, 2>())
+  bind_annealer<JobSearch, Work>(module, "JobSearch")
       .def("start_afresh", &JobSearch::start_afresh, Unlocked())
       .def("start_from", start_from)
-      .def("anneal", &JobSearch::anneal, Unlocked())
-      .def("routes",
-           [](const JobSearch& search) {
-             return for_each_tour(search, [&](int tour) { return search.route(tour); });
-           })
-      .def("durations",
-           [](const JobSearch& search) {
-             return for_each_tour(search, [&](int tour) { return search.rota().duration(tour); });
-           })
-      .def("lengths",
-           [](const JobSearch& search) {
-             return for_each_tour(search, [&](int tour) { return search.rota().row(tour).length; });
-           })
-      .def_property_readonly("is_feasible",
-                             [](const JobSearch& search) { return search.best().is_feasible(); })
-      .def_property_readonly("forgone",
-                             [](const JobSearch& search) { return search.best().forgone; })
-      .def_property_readonly("cost", [](const JobSearch& search) { return search.best().cost(); })
-      .def_property_readonly("latest_return",
-                             [](const JobSearch& search) { return search.best().latest_return; });
+      .def("anneal", &JobSearch::anneal, Unlocked());
 }
 
 }  // namespace kdtspn

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "bindings/rows.hpp"
+#include "bindings/annealer.hpp"
 #include "search/export.hpp"
 
 namespace kdtspn {
@@ -14,7 +14,7 @@ using AircraftRow = std::tuple<double, double, double, PlaceRow, std::optional<d
 
 std::vector<double> start_from_marks(Search& search,
                                      const std::vector<std::vector<MarkRow>>& rows) {
-  const Problem& problem = search.tours().problem();
+  const Problem& problem = search.solution().problem();
   if (rows.size() != problem.fleet.size())
     throw std::invalid_argument("each aircraft needs one list of marks");
   std::vector<EarlierTour> earlier(rows.size());
@@ -33,10 +33,18 @@ std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows,
                                       const std::vector<OutlineRow>& outline_rows,
                                       const std::string& instruction_set,
                                       const std::vector<FlightTerms>& terms,
-                                      const std::optional<Conditions>& conditions) {
+                                      const std::optional<Conditions>& conditions,
+                                      const std::vector<std::vector<bool>>& allowed) {
   if (fleet_rows.empty()) throw std::invalid_argument("the fleet is empty");
   if (terms.size() != (conditions ? fleet_rows.size() : 0))
     throw std::invalid_argument("conditions need terms for each aircraft");
+  const auto names_an_aircraft = [&](const std::vector<bool>& row) {
+    return row.empty() ||
+           (row.size() == fleet_rows.size() && std::count(row.begin(), row.end(), true) > 0);
+  };
+  if (allowed.size() > region_rows.size() ||
+      !std::all_of(allowed.begin(), allowed.end(), names_an_aircraft))
+    throw std::invalid_argument("each region needs an aircraft that may visit it");
   if (conditions && conditions->tolls.size() > region_rows.size())
     throw std::invalid_argument("there are more tolls than regions");
   for (const Queue& queue : conditions ? conditions->queues : std::vector<Queue>()) {
@@ -63,7 +71,7 @@ std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows,
     one.climber = terms[i].climber;
   }
   return std::make_unique<Problem>(regions, std::move(fleet), to_outlines(outline_rows),
-                                   routines_named(instruction_set), conditions);
+                                   routines_named(instruction_set), conditions, allowed);
 }
 
 }  // namespace
@@ -74,7 +82,8 @@ void bind_search(py::module_& module) {
 
   py::class_<Problem>(module, "Problem")
       .def(py::init(&make_problem), py::arg(), py::arg(), py::arg(), py::arg(),
-           py::arg("terms") = std::vector<FlightTerms>(), py::arg("conditions") = py::none())
+           py::arg("terms") = std::vector<FlightTerms>(), py::arg("conditions") = py::none(),
+           py::arg("allowed") = std::vector<std::vector<bool>>())
       .def_readonly("crowded_share", &Problem::crowded_share);
 
   py::class_<StopFlag>(module, "StopFlag")
@@ -93,81 +102,51 @@ void bind_search(py::module_& module) {
       .def_readonly("distances", &Route::distances)
       .def_readonly("blocked_legs", &Route::blocked_legs);
 
-  // A search points at its problem, so fork() takes that too, to keep it alive.
-  py::class_<Search>(module, "Search")
-      .def(py::init([](const Problem& problem, std::uint64_t seed) {
-             py::gil_scoped_release unlocked;
-             return std::make_unique<Search>(problem, seed);
-           }),
-           py::keep_alive<1, 2>())
-      .def(
-          "fork",
-          [](const Search& search, const Problem&, std::uint64_t seed) {
-            py::gil_scoped_release unlocked;
-            auto copy = std::make_unique<Search>(search);
-            copy->reseed(seed);
-            return copy;
-          },
-          py::keep_alive<0, 2>())
+  py::class_<Score>(module, "Score")
+      .def_readonly("uncollected_prize", &Score::uncollected_prize)
+      .def_readonly("latest_return", &Score::latest_return)
+      .def_readonly("total_duration", &Score::total_duration)
+      .def_readonly("overrun", &Score::overrun)
+      .def_property_readonly("is_feasible", &Score::is_feasible)
+      .def_property_readonly("cost", &Score::cost);
+
+  py::class_<StoppingCriteria>(module, "StoppingCriteria").def(py::init<double, double, double>());
+
+  bind_annealer<Search, Problem>(module, "Search")
       .def("start_straight", &Search::start_straight, Unlocked())
       .def("start_curving", &Search::start_curving, Unlocked())
       .def("start_along_rows", &Search::start_along_rows, Unlocked())
       .def("start_from", start_from_marks, Unlocked())
-      .def("return_to_best", &Search::return_to_best)
+      .def("return_to_best", [](Search& search) { search.return_to_best(); })
       .def(
           "anneal",
-          [](Search& search, const StopFlag& stop, double steps, double seconds, Point temperatures,
-             int sharpness, double total_weight, double polish_share, double good_enough,
+          [](Search& search, const StoppingCriteria& until, const StopFlag& stop,
+             Point temperatures, int sharpness, double total_weight, double polish_share,
              double expansion_weight) {
-            return search.anneal({steps, seconds, temperatures[0], temperatures[1], sharpness,
-                                  total_weight, polish_share, good_enough, expansion_weight},
-                                 stop);
+            return search.anneal({temperatures[0],
+                                  temperatures[1],
+                                  {sharpness, total_weight},
+                                  polish_share,
+                                  expansion_weight},
+                                 until, stop);
           },
-          py::arg("stop"), py::arg("steps"), py::arg("seconds"), py::arg("temperatures"),
-          py::arg("sharpness"), py::arg("total_weight"), py::arg("polish_share"),
-          py::arg("good_enough"), py::arg("expansion_weight"), Unlocked())
-      .def("best_routes",
-           [](Search& search) {
-             search.return_to_best();
-             std::vector<Route> routes;
-             for (int tour = 0; tour < search.tours().problem().tour_count(); ++tour)
-               routes.push_back(export_route(search.tours(), tour));
-             return routes;
-           })
-      .def("best_lengths",
-           [](Search& search) {
-             search.return_to_best();
-             return search.tours().lengths();
-           })
-      .def("best_durations",
-           [](Search& search) {
-             search.return_to_best();
-             std::vector<double> durations;
-             for (int tour = 0; tour < search.tours().problem().tour_count(); ++tour)
-               durations.push_back(search.tours().duration(tour));
-             return durations;
-           })
+          py::arg(), py::arg(), py::arg("temperatures"), py::arg("sharpness"),
+          py::arg("total_weight"), py::arg("polish_share"), py::arg("expansion_weight"), Unlocked())
       .def("agreement",
            [](const Search& search, const Search& other) {
-             if (&search.tours().problem() != &other.tours().problem())
+             if (&search.solution().problem() != &other.solution().problem())
                throw std::invalid_argument("the searches are of different problems");
-             return search.tours().agreement(other.tours());
+             return search.solution().agreement(other.solution());
            })
       .def("energy",
            [](const Search& search, int sharpness, double total_weight) {
-             return energy(search.tours(), sharpness, total_weight);
+             return CostEvaluator{sharpness, total_weight}.energy(search.solution());
            })
       .def_property_readonly(
-          "is_curved", [](const Search& search) { return search.tours().router().is_curved(); })
-      .def_property_readonly("waypoint_count",
-                             [](const Search& search) { return search.tours().waypoint_count(); })
-      .def_property_readonly("is_feasible",
-                             [](const Search& search) { return search.best().is_feasible(); })
-      .def_property_readonly("cost", [](const Search& search) { return search.best().cost(); })
-      .def_property_readonly("latest_return",
-                             [](const Search& search) { return search.best().latest_return; })
-      .def_property_readonly("total_duration",
-                             [](const Search& search) { return search.best().total_duration; });
+          "is_curved", [](const Search& search) { return search.solution().router().is_curved(); })
+      .def_property_readonly("waypoint_count", [](const Search& search) {
+        return search.solution().waypoint_count();
+      });
 }
 
 }  // namespace kdtspn

@@ -1,6 +1,5 @@
 #include "heights/bender.hpp"
 
-#include <chrono>
 #include <utility>
 
 #include "heights/crossing.hpp"
@@ -268,8 +267,7 @@ bool Bender::propose(Random& random) {
 
 void Bender::anneal(std::uint64_t seed, double steps, double seconds, double heat,
                     const StopFlag& stop) {
-  using Clock = std::chrono::steady_clock;
-  const Clock::time_point started = Clock::now();
+  const Stopwatch watch;
   Random random(seed);
   nodes_ = best_nodes_;
   take_stock();
@@ -279,7 +277,7 @@ void Bender::anneal(std::uint64_t seed, double steps, double seconds, double hea
   double weight = 0;
   for (std::int64_t made = 0; made < steps; ++made) {
     if (made % 32 == 0) {
-      const double elapsed = std::chrono::duration<double>(Clock::now() - started).count();
+      const double elapsed = watch.seconds();
       if (elapsed >= seconds || stop.is_set.load(std::memory_order_relaxed)) break;
       const double left = heat * (1 - std::max(made / steps, elapsed / seconds));
       temperature = unit * kColdest * std::pow(kHottest / kColdest, left);
@@ -297,7 +295,8 @@ void Bender::keep_if_best() {
   best_nodes_ = nodes_;
 }
 
-void Bender::find_crossings(std::uint64_t seed, int most_poses) {
+void Bender::find_crossings(std::uint64_t seed, int most_poses, double seconds) {
+  const Stopwatch watch;
   Random random(seed);
   nodes_ = best_nodes_;
   take_stock();
@@ -305,7 +304,7 @@ void Bender::find_crossings(std::uint64_t seed, int most_poses) {
     // The poses in the regions beside the trouble may be its cause, so the ends lie beyond those.
     const int leg = troubled_leg(random.uniform());
     const int end = static_cast<int>(nodes_.size()) - 1;
-    if (nodes_[leg].is_pass) return;
+    if (nodes_[leg].is_pass || watch.seconds() >= seconds) return;
     int first = leg;
     int last = leg + 1;
     for (int stops = 1 + random.below(2) + failures / 2; first > 0; --first) {
@@ -323,7 +322,7 @@ void Bender::find_crossings(std::uint64_t seed, int most_poses) {
         *hillside_, {nodes_[first].pose, heads_[first], climber.before + distances_[first]},
         regions,
         {nodes_[last].pose, tails_[last], climber.after + distances_.back() - distances_[last]},
-        kLeastGreed + random.uniform(), most_poses);
+        kLeastGreed + random.uniform(), most_poses, seconds - watch.seconds());
     const double before = cost_.pause;
     if (marks) {
       open_trial(first, last);

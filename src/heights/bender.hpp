@@ -12,7 +12,7 @@
 #include "heights/hillside.hpp"
 #include "search/export.hpp"
 #include "search/random.hpp"
-#include "search/stop_flag.hpp"
+#include "search/stopping.hpp"
 
 namespace kdtspn {
 
@@ -37,8 +37,8 @@ class Bender {
   void anneal(std::uint64_t seed, double steps, double seconds, double heat, const StopFlag& stop);
 
   // Replaces stretches of the best tour that cannot be flown, by a search of up to `most_poses` for
-  // each; see crossing.hpp. It gives up after a few that fail.
-  void find_crossings(std::uint64_t seed, int most_poses);
+  // each; see crossing.hpp. It gives up after a few that fail, or after `seconds`.
+  void find_crossings(std::uint64_t seed, int most_poses, double seconds);
 
   // Of the best tour so far.
   bool is_flyable() const { return best_.is_flyable(); }

@@ -3,6 +3,8 @@
 #include <queue>
 #include <unordered_set>
 
+#include "search/stopping.hpp"
+
 namespace kdtspn {
 namespace {
 
@@ -49,8 +51,10 @@ class CrossingFinder {
     open_.emplace(0, 0);
   }
 
-  std::optional<std::vector<Mark>> run(int most_poses) {
-    while (!open_.empty() && static_cast<int>(steps_.size()) < most_poses) {
+  std::optional<std::vector<Mark>> run(int most_poses, double seconds) {
+    const Stopwatch watch;
+    while (!open_.empty() && static_cast<int>(steps_.size()) < most_poses &&
+           watch.seconds() < seconds) {
       const int index = open_.top().second;
       open_.pop();
       if (!closed_.insert(key_of(steps_[index])).second) continue;
@@ -175,9 +179,9 @@ class CrossingFinder {
 
 std::optional<std::vector<Mark>> find_crossing(const Hillside& hillside, const CrossingEnd& from,
                                                const std::vector<int>& regions,
-                                               const CrossingEnd& to, double greed,
-                                               int most_poses) {
-  return CrossingFinder(hillside, from, regions, to, greed).run(most_poses);
+                                               const CrossingEnd& to, double greed, int most_poses,
+                                               double seconds) {
+  return CrossingFinder(hillside, from, regions, to, greed).run(most_poses, seconds);
 }
 
 }  // namespace kdtspn

@@ -18,6 +18,7 @@ struct CrossingEnd {
 // The marks between the two ends, of a way through the regions in order that needs no pause.
 std::optional<std::vector<Mark>> find_crossing(const Hillside& hillside, const CrossingEnd& from,
                                                const std::vector<int>& regions,
-                                               const CrossingEnd& to, double greed, int most_poses);
+                                               const CrossingEnd& to, double greed, int most_poses,
+                                               double seconds);
 
 }  // namespace kdtspn

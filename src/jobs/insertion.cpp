@@ -1,7 +1,7 @@
 #include "jobs/insertion.hpp"
 
 #include "jobs/fitting.hpp"
-#include "search/objective.hpp"
+#include "search/cost.hpp"
 
 namespace kdtspn {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "jobs/selection.hpp"
-#include "search/stop_flag.hpp"
+#include "search/annealer.hpp"
 
 namespace kdtspn {
 
@@ -11,7 +11,7 @@ struct JobRoute : Route {
   std::vector<double> lengths;
 };
 
-class JobSearch {
+class JobSearch : public Annealer<Rota> {
  public:
   // A job, and for a place the pose in it.
   using Hint = std::pair<int, Pose>;
@@ -23,15 +23,9 @@ class JobSearch {
   void start_afresh(bool by_bearing, bool with_everything);
   void start_from(const std::vector<std::vector<Hint>>& earlier);
 
-  void reseed(std::uint64_t seed) { random_ = Random(seed); }
-
-  // Cools from the best so far, for `steps` or `seconds`, whichever is less. `heat`, from 0 to 1,
-  // is how much may be undone. Returns the number of steps made.
-  double anneal(double steps, double seconds, double heat, const StopFlag& stop);
-
-  const Rota::Standing& best() const { return best_; }
-  // Between calls, this is the best so far.
-  const Rota& rota() const { return rota_; }
+  // Cools from the best solution so far, and ends on the best. `heat`, from 0 to 1, is how much may
+  // be undone. Returns the number of steps made.
+  double anneal(double heat, const StoppingCriteria& until, const StopFlag& stop);
   JobRoute route(int tour) const;
 
  private:
@@ -39,7 +33,7 @@ class JobSearch {
 
   void finish_starting(const std::vector<int>& jobs_left);
   void cool(double warmth);
-  double energy() const;
+  // Finds the ways of guessed legs, and then accepts the move or undoes it.
   void settle(bool is_complete);
 
   Slot pick_run();
@@ -56,23 +50,15 @@ class JobSearch {
   void list_regions_near(int job);
   bool fit_changes(double hope);
 
-  Rota rota_;
-  Random random_;
   Fitting fitting_;
   Insertion insertion_;
   Selection selection_;
-  Rota::Standing best_;
   std::vector<Run> removed_;
   std::vector<int> nearby_;
 
   double strand_share_ = 0;  // of the jobs
   double mean_link_ = 0;     // seconds; the scale of temperatures
-  double worth_ = 0;         // seconds for a unit of priority
   double temperature_ = 0;
-  int sharpness_ = 0;
-  double total_weight_ = 0;
-  double energy_ = 0;     // between steps
-  double threshold_ = 0;  // the energy that this step must beat
 };
 
 }  // namespace kdtspn

@@ -28,27 +28,28 @@ constexpr double kHopeAtALine = 0.25;
 }  // namespace
 
 Rota::Slot JobSearch::pick_run() {
-  const std::vector<double>& returns = rota_.returns();
+  const std::vector<double>& returns = solution_.returns();
   int tour = random_.below(returns.size());
   if (random_.chance(kLatestShare))
     tour = static_cast<int>(std::max_element(returns.begin(), returns.end()) - returns.begin());
-  const int size = rota_.size(tour);
+  const int size = solution_.size(tour);
   return {tour, size > 0 ? 1 + random_.below(size) : 0};
 }
 
 // A run that is near in space or in order; or the start of any tour.
 Rota::Slot JobSearch::pick_near(Slot slot) {
   const double kind = random_.uniform();
-  const std::vector<int>& neighbours = rota_.work().neighbours[rota_[slot].job];
+  const std::vector<int>& neighbours = solution_.work().neighbours[solution_[slot].job];
   if (kind < 0.6 && !neighbours.empty()) {
     const double depth = random_.uniform() * random_.uniform();
-    const Slot found = rota_.find(neighbours[static_cast<int>(depth * neighbours.size())]);
+    const Slot found = solution_.find(neighbours[static_cast<int>(depth * neighbours.size())]);
     if (found.tour != kNone) return found;
   }
   if (kind < 0.8)
-    return {slot.tour, std::clamp(slot.index + random_.below(17) - 8, 0, rota_.size(slot.tour))};
-  const int tour = random_.below(rota_.work().tour_count());
-  const int size = rota_.size(tour);
+    return {slot.tour,
+            std::clamp(slot.index + random_.below(17) - 8, 0, solution_.size(slot.tour))};
+  const int tour = random_.below(solution_.work().tour_count());
+  const int size = solution_.size(tour);
   return {tour, kind < 0.9 ? random_.below(size + 1) : size * random_.below(2)};
 }
 
@@ -56,41 +57,42 @@ Rota::Slot JobSearch::pick_near(Slot slot) {
 bool JobSearch::fit_changes(double hope) {
   double seconds = 0;
   const auto gain_at = [&](const Run& run) {
-    const Job& job = rota_.job_of(run);
+    const Job& job = solution_.job_of(run);
     if (job.strand) return job.slack > 0 ? kHopeAtALine : 0;
     return job.heading || (job.region == kNone && strand_share_ > 0.9) ? 0 : kHopeAtAPlace;
   };
-  for (const int tour : rota_.edited()) {
-    const Aircraft& aircraft = rota_.work().problem.fleet[tour];
-    for (int index = 0; index <= rota_.size(tour); ++index) {
-      const Run& run = rota_[{tour, index}];
+  for (const int tour : solution_.edited()) {
+    const Aircraft& aircraft = solution_.work().problem.fleet[tour];
+    for (int index = 0; index <= solution_.size(tour); ++index) {
+      const Run& run = solution_[{tour, index}];
       if (run.link.is_new)
-        seconds +=
-            (gain_at(run) + gain_at(rota_.after({tour, index}))) * aircraft.rho / aircraft.speed;
+        seconds += (gain_at(run) + gain_at(solution_.after({tour, index}))) * aircraft.rho /
+                   aircraft.speed;
     }
   }
   if (seconds == 0) return true;
   const auto fit = [&](Spreads spreads, double share) {
     if (energy() - hope * share * seconds > threshold_) return false;
-    for (const int tour : rota_.edited()) fitting_.fit_changes(rota_, tour, spreads, random_);
+    for (const int tour : solution_.edited())
+      fitting_.fit_changes(solution_, tour, spreads, random_);
     return true;
   };
   return fit({1.6, 0.5}, 1) && fit({0.3, 0.12, 0.04}, 0.08);
 }
 
 bool JobSearch::shuffle(Slot slot) {
-  const Run& run = rota_[slot];
-  const Job& job = rota_.job_of(run);
+  const Run& run = solution_[slot];
+  const Job& job = solution_.job_of(run);
   bool is_changed;
   if (job.strand && std::abs(run.to - run.from) < job.strand->length() && random_.chance(0.5)) {
-    is_changed = move_cut(rota_, slot, random_);
-  } else if (job.strand && rota_.work().tour_count() > 1 && random_.chance(kCutShare)) {
-    is_changed = share_out(rota_, slot, pick_near(slot), random_);
+    is_changed = move_cut(solution_, slot, random_);
+  } else if (job.strand && solution_.work().tour_count() > 1 && random_.chance(kCutShare)) {
+    is_changed = share_out(solution_, slot, pick_near(slot), random_);
   } else {
-    is_changed = rearrange(rota_, slot, pick_near(slot), random_);
+    is_changed = rearrange(solution_, slot, pick_near(slot), random_);
   }
   if (!is_changed) return false;
-  rota_.relink_edited();
+  solution_.relink_edited();
   return fit_changes(1);
 }
 
@@ -98,74 +100,75 @@ bool JobSearch::polish(Slot slot) {
   const auto [tour, index] = slot;
   threshold_ = energy_;
   const double spread = std::exp(0.7 - 6 * random_.uniform());
-  if (!rota_.work().problem.airspace.is_open() && random_.chance(0.6)) {
+  if (!solution_.work().problem.airspace.is_open() && random_.chance(0.6)) {
     // Fitting is blind to the zones, so beside them one run or link is tried at a time.
     const int at = index - (index > 0 && random_.chance(0.3));
-    Run& run = rota_.edit(tour)[at];
+    Run& run = solution_.edit(tour)[at];
     if (run.link.leg && random_.chance(0.5)) {
-      run.link = random_.chance(0.1)
-                     ? rota_.linker().resolve(tour, run, rota_.after({tour, at}), true)
-                     : rota_.linker().pull_taut(tour, run, rota_.after({tour, at}), random_);
+      run.link =
+          random_.chance(0.1)
+              ? solution_.linker().resolve(tour, run, solution_.after({tour, at}), true)
+              : solution_.linker().pull_taut(tour, run, solution_.after({tour, at}), random_);
     } else {
-      run = varied(rota_.job_of(run), run, spread, rota_.work().rho(tour), random_);
+      run = varied(solution_.job_of(run), run, spread, solution_.work().rho(tour), random_);
     }
-    rota_.relink(tour);
+    solution_.relink(tour);
     return true;
   }
   const int count = 1 + random_.below(8);
-  const int first = (random_.chance(0.2) ? rota_.size(tour) + 1 : index) - random_.below(count);
-  fitting_.fit(rota_, tour, first, first + count - 1, {spread, 0.4 * spread, 0.15 * spread},
+  const int first = (random_.chance(0.2) ? solution_.size(tour) + 1 : index) - random_.below(count);
+  fitting_.fit(solution_, tour, first, first + count - 1, {spread, 0.4 * spread, 0.15 * spread},
                random_);
-  return !rota_.edited().empty();
+  return !solution_.edited().empty();
 }
 
 // Searches harder for a way, or flies one end of a blocked link otherwise.
 bool JobSearch::mend() {
   Slot slot;
   int seen = 0;
-  for (int tour = 0; tour < rota_.work().tour_count(); ++tour) {
-    for (int index = 0; index <= rota_.size(tour) && rota_.is_flown(tour); ++index) {
-      const Run& run = rota_[{tour, index}];
+  for (int tour = 0; tour < solution_.work().tour_count(); ++tour) {
+    for (int index = 0; index <= solution_.size(tour) && solution_.is_flown(tour); ++index) {
+      const Run& run = solution_[{tour, index}];
       if ((run.is_blocked || run.link.kind == Link::Kind::kBlocked) && random_.below(++seen) == 0)
         slot = {tour, index};
     }
   }
   if (slot.tour == kNone) return false;
-  std::vector<Run>& runs = rota_.edit(slot.tour);
-  const double rho = rota_.work().rho(slot.tour);
+  std::vector<Run>& runs = solution_.edit(slot.tour);
+  const double rho = solution_.work().rho(slot.tour);
   if (random_.chance(0.25)) {
     runs[slot.index].link =
-        rota_.linker().resolve(slot.tour, runs[slot.index], rota_.after(slot), true);
+        solution_.linker().resolve(slot.tour, runs[slot.index], solution_.after(slot), true);
   } else {
     Run& run = runs[(slot.index + random_.below(2)) % runs.size()];
-    const Job& job = rota_.job_of(run);
+    const Job& job = solution_.job_of(run);
     if (job.can_turn_round() && random_.chance(0.4)) turn_round(run);
     for (int tries = 0; tries < 20; ++tries) {
       const Run other = varied(job, run, kPi * random_.uniform(), rho, random_);
-      if (!rota_.work().can_use(other, rho)) continue;
+      if (!solution_.work().can_use(other, rho)) continue;
       run = other;
       break;
     }
   }
-  rota_.relink(slot.tour);
+  solution_.relink(slot.tour);
   return true;
 }
 
 // Takes out runs round this one. A place that has a priority is left out, and may come back.
 void JobSearch::remove_string(Slot slot, int most) {
-  const int size = rota_.size(slot.tour);
+  const int size = solution_.size(slot.tour);
   const int count = 1 + random_.below(std::min(most, size));
   const int first = std::clamp(slot.index - random_.below(count), 1, size + 1 - count);
-  std::vector<Run>& runs = rota_.edit(slot.tour);
+  std::vector<Run>& runs = solution_.edit(slot.tour);
   removed_.insert(removed_.end(), runs.begin() + first, runs.begin() + first + count);
   runs.erase(runs.begin() + first, runs.begin() + first + count);
 }
 
 void JobSearch::list_regions_near(int job) {
-  const Work& work = rota_.work();
+  const Work& work = solution_.work();
   for (const int other : work.neighbours[job]) {
     const int region = work.jobs[other].region;
-    if (rota_.is_skipped(region) && nearby_.size() < kMostNearby) nearby_.push_back(region);
+    if (solution_.is_skipped(region) && nearby_.size() < kMostNearby) nearby_.push_back(region);
   }
   nearby_.push_back(work.jobs[job].region);
   for (int i = 0; i < 4; ++i) nearby_.push_back(random_.below(work.regions.size()));
@@ -174,9 +177,9 @@ void JobSearch::list_regions_near(int job) {
 }
 
 bool JobSearch::rebuild(Slot slot) {
-  const Work& work = rota_.work();
-  const Rota::Standing before = rota_.standing();
-  const int centre = slot.index > 0 ? rota_[slot].job : random_.below(work.job_count);
+  const Work& work = solution_.work();
+  const Score before = solution_.score();
+  const int centre = slot.index > 0 ? solution_[slot].job : random_.below(work.job_count);
   const std::vector<int>& neighbours = work.neighbours[centre];
   removed_.clear();
   nearby_.clear();
@@ -184,10 +187,11 @@ bool JobSearch::rebuild(Slot slot) {
     remove_string(slot, random_.chance(0.03) ? 4 * kLongestString : kLongestString);
   for (int strings = random_.below(kMostStrings + 1); strings > 0 && !neighbours.empty();
        --strings) {
-    const Slot near = rota_.find(neighbours[random_.below(std::min<int>(neighbours.size(), 12))]);
+    const Slot near =
+        solution_.find(neighbours[random_.below(std::min<int>(neighbours.size(), 12))]);
     if (near.tour != kNone) remove_string(near, kLongestString / 2);
   }
-  rota_.relink_edited();
+  solution_.relink_edited();
 
   random_.shuffle(removed_);
   if (random_.chance(0.5)) {  // the farthest first
@@ -196,49 +200,50 @@ bool JobSearch::rebuild(Slot slot) {
       return distance(a.entry.at, home) + a.length > distance(b.entry.at, home) + b.length;
     });
   }
-  const bool is_choosing = before.forgone > 0;
-  insertion_.prepare(is_choosing && total_weight_ == 1 ? kInfinity : before.latest_return, random_);
+  const bool is_choosing = before.uncollected_prize > 0;
+  insertion_.prepare(is_choosing && costs_.total_weight == 1 ? kInfinity : before.latest_return,
+                     random_);
   for (const Run& run : removed_) {
-    const int region = rota_.job_of(run).region;
-    if (rota_.is_skipped(region)) continue;
+    const int region = solution_.job_of(run).region;
+    if (solution_.is_skipped(region)) continue;
     if (is_choosing && work.priority_of(run.job) > 0 && (run.length == 0 || random_.chance(0.02))) {
-      rota_.leave_out(region);
+      solution_.leave_out(region);
       nearby_.push_back(region);
     } else {
-      Insertion::accept(rota_, insertion_.best_offer(rota_, run, false, random_));
+      Insertion::accept(solution_, insertion_.best_offer(solution_, run, false, random_));
     }
   }
   if (!is_choosing && (before.is_feasible() || work.total_priority == 0)) return fit_changes(1.5);
 
   // A region far from every tour never seems worth it, unless it is forced in.
   int forced = work.jobs[random_.below(work.job_count)].region;
-  if (rota_.is_skipped(forced) && random_.chance(kForcedShare)) {
-    Selection::force_in(rota_, forced, insertion_, random_);
+  if (solution_.is_skipped(forced) && random_.chance(kForcedShare)) {
+    Selection::force_in(solution_, forced, insertion_, random_);
   } else {
     forced = kNone;
   }
-  for (const int tour : rota_.edited())
-    fitting_.fit_changes(rota_, tour, {1.5, 0.5, 0.15}, random_);
-  selection_.shed(rota_, forced, random_);
+  for (const int tour : solution_.edited())
+    fitting_.fit_changes(solution_, tour, {1.5, 0.5, 0.15}, random_);
+  selection_.shed(solution_, forced, random_);
   list_regions_near(centre);
   if (forced != kNone) list_regions_near(work.regions[forced].jobs[0]);
-  selection_.fill(rota_, nearby_, insertion_, kMostFailures, random_);
+  selection_.fill(solution_, nearby_, insertion_, kMostFailures, random_);
   return true;
 }
 
 double JobSearch::step() {
-  threshold_ = energy_ - temperature_ * std::log(1 - random_.uniform());
+  draw_threshold(temperature_);
   const Slot slot = pick_run();
-  if (best_.blocked > 0 && rota_.standing().blocked > 0 && random_.chance(kMendShare)) {
+  if (best_.blocked_legs > 0 && solution_.score().blocked_legs > 0 && random_.chance(kMendShare)) {
     settle(mend());
     return 1;
   }
-  const bool is_strand = rota_.job_of(rota_[slot]).strand.has_value();
+  const bool is_strand = solution_.job_of(solution_[slot]).strand.has_value();
   if (slot.index > 0 && random_.chance(is_strand ? kShuffleAmongStrands : kShuffleAmongPlaces)) {
     settle(shuffle(slot));
     return is_strand ? kShuffleEffort : 4 * kShuffleEffort;
   }
-  const bool only_polishes = rota_.work().job_count == 0 || random_.chance(kPolishShare);
+  const bool only_polishes = solution_.work().job_count == 0 || random_.chance(kPolishShare);
   settle(only_polishes ? polish(slot) : rebuild(slot));
   return only_polishes ? 1 : 3;
 }

@@ -8,13 +8,6 @@ constexpr double kRounding = 1e-6;
 
 }  // namespace
 
-bool Rota::Standing::beats(const Standing& other) const {
-  if (is_feasible() != other.is_feasible()) return is_feasible();
-  if (is_feasible() && std::abs(forgone - other.forgone) > 1e-12 * (forgone + other.forgone))
-    return forgone < other.forgone;
-  return cost() < other.cost();
-}
-
 Rota::Rota(const Work& work)
     : work_(&work),
       linker_(work),
@@ -49,27 +42,20 @@ double Rota::range_left(int tour) const {
          (size(tour) > 0 ? -kRounding : kRounding);
 }
 
-const std::vector<double>& Rota::returns() const {
+Score Rota::score() const {
   for (int tour = 0; tour < work_->tour_count(); ++tour) durations_[tour] = duration(tour);
-  if (work_->problem.queues.empty()) return durations_;
   returns_.assign(rows_.size(), 0);
   for (const Queue& queue : work_->problem.queues) queue.assign(durations_, returns_);
-  for (std::size_t tour = 0; tour < rows_.size(); ++tour)
-    returns_[tour] = durations_[tour] > 0 ? returns_[tour] + durations_[tour] : 0;
-  return returns_;
-}
-
-Rota::Standing Rota::standing() const {
-  const std::vector<double>& times = returns();
-  Standing standing{forgone_};
+  Score score{forgone_};
   for (int tour = 0; tour < work_->tour_count(); ++tour) {
+    returns_[tour] = durations_[tour] > 0 ? returns_[tour] + durations_[tour] : 0;
     if (!is_flown(tour)) continue;
-    standing.latest_return = std::max(standing.latest_return, times[tour]);
-    standing.total_duration += rows_[tour].seconds;
-    standing.overrun += std::max(-range_left(tour), 0.0) / work_->problem.fleet[tour].speed;
-    standing.blocked += rows_[tour].blocked;
+    score.latest_return = std::max(score.latest_return, returns_[tour]);
+    score.total_duration += rows_[tour].seconds;
+    score.overrun += std::max(-range_left(tour), 0.0) / work_->problem.fleet[tour].speed;
+    score.blocked_legs += rows_[tour].blocked;
   }
-  return standing;
+  return score;
 }
 
 Rota::Slot Rota::find(int job, double along, Slot except) const {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "jobs/linker.hpp"
+#include "search/cost.hpp"
 
 namespace kdtspn {
 
@@ -20,21 +21,11 @@ class Rota {
     int tour = kNone;
     int index = 0;
   };
-  struct Standing {
-    double forgone = 0;  // the priorities left out
-    double latest_return = 0;
-    double total_duration = 0;
-    double overrun = 0;  // seconds beyond max_length or max_time
-    int blocked = 0;
-
-    bool is_feasible() const { return blocked == 0 && overrun == 0; }
-    double cost() const { return latest_return + 1e-5 * total_duration + 1e3 * overrun; }
-    bool beats(const Standing& other) const;
-  };
 
   explicit Rota(const Work& work);
 
   const Work& work() const { return *work_; }
+  const Problem& problem() const { return work_->problem; }
   Linker& linker() { return linker_; }
   const Linker& linker() const { return linker_; }
   const Row& row(int tour) const { return rows_[tour]; }
@@ -50,12 +41,13 @@ class Rota {
     return runs[slot.index + 1 == static_cast<int>(runs.size()) ? 0 : slot.index + 1];
   }
   bool is_flown(int tour) const { return size(tour) > 0 || !work_->problem.fleet[tour].may_stay; }
+  double length(int tour) const { return rows_[tour].length; }
   double duration(int tour) const { return is_flown(tour) ? rows_[tour].seconds : 0; }
   // In metres; negative beyond the aircraft's range or time.
   double range_left(int tour) const;
-  // When each aircraft is home, with its waiting. Valid until the next call.
-  const std::vector<double>& returns() const;
-  Standing standing() const;
+  Score score() const;
+  // When each aircraft is home, with its waiting, as of the last call of score().
+  const std::vector<double>& returns() const { return returns_; }
 
   // Of a job's runs, the one whose part begins or ends at `along`; else any. No tour if it has
   // none.

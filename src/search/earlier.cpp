@@ -34,7 +34,8 @@ class Retracer {
     std::size_t first_gate = 0;
     for (std::size_t i = 0; i < marks.size(); ++i) {
       const int region = marks[i].region;
-      if (region == kNone || tours_.is_waypoint(region)) continue;
+      if (region == kNone || tours_.is_waypoint(region) || !problem_.sites[region].allows(tour))
+        continue;
       const Spot spot = spot_near(problem_.sites[region], marks[i].pose);
       if (!problem_.airspace.allows(spot.pose.at)) continue;
       tours_.insert(region, after, spot);
@@ -52,7 +53,8 @@ class Retracer {
         if (!tours_[site].leg.has_track() || !tours_.is_flown(tour)) return;
         const Track& track = tours_.track(site);
         for (const int region : tours_.orphans) {
-          if (tours_.host_of(region) == kNone && problem_.sites[region].area.touched_by(track))
+          const Site& place = problem_.sites[region];
+          if (tours_.host_of(region) == kNone && place.allows(tour) && place.area.touched_by(track))
             tours_.ride(region, site);
         }
       });

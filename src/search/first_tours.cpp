@@ -115,6 +115,7 @@ void follow_rows(Tours& tours, Random& random) {
     std::copy(entries.end() - 2, entries.end(), pair);
     entries.resize(entries.size() - 2);
     for (std::size_t i = 0; i < row.size(); ++i) {
+      if (!problem.sites[row[i]].allows(tour)) continue;
       tours.insert(row[i], after, {pose_in_row(problem, row, i)});
       tours.sketch_leg(std::exchange(after, row[i]));
     }

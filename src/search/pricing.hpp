@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "search/objective.hpp"
+#include "search/tours.hpp"
 
 namespace kdtspn {
 

@@ -25,7 +25,8 @@ constexpr double kSmallZone = 2;
 
 Problem::Problem(const std::vector<Place>& regions, std::vector<Aircraft> aircraft,
                  std::vector<Airspace::Outline> outlines, const BatchRoutines& routines,
-                 const std::optional<Conditions>& conditions)
+                 const std::optional<Conditions>& conditions,
+                 const std::vector<std::vector<bool>>& allowed)
     : region_count(static_cast<int>(regions.size())),
       fleet(std::move(aircraft)),
       airspace(std::move(outlines)),
@@ -46,6 +47,11 @@ Problem::Problem(const std::vector<Place>& regions, std::vector<Aircraft> aircra
   if (conditions) queues = conditions->queues;
   for (std::size_t i = 0; conditions && i < conditions->tolls.size(); ++i)
     sites[i].toll = conditions->tolls[i];
+
+  for (std::size_t i = 0; i < allowed.size(); ++i) {
+    sites[i].allowed = allowed[i];
+    restricts_vehicles = restricts_vehicles || !allowed[i].empty();
+  }
 
   std::vector<Pose> fixed_poses;
   for (const Aircraft& one : fleet) {

@@ -61,6 +61,9 @@ struct Site : Place {
   double toll = 0;           // see Conditions
   double room = kInfinity;   // between the area and the nearest forbidden boundary
 
+  std::vector<bool> allowed{};  // the tours that may visit it; empty for all
+
+  bool allows(int tour) const { return allowed.empty() || allowed[tour]; }
   bool is_fixed() const { return heading && area.is_point(); }
   // Whether the best waypoint here grazes the rim; see spot.hpp.
   bool is_grazed() const { return !heading && (!ends_open_tour || area.is_point()); }
@@ -70,7 +73,8 @@ class Problem {
  public:
   Problem(const std::vector<Place>& regions, std::vector<Aircraft> fleet,
           std::vector<Airspace::Outline> outlines, const BatchRoutines& batch,
-          const std::optional<Conditions>& conditions);
+          const std::optional<Conditions>& conditions,
+          const std::vector<std::vector<bool>>& allowed);
   Problem(const Problem&) = delete;
   Problem& operator=(const Problem&) = delete;
 
@@ -110,7 +114,8 @@ class Problem {
   std::vector<std::vector<int>> neighbours;  // of each region, among the regions
   double crowded_share = 0;                  // of the regions
   bool only_points = true;
-  double span = 0;  // a length that is large beside any one leg
+  bool restricts_vehicles = false;  // whether any site has a list of allowed tours
+  double span = 0;                  // a length that is large beside any one leg
 
  private:
   bool is_by_an_end(const Pose& pose, bool onward) const;

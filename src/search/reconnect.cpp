@@ -75,7 +75,7 @@ bool Reconnect::exchange_tails(Tours& tours, int from, bool twice, Random& rando
   const Exchange first = best_exchange(tours, from, kNone, random);
   if (first.added > kDearestExchange * tours.problem().fleet[tour].rho) return false;
   const int other_tour = tours[first.other].tour;
-  splice_.between_tours(tours, from, first.other, first.head_to_head, random);
+  if (!splice_.between_tours(tours, from, first.other, first.head_to_head, random)) return false;
   if (!twice) return true;
   Exchange second;
   const int other = tours[from].tour == tour ? other_tour : tour;
@@ -88,8 +88,7 @@ bool Reconnect::exchange_tails(Tours& tours, int from, bool twice, Random& rando
     if (exchange.added < second.added) second = exchange;
   }
   if (second.from == kNone) return false;
-  splice_.between_tours(tours, second.from, second.other, second.head_to_head, random);
-  return true;
+  return splice_.between_tours(tours, second.from, second.other, second.head_to_head, random);
 }
 
 bool Reconnect::replace_leg(Tours& tours, int from, int depth, double allowance, Random& random) {

@@ -103,12 +103,10 @@ void Ruin::apply(Tours& tours, int region, Random& random) {
   const double size = tours.tally(tours[host].tour).size;
   if (random.chance(kCrossingShare * std::min(1.0, kCheapWalk / (size + 1)))) {
     const int other = nearby_[random.below(std::min(nearby_.size(), kCrossingChoices))].second;
-    if (other != host) {
-      if (tours[host].tour == tours[other].tour) {
-        splice_.within_tour(tours, host, other, random);
-      } else {
-        splice_.between_tours(tours, host, other, random.chance(0.5), random);
-      }
+    const bool is_same_tour = tours[host].tour == tours[other].tour;
+    if (other != host && is_same_tour) splice_.within_tour(tours, host, other, random);
+    if (is_same_tour ? other != host
+                     : splice_.between_tours(tours, host, other, random.chance(0.5), random)) {
       strings = random.below(3);
       longest = kLongestStringAfterCrossing;
     }

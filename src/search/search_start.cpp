@@ -14,20 +14,20 @@ constexpr double kUnevenWeight = 3;
 }  // namespace
 
 void Search::start_straight() {
-  divide_by_bearing(tours_, recreate_, random_);
-  tours_.disturb_everything();
+  divide_by_bearing(solution_, recreate_, random_);
+  solution_.disturb_everything();
   tighten({0.6, 0.3, 3});
   keep_as_best();
 }
 
 void Search::start_curving() {
-  tours_.restore();
-  tours_.router().start_curving();
-  aim_waypoints(tours_);
-  recreate_.prepare(tours_, Score(tours_).latest_return, random_);
-  tours_.resolve_guessed_legs();
+  solution_.restore();
+  solution_.router().start_curving();
+  aim_waypoints(solution_);
+  recreate_.prepare(solution_, solution_.score().latest_return, random_);
+  solution_.resolve_guessed_legs();
   // Headings first: until they are fair, it is not known which regions the legs cross.
-  refine_.move(tours_, {1.5, 0.5, 2}, random_);
+  refine_.move(solution_, {1.5, 0.5, 2}, random_);
   adopt_orphans();
   tighten({1.2, 0.4, 3});
   tighten({0.2, 0.3, 3});
@@ -35,18 +35,18 @@ void Search::start_curving() {
 }
 
 void Search::start_along_rows() {
-  tours_.router().start_curving();
-  aim_waypoints(tours_);
-  follow_rows(tours_, random_);
+  solution_.router().start_curving();
+  aim_waypoints(solution_);
+  follow_rows(solution_, random_);
   adopt_evenly();
   finish_starting();
 }
 
 std::vector<double> Search::start_from(const std::vector<EarlierTour>& earlier) {
-  tours_.router().start_curving();
-  aim_waypoints(tours_);
-  follow_earlier_tours(tours_, earlier, recreate_, refine_, random_);
-  const std::vector<double> lengths = tours_.lengths();
+  solution_.router().start_curving();
+  aim_waypoints(solution_);
+  follow_earlier_tours(solution_, earlier, recreate_, refine_, random_);
+  const std::vector<double> lengths = solution_.lengths();
   adopt_evenly();
   finish_starting();
   return lengths;
@@ -54,31 +54,32 @@ std::vector<double> Search::start_from(const std::vector<EarlierTour>& earlier) 
 
 // Puts all the orphans in, and keeps the tours about equal as they grow.
 void Search::adopt_evenly() {
-  const Problem& problem = tours_.problem();
-  random_.shuffle(tours_.orphans);
-  while (!tours_.orphans.empty()) {
+  const Problem& problem = solution_.problem();
+  random_.shuffle(solution_.orphans);
+  while (!solution_.orphans.empty()) {
     double total = 0;
     for (int tour = 0; tour < problem.tour_count(); ++tour)
-      total += tours_.duration(tour) + std::min(tours_.wait(tour), problem.longest_wait);
+      total += solution_.duration(tour) + std::min(solution_.wait(tour), problem.longest_wait);
     recreate_.keep_within(kEvenSlack * total / problem.tour_count(), kUnevenWeight);
-    recreate_.adopt_in_crowd(tours_, random_);
+    recreate_.adopt_in_crowd(solution_, random_);
   }
-  tours_.resolve_guessed_legs();
+  solution_.resolve_guessed_legs();
 }
 
 // A few steps usually clear every blocked leg.
 void Search::finish_starting() {
   keep_as_best();
   mean_leg_ = mean_leg();
-  cooling_ = {0, 0, 0, 0, 0, 1, 0, 0, 0};
-  energy_ = current_energy();
+  costs_ = {};
+  energy_ = energy();
   const std::int64_t most_expansions =
-      tours_.router().expansions() + kFirstExpansionsPerWaypoint * (tours_.waypoint_count() + 10);
+      solution_.router().expansions() +
+      kFirstExpansionsPerWaypoint * (solution_.waypoint_count() + 10);
   for (int steps = kFirstStepsPerBlockedLeg * best_.blocked_legs;
-       steps > 0 && best_.blocked_legs > 0 && tours_.router().expansions() < most_expansions;
+       steps > 0 && best_.blocked_legs > 0 && solution_.router().expansions() < most_expansions;
        --steps) {
     threshold_ = energy_;
-    settle(mend(Effort::kQuick));
+    accept_or_undo(mend(Effort::kQuick));
   }
 }
 

@@ -30,6 +30,12 @@ void turn_round(Order& order) { turn_round(order.begin(), order.end()); }
 
 void append(Order& to, const Order& more) { to.insert(to.end(), more.begin(), more.end()); }
 
+bool may_fly(const Tours& tours, int tour, const Order& order) {
+  return std::all_of(order.begin(), order.end(), [&](const Tours::Placement& placement) {
+    return tours.problem().sites[placement.site].allows(tour);
+  });
+}
+
 bool are_alike(const Aircraft& a, const Aircraft& b) {
   return a.rho == b.rho && a.speed == b.speed && a.max_length == b.max_length &&
          a.max_time == b.max_time;
@@ -56,7 +62,7 @@ void Splice::within_tour(Tours& tours, int a, int b, Random& random) {
   tours.reorder(tours[a].tour, head_, tours[a].tour, head_);
 }
 
-void Splice::between_tours(Tours& tours, int a, int b, bool head_to_head, Random& random) {
+bool Splice::between_tours(Tours& tours, int a, int b, bool head_to_head, Random& random) {
   const int tour = tours[a].tour;
   const int other = tours[b].tour;
   split(tours, a, head_, tail_);
@@ -71,7 +77,15 @@ void Splice::between_tours(Tours& tours, int a, int b, bool head_to_head, Random
   const std::vector<Aircraft>& fleet = tours.problem().fleet;
   if (random.chance(are_alike(fleet[tour], fleet[other]) ? 0.05 : 0.5))
     std::swap(head_, other_head_);
+  const auto is_allowed = [&] {
+    return may_fly(tours, tour, head_) && may_fly(tours, other, other_head_);
+  };
+  if (tours.problem().restricts_vehicles && !is_allowed()) {
+    std::swap(head_, other_head_);
+    if (!is_allowed()) return false;
+  }
   tours.reorder(tour, head_, other, other_head_);
+  return true;
 }
 
 }  // namespace kdtspn

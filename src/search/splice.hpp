@@ -13,8 +13,9 @@ class Splice {
   void within_tour(Tours& tours, int a, int b, Random& random);
 
   // Each tour goes on as the other did. With `head_to_head`, the two beginnings make one tour and
-  // the two ends the other.
-  void between_tours(Tours& tours, int a, int b, bool head_to_head, Random& random);
+  // the two ends the other. Returns false, with nothing changed, if a waypoint would go to an
+  // aircraft that may not visit it.
+  bool between_tours(Tours& tours, int a, int b, bool head_to_head, Random& random);
 
  private:
   std::vector<Tours::Placement> head_, tail_, other_head_, other_tail_;

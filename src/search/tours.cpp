@@ -10,6 +10,7 @@ Tours::Tours(const Problem& problem)
       waits_(problem.tour_count()),
       durations_now_(waits_),
       waits_now_(waits_),
+      returns_(waits_),
       router_(problem),
       waypoints_(problem.sites.size()),
       rides_(problem.region_count),
@@ -43,6 +44,24 @@ const std::vector<double>& Tours::waits_now() const {
   for (int tour = 0; tour < problem_->tour_count(); ++tour) durations_now_[tour] = duration(tour);
   for (const Queue& queue : problem_->queues) queue.assign(durations_now_, waits_now_);
   return waits_now_;
+}
+
+Score Tours::score() const {
+  const std::vector<double>& waits = waits_now();
+  Score score;
+  for (int tour = 0; tour < problem_->tour_count(); ++tour) {
+    returns_[tour] = 0;
+    if (!is_flown(tour)) continue;
+    const Aircraft& aircraft = problem_->fleet[tour];
+    const double duration = duration_if_flown(tour);
+    returns_[tour] = duration + waits[tour];
+    score.latest_return = std::max(score.latest_return, returns_[tour]);
+    score.total_duration += duration;
+    score.overrun += std::max(duration - aircraft.max_time, 0.0);
+    score.overrun += std::max(tally(tour).length - aircraft.max_length, 0.0) / aircraft.speed;
+    score.blocked_legs += tally(tour).blocked_legs;
+  }
+  return score;
 }
 
 void Tours::draw_waits(Random& random) {
@@ -95,7 +114,8 @@ void Tours::set_leg(int from, Leg leg) {
       waypoint.leg.has_track() && is_flown(waypoint.tour) ? &track(from) : nullptr;
   while (rider != kNone) {
     const int following = rides_[rider].next;
-    if (crossed && problem_->sites[rider].area.touched_by(*crossed)) {
+    const Site& site = problem_->sites[rider];
+    if (crossed && site.allows(waypoint.tour) && site.area.touched_by(*crossed)) {
       ride(rider, from);
     } else {
       rides_.edit(rider) = {};
@@ -179,7 +199,10 @@ void Tours::place(int tour, const std::vector<Placement>& placements,
     const bool is_intact = before.backwards == placement.backwards &&
                            (placement.backwards ? from.previous : from.next) == placement.site;
     if (!is_intact) disturbed.insert(disturbed.end(), {before.site, placement.site});
-    if (!is_intact || placement.backwards || !problem_->flies_alike(from.tour, tour)) {
+    const bool may_lose_riders =
+        problem_->restricts_vehicles && from.tour != tour && from.first_rider != kNone;
+    if (!is_intact || placement.backwards || may_lose_riders ||
+        !problem_->flies_alike(from.tour, tour)) {
       stale_legs.push_back(before.site);
     }
     if (from.tour != tour) {

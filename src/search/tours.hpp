@@ -6,6 +6,7 @@
 
 #include <vector>
 
+#include "search/cost.hpp"
 #include "search/router.hpp"
 #include "search/spot.hpp"
 #include "search/undoable.hpp"
@@ -45,6 +46,7 @@ class Tours {
   const Tally& tally(int tour) const { return tallies_[tour]; }
   // An aircraft that may stay at home does so unless it has a waypoint. No region rides on it then.
   bool is_flown(int tour) const { return !problem_->fleet[tour].may_stay || tally(tour).size > 0; }
+  double length(int tour) const { return tally(tour).length; }
   int blocked_legs(int tour) const { return is_flown(tour) ? tally(tour).blocked_legs : 0; }
   double duration_if_flown(int tour) const {
     return tally(tour).length / problem_->fleet[tour].speed + tally(tour).delay;
@@ -52,8 +54,9 @@ class Tours {
   double duration(int tour) const { return is_flown(tour) ? duration_if_flown(tour) : 0; }
   // What it loses by queueing at its base, as of the last step that was kept.
   double wait(int tour) const { return waits_[tour]; }
-  // The same for every tour as it is now. Valid until the next call.
-  const std::vector<double>& waits_now() const;
+  Score score() const;
+  // When each aircraft is home, with its waiting, as of the last call of score().
+  const std::vector<double>& returns() const { return returns_; }
   // For first tours, which have no durations yet to rank them by.
   void draw_waits(Random& random);
   std::vector<double> lengths() const;
@@ -128,6 +131,8 @@ class Tours {
     int next = kNone;
   };
 
+  // Valid until the next call.
+  const std::vector<double>& waits_now() const;
   void link(int from, int to);
   void count_leg(const Waypoint& waypoint, int times);
   void hand_over_riders(int first_rider, int carrier);
@@ -135,7 +140,7 @@ class Tours {
 
   const Problem* problem_;
   std::vector<double> waits_;
-  mutable std::vector<double> durations_now_, waits_now_;
+  mutable std::vector<double> durations_now_, waits_now_, returns_;
   Router router_;
   Undoable<Waypoint> waypoints_;
   Undoable<Ride> rides_;

@@ -23,7 +23,10 @@ const std::vector<int>& Vicinity::gather(const Tours& tours, int region, int onl
   const Problem& problem = tours.problem();
   seen_.clear();
   legs_.clear();
+  const Site& place = problem.sites[region];
+  if (only_tour != kNone && !place.allows(only_tour)) only_tour = kNone;
   const auto add = [&](int site) {
+    if (!place.allows(tours[site].tour)) return;
     if (!problem.sites[site].ends_open_tour && seen_.insert(site)) legs_.push_back(site);
   };
 

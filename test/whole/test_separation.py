@@ -24,7 +24,7 @@ from kdtspn_planner import (
     save_plan,
     scenario_from_dict,
 )
-from kdtspn_planner.algorithms.context import OtherTraffic
+from kdtspn_planner.algorithms.request import OtherTraffic, Request
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.planner import plan_with
 from support import lone, random_scenario, with_slow
@@ -132,4 +132,8 @@ def test_a_take_off_that_is_blocked_for_ever_is_no_plan():
     lap = Segment(200 * math.pi, 0.01)
     circling = Tour("lost", Pose(200, 0, 0), (lap,), (), 20, 20)
     with pytest.raises(PlanNotFoundError, match="circles across its way"):
-        plan_with(scenario, Options(iterations=200), others=OtherTraffic([(circling, lap.length)]))
+        plan_with(
+            Request(
+                scenario, Options(iterations=200), others=OtherTraffic([(circling, lap.length)])
+            )
+        )

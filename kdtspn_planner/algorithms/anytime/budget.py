@@ -3,7 +3,7 @@
 import math
 from typing import Protocol
 
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.clock import Clock
 
 
 class Budget(Protocol):
@@ -52,8 +52,8 @@ class Steps:
 
 
 class Seconds:
-    def __init__(self, context: SolverContext, threads: int, build_time: float) -> None:
-        self._context = context
+    def __init__(self, clock: Clock, threads: int, build_time: float) -> None:
+        self._clock = clock
         self._build_time = build_time
         self.width = threads
         self.expansion_weight = 0.0
@@ -61,10 +61,10 @@ class Seconds:
         self.steps_per_unit = 60_000.0 * threads
 
     def spent(self) -> float:
-        return self._context.elapsed()
+        return self._clock.elapsed()
 
     def left(self) -> float:
-        return self._context.time_left()
+        return self._clock.time_left()
 
     def charge(self, steps: float) -> None:
         """The clock does it."""
@@ -79,27 +79,3 @@ class Seconds:
 def share_spent(budget: Budget) -> float:
     spent = budget.spent()
     return spent / max(spent + budget.left(), 1e-9)
-
-
-class Watch:
-    """Reports on a search, and says when it must stop: for a limit, a cancel, or want of a gain."""
-
-    def __init__(self, context: SolverContext, budget: Budget) -> None:
-        self._context, self._budget = context, budget
-        self._gained_at = context.elapsed()
-
-    def note_gain(self) -> None:
-        self._gained_at = self._context.elapsed()
-
-    def _is_out_of_patience(self) -> bool:
-        patience = self._context.options.patience or math.inf
-        return self._context.elapsed() - self._gained_at > patience
-
-    def must_stop(self) -> bool:
-        self._context.report(share_spent(self._budget))
-        return self._context.must_stop() or self._is_out_of_patience()
-
-    def tell_of_patience(self) -> None:
-        if self._is_out_of_patience():
-            patience = self._context.options.patience
-            self._context.notes.append(f"Stopped after {patience:g} s with no gain.")

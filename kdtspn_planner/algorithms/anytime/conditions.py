@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from kdtspn_planner import _kernel
-from kdtspn_planner.algorithms.anytime.plane import KernelPlane
 from kdtspn_planner.model.procedures import LEAST_SLOPE
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.model.wind import Wind
@@ -68,7 +67,6 @@ class Queue:
 class Conditions:
     """The last five are described in src/search/problem.hpp."""
 
-    plane: KernelPlane
     terms: Sequence[Terms]
     relief: _kernel.Relief | None
     step: float

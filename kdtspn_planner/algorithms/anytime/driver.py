@@ -1,134 +1,79 @@
-"""Decides which races to run, keeps the best plan, and knows when to stop."""
+"""The tour engine: races between annealing searches over free poses in the regions."""
 
 import math
 import random
-from contextlib import closing
+from dataclasses import replace
 
 from kdtspn_planner._kernel import Search
 from kdtspn_planner.algorithms.anytime import schedules
-from kdtspn_planner.algorithms.anytime.blame import not_found, why_not_found
-from kdtspn_planner.algorithms.anytime.budget import Budget, Seconds, Steps, Watch, share_spent
-from kdtspn_planner.algorithms.anytime.conditions import Conditions
-from kdtspn_planner.algorithms.anytime.kernel_fleet import Outcome
+from kdtspn_planner.algorithms.anytime.messages import OnImprovement, RoutingRequest, RoutingResult
 from kdtspn_planner.algorithms.anytime.opening import open_search
-from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
-from kdtspn_planner.algorithms.anytime.race import Races, rank
-from kdtspn_planner.algorithms.assemble import time_checking
-from kdtspn_planner.algorithms.context import BOUND_TOLERANCE, OPTIMAL, SolverContext
-from kdtspn_planner.algorithms.route import Route, in_turn
+from kdtspn_planner.algorithms.anytime.optimiser import Optimiser, Sizing, rank
+from kdtspn_planner.algorithms.anytime.race import Races
+from kdtspn_planner.algorithms.clock import Clock
 
-# A round is a whole search from scratch. Each is larger than the last, so that a good plan comes
-# early however long the budget is.
 _FIRST_ROUND_STEPS = 300  # for each region
 _FEWEST_ROUND_STEPS = 3000
-_ROUND_GROWTH = 4
 _DIVIDING_SHARE = 0.15
 _FINISHING_SHARE = 0.06
 _MOST_ALONG_ROWS = 0.75  # of the entrants; a road is better begun as a straight tour
 _MOST_ENTRANTS = 64
 _MOST_ENTRANT_REGIONS = 100_000  # of all entrants together, which bounds the memory
 
-# With no limit given, the search ends when a round gains less than this, or after this many steps.
-_LEAST_GAIN = 5e-4
-_DEFAULT_STEPS = 150  # for each region, within these bounds:
+_DEFAULT_STEPS = 150  # for each region, when no limit is given, within these bounds:
 _DEFAULT_STEP_BOUNDS = (250_000, 1_500_000)
-_STEPS_PER_WORK = 1.0  # among zones, each place searched for a way round them counts as a step
-
 _NEGLIGIBLE_TURNING = 0.005  # rho for each waypoint, as a share of the total length
 
 
-def solve(context: SolverContext) -> list[Route]:
-    found = search(context)
-    if not found.is_feasible:
-        raise not_found(why_not_found(context.scenario, found.routes, found.blocked))
-    return in_turn(context.scenario, found.routes)
-
-
-def search(context: SolverContext, conditions: Conditions | None = None) -> Outcome:
-    with closing(_Driver(context, conditions)) as driver:
-        return driver.run()
-
-
-class _Driver:
-    def __init__(self, context: SolverContext, conditions: Conditions | None) -> None:
-        self._is_final = conditions is None  # whether its tours are the plan's
-        self._context, options, scenario = context, context.options, context.scenario
-        self._regions = max(len(context.targets), 1)
-        seeds = random.Random(options.seed)
-        opening = open_search(context, seeds.getrandbits(64), conditions)
-        self._translation, self._best = opening.translation, opening.search
+class TourOptimiser(Optimiser[Search]):
+    def __init__(
+        self, request: RoutingRequest, clock: Clock, on_improvement: OnImprovement | None = None
+    ) -> None:
+        scenario, seeds = request.scenario, random.Random(request.options.seed)
+        opening = open_search(request, seeds.getrandbits(64))
+        self._translation, self._is_warm = opening.translation, opening.is_settled
+        self._regions, first = max(len(request.targets), 1), opening.search
         self._crowded_share = self._translation.problem.crowded_share
-        context.warnings += self._translation.fleet.warnings()
-        turning = self._best.waypoint_count * max(one.rho / one.speed for one in scenario.fleet)
-        self._is_straight = turning < _NEGLIGIBLE_TURNING * self._best.total_duration and not (
+        turning = first.waypoint_count * max(one.rho / one.speed for one in scenario.fleet)
+        self._is_straight = turning < _NEGLIGIBLE_TURNING * first.score.total_duration and not (
             scenario.no_fly or scenario.geofence
         )
-        self._is_warm = opening.is_settled
-        self._announce_best(0.0)
-
-        most_threads = max(_MOST_ENTRANT_REGIONS // self._regions, 2)
-        threads = min(options.threads or available_cores(), most_threads)
-        self._has_limit = bool(options.iterations or options.time_limit or options.patience)
+        self._best_straight = math.inf
         fewest, most = _DEFAULT_STEP_BOUNDS
-        default_steps = min(max(_DEFAULT_STEPS * self._regions, fewest), most)
-        default_steps //= 1 + round(self._crowded_share)  # a step in a crowd costs twice as much
-        self._budget: Budget = (
-            Steps(options.iterations)
-            if options.iterations
-            else Steps(default_steps, _STEPS_PER_WORK)
-        )
-        if self._has_limit and not options.iterations:
-            self._budget = Seconds(context, threads, opening.seconds)
-        self._watch, self._best_straight = Watch(context, self._budget), math.inf
-        self._pool = Pool(threads, self._watch.must_stop)
+        steps = min(max(_DEFAULT_STEPS * self._regions, fewest), most)
+        steps //= 1 + round(self._crowded_share)  # a step in a crowd costs twice as much
+        sizing = Sizing(steps, opening.seconds, max(_MOST_ENTRANT_REGIONS // self._regions, 2))
+        super().__init__(request, clock, on_improvement, seeds, first, sizing)
         self._races = Races(
             self._translation.problem,
             self._pool,
             self._budget,
             seeds,
-            context.good_enough,
-            self._consider,
+            request.good_enough,
+            self._after_stage,
         )
 
-    def close(self) -> None:
-        self._pool.close()
+    def _first_round(self) -> float:
+        steps = max(_FIRST_ROUND_STEPS * self._regions, _FEWEST_ROUND_STEPS)
+        return steps / self._budget.steps_per_unit
 
-    def _announce_best(self, fraction: float) -> None:
-        """With the first valid plan, also time its checking, so as to stop that much early."""
-        context = self._context
-        if self._best.is_feasible and self._is_final:
-            longest = max(self._best.best_lengths())
-            context.report(fraction, (self._best.latest_return, longest))
-            if context.options.time_limit and not context.reserve and context.time_left() > 0:
-                time_checking(context, self._translation.outcome(self._best).routes)
+    def _wants_another(self, number: int) -> bool:
+        """After the earlier plan is improved, what is left goes to a fresh start."""
+        return number == 0 and self._is_warm
 
-    def run(self) -> Outcome:
-        budget, races = self._budget, self._races
-        size = max(_FIRST_ROUND_STEPS * self._regions, _FEWEST_ROUND_STEPS) / budget.steps_per_unit
-        if isinstance(budget, Seconds):
-            size = min(size, self._context.options.patience or math.inf)
-        rounds, is_last = 0, False
-        while not (is_last or self._pool.is_stopped() or races.is_good_enough(self._best)):
-            before = self._best.cost
-            is_last = budget.left() < 2 * size * (_ROUND_GROWTH if self._has_limit else 1)
-            is_warm = rounds == 0 and self._is_warm
-            if is_warm and budget.left() > 2 * size:  # what is left then goes to a fresh start
-                is_last = False
-            self._run_round(budget.left() if is_last else size, is_warm)
-            size, rounds = size * _ROUND_GROWTH, rounds + 1
-            has_stalled = rounds > 1 and self._best.cost > before * (1 - _LEAST_GAIN)
-            is_last |= has_stalled and self._best.is_feasible and not self._has_limit
-        if races.is_good_enough(self._best):
-            self._context.notes.append(OPTIMAL)
-            if self._best.waypoint_count:
-                races.good_enough = -1
-                self._finish(min(0.2 * size, 0.5 * budget.left()))
-        else:
-            self._watch.tell_of_patience()
+    def _fork(self, solution: Search) -> Search:
+        return self._races.fork(solution)
+
+    def _result(self) -> RoutingResult:
         return self._translation.outcome(self._best)
 
-    def _run_round(self, amount: float, is_warm: bool) -> None:
-        races, budget = self._races, self._budget
+    def _tidy(self, amount: float) -> None:
+        if self._best.waypoint_count:
+            self._races = replace(self._races, good_enough=-1)
+            self._finish(amount)
+
+    def _run_round(self, amount: float, number: int) -> None:
+        races, budget, is_warm = self._races, self._budget, number == 0 and self._is_warm
         end = budget.spent() + amount
         schedule = schedules.CURVED
         if is_warm or budget.affordable_searches(amount) < budget.width:  # no time to start afresh
@@ -187,10 +132,10 @@ class _Driver:
     def _curve(self, searches: list[Search]) -> None:
         """After a stop only the leader is worth the time, and past the time limit not even that."""
         if self._pool.is_stopped():
-            searches = searches[: int(self._context.time_left() > 0)]
+            searches = searches[: int(self._clock.time_left() > 0)]
         if searches:
             self._pool.map(Search.start_curving, searches)
-            self._consider([search for search in searches if search.is_curved])
+            self._after_stage([search for search in searches if search.is_curved])
 
     def _finish(self, amount: float) -> None:
         end = self._budget.spent() + amount
@@ -202,13 +147,10 @@ class _Driver:
                     searches, share * (end - self._budget.spent()), schedule, len(searches)
                 )
 
-    def _consider(self, searches: list[Search]) -> None:
+    def _after_stage(self, searches: list[Search]) -> None:
         leader = min(searches, key=rank)
-        if not leader.is_curved and leader.cost < self._best_straight:
-            self._best_straight = leader.cost
-            self._watch.note_gain()
-        if leader.is_curved and rank(leader) < rank(self._best):
-            if leader.cost < self._best.cost * (1 - BOUND_TOLERANCE):
-                self._watch.note_gain()
-            self._best = self._races.fork(leader)
-            self._announce_best(share_spent(self._budget))
+        if leader.is_curved:
+            self._consider(leader)
+        elif leader.score.cost < self._best_straight:
+            self._best_straight = leader.score.cost
+            self._note_gain()

@@ -6,18 +6,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.anytime.lead_in import is_climbing_out
+from kdtspn_planner.algorithms.anytime.messages import RoutingRequest
 from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.arrays import Floats, cross, direction, dot, norm, wrap_signed
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import Pose
-from kdtspn_planner.model.plan import Plan, Tour, lead_in_reach
+from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.vehicle import Aircraft
 
 # In rho:
 _SAME_FIT = 0.15  # passes of a tour that fit a pose this nearly as well as the best may be its own
 _ON_TOUR = 0.5
+_NEEDLESS_DETOUR = 0.25  # margin is given up only to save more than this
 _REJOIN_MARKS = np.arange(0, 8, 0.25)
 _LONGEST_ARC = 1.5  # radians between marks, so that the shortest path between them is that arc
 
@@ -30,6 +32,7 @@ class Remainder:
     progress: float
     visits: dict[int, float]  # each region still wanted, and how far ahead it is; < 0 behind
     stray: float = 0.0  # how far tracking error may take the vehicle off it before it is back
+    vehicle: str = ""  # that flew it in the earlier plan
 
     @classmethod
     def of(cls, route: Route, progress: float) -> "Remainder":
@@ -56,28 +59,34 @@ class Remainder:
         return track.poses_at(np.r_[distances[order], track.length]), [*regions.tolist(), -1]
 
 
-def remainders(context: SolverContext, earlier: Plan) -> dict[int, Remainder]:
+def is_much_shorter(request: RoutingRequest, vehicle: int, length: float, other: float) -> bool:
+    return length < other - _NEEDLESS_DETOUR * request.scenario.fleet[vehicle].rho
+
+
+def remainders(request: RoutingRequest, earlier: Plan) -> dict[int, Remainder]:
     """By the vehicle's place in the fleet; one that has no earlier tour is left out.
 
     Names are only a hint, since unnamed vehicles and regions are renumbered when one is removed.
     """
-    fleet = context.scenario.fleet
-    regions = _same_regions(context, earlier)
+    fleet = request.scenario.fleet
+    regions = same_regions(request, earlier)
     free = {tour.vehicle: _Tour(tour, regions) for tour in earlier.tours if tour.segments}
     found: dict[int, Remainder] = {}
 
     def give(index: int, name: str) -> None:
         tour, aircraft = free.pop(name), fleet[index]
-        found[index] = tour.remainder(aircraft)
-        if lead_in_reach(replace(aircraft, name=name), earlier.warnings):
-            found[index] = replace(found[index], stray=math.inf)  # it is short of margin already
+        found[index] = replace(tour.remainder(aircraft), vehicle=name)
+        if is_climbing_out(request, index):
+            found[index] = replace(found[index], stray=0.0)
+        elif aircraft.start and tour.has_waiver:  # it is short of margin already
+            found[index] = replace(found[index], stray=math.inf)
 
     def misfit(index: int, name: str) -> float:
         aircraft = fleet[index]
         if aircraft.start is not None:
             return float(free[name].fits(aircraft.start, aircraft.rho)[1].min()) / aircraft.rho
         first = shapely.Point(free[name].track.points[0])
-        return float(context.bases[index : index + 1].distances_to(first)[0]) / aircraft.rho
+        return float(request.bases[index : index + 1].distances_to(first)[0]) / aircraft.rho
 
     for index, aircraft in enumerate(fleet):
         if aircraft.name in free and misfit(index, aircraft.name) < _ON_TOUR:
@@ -93,17 +102,17 @@ def remainders(context: SolverContext, earlier: Plan) -> dict[int, Remainder]:
     return found
 
 
-def _same_regions(context: SolverContext, earlier: Plan) -> dict[str, int]:
+def same_regions(request: RoutingRequest, earlier: Plan) -> dict[str, int]:
     """For each earlier name, the region that has its shape, or failing that its name."""
     by_shape: dict[object, list[int]] = {}
-    for index, one in reversed(list(enumerate(context.scenario.regions))):
+    for index, one in reversed(list(enumerate(request.scenario.regions))):
         by_shape.setdefault((one.x, one.y, one.radius), []).append(index)
     found = {}
     for one in earlier.scenario.regions:
         if alike := by_shape.get((one.x, one.y, one.radius)):
             found[one.name] = alike.pop()
     rest = {
-        context.scenario.regions[index].name: index for left in by_shape.values() for index in left
+        request.scenario.regions[index].name: index for left in by_shape.values() for index in left
     }
     return rest | found
 
@@ -111,7 +120,7 @@ def _same_regions(context: SolverContext, earlier: Plan) -> dict[str, int]:
 class _Tour:
     def __init__(self, tour: Tour, regions: dict[str, int]) -> None:
         trajectory = Trajectory(tour)
-        self.track = trajectory.track
+        self.track, self.has_waiver = trajectory.track, bool(tour.margin_waiver)
         distances = trajectory.visit_distances().tolist()
         self._visits = {
             regions[name]: distance

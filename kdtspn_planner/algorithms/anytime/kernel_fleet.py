@@ -2,20 +2,17 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from kdtspn_planner import _kernel
-from kdtspn_planner.algorithms.anytime.conditions import Conditions
-from kdtspn_planner.algorithms.anytime.lead_in import LeadIn, lead_in_warning
-from kdtspn_planner.algorithms.anytime.plane import KernelPlane, Place
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.anytime.lead_in import LeadIn, gives_up_margin
+from kdtspn_planner.algorithms.anytime.messages import RoutingRequest, RoutingResult
+from kdtspn_planner.algorithms.anytime.plane import Place
 from kdtspn_planner.algorithms.free_points import FreePoints
 from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Timing
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError
-from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Segment
 
 
@@ -28,38 +25,39 @@ def instruction_set() -> str:
     return name
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """The best tours of a search, whether or not they keep the constraints. All are by vehicle."""
-
-    routes: list[Route]
-    is_feasible: bool
-    blocked: dict[int, list[list[int | None]]]  # legs with no path, by their regions
-    cost: float
-    durations: list[float]
-    lead_ins: dict[int, float]  # metres
-
-
 class KernelFleet:
     def __init__(
-        self,
-        context: SolverContext,
-        plane: KernelPlane,
-        free: FreePoints,
-        lead_ins: Mapping[int, LeadIn],
-        conditions: Conditions | None,
+        self, request: RoutingRequest, free: FreePoints, lead_ins: Mapping[int, LeadIn]
     ) -> None:
-        self._context, self._plane, self._free = context, plane, free
-        self._lead_ins, self._conditions = lead_ins, conditions
-        self.vehicles = [i for i in range(len(context.scenario.fleet)) if i not in free.grounded]
+        self._request, self._plane, self._free, self._lead_ins = (
+            request,
+            request.plane,
+            free,
+            lead_ins,
+        )
+        self.vehicles = [i for i in range(len(request.scenario.fleet)) if i not in free.grounded]
+        done = {region for lead_in in lead_ins.values() for region in lead_in.visits}
+        # Those that are left for the search, in order.
+        self.regions = [
+            i for i in range(len(request.targets)) if i not in done and i not in free.barred
+        ]
+
+    def allowed(self, region: int) -> list[bool]:
+        """Whether each of `vehicles` may serve it; empty if all may."""
+        row = self._request.allowed.get(region)
+        return [row[index] for index in self.vehicles] if row else []
 
     def problem(
-        self, regions: Sequence[Place], clearance: float, tolls: Sequence[float]
+        self,
+        regions: Sequence[Place],
+        clearance: float,
+        tolls: Sequence[float] = (),
+        allowed: Sequence[Sequence[bool]] = (),
     ) -> _kernel.Problem:
-        plane, conditions = self._plane, self._conditions
-        bases, fleet, terms = plane.places(self._context.bases, self._free.in_bases), [], []
+        plane, conditions = self._plane, self._request.conditions
+        bases, fleet, terms = plane.places(self._request.bases, self._free.in_bases), [], []
         for index in self.vehicles:
-            one, lead_in = self._context.scenario.fleet[index], self._lead_ins.get(index)
+            one, lead_in = self._request.scenario.fleet[index], self._lead_ins.get(index)
             start, flown = (lead_in.end, lead_in.length) if lead_in else (one.start, 0.0)
             if conditions is not None:
                 own = conditions.terms[index]
@@ -83,42 +81,24 @@ class KernelFleet:
             )
         )
         outlines = plane.outlines(clearance)
-        return _kernel.Problem(
-            regions, fleet, outlines, instruction_set(), terms=terms, conditions=shared
-        )
+        return _kernel.Problem(regions, fleet, outlines, instruction_set(), terms, shared, allowed)
 
     def spread(self, lengths: list[float]) -> list[float]:
         """The kernel's lengths or times, with 0 for the vehicles that it does not see."""
         known = dict(zip(self.vehicles, lengths, strict=True))
-        return [known.get(index, 0.0) for index in range(len(self._context.scenario.fleet))]
-
-    def warnings(self) -> list[str]:
-        context, fleet = self._context, self._context.scenario.fleet
-        grounded = [
-            f"{fleet[index].name} stays on the ground, since its base lies {reason}."
-            for index, reason in self._free.grounded.items()
-        ]
-        given_up = (
-            lead_in_warning(context, self._plane, fleet[i], one)
-            for i, one in self._lead_ins.items()
-        )
-        return [*grounded, *filter(None, given_up)]
+        return [known.get(index, 0.0) for index in range(len(self._request.scenario.fleet))]
 
     def outcome(
-        self,
-        tours: Sequence[_kernel.Route],
-        seconds: list[float],
-        regions: Sequence[int],
-        is_feasible: bool,
-        cost: float,
-    ) -> Outcome:
+        self, search: _kernel.Search | _kernel.JobSearch, regions: Sequence[int]
+    ) -> RoutingResult:
         """`regions` are the scenario's, by the kernel's numbers."""
-        found, durations = dict(zip(self.vehicles, tours, strict=True)), self.spread(seconds)
+        found = dict(zip(self.vehicles, search.routes(), strict=True))
+        durations, score = self.spread(search.durations()), search.score
         routes = [
             self._route(found[index], self._lead_ins.get(index), regions)
             if index in found
-            else Route(Pose(one.base.x, one.base.y, one.base.heading or 0.0), [], [], [])
-            for index, one in enumerate(self._context.scenario.fleet)
+            else Route.parked(one)
+            for index, one in enumerate(self._request.scenario.fleet)
         ]
         blocked = {
             index: [[regions[end] if end >= 0 else None for end in leg] for leg in one.blocked_legs]
@@ -126,7 +106,9 @@ class KernelFleet:
             if durations[index]
         }
         lead_ins = {index: one.length for index, one in self._lead_ins.items()}
-        return Outcome(routes, is_feasible, blocked, cost, durations, lead_ins)
+        return RoutingResult(
+            routes, score.is_feasible, score.cost, durations, blocked, lead_ins, self._free.grounded
+        )
 
     def _route(self, route: _kernel.Route, lead_in: LeadIn | None, regions: Sequence[int]) -> Route:
         lead_in = lead_in or LeadIn(self._plane.scenario_pose(*route.start), [])
@@ -137,4 +119,5 @@ class KernelFleet:
             [*lead_in.visits, *(regions[number] for number in route.regions)],
             [*lead_in.visits.values(), *(flown + distance for distance in route.distances)],
             lengths=route.lengths if isinstance(route, _kernel.JobRoute) else (),
+            margin_waiver=flown if gives_up_margin(self._request, lead_in) else 0.0,
         )

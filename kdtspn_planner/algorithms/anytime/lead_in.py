@@ -5,20 +5,22 @@ begins where it ends. It never enters a zone or misses a region, and the plan wa
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import numpy as np
 import shapely
 
-from kdtspn_planner.algorithms.anytime.plane import KernelPlane
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.anytime.messages import RoutingRequest, RoutingResult
 from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.track import Track
-from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.errors import PlanNotFoundError
 from kdtspn_planner.model.places import Pose
-from kdtspn_planner.model.plan import GIVES_UP_MARGIN, LEAD_IN_TURN, Segment
+from kdtspn_planner.model.plan import LEAD_IN_TURN, Segment
 from kdtspn_planner.model.vehicle import Aircraft
+
+T = TypeVar("T")
 
 _SAMPLES = 100  # along a route, to find where it has left the clearance
 _TOUCH = 1e-4  # metres
@@ -39,9 +41,58 @@ class LeadIn:
         return Track(self.start, self.segments).pose_at(self.length)
 
 
-def ways_out(context: SolverContext, plane: KernelPlane, clearance: float) -> dict[int, LeadIn]:
+def start_with_ways_out(
+    request: RoutingRequest,
+    start: Callable[[dict[int, LeadIn]], T],
+    outcome: Callable[[T], RoutingResult | None],
+) -> T:
+    """Calls `start` with the lead-ins that the aircraft in the air need.
+
+    One whose first leg is then blocked heads into a dead end, and is given a lead-in to where it
+    can circle. `outcome` may give None for a solution that is feasible.
+    """
+    clearance, usual = request.scenario.clearance, ways_out(request, request.scenario.clearance)
+    flying = [
+        i
+        for i, one in enumerate(request.scenario.fleet)
+        if one.start and not is_climbing_out(request, i)
+    ]
+
+    def shut_in(solution: T) -> set[int]:
+        found = outcome(solution) if flying and clearance else None
+        blocked = found.blocked if found else {}
+        return {i for i in flying if any(leg[0] is None for leg in blocked.get(i, ()))}
+
+    first = start(usual)
+    longer = {i: way for i in shut_in(first) if (way := _way_out(request, i, clearance, True))}
+    while longer:
+        second = start(usual | longer)
+        if not (useless := shut_in(second) & longer.keys()):
+            return second
+        longer = {index: way for index, way in longer.items() if index not in useless}
+    return first
+
+
+def is_climbing_out(request: RoutingRequest, vehicle: int) -> bool:
+    """Whether its start is only the end of a climb-out, so that it is not really in the air."""
+    return bool(request.conditions and request.conditions.terms[vehicle].climb_out is not None)
+
+
+def _way_out(
+    request: RoutingRequest, vehicle: int, clearance: float, to_circle: bool
+) -> LeadIn | None:
+    aircraft, plane = request.scenario.fleet[vehicle], request.plane
+    if aircraft.start is None or aircraft.any_heading:
+        return None
+    rows = plane.airspace(clearance).way_out(
+        plane.airspace(0), plane.pose(aircraft.start), aircraft.rho, _longest(aircraft), to_circle
+    )
+    return LeadIn(aircraft.start, [Segment(*row) for row in rows]) if rows else None
+
+
+def ways_out(request: RoutingRequest, clearance: float) -> dict[int, LeadIn]:
     """For each vehicle that starts within the clearance, or cannot help entering it."""
-    scenario, found = context.scenario, {}
+    scenario, plane, found = request.scenario, request.plane, {}
     is_airborne = any(aircraft.start for aircraft in scenario.fleet)
     if not (is_airborne and clearance and (scenario.no_fly or scenario.geofence)):
         return {}
@@ -50,9 +101,8 @@ def ways_out(context: SolverContext, plane: KernelPlane, clearance: float) -> di
         if aircraft.start is None or aircraft.any_heading:
             continue
         start = plane.pose(aircraft.start)
-        rows = wanted.way_out(bare, start, aircraft.rho, _longest(aircraft), False)
-        if rows:
-            found[index] = LeadIn(aircraft.start, [Segment(*row) for row in rows])
+        if way := _way_out(request, index, clearance, False):
+            found[index] = way
         elif bare.allows(start[:2]) and not wanted.allows(start[:2]):
             raise PlanNotFoundError(
                 f"none found, though a plan may exist: {aircraft.name} starts within the clearance "
@@ -62,23 +112,12 @@ def ways_out(context: SolverContext, plane: KernelPlane, clearance: float) -> di
     return found
 
 
-def way_from_dead_end(plane: KernelPlane, aircraft: Aircraft, clearance: float) -> LeadIn | None:
-    """To where it can circle, for a vehicle that can turn now but is shut in farther on."""
-    if aircraft.start is None or aircraft.any_heading:
-        return None
-    rows = plane.airspace(clearance).way_out(
-        plane.airspace(0), plane.pose(aircraft.start), aircraft.rho, _longest(aircraft), True
-    )
-    return LeadIn(aircraft.start, [Segment(*row) for row in rows]) if rows else None
-
-
-def needy_part(
-    context: SolverContext, plane: KernelPlane, aircraft: Aircraft, route: Route
-) -> LeadIn | None:
+def needy_part(request: RoutingRequest, aircraft: Aircraft, route: Route) -> LeadIn | None:
     """A route as far as it is short of margin, or None if that is too far for a lead-in."""
-    track, wanted = Track(route.start, route.segments), plane.airspace(context.scenario.clearance)
+    plane = request.plane
+    track, wanted = Track(route.start, route.segments), plane.airspace(request.scenario.clearance)
     longest = min(_longest(aircraft), track.length)
-    gaps = _gaps(context, track, dict(zip(route.regions, route.distances, strict=True)))
+    gaps = _gaps(request, track, dict(zip(route.regions, route.distances, strict=True)))
     along = np.linspace(0, longest, _SAMPLES)
     is_allowed = [wanted.allows(point) for point in plane.points(track.poses_at(along)[:, :2])]
     in_band = np.flatnonzero(np.logical_not(is_allowed))
@@ -102,34 +141,20 @@ def needy_part(
     )
 
 
-def _gaps(context: SolverContext, track: Track, visits: dict[int, float]) -> list[float]:
+def _gaps(request: RoutingRequest, track: Track, visits: dict[int, float]) -> list[float]:
     """How far each visit is short of the margin."""
     points = shapely.points(track.poses_at(list(visits.values()))[:, :2])
-    gaps = context.targets[list(visits)].distances_to(points)
+    gaps = request.targets[list(visits)].distances_to(points)
     return list(np.where(gaps > _TOUCH, gaps, 0).tolist())
 
 
-def lead_in_warning(
-    context: SolverContext, plane: KernelPlane, aircraft: Aircraft, lead_in: LeadIn
-) -> str | None:
-    scenario, given_up = context.scenario, []
-    if not plane.clears(lead_in.start, lead_in.segments, scenario.clearance):
-        given_up.append(
-            f"is within the clearance of {scenario.clearance:g} m, but stays out of the no-fly "
-            "zones and inside the geofence"
-        )
-    gaps = _gaps(context, Track(lead_in.start, lead_in.segments), lead_in.visits)
-    if short := [
-        scenario.regions[r].name for r, gap in zip(lead_in.visits, gaps, strict=True) if gap
-    ]:
-        given_up.append(
-            f"enters {some_names(short)} up to {max(gaps):.1f} m short of the visit_margin, "
-            "which it would take a detour to win back"
-        )
-    if not given_up:
-        return None
-    what = "; and it ".join(given_up)
-    return f"{aircraft.name} {GIVES_UP_MARGIN} in its first {lead_in.length:.0f} m: it {what}."
+def gives_up_margin(request: RoutingRequest, lead_in: LeadIn) -> bool:
+    """Whether it is within the clearance anywhere, or short of the `visit_margin` in a region."""
+    if not lead_in.segments:
+        return False
+    gaps = _gaps(request, Track(lead_in.start, lead_in.segments), lead_in.visits)
+    clearance = request.scenario.clearance
+    return any(gaps) or not request.plane.clears(lead_in.start, lead_in.segments, clearance)
 
 
 def _longest(aircraft: Aircraft) -> float:

@@ -1,28 +1,26 @@
 """The kernel's problem, and the first flyable tours of it."""
 
-from dataclasses import dataclass, replace
+import time
+from dataclasses import dataclass
 
 import numpy as np
 
 from kdtspn_planner._kernel import Search
-from kdtspn_planner.algorithms.anytime.conditions import Conditions
-from kdtspn_planner.algorithms.anytime.earlier import Remainder, remainders
+from kdtspn_planner.algorithms.anytime.earlier import Remainder, is_much_shorter, remainders
 from kdtspn_planner.algorithms.anytime.lead_in import (
     LeadIn,
     needy_part,
-    way_from_dead_end,
+    start_with_ways_out,
     ways_out,
 )
-from kdtspn_planner.algorithms.anytime.plane import KernelPlane
+from kdtspn_planner.algorithms.anytime.messages import RoutingRequest, RoutingResult
 from kdtspn_planner.algorithms.anytime.translation import Margins, Translation
-from kdtspn_planner.algorithms.context import SolverContext
 from kdtspn_planner.algorithms.free_points import find_free_points
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.plan import LEAD_IN_TURN
 
 _MOSTLY_CROWDED = 0.5
 _SETTLED_SHARE = 0.85  # of the regions, still on the tours that they were on
-_NEEDLESS_DETOUR = 0.25  # in rho: margin is given up only to save more than this
 # Of the visit_margin and of the clearance, as shares of what tracking error can explain.
 _SHARES_GIVEN_UP = ((0.3, 0), (0.6, 0), (1, 0), (0.4, 0.4), (1, 1))
 
@@ -34,63 +32,29 @@ class Opening:
     seconds: float  # that the tours took, beyond the problem
     lengths: list[float]  # of an earlier plan's tours, before new regions were added
     is_settled: bool  # whether those tours are a better beginning than fresh ones
+    lead_ins: dict[int, LeadIn]
+
+    def failure(self) -> RoutingResult | None:
+        return None if self.search.score.is_feasible else self.translation.outcome(self.search)
 
 
-def open_search(context: SolverContext, seed: int, conditions: Conditions | None) -> Opening:
-    return _Opener(context, seed, conditions).open()
+def open_search(request: RoutingRequest, seed: int) -> Opening:
+    return start_with_ways_out(
+        request, lambda ways: _Opener(request, seed, ways).open(), Opening.failure
+    )
 
 
 class _Opener:
-    def __init__(self, context: SolverContext, seed: int, conditions: Conditions | None) -> None:
-        self._context, self._seed, self._conditions = context, seed, conditions
-        self._margins = Margins(context.targets, context.scenario.clearance)
-        self._plane = (
-            conditions.plane
-            if conditions
-            else KernelPlane(context.scenario, context.bases.centres[0])
-        )
+    def __init__(self, request: RoutingRequest, seed: int, escapes: dict[int, LeadIn]) -> None:
+        self._request, self._seed, self._escapes = request, seed, escapes
+        self._margins = Margins(request.targets, request.scenario.clearance)
+        self._free = find_free_points(request, {i: one.end for i, one in escapes.items()})
 
     def open(self) -> Opening:
-        scenario = self._context.scenario
-        usual = ways_out(self._context, self._plane, scenario.clearance)
-        first = self._open_after(usual)
-        longer = {
-            index: way
-            for index in self._shut_in(first)
-            if (way := way_from_dead_end(self._plane, scenario.fleet[index], scenario.clearance))
-        }
-        while longer:
-            second = self._open_after(usual | longer)
-            if not (useless := self._shut_in(second) & longer.keys()):
-                return second
-            longer = {index: way for index, way in longer.items() if index not in useless}
-        return first
-
-    def _shut_in(self, opening: Opening) -> set[int]:
-        """Vehicles in the air with no path from their start that keeps the clearance."""
-        scenario = self._context.scenario
-        flying = {
-            index
-            for index, aircraft in enumerate(scenario.fleet)
-            if aircraft.start and not self._is_climbing_out(index)
-        }
-        if opening.search.is_feasible or not (flying and scenario.clearance):
-            return set()
-        blocked = opening.translation.outcome(opening.search).blocked
-        return {i for i in flying if any(leg[0] is None for leg in blocked.get(i, ()))}
-
-    def _is_climbing_out(self, vehicle: int) -> bool:
-        """Its start is then the end of a climb-out, so it is not really in the air."""
-        terms = self._conditions.terms if self._conditions else ()
-        return bool(terms) and terms[vehicle].climb_out is not None
-
-    def _open_after(self, escapes: dict[int, LeadIn]) -> Opening:
-        self._free = find_free_points(self._context, {i: one.end for i, one in escapes.items()})
-        if self._context.start_from is None:
+        escapes = self._escapes
+        if self._request.start_from is None:
             return self._start(self._margins, escapes, {})
-        earlier = remainders(self._context, self._context.start_from)
-        for index in filter(self._is_climbing_out, list(earlier)):
-            earlier[index] = replace(earlier[index], stray=0.0)
+        earlier = remainders(self._request, self._request.start_from)
         strict = self._start(self._margins, escapes, earlier)
         lead_ins, rests = self._give_up_margin(earlier, strict.lengths)
         while lead_ins:
@@ -99,7 +63,7 @@ class _Opener:
             useful = {
                 i: one
                 for i, one in lead_ins.items()
-                if self._is_much_shorter(i, lenient.lengths[i], strict.lengths[i])
+                if is_much_shorter(self._request, i, lenient.lengths[i], strict.lengths[i])
             }
             if len(useful) == len(lead_ins):
                 return lenient
@@ -109,10 +73,8 @@ class _Opener:
     def _start(
         self, margins: Margins, lead_ins: dict[int, LeadIn], earlier: dict[int, Remainder]
     ) -> Opening:
-        translation = Translation(
-            self._context, self._plane, self._free, margins, lead_ins, self._conditions
-        )
-        started = self._context.elapsed()
+        translation = Translation(self._request, self._free, margins, lead_ins)
+        started = time.perf_counter()
         search = Search(translation.problem, self._seed)
         lengths = []
         if earlier:
@@ -125,21 +87,19 @@ class _Opener:
         return Opening(
             translation,
             search,
-            self._context.elapsed() - started,
+            time.perf_counter() - started,
             lengths,
             self._is_settled(earlier),
+            lead_ins,
         )
 
     def _is_settled(self, earlier: dict[int, Remainder]) -> bool:
         """A vehicle more, or many regions to share out, change the whole division."""
-        old, scenario = self._context.start_from, self._context.scenario
+        old, scenario = self._request.start_from, self._request.scenario
         if old is None or not earlier or len(scenario.fleet) > len(old.tours):
             return False
         kept = sum(len(one.visits) for one in earlier.values())
         return kept >= _SETTLED_SHARE * len(scenario.regions)
-
-    def _is_much_shorter(self, vehicle: int, length: float, other: float) -> bool:
-        return length < other - _NEEDLESS_DETOUR * self._context.scenario.fleet[vehicle].rho
 
     def _give_up_margin(
         self, earlier: dict[int, Remainder], lengths: list[float]
@@ -148,7 +108,7 @@ class _Opener:
 
         The tours are taken up again with ever smaller margins, and the first that serves is kept.
         """
-        context, scenario = self._context, self._context.scenario
+        request, scenario = self._request, self._request.scenario
         lead_ins, rests, lengths = {}, {}, list(lengths)
         has_band = bool(scenario.no_fly or scenario.geofence)
         full = np.array([scenario.visit_margin, scenario.clearance * has_band])
@@ -157,7 +117,7 @@ class _Opener:
             needy = {
                 i: one
                 for i, one in earlier.items()
-                if one.stray and self._is_much_shorter(i, one.length, lengths[i])
+                if one.stray and is_much_shorter(self._request, i, one.length, lengths[i])
             }
             stray = max((one.stray for one in needy.values()), default=0)
             depth, band = (np.minimum(full, stray) * shares).tolist()
@@ -165,18 +125,18 @@ class _Opener:
                 continue
             tried.add((depth, band))
             margins = Margins(self._targets_less(depth, needy), scenario.clearance - band)
-            trial = self._start(margins, ways_out(context, self._plane, margins.clearance), earlier)
+            trial = self._start(margins, ways_out(request, margins.clearance), earlier)
             routes = trial.translation.outcome(trial.search).routes
             for i in needy:
-                if self._is_much_shorter(i, trial.lengths[i], lengths[i]) and (
-                    part := needy_part(context, self._plane, scenario.fleet[i], routes[i])
+                if is_much_shorter(self._request, i, trial.lengths[i], lengths[i]) and (
+                    part := needy_part(request, scenario.fleet[i], routes[i])
                 ):
                     lead_ins[i], rests[i] = part, Remainder.of(routes[i], part.length)
                     lengths[i] = trial.lengths[i]
         return lead_ins, rests
 
     def _targets_less(self, metres: float, needy: dict[int, Remainder]) -> Shapes:
-        scenario, full = self._context.scenario, self._context.targets
+        scenario, full = self._request.scenario, self._request.targets
         near = [
             region
             for index, one in needy.items()

@@ -4,17 +4,14 @@ import random
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from kdtspn_planner._kernel import Problem, Search
+from kdtspn_planner._kernel import Problem, Search, StoppingCriteria
 from kdtspn_planner.algorithms.anytime.budget import Budget
+from kdtspn_planner.algorithms.anytime.optimiser import meets, rank
 from kdtspn_planner.algorithms.anytime.pool import Pool
 from kdtspn_planner.algorithms.anytime.schedules import CoolingSchedule
 
 _THINNING_SHARE = 0.75  # of the stages, after which only the finalists are left
 _ALIKE = 0.9  # the share of regions on which two searches agree
-
-
-def rank(search: Search) -> tuple[bool, float]:
-    return not search.is_feasible, search.cost
 
 
 def _varied_first(ranked: list[Search]) -> list[Search]:
@@ -27,7 +24,7 @@ def _varied_first(ranked: list[Search]) -> list[Search]:
     return varied + alike
 
 
-@dataclass
+@dataclass(frozen=True)
 class Races:
     problem: Problem
     pool: Pool
@@ -48,7 +45,7 @@ class Races:
         return search.fork(self.problem, self.seeds.getrandbits(64))
 
     def is_good_enough(self, search: Search) -> bool:
-        return search.is_curved and search.is_feasible and search.latest_return <= self.good_enough
+        return search.is_curved and meets(search.score, self.good_enough)
 
     def race(
         self, searches: list[Search], amount: float, schedule: CoolingSchedule, finalists: int
@@ -94,15 +91,14 @@ class Races:
         steps, seconds = self.budget.slice(amount, len(searches), self.pool.turns(len(searches)))
 
         def anneal(search: Search) -> float:
+            good_enough = self.good_enough if search.is_curved else -1
             return search.anneal(
-                stop=self.pool.stop,
-                steps=steps,
-                seconds=seconds,
+                StoppingCriteria(steps, seconds, good_enough),
+                self.pool.stop,
                 temperatures=(schedule.temperature(stage), schedule.temperature(stage + 1)),
                 sharpness=schedule.sharpness_in(stage),
                 total_weight=schedule.total_weight,
                 polish_share=schedule.polish_share,
-                good_enough=self.good_enough if search.is_curved else -1,
                 expansion_weight=self.budget.expansion_weight,
             )
 

@@ -1,15 +1,12 @@
-"""What an earlier plan offers a search over jobs: its passes, and the order of its visits."""
+"""The passes of an earlier plan, so that a survey can go on along the same lanes."""
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 
 from kdtspn_planner.algorithms.jobs.strand import SHORTEST, Strand
-from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.arrays import direction
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Trajectory
@@ -21,44 +18,23 @@ _SAME_PLACE = 1e-3  # metres
 _SLIVER = 1e-6  # metres; rounding may put this much of the turn beside a pass into it
 
 
-@dataclass
-class Earlier:
-    """Regions go by their numbers, and vehicles by name. Distances are along the earlier tours."""
-
-    passes: dict[int, list[Strand]] = field(default_factory=lambda: defaultdict(list))
-    touches: dict[int, tuple[str, float, Pose]] = field(default_factory=dict)
-    ends: dict[str, tuple[Pose, Pose]] = field(default_factory=dict)
-
-    @classmethod
-    def of_routes(cls, scenario: Scenario, routes: Sequence[Route]) -> "Earlier":
-        found = cls()
-        for aircraft, route in zip(scenario.fleet, routes, strict=True):
-            track = Track(route.start, route.segments)
-            found.ends[aircraft.name] = route.start, track.pose_at(math.inf)
-            poses = track.poses_at(route.distances).tolist()
-            for region, at, pose in zip(route.regions, route.distances, poses, strict=True):
-                found.touches[region] = aircraft.name, at, Pose(*pose)
-        return found
-
-    @classmethod
-    def of_plan(cls, scenario: Scenario, plan: Plan) -> "Earlier":
-        """Its regions are known by their names."""
-        numbers = {region.name: index for index, region in enumerate(scenario.regions)}
-        before, found = {region.name: region for region in plan.scenario.regions}, cls()
-        for tour in (one for one in plan.tours if one.segments):
-            flight = Trajectory(tour)
-            track = flight.track
-            found.ends[tour.vehicle] = tour.start, track.pose_at(math.inf)
-            for waypoint, at in zip(tour.waypoints, flight.visit_distances().tolist(), strict=True):
-                pose = Pose(waypoint.x, waypoint.y, waypoint.heading)
-                for name in filter(numbers.__contains__, waypoint.regions):
-                    region, old = scenario.regions[numbers[name]], before.get(name)
-                    if not region.swath:
-                        found.touches[numbers[name]] = tour.vehicle, at, pose
-                    elif old and (old.polygon, old.line) == (region.polygon, region.line):
-                        first, last = _flown_up_to(track, at, pose, region), at + waypoint.length
-                        found.passes[numbers[name]] += _part(track, first, last, tour.vehicle)
-        return found
+def earlier_passes(scenario: Scenario, plan: Plan) -> dict[int, list[Strand]]:
+    """What is still to fly, for each survey that has the same name and shape in the plan."""
+    before = {one.name: (one.polygon, one.line) for one in plan.scenario.regions}
+    numbers = {
+        one.name: index
+        for index, one in enumerate(scenario.regions)
+        if one.swath and before.get(one.name) == (one.polygon, one.line)
+    }
+    found: dict[int, list[Strand]] = defaultdict(list)
+    for tour in (one for one in plan.tours if one.segments and numbers):
+        flight = Trajectory(tour)
+        for waypoint, at in zip(tour.waypoints, flight.visit_distances().tolist(), strict=True):
+            pose = Pose(waypoint.x, waypoint.y, waypoint.heading)
+            for index in (numbers[name] for name in waypoint.regions if name in numbers):
+                first = _flown_up_to(flight.track, at, pose, scenario.regions[index])
+                found[index] += _part(flight.track, first, at + waypoint.length, tour.vehicle)
+    return found
 
 
 def _part(track: Track, first: float, last: float, vehicle: str) -> list[Strand]:

@@ -1,12 +1,19 @@
-"""First tours from the search for places, which is far better at many of them."""
+"""Tours for the task engine to start from: an earlier plan's, or the tour engine's.
+
+The tour engine is far better at ordering many places, and at rejoining a tour from beside it. It is
+given the regions that are not surveys, as if each only had to be touched.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from kdtspn_planner.algorithms.anytime import driver
-from kdtspn_planner.algorithms.anytime.conditions import Conditions
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.anytime.driver import TourOptimiser
+from kdtspn_planner.algorithms.anytime.earlier import Remainder
+from kdtspn_planner.algorithms.anytime.lead_in import LeadIn
+from kdtspn_planner.algorithms.anytime.messages import RoutingRequest
+from kdtspn_planner.algorithms.anytime.opening import open_search
+from kdtspn_planner.algorithms.clock import Clock
 from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.model.places import Region, is_pass
 
@@ -17,36 +24,68 @@ _FEW = 0.2
 _USUAL_STEPS = 250_000
 
 
-def first_routes(
-    context: SolverContext, regions: dict[int, Region], strands: int, conditions: Conditions | None
-) -> Sequence[Route]:
-    """Through these regions, as if each only had to be touched. Empty, if that would not help."""
-    numbers = [index for index, region in regions.items() if not region.swath]
-    if len(numbers) < max(_FEWEST_PLACES, 2 * strands):
-        return ()
-    places = [regions[index] for index in numbers]
+def _relaxed(request: RoutingRequest, numbers: Sequence[int]) -> RoutingRequest:
+    """With only these regions, each a place to touch."""
+    places, conditions = [request.scenario.regions[i] for i in numbers], request.conditions
     plain = [Region(one.x, one.y, one.radius, one.name, one.polygon) for one in places]
-    scenario, options = replace(context.scenario, regions=plain), context.options
-    if conditions is not None:
-        conditions = replace(conditions, tolls=[conditions.tolls[index] for index in numbers])
-    special = strands + sum(bool(is_pass(one) or one.vehicles) for one in places)
-    found = None
-    for share in (_FIRST_SHARE, _MAIN_SHARE):
-        is_timed = options.time_limit and not options.iterations
-        part = context.part(
-            scenario,
-            replace(
-                options,
-                time_limit=options.time_limit and max(share * context.time_left(), 1e-3),
-                iterations=None
-                if is_timed
-                else math.ceil(share * (options.iterations or _USUAL_STEPS)),
-            ),
+    return replace(
+        request,
+        scenario=replace(request.scenario, regions=plain),
+        targets=request.targets[list(numbers)],
+        allowed={n: request.allowed[i] for n, i in enumerate(numbers) if i in request.allowed},
+        conditions=conditions and replace(conditions, tolls=[conditions.tolls[i] for i in numbers]),
+    )
+
+
+def _remainders(
+    routes: Sequence[Route], numbers: Sequence[int], lead_ins: Mapping[int, LeadIn]
+) -> dict[int, Remainder]:
+    return {
+        index: Remainder.of(
+            replace(one, regions=[numbers[i] for i in one.regions]),
+            lead_ins[index].length if index in lead_ins else 0.0,
         )
-        part.reserve = 1e-3  # so that it does not time a check of its tours
-        outcome = driver.search(part, conditions)
-        found = outcome if found is None or outcome.cost < found.cost else found
-        if not found.is_feasible or special > _FEW * len(places) or context.must_stop():
+        for index, one in enumerate(routes)
+    }
+
+
+def searched_tours(
+    request: RoutingRequest, clock: Clock, regions: Sequence[int], strands: int
+) -> dict[int, Remainder]:
+    """By vehicle, through these regions. Empty, if there are too few places for that to help."""
+    given, options = request.scenario.regions, request.options
+    numbers = [index for index in regions if not given[index].swath]
+    if len(numbers) < max(_FEWEST_PLACES, 2 * strands):
+        return {}
+    relaxed, results = _relaxed(request, numbers), []
+    special = strands + sum(is_pass(given[index]) for index in numbers)
+    for share in (_FIRST_SHARE, _MAIN_SHARE):
+        limit = options.time_limit and max(share * clock.time_left(), 1e-3)
+        steps = math.ceil(share * (options.iterations or _USUAL_STEPS))
+        is_timed = limit and not options.iterations
+        effort = replace(options, time_limit=limit, iterations=None if is_timed else steps)
+        results.append(TourOptimiser(replace(relaxed, options=effort), clock.part(limit)).run())
+        found = min(results, key=lambda one: one.cost)
+        is_done = found.cost <= request.good_enough or clock.must_stop()
+        if is_done or not found.is_feasible or special > _FEW * len(numbers):
             break
-    assert found is not None
-    return [replace(one, regions=[numbers[i] for i in one.regions]) for one in found.routes]
+    return _remainders(found.routes, numbers, {})
+
+
+def rejoined_tours(
+    request: RoutingRequest, regions: Sequence[int], seed: int
+) -> tuple[dict[int, LeadIn], dict[int, Remainder]] | None:
+    """The earlier plan through these regions, from where the aircraft really are; and its lead-ins.
+
+    None if a lead-in meets a region that asks for a pass.
+    """
+    opening = open_search(_relaxed(request, regions), seed)
+    lead_ins = {
+        index: replace(one, visits={regions[n]: at for n, at in one.visits.items()})
+        for index, one in opening.lead_ins.items()
+    }
+    given = request.scenario.regions
+    if any(is_pass(given[region]) for one in lead_ins.values() for region in one.visits):
+        return None
+    routes = opening.translation.outcome(opening.search).routes
+    return lead_ins, _remainders(routes, regions, lead_ins)

@@ -5,20 +5,19 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.clock import Clock
 from kdtspn_planner.algorithms.feasibility import reason_of
-from kdtspn_planner.algorithms.jobs.earlier import Earlier
+from kdtspn_planner.algorithms.jobs.earlier import earlier_passes
 from kdtspn_planner.algorithms.jobs.layouts import Layout, Survey
 from kdtspn_planner.algorithms.jobs.strand import Clearway
 from kdtspn_planner.algorithms.reach import beyond_range
+from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.geometry.coverage import ground_of, size_of, size_text
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import LimitError, NoPlanError, within
 from kdtspn_planner.model.limits import MAX_LANES
 from kdtspn_planner.model.places import fewest_lanes
 from kdtspn_planner.model.scenario import Scenario
-
-NOT_COVERED = "are not covered, being in or beside a no-fly zone or the geofence"
 
 _MOST_LAYOUTS = 10  # of one survey
 _MOST_AMONG_ZONES = 3
@@ -28,12 +27,12 @@ _CROWDED_OUT = "the fleet's range and time are better spent on other regions"
 
 
 class Workload:
-    def __init__(self, context: SolverContext, walls: Scenario, plane: KernelPlane) -> None:
+    def __init__(self, request: Request, clock: Clock, walls: Scenario, plane: KernelPlane) -> None:
         """`walls` has the zones that must be gone round."""
-        scenario = self.scenario = context.scenario
-        self.plane, self.keeps_shares = plane, context.shares is not None
-        self.flies_parts = context.flies_parts
-        self.earlier = Earlier.of_plan(scenario, context.start_from) if context.start_from else None
+        scenario = self.scenario = request.scenario
+        self.keeps_shares = request.shares is not None
+        self.flies_parts = request.flies_parts
+        self._passes = earlier_passes(scenario, request.start_from) if request.start_from else {}
         self.barred = {
             index: "it is out of every vehicle's range"
             for index in beyond_range(scenario)
@@ -47,16 +46,16 @@ class Workload:
             if region.swath and index not in self.barred
         }
         corners = [point for one in surveys.values() for point in one.polygon or one.line]
-        clearway = Clearway(walls, plane, np.array([*corners, *context.bases.centres]))
+        clearway = Clearway(walls, plane, np.array([*corners, *request.bases.centres]))
         lanes = sum(map(fewest_lanes, surveys.values())) + len(surveys)
         most = _MOST_LAYOUTS if clearway.is_open else _MOST_AMONG_ZONES
         most = int(np.clip(_LANES_FOR_CHOICE // max(lanes, 1), 1, most))
         for index, region in surveys.items():
             survey = Survey(scenario, region, clearway)
-            is_late = context.elapsed() > _LAYING_SHARE * (context.options.time_limit or np.inf)
+            is_late = clock.elapsed() > _LAYING_SHARE * clock.limit
             try:
                 with within(f"region {quoted(region.name)}"):
-                    self._lay_out(index, survey, 1 if is_late or context.is_cancelled() else most)
+                    self._lay_out(index, survey, 1 if is_late or clock.is_cancelled() else most)
             except NoPlanError as error:
                 if not region.priority:
                     raise
@@ -70,7 +69,7 @@ class Workload:
 
     def _lay_out(self, index: int, survey: Survey, most: int) -> None:
         """A survey that is begun is finished on the same lanes."""
-        if self.earlier and (passes := self.earlier.passes.get(index)):
+        if passes := self._passes.get(index):
             self.continued[index] = survey.continued(passes)
             if self.keeps_shares or self.scenario.regions[index].covered:
                 self.layouts[index] = [self.continued[index]]
@@ -93,6 +92,6 @@ class Workload:
                 share = size_of(region, layout.gaps) / size_of(region, ground_of(region))
                 found.append(
                     f"{size_text(region, layout.gaps)} of {quoted(region.name)} ({share:.1%}) "
-                    f"{NOT_COVERED}."
+                    "are not covered, being in or beside a no-fly zone or the geofence."
                 )
         return found

@@ -2,34 +2,34 @@
 
 import numpy as np
 
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.anytime.messages import RoutingRequest, RoutingResult
+from kdtspn_planner.algorithms.clock import Clock
 from kdtspn_planner.algorithms.paper.alternating import alternating_algorithm
 from kdtspn_planner.algorithms.paper.chromosome import decode
 from kdtspn_planner.algorithms.paper.euclidean_tour import MOST_EXACT_POINTS, euclidean_tour
 from kdtspn_planner.algorithms.paper.splitour import k_splitour
 from kdtspn_planner.algorithms.paper.waypoints import Waypoints
-from kdtspn_planner.algorithms.route import Route
 
 
-def solve(context: SolverContext) -> list[Route]:
-    waypoints = Waypoints.of(context)
+def solve(request: RoutingRequest, clock: Clock) -> RoutingResult:
+    waypoints = Waypoints.of(request, clock)
     centres = waypoints.shapes.centres
     base = waypoints.count
 
     def time_left() -> float:
-        context.report(0.0)
-        return 0.0 if context.is_cancelled() else context.time_left()
+        clock.report(0.0)
+        return 0.0 if clock.is_cancelled() else clock.time_left()
 
     stops = np.r_[base, np.arange(waypoints.count)]
-    order, is_optimal = euclidean_tour(centres[stops], context.options.seed, time_left)
-    context.notes.append(_tour_note(is_optimal, len(stops)))
+    order, is_optimal = euclidean_tour(centres[stops], request.options.seed, time_left)
+    notes = [*waypoints.notes, _tour_note(is_optimal, len(stops))]
 
     circuit = stops[order]
-    parts = k_splitour(centres[circuit], len(context.bases))
+    parts = k_splitour(centres[circuit], len(request.bases))
     genes = np.concatenate([np.r_[base + j, circuit[part]] for j, part in enumerate(parts)])
 
     poses = alternating_algorithm(centres[genes], decode(genes, waypoints.count))
-    return waypoints.routes(genes, poses)
+    return RoutingResult(waypoints.routes(genes, poses), notes=notes)
 
 
 def _tour_note(is_optimal: bool, points: int) -> str:

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.anytime.messages import RoutingRequest, RoutingResult
+from kdtspn_planner.algorithms.clock import Clock
 from kdtspn_planner.algorithms.paper.alternating import alternating_algorithm
 from kdtspn_planner.algorithms.paper.chromosome import decode
 from kdtspn_planner.algorithms.paper.genetic import (
@@ -14,7 +15,6 @@ from kdtspn_planner.algorithms.paper.genetic import (
 )
 from kdtspn_planner.algorithms.paper.local_search import LocalSearch
 from kdtspn_planner.algorithms.paper.waypoints import Waypoints
-from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.arrays import Floats, Ints
 from kdtspn_planner.geometry.convex import ConvexAreas
 from kdtspn_planner.model.errors import LimitError
@@ -47,49 +47,49 @@ class _Population:
         )
 
 
-def solve(context: SolverContext) -> list[Route]:
-    options = context.options.memetic
-    waypoints = Waypoints.of(context)
-    evolution = _Evolution(context, waypoints)
+def solve(request: RoutingRequest, clock: Clock) -> RoutingResult:
+    options = request.options.memetic
+    waypoints = Waypoints.of(request, clock)
+    evolution = _Evolution(request, waypoints)
 
-    started = context.elapsed()
-    population = evolution.initial_population(_affordable_size(context, len(waypoints.shapes)))
+    started = clock.elapsed()
+    size, notes = (
+        _affordable_size(options.population_size, len(waypoints.shapes), clock),
+        [*waypoints.notes],
+    )
+    if size < options.population_size:
+        notes.append(f"The population was cut to {size} to meet the time limit.")
+    population = evolution.initial_population(size)
     best = population.fittest()
     for generation in range(options.generations):
-        if context.is_cancelled() or context.time_left() < context.elapsed() - started:
-            context.notes.append(
-                f"Stopped after {generation} of {options.generations} generations."
-            )
+        if clock.is_cancelled() or clock.time_left() < clock.elapsed() - started:
+            notes.append(f"Stopped after {generation} of {options.generations} generations.")
             break
-        started = context.elapsed()
+        started = clock.elapsed()
         population = evolution.next_generation(population)
         if population.costs.min() < best.costs[0]:
             best = population.fittest()
         longest = float(best.lengths[0].max())
-        context.report(
+        clock.report(
             (generation + 1) / options.generations,
-            (longest / context.scenario.fleet[0].speed, longest),
+            (longest / request.scenario.fleet[0].speed, longest),
         )
-    return waypoints.routes(best.genes[0], best.poses[0])
+    return RoutingResult(waypoints.routes(best.genes[0], best.poses[0]), notes=notes)
 
 
-def _affordable_size(context: SolverContext, genes: int) -> int:
-    size = context.options.memetic.population_size
+def _affordable_size(size: int, genes: int, clock: Clock) -> int:
     if size * genes > MAX_POPULATION_GENES:
         raise LimitError(
             f"population_size may be at most {MAX_POPULATION_GENES // genes} for this many regions"
         )
-    affordable = int(max(2, min(size, context.time_left() / (genes * _SECONDS_PER_GENE))))
-    if affordable < size:
-        context.notes.append(f"The population was cut to {affordable} to meet the time limit.")
-    return affordable
+    return int(max(2, min(size, clock.time_left() / (genes * _SECONDS_PER_GENE))))
 
 
 class _Evolution:
-    def __init__(self, context: SolverContext, waypoints: Waypoints) -> None:
-        self._options = context.options.memetic
+    def __init__(self, request: RoutingRequest, waypoints: Waypoints) -> None:
+        self._options = request.options.memetic
         self._waypoints = waypoints
-        self._random = np.random.default_rng(context.options.seed)
+        self._random = np.random.default_rng(request.options.seed)
         self._local_search = LocalSearch(
             ConvexAreas.of(waypoints.shapes), waypoints.rho, self._options
         )

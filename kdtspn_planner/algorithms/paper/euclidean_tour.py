@@ -50,14 +50,12 @@ def _annealed_tour(
     temperatures = np.geomspace(0.3, 0.005, stages + 1).tolist()
     for stage in range(stages):
         search.anneal(
-            stop=_kernel.StopFlag(),
-            steps=steps // stages,
-            seconds=time_left() / (stages - stage),
+            _kernel.StoppingCriteria(steps // stages, time_left() / (stages - stage), 0),
+            _kernel.StopFlag(),
             temperatures=(temperatures[stage], temperatures[stage + 1]),
             sharpness=0,
             total_weight=1,
             polish_share=0,
-            good_enough=0,
             expansion_weight=0,
         )
-    return np.array([0, *(region + 1 for region in search.best_routes()[0].regions)])
+    return np.array([0, *(region + 1 for region in search.routes()[0].regions)])

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kdtspn_planner import _kernel
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.anytime.messages import RoutingRequest
+from kdtspn_planner.algorithms.clock import Clock
 from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.geometry.arrays import Floats, Ints
 from kdtspn_planner.geometry.intersections import find_intersections
@@ -23,23 +24,27 @@ class Waypoints:
     members: list[tuple[int, ...]]
     shapes: Shapes
     rho: float
+    notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, context: SolverContext) -> "Waypoints":
+    def of(cls, request: RoutingRequest, clock: Clock) -> "Waypoints":
         # Building and checking the plan takes about this long.
-        context.reserve = 0.005 + 6e-5 * len(context.targets) + 3e-4 * len(context.bases)
-        kept = context.time_left() * (1 - _MERGING_SHARE)
+        clock.keep_back(0.005 + 6e-5 * len(request.targets) + 3e-4 * len(request.bases))
+        kept = clock.time_left() * (1 - _MERGING_SHARE)
         found = find_intersections(
-            context.targets, lambda: context.is_cancelled() or context.time_left() < kept
+            request.targets, lambda: clock.is_cancelled() or clock.time_left() < kept
         )
-        if not found.is_complete:
-            context.notes.append("Time ran out before all overlapping regions were merged.")
+        notes = (
+            ()
+            if found.is_complete
+            else ("Time ran out before all overlapping regions were merged.",)
+        )
         shapes = Shapes(
-            np.concatenate([found.shapes.cores, context.bases.cores]),
-            np.concatenate([found.shapes.radii, context.bases.radii]),
-            np.vstack([found.shapes.centres, context.bases.centres]),
+            np.concatenate([found.shapes.cores, request.bases.cores]),
+            np.concatenate([found.shapes.radii, request.bases.radii]),
+            np.vstack([found.shapes.centres, request.bases.centres]),
         )
-        return cls(found.members, shapes, context.scenario.fleet[0].rho)
+        return cls(found.members, shapes, request.scenario.fleet[0].rho, notes)
 
     @property
     def count(self) -> int:

@@ -1,14 +1,15 @@
 """Reroutes the flights whose heights cannot be flown, with the kernel's `Bender`."""
 
 import math
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
 from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.anytime.conditions import Terms
 from kdtspn_planner.algorithms.anytime.pool import Pool, available_cores
-from kdtspn_planner.algorithms.context import SolverContext
-from kdtspn_planner.algorithms.route import Route
+from kdtspn_planner.algorithms.clock import Clock
+from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.algorithms.whole.corridor import metres_from_ground
 from kdtspn_planner.algorithms.whole.effort import Effort
 from kdtspn_planner.algorithms.whole.flight import ENOUGH_SPARE, Flight
@@ -22,6 +23,7 @@ _STEPS = 3000  # for each region near trouble, in one annealing
 _LOOSENING_STEPS = 400
 _RESCUES = 3  # searches for a crossing, each twice as long, for a track that is still not flyable
 _CROSSING_POSES = 50_000
+_LEAST_ANNEALING = 0.02  # seconds, after a crossing is found
 _LEAST_GAIN = 1e-3
 _SHORT_PAUSE = 1.0  # seconds
 
@@ -92,25 +94,29 @@ class Bend:
         ]
         distances, lengths = [at for at, _, _ in visits], [length for _, length, _ in visits]
         regions = [region for _, _, region in visits]
-        return flat.along(Route(flat.route.start, segments, regions, distances, lengths=lengths))
+        return flat.along(
+            replace(
+                flat.route, segments=segments, regions=regions, distances=distances, lengths=lengths
+            )
+        )
 
 
 class Bending:
     """Runs bends on several threads, and remembers the best for each set of regions."""
 
-    def __init__(self, context: SolverContext, effort: Effort) -> None:
-        self._targets, self._effort = context.targets, effort
-        self._pool = Pool(context.options.threads or available_cores(), context.must_stop)
+    def __init__(self, request: Request, clock: Clock, effort: Effort) -> None:
+        self._targets, self._clock, self._effort = request.targets, clock, effort
+        self._pool = Pool(request.options.threads or available_cores(), clock.must_stop)
         self._known: dict[object, Bend] = {}
 
     def close(self) -> None:
         self._pool.close()
 
     def bend(self, tracks: TrackDraft, share: float, is_needed: bool) -> dict[int, Bend]:
-        """For the flights that need it. If a plan `is_needed`, the time limit may be overrun."""
+        """For the flights that need it. If a plan `is_needed`, it may take all the time left."""
         effort, bends, keys = self._effort, {}, {}
         for index, flight in enumerate(tracks.flights):
-            if flight.route.segments and not flight.corridor.is_flyable(ENOUGH_SPARE):
+            if flight.has_heights and not flight.corridor.is_flyable(ENOUGH_SPARE):
                 kind = (
                     flight.aircraft if flight.aircraft.start else replace(flight.aircraft, name="")
                 )
@@ -124,18 +130,21 @@ class Bending:
                 bends[index] = known or Bend(flight, self._targets)
         fresh = [bend for index, bend in bends.items() if bend is not self._known.get(keys[index])]
         heats = [1.0] * (2 if len(fresh) in (1, 3) else 1)
-        self._anneal(fresh, _STEPS, math.inf if is_needed else effort.seconds(share), heats)
+        seconds = max(effort.repair_seconds() / 2, 1e-3) if is_needed else effort.seconds(share)
+        self._anneal(fresh, _STEPS, seconds, heats)
         for index, key in keys.items():
             best = min(self._known.get(key, bends[index]), bends[index], key=lambda one: one.rank)
             bends[index] = self._known[key] = best
         for rescue in range(_RESCUES):
             stuck = [bend for bend in bends.values() if not bend.is_flyable]
-            if effort.is_spent and (rescue or not is_needed):
+            is_last_chance = is_needed and not (rescue and self._clock.is_cancelled())
+            seconds = effort.repair_seconds() if is_last_chance else effort.seconds(share)
+            if seconds <= 0 or (effort.is_spent and not is_last_chance):
                 break
             heats = [0.5, 0.3] if len(stuck) == 1 else [0.4]
-            self._anneal(
-                stuck, _STEPS / 2, effort.seconds(share / 4), heats, _CROSSING_POSES << rescue
-            )
+            annealing = min(seconds / 4, max(effort.seconds(share / 4), _LEAST_ANNEALING))
+            crossings = _CROSSING_POSES << rescue, 0.75 * seconds
+            self._anneal(stuck, _STEPS / 2, annealing, heats, crossings)
         return bends
 
     def improve(self, bend: Bend, share: float) -> bool:
@@ -150,24 +159,27 @@ class Bending:
         steps: float,
         seconds: float,
         heats: Sequence[float],
-        most_poses: int = 0,
+        crossings: tuple[int, float] | None = None,
     ) -> None:
         """Each once at each heat, for `steps` for each region near trouble, and within `seconds`.
 
-        With `most_poses`, a search of that many for a way through steep ground comes first. A stop
-        does not cut short a bend that is not yet flyable.
+        With `crossings`, a search for a way through steep ground comes first, within so many poses
+        and seconds. A cancel does not cut short a bend that is not yet flyable.
         """
         pool, seeds = self._pool, self._effort.seeds
         calls = [(b, b.is_flyable, heat, seeds.getrandbits(63)) for heat in heats for b in bends]
 
+        turns = pool.turns(len(calls))
+
         def run(call: tuple[Bend, bool, float, int]) -> _kernel.Bender:
             bend, is_flyable, heat, seed = call
             bender, stop = bend.bender.copy(), pool.stop if is_flyable else _kernel.StopFlag()
-            if most_poses:
-                bender.find_crossings(seed, most_poses)
+            each, started = seconds / turns, time.perf_counter()
+            if crossings:
+                bender.find_crossings(seed, crossings[0], crossings[1] / turns)
             elif not is_flyable:  # this shows which regions are near trouble
-                bender.anneal(seed + 1, _LOOSENING_STEPS, math.inf, heat, stop)
-            each = seconds / pool.turns(len(calls))
+                bender.anneal(seed + 1, _LOOSENING_STEPS, each / 2, heat, stop)
+                each -= time.perf_counter() - started
             bender.anneal(seed, steps * bender.loose_count, each, heat, stop)
             return bender
 

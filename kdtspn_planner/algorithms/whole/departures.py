@@ -269,8 +269,8 @@ def schedule(
     sky: Sky, flights: Mapping[int, Flight], seeds: random.Random, time_left: Callable[[], float]
 ) -> dict[int, Placed]:
     """Aircraft that are in the air already may leave no room for margins, or no way at all."""
-    if not flights:
-        return {}
+    if not any(one.has_heights for one in flights.values()):
+        return {number: Placed(one, np.empty((0, 2)), 0.0) for number, one in flights.items()}
     rule = sky.scenario.separation
     least = max(one.track.length for one in flights.values()) / _MOST_PASSAGES
     roomy = _Margins(max(rule.horizontal / 5 if rule else 0, least), sky.spare)

@@ -4,20 +4,23 @@ import math
 import random
 from dataclasses import replace
 
-from kdtspn_planner.algorithms.context import SolverContext
+from kdtspn_planner.algorithms.clock import Clock
+from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.model.options import Options
 
 # The steps of the search that stand for all the effort, when no limit is given.
 _STEPS_PER_REGION = 3000
 _STEP_BOUNDS = (30_000, 400_000)
+_REPAIR_SHARE = 0.85  # of the limit; the rest is for the departures and the check
 _HURRIED = 0.25  # seconds
 _MOST_TIME_TO_FINISH = 0.08  # of the limit, beyond what one attempt at the departures needs
 
 
 class Effort:
-    def __init__(self, context: SolverContext, size: int) -> None:
+    def __init__(self, request: Request, clock: Clock, size: int) -> None:
         """`size` is the number of regions, or of jobs."""
-        self._context, options = context, context.options
+        options = self._options = request.options
+        self._clock, self._repair_time = clock, max(request.repair_time, clock.limit)
         self.seeds = random.Random(options.seed)
         fewest, most = _STEP_BOUNDS
         usual = min(max(_STEPS_PER_REGION * size, fewest), most)
@@ -29,23 +32,27 @@ class Effort:
 
     @property
     def is_spent(self) -> bool:
-        return self._context.is_cancelled() or self._context.time_left() < 1.5 * self.finishing_time
+        return self._clock.is_cancelled() or self._clock.time_left() < 1.5 * self.finishing_time
 
     @property
     def share_left(self) -> float:
-        return self._context.time_left() / (self._context.options.time_limit or 1)
+        return self._clock.time_left() / (self._options.time_limit or 1)
 
     def seconds(self, share: float) -> float:
         """Infinite when there is no time limit."""
-        limit = self._context.options.time_limit or math.inf
+        limit = self._clock.limit
         kept = max(
             1.5 * self.finishing_time, min(4 * self.finishing_time, _MOST_TIME_TO_FINISH * limit)
         )
-        return max(min(share * limit, self._context.time_left() - kept), 1e-3)
+        return max(min(share * limit, self._clock.time_left() - kept), 1e-3)
+
+    def repair_seconds(self) -> float:
+        """What is left in which to make a first plan flyable; infinite when there is no limit."""
+        return _REPAIR_SHARE * self._repair_time - self._clock.elapsed()
 
     def options(self, share: float | None) -> Options:
         """For a search with this share of the effort, or with all that is left."""
-        options, steps = self._context.options, self._context.options.iterations
+        options, steps = self._options, self._options.iterations
         if share is not None and not self.is_timed:
             steps = math.ceil(share * self._steps)
         limit = self.seconds(share or 1.0) if options.time_limit else None

@@ -57,6 +57,11 @@ class Flight:
         return self.timing.duration
 
     @property
+    def has_heights(self) -> bool:
+        """Whether it gets a profile, and does not just fly at its aircraft's altitude."""
+        return bool(self.route.segments and self.sky.scenario.flight_keys)
+
+    @property
     def free_part(self) -> tuple[float, float]:
         """The distances between which the track may be changed."""
         field = self.sky.scenario.airfield
@@ -66,8 +71,7 @@ class Flight:
     @cached_property
     def held(self) -> list[tuple[float, float]]:
         """The stretches within that which may not."""
-        scenario = self.sky.scenario
-        return self.route.held(scenario.regions) if scenario.pass_keys else []
+        return self.route.held(self.sky.scenario.regions)
 
     @cached_property
     def corridor(self) -> Corridor:

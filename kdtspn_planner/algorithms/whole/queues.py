@@ -1,7 +1,7 @@
 """What the search is told of the waiting at each base, since departures are chosen only later."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import shapely
@@ -40,12 +40,12 @@ def _level(waits: Sequence[float], work: float) -> float:
     return float(((work + ranked.cumsum()) / np.arange(1, len(ranked) + 1)).min())
 
 
-def queues(sky: Sky, fleet: Sequence[Aircraft], centres: Floats) -> tuple[list[Queue], float]:
+def queues(sky: Sky, fleet: Mapping[int, Aircraft], centres: Floats) -> tuple[list[Queue], float]:
     """The queues at each base, and a wait that is too long to leave any share of the work."""
     if not (gap := movement_gap(sky)) or not len(centres):
         return [], math.inf
     bases: dict[tuple[float, float], list[int]] = {}
-    for index, one in enumerate(fleet):
+    for index, one in fleet.items():
         bases.setdefault((one.base.x, one.base.y), []).append(index)
     found = []
     for members in bases.values():
@@ -58,9 +58,9 @@ def queues(sky: Sky, fleet: Sequence[Aircraft], centres: Floats) -> tuple[list[Q
         found.append(Queue(airborne, [gap * rank for rank in range(len(airborne))], False))
         found.append(Queue(parked, (gap * (len(airborne) + 2 * ranks)).tolist(), True))
     area = shapely.multipoints(centres).convex_hull.area
-    turning = len(centres) * min(one.rho for one in fleet) / 2
+    turning = len(centres) * min(one.rho for one in fleet.values()) / 2
     farthest = norm(centres - np.array(next(iter(bases)))).max()
     metres = _TOUR_CONSTANT * math.sqrt(len(centres) * area) + turning + farthest
     waits = [wait for queue in found for wait in queue.waits]
     waits += [0.0] * (len(fleet) - len(waits))
-    return found, _level(waits, metres / np.mean([one.speed for one in fleet]))
+    return found, _level(waits, metres / np.mean([one.speed for one in fleet.values()]))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from kdtspn_planner.algorithms.context import OPTIMAL
 from kdtspn_planner.algorithms.whole.corridor import GLIDE_SLOPE
 from kdtspn_planner.algorithms.whole.departures import Placed
 from kdtspn_planner.algorithms.whole.flight import usual_height
@@ -21,8 +20,8 @@ def remarks(
     sky: Sky, tracks: TrackDraft, placed: Mapping[int, Placed]
 ) -> tuple[list[str], list[str]]:
     """The warnings, and the notes."""
-    warnings = [*tracks.warnings, *_on_starts(sky, placed), *_on_sea_level(sky)]
-    notes = [note for note in tracks.notes if note != OPTIMAL]
+    placed = {index: one for index, one in placed.items() if one.flight.has_heights}
+    warnings, notes = [*_on_starts(sky, placed), *_on_sea_level(sky)], []
     used: dict[Pose, list[Placed]] = {}
     for index, one in placed.items():
         if index in tracks.runways.used:

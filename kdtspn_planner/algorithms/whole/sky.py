@@ -1,13 +1,11 @@
 """A scenario's airspace in three dimensions: walls to go round, and limits of height."""
 
-from dataclasses import replace
-
 import numpy as np
 import shapely
 
 from kdtspn_planner import _kernel
 from kdtspn_planner.algorithms.anytime.plane import KernelPlane
-from kdtspn_planner.algorithms.context import OtherTraffic
+from kdtspn_planner.algorithms.request import OtherTraffic
 from kdtspn_planner.algorithms.whole.ground import ground_beneath, ground_beside, sampling_step
 from kdtspn_planner.algorithms.whole.layers import MOST_CLIMB, split_zones
 from kdtspn_planner.geometry.arrays import Bools, Floats
@@ -26,7 +24,7 @@ class Sky:
         self.scenario, self.others = scenario, others or OtherTraffic()
         walls, self.layers = split_zones(scenario, most_climb)
         rho, terrain = min(one.rho for one in scenario.fleet), scenario.terrain
-        # What the flat search sees. Its fleet is filled in for each choice of runways.
+        # What the flat search sees. Its regions and fleet are filled in for each choice of runways.
         self.flat = Scenario(
             regions=(),
             vehicles=[Vehicle(rho=rho, base=scenario.fleet[0].base)],
@@ -37,10 +35,6 @@ class Sky:
         )
         bases = np.array([(one.base.x, one.base.y) for one in scenario.fleet])
         self.plane = KernelPlane(self.flat, bases[0])
-        regions = [replace(one, vehicles=()) if one.vehicles else one for one in scenario.regions]
-        self.flat = replace(self.flat, regions=regions)
-        self.walls = self.plane.airspace(scenario.clearance)
-
         self.has_features = bool(terrain or self.layers)
         rooms = [scenario.band[1] - scenario.band[0], *(layer.room for layer in self.layers)]
         self.spare = min(_SPARE, min(rooms) / 8)
@@ -60,6 +54,11 @@ class Sky:
             reach += max(np.ptp(outline_of(one.base, 4), axis=0).sum() for one in scenario.fleet)
             beneath = ground_beneath(terrain, scenario.datum, bases[0], bases, float(reach))
             self._beneath = _kernel.Relief(beneath, scenario.band, layers, self.step)
+
+    @property
+    def walls(self) -> _kernel.Airspace:
+        """The fence, and the zones that must be gone round."""
+        return self.plane.airspace(self.scenario.clearance)
 
     def limits_at(
         self, poses: Floats, least_heights: Floats, on_straight: Bools, is_gate: Bools | None = None

@@ -9,21 +9,19 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.algorithms.anytime.conditions import Conditions, Terms
-from kdtspn_planner.algorithms.anytime.driver import search
-from kdtspn_planner.algorithms.context import SolverContext
-from kdtspn_planner.algorithms.jobs import driver as jobs
-from kdtspn_planner.algorithms.jobs.workload import Workload
+from kdtspn_planner.algorithms.anytime.messages import RoutingRequest, RoutingResult
+from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.algorithms.route import Route
 from kdtspn_planner.algorithms.whole.corridor import Corridor, Ends, metres_from_ground
 from kdtspn_planner.algorithms.whole.flight import Flight, first_altitude
 from kdtspn_planner.algorithms.whole.queues import queues
 from kdtspn_planner.algorithms.whole.runways import Runway, Runways, moved
 from kdtspn_planner.algorithms.whole.sky import Sky
+from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.track import Track
-from kdtspn_planner.model.errors import PlanNotFoundError
 from kdtspn_planner.model.options import Options
-from kdtspn_planner.model.places import Base, Pose
-from kdtspn_planner.model.plan import Plan, Segment
+from kdtspn_planner.model.places import Base, zone_limits
+from kdtspn_planner.model.plan import Segment
 from kdtspn_planner.model.vehicle import Aircraft, Vehicle
 from kdtspn_planner.model.wind import pace_of
 
@@ -40,33 +38,30 @@ class TrackDraft:
 
     runways: Runways
     flights: list[Flight]
-    estimates: list[float]  # of each one's duration once its heights can be flown
-    cost: float
-    blocked: dict[int, list[list[int | None]]]  # legs with no way past the walls
-    warnings: list[str]
-    notes: list[str]
-    skipped: dict[int, str]  # regions, and why
+    routing: RoutingResult  # its durations are estimates for when the heights can be flown
 
     @property
     def is_blocked(self) -> bool:
-        return any(self.blocked.values())
+        return any(self.routing.blocked.values())
 
 
-@dataclass
+@dataclass(frozen=True)
 class Lessons:
     """What earlier drafts turned out to cost beyond their estimates."""
 
-    tolls: list[float]  # seconds, for each region
-    reserves: list[float]  # seconds of each vehicle's range and time
+    tolls: Sequence[float]  # seconds, for each region
+    reserves: Sequence[float]  # seconds of each vehicle's range and time
 
-    def learn(self, tracks: TrackDraft, durations: Sequence[float]) -> None:
+    def learnt(self, tracks: TrackDraft, durations: Sequence[float]) -> "Lessons":
         """What a flight took beyond its estimate is laid on its regions, for the next search."""
+        tolls = list(self.tolls)
         for flight, estimate, duration in zip(
-            tracks.flights, tracks.estimates, durations, strict=True
+            tracks.flights, tracks.routing.durations, durations, strict=True
         ):
             surprise = min(duration - estimate, flight.duration)
             for region in flight.route.regions:
-                self.tolls[region] += _TOLL_RATE * surprise / len(flight.route.regions)
+                tolls[region] += _TOLL_RATE * surprise / len(flight.route.regions)
+        return replace(self, tolls=tolls)
 
 
 def _straight_on(sky: Sky, aircraft: Aircraft, runway: Runway | None) -> float:
@@ -139,110 +134,93 @@ def _flight(
     segments = [*route.segments, Segment(field.approach, 0.0)]
     if aircraft.start is not None:
         rest = _straight_on(sky, aircraft, runway)
-        segments = [*[Segment(rest, 0.0)] * (rest > 0), *segments]
+        if rest > 0:
+            segments.insert(0, Segment(rest, 0.0))
         distances = [rest + distance for distance in route.distances]
         start = route.start if aircraft.any_heading else aircraft.start
-        route = replace(route, start=start, segments=segments, distances=distances)
+        waiver = route.margin_waiver and rest + route.margin_waiver
+        route = replace(
+            route, start=start, segments=segments, distances=distances, margin_waiver=waiver
+        )
         lead_in += rest
     elif route.regions:
         distances = [field.climb_out + distance for distance in route.distances]
         segments = [Segment(field.climb_out, 0.0), *segments]
-        route = replace(route, start=runway.touchdown, segments=segments, distances=distances)
+        route = replace(
+            route, start=runway.touchdown, segments=segments, distances=distances, margin_waiver=0.0
+        )
     else:
         route = Route(runway.touchdown, [], [], [])
     return Flight(sky, aircraft, route, lead_in, runway.glide_slope)
 
 
-def _groups(context: SolverContext, runways: Runways) -> list[tuple[list[int], list[int]]]:
-    """The vehicles and the regions of each search."""
-    fleet = context.scenario.fleet
-    if context.shares is None or context.scenario.pass_keys:
-        members = [index for index in range(len(fleet)) if index not in runways.grounded]
-        return [(members, list(range(len(context.targets))))]
-    for index, reason in runways.grounded.items():
-        if context.shares[index]:
-            raise PlanNotFoundError(f"{fleet[index].name} cannot use its base: {reason}")
-    shares = enumerate(context.shares)
-    return [([index], list(share)) for index, share in shares if share or fleet[index].start]
-
-
-def draft(
-    context: SolverContext,
+def routing_request(
+    request: Request,
     sky: Sky,
     runways: Runways,
-    options: Options,
     lessons: Lessons,
-    workload: Workload | None,
-) -> TrackDraft:
-    """There is a workload if there are passes or priorities."""
-    fleet = context.scenario.fleet
-    flights = [Flight(sky, one, _parked(one)) for one in fleet]
-    estimates, cost, blocked = [0.0] * len(fleet), 0.0, {}
-    warnings = [
-        f"{fleet[index].name} stays on the ground, since {reason}."
-        for index, reason in runways.grounded.items()
+    options: Options,
+    good_enough: float,
+) -> RoutingRequest:
+    """The mission as a problem in the plane, for one choice of runways."""
+    scenario = flat = request.scenario
+    given = [
+        (one, runways.used.get(i), lessons.reserves[i]) for i, one in enumerate(scenario.fleet)
     ]
-    notes, skipped = [], {}
-    for members, regions in _groups(context, runways):
-        given = [(fleet[i], runways.used.get(i), lessons.reserves[i]) for i in members]
-        conditions = Conditions(
-            sky.plane,
-            [_terms(sky, *one) for one in given],
-            sky.relief if sky.has_features or sky.scenario.airfield else None,
-            _COARSE_STEPS * sky.step,
-            *queues(sky, [fleet[i] for i in members], context.targets.centres[regions]),
-            [lessons.tolls[region] for region in regions],
-        )
+    if scenario.airfield or any(lessons.reserves) or any(map(zone_limits, scenario.no_fly)):
         vehicles = [_flat_vehicle(sky, *one) for one in given]
-        own = [sky.flat.regions[region] for region in regions]
-        flat = context.part(replace(sky.flat, vehicles=vehicles, regions=own), options)
-        if workload is not None:
-            result = jobs.search(flat, workload, conditions)
-            found, skipped, flat.warnings = result.outcome, result.skipped, result.warnings
-        else:
-            if context.shares is not None:
-                flat.start_from = _only(context.start_from, members[0])
-            found = search(flat, conditions)
-        for number, index in enumerate(members):
-            route, lead_in = found.routes[number], found.lead_ins.get(number, 0.0)
-            route = replace(route, regions=[regions[one] for one in route.regions])
-            flights[index] = _flight(sky, fleet[index], runways.used.get(index), route, lead_in)
-            estimates[index] = found.durations[number]
-        for number, legs in found.blocked.items():
-            blocked[members[number]] = [
-                [None if one is None else regions[one] for one in leg] for leg in legs
-            ]
-        cost += found.cost
-        warnings += flat.warnings
-        notes += flat.notes
-    for index, flight in enumerate(flights):
-        if (
-            flight.route.regions
-            and not flight.route.segments
-            and not _launch(context, flights, index)
-        ):
-            blocked[index] = [[None, flight.route.regions[0]]]
-    return TrackDraft(runways, flights, estimates, cost, blocked, warnings, notes, skipped)
+        flat = replace(sky.flat, vehicles=vehicles, regions=scenario.regions)
+    conditions, has_relief = None, sky.has_features or scenario.airfield is not None
+    is_timed = any(one.max_time < math.inf for one in scenario.fleet) or any(lessons.tolls)
+    if has_relief or is_timed or scenario.separation or (scenario.wind and scenario.wind.speed):
+        able = {i: one for i, one in enumerate(scenario.fleet) if i not in runways.grounded}
+        conditions = Conditions(
+            [_terms(sky, *one) for one in given],
+            sky.relief if has_relief else None,
+            _COARSE_STEPS * sky.step,
+            *queues(sky, able, request.targets.centres),
+            lessons.tolls,
+        )
+    return RoutingRequest(
+        scenario=flat,
+        targets=request.targets,
+        bases=Shapes.of([one.base for one in flat.fleet]) if scenario.airfield else request.bases,
+        plane=sky.plane,
+        options=options,
+        start_from=request.start_from,
+        allowed=request.allowed,
+        grounded=runways.grounded,
+        conditions=conditions,
+        good_enough=good_enough,
+    )
 
 
-def _only(earlier: Plan | None, index: int) -> Plan | None:
-    return earlier and replace(earlier, tours=earlier.tours[index : index + 1])
+def draft(request: Request, sky: Sky, runways: Runways, found: RoutingResult) -> TrackDraft:
+    """The routes that were found for `routing_request`, as ground tracks from base to base."""
+    flights = [
+        _flight(sky, one, runways.used.get(index), route, found.lead_ins.get(index, 0.0))
+        for index, (one, route) in enumerate(zip(sky.scenario.fleet, found.routes, strict=True))
+    ]
+    blocked = dict(found.blocked)
+    for index, flight in enumerate(flights if sky.scenario.flight_keys else ()):
+        route = flight.route
+        if route.regions and not route.segments and not _launch(request, flights, index):
+            blocked[index] = [[None, route.regions[0]]]
+    return TrackDraft(runways, flights, replace(found, blocked=blocked))
 
 
-def _parked(aircraft: Aircraft) -> Route:
-    return Route(Pose(aircraft.base.x, aircraft.base.y, aircraft.base.heading or 0.0), [], [], [])
-
-
-def _launch(context: SolverContext, flights: list[Flight], index: int) -> bool:
+def _launch(request: Request, flights: list[Flight], index: int) -> bool:
     """The flat search lets a parked aircraft visit what lies round it. Here something must fly."""
     parked = flights[index]
     sky, route = parked.sky, parked.route
-    targets = context.targets[list(route.regions)]
+    targets = request.targets[list(route.regions)]
     for other, flight in enumerate(flights):
         if flight.route.segments:
             end = flight.track.pose_at(math.inf)
             is_near = targets.distances_to(shapely.Point(end.x, end.y)).max() <= _TOUCH
-            if is_near and "vehicles" not in context.scenario.pass_keys:
+            if is_near and all(
+                request.allowed[i][other] for i in route.regions if i in request.allowed
+            ):
                 regions = [*flight.route.regions, *route.regions]
                 distances = [*flight.route.distances, *[flight.track.length] * len(targets)]
                 flights[other] = flight.along(

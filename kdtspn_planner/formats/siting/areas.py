@@ -47,6 +47,8 @@ class Projector:
     ) -> Outline | None:
         """None if it encloses nothing. Where it is in doubt, a zone grows and all else shrinks."""
         closed = [np.vstack([ring, ring[:1]]) for ring in rings]
+        if self.plane is not None and any(map(crosses_the_180th_meridian, closed)):
+            tell("{} crosses the 180th meridian, and is read the short way round")
         flat = [self._flat(ring) for ring in closed]
         drawn = [enclosed_area(ring) for ring in flat]
         # A loop counts against the rest in the signed area. Where arcs meet, tiny ones are common.
@@ -92,7 +94,13 @@ class Projector:
         if edges is Edges.GRATICULE:
             return subdivided(_unwrapped(line, self.plane.origin.lon, is_ring=False), _STEP)
         is_near = norm(self.points(line)).max() < _VAST / 10
-        return line if is_near else self.plane.along_geodesics(line, steps_along(line, _STEP))
+        return (
+            line
+            if is_near
+            else self.plane.along_geodesics(
+                line, steps_along(np.unwrap(line, period=360, axis=0), _STEP)
+            )
+        )
 
     def _enclosed(self, ring: Floats, edges: Edges, is_cut: bool) -> Geometry:
         if self.plane is None or not is_cut:
@@ -118,11 +126,20 @@ def _union(areas: list[Geometry]) -> Geometry:
     return areas[0] if len(areas) == 1 else shapely.union_all(areas)
 
 
+def crosses_the_180th_meridian(points: Floats) -> bool:
+    """Whether a line of longitudes and latitudes has an edge that is meant the short way round."""
+    east, north = points.T
+    jump = np.abs(np.diff(east)).max(initial=0)
+    if jump <= 180 or np.ptp(north) >= 60:
+        return False
+    # An edge from -180 to 180 may span a map of the world, or close a cap round a pole.
+    return bool(jump < 359.999_999 or 1e-6 < np.ptp(np.unwrap(east, period=360)) < 180)
+
+
 def _unwrapped(points: Floats, near: float, is_ring: bool = True) -> Floats:
     """With no jump at the 180th meridian, unless it is drawn across the whole map."""
     east, north = points.T
-    jump = np.abs(np.diff(east)).max(initial=0)
-    if 180 < jump < 359.99 and np.ptp(north) < 60:
+    if crosses_the_180th_meridian(points):
         east = np.unwrap(east, period=360)
         if is_ring and abs(east[-1] - east[0]) > 180:  # it goes round a pole
             pole = np.copysign(90, north.mean())

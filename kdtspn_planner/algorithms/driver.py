@@ -1,16 +1,24 @@
-"""Runs the stages of a whole flight, and sends back to the search what could not be flown."""
+"""The one pipeline: tasks, routes, altitudes, departures, and the check.
+
+A stage with nothing to do returns at once. What cannot be flown goes back to the routing stage.
+"""
 
 import math
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 
-from kdtspn_planner.algorithms.anytime.blame import not_found, why_not_found
-from kdtspn_planner.algorithms.assemble import time_checking
-from kdtspn_planner.algorithms.context import OPTIMAL, SolverContext
-from kdtspn_planner.algorithms.feasibility import reason_of
+from kdtspn_planner.algorithms.anytime.blame import no_plan_error, not_found
+from kdtspn_planner.algorithms.anytime.engines import find_routes, needs_tasks
+from kdtspn_planner.algorithms.anytime.messages import Improvement, OnImprovement
+from kdtspn_planner.algorithms.assemble import assemble
+from kdtspn_planner.algorithms.bounds import BOUND_TOLERANCE
+from kdtspn_planner.algorithms.clock import Clock
+from kdtspn_planner.algorithms.feasibility import earliest_return, reason_of
 from kdtspn_planner.algorithms.jobs.workload import Workload
-from kdtspn_planner.algorithms.route import Route, in_turn
+from kdtspn_planner.algorithms.request import Request
+from kdtspn_planner.algorithms.route import in_turn
 from kdtspn_planner.algorithms.whole.bending import Bend, Bending
 from kdtspn_planner.algorithms.whole.departures import Placed, schedule
 from kdtspn_planner.algorithms.whole.effort import Effort
@@ -21,11 +29,12 @@ from kdtspn_planner.algorithms.whole.refusals import check_starts, check_terrain
 from kdtspn_planner.algorithms.whole.remarks import remarks
 from kdtspn_planner.algorithms.whole.runways import Runways, runway_choices
 from kdtspn_planner.algorithms.whole.sky import Sky
-from kdtspn_planner.algorithms.whole.tracks import Lessons, TrackDraft, draft
+from kdtspn_planner.algorithms.whole.tracks import Lessons, TrackDraft, draft, routing_request
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.errors import NoPlanError, PlanNotFoundError
 from kdtspn_planner.model.limits import DISK_CORNERS
 from kdtspn_planner.model.options import Options
+from kdtspn_planner.model.plan import Plan, Progress, stated_bound
 
 # A trial is a short search that only ranks the runway's directions. A large problem has one.
 _TRIAL_STEPS = (600, 30)  # in all, and for each region
@@ -59,48 +68,99 @@ class _Result:
         return max((one.landing for one in self.placed.values()), default=0.0)
 
 
-def solve(context: SolverContext) -> list[Route]:
-    scenario = context.scenario
+@dataclass(frozen=True)
+class Solved:
+    plan: Plan
+    gap_warnings: Sequence[str]  # those of the plan's that are on surveys
+
+
+def solve(
+    request: Request,
+    cancelled: Callable[[], bool] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Solved:
+    """Raises `InvalidInputError` or `NoPlanError`. The callbacks are those of `plan`."""
+    started, scenario = time.perf_counter(), request.scenario
+    bound = earliest_return(request)
+    limit = request.options.time_limit
+    clock = Clock(limit, cancelled, on_progress, stated_bound(scenario, bound), started)
     unreached = too_high(scenario, MOST_CLIMB)
     if too_high(scenario, WILLING_CLIMB) != unreached:
-        with suppress(NoPlanError), closing(_Solver(context, WILLING_CLIMB)) as solver:
-            return solver.run()
+        with suppress(NoPlanError):
+            return _Driver(request, clock, bound, WILLING_CLIMB).run()
     try:
-        with closing(_Solver(context, MOST_CLIMB)) as solver:
-            return solver.run()
+        return _Driver(request, clock, bound, MOST_CLIMB).run()
     except NoPlanError as error:
         if not unreached:
             raise
-        reason = reason_of(error)
         raise PlanNotFoundError(
-            f"none found below {MOST_CLIMB:g} m over the usual altitude: {reason}; a max_height "
-            f"above its ceiling would allow a way over {some_names(unreached)}"
+            f"none found below {MOST_CLIMB:g} m over the usual altitude: {reason_of(error)}; a "
+            f"max_height above its ceiling would allow a way over {some_names(unreached)}"
         ) from None
 
 
-class _Solver:
-    def __init__(self, context: SolverContext, most_climb: float) -> None:
-        self._sky = sky = Sky(context.scenario, context.others, most_climb)
+class _Driver:
+    def __init__(self, request: Request, clock: Clock, bound: float, most_climb: float) -> None:
+        """`bound` is on the mission time, in seconds; for `most_climb` see `split_zones`."""
+        self._request, self._clock, self._bound, scenario = request, clock, bound, request.scenario
+        self._good_enough = bound * (1 + BOUND_TOLERANCE) + 1e-5
+        self._sky = sky = Sky(scenario, request.others, most_climb)
         self._workload = (
-            Workload(context, sky.flat, sky.plane) if context.scenario.pass_keys else None
+            Workload(request, clock, sky.flat, sky.plane) if needs_tasks(request) else None
         )
-        self._size = self._workload.size if self._workload else len(context.targets)
-        self._context, self._effort = context, Effort(context, self._size)
-        self._bending = Bending(context, self._effort)
-        self._lessons = Lessons([0.0] * len(context.targets), [0.0] * len(context.scenario.fleet))
+        self._size = self._workload.size if self._workload else len(request.targets)
+        self._effort = Effort(request, clock, self._size)
+        self._bending = Bending(request, clock, self._effort)
+        self._lessons = Lessons([0.0] * len(request.targets), [0.0] * len(scenario.fleet))
         self._best: _Result | None = None
         self._failure = PlanNotFoundError("none found in the time, though a plan may exist")
         self._was_bent = False
         self._unscheduled = 0
 
-    def close(self) -> None:
-        self._bending.close()
-
-    def run(self) -> list[Route]:
-        check_terrain(self._sky, self._context.targets)
+    def run(self) -> Solved:
+        check_terrain(self._sky, self._request.targets)
         check_starts(self._sky)
-        preferred, others = runway_choices(self._sky, self._context.start_from)
-        if self._effort.is_hurried and self._context.start_from is not None:
+        preferred, others = runway_choices(self._sky, self._request.start_from)
+        with closing(self._bending):
+            if self._may_send_back():
+                self._iterate(preferred, others)
+            else:
+                options = self._request.options
+                self._finish(self._route(preferred[0], options, self._clock, self._on_improvement))
+        if (best := self._best) is None:
+            raise self._failure
+        plan = replace(self._assemble(best), planning_time=self._clock.elapsed())
+        self._clock.report(1.0, (plan.mission_time, plan.longest_tour), self._rank(best)[0])
+        return Solved(plan, best.draft.routing.gap_warnings)
+
+    def _may_send_back(self) -> bool:
+        """Whether a later stage may change or refuse the routes. If not, one search will do."""
+        scenario = self._request.scenario
+        takes_turns = scenario.airfield is not None or scenario.separation is not None
+        must_climb = any(one.start_altitude is not None for one in scenario.fleet)
+        return takes_turns or must_climb or self._sky.has_features
+
+    def _on_improvement(self, better: Improvement) -> None:
+        """Reports routes that are final. The first are also finished, to learn what that takes."""
+        clock = self._clock
+        figures = better.mission_time, better.longest_tour
+        clock.report(better.fraction, figures, better.uncollected_prize)
+        if not clock.reserve and 0 < clock.time_left() < math.inf:
+            started = clock.elapsed()
+            tracks = draft(self._request, self._sky, Runways(), better.result())
+            if not tracks.is_blocked:
+                placed = schedule(
+                    self._sky, _flying(tracks.flights), self._effort.seeds, clock.time_left
+                )
+                self._time_checking(_Result(tracks, {}, placed), started)
+
+    def _time_checking(self, result: _Result, started: float) -> None:
+        self._assemble(result)
+        self._clock.keep_back(1.2 * (self._clock.elapsed() - started) + 0.001)
+
+    def _iterate(self, preferred: list[Runways], others: list[Runways]) -> None:
+        """Shares the effort among several searches, each of which learns from those before it."""
+        if self._effort.is_hurried and self._request.start_from is not None:
             trials = [self._draft(preferred[0], _HURRIED_SHARE)]
         else:
             trials = self._trials(preferred)
@@ -111,48 +171,57 @@ class _Solver:
                 self._finish(self._draft(runways, share))
         if self._was_bent or self._best is None:
             self._rounds(ranked, others)
-        if self._best is None:
-            raise self._failure
-        self._polish(self._best)
-        warnings, notes = remarks(self._sky, self._best.draft, self._best.placed)
-        self._context.skipped = self._best.draft.skipped
-        self._context.warnings += warnings
-        self._context.notes += notes
-        if self._is_optimal():
-            self._context.notes.append(OPTIMAL)
-        return self._routes(self._best)
+        if self._best is not None:
+            self._polish(self._best)
 
-    def _is_optimal(self) -> bool:
-        return self._best is not None and self._rank(self._best) <= (0, self._context.good_enough)
+    def _is_optimal(self, result: _Result | None) -> bool:
+        return result is not None and self._rank(result) <= (0, self._good_enough)
 
     def _rank(self, result: _Result) -> tuple[float, float]:
-        return self._context.forgone(result.draft.skipped), result.mission_time
+        return self._request.prize_of(result.draft.routing.skipped), result.mission_time
 
     def _is_over(self) -> bool:
         is_hopeless = self._best is None and self._unscheduled >= _MOST_UNSCHEDULED
-        return self._effort.is_spent or self._is_optimal() or is_hopeless
+        return self._effort.is_spent or self._is_optimal(self._best) or is_hopeless
+
+    def _route(
+        self,
+        runways: Runways,
+        options: Options,
+        clock: Clock,
+        on_improvement: OnImprovement | None = None,
+    ) -> TrackDraft:
+        request, sky = self._request, self._sky
+        flat = routing_request(request, sky, runways, self._lessons, options, self._good_enough)
+        return draft(
+            request, sky, runways, find_routes(flat, self._workload, clock, on_improvement)
+        )
 
     def _draft(self, runways: Runways, share: float | None) -> TrackDraft:
-        return self._draft_with(runways, self._effort.options(share))
-
-    def _draft_with(self, runways: Runways, options: Options) -> TrackDraft:
-        return draft(self._context, self._sky, runways, options, self._lessons, self._workload)
+        options = self._effort.options(share)
+        is_all = share is None and not options.time_limit
+        return self._route(runways, options, self._clock.part(options.time_limit, is_all))
 
     def _trials(self, choices: list[Runways]) -> list[TrackDraft]:
         """The best first."""
-        context, flat = self._context, self._sky.flat
+        flat = self._sky.flat
         corners = sum(len(zone.polygon) or DISK_CORNERS for zone in flat.no_fly)
         is_large = self._size > _MOST_TRIAL_REGIONS or corners > _MOST_TRIAL_CORNERS
         steps = _TRIAL_STEPS[0] + _TRIAL_STEPS[1] * self._size * (not is_large)
         options = replace(self._effort.options(_TRIALS_SHARE / len(choices)), iterations=steps)
         trials: list[TrackDraft] = []
         for runways in choices:
-            is_late = context.is_cancelled() or self._effort.share_left < 1 - _TRIALS_SHARE
+            is_late = self._clock.is_cancelled() or self._effort.share_left < 1 - _TRIALS_SHARE
             if (is_large or is_late) and any(not one.is_blocked for one in trials):
                 break
-            trials.append(self._draft_with(runways, options))
+            trials.append(self._route(runways, options, self._clock.part(options.time_limit)))
         return sorted(
-            trials, key=lambda one: (one.is_blocked, context.forgone(one.skipped), one.cost)
+            trials,
+            key=lambda one: (
+                one.is_blocked,
+                self._request.prize_of(one.routing.skipped),
+                one.routing.cost,
+            ),
         )
 
     def _searches(self, ranked: list[Runways]) -> Iterator[tuple[Runways, float | None]]:
@@ -188,7 +257,7 @@ class _Solver:
     def _deciding_bends(self, result: _Result) -> list[Bend]:
         """Those on which the mission time depends: all of them, where flights take turns."""
         bends = sorted(result.bends.values(), key=lambda bend: -bend.duration)
-        if self._context.scenario.airfield is not None and movement_gap(self._sky):
+        if self._request.scenario.airfield is not None and movement_gap(self._sky):
             return bends
         others = [one.flight.duration for i, one in result.placed.items() if i not in result.bends]
         return [bend for bend in bends[:1] if bend.duration > max(others, default=0)]
@@ -205,14 +274,11 @@ class _Solver:
         if done:
             self._consider(best.draft, best.bends)
 
-    def _fail(self, reason: str) -> None:
-        self._failure = not_found(reason)
-
     def _finish(self, tracks: TrackDraft) -> None:
         """Takes a draft through the other stages, and keeps the result if it is the best."""
         if tracks.is_blocked:
             routes = [flight.route for flight in tracks.flights]
-            self._fail(why_not_found(self._context.scenario, routes, tracks.blocked))
+            self._failure = no_plan_error(self._request.scenario, routes, tracks.routing.blocked)
             return
         bends = self._bending.bend(tracks, _BEND_SHARE, is_needed=self._best is None)
         self._was_bent = self._was_bent or bool(bends)
@@ -220,56 +286,69 @@ class _Solver:
         for index, bend in bends.items():
             durations[index] = bend.duration + _PAUSE_WEIGHT * bend.bender.pause
         if self._was_bent:
-            self._lessons.learn(tracks, durations)
+            self._lessons = self._lessons.learnt(tracks, durations)
         self._consider(tracks, bends)
 
     def _consider(self, tracks: TrackDraft, bends: dict[int, Bend]) -> None:
-        context, flights = self._context, list(tracks.flights)
+        request, clock, flights = self._request, self._clock, list(tracks.flights)
         for index, bend in bends.items():
             flights[index] = _better_of(flights[index], bend)
-        flying = {index: one for index, one in enumerate(flights) if one.route.segments}
-        if stuck := next((one for one in flying.values() if not one.corridor.is_flyable()), None):
+        flying, prize = _flying(flights), request.prize_of(tracks.routing.skipped)
+        if stuck := next(
+            (f for f in flights if f.has_heights and not f.corridor.is_flyable()), None
+        ):
             reason = why_unflyable(self._sky, stuck.aircraft, stuck.corridor)
-            self._fail(f"for {stuck.aircraft.name}, {reason}")
+            is_late = self._effort.repair_seconds() <= 0 or self._effort.is_spent
+            more = "; or allow more time to find a way round it" if is_late else ""
+            self._failure = not_found(f"for {stuck.aircraft.name}, {reason}{more}")
         elif beyond := [index for index, one in flying.items() if one.seconds_in_hand < 0]:
+            reserves = list(self._lessons.reserves)
             for index in bends.keys() & beyond:
-                self._lessons.reserves[index] -= flying[index].seconds_in_hand
-            self._fail(why_not_found(context.scenario, [one.route for one in flights], {}))
-        elif self._best is None or (
-            context.forgone(tracks.skipped),
-            max(one.duration for one in flights),
-        ) < self._rank(self._best):
-            started = context.elapsed()
+                reserves[index] -= flying[index].seconds_in_hand
+            self._lessons = replace(self._lessons, reserves=reserves)
+            self._failure = no_plan_error(request.scenario, [one.route for one in flights], {})
+        elif not self._best or (prize, max(f.duration for f in flights)) < self._rank(self._best):
+            started = clock.elapsed()
             is_rough = not self._best and len(flying) > _MOST_TRIAL_FLIGHTS and not self._is_over()
-            time_left = (lambda: 0.0) if is_rough else context.time_left
+            time_left = (lambda: 0.0) if is_rough else clock.time_left
             try:
                 placed = schedule(self._sky, flying, self._effort.seeds, time_left)
             except PlanNotFoundError as error:
                 self._failure = error
                 self._unscheduled += 1
             else:
-                self._effort.finishing_time = context.elapsed() - started
+                self._effort.finishing_time = clock.elapsed() - started
                 self._keep_if_best(_Result(tracks, bends, placed))
 
     def _keep_if_best(self, result: _Result) -> None:
         if self._best is not None and self._rank(result) >= self._rank(self._best):
             return
-        self._best, context = result, self._context
+        self._best, clock = result, self._clock
         longest = max((one.flight.track.length for one in result.placed.values()), default=0.0)
-        context.skipped = result.draft.skipped
-        context.report(0.0, (result.mission_time, longest), context.forgone(context.skipped))
+        clock.report(0.0, (result.mission_time, longest), self._rank(result)[0])
         if self._effort.is_hurried:  # to time the check would take as long as the search
-            context.reserve = _CHECKING_SHARE * (context.options.time_limit or 0.0)
-        elif context.options.time_limit and not context.reserve and context.time_left() > 0:
-            warnings, context.warnings = context.warnings, result.draft.warnings
-            time_checking(context, self._routes(result))
-            context.warnings = warnings
+            clock.keep_back(_CHECKING_SHARE * clock.limit)
+        elif self._may_send_back() and not clock.reserve and 0 < clock.time_left() < math.inf:
+            self._time_checking(result, clock.elapsed())
 
-    def _routes(self, result: _Result) -> list[Route]:
+    def _assemble(self, result: _Result) -> Plan:
+        request, found = self._request, result.draft.routing
         routes = [flight.route for flight in result.draft.flights]
         for index, one in result.placed.items():
             routes[index] = one.flight.finished(one.profile, one.departure)
-        return routes if self._context.shares else in_turn(self._context.scenario, routes)
+        warnings, notes = remarks(self._sky, result.draft, result.placed)
+        if request.options.algorithm == "anytime":
+            if request.shares is None:
+                routes = in_turn(request.scenario, routes, request.allowed.values())
+            if self._is_optimal(result):
+                notes.append("The plan is optimal: it meets the lower bound.")
+        found = replace(found, routes=routes, notes=[*found.notes, *notes])
+        plan = assemble(request, found, self._bound)
+        return replace(plan, warnings=(*warnings, *plan.warnings))
+
+
+def _flying(flights: Sequence[Flight]) -> dict[int, Flight]:
+    return {index: one for index, one in enumerate(flights) if one.route.segments}
 
 
 def _better_of(flat: Flight, bend: Bend) -> Flight:

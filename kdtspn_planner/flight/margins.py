@@ -1,0 +1,56 @@
+"""Warns of a plan that leaves no room for tracking error, before it is flown."""
+
+import math
+
+import numpy as np
+import shapely
+
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.shapes import Shapes, legs_of
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.model.checks import some_names
+from kdtspn_planner.model.places import zone_limits
+from kdtspn_planner.model.plan import Plan, served_regions
+
+TRACKING_ERROR = 2.0  # metres: the follower's worst in still air, rounded up
+_ADVISED = 10  # metres, which also does in wind
+_CHORD_ERROR = 0.1  # metres
+
+
+def margin_warnings(plan: Plan) -> list[str]:
+    """On the regions that it only grazes, and the zones and the fence that it all but touches.
+
+    A point is left out: a flight counts as visiting it within a tolerance.
+    """
+    scenario, warnings = plan.scenario, []
+    zones = [zone for zone in scenario.no_fly if not zone_limits(zone)]
+    lacks_clearance = scenario.clearance < TRACKING_ERROR and (zones or scenario.geofence)
+    areas = [one for one in served_regions(plan) if (one.radius or one.polygon) and not one.swath]
+    if scenario.visit_margin >= TRACKING_ERROR:
+        areas = []
+    if not (areas or lacks_clearance) or not any(tour.segments for tour in plan.tours):
+        return []
+    tracks = [Track.of(tour).outline(_CHORD_ERROR) for tour in plan.tours if tour.segments]
+    legs = shapely.STRtree(legs_of(tracks))
+
+    def gaps_to(shapes: Shapes) -> Floats:
+        gaps = legs.query_nearest(shapes.cores, return_distance=True, all_matches=False)[1]
+        return np.asarray(gaps - shapes.radii)
+
+    gaps = gaps_to(Shapes.of(areas, TRACKING_ERROR)) if areas else np.empty(0)
+    if grazed := [areas[index].name for index in np.flatnonzero(gaps > _CHORD_ERROR)]:
+        warnings.append(
+            f"The tours only graze {len(grazed)} of the regions, {some_names(grazed)}, so an "
+            f"aircraft may well miss those. Plan with a visit_margin of {_ADVISED} or more."
+        )
+    if lacks_clearance:
+        least = float(gaps_to(Shapes.of(zones)).min()) if zones else math.inf
+        if scenario.geofence is not None:
+            fence = shapely.LinearRing(scenario.geofence.polygon)
+            least = min(least, float(shapely.distance(fence, legs.geometries).min()))
+        if least < TRACKING_ERROR:
+            warnings.append(
+                f"A tour passes {max(least, 0):.1f} m from a no-fly zone or the geofence, so an "
+                f"aircraft may well cross it. Plan with a clearance of {_ADVISED} or more."
+            )
+    return warnings
