@@ -113,6 +113,7 @@ void bind_search(py::module_& module) {
   py::class_<StoppingCriteria>(module, "StoppingCriteria").def(py::init<double, double, double>());
 
   bind_annealer<Search, Problem>(module, "Search")
+      .def("seek_feasibility", &Search::seek_feasibility)
       .def("start_straight", &Search::start_straight, Unlocked())
       .def("start_curving", &Search::start_curving, Unlocked())
       .def("start_along_rows", &Search::start_along_rows, Unlocked())

@@ -43,7 +43,8 @@ void divide_by_bearing(Tours& tours, Recreate& recreate, Random& random) {
   const Problem& problem = tours.problem();
   Vec hub;
   const auto capacity = [&](int tour) {
-    return problem.fleet[tour].speed * std::max(1 - tours.wait(tour) / problem.longest_wait, 1e-9);
+    return problem.fleet[tour].speed / tours.weight(tour) *
+           std::max(1 - tours.wait(tour) / problem.longest_wait, 1e-9);
   };
   double fleet_capacity = 0;
   for (int tour = 0; tour < problem.tour_count(); ++tour) {
@@ -97,8 +98,7 @@ void follow_rows(Tours& tours, Random& random) {
   while (!entries.empty()) {
     int tour = 0;
     for (int other = 1; other < problem.tour_count(); ++other) {
-      if (tours.duration(other) + tours.wait(other) < tours.duration(tour) + tours.wait(tour))
-        tour = other;
+      if (tours.load(other) < tours.load(tour)) tour = other;
     }
     int after = tours[problem.home_of(tour)].previous;
     const Pose& from = tours[after].spot.pose;

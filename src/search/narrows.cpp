@@ -5,8 +5,21 @@ namespace {
 
 constexpr std::size_t kPosesAtAStop = 12;
 constexpr int kMostDraws = 80;
+constexpr std::size_t kMostGapsByWays = 10;
 constexpr int kWidestReach = 4;  // waypoints on either side of an obstruction
 constexpr int kLookAhead = 3;    // waypoints, so that the first is not left facing a dead end
+
+// Adds poses at which the site can be flown through.
+Stop with_poses(Stop stop, const Problem& problem, int site, double rho, Random& random) {
+  const Site& place = problem.sites[site];
+  for (int draws = 0; draws < kMostDraws && stop.poses.size() < kPosesAtAStop; ++draws) {
+    const std::optional<Pose> pose = draw_flyable_pose(problem, site, rho, random);
+    if (!pose) continue;
+    stop.poses.push_back(*pose);
+    if (place.is_grazed() && !place.ends_open_tour) stop.poses.push_back(reversed(*pose));
+  }
+  return stop;
+}
 
 Stop stop_at(const Tours& tours, int site, Random& random) {
   const Problem& problem = tours.problem();
@@ -16,13 +29,7 @@ Stop stop_at(const Tours& tours, int site, Random& random) {
   const double rho = problem.fleet[tours[site].tour].rho;
   Stop stop{place.area.centre(), place.area.radius(), {}};
   if (problem.can_use(site, held, rho)) stop.poses.push_back(held);
-  for (int draws = 0; draws < kMostDraws && stop.poses.size() < kPosesAtAStop; ++draws) {
-    const std::optional<Pose> pose = draw_flyable_pose(problem, site, rho, random);
-    if (!pose) continue;
-    stop.poses.push_back(*pose);
-    if (place.is_grazed() && !place.ends_open_tour) stop.poses.push_back(reversed(*pose));
-  }
-  return stop;
+  return with_poses(std::move(stop), problem, site, rho, random);
 }
 
 // Gives new poses to the waypoints between `first` and `last`, and to `last` too if `is_open`.
@@ -72,6 +79,50 @@ std::optional<Pose> draw_flyable_pose(const Problem& problem, int site, double r
   const Pose pose =
       make_pose(at, place.heading.value_or(wrap(bearing(random.side() * room.along) + swerve)));
   return problem.can_use(site, pose, rho) ? std::optional(pose) : std::nullopt;
+}
+
+bool insert_by_ways(Tours& tours, int region, const std::vector<int>& legs, const Pricing& pricing,
+                    Random& random) {
+  const Problem& problem = tours.problem();
+  const Area& area = problem.sites[region].area;
+  const Stop middle =
+      with_poses({area.centre(), area.radius(), {}}, problem, region, problem.rho(), random);
+  if (middle.poses.empty()) return false;
+  std::vector<std::pair<double, int>> gaps;  // about the least that each can cost
+  for (const int after : legs) {
+    const Hop hop = tours.hop(after);
+    const double via = distance(hop.from.at, area.centre()) + distance(area.centre(), hop.to.at) +
+                       problem.way_round(after, region) + problem.way_round(region, hop.to_site);
+    gaps.emplace_back(pricing.of(tours, hop.tour, via - tours[after].leg.length), after);
+  }
+  std::sort(gaps.begin(), gaps.end());
+  gaps.resize(std::min(gaps.size(), kMostGapsByWays));
+
+  double least = kInfinity;
+  int best = kNone;
+  std::optional<Way> best_way;
+  for (const auto& [bound, after] : gaps) {
+    if (bound >= least) break;
+    const Hop hop = tours.hop(after);
+    const double replaced = tours[after].leg.length;
+    const double longest = replaced + std::max(least, 0.0) * problem.fleet[hop.tour].speed;
+    auto way = tours.router().find_way(hop.tour, {Stop::at(hop.from), middle, Stop::at(hop.to)},
+                                       longest, Effort::kQuick);
+    const double cost = way ? pricing.of(tours, hop.tour, way->length - replaced) : kInfinity;
+    if (cost < least) std::tie(least, best, best_way) = std::tuple{cost, after, std::move(way)};
+  }
+  if (best == kNone) return false;
+
+  const Hop hop = tours.hop(best);
+  const Pose& pose = middle.poses[best_way->picked[1]];
+  Leg in = tours.router().through({hop.tour, best, region, hop.from, pose}, best_way->gates[0]);
+  Leg out =
+      tours.router().through({hop.tour, region, hop.to_site, pose, hop.to}, best_way->gates[1]);
+  if (!in.has_track() || !out.has_track()) return false;
+  tours.insert(region, best, {pose});
+  tours.set_leg(region, std::move(out));
+  tours.set_leg(best, std::move(in));
+  return true;
 }
 
 bool pass_obstruction(Tours& tours, int from, double allowance, Random& random) {

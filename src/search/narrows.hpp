@@ -4,8 +4,8 @@
 
 #include <optional>
 
+#include "search/pricing.hpp"
 #include "search/random.hpp"
-#include "search/tours.hpp"
 
 namespace kdtspn {
 
@@ -15,6 +15,12 @@ std::optional<Pose> draw_flyable_pose(const Problem& problem, int site, double r
 // Gives new poses to the waypoints beside the obstructed leg that leaves `from`. Returns false,
 // with nothing changed, when that would add more than `allowance` to the lengths guessed.
 bool pass_obstruction(Tours& tours, int from, double allowance, Random& random);
+
+// Inserts an orphan into whichever of these legs is cheapest by the ways that can really be flown.
+// Distances mislead where a corridor can only be entered from far away. Returns false, with nothing
+// changed, if it finds no way.
+bool insert_by_ways(Tours& tours, int region, const std::vector<int>& legs, const Pricing& pricing,
+                    Random& random);
 
 // Works forward from the obstructed leg that leaves `from`, until it meets a leg that is clear.
 void clear_the_way(Tours& tours, int from, Effort effort, Random& random);

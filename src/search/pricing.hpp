@@ -19,7 +19,8 @@ struct Pricing {
     const auto added_beyond = [&](double limit) {
       return std::max(0.0, std::min(extra_length, before + extra_length - limit));
     };
-    return (extra_length + lateness_weight * added_beyond(latest_return * aircraft.speed) +
+    return (extra_length +
+            lateness_weight * added_beyond(latest_return / tours.weight(tour) * aircraft.speed) +
             kRangeWeight * added_beyond(aircraft.max_length)) /
            aircraft.speed;
   }
@@ -35,7 +36,8 @@ struct Pricing {
     };
     const double too_far = tours.tally(tour).length + extra_length - aircraft.max_length;
     return (is_flown ? extra : duration) +
-           lateness_weight * added(duration + tours.wait(tour) - latest_return) +
+           lateness_weight *
+               added(duration + tours.wait(tour) - latest_return / tours.weight(tour)) +
            kRangeWeight * (added(too_far / aircraft.speed) + added(duration - aircraft.max_time));
   }
 };

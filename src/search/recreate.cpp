@@ -234,12 +234,19 @@ bool Recreate::adopt_in_crowd(Tours& tours, Random& random) {
 bool Recreate::adopt_orphans(Tours& tours, Random& random, int only_tour) {
   bool inserted = false;
   while (!tours.orphans.empty()) {
+    const bool by_ways = uses_true_ways_ && tours.router().is_curved() &&
+                         tours.problem().sites[tours.orphans.back()].room < tours.problem().rho();
     const int region = tours.orphans.back();
     tours.orphans.pop_back();
+    if (by_ways) tours.resolve_guessed_legs();
     if (ride_or_rank_gaps(tours, region, only_tour, random)) continue;
+    inserted = true;
+    if (by_ways &&
+        insert_by_ways(tours, region, vicinity_.legs_near(tours, region, only_tour, random),
+                       pricing_, random))
+      continue;
     tours.router().is_curved() ? insert_curved(tours, region, random)
                                : insert_straight(tours, region);
-    inserted = true;
   }
   return inserted;
 }

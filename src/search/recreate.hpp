@@ -19,6 +19,9 @@ class Recreate {
 
   void keep_within(double latest_return, double weight) { pricing_ = {latest_return, weight}; }
 
+  // Whether a region in tight airspace is inserted by insert_by_ways(), which is far slower.
+  void use_true_ways(bool is_on) { uses_true_ways_ = is_on; }
+
   // Returns whether any waypoint was added. `only_tour` may be kNone.
   bool adopt_orphans(Tours& tours, Random& random, int only_tour = kNone);
 
@@ -50,6 +53,7 @@ class Recreate {
   Pricing pricing_;
   CrowdedInsertion crowded_;
   double turning_weight_ = 1;
+  bool uses_true_ways_ = false;
 };
 
 }  // namespace kdtspn

@@ -28,8 +28,7 @@ int Ruin::pick_region(const Tours& tours, Random& random) {
   int latest = 0;
   for (int tour = 1; tour < problem.tour_count(); ++tour) {
     const auto urgency = [&](int one) {
-      return std::pair{tours.blocked_legs(one) > 0,
-                       tours.duration(one) + tours.is_flown(one) * tours.wait(one)};
+      return std::pair{tours.blocked_legs(one) > 0, tours.is_flown(one) * tours.load(one)};
     };
     if (urgency(tour) > urgency(latest)) latest = tour;
   }

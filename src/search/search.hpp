@@ -27,6 +27,10 @@ class Search : public Annealer<Tours> {
   // One of the ways to start must come next.
   Search(const Problem& problem, std::uint64_t seed);
 
+  // While no valid plan is known: each aircraft's share follows its range, and a region in tight
+  // airspace is inserted by its true ways. The tours in hand must be the best, or not yet started.
+  void seek_feasibility(bool is_on);
+
   // First tours with straight legs, for annealing until start_curving() makes the best flyable.
   void start_straight();
   void start_curving();

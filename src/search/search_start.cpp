@@ -13,6 +13,12 @@ constexpr double kUnevenWeight = 3;
 
 }  // namespace
 
+void Search::seek_feasibility(bool is_on) {
+  solution_.balance_by_range(is_on);
+  recreate_.use_true_ways(is_on);
+  best_ = solution_.score();
+}
+
 void Search::start_straight() {
   divide_by_bearing(solution_, recreate_, random_);
   solution_.disturb_everything();
@@ -57,10 +63,12 @@ void Search::adopt_evenly() {
   const Problem& problem = solution_.problem();
   random_.shuffle(solution_.orphans);
   while (!solution_.orphans.empty()) {
-    double total = 0;
-    for (int tour = 0; tour < problem.tour_count(); ++tour)
+    double total = 0, shares = 0;
+    for (int tour = 0; tour < problem.tour_count(); ++tour) {
       total += solution_.duration(tour) + std::min(solution_.wait(tour), problem.longest_wait);
-    recreate_.keep_within(kEvenSlack * total / problem.tour_count(), kUnevenWeight);
+      shares += 1 / solution_.weight(tour);
+    }
+    recreate_.keep_within(kEvenSlack * total / shares, kUnevenWeight);
     recreate_.adopt_in_crowd(solution_, random_);
   }
   solution_.resolve_guessed_legs();

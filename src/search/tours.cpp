@@ -8,6 +8,7 @@ namespace kdtspn {
 Tours::Tours(const Problem& problem)
     : problem_(&problem),
       waits_(problem.tour_count()),
+      weights_(problem.tour_count(), 1),
       durations_now_(waits_),
       waits_now_(waits_),
       returns_(waits_),
@@ -54,7 +55,7 @@ Score Tours::score() const {
     if (!is_flown(tour)) continue;
     const Aircraft& aircraft = problem_->fleet[tour];
     const double duration = duration_if_flown(tour);
-    returns_[tour] = duration + waits[tour];
+    returns_[tour] = weights_[tour] * (duration + waits[tour]);
     score.latest_return = std::max(score.latest_return, returns_[tour]);
     score.total_duration += duration;
     score.overrun += std::max(duration - aircraft.max_time, 0.0);
@@ -62,6 +63,18 @@ Score Tours::score() const {
     score.blocked_legs += tally(tour).blocked_legs;
   }
   return score;
+}
+
+void Tours::balance_by_range(bool is_on) {
+  std::vector<double> limits;
+  double longest = 0;
+  for (const Aircraft& one : problem_->fleet) {
+    limits.push_back(std::min(one.max_length / one.speed, one.max_time));
+    if (limits.back() < kInfinity) longest = std::max(longest, limits.back());
+  }
+  // An aircraft with no limit counts as having twice the longest.
+  for (std::size_t tour = 0; tour < limits.size(); ++tour)
+    weights_[tour] = is_on && longest > 0 ? longest / std::min(limits[tour], 2 * longest) : 1;
 }
 
 void Tours::draw_waits(Random& random) {

@@ -57,6 +57,12 @@ class Tours {
   Score score() const;
   // When each aircraft is home, with its waiting, as of the last call of score().
   const std::vector<double>& returns() const { return returns_; }
+  // When it is home, with its waiting, times its weight.
+  double load(int tour) const { return weight(tour) * (duration(tour) + wait(tour)); }
+  // Each is 1, unless the tours are balanced by range: it is then greater for an aircraft with less
+  // range or time, so that equal loads use equal shares of those. Returns are weighted too.
+  double weight(int tour) const { return weights_[tour]; }
+  void balance_by_range(bool is_on);
   // For first tours, which have no durations yet to rank them by.
   void draw_waits(Random& random);
   std::vector<double> lengths() const;
@@ -140,6 +146,7 @@ class Tours {
 
   const Problem* problem_;
   std::vector<double> waits_;
+  std::vector<double> weights_;
   mutable std::vector<double> durations_now_, waits_now_, returns_;
   Router router_;
   Undoable<Waypoint> waypoints_;

@@ -22,6 +22,8 @@ _MOST_ENTRANT_REGIONS = 100_000  # of all entrants together, which bounds the me
 
 _DEFAULT_STEPS = 150  # for each region, when no limit is given, within these bounds:
 _DEFAULT_STEP_BOUNDS = (250_000, 1_500_000)
+_EXTRA_ROUNDS = 10  # among zones or close targets, where a valid plan can be hard to find
+_SOME_CROWDED = 0.2  # of the regions
 _NEGLIGIBLE_TURNING = 0.005  # rho for each waypoint, as a share of the total length
 
 
@@ -42,7 +44,11 @@ class TourOptimiser(Optimiser[Search]):
         fewest, most = _DEFAULT_STEP_BOUNDS
         steps = min(max(_DEFAULT_STEPS * self._regions, fewest), most)
         steps //= 1 + round(self._crowded_share)  # a step in a crowd costs twice as much
-        sizing = Sizing(steps, opening.seconds, max(_MOST_ENTRANT_REGIONS // self._regions, 2))
+        is_tight = scenario.no_fly or scenario.geofence or self._crowded_share > _SOME_CROWDED
+        extra = [min(steps, fewest) / 2] * (_EXTRA_ROUNDS if is_tight else 0)
+        sizing = Sizing(
+            steps, opening.seconds, max(_MOST_ENTRANT_REGIONS // self._regions, 2), extra
+        )
         super().__init__(request, clock, on_improvement, seeds, first, sizing)
         self._races = Races(
             self._translation.problem,
@@ -73,12 +79,25 @@ class TourOptimiser(Optimiser[Search]):
             self._finish(amount)
 
     def _run_round(self, amount: float, number: int) -> None:
-        races, budget, is_warm = self._races, self._budget, number == 0 and self._is_warm
+        budget, usual = self._budget, self._races
+        end = budget.spent() + amount
+        if number == 0 or self._best.score.is_feasible:
+            self._improve(amount, number == 0 and self._is_warm)
+            return
+        # With no valid plan yet, rounds seek only that: afresh and from the best attempt, in turn.
+        self._races = replace(usual, good_enough=math.inf, seeks_feasibility=True)
+        self._improve(amount, is_warm=number % 2 == 0)
+        self._races = usual
+        if self._best.score.is_feasible:
+            self._improve(end - budget.spent(), is_warm=True)
+
+    def _improve(self, amount: float, is_warm: bool) -> None:
+        races, budget = self._races, self._budget
         end = budget.spent() + amount
         schedule = schedules.CURVED
         if is_warm or budget.affordable_searches(amount) < budget.width:  # no time to start afresh
             count = self._entrants(schedule, amount) if is_warm else budget.width
-            searches = [races.fork(self._best) for _ in range(count)]
+            searches = self._from_best(count)
         elif self._is_straight:
             schedule = schedules.STRAIGHT
             searches = races.enter(self._entrants(schedule, amount), Search.start_straight)
@@ -140,16 +159,30 @@ class TourOptimiser(Optimiser[Search]):
     def _finish(self, amount: float) -> None:
         end = self._budget.spent() + amount
         for schedule, share in ((schedules.BALANCING, 0.5), (schedules.TIDYING, 1.0)):
-            if not self._pool.is_stopped():
-                self._best.return_to_best()
-                searches = [self._races.fork(self._best) for _ in range(self._budget.width)]
+            if not (self._pool.is_stopped() or self._races.is_good_enough(self._best)):
+                searches = self._from_best(self._budget.width)
                 self._races.race(
                     searches, share * (end - self._budget.spent()), schedule, len(searches)
                 )
 
+    def _from_best(self, count: int) -> list[Search]:
+        self._best.return_to_best()
+        searches = [self._fork(self._best) for _ in range(count)]
+        for search in searches if self._races.seeks_feasibility else ():
+            search.seek_feasibility(True)
+        return searches
+
+    def _without_weights(self, search: Search) -> Search:
+        plain = self._fork(search)
+        plain.return_to_best()
+        plain.seek_feasibility(False)
+        return plain
+
     def _after_stage(self, searches: list[Search]) -> None:
         leader = min(searches, key=rank)
-        if leader.is_curved:
+        if leader.is_curved and self._races.seeks_feasibility:
+            self._consider(self._without_weights(leader))
+        elif leader.is_curved:
             self._consider(leader)
         elif leader.score.cost < self._best_straight:
             self._best_straight = leader.score.cost

@@ -3,6 +3,7 @@
 import math
 import random
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Generic, Protocol, TypeVar
@@ -52,6 +53,7 @@ class Sizing:
     default_steps: float  # when no limit is given
     build_seconds: float  # for one first solution
     most_threads: float = math.inf
+    extra_rounds: Sequence[float] = ()  # their steps, for when the default finds no valid plan
 
 
 class Optimiser(ABC, Generic[S]):
@@ -78,6 +80,7 @@ class Optimiser(ABC, Generic[S]):
             self._budget = Seconds(clock, threads, sizing.build_seconds)
         else:
             self._budget = Steps(sizing.default_steps, expansion_weight=1.0)
+        self._extra_rounds = () if self._has_limit else sizing.extra_rounds
         self._pool = Pool(threads, self._must_stop)
 
     @abstractmethod
@@ -128,6 +131,10 @@ class Optimiser(ABC, Generic[S]):
             size, number, score = size * _ROUND_GROWTH, number + 1, self._best.score
             has_stalled = number > 1 and score.cost > before * (1 - _LEAST_GAIN)
             is_last |= has_stalled and score.is_feasible and not self._has_limit
+        for extra, steps in enumerate(self._extra_rounds, number):
+            if self._best.score.is_feasible or self._pool.is_stopped():
+                break
+            self._run_round(steps, extra)
         return size
 
     def _is_optimal(self) -> bool:

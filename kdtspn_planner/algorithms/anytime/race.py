@@ -32,10 +32,12 @@ class Races:
     seeds: random.Random
     good_enough: float  # a latest return at which a race ends
     after_stage: Callable[[list[Search]], None]
+    seeks_feasibility: bool = False  # see src/search/search.hpp
 
     def enter(self, count: int, start: Callable[[Search], None]) -> list[Search]:
         def build(seed: int) -> Search:
             search = Search(self.problem, seed)
+            search.seek_feasibility(self.seeks_feasibility)
             start(search)
             return search
 
