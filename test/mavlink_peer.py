@@ -10,9 +10,11 @@ import math
 import os
 import random
 import socket
+import struct
 import subprocess
 import sys
 import time
+from functools import reduce
 from pathlib import Path
 
 import pyproj
@@ -55,7 +57,11 @@ class Vehicle:
     kind = mav.MAV_TYPE_FIXED_WING
     systems = (1,)
     capacity = 650
-    says = None  # of each mission
+    says = None  # of each mission, in words; PX4 would only if a ground station were on the link
+    event = fence_event = None  # the name of PX4's event for each mission, and for each fence
+    verdict_delay = 0.0  # seconds
+    verdicts = ()
+    ignores_mode = False
     deaf_from = stalls_at = garbles = None  # the index of an item of a mission
     is_deaf = is_armed = is_auto = is_flying = False
 
@@ -125,7 +131,18 @@ class Vehicle:
         self.asked_at = time.monotonic()
         self.codec.mission_request_int_send(0, 0, len(items), store)
 
+    def send_event(self, name):
+        """EVENT, number 410, which pymavlink may not have; its CRC_EXTRA is 160."""
+        hashed = reduce(lambda h, c: (h ^ c) * 16777619 % 2**32, name.encode(), 2166136261)
+        payload = struct.pack("<IIHBBB", 1 << 24 | hashed % 2**24, 0, 0, 0, 0, 0x63)
+        packet = (
+            struct.pack("<BBBBBBHB", len(payload), 0, 0, 0, self.systems[0], 1, 410, 0) + payload
+        )
+        self.write(b"\xfd" + packet + struct.pack("<H", mav.x25crc(packet + b"\xa0").crc))
+
     def chase_upload(self):
+        if self.verdicts and self.verdicts[0][0] <= time.monotonic():
+            self.send_event(self.verdicts.pop(0)[1])
         if self.upload and time.monotonic() - self.asked_at > (0.25 if self.is_px4 else 1.0):
             self.request()
         if self.upload and time.monotonic() - self.fed_at > 5:
@@ -169,6 +186,8 @@ class Vehicle:
             self.go_to(self.upload[3])
         self.lists[store] = items if self.is_px4 or store else self.lists[0]
         self.upload, self.last_upload = None, (store, seq)
+        if name := self.fence_event if store else self.event:
+            self.verdicts = [*self.verdicts, (time.monotonic() + self.verdict_delay, name)]
         if self.says and not store:
             self.codec.statustext_send(mav.MAV_SEVERITY_CRITICAL, self.says.encode())
         self.save()
@@ -206,7 +225,7 @@ class Vehicle:
     def on_command_long(self, message):
         if message.command == mav.MAV_CMD_COMPONENT_ARM_DISARM:
             self.is_armed = bool(message.param1)
-        elif message.command == mav.MAV_CMD_DO_SET_MODE:
+        elif message.command == mav.MAV_CMD_DO_SET_MODE and not self.ignores_mode:
             self.is_auto = (message.param2, message.param3) == ((4, 4) if self.is_px4 else (10, 0))
         elif message.command == SPEED:
             self.airspeed = 1.03 * message.param2

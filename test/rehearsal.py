@@ -1,4 +1,4 @@
-"""The follower's crew and the planner's replanning, in one process and on a clock of their own."""
+"""The real follower, dispatcher and supervisor, in one process and on a clock of their own."""
 
 from dataclasses import asdict, replace
 
@@ -8,12 +8,12 @@ from benchmarks.operations import missions
 from benchmarks.operations.judge import Record, judge
 from kdtspn_planner import Region
 from kdtspn_planner.fleet.crew import Crew, CrewSettings
-from kdtspn_planner.fleet.holding import hold, with_endings
+from kdtspn_planner.fleet.dispatcher import Dispatcher
 from kdtspn_planner.fleet.mission import Changes
-from kdtspn_planner.fleet.orders import Mode, Orders
+from kdtspn_planner.fleet.orders import Mode
 from kdtspn_planner.fleet.records import orders_from_text, orders_to_text
-from kdtspn_planner.fleet.replanning import revise
 from kdtspn_planner.fleet.report import Phase
+from kdtspn_planner.fleet.supervisor import Supervisor
 from kdtspn_planner.flight.guidance import Tuning
 from kdtspn_planner.flight.models import launch
 from kdtspn_planner.flight.state import STOP
@@ -28,24 +28,31 @@ AT_REST = (Phase.HOME, Phase.LANDED, Phase.LOST, Phase.WAITING)
 class Rehearsal:
     def __init__(self, plan, options=None):
         self.options = options or Options(iterations=1500, threads=1)
-        self.now, self.warnings, self.arrivals, self.paused = 100.0, [], [], None
-        self.crew, self.orders = self._new_crew(), None
+        self.now, self.warnings, self.arrivals = 100.0, [], []
+        self.crew = self._new_crew()
+        self.dispatcher = Dispatcher(self._send, lambda: self.now)
+        self.supervisor = Supervisor(
+            self.dispatcher, lambda: self.options, self.issue, self.warnings.append
+        )
         self.bodies, self.commands = {}, {}
         self.rows = {tour.vehicle: [] for tour in plan.tours}
         scenario = plan.scenario
         zones = [(0.0, asdict(zone)) for zone in scenario.no_fly]
         self.record = Record(scenario, [asdict(region) for region in scenario.regions], zones)
-        self.send(with_endings(Orders.first(plan)))
+        self.dispatcher.issue(self.dispatcher.first_orders(plan, plan_to_json(plan)))
 
     def _new_crew(self):
         return Crew(lambda: CrewSettings(Tuning(), 1.0, 5.0), self.warnings.append)
 
-    def send(self, orders):
-        self.orders = replace(orders, plan_text=plan_to_json(orders.plan))
+    @property
+    def orders(self):
+        return self.dispatcher.orders
+
+    def _send(self, orders):
         for name, (_, tour) in orders.planned.items():
             if name not in self.bodies or (orders.departs(name) and not self.commands.get(name)):
                 self.bodies[name] = launch("point-mass", tour, planned_air(orders.plan))
-        self.crew.offer(orders_from_text(orders_to_text(self.orders))[0], self.now)
+        self.crew.offer(orders_from_text(orders_to_text(orders))[0], self.now)
 
     @property
     def report(self):
@@ -69,29 +76,30 @@ class Rehearsal:
         self.crew.arrivals.clear()
 
     def fly(self, seconds):
-        """It plans again when the follower asks, as the planner does."""
         for count in range(round(seconds / STEP)):
             self.step()
-            if count % 10 == 9 and (self.report.needs_plan or self.report.refusal):
-                self.replan(mode=self.orders.mode)
+            if count % 10 == 9 and (concern := self.concern()):
+                concern()
 
-    def replan(self, mode=Mode.WORK, lead=0.6, **changes):
-        report, latest = self.report, self.orders
-        before = replace(self.crew.orders, begins_at=report.began_at)
-        state = report.fleet_state(before.aircraft)
-        mission = latest.mission.changed(Changes(**changes), state.visited)
-        if mode == Mode.HOLD:
-            draft = hold(before, mission, state, lead)
-            self.paused = self.paused if before.mode == Mode.HOLD else before.plan
-        else:
-            earlier = self.paused if before.mode == Mode.HOLD else before.plan
-            draft = revise(before, mission, state, lead, mode, self.options, earlier)
+    def concern(self):
+        self.dispatcher.hear(self.report)
+        return self.supervisor.concern(may_replan=True)
+
+    def issue(self, draft):
+        self.dispatcher.issue(draft.orders, draft.expected)
+        while self.now < draft.orders.begins_at + STEP:
+            self.step()
+
+    def draft(self, mode=Mode.WORK, **changes):
+        self.dispatcher.hear(self.report)
+        return self.dispatcher.draft(Changes(**changes), mode, self.options)
+
+    def replan(self, mode=Mode.WORK, **changes):
+        draft = self.draft(mode, **changes)
         self.record.regions += map(asdict, changes.get("add_regions", ()))
         self.record.zones += [(self.now, asdict(zone)) for zone in changes.get("add_zones", ())]
         self.record.ends |= dict.fromkeys(changes.get("lost", ()), self.now)
-        self.send(replace(draft.orders, number=latest.number + 1))
-        while self.now < draft.orders.begins_at + STEP:
-            self.step()
+        self.issue(draft)
         return draft
 
     def restart_follower(self, seconds, is_orderly=False):

@@ -44,8 +44,10 @@ class Situation:
 class Dispatcher:
     """Any thread may call `hear`. Whoever changes the orders holds `lock`."""
 
-    def __init__(self, send: Callable[[Orders], None]) -> None:
-        self._send = send
+    def __init__(
+        self, send: Callable[[Orders], None], real_time: Callable[[], float] = time.monotonic
+    ) -> None:
+        self._send, self.real_time = send, real_time
         self.lock = threading.RLock()
         self.orders: Orders | None = None  # the last that were issued
         self.known: dict[str, Orders] = {}  # oldest first
@@ -62,23 +64,23 @@ class Dispatcher:
         with self._news:
             is_blind = self.report is None or all(one.is_silent for one in self.report.vehicles)
             if not self.is_followed:
-                self._appeared_at = time.monotonic()
+                self._appeared_at = self.real_time()
             if not self.is_followed or is_blind:  # its clock may have jumped
                 self._heard.clear()
             self.report = report
-            self._heard.append((time.monotonic(), report.time))
+            self._heard.append((self.real_time(), report.time))
             self._news.notify_all()
 
     @property
     def is_followed(self) -> bool:
-        return bool(self._heard) and time.monotonic() - self._heard[-1][0] < SILENCE
+        return bool(self._heard) and self.real_time() - self._heard[-1][0] < SILENCE
 
     def _clock_in(self, seconds: float) -> float:
         """The follower's clock, this many real seconds from now. A simulation may run faster."""
         with self._news:
             (first, then), (last, now) = self._heard[0], self._heard[-1]
         rate = max((now - then) / (last - first), 1.0) if last - first > 0.05 else 1.0
-        return now + rate * (time.monotonic() - last + seconds)
+        return now + rate * (self.real_time() - last + seconds)
 
     def situation(self) -> Situation:
         """Raises `NoFleetError`."""
@@ -100,7 +102,7 @@ class Dispatcher:
         if latest is None or report is None or not self.is_followed:
             return None
         is_searching = any(one.is_silent and one.state.pose for one in report.vehicles)
-        if is_searching and time.monotonic() - self._appeared_at < _DISCOVERY:
+        if is_searching and self.real_time() - self._appeared_at < _DISCOVERY:
             return None
         if report.orders_id != latest.id and report.refused_id != latest.id:
             is_to_come = latest.begins_at is not None and report.time <= latest.begins_at
@@ -129,7 +131,7 @@ class Dispatcher:
         # Over terrain, the checks alone can take longer than the limit.
         seconds = limit + (self._overrun or _TERRAIN_OVERRUN * self._has_terrain())
         for _ in range(_MOST_TRIES):
-            now, started, latest = self.situation(), time.monotonic(), self.orders
+            now, started, latest = self.situation(), self.real_time(), self.orders
             assert latest is not None
             number = latest.number + 1
             before, mission = now.orders, latest.mission.changed(changes, now.state.visited)
@@ -146,10 +148,10 @@ class Dispatcher:
                 )
                 draft = revise(before, mission, now.state, lead, mode, options, start)
             text, begins = plan_to_json(draft.orders.plan), draft.orders.begins_at
-            self._overrun = max(time.monotonic() - started - limit, self._overrun / 2, 1e-3)
+            self._overrun = max(self.real_time() - started - limit, self._overrun / 2, 1e-3)
             if begins is None or self._earliest_start() <= begins:
                 break
-            seconds = 1.3 * (time.monotonic() - started)
+            seconds = 1.3 * (self.real_time() - started)
             if limit > REPLAN_TIME and options.time_limit:  # the caller's limit is spent
                 seconds, limit = seconds - limit + REPLAN_TIME, REPLAN_TIME
                 options = replace(options, time_limit=limit)
@@ -188,7 +190,7 @@ class Dispatcher:
             take_up(orders, self.known.get(report.orders_id), states, None, Tuning())
 
     def issue(self, orders: Orders, expected: FleetState | None = None) -> None:
-        before, paused, started = self.orders, self.paused, time.monotonic()
+        before, paused, started = self.orders, self.paused, self.real_time()
         if orders.mode != Mode.HOLD:
             self.paused = None
         elif before is not None and before.mode != Mode.HOLD:
@@ -199,7 +201,7 @@ class Dispatcher:
         except Exception:
             self.orders, self.paused, self._expected = before, paused, None
             raise
-        self._delivery = time.monotonic() - started
+        self._delivery = self.real_time() - started
 
     def adopt(self, orders: Orders, expected: FleetState | None = None) -> None:
         """Without sending them."""

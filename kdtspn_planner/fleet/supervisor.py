@@ -1,7 +1,6 @@
 """What the planner does unasked: mends what the follower could not fly, and ends a hold in time."""
 
 import math
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -51,11 +50,14 @@ class Supervisor:
         return None
 
     def _paced(self, work: Callable[[], None]) -> Callable[[], None] | None:
-        since, pause = time.monotonic() - self._tried_at, _FIRST_PAUSE * 2 ** min(self._tries, 10)
+        since, pause = (
+            self._dispatcher.real_time() - self._tried_at,
+            _FIRST_PAUSE * 2 ** min(self._tries, 10),
+        )
         if since < min(pause / 2, _LONGEST_PAUSE):
             return None
         self._tries = 1 if since > pause + _CALM else self._tries + 1
-        self._tried_at = time.monotonic()
+        self._tried_at = self._dispatcher.real_time()
         return work
 
     def _revert(self, refused: Orders, flown: Orders, report: Report) -> None:

@@ -17,6 +17,7 @@ from kdtspn_planner.fleet.orders import Orders
 from kdtspn_planner.fleet.records import report_to_text
 from kdtspn_planner.fleet.recovery import Recovery
 from kdtspn_planner.fleet.report import Report
+from kdtspn_planner.flight.margins import margin_warnings
 from kdtspn_planner.flight.visits import POINT_TOLERANCE
 from kdtspn_planner.ros.aircraft_markers import AircraftMarkers
 from kdtspn_planner.ros.diagnostics import Finding, publish_diagnostics
@@ -100,6 +101,8 @@ class CrewNode(ABC):
         self._settings = self._read_settings()
         self._recovery.offer(orders, report, self._now())
         self._settle()
+        for warning in margin_warnings(orders.plan) if orders.number == 1 else ():
+            self._warn(warning)
 
     def _refuse(self, orders_id: str, reason: str) -> None:
         self._crew.refuse(orders_id, reason)
@@ -143,7 +146,7 @@ class CrewNode(ABC):
                 self._status.publish(status)
             return
         vehicles = [
-            replace(one, problem=problem)
+            replace(one, problem="; ".join(dict.fromkeys(filter(None, (problem, one.problem)))))
             if (problem := self._link_problem(one.state.name))
             else one
             for one in report.vehicles

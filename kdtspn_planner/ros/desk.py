@@ -63,8 +63,11 @@ class Desk:
             (draft.orders, draft.expected) if isinstance(draft, Draft) else (draft, None)
         )
         stamp = self._now() if orders.begins_at is None else round(orders.begins_at * 1e9)
-        if orders.number == 1:
-            orders = replace(orders, warnings=(*orders.warnings, *margin_warnings(orders.plan)))
+        for warning in margin_warnings(orders.plan) if orders.number == 1 else ():
+            if self.topics.has_follower:  # then the caller and the diagnostics are told too
+                orders = replace(orders, warnings=(*orders.warnings, warning))
+            else:
+                self.warn(warning)
         with self.dispatcher.lock:
             self.dispatcher.issue(replace(orders, stamp=stamp), expected)
             assert self._view is not None

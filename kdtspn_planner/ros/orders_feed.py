@@ -14,12 +14,10 @@ from rclpy.serialization import deserialize_message
 from std_msgs.msg import String
 
 from kdtspn_planner import msg
-from kdtspn_planner.display.text import printable
 from kdtspn_planner.fleet.holding import with_endings
 from kdtspn_planner.fleet.orders import Orders, plan_id_of
 from kdtspn_planner.fleet.records import orders_from_text, orders_header
 from kdtspn_planner.fleet.report import Report
-from kdtspn_planner.flight.margins import margin_warnings
 from kdtspn_planner.formats.plan_file import plan_from_json, plan_to_json
 from kdtspn_planner.model.errors import PlannerError
 from kdtspn_planner.model.plan import Plan
@@ -108,8 +106,6 @@ class OrdersFeed:
                 if (plan := one.read()) is not None:
                     orders = replace(Orders.first(plan), id=one.id, plan_text=plan_to_json(plan))
                     self._take(with_endings(orders), None)
-                    for warning in margin_warnings(plan):
-                        self._node.get_logger().warning(printable(warning))
                     return
             except PlannerError as error:
                 self._refuse(one.id, str(error))

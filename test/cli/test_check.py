@@ -80,7 +80,7 @@ def test_logs_find_their_vehicles_and_the_table_is_that_of_fly(tmp_path):
     ]
     assert np.array(figures[0]) == pytest.approx(np.array(figures[1]), abs=0.8)
     swapped = kdtspn("check", "plan.json", "uav1=a.csv", cwd=tmp_path, code=1)
-    assert "Missed" in swapped.stdout and "no log of 'uav2'" in swapped.stderr
+    assert "Missed" in swapped.stdout and "no log of uav2" in swapped.stdout
 
 
 @pytest.mark.parametrize(

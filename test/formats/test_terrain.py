@@ -19,7 +19,7 @@ from kdtspn_planner import (
     save_scenario,
 )
 from kdtspn_planner.geometry.geodesy import LocalPlane
-from support import lone
+from support import kdtspn, lone
 
 X, Y = np.random.default_rng(0).uniform(-900, 900, (2, 200))
 
@@ -224,3 +224,37 @@ def test_a_saved_scenario_names_its_terrain_from_where_it_is(tmp_path):
     save_scenario(scenario, tmp_path / "out" / "s.yaml")
     assert "{file: ../t.tif, unit: ft}" in (tmp_path / "out" / "s.yaml").read_text()
     assert load_scenario(tmp_path / "out" / "s.yaml") == scenario
+
+
+@pytest.mark.parametrize(
+    ("ground", "is_void"),
+    [
+        (lambda x, y: np.where(np.hypot(x - 500, y) < 200, 0, 35), True),  # a hole in low land
+        (lambda x, y: np.where(np.abs(x - 500) < 200, 0, 400), True),  # a strip between tiles
+        (lambda x, y: np.where(x > 300, 0, 700), True),  # beyond the edge of the data
+        (lambda x, y: np.maximum(0.02 * (300 - x), 0), False),  # a beach
+        (lambda x, y: np.where(x > 300, 0, 80), False),  # sea cliffs
+        (lambda x, y: np.maximum(0.05 * (np.hypot(x - 500, y) - 200), 0), False),  # a lagoon
+    ],
+)
+def test_zeros_behind_a_cliff_are_a_void_and_the_sea_is_not(tmp_path, ground, is_void):
+    scenario = over(hills.write_terrain(tmp_path / "a.tif", ground))
+    assert np.isnan(scenario.ground_at(500, 0)) == is_void
+
+
+def test_a_flight_over_sea_cliffs_is_planned_with_a_warning(tmp_path):
+    file = hills.write_terrain(tmp_path / "a.tif", lambda x, y: np.where(x > 300, 0, 60))
+    result = plan(over(file, regions=[Region(1500, 0, 50)], altitude=80), iterations=300)
+    assert any("taken to be the sea" in text for text in result.warnings)
+
+
+def test_the_terrain_and_the_base_must_agree(tmp_path):
+    empty = hills.write_terrain(tmp_path / "empty.tif", lambda x, y: 0 * x)
+    with pytest.raises(InvalidInputError, match="the terrain and the base disagree"):
+        over(empty, hills.ORIGIN | {"alt": 300})
+    high = hills.write_terrain(tmp_path / "high.tif", slope)
+    scenario = over(high, hills.ORIGIN | {"alt": 600}, altitude=80)
+    assert any("disagree" in text for text in plan(scenario, iterations=100).warnings)
+    save_scenario(scenario, tmp_path / "a.yaml")
+    refused = kdtspn("plan", "a.yaml", "--base-elevation", 600, cwd=tmp_path, code=2)
+    assert "disagree" in refused.stderr

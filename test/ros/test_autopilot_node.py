@@ -116,3 +116,16 @@ def test_it_has_no_address_of_its_own(ros):
     program = Path(sys.prefix, "lib", "kdtspn_planner", "autopilot_node")
     done = subprocess.run([sys.executable, program], capture_output=True, text=True, timeout=60)
     assert done.returncode == 2 and "give each vehicle's address" in done.stderr
+
+
+def test_a_mission_that_is_rejected_in_flight_shows_in_the_status(ros, tmp_path, new_peer):
+    peer = new_peer("px4", speed_up=SPEED_UP)
+    with flying(tmp_path, [peer.address], SPEED_UP, arm=True) as (rig, flown):
+        execute(rig, MISSION)
+        rig.wait(lambda: vehicle(rig).distance_flown > 400)
+        peer.tell(event="navigator_mis_glide_slope_too_steep")
+        assert rig.call("return_home").success
+        rig.wait(lambda: "glide slope" in vehicle(rig).problem)
+        flown.fly_for(10)
+        assert "glide slope" in vehicle(rig).problem and rig.status.refusal
+    assert "Aircraft are linked" in rig.log.read_text()

@@ -112,3 +112,10 @@ def test_colcon_builds_a_node_that_answers(team, tmp_path):
     team.run("bash", "-c", script, "--", cwd=tmp_path, env=environment)
     assert team.plan(random_scenario(0)).error_code == 0
     assert str(tmp_path / "install") in team.log.read_text()
+
+
+def test_the_launch_file_for_real_aircraft_executes_nothing_unasked(team):
+    assert "config/operate.yaml" in (SHARE / "launch" / "operate.launch.xml").read_text()
+    team.start("planner", "--params-file", SHARE / "config" / "operate.yaml")
+    assert team.plan(random_scenario(0, 4, 1)).plan.scenario.visit_margin == 10
+    assert "previewing" in team.log.read_text() and "executing" not in team.log.read_text()

@@ -25,6 +25,7 @@ def start_goal(team, scenario, **options):
     if not hasattr(team, "action"):
         team.action = ActionClient(team.node, OptimizeTours, "optimize_tours")
         team.wait(team.action.server_is_ready)
+        time.sleep(1.0)  # for the server to discover the client too, or Fast DDS drops its answer
     feedback = []
     goal = team.request(scenario, OptimizeTours.Goal, **options)
     handle = team.result(
@@ -125,10 +126,10 @@ def test_a_signal_in_mid_plan_ends_the_node_cleanly(team, number):
 def test_an_internal_error_becomes_a_response(team, tmp_path):
     # The real node, with one of the planner's own functions broken for a single call.
     (tmp_path / "faulty.py").write_text(
-        "from kdtspn_planner import planner\n"
+        "from kdtspn_planner.algorithms import driver\n"
         "from kdtspn_planner.ros.planner_node import main\n"
-        "real = planner.earliest_return\n"
-        "planner.earliest_return = lambda one: real(one) if len(one.targets) != 13 else 1 / 0\n"
+        "real = driver.earliest_return\n"
+        "driver.earliest_return = lambda one: real(one) if len(one.targets) != 13 else 1 / 0\n"
         "main()\n"
     )
     team.run(sys.executable, tmp_path / "faulty.py")
@@ -153,3 +154,13 @@ def test_a_node_ends_even_if_native_code_hangs_with_the_interpreter(team):
     team.wait(lambda: "ready" in team.log.read_text())
     process.terminate()
     assert process.wait(60) == -signal.SIGALRM
+
+
+def test_a_cancelled_goal_can_be_kept_from_the_fleet(team):
+    team.start(execute_cancelled=False, default_visit_margin=10.0)
+    executed = team.plan(random_scenario(0, 4)).plan
+    assert executed.scenario.visit_margin == 10
+    handle, feedback = start_goal(team, random_scenario(1, 200), **ENDLESS)
+    team.wait(lambda: feedback)
+    assert len(cancel(team, handle).plan.scenario.regions) == 200
+    assert team.latest(msg.Plan, "tours") == executed

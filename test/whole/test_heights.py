@@ -158,3 +158,10 @@ def test_a_runway_that_faces_a_hill_is_not_chosen(over):
     )
     result, _ = flown(scenario)
     assert abs(np.cos(result.tours[0].start.heading)) < 0.51
+
+
+def test_the_time_limit_is_not_lifted_to_find_a_way_over_steep_ground(over):
+    scenario = over(lambda x, y: 500 + 600 * np.exp(-(((x - 1200) / 200) ** 2) - (y / 900) ** 2))
+    flown(scenario)
+    with pytest.raises(PlanNotFoundError, match="allow more time"):
+        plan(scenario, time_limit=1e-4)
