@@ -25,7 +25,7 @@ pytest: setup
 # The model, the geometry, the kernel's parts, the check and the main search, with no ROS.
 test-quick: setup
 	$(BIN)/python -m pytest --numprocesses=2 --dist=worksteal --quiet test/model test/geometry \
-		test/kernel test/test_verify.py test/algorithms/test_anytime.py test/formats/test_own_files.py
+		test/kernel test/verify/test_plans.py test/planning/test_optimiser.py test/io/test_own_files.py
 
 test-slow: setup $(VENV)/.peers
 	$(BIN)/python -m pytest -m slow --timeout=1800

@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 from benchmarks import hills
 from benchmarks.report import Report
 from kdtspn_planner import Plan, plan, scenario_from_dict
-from kdtspn_planner.briefing.page import briefing_page
+from kdtspn_planner.viz.briefing.page import briefing_page
 
 CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
 

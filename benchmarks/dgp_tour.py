@@ -3,9 +3,9 @@
 import numpy as np
 
 from kdtspn_planner import Scenario
-from kdtspn_planner.algorithms.paper.euclidean_tour import euclidean_tour
-from kdtspn_planner.algorithms.paper.splitour import k_splitour
 from kdtspn_planner.geometry.arrays import Floats, direction, norm
+from kdtspn_planner.planning.baselines.euclidean_tour import euclidean_tour
+from kdtspn_planner.planning.baselines.splitour import k_splitour
 
 
 def disks_of(scenario: Scenario) -> tuple[Floats, Floats]:

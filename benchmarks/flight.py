@@ -8,9 +8,9 @@ import numpy as np
 from benchmarks import instances
 from benchmarks.report import Report
 from kdtspn_planner import plan
-from kdtspn_planner.flight.state import Air
-from kdtspn_planner.flight.trial import fly
-from kdtspn_planner.plot import draw_plan
+from kdtspn_planner.execution.follower.state import Air
+from kdtspn_planner.sim.simulation import fly
+from kdtspn_planner.viz.plot import draw_plan
 
 
 def run(report: Report) -> None:

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from benchmarks import instances
 from benchmarks.report import Report
 from kdtspn_planner import Scenario, dubins, plan, sample_tour
-from kdtspn_planner.display.colours import REGION, ZONE, tour_colour
 from kdtspn_planner.geometry.shapes import outline_of
+from kdtspn_planner.viz.colours import REGION, ZONE, tour_colour
 
 
 def lawnmower(scenario: Scenario, rows: int) -> float:

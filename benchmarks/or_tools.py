@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.dgp_tour import disks_of
 from kdtspn_planner import Scenario, _kernel, dubins
-from kdtspn_planner.algorithms.anytime.pool import available_cores
 from kdtspn_planner.geometry.arrays import Floats, bearing, direction, norm
+from kdtspn_planner.planning.routing.pool import available_cores
 
 _POSES = 128  # in each region, in each round
 _ROUNDS = 30

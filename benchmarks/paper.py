@@ -11,8 +11,8 @@ from benchmarks import instances
 from benchmarks.dgp_tour import dgp_tour
 from benchmarks.report import Report
 from kdtspn_planner import MemeticOptions, Scenario, plan
-from kdtspn_planner.display.colours import tour_colour
 from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.viz.colours import tour_colour
 
 NAMES = ("Algorithm 1", "Algorithm 2", "anytime, 0.3 s")
 FLEETS = (2, 4, 8)

@@ -9,7 +9,7 @@ from benchmarks import instances
 from benchmarks.or_tools import or_tools
 from benchmarks.report import Report
 from kdtspn_planner import plan
-from kdtspn_planner.display.colours import tour_colour
+from kdtspn_planner.viz.colours import tour_colour
 
 
 def run(report: Report) -> None:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from kdtspn_planner.formats.disk import write_atomically
-from kdtspn_planner.plot import save_figure
+from kdtspn_planner.io.disk import write_atomically
+from kdtspn_planner.viz.plot import save_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

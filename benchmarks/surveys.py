@@ -12,8 +12,8 @@ import shapely.affinity
 from benchmarks import survey_fields
 from benchmarks.report import Report
 from kdtspn_planner import Base, Plan, Region, Scenario, plan
-from kdtspn_planner.algorithms.anytime.pool import available_cores
 from kdtspn_planner.dubins import shortest_path
+from kdtspn_planner.planning.routing.pool import available_cores
 
 Pose = tuple[float, float, float]
 
@@ -64,11 +64,11 @@ def _lawnmower(region: Region, vehicles: int, is_alternate: bool) -> float:
         cuts = [np.abs(work - work[-1] * n / vehicles).argmin() + 1 for n in range(1, vehicles)]
         longest = 0.0
         for block in filter(None, (lanes[a:b] for a, b in pairwise([0, *cuts, len(lanes)]))):
-            orders = [
+            active = [
                 one[::2] + one[1::2][::-1] if is_alternate else one for one in (block, block[::-1])
             ]
             longest = max(
-                longest, min(_flown(one, back) for one in orders for back in (False, True))
+                longest, min(_flown(one, back) for one in active for back in (False, True))
             )
         best = min(best, longest)
     return best

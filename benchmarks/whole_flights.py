@@ -13,9 +13,9 @@ import numpy as np
 from benchmarks import hills
 from benchmarks.report import Report
 from kdtspn_planner import NoPlanError, Plan, Wind, plan, scenario_from_dict
-from kdtspn_planner.flight.intrusions import heights, least_separation
-from kdtspn_planner.flight.state import Air
-from kdtspn_planner.flight.trial import fly, planned_air
+from kdtspn_planner.execution.evaluation.intrusions import heights, least_separation
+from kdtspn_planner.execution.follower.state import Air, planned_air
+from kdtspn_planner.sim.simulation import fly
 
 _ONE_PLAN = """
 import sys, kdtspn_planner as k

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.report import Report
-from kdtspn_planner.formats.importer import import_scenario
-from kdtspn_planner.formats.overrides import Overrides
+from kdtspn_planner.io.importer import import_scenario
+from kdtspn_planner.io.overrides import Overrides
 from kdtspn_planner.requirements import optional
 
 Ring = list[list[float]]

@@ -9,12 +9,12 @@ from pkgutil import extend_path
 __path__ = extend_path(__path__, __name__)
 
 import kdtspn_planner.requirements  # noqa: F401  It checks the libraries, before any is used.
-from kdtspn_planner.fleet.replanning import planned_state, replan
-from kdtspn_planner.fleet.state import FleetState, VehicleState
-from kdtspn_planner.formats.plan_file import load_plan, save_plan
-from kdtspn_planner.formats.scenario_file import load_scenario, save_scenario, scenario_from_dict
-from kdtspn_planner.formats.terrain_files import add_terrain
+from kdtspn_planner.execution.fleet_state import FleetState, VehicleState
+from kdtspn_planner.execution.replanning.replan import planned_state, replan
 from kdtspn_planner.geometry.track import sample_tour
+from kdtspn_planner.io.plan_file import load_plan, save_plan
+from kdtspn_planner.io.scenario_file import load_scenario, save_scenario, scenario_from_dict
+from kdtspn_planner.io.terrain_files import add_terrain
 from kdtspn_planner.model.errors import (
     InfeasibleError,
     InvalidInputError,
@@ -40,10 +40,10 @@ from kdtspn_planner.model.procedures import Airfield, Separation
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft, Vehicle
 from kdtspn_planner.model.wind import Wind
-from kdtspn_planner.planner import plan
-from kdtspn_planner.plot import plot_plan
-from kdtspn_planner.sorties import plan_sorties
+from kdtspn_planner.planning.planner import plan
+from kdtspn_planner.planning.sorties import plan_sorties
 from kdtspn_planner.verify import verify_plan
+from kdtspn_planner.viz.plot import plot_plan
 
 __version__ = "1.1.0"
 

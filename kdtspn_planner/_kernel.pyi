@@ -24,7 +24,7 @@ _Span: TypeAlias = tuple[float, float]
 _Mark: TypeAlias = tuple[_Pose, int]
 
 SHARPEST: int
-ANYWHERE: float  # the radius of the one region of a problem that is for `Work`
+ANYWHERE: float  # the radius of the one region of a problem that is for `TaskProblem`
 FULL_SPARE_FROM: float
 
 def dubins_path(start: _Pose, end: _Pose, rho: float, /) -> _Word: ...
@@ -62,7 +62,7 @@ class Problem:
         outlines: Sequence[_Outline],
         instruction_set: str,
         /,
-        terms: Sequence[FlightTerms] = ...,
+        terms: Sequence[VehicleConditions] = ...,
         conditions: Conditions | None = None,
         allowed: Sequence[Sequence[bool]] = ...,
     ) -> None:
@@ -88,7 +88,7 @@ class Route:
     def blocked_legs(self) -> list[list[int]]: ...
 
 class Score:
-    """The totals of a solution; see src/search/cost.hpp."""
+    """The totals of a solution; see src/routing/common/cost.hpp."""
 
     @property
     def uncollected_prize(self) -> float: ...
@@ -120,7 +120,7 @@ class _Annealer(Generic[_Input]):
     def score(self) -> Score: ...
 
 class Search(_Annealer[Problem]):
-    """See src/search/search.hpp."""
+    """See src/routing/tours/search.hpp."""
 
     def seek_feasibility(self, is_on: bool, /) -> None: ...
     def start_straight(self) -> None: ...
@@ -147,7 +147,7 @@ class Search(_Annealer[Problem]):
     def waypoint_count(self) -> int: ...
 
 class Ground:
-    """See src/heights/relief.hpp."""
+    """See src/altitude/height_limits.hpp."""
 
     def __init__(
         self,
@@ -159,7 +159,7 @@ class Ground:
         /,
     ) -> None: ...
 
-class Relief:
+class HeightLimits:
     def __init__(
         self,
         ground: Ground | None,
@@ -171,8 +171,8 @@ class Relief:
     def limits_at(self, rows: ArrayLike, step: float, /) -> NDArray[np.float64]:
         """From rows of x, y, heading and least height, to rows of floor, ceiling and ground."""
 
-class FlightTerms:
-    """See src/bindings/rows.hpp, and `Climber` in src/heights/climb.hpp."""
+class VehicleConditions:
+    """See src/bindings/rows.hpp, and `Climber` in src/altitude/climb.hpp."""
 
     def __init__(
         self,
@@ -189,28 +189,28 @@ class FlightTerms:
     ) -> None: ...
 
 class Conditions:
-    """See src/search/problem.hpp."""
+    """See src/routing/common/problem.hpp."""
 
     def __init__(
         self,
-        relief: Relief | None,
+        height_limits: HeightLimits | None,
         step: float,
         queues: Sequence[tuple[Sequence[int], Sequence[float], bool]],
         longest_wait: float,
-        tolls: Sequence[float],
+        time_penalties: Sequence[float],
         /,
     ) -> None: ...
 
-class Bender:
-    """See src/heights/bender.hpp. One thread may use it at a time."""
+class TerrainRepair:
+    """See src/altitude/terrain_repair.hpp. One thread may use it at a time."""
 
     def __init__(
         self,
-        relief: Relief,
+        height_limits: HeightLimits,
         airspace: Airspace,
         rho: float,
         airspeed: float,
-        terms: FlightTerms,
+        terms: VehicleConditions,
         step: float,
         regions: Sequence[_Place],
         marks: Sequence[_Mark],
@@ -219,7 +219,7 @@ class Bender:
     ) -> None:
         """`passes` are the first and last marks of stretches that must stay as they are."""
 
-    def copy(self) -> Bender: ...
+    def copy(self) -> TerrainRepair: ...
     def anneal(
         self, seed: int, steps: float, seconds: float, heat: float, stop: StopFlag
     ) -> None: ...
@@ -244,17 +244,17 @@ class Traffic:
 def cover_line(
     line: Sequence[_Point], reach: float, rho: float, airspace: Airspace, /
 ) -> list[tuple[list[float], list[list[float]], bool]]:
-    """The start, segments and `is_edge` of each path; see src/jobs/line_cover.hpp."""
+    """The start, segments and `is_edge` of each path; see src/routing/tasks/line_cover.hpp."""
 
-class Job:
-    """See src/jobs/job.hpp."""
+class Task:
+    """See src/routing/tasks/task.hpp."""
 
     @staticmethod
     def touch(
         region: int, allowed: Sequence[bool], run_in: float, place: _Place, heading: float | None, /
-    ) -> Job: ...
+    ) -> Task: ...
     @staticmethod
-    def strand(
+    def transect(
         region: int,
         allowed: Sequence[bool],
         run_in: float,
@@ -263,28 +263,28 @@ class Job:
         is_one_way: bool,
         slack: float,
         /,
-    ) -> Job: ...
+    ) -> Task: ...
 
-class Work:
+class TaskProblem:
     def __init__(
         self,
         problem: Problem,
-        jobs: Sequence[Job],
+        tasks: Sequence[Task],
         regions: Sequence[tuple[float, float]],
         starts: Sequence[tuple[bool, float]],
         /,
     ) -> None:
-        """A region is its priority and toll; for a start, see src/jobs/work.hpp."""
+        """A region is its priority and time penalty; for a start, see src/routing/tasks/task_problem.hpp."""
 
-class JobRoute(Route):
+class TaskRoute(Route):
     @property
     def lengths(self) -> list[float]: ...
 
-class JobSearch(_Annealer[Work]):
-    """See src/jobs/job_search.hpp."""
+class TaskSearch(_Annealer[TaskProblem]):
+    """See src/routing/tasks/task_search.hpp."""
 
     def start_afresh(self, by_bearing: bool, with_everything: bool, /) -> None: ...
     def start_from(self, marks: Sequence[Sequence[_Mark]], /) -> None:
-        """The marks name jobs. A first or last that names none is the tour's start or end."""
+        """The marks name tasks. A first or last that names none is the tour's start or end."""
 
     def anneal(self, heat: float, until: StoppingCriteria, stop: StopFlag, /) -> float: ...

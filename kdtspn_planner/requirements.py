@@ -16,7 +16,7 @@ class TooOldError(ImportError):
 
 
 def optional(module: str, *packages: str) -> Any:
-    """`packages` are all that the job needs, so that one install is enough."""
+    """`packages` are all that the task needs, so that one install is enough."""
     try:
         return import_module(module)
     except ImportError:

@@ -17,10 +17,9 @@ if(KDTSPN_SANITIZE)
   add_link_options(-fsanitize=${KDTSPN_SANITIZE})
 endif()
 
-file(GLOB sources CONFIGURE_DEPENDS
-  airspace/*.cpp bindings/*.cpp bounds/*.cpp geometry/*.cpp heights/*.cpp jobs/*.cpp search/*.cpp
-  traffic/*.cpp)
-pybind11_add_module(_kernel batch/batch.cpp ${sources})
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/simd.cpp$")
+pybind11_add_module(_kernel ${sources})
 # The bindings are compiled as one file, since they share most of their templates.
 set_target_properties(_kernel PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 list(FILTER sources INCLUDE REGEX "/bindings/[^/]*$")
@@ -30,7 +29,7 @@ target_precompile_headers(_kernel PRIVATE
 
 # Only this one file is built with wider instructions, and batch.cpp picks among them at run time.
 function(add_instruction_set name)
-  add_library(simd_${name} OBJECT batch/simd.cpp)
+  add_library(simd_${name} OBJECT geometry/batch/simd.cpp)
   target_compile_options(simd_${name} PRIVATE ${ARGN})
   target_compile_definitions(simd_${name} PRIVATE
     KDTSPN_ROUTINES=${name}_routines KDTSPN_ROUTINES_NAME="${name}")

@@ -7,19 +7,18 @@ import numpy as np
 from benchmarks.operations import missions
 from benchmarks.operations.judge import Record, judge
 from kdtspn_planner import Region
-from kdtspn_planner.fleet.crew import Crew, CrewSettings
-from kdtspn_planner.fleet.dispatcher import Dispatcher
-from kdtspn_planner.fleet.mission import Changes
-from kdtspn_planner.fleet.orders import Mode
-from kdtspn_planner.fleet.records import orders_from_text, orders_to_text
-from kdtspn_planner.fleet.report import Phase
-from kdtspn_planner.fleet.supervisor import Supervisor
-from kdtspn_planner.flight.guidance import Tuning
-from kdtspn_planner.flight.models import launch
-from kdtspn_planner.flight.state import STOP
-from kdtspn_planner.flight.trial import planned_air
-from kdtspn_planner.formats.plan_file import plan_to_json
+from kdtspn_planner.execution.active_plan import Mode
+from kdtspn_planner.execution.executive.dispatcher import Dispatcher
+from kdtspn_planner.execution.executive.supervisor import Supervisor
+from kdtspn_planner.execution.follower.fleet_follower import FleetFollower, FollowerSettings
+from kdtspn_planner.execution.follower.guidance import Tuning
+from kdtspn_planner.execution.follower.state import STOP, planned_air
+from kdtspn_planner.execution.mission import Changes
+from kdtspn_planner.execution.records import active_plan_from_text, active_plan_to_text
+from kdtspn_planner.execution.report import Phase
+from kdtspn_planner.io.plan_file import plan_to_json
 from kdtspn_planner.model.options import Options
+from kdtspn_planner.sim.models import launch
 
 STEP = 0.1
 AT_REST = (Phase.HOME, Phase.LANDED, Phase.LOST, Phase.WAITING)
@@ -29,7 +28,7 @@ class Rehearsal:
     def __init__(self, plan, options=None):
         self.options = options or Options(iterations=1500, threads=1)
         self.now, self.warnings, self.arrivals = 100.0, [], []
-        self.crew = self._new_crew()
+        self.fleet = self._new_follower()
         self.dispatcher = Dispatcher(self._send, lambda: self.now)
         self.supervisor = Supervisor(
             self.dispatcher, lambda: self.options, self.issue, self.warnings.append
@@ -39,24 +38,24 @@ class Rehearsal:
         scenario = plan.scenario
         zones = [(0.0, asdict(zone)) for zone in scenario.no_fly]
         self.record = Record(scenario, [asdict(region) for region in scenario.regions], zones)
-        self.dispatcher.issue(self.dispatcher.first_orders(plan, plan_to_json(plan)))
+        self.dispatcher.issue(self.dispatcher.begin_mission(plan, plan_to_json(plan)))
 
-    def _new_crew(self):
-        return Crew(lambda: CrewSettings(Tuning(), 1.0, 5.0), self.warnings.append)
+    def _new_follower(self):
+        return FleetFollower(lambda: FollowerSettings(Tuning(), 1.0, 5.0), self.warnings.append)
 
     @property
-    def orders(self):
-        return self.dispatcher.orders
+    def active(self):
+        return self.dispatcher.active
 
-    def _send(self, orders):
-        for name, (_, tour) in orders.planned.items():
-            if name not in self.bodies or (orders.departs(name) and not self.commands.get(name)):
-                self.bodies[name] = launch("point-mass", tour, planned_air(orders.plan))
-        self.crew.offer(orders_from_text(orders_to_text(orders))[0], self.now)
+    def _send(self, active):
+        for name, (_, tour) in active.planned.items():
+            if name not in self.bodies or (active.departs(name) and not self.commands.get(name)):
+                self.bodies[name] = launch("point-mass", tour, planned_air(active.plan))
+        self.fleet.offer(active_plan_from_text(active_plan_to_text(active))[0], self.now)
 
     @property
     def report(self):
-        return self.crew.report(self.now)
+        return self.fleet.report(self.now)
 
     def step(self, is_followed=True):
         self.now += STEP
@@ -66,14 +65,14 @@ class Rehearsal:
                 body.advance(self.commands[name], STEP)
                 state = body.state
                 self.rows[name].append((self.now, state.x, state.y, state.z))
-            if is_followed and name in self.crew.pilots:
-                command = self.crew.observe(name, state, self.now)
+            if is_followed and name in self.fleet.followers:
+                command = self.fleet.observe(name, state, self.now)
                 self.commands[name] = command or self.commands.get(name)
-        for name, region in self.crew.arrivals:
-            if region is None and name not in self.orders.mission.lost:
+        for name, region in self.fleet.arrivals:
+            if region is None and name not in self.active.mission.lost:
                 self.record.ends[name] = self.now
-        self.arrivals += self.crew.arrivals
-        self.crew.arrivals.clear()
+        self.arrivals += self.fleet.arrivals
+        self.fleet.arrivals.clear()
 
     def fly(self, seconds):
         for count in range(round(seconds / STEP)):
@@ -85,43 +84,43 @@ class Rehearsal:
         self.dispatcher.hear(self.report)
         return self.supervisor.concern(may_replan=True)
 
-    def issue(self, draft):
-        self.dispatcher.issue(draft.orders, draft.expected)
-        while self.now < draft.orders.begins_at + STEP:
+    def issue(self, revision):
+        self.dispatcher.issue(revision.active, revision.expected)
+        while self.now < revision.active.begins_at + STEP:
             self.step()
 
-    def draft(self, mode=Mode.WORK, **changes):
+    def prepare(self, mode=Mode.WORK, **changes):
         self.dispatcher.hear(self.report)
-        return self.dispatcher.draft(Changes(**changes), mode, self.options)
+        return self.dispatcher.prepare(Changes(**changes), mode, self.options)
 
     def replan(self, mode=Mode.WORK, **changes):
-        draft = self.draft(mode, **changes)
+        revision = self.prepare(mode, **changes)
         self.record.regions += map(asdict, changes.get("add_regions", ()))
         self.record.zones += [(self.now, asdict(zone)) for zone in changes.get("add_zones", ())]
         self.record.ends |= dict.fromkeys(changes.get("lost", ()), self.now)
-        self.issue(draft)
-        return draft
+        self.issue(revision)
+        return revision
 
     def restart_follower(self, seconds, is_orderly=False):
-        text = orders_to_text(self.crew.orders, self.report)
+        text = active_plan_to_text(self.fleet.active, self.report)
         if is_orderly:
-            self.commands |= self.crew.last_commands()
+            self.commands |= self.fleet.last_commands()
         for _ in range(round(seconds / STEP)):
             self.step(is_followed=False)
-        self.crew = self._new_crew()
-        self.crew.restore(*orders_from_text(text), self.now)
+        self.fleet = self._new_follower()
+        self.fleet.restore(*active_plan_from_text(text), self.now)
         self.fly(1)
 
     def befall(self, event, random):
         vehicles = self.report.vehicles
         flying = [one.state for one in vehicles if one.state.pose]
-        fit = [name for name in self.orders.aircraft if name not in self.orders.mission.lost]
+        fit = [name for name in self.active.aircraft if name not in self.active.mission.lost]
         places = [(one.pose.x, one.pose.y) for one in flying]
         if event == "lost" and len(fit) > 1:
             self.replan(lost=[str(random.choice(fit))])
         elif event == "target":
             self.replan(add_regions=[Region(**missions.target(random))])
-        elif event == "zone" and (zone := missions.zone(random, self.orders.plan, places)):
+        elif event == "zone" and (zone := missions.zone(random, self.active.plan, places)):
             self.replan(add_zones=[Region(**zone)])
         elif event.startswith("follower"):
             self.restart_follower(random.uniform(1, 2.5), event.endswith("stopped"))

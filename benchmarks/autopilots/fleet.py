@@ -22,12 +22,12 @@ from benchmarks.autopilots.simulator import Simulator
 from benchmarks.operations.rig import Rig, connect
 from benchmarks.report import Report
 from kdtspn_planner import Region, Scenario, Separation, msg
-from kdtspn_planner.flight.intrusions import intrusions, least_separation
-from kdtspn_planner.flight.visits import missed_regions
-from kdtspn_planner.formats.plan_file import plan_from_json
-from kdtspn_planner.formats.scenario_file import scenario_to_dict
+from kdtspn_planner.execution.evaluation.intrusions import intrusions, least_separation
+from kdtspn_planner.execution.evaluation.visits import missed_regions
 from kdtspn_planner.geometry.arrays import Floats
-from kdtspn_planner.plot import draw_plan
+from kdtspn_planner.io.plan_file import plan_from_json
+from kdtspn_planner.io.scenario_file import scenario_to_dict
+from kdtspn_planner.viz.plot import draw_plan
 
 _SEED = 1000
 _WIND = 5.0

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from kdtspn_planner import Airfield, Base, Origin, Region, Scenario, Wind
+from kdtspn_planner.autopilot.mission.firmware import Firmware
 from kdtspn_planner.geometry.arrays import Floats, direction, left_of
-from kdtspn_planner.missions.firmware import Firmware
 
 _SIDE = 1000.0
 _RUNWAY = 650.0  # metres that zones leave free, either way along it

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from kdtspn_planner import Origin, Wind
-from kdtspn_planner.formats.logs.recording import Datum, Recording
-from kdtspn_planner.link import vehicle
-from kdtspn_planner.link.address import parse_address
-from kdtspn_planner.link.connection import Connection
-from kdtspn_planner.link.transfer import Store, send_list
+from kdtspn_planner.autopilot.mavlink import vehicle
+from kdtspn_planner.autopilot.mavlink.address import parse_address
+from kdtspn_planner.autopilot.mavlink.connection import Connection
+from kdtspn_planner.autopilot.mavlink.transfer import Store, send_list
+from kdtspn_planner.io.logs.recording import Datum, Recording
 from kdtspn_planner.model.errors import LinkError
 
 _PATIENCE = 120.0  # real seconds for it to be ready
@@ -34,13 +34,13 @@ class Simulator:
                 raise SystemExit(f"{address} sends no {truth}, so it may be no simulator")
             number = getattr(mavlink, f"MAVLINK_MSG_ID_{truth}")
             self.connection.send_command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, number, 2e5)
-            vehicle.wait_for_sighting(self.connection, 0.5)
+            vehicle.wait_for_telemetry(self.connection, 0.5)
             self.connection.idle(0.2)
         vehicle.read_tuning(self.connection)
 
     def _is_ready(self) -> bool:
         """Its heading is not to be trusted before its filter has a fix."""
-        seen, latest = vehicle.wait_for_sighting(self.connection, 0.5), self.connection.latest
+        seen, latest = vehicle.wait_for_telemetry(self.connection, 0.5), self.connection.latest
         return seen is not None and latest["ATTITUDE"].time_boot_ms > 1000 * _SETTLING
 
     def _hear(self, message: Any) -> None:
@@ -53,9 +53,9 @@ class Simulator:
         if clock := self.connection.latest.get("ATTITUDE"):
             self._rows.append((*place, clock.time_boot_ms / 1e3))
 
-    def seen(self) -> vehicle.Sighting:
+    def seen(self) -> vehicle.Telemetry:
         self.connection.idle(0.05)
-        seen = vehicle.sighting(self.connection)
+        seen = vehicle.telemetry(self.connection)
         assert seen is not None
         return seen
 

@@ -12,12 +12,12 @@ from benchmarks.autopilots import missions
 from benchmarks.autopilots.simulator import Simulator
 from benchmarks.report import Report
 from kdtspn_planner import Plan, plan
+from kdtspn_planner.autopilot.log_check import Log, LogCheck, check_logs
+from kdtspn_planner.autopilot.mavlink.loading import load
+from kdtspn_planner.autopilot.mission.completion import origin_of
+from kdtspn_planner.autopilot.mission.itinerary import Itinerary
+from kdtspn_planner.autopilot.mission.mission import build_mission
 from kdtspn_planner.geometry.geodesy import LocalPlane
-from kdtspn_planner.link.loading import load
-from kdtspn_planner.missions.completion import origin_of
-from kdtspn_planner.missions.debriefing import Debriefing, Log, debrief
-from kdtspn_planner.missions.itinerary import Itinerary
-from kdtspn_planner.missions.mission import build_mission
 from kdtspn_planner.model.errors import LinkError
 
 _WINDS = (0.0, 7.0)
@@ -41,7 +41,7 @@ class Outcome:
     items_per_km: float
 
 
-def fly(simulator: Simulator, planned: Plan) -> tuple[Outcome, Debriefing]:
+def fly(simulator: Simulator, planned: Plan) -> tuple[Outcome, LogCheck]:
     """The aircraft stands at the take-off. ArduPlane's fence is switched on, as the plan asks."""
     connection, tour, scenario = simulator.connection, planned.tours[0], planned.scenario
     plane = LocalPlane(origin_of(planned, None))
@@ -58,15 +58,15 @@ def fly(simulator: Simulator, planned: Plan) -> tuple[Outcome, Debriefing]:
         load(connection, mission, lambda *_: None)
     recording = simulator.fly(1.5 * tour.duration + 60)
     simulator.park()
-    result = debrief(planned, [Log("the simulator", recording)], None, None)
-    flight = result.trial.flights[0]
+    result = check_logs(planned, [Log("the simulator", recording)], None, None)
+    flight = result.report.flights[0]
     is_early = flight.track[:, 3] < _CLIMBING_OUT
     outcome = Outcome(
         connection.firmware.name,
         round(scenario.wind.speed if scenario.wind else 0.0),
         len(scenario.regions),
-        len(result.trial.missed),
-        len(result.trial.breaches),
+        len(result.report.missed),
+        len(result.report.breaches),
         float(flight.cross_track.max()),
         float(np.sqrt(np.mean(flight.cross_track**2))),
         float(np.abs(flight.altitude_error[is_early]).max()),
@@ -86,7 +86,7 @@ def fly_seed(simulator: Simulator, seed: int, speed: float) -> Outcome | None:
     scenario = missions.mission(seed, simulator.origin(), heading, wind)
     scenario = missions.as_advised(scenario, simulator.connection.firmware)
     outcome, result = fly(simulator, plan(scenario, iterations=3000, threads=1))
-    print(seed, outcome, result.trial.missed, *result.trial.breaches, flush=True)
+    print(seed, outcome, result.report.missed, *result.report.breaches, flush=True)
     if math.isinf(outcome.lateness):
         raise SystemExit("it did not land; start it again")
     return outcome

@@ -15,7 +15,7 @@ from benchmarks.operations.judge import Verdict
 from benchmarks.operations.rig import Rig, connect
 from benchmarks.report import Report
 from kdtspn_planner import msg, plan, scenario_from_dict
-from kdtspn_planner.formats.plan_file import plan_from_json
+from kdtspn_planner.io.plan_file import plan_from_json
 
 _AT_ONCE = 3
 

@@ -17,8 +17,8 @@ from benchmarks.operations import missions
 from benchmarks.operations.judge import Record, Verdict, judge
 from benchmarks.operations.rig import Rig
 from kdtspn_planner import Plan, Scenario, msg
-from kdtspn_planner.formats.plan_file import plan_from_json
 from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.io.plan_file import plan_from_json
 from kdtspn_planner.ros.running import LATCHED
 
 _FAST = 45.0  # simulated seconds per real one, while nothing happens

@@ -12,7 +12,7 @@ from benchmarks.operations.exercise import Exercise
 from benchmarks.operations.rig import Rig, connect
 from benchmarks.report import Report
 from kdtspn_planner import msg
-from kdtspn_planner.formats.plan_file import plan_from_json
+from kdtspn_planner.io.plan_file import plan_from_json
 from kdtspn_planner.srv import PlanMission
 
 

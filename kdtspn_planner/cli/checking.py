@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
+from kdtspn_planner.autopilot.log_check import Log, check_logs
+from kdtspn_planner.cli.flight_reports import Overlays, overlay_flags, print_report
 from kdtspn_planner.cli.placing import Placing, placing_flags
 from kdtspn_planner.cli.plan_files import read_plan
 from kdtspn_planner.cli.terminal import PATH, say, tell
-from kdtspn_planner.cli.verdicts import Overlays, overlay_flags, report_trial
-from kdtspn_planner.formats.logs.reader import read_log
-from kdtspn_planner.missions.debriefing import Log, debrief
+from kdtspn_planner.io.logs.reader import read_log
 
 
 @click.command()
@@ -32,9 +32,9 @@ def check(plan_file: Path, logs: tuple[str, ...], overlays: Overlays, placing: P
         for one in read_log(Path(file), bool(placing.origin or plan.scenario.origin)):
             if not name or one.vehicle in ("", name):
                 found.append(Log(file, replace(one, vehicle=name or one.vehicle)))
-    result = debrief(plan, found, placing.origin, placing.altitude)
+    result = check_logs(plan, found, placing.origin, placing.altitude)
     for note in (*result.notes, *(f"{name}: {file}" for name, file in result.sources.items())):
         say(note)
     for warning in result.warnings:
         tell("warning", warning)
-    report_trial(result.plan, result.trial, result.sources, result.region_count, overlays)
+    print_report(result.plan, result.report, result.sources, result.region_count, overlays)

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import click
 
+from kdtspn_planner.autopilot.mission.firmware import FIRMWARES
 from kdtspn_planner.cli.placing import Placing, placing_flags, trigger_flag
 from kdtspn_planner.cli.plan_files import read_plan
 from kdtspn_planner.cli.terminal import PATH, say, tell
-from kdtspn_planner.export import exporter
-from kdtspn_planner.formats.disk import check_writable, write_atomically
-from kdtspn_planner.formats.plan_file import plan_to_json
-from kdtspn_planner.missions.firmware import FIRMWARES
+from kdtspn_planner.io.disk import check_writable, write_atomically
+from kdtspn_planner.io.export import exporter
+from kdtspn_planner.io.plan_file import plan_to_json
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, within
 

@@ -8,18 +8,18 @@ import click
 
 from kdtspn_planner.cli.map_flags import MAP_FLAGS, map_overrides
 from kdtspn_planner.cli.terminal import PATH, tell
-from kdtspn_planner.formats.disk import check_writable
-from kdtspn_planner.formats.flight_keys import TerrainFile, read_settings, read_wind
-from kdtspn_planner.formats.importer import Importer
-from kdtspn_planner.formats.overrides import Overrides
-from kdtspn_planner.formats.quantities import to_lat_lon
-from kdtspn_planner.formats.scenario_file import save_scenario
+from kdtspn_planner.io.disk import check_writable
+from kdtspn_planner.io.flight_keys import TerrainFile, read_settings, read_wind
+from kdtspn_planner.io.importer import Importer
+from kdtspn_planner.io.overrides import Overrides
+from kdtspn_planner.io.quantities import to_lat_lon
+from kdtspn_planner.io.scenario_file import save_scenario
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.options import ALGORITHMS, MemeticOptions, Options
 from kdtspn_planner.model.procedures import Airfield, Separation
 from kdtspn_planner.model.wind import Wind
-from kdtspn_planner.plot import check_plot_path
+from kdtspn_planner.viz.plot import check_plot_path
 
 F = TypeVar("F", bound=Callable[..., Any])
 

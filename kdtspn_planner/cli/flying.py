@@ -5,15 +5,15 @@ from pathlib import Path
 import click
 
 from kdtspn_planner.cli.flags import wind_flag
+from kdtspn_planner.cli.flight_reports import Overlays, overlay_flags, print_report
 from kdtspn_planner.cli.plan_files import read_plan
 from kdtspn_planner.cli.terminal import PATH, tell
-from kdtspn_planner.cli.verdicts import Overlays, overlay_flags, report_trial
-from kdtspn_planner.flight import trial
-from kdtspn_planner.flight.margins import margin_warnings
-from kdtspn_planner.flight.models import MODELS
-from kdtspn_planner.flight.state import Air
+from kdtspn_planner.execution.follower.state import Air, planned_air
+from kdtspn_planner.execution.margins import margin_warnings
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import within
+from kdtspn_planner.sim import simulation
+from kdtspn_planner.sim.models import MODELS
 
 
 @click.command()
@@ -46,7 +46,7 @@ def fly(
     for warning in margin_warnings(plan):
         tell("warning", warning)
     with within(str(plan_file)):
-        velocity = (given.east, given.north) if given else trial.planned_air(plan).wind
-        result = trial.fly(plan, model, Air(velocity, turbulence), max_bank_deg)
+        velocity = (given.east, given.north) if given else planned_air(plan).wind
+        result = simulation.fly(plan, model, Air(velocity, turbulence), max_bank_deg)
     names = [tour.vehicle for tour in plan.tours]
-    report_trial(plan, result, names, len(plan.scenario.regions) - len(plan.skipped), overlays)
+    print_report(plan, result, names, len(plan.scenario.regions) - len(plan.skipped), overlays)

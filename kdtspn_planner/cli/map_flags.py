@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from kdtspn_planner.cli.terminal import PATH
-from kdtspn_planner.formats.maps.features import Hints, Kind
+from kdtspn_planner.io.maps.features import Hints, Kind
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from kdtspn_planner.formats.quantities import to_lat_lon
+from kdtspn_planner.io.quantities import to_lat_lon
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.places import Origin
 

@@ -6,10 +6,10 @@ from typing import Any
 from kdtspn_planner.cli.flags import check_outputs
 from kdtspn_planner.cli.summary import print_plan
 from kdtspn_planner.cli.terminal import say, tell
-from kdtspn_planner.formats.plan_file import review_plan_file, save_plan
+from kdtspn_planner.io.plan_file import review_plan_file, save_plan
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.plan import Plan
-from kdtspn_planner.plot import draw_plan, save_figure
+from kdtspn_planner.viz.plot import draw_plan, save_figure
 
 
 def read_plan(path: Path) -> Plan:

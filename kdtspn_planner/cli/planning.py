@@ -8,7 +8,6 @@ from typing import Any
 
 import click
 
-from kdtspn_planner.algorithms.request import Request
 from kdtspn_planner.cli.flags import (
     given_options,
     planning_flags,
@@ -19,15 +18,16 @@ from kdtspn_planner.cli.flags import (
 from kdtspn_planner.cli.plan_files import deliver, deliver_waves, read_plan
 from kdtspn_planner.cli.progress import progress_bar
 from kdtspn_planner.cli.terminal import PATH
-from kdtspn_planner.formats.importer import Importer
+from kdtspn_planner.io.importer import Importer
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, NoPlanError, PlanNotFoundError, within
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
-from kdtspn_planner.planner import plan_with
+from kdtspn_planner.planning.planner import plan_with
+from kdtspn_planner.planning.request import Request
+from kdtspn_planner.planning.sorties import plan_sorties_with
 from kdtspn_planner.requirements import TooOldError
-from kdtspn_planner.sorties import plan_sorties_with
 
 
 @click.command()
@@ -120,10 +120,10 @@ def node(ros_args: tuple[str, ...]) -> None:
 
 
 def _rank(waves: list[Plan]) -> tuple[float, int, float]:
-    forgone = (
+    uncollected_prize = (
         one.priority or 0.0 for one in waves[-1].scenario.regions if one.name in waves[-1].skipped
     )
-    return sum(forgone), len(waves), max(plan.mission_time for plan in waves)
+    return sum(uncollected_prize), len(waves), max(plan.mission_time for plan in waves)
 
 
 def _with_enough_zones(

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 
 from kdtspn_planner.cli.terminal import print_table, say, tell
-from kdtspn_planner.flight.margins import margin_warnings
+from kdtspn_planner.execution.margins import margin_warnings
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.plan import (
     Plan,
@@ -37,16 +37,16 @@ def _print_choice(plan: Plan) -> None:
     )
     say(f"Priorities served: {served:g} of {total:g}.")
     for reason, names in list(skipped_by_reason(plan).items())[:_MOST_NAMES]:
-        more = f" and {len(names) - _MOST_NAMES} more" * (len(names) > _MOST_NAMES)
+        more = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
         say(f"Skipped {', '.join(names[:_MOST_NAMES])}{more}: {reason}.")
 
 
 def print_plan(plan: Plan) -> None:
     """The heights of a whole flight are those from its first region to its last."""
-    is_whole = bool(plan.scenario.flight_keys)
+    is_whole = plan.scenario.has_whole_flights
     rows = []
     for tour in plan.tours:
-        names = [*tour.regions[:_MOST_NAMES], *["..."] * (len(tour.regions) > _MOST_NAMES)]
+        names = [*tour.regions[:_MOST_NAMES], *(["..."] if len(tour.regions) > _MOST_NAMES else [])]
         rows.append(
             (
                 tour.vehicle,
@@ -64,7 +64,7 @@ def print_plan(plan: Plan) -> None:
     say("")
     bound = f" No plan can beat {plan.lower_bound:.1f} {unit}." if plan.lower_bound else ""
     say(f"Longest tour {plan.longest_tour:.1f} m; all home in {plan.mission_time:.1f} s.{bound}")
-    if "priority" in plan.scenario.pass_keys:
+    if plan.scenario.has_priorities:
         _print_choice(plan)
     if approach := plan.closest_approach:
         say(

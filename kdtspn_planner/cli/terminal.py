@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from kdtspn_planner.display.text import printable
+from kdtspn_planner.model.text import printable
 
 PATH = click.Path(path_type=Path, readable=False)  # our own messages name the mend
 

@@ -5,20 +5,20 @@ from pathlib import Path
 
 import click
 
+from kdtspn_planner.autopilot.mavlink import loading
+from kdtspn_planner.autopilot.mavlink.address import Address, parse_connections
+from kdtspn_planner.autopilot.mavlink.connection import Connection, dialect
+from kdtspn_planner.autopilot.mavlink.vehicle import read_tuning
+from kdtspn_planner.autopilot.mission.camera import require_passes, with_camera
+from kdtspn_planner.autopilot.mission.completion import completed, origin_of
+from kdtspn_planner.autopilot.mission.instructions import assumptions, concerns, instructions
+from kdtspn_planner.autopilot.mission.itinerary import Itinerary
+from kdtspn_planner.autopilot.mission.mission import AutopilotMission, build_mission
 from kdtspn_planner.cli.placing import Placing, placing_flags, trigger_flag
 from kdtspn_planner.cli.plan_files import read_plan
 from kdtspn_planner.cli.progress import counting_bar
 from kdtspn_planner.cli.terminal import PATH, say, tell
 from kdtspn_planner.geometry.geodesy import LocalPlane
-from kdtspn_planner.link import loading
-from kdtspn_planner.link.address import Address, parse_connections
-from kdtspn_planner.link.connection import Connection, dialect
-from kdtspn_planner.link.vehicle import read_tuning
-from kdtspn_planner.missions.camera import require_passes, with_camera
-from kdtspn_planner.missions.completion import completed, origin_of
-from kdtspn_planner.missions.instructions import assumptions, concerns, instructions
-from kdtspn_planner.missions.itinerary import Itinerary
-from kdtspn_planner.missions.mission import AutopilotMission, build_mission
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, LinkError, within
 from kdtspn_planner.model.plan import Tour
@@ -86,7 +86,7 @@ def _upload(
         mission = build_mission(itinerary, connection.firmware, plane)
         with counting_bar(tour.vehicle) as on_progress:
             loading.load(connection, mission, on_progress)
-        fence = f" and a fence of {len(mission.fence.items())}" * bool(mission.fence.items())
+        fence = f" and a fence of {len(mission.fence.items())}" if mission.fence.items() else ""
         say(
             f"{tour.vehicle}: {connection.firmware.name} at {address.text} holds a mission of "
             f"{len(loading.stored_items(connection, mission))} items{fence}, as read back."

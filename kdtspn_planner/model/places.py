@@ -219,7 +219,7 @@ def require_convex(region: Region) -> None:
         x, y = region.polygon[dents.argmax()]
         raise InvalidInputError(
             f"polygon is concave at ({x:.10g}, {y:.10g}); give a convex part of it"
-            + ", or a swath to survey all of it" * (not isinstance(region, Base))
+            + (", or a swath to survey all of it" if not isinstance(region, Base) else "")
         )
 
 

@@ -31,7 +31,7 @@ def stated_bound(scenario: Scenario, seconds: float) -> float:
 def bound_speed(scenario: Scenario) -> float | None:
     """The speed that turns a plan's `lower_bound` into seconds; None if it is in seconds."""
     speeds = {aircraft.speed for aircraft in scenario.fleet}
-    return speeds.pop() if len(speeds) == 1 and not scenario.flight_keys else None
+    return speeds.pop() if len(speeds) == 1 and not scenario.has_whole_flights else None
 
 
 @dataclass(frozen=True, slots=True)

@@ -82,10 +82,15 @@ class Scenario:
     max_height: float | None = None
     separation: Separation | None = None
     fleet: tuple[Aircraft, ...] = field(init=False, repr=False, compare=False)
-    # Those of the keys for whole flights that are used. With any, files are of format 2.
+    # Those of the keys for whole flights that are used. They decide only the file format,
+    # and what a message or a baseline cannot take.
     flight_keys: tuple[str, ...] = field(init=False, repr=False, compare=False)
     # The same for passes and priorities.
     pass_keys: tuple[str, ...] = field(init=False, repr=False, compare=False)
+    # Whether its tours have departures and profiles; and whether any region has such a key.
+    has_whole_flights: bool = field(init=False, repr=False, compare=False)
+    has_surveys: bool = field(init=False, repr=False, compare=False)
+    has_priorities: bool = field(init=False, repr=False, compare=False)
     # min_height and max_height, with their defaults.
     band: tuple[float, float] = field(init=False, repr=False, compare=False)
     # The height above sea level of altitude 0.
@@ -122,6 +127,12 @@ class Scenario:
                 checks.instance(name, getattr(self, name), kind)
         checks.store(self, fleet=self._resolve_fleet(), band=self._band(), datum=self._datum())
         checks.store(self, flight_keys=self._flight_keys(), pass_keys=self._pass_keys())
+        checks.store(
+            self,
+            has_whole_flights=bool(self.flight_keys),
+            has_surveys="swath" in self.pass_keys,
+            has_priorities="priority" in self.pass_keys,
+        )
         self._check_passes()
 
     def ground_at(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float64]:

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from visualization_msgs.msg import Marker, MarkerArray
 
-from kdtspn_planner.display import colours
-from kdtspn_planner.display.framing import extent
-from kdtspn_planner.fleet.orders import Orders
-from kdtspn_planner.fleet.pilot import Pilot
+from kdtspn_planner.execution.active_plan import ActivePlan
+from kdtspn_planner.execution.follower.vehicle_follower import VehicleFollower
 from kdtspn_planner.ros.canvas import Canvas
 from kdtspn_planner.ros.lean import pose_message
 from kdtspn_planner.ros.markers import line_unit
 from kdtspn_planner.ros.running import quiet_publisher
+from kdtspn_planner.viz import colours
+from kdtspn_planner.viz.framing import extent
 
 _TRAIL_POINTS = 150
 
@@ -25,19 +25,21 @@ class AircraftMarkers:
         self._trails: dict[str, deque[tuple[float, float, float]]] = {}
         self._unit = "", 0.0  # for this mission
 
-    def draw(self, orders: Orders, pilots: Iterable[Pilot], header: Any) -> None:
+    def draw(self, active: ActivePlan, followers: Iterable[VehicleFollower], header: Any) -> None:
         if not self._publisher.get_subscription_count():
             return
-        if self._unit[0] != orders.mission.id:
-            self._unit = orders.mission.id, line_unit(orders.plan, extent(orders.plan))
+        if self._unit[0] != active.mission.id:
+            self._unit = active.mission.id, line_unit(active.plan, extent(active.plan))
         canvas, trails = Canvas(header, unit := self._unit[1]), {}
-        colour_of = {name: colours.tour_colour(index) for index, name in enumerate(orders.aircraft)}
-        for pilot in pilots:
-            if (state := pilot.state) is None:
+        colour_of = {name: colours.tour_colour(index) for index, name in enumerate(active.aircraft)}
+        for follower in followers:
+            if (state := follower.state) is None:
                 continue
-            trail = trails[pilot.name] = self._trails.get(pilot.name, deque(maxlen=_TRAIL_POINTS))
+            trail = trails[follower.name] = self._trails.get(
+                follower.name, deque(maxlen=_TRAIL_POINTS)
+            )
             trail.append((state.x, state.y, state.z))
-            colour = colour_of.get(pilot.name, colours.INK)
+            colour = colour_of.get(follower.name, colours.INK)
             canvas.line("trails", np.array(trail), 0.0, colour, 2)
             pose = pose_message(state.x, state.y, state.z + unit, state.heading, state.bank)
             for size in ((14, 2.5, 2.5), (3.5, 18, 1)):  # fuselage and wing

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from kdtspn_planner.display.text import printable
 from kdtspn_planner.model import errors
+from kdtspn_planner.model.text import printable
 from kdtspn_planner.srv import Replan
 
 Codes = Replan.Response  # which has them all

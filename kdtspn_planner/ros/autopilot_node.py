@@ -1,4 +1,4 @@
-"""The autopilot node: orders in, missions out over MAVLink; odometry, visits and status back."""
+"""The autopilot node: plans in, missions out over MAVLink; odometry, visits and status back."""
 
 import time
 from collections.abc import Sequence
@@ -6,16 +6,16 @@ from typing import Any
 
 from nav_msgs.msg import Odometry
 
-from kdtspn_planner.display.text import printable
-from kdtspn_planner.fleet.crew import CrewSettings
-from kdtspn_planner.fleet.orders import Orders
-from kdtspn_planner.fleet.report import Report
-from kdtspn_planner.flight.guidance import Tuning
-from kdtspn_planner.link.address import parse_connections
-from kdtspn_planner.link.connection import dialect
-from kdtspn_planner.link.liaison import LOOK_AHEAD, Liaison
+from kdtspn_planner.autopilot.mavlink.address import parse_connections
+from kdtspn_planner.autopilot.mavlink.bridge import LOOK_AHEAD, AutopilotBridge
+from kdtspn_planner.autopilot.mavlink.connection import dialect
+from kdtspn_planner.execution.active_plan import ActivePlan
+from kdtspn_planner.execution.follower.fleet_follower import FollowerSettings
+from kdtspn_planner.execution.follower.guidance import Tuning
+from kdtspn_planner.execution.report import Report
 from kdtspn_planner.model.errors import InvalidInputError, within
-from kdtspn_planner.ros.crew_node import POINT_TOLERANCE_PARAMETER, CrewNode
+from kdtspn_planner.model.text import printable
+from kdtspn_planner.ros.flying_node import POINT_TOLERANCE_PARAMETER, FlyingNode
 from kdtspn_planner.ros.motion_messages import odometry_from_state
 from kdtspn_planner.ros.running import (
     JOURNAL_PARAMETERS,
@@ -39,7 +39,7 @@ PARAMETERS = (
 _FLUSH = 0.3  # real seconds for the last commands to go
 
 
-class Autopilots(CrewNode):
+class Autopilots(FlyingNode):
     def __init__(self, node: Any) -> None:
         parameters = Parameters(node, PARAMETERS)
         with within("connect"):
@@ -51,65 +51,67 @@ class Autopilots(CrewNode):
         self._odometry = {
             name: quiet_publisher(node, Odometry, f"{name}/odometry", 10) for name in addresses
         }
-        news, log = node.create_guard_condition(self._take_sightings), node.get_logger()
-        self._liaison = Liaison(
+        news, log = node.create_guard_condition(self._take_telemetry), node.get_logger()
+        self._bridge = AutopilotBridge(
             addresses, parameters["arm"], news.trigger, lambda text: log.warning(printable(text))
         )
         super().__init__(node, parameters)
 
     def stop(self) -> None:
         """The vehicles go on with their missions, at the planned airspeed."""
-        for name, pilot in self._crew.pilots.items():
-            if pilot.is_airborne and pilot.state and name in self._odometry:
-                self._set_airspeed(name, pilot.aircraft.speed, pilot.state.z)
+        for name, follower in self._fleet.followers.items():
+            if follower.is_airborne and follower.state and name in self._odometry:
+                self._set_airspeed(name, follower.aircraft.speed, follower.state.z)
         self._publish_report()
-        self._liaison.close()
+        self._bridge.close()
         time.sleep(_FLUSH)
 
-    def _read_settings(self) -> CrewSettings:
+    def _read_settings(self) -> FollowerSettings:
         given = self._parameters
         silent = "it flies on with the mission that it has"
-        return CrewSettings(Tuning(), given["odometry_timeout"], given["point_tolerance"], silent)
+        return FollowerSettings(
+            Tuning(), given["odometry_timeout"], given["point_tolerance"], silent
+        )
 
-    def _take_orders(self, orders: Orders, report: Report | None) -> None:
-        self._liaison.check(orders)
-        super()._take_orders(orders, report)
+    def _take_plan(self, active: ActivePlan, report: Report | None) -> None:
+        self._bridge.check(active)
+        super()._take_plan(active, report)
 
-    def _take_sightings(self) -> None:
+    def _take_telemetry(self) -> None:
         now = self._now()  # 0 until a simulation's clock is heard
-        for name, state in self._liaison.states(self._recovery.scenario if now else None):
+        for name, state in self._bridge.states(self._recovery.scenario if now else None):
             self._odometry[name].publish(odometry_from_state(state, self._header(), name))
-            if self._liaison.is_taken_over(name) or not self._recovery.admits(name, state, now):
+            if self._bridge.is_taken_over(name) or not self._recovery.admits(name, state, now):
                 continue
-            if command := self._crew.observe(name, state, now):
-                pilot = self._crew.pilots[name]
+            if command := self._fleet.observe(name, state, now):
+                follower = self._fleet.followers[name]
                 is_kept = self._parameters["keep_schedule"]
                 self._set_airspeed(
-                    name, command.airspeed if is_kept else pilot.aircraft.speed, state.z
+                    name, command.airspeed if is_kept else follower.aircraft.speed, state.z
                 )
         self._settle()
 
     def _set_airspeed(self, name: str, airspeed: float, altitude: float) -> None:
         assert self._recovery.scenario is not None
-        self._liaison.set_airspeed(name, airspeed, self._recovery.scenario.datum + altitude)
+        self._bridge.set_airspeed(name, airspeed, self._recovery.scenario.datum + altitude)
 
     def _attend(self) -> None:
-        self._liaison.attend(self._crew, self._now())
+        self._bridge.attend(self._fleet, self._now())
 
     def _watch_silence(self) -> None:
-        self._crew.watch(self._now())
+        self._fleet.watch(self._now())
 
     def _link_problem(self, name: str) -> str:
-        return self._liaison.problem(name)
+        return self._bridge.problem(name)
 
     def _link_refusal(self, name: str) -> str:
-        return self._liaison.refusal(name)
+        return self._bridge.refusal(name)
 
-    def _hindrance(self, name: str) -> str:
-        return self._liaison.hindrance(name)
+    def _launch_blocker(self, name: str) -> str:
+        return self._bridge.launch_blocker(name)
 
     def _notice(self) -> tuple[float, float]:
-        return self._liaison.transfer_time, LOOK_AHEAD
+        return self._bridge.transfer_time, LOOK_AHEAD
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -8,11 +8,11 @@ from geometry_msgs.msg import Vector3
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
-from kdtspn_planner.display import colours
-from kdtspn_planner.display.text import printable
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.text import printable
 from kdtspn_planner.ros.lean import lean, points, pose_message
+from kdtspn_planner.viz import colours
 
 
 class Canvas:

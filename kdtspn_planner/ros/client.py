@@ -7,8 +7,8 @@ from typing import Any
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
-from kdtspn_planner.formats.plan_file import plan_from_json
-from kdtspn_planner.formats.scenario_file import scenario_to_dict
+from kdtspn_planner.io.plan_file import plan_from_json
+from kdtspn_planner.io.scenario_file import scenario_to_dict
 from kdtspn_planner.model.errors import InvalidInputError, NoPlanError
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario

@@ -6,7 +6,7 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from kdtspn_planner.display.text import printable
+from kdtspn_planner.model.text import printable
 from kdtspn_planner.ros.running import quiet_publisher, steady_timer
 
 _PERIOD = 1.0

@@ -7,20 +7,20 @@ from typing import Any
 from std_srvs.srv import Trigger
 
 from kdtspn_planner import msg
-from kdtspn_planner.fleet.drafting import Draft
-from kdtspn_planner.fleet.mission import Changes
-from kdtspn_planner.fleet.orders import Mode, plan_id_of
-from kdtspn_planner.fleet.previews import Preview
-from kdtspn_planner.formats.disk import check_size
-from kdtspn_planner.formats.plan_file import plan_from_json
-from kdtspn_planner.formats.scenario_file import read_additions
+from kdtspn_planner.execution.active_plan import Mode, plan_id_of
+from kdtspn_planner.execution.executive.previews import Preview
+from kdtspn_planner.execution.mission import Changes
+from kdtspn_planner.execution.replanning.plan_revision import Revision
+from kdtspn_planner.io.disk import check_size
+from kdtspn_planner.io.plan_file import plan_from_json
+from kdtspn_planner.io.scenario_file import read_additions
 from kdtspn_planner.model.errors import InvalidInputError, RefusedError, UnsupportedError, within
 from kdtspn_planner.model.limits import MAX_PLAN_BYTES
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Region
 from kdtspn_planner.ros.answers import Answer
-from kdtspn_planner.ros.desk import Desk
 from kdtspn_planner.ros.goals import serve
+from kdtspn_planner.ros.planner_state import PlannerState
 from kdtspn_planner.ros.requests import (
     Settings,
     check_limits,
@@ -42,9 +42,9 @@ def replan_options(settings: Settings, message: Any = None) -> Options:
 
 
 class FleetServices:
-    def __init__(self, node: Any, desk: Desk, settle: Callable[[], None]) -> None:
+    def __init__(self, node: Any, state: PlannerState, settle: Callable[[], None]) -> None:
         """`settle` returns once it is known whether a mission from before a restart is flown."""
-        self._desk, self._dispatcher, self._settle = desk, desk.dispatcher, settle
+        self._state, self._dispatcher, self._settle = state, state.dispatcher, settle
         self._executed: tuple[str, str] = "", ""  # the last plan given to execute, and its mission
         serve(node, ExecutePlan, "execute", partial(self._submit, self._execute))
         serve(node, Replan, "replan", partial(self._submit, self._replan))
@@ -61,40 +61,42 @@ class FleetServices:
                 self._settle()
                 return work(request, settings)
 
-        return self._desk.submit(self._desk.commanding, run)
+        return self._state.submit(self._state.commanding, run)
 
     def _execute(self, request: Any, settings: Settings) -> Answer:
-        desk, dispatcher = self._desk, self._dispatcher
+        state, dispatcher = self._state, self._dispatcher
         preview = self._preview_in(request, settings)
-        latest, report = dispatcher.orders, dispatcher.report
+        latest, report = dispatcher.active, dispatcher.report
         is_over = report is not None and all(one.is_home for one in report.vehicles)
-        is_over = is_over and bool(latest and report and report.orders_id == latest.id)
+        is_over = is_over and bool(latest and report and report.active_id == latest.id)
         if latest and self._executed == (preview.id, latest.mission.id) and not is_over:
             return Answer(fields={"plan_id": latest.plan_id})  # a caller may try twice
-        if (draft := preview.draft) is None:
-            orders = dispatcher.first_orders(preview.plan, preview.text)
-            dispatcher.check(orders)
-            desk.execute(orders)
-        elif latest is None or latest.mission.id != draft.orders.mission.id:
+        if (revision := preview.revision) is None:
+            active = dispatcher.begin_mission(preview.plan, preview.text)
+            dispatcher.check(active)
+            state.execute(active)
+        elif latest is None or latest.mission.id != revision.active.mission.id:
             raise RefusedError("that is a replan of a mission that is no longer flown")
         else:
-            if not dispatcher.is_timely(draft):
+            if not dispatcher.is_timely(revision):
                 options = replan_options(settings)
-                draft = dispatcher.draft(preview.changes, draft.orders.mode, options, preview.plan)
-            desk.execute(draft)
-            orders = draft.orders
-        if desk.previews.shown is preview:
-            desk.clear_preview()
-        self._executed = preview.id, orders.mission.id
-        return Answer(fields={"plan_id": orders.plan_id})
+                revision = dispatcher.prepare(
+                    preview.changes, revision.active.mode, options, preview.plan
+                )
+            state.execute(revision)
+            active = revision.active
+        if state.previews.shown is preview:
+            state.clear_preview()
+        self._executed = preview.id, active.mission.id
+        return Answer(fields={"plan_id": active.plan_id})
 
     def _preview_in(self, request: Any, settings: Settings) -> Preview:
         if bool(request.plan_id) == bool(request.plan_json):
             raise InvalidInputError("give plan_id or plan_json, and not both")
         if request.plan_id:
-            return self._desk.previews.find(request.plan_id)
+            return self._state.previews.find(request.plan_id)
         text = request.plan_json.lstrip("\ufeff")
-        if known := self._desk.previews.get(plan_id_of(text)):
+        if known := self._state.previews.get(plan_id_of(text)):
             return known
         with within("plan_json"):
             check_size(len(text), "the text", MAX_PLAN_BYTES)
@@ -103,7 +105,7 @@ class FleetServices:
         return Preview(plan, text)
 
     def _replan(self, request: Any, settings: Settings) -> Answer:
-        options, latest = replan_options(settings, request.options), self._dispatcher.orders
+        options, latest = replan_options(settings, request.options), self._dispatcher.active
         regions: list[Region] = []
         zones: list[Region] = []
         if latest is not None and request.add.strip():
@@ -114,24 +116,24 @@ class FleetServices:
         changes = Changes(
             regions, request.remove_regions, zones, request.remove_zones, request.lost_vehicles
         )
-        draft = self.draft(changes, options)
-        preview = Preview(draft.orders.plan, draft.orders.plan_text, draft, changes)
-        view = self._desk.execute(draft) if request.execute else self._desk.show(preview)
-        return self._desk.answer(view, preview, skipped=list(draft.skipped))
+        revision = self.prepare(changes, options)
+        preview = Preview(revision.active.plan, revision.active.plan_text, revision, changes)
+        view = self._state.execute(revision) if request.execute else self._state.show(preview)
+        return self._state.answer(view, preview, skipped=list(revision.skipped))
 
-    def draft(self, changes: Changes, options: Options) -> Draft:
+    def prepare(self, changes: Changes, options: Options) -> Revision:
         """It ends a hold. A fleet that was called home is not sent out again by a change."""
-        latest = self._dispatcher.orders
+        latest = self._dispatcher.active
         mode = Mode.RETURN if latest and latest.mode == Mode.RETURN else Mode.WORK
-        return self._dispatcher.draft(changes, mode, options)
+        return self._dispatcher.prepare(changes, mode, options)
 
     def _switch(self, mode: Mode, _: Any, settings: Settings) -> Answer:
         self._dispatcher.situation()
-        if (latest := self._dispatcher.orders) is not None and latest.mode == mode:
+        if (latest := self._dispatcher.active) is not None and latest.mode == mode:
             return Answer(fields={"message": f"The fleet is {_DOING[mode]} already."})
-        draft = self._dispatcher.draft(Changes(), mode, replan_options(settings))
-        self._desk.execute(draft)
-        orders = draft.orders
-        told = (*orders.plan.warnings, *orders.warnings, *orders.plan.notes)
-        text = " ".join([f"The fleet is {_DOING[mode]}, by plan {orders.plan_id}.", *told])
+        revision = self._dispatcher.prepare(Changes(), mode, replan_options(settings))
+        self._state.execute(revision)
+        active = revision.active
+        told = (*active.plan.warnings, *active.warnings, *active.plan.notes)
+        text = " ".join([f"The fleet is {_DOING[mode]}, by plan {active.plan_id}.", *told])
         return Answer(fields={"message": text})

@@ -1,12 +1,12 @@
-"""The follower node: orders and odometry in; velocity commands, visits and status out."""
+"""The follower node: plans and odometry in; velocity commands, visits and status out."""
 
 import time
 from collections.abc import Sequence
 from typing import Any
 
-from kdtspn_planner.fleet.crew import CrewSettings
-from kdtspn_planner.flight.guidance import Tuning
-from kdtspn_planner.ros.crew_node import POINT_TOLERANCE_PARAMETER, CrewNode
+from kdtspn_planner.execution.follower.fleet_follower import FollowerSettings
+from kdtspn_planner.execution.follower.guidance import Tuning
+from kdtspn_planner.ros.flying_node import POINT_TOLERANCE_PARAMETER, FlyingNode
 from kdtspn_planner.ros.motion_messages import STAMPED_COMMANDS, state_from_odometry
 from kdtspn_planner.ros.running import JOURNAL_PARAMETERS, Parameter, Parameters, run_node
 from kdtspn_planner.ros.vehicle_topics import VehicleTopics
@@ -33,14 +33,14 @@ PARAMETERS = (
 _FLUSH = 0.3  # real seconds for the last commands to arrive
 
 
-class Follower(CrewNode):
+class Follower(FlyingNode):
     def __init__(self, node: Any) -> None:
         self._links: dict[str, VehicleTopics] = {}
         super().__init__(node, Parameters(node, PARAMETERS))
 
     def stop(self) -> None:
         """Or the last commands would go on for ever."""
-        commands, deadline = self._crew.last_commands(), time.monotonic() + _FLUSH
+        commands, deadline = self._fleet.last_commands(), time.monotonic() + _FLUSH
         for name, command in commands.items():
             self._links[name].command(command, self._now())
         self._publish_report()
@@ -49,10 +49,10 @@ class Follower(CrewNode):
         if commands:
             self._warn(f"stopping; {', '.join(commands)} told to circle, or to finish landing")
 
-    def _read_settings(self) -> CrewSettings:
+    def _read_settings(self) -> FollowerSettings:
         given = self._parameters
         tuning = Tuning(given["lead_time"], given["frequency"], given["max_bank_deg"] or None)
-        return CrewSettings(tuning, given["odometry_timeout"], given["point_tolerance"])
+        return FollowerSettings(tuning, given["odometry_timeout"], given["point_tolerance"])
 
     def _take_odometry(self, name: str, message: Any) -> None:
         link, state, now = self._links.get(name), state_from_odometry(message), self._now()
@@ -63,10 +63,10 @@ class Follower(CrewNode):
         if link.objection and not before:
             self._warn(link.objection)
         if seen_at is not None and self._recovery.admits(name, state, seen_at):
-            if (command := self._crew.observe(name, state, seen_at)) is not None:
+            if (command := self._fleet.observe(name, state, seen_at)) is not None:
                 link.command(command, seen_at)
-            if (pilot := self._crew.pilots.get(name)) and pilot.guidance:
-                link.refer(pilot.guidance, seen_at - (self._crew.began_at or 0.0))
+            if (follower := self._fleet.followers.get(name)) and follower.guidance:
+                link.refer(follower.guidance, seen_at - (self._fleet.began_at or 0.0))
         self._settle()
 
     def _attend(self) -> None:
@@ -78,7 +78,7 @@ class Follower(CrewNode):
                 self._links[name] = VehicleTopics(self._node, name, is_stamped, self._take_odometry)
 
     def _watch_silence(self) -> None:
-        for name, command in self._crew.watch(self._now()).items():
+        for name, command in self._fleet.watch(self._now()).items():
             self._links[name].command(command, self._now())
 
     def _link_problem(self, name: str) -> str:

@@ -9,8 +9,6 @@ from typing import Any
 import numpy as np
 from visualization_msgs.msg import Marker, MarkerArray
 
-from kdtspn_planner.display import colours
-from kdtspn_planner.display.framing import bases_as_used, extent, label_point
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.trajectory import Trajectory
@@ -19,7 +17,9 @@ from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.ros.canvas import Canvas, point_messages
 from kdtspn_planner.ros.lean import pose_message
-from kdtspn_planner.ros.relief_markers import draw_layers, draw_terrain
+from kdtspn_planner.ros.terrain_markers import draw_layers, draw_terrain
+from kdtspn_planner.viz import colours
+from kdtspn_planner.viz.framing import bases_as_used, extent, label_point
 
 # More than this would hide the tours and slow the viewer; the rest are thinned out evenly.
 _MOST_ARROWS = 300
@@ -69,7 +69,7 @@ def plan_markers(
         for line in (np.array(one.line) for one in own if one.line):
             canvas.line(group, canvas.draped(line), 0.0, colour, 1.5)
     _draw_areas(canvas, "zones", [z for z in scenario.no_fly if not zone_limits(z)], colours.ZONE)
-    if scenario.flight_keys:
+    if scenario.has_whole_flights:
         draw_terrain(canvas, plan)
         draw_layers(canvas, plan)
     if scenario.geofence is not None:

@@ -12,8 +12,8 @@ from nav_msgs.msg import Odometry
 from rclpy.duration import Duration
 from trajectory_msgs.msg import MultiDOFJointTrajectoryPoint
 
-from kdtspn_planner.flight.guidance import Reference
-from kdtspn_planner.flight.state import Command, State
+from kdtspn_planner.execution.follower.guidance import Reference
+from kdtspn_planner.execution.follower.state import Command, State
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.ros.lean import lean, pose_message
 from kdtspn_planner.ros.running import Parameter
@@ -81,7 +81,7 @@ def reference_message(reference: Reference, clock: float) -> Any:
     rotation = pose_message(0, 0, 0, pose.heading).orientation
     return lean(
         MultiDOFJointTrajectoryPoint,
-        transforms=[lean(Transform, translation=at, rotation=rotation)],
+        transforms=[lean(Transform, kernel_problem=at, rotation=rotation)],
         velocities=[_twist(speed * cos, speed * sin, reference.climb_rate, turn_rate)],
         accelerations=[_twist(-speed * turn_rate * sin, speed * turn_rate * cos, 0.0, 0.0)],
         time_from_start=Duration(seconds=max(clock, 0.0)).to_msg(),

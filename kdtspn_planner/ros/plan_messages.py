@@ -68,8 +68,8 @@ class PlanView:
             "closest_approach": [msg.Approach(**asdict(approach))] if approach else [],
             "warnings": [
                 *plan.warnings,
-                *[ONLY_A_SUMMARY] * bool(plan.scenario.flight_keys),
-                *[_NO_PASSES] * bool(plan.scenario.pass_keys),
+                *([ONLY_A_SUMMARY] if plan.scenario.has_whole_flights else []),
+                *([_NO_PASSES] if plan.scenario.pass_keys else []),
             ],
             "notes": plan.notes,
             "scenario": scenario_to_message(plan.scenario),

@@ -7,14 +7,14 @@ from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from kdtspn_planner import msg
-from kdtspn_planner.fleet.orders import Orders
-from kdtspn_planner.fleet.previews import Preview
-from kdtspn_planner.fleet.records import orders_to_text
-from kdtspn_planner.fleet.report import Report
+from kdtspn_planner.execution.active_plan import ActivePlan
+from kdtspn_planner.execution.executive.previews import Preview
+from kdtspn_planner.execution.records import active_plan_to_text
+from kdtspn_planner.execution.report import Report
 from kdtspn_planner.ros.lean import header_of
 from kdtspn_planner.ros.markers import no_markers, plan_markers
 from kdtspn_planner.ros.plan_messages import PlanView
-from kdtspn_planner.ros.running import LATCHED, ORDERS_TOPIC, quiet_publisher
+from kdtspn_planner.ros.running import ACTIVE_PLAN_TOPIC, LATCHED, quiet_publisher
 from kdtspn_planner.ros.wire import path_bytes
 
 # A path topic outlives its vehicle, holding an empty path, until this many newer ones have left.
@@ -24,7 +24,7 @@ _MOST_RETIRED = 32
 class PlanTopics:
     def __init__(self, node: Any) -> None:
         self._node = node
-        self._orders = quiet_publisher(node, String, ORDERS_TOPIC, LATCHED)
+        self._active = quiet_publisher(node, String, ACTIVE_PLAN_TOPIC, LATCHED)
         self._tours = quiet_publisher(node, msg.Plan, "tours", LATCHED)
         self._markers = quiet_publisher(node, MarkerArray, "markers", LATCHED)
         self._mission = quiet_publisher(node, String, "mission", LATCHED)
@@ -35,20 +35,20 @@ class PlanTopics:
 
     @property
     def has_follower(self) -> bool:
-        return bool(self._orders.get_subscription_count())
+        return bool(self._active.get_subscription_count())
 
-    def publish(self, orders: Orders, view: PlanView) -> None:
+    def publish(self, active: ActivePlan, view: PlanView) -> None:
         """Every message has the plan's stamp, and `tours` goes last."""
         paths = {tour.vehicle: path for tour, path in zip(view.plan.tours, view.paths, strict=True)}
         paths |= {
             name: view.samples(extra)
-            for name, extra in orders.extras.items()
-            if not orders.flies_a_tour(name)
+            for name, extra in active.extras.items()
+            if not active.flies_a_tour(name)
         }
         for name in paths:  # first, so that a failure leaves the last plan whole
             if name not in self._paths and name not in self._retired:
                 self._retired[name] = quiet_publisher(self._node, Path, f"{name}/path", LATCHED)
-        self.send_orders(orders)
+        self.send_active_plan(active)
         # Those that leave now are all kept, so that their empty path has time to arrive.
         kept = max(_MOST_RETIRED, len(self._paths))
         publishers = self._retired | self._paths
@@ -58,18 +58,18 @@ class PlanTopics:
             self._paths[name].publish(path_bytes(samples))
         for publisher in self._retired.values():
             publisher.publish(path_bytes(view.samples(None)))
-        self._markers.publish(plan_markers(orders.plan, view.header, orders.mission.scenario))
-        self._mission.publish(String(data=orders.plan_text))
+        self._markers.publish(plan_markers(active.plan, view.header, active.mission.scenario))
+        self._mission.publish(String(data=active.plan_text))
         self._tours.publish(view.as_bytes())
         while len(self._retired) > kept:
             self._node.destroy_publisher(self._retired.pop(next(iter(self._retired))))
 
-    def send_orders(self, orders: Orders, report: Report | None = None) -> None:
-        self._orders.publish(String(data=orders_to_text(orders, report)))
+    def send_active_plan(self, active: ActivePlan, report: Report | None = None) -> None:
+        self._active.publish(String(data=active_plan_to_text(active, report)))
 
     def show(self, preview: Preview, stamp: int) -> None:
         header = header_of(stamp, preview.plan.scenario.frame_id)
-        whole = preview.draft.orders.mission.scenario if preview.draft else None
+        whole = preview.revision.active.mission.scenario if preview.revision else None
         self._preview_markers.publish(plan_markers(preview.plan, header, whole, preview.id))
         self._preview.publish(String(data=preview.text))
 

@@ -6,14 +6,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from kdtspn_planner.algorithms.paper import algorithm1, algorithm2  # noqa: F401  So that no request waits for scipy.
-from kdtspn_planner.fleet.replanning import REPLAN_TIME
+from kdtspn_planner.execution.replanning.replan import REPLAN_TIME
 from kdtspn_planner.model import limits
 from kdtspn_planner.model.options import ALGORITHMS
+from kdtspn_planner.planning.baselines import (
+    algorithm1,  # noqa: F401  So that no request waits for scipy.
+    algorithm2,  # noqa: F401  So that no request waits for scipy.
+)
 from kdtspn_planner.ros.clicks import Clicks
-from kdtspn_planner.ros.desk import Desk
+from kdtspn_planner.ros.fleet_monitor import FleetMonitor
 from kdtspn_planner.ros.fleet_services import FleetServices
-from kdtspn_planner.ros.oversight import Oversight
+from kdtspn_planner.ros.planner_state import PlannerState
 from kdtspn_planner.ros.planning_services import PlanningServices
 from kdtspn_planner.ros.running import JOURNAL_PARAMETERS, Parameter, Parameters, run_node
 
@@ -75,19 +78,19 @@ _YOUNG_OBJECTS = 200_000
 
 class Planner:
     def __init__(self, node: Any) -> None:
-        self._desk = desk = Desk(node, Parameters(node, PARAMETERS))
+        self._state = state = PlannerState(node, Parameters(node, PARAMETERS))
         gc.freeze()  # or each full collection would walk all that was just imported
         gc.set_threshold(_YOUNG_OBJECTS)
-        oversight = Oversight(node, desk)
-        self._planning = PlanningServices(node, desk)
-        if (path := desk.parameters["scenario_file"]) and desk.dispatcher.orders is None:
-            self._planning.plan_file(Path(path).expanduser(), oversight.wants_a_first_plan)
-        Clicks(node, desk, self._planning, FleetServices(node, desk, oversight.settle))
+        monitor = FleetMonitor(node, state)
+        self._planning = PlanningServices(node, state)
+        if (path := state.parameters["scenario_file"]) and state.dispatcher.active is None:
+            self._planning.plan_file(Path(path).expanduser(), monitor.wants_a_first_plan)
+        Clicks(node, state, self._planning, FleetServices(node, state, monitor.settle))
         node.get_logger().info("ready")
 
     def stop(self) -> None:
-        self._desk.commanding.close()
-        self._desk.planning.close()
+        self._state.commanding.close()
+        self._state.planning.close()
         self._planning.stop()
 
 

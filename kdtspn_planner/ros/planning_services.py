@@ -9,22 +9,22 @@ from typing import Any
 
 from kdtspn_planner import msg
 from kdtspn_planner.action import OptimizeMission, OptimizeTours
-from kdtspn_planner.algorithms.request import Request
-from kdtspn_planner.display.text import printable
-from kdtspn_planner.fleet.previews import Preview
-from kdtspn_planner.formats.importer import import_scenario
-from kdtspn_planner.formats.overrides import Overrides
-from kdtspn_planner.formats.plan_file import plan_to_json
-from kdtspn_planner.formats.scenario_file import scenario_to_dict
-from kdtspn_planner.missions.completion import with_airfield
+from kdtspn_planner.autopilot.mission.completion import with_airfield
+from kdtspn_planner.execution.executive.previews import Preview
+from kdtspn_planner.io.importer import import_scenario
+from kdtspn_planner.io.overrides import Overrides
+from kdtspn_planner.io.plan_file import plan_to_json
+from kdtspn_planner.io.scenario_file import scenario_to_dict
 from kdtspn_planner.model.errors import PlannerError
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.plan import Plan, Progress
 from kdtspn_planner.model.scenario import Scenario
-from kdtspn_planner.planner import plan_with
+from kdtspn_planner.model.text import printable
+from kdtspn_planner.planning.planner import plan_with
+from kdtspn_planner.planning.request import Request
 from kdtspn_planner.ros.answers import Answer, Codes
-from kdtspn_planner.ros.desk import Desk
 from kdtspn_planner.ros.goals import Goals, serve
+from kdtspn_planner.ros.planner_state import PlannerState
 from kdtspn_planner.ros.requests import (
     Settings,
     check_limits,
@@ -39,12 +39,12 @@ _SHUTTING_DOWN = Answer(Codes.CANCELLED, "the node is shutting down")
 
 
 class PlanningServices:
-    def __init__(self, node: Any, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, node: Any, state: PlannerState) -> None:
+        self._state = state
         serve(node, PlanTours, "plan_tours", self._submit)
         serve(node, PlanMission, "plan_mission", self._submit)
         self._actions = [
-            Goals(node, kind, name, desk.planning, self._submit)
+            Goals(node, kind, name, state.planning, self._submit)
             for kind, name in (
                 (OptimizeTours, "optimize_tours"),
                 (OptimizeMission, "optimize_mission"),
@@ -72,7 +72,7 @@ class PlanningServices:
             is_withdrawn = cancelled() and not settings["execute_cancelled"]
             return self.deliver(plan, settings["execute_results"] and not (is_text or is_withdrawn))
 
-        return self._desk.submit(self._desk.planning, work)
+        return self._state.submit(self._state.planning, work)
 
     def plan(
         self,
@@ -83,11 +83,11 @@ class PlanningServices:
         on_progress: Callable[[Progress], None] | None = None,
         start_from: Plan | None = None,
     ) -> Plan:
-        desk, deadline = self._desk, time.monotonic() + settings["max_time_limit"]
+        state, deadline = self._state, time.monotonic() + settings["max_time_limit"]
 
         def must_stop() -> bool:
-            desk.commanding.wait_until_idle()  # which then has the cores to itself
-            return desk.planning.is_closed or cancelled() or time.monotonic() > deadline
+            state.commanding.wait_until_idle()  # which then has the cores to itself
+            return state.planning.is_closed or cancelled() or time.monotonic() > deadline
 
         if settings["default_visit_margin"] and not scenario.visit_margin:
             scenario = replace(scenario, visit_margin=settings["default_visit_margin"])
@@ -95,29 +95,29 @@ class PlanningServices:
             warnings: list[str] = []
             scenario = with_airfield(scenario, None, warnings)
             for warning in warnings:
-                desk.warn(warning)
+                state.warn(warning)
         return plan_with(Request(scenario, options, start_from), must_stop, on_progress)
 
     def deliver(self, plan: Plan, is_executed: bool) -> Answer:
-        desk, preview = self._desk, Preview(plan, plan_to_json(plan))
-        if desk.planning.is_closed:
+        state, preview = self._state, Preview(plan, plan_to_json(plan))
+        if state.planning.is_closed:
             return _SHUTTING_DOWN
         if is_executed:
-            view = desk.execute(desk.dispatcher.first_orders(plan, preview.text))
+            view = state.execute(state.dispatcher.begin_mission(plan, preview.text))
         else:
-            view = desk.show(preview)
-        return desk.answer(view, preview)
+            view = state.show(preview)
+        return state.answer(view, preview)
 
     def plan_file(self, path: Path, is_wanted: Callable[[], bool]) -> None:
         """`is_wanted` is asked once there is a plan, and may wait."""
-        desk, notes = self._desk, list[str]()
+        state, notes = self._state, list[str]()
         try:
             scenario = import_scenario(path, Overrides(), notes)
         except PlannerError as error:
-            desk.log.error(printable(f"scenario_file: {error}"))
+            state.log.error(printable(f"scenario_file: {error}"))
             return
         for note in notes:
-            desk.warn(note)
+            state.warn(note)
 
         def work(settings: Settings) -> Answer:
             options = options_of(msg.SolverOptions(), settings)
@@ -125,15 +125,15 @@ class PlanningServices:
                 within_limits(scenario, settings),
                 options,
                 settings,
-                lambda: bool(desk.dispatcher.orders),
+                lambda: bool(state.dispatcher.active),
             )
             text, identity = plan_to_json(plan), (settings["run_id"], scenario_to_dict(scenario))
             source = hashlib.sha256(repr(identity).encode()).hexdigest()[:12]
-            if is_wanted() and not desk.planning.is_closed:
+            if is_wanted() and not state.planning.is_closed:
                 if settings["execute_results"]:
-                    desk.execute(desk.dispatcher.first_orders(plan, text, source))
+                    state.execute(state.dispatcher.begin_mission(plan, text, source))
                 else:
-                    desk.show(Preview(plan, text))
+                    state.show(Preview(plan, text))
             return Answer()
 
-        desk.submit(desk.planning, work)
+        state.submit(state.planning, work)

@@ -4,10 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from kdtspn_planner.formats.disk import check_size, decode
-from kdtspn_planner.formats.flight_keys import TerrainFile
-from kdtspn_planner.formats.parsers import parse_json, parse_yaml
-from kdtspn_planner.formats.scenario_file import make_scenario, read_arguments
+from kdtspn_planner.io.disk import check_size, decode
+from kdtspn_planner.io.flight_keys import TerrainFile
+from kdtspn_planner.io.parsers import parse_json, parse_yaml
+from kdtspn_planner.io.scenario_file import make_scenario, read_arguments
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
 from kdtspn_planner.model.options import Options

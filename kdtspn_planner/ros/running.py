@@ -23,14 +23,14 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
-from kdtspn_planner.display.text import printable
-from kdtspn_planner.fleet.journal import Journal
+from kdtspn_planner.execution.journal import Journal
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.text import printable
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # Between the planner and the node that flies the fleet. What they carry is not a public interface.
-ORDERS_TOPIC, REPORT_TOPIC = "fleet/orders", "fleet/report"
+ACTIVE_PLAN_TOPIC, REPORT_TOPIC = "fleet/orders", "fleet/report"
 _GRACE = 0.6  # seconds from a signal until the process ends, whatever it is doing
 # Closing a DDS participant can hang while it holds the interpreter. Only the kernel can end that.
 _LAST_RESORT = 2.0

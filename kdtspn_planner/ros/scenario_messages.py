@@ -6,7 +6,7 @@ from typing import Any
 from geometry_msgs.msg import Point
 
 from kdtspn_planner import msg
-from kdtspn_planner.formats.scenario_file import scenario_from_dict
+from kdtspn_planner.io.scenario_file import scenario_from_dict
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.options import MemeticOptions, Options
 from kdtspn_planner.model.places import Base, Region

@@ -11,17 +11,15 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock as ClockMessage
 from std_msgs.msg import Header
 
-from kdtspn_planner.display.text import printable
-from kdtspn_planner.fleet.orders import Orders
-from kdtspn_planner.flight.models import MODELS, launch
-from kdtspn_planner.flight.state import STOP, Air, Airframe, Command
-from kdtspn_planner.flight.trial import planned_air
+from kdtspn_planner.execution.active_plan import ActivePlan
+from kdtspn_planner.execution.follower.state import STOP, Air, Airframe, Command, planned_air
+from kdtspn_planner.model.text import printable
 from kdtspn_planner.ros.motion_messages import (
     STAMPED_COMMANDS,
     command_from_twist,
     odometry_from_state,
 )
-from kdtspn_planner.ros.orders_feed import OrdersFeed
+from kdtspn_planner.ros.plan_feed import PlanFeed
 from kdtspn_planner.ros.running import (
     Parameter,
     Parameters,
@@ -29,6 +27,7 @@ from kdtspn_planner.ros.running import (
     run_node,
     steady_timer,
 )
+from kdtspn_planner.sim.models import MODELS, launch
 
 PARAMETERS = (
     Parameter("model", "point-mass", "The aircraft", choices=tuple(MODELS), read_only=True),
@@ -82,7 +81,7 @@ class Simulator:
         self._steps, self._is_due = 0, False
         self._stepped_at = time.monotonic()
         self._clock = quiet_publisher(node, ClockMessage, "/clock", 10)
-        OrdersFeed(node, self._take_orders, lambda _, why: node.get_logger().error(printable(why)))
+        PlanFeed(node, self._take_plan, lambda _, why: node.get_logger().error(printable(why)))
         self._timer = steady_timer(
             node, self._period / self._settings["real_time_factor"], self._step
         )
@@ -94,19 +93,19 @@ class Simulator:
         )
         self._timer.reset()
 
-    def _take_orders(self, orders: Orders, _: object) -> None:
+    def _take_plan(self, active: ActivePlan, _: object) -> None:
         """A vehicle appears at its start pose when a plan first names it.
 
         One that is on the ground is carried to where a whole flight has it take off.
         """
-        scenario, air = orders.mission.scenario, planned_air(orders.plan)
+        scenario, air = active.mission.scenario, planned_air(active.plan)
         if any(wind := (self._settings["wind_east"], self._settings["wind_north"])):
             air = Air(wind)
-        for name, (_, tour) in orders.planned.items():
+        for name, (_, tour) in active.planned.items():
             body = self._bodies.get(name)
             if body is None:
                 body = self._add(name, launch(self._settings["model"], tour, air))
-            elif body.command is None and scenario.flight_keys and orders.departs(name):
+            elif body.command is None and scenario.has_whole_flights and active.departs(name):
                 body.airframe = launch(self._settings["model"], tour, air)
             if body.command is None:
                 body.frame_id = scenario.frame_id

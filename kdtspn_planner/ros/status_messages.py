@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from kdtspn_planner import msg
-from kdtspn_planner.fleet.report import Phase, Report, VehicleReport
+from kdtspn_planner.execution.report import Phase, Report, VehicleReport
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.ros.diagnostics import Finding
 
@@ -45,7 +45,7 @@ def findings_of(report: Report | None, journal_problem: str) -> Iterator[Finding
         "fleet",
         f"flying {report.plan_id}",
         {"plan_id": report.plan_id, "mode": report.mode.value, "regions left": report.regions_left},
-        refusal or journal_problem or missed * bool(report.missed),
+        refusal or journal_problem or (missed if report.missed else ""),
     )
     yield from map(_finding, report.vehicles)
 
@@ -64,5 +64,5 @@ def _finding(one: VehicleReport) -> Finding:
         "distance to go (m)": f"{one.distance_to_go:.0f}",
         "range left (m)": f"{one.range_left:.0f}",
     }
-    warning = one.problem or "it sends no odometry" * (one.phase == Phase.UNKNOWN)
+    warning = one.problem or ("it sends no odometry" if one.phase == Phase.UNKNOWN else "")
     return Finding(one.state.name, one.phase.value, values, warning, error)

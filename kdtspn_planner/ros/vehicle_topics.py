@@ -9,8 +9,8 @@ from rclpy.duration import Duration
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from trajectory_msgs.msg import MultiDOFJointTrajectoryPoint
 
-from kdtspn_planner.flight.guidance import Guidance
-from kdtspn_planner.flight.state import Command
+from kdtspn_planner.execution.follower.guidance import Guidance
+from kdtspn_planner.execution.follower.state import Command
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.ros.lean import header_of, lean
 from kdtspn_planner.ros.motion_messages import reference_message, twist_from_command
@@ -54,7 +54,7 @@ class VehicleTopics:
                 f"{quoted(header.frame_id)}, and the plan is in {quoted(frame_id)}"
             )
         elif stamp and now - stamp > timeout:
-            hint = "; do both nodes have the same use_sim_time?" * (now - stamp > 1e6)
+            hint = "; do both nodes have the same use_sim_time?" if now - stamp > 1e6 else ""
             self.objection = (
                 f"{self._name}'s odometry is refused: it is {now - stamp:.1f} s old{hint}"
             )

@@ -19,7 +19,7 @@ def form_faults(scenario: Scenario, aircraft: Aircraft, tour: Tour, path: Flown)
     """Until these are ruled out, a tour's heights and times mean nothing."""
     if tour.wind != scenario.wind:
         yield "has another wind than the scenario"
-    is_flight = bool(scenario.flight_keys and tour.segments)
+    is_flight = bool(scenario.has_whole_flights and tour.segments)
     if not 0 <= tour.departure < np.inf or (tour.departure and (aircraft.start or not is_flight)):
         yield f"cannot depart at {tour.departure:g} s"
     if not is_flight:

@@ -35,7 +35,9 @@ def _interval_faults(plan: Plan, interval: float) -> Iterator[str]:
     movements: dict[tuple[float, float], list[tuple[float, str]]] = {}
     for aircraft, tour in zip(plan.scenario.fleet, plan.tours, strict=True):
         if tour.segments:
-            times = [tour.departure + tour.duration] + [tour.departure] * (aircraft.start is None)
+            times = [tour.departure + tour.duration] + (
+                [tour.departure] if aircraft.start is None else []
+            )
             at_base = movements.setdefault((aircraft.base.x, aircraft.base.y), [])
             at_base += [(time, tour.vehicle) for time in times]
     for at_base in movements.values():

@@ -114,7 +114,7 @@ class Visits:
         claimed = [self._regions[name] for _, name in self._claims]
         spots = np.array(points, complex)
         self._shortfalls = shortfalls(claimed, spots, np.array(margins, float)).tolist()
-        if scenario.flight_keys:
+        if scenario.has_whole_flights:
             heights = np.array(altitudes) - scenario.ground_at(spots.real, spots.imag)
             for index in np.flatnonzero(~(heights >= scenario.band[0] - HEIGHT_TOLERANCE)):
                 vehicle, name = self._claims[index]
@@ -151,7 +151,9 @@ class Visits:
             zip(scenario.fleet, self._plan.tours, strict=True)
         ):
             path, spans = self._paths[index], self._stretches[index].spans_for(region)
-            if not (tour.segments or scenario.flight_keys):  # parked in a region, it visits that
+            if not (
+                tour.segments or scenario.has_whole_flights
+            ):  # parked in a region, it visits that
                 spans = self._stretches[index].level_for(region)
             waived = np.minimum(spans, reach := waived_length(aircraft, tour))[spans[:, 0] < reach]
             for margin, part in ((scenario.visit_margin, spans), (0.0, waived)):

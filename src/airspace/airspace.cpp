@@ -164,7 +164,7 @@ bool Airspace::can_leave(const Pose& pose, double rho) const {
          can_go_on(pose, rho, kLeavingSteps, 0);
 }
 
-void Airspace::find_room(Vec point, int index, Room& room) const {
+void Airspace::find_room(Vec point, int index, LoiterPlanner& room) const {
   const Branch& branch = tree_[index];
   const double reach = std::max(room.distance, 0.0);
   if (branch.box.squared_distance_to(point) > reach * reach) return;
@@ -183,8 +183,8 @@ void Airspace::find_room(Vec point, int index, Room& room) const {
     room = {norm(away) - wall.reach, left_of(unit(away))};
 }
 
-Airspace::Room Airspace::room_at(Vec point) const {
-  Room room;
+Airspace::LoiterPlanner Airspace::room_at(Vec point) const {
+  LoiterPlanner room;
   if (!is_open()) find_room(point, 0, room);
   return room;
 }

@@ -38,11 +38,11 @@ class Airspace {
   }
 
   // The distance to the nearest boundary, and that boundary's direction.
-  struct Room {
+  struct LoiterPlanner {
     double distance = kInfinity;
     Vec along{1, 0};
   };
-  Room room_at(Vec point) const;
+  LoiterPlanner room_at(Vec point) const;
 
  private:
   struct Wall {
@@ -63,7 +63,7 @@ class Airspace {
   bool clears(const Piece& piece, const Box& box, int branch) const;
   bool can_go_on(const Pose& pose, double rho, int steps, int turn) const;
   void find_crossings(Vec point, int branch, std::vector<int>& outlines) const;
-  void find_room(Vec point, int branch, Room& room) const;
+  void find_room(Vec point, int branch, LoiterPlanner& room) const;
 
   std::vector<Outline> outlines_;
   std::vector<int> fences_;  // among the outlines

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "airspace/gates.hpp"
-#include "batch/frame.hpp"
+#include "geometry/batch/frame.hpp"
 
 namespace kdtspn {
 namespace {

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "airspace/sight.hpp"
-#include "batch/batch.hpp"
+#include "geometry/batch/batch.hpp"
 #include "geometry/dubins.hpp"
 
 namespace kdtspn {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "batch/frame.hpp"
+#include "geometry/batch/frame.hpp"
 
 namespace kdtspn {
 namespace {

@@ -1,6 +1,6 @@
 // The bindings for heights and traffic; kdtspn_planner/_kernel.pyi documents them.
+#include "altitude/terrain_repair.hpp"
 #include "bindings/rows.hpp"
-#include "heights/bender.hpp"
 #include "traffic/traffic.hpp"
 
 namespace kdtspn {
@@ -37,32 +37,36 @@ Ground make_ground(const Cells& highest, const std::optional<Cells>& lowest,
           reach};
 }
 
-std::shared_ptr<Relief> make_relief(std::optional<Ground> ground, Point band,
-                                    const std::vector<LayerRow>& rows, double longest_step) {
+std::shared_ptr<HeightLimits> make_height_limits(std::optional<Ground> ground, Point band,
+                                                 const std::vector<LayerRow>& rows,
+                                                 double longest_step) {
   std::vector<Layer> layers;
   for (const auto& [outline, heights, altitudes] : rows)
     layers.push_back({to_outlines({outline})[0], to_span(heights), to_span(altitudes)});
-  return std::make_shared<Relief>(std::move(ground), to_span(band), layers, longest_step);
+  return std::make_shared<HeightLimits>(std::move(ground), to_span(band), layers, longest_step);
 }
 
-Array limits_at(const Relief& relief, const Array& rows, double step) {
+Array limits_at(const HeightLimits& height_limits, const Array& rows, double step) {
   const py::ssize_t count = count_rows(rows, 4);
   Array result({count, py::ssize_t{3}});
   double* out = result.mutable_data();
   for (const double* row = rows.data(); row != rows.data() + 4 * count; row += 4) {
-    const Relief::Limits limits = relief.at({row[0], row[1]}, direction(row[2]), step, row[3]);
+    const HeightLimits::Limits limits =
+        height_limits.at({row[0], row[1]}, direction(row[2]), step, row[3]);
     for (const double value : {limits.floor, limits.ceiling, limits.ground}) *out++ = value;
   }
   return result;
 }
 
-Bender make_bender(std::shared_ptr<Relief> relief, const Airspace& airspace, double rho,
-                   double airspeed, const FlightTerms& terms, double step,
-                   const std::vector<PlaceRow>& places, const std::vector<MarkRow>& marks,
-                   const std::vector<std::array<int, 2>>& passes) {
+TerrainRepair make_terrain_repair(std::shared_ptr<HeightLimits> height_limits,
+                                  const Airspace& airspace, double rho, double airspeed,
+                                  const VehicleConditions& terms, double step,
+                                  const std::vector<PlaceRow>& places,
+                                  const std::vector<MarkRow>& marks,
+                                  const std::vector<std::array<int, 2>>& passes) {
   std::vector<Area> areas;
   for (const PlaceRow& row : places) areas.push_back(to_place(row).area);
-  std::vector<Bender::Node> nodes;
+  std::vector<TerrainRepair::Node> nodes;
   for (const auto& [pose, region] : marks) {
     if (region < kNone || region >= static_cast<int>(areas.size()))
       throw std::invalid_argument("a mark names no region");
@@ -77,9 +81,9 @@ Bender make_bender(std::shared_ptr<Relief> relief, const Airspace& airspace, dou
       nodes[i].is_pass = nodes[i].is_pass || i < last;
     }
   }
-  return {std::make_shared<Hillside>(Hillside{std::move(relief), airspace, rho,
-                                              Pace(airspeed, terms.wind), terms.climber, step,
-                                              std::move(areas)}),
+  return {std::make_shared<RepairProblem>(RepairProblem{std::move(height_limits), airspace, rho,
+                                                        Pace(airspeed, terms.wind), terms.climber,
+                                                        step, std::move(areas)}),
           std::move(nodes)};
 }
 
@@ -100,47 +104,49 @@ void bind_flights(py::module_& module) {
 
   py::class_<Ground>(module, "Ground").def(py::init(&make_ground));
 
-  py::class_<Relief, std::shared_ptr<Relief>>(module, "Relief")
-      .def(py::init(&make_relief))
+  py::class_<HeightLimits, std::shared_ptr<HeightLimits>>(module, "HeightLimits")
+      .def(py::init(&make_height_limits))
       .def("limits_at", limits_at);
 
-  py::class_<FlightTerms>(module, "FlightTerms")
+  py::class_<VehicleConditions>(module, "VehicleConditions")
       .def(
           py::init([](Point wind, double fixed_seconds, double max_time, bool may_stay, Point rates,
                       Point first, Point last, Point ramps, double least_slope, double spare) {
-            return FlightTerms{{wind[0], wind[1]},
-                               fixed_seconds,
-                               max_time,
-                               may_stay,
-                               {rates[0], rates[1], to_span(first), to_span(last), ramps[0],
-                                ramps[1], least_slope, spare}};
+            return VehicleConditions{{wind[0], wind[1]},
+                                     fixed_seconds,
+                                     max_time,
+                                     may_stay,
+                                     {rates[0], rates[1], to_span(first), to_span(last), ramps[0],
+                                      ramps[1], least_slope, spare}};
           }),
           py::arg("wind"), py::arg("fixed_seconds"), py::arg("max_time"), py::arg("may_stay"),
           py::arg("rates"), py::arg("first"), py::arg("last"), py::arg("ramps"),
           py::arg("least_slope"), py::arg("spare"));
 
   py::class_<Conditions>(module, "Conditions")
-      .def(py::init([](std::shared_ptr<Relief> relief, double step,
+      .def(py::init([](std::shared_ptr<HeightLimits> height_limits, double step,
                        const std::vector<QueueRow>& rows, double longest_wait,
-                       std::vector<double> tolls) {
+                       std::vector<double> time_penalties) {
         std::vector<Queue> queues;
         for (const auto& [members, waits, may_share] : rows)
           queues.push_back({members, waits, may_share});
-        return Conditions{
-            {std::move(relief), step}, std::move(queues), longest_wait, std::move(tolls)};
+        return Conditions{{std::move(height_limits), step},
+                          std::move(queues),
+                          longest_wait,
+                          std::move(time_penalties)};
       }));
 
-  py::class_<Bender>(module, "Bender")
-      .def(py::init(&make_bender))
-      .def("copy", [](const Bender& bender) { return bender; })
-      .def("anneal", &Bender::anneal, Unlocked(), py::arg("seed"), py::arg("steps"),
+  py::class_<TerrainRepair>(module, "TerrainRepair")
+      .def(py::init(&make_terrain_repair))
+      .def("copy", [](const TerrainRepair& repair) { return repair; })
+      .def("anneal", &TerrainRepair::anneal, Unlocked(), py::arg("seed"), py::arg("steps"),
            py::arg("seconds"), py::arg("heat"), py::arg("stop"))
-      .def("find_crossings", &Bender::find_crossings, Unlocked())
-      .def("route", &Bender::route)
-      .def_property_readonly("is_flyable", &Bender::is_flyable)
-      .def_property_readonly("seconds", &Bender::seconds)
-      .def_property_readonly("pause", &Bender::pause)
-      .def_property_readonly("loose_count", &Bender::loose_count);
+      .def("find_crossings", &TerrainRepair::find_crossings, Unlocked())
+      .def("route", &TerrainRepair::route)
+      .def_property_readonly("is_flyable", &TerrainRepair::is_flyable)
+      .def_property_readonly("seconds", &TerrainRepair::seconds)
+      .def_property_readonly("pause", &TerrainRepair::pause)
+      .def_property_readonly("loose_count", &TerrainRepair::loose_count);
 
   py::class_<Traffic>(module, "Traffic")
       .def(py::init<double, double, double>())

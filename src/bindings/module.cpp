@@ -1,6 +1,6 @@
 // The Python face of the kernel; kdtspn_planner/_kernel.pyi documents it.
 #include "bindings/rows.hpp"
-#include "bounds/bounds.hpp"
+#include "routing/common/bounds.hpp"
 
 PYBIND11_MODULE(_kernel, module) {
   using namespace kdtspn;
@@ -11,6 +11,6 @@ PYBIND11_MODULE(_kernel, module) {
   bind_airspace(module);
   bind_flights(module);
   bind_search(module);
-  bind_jobs(module);
+  bind_tasks(module);
   bind_parts(module);
 }

@@ -1,7 +1,7 @@
 // The inner parts of the search, one operation at a time. Only test/kernel calls these, so they
 // trust their arguments as the search's own code does.
 #include "bindings/rows.hpp"
-#include "search/chain.hpp"
+#include "routing/tours/chain.hpp"
 
 namespace kdtspn {
 namespace {
@@ -41,15 +41,16 @@ std::vector<Tours::Placement> to_placements(const std::vector<std::pair<int, boo
   return placements;
 }
 
-// For each waypoint from the tour's first: its site, pose, leg's length, and riders.
+// For each waypoint from the tour's first: its site, pose, leg's length, and the regions that it
+// covers.
 py::list describe(const Tours& tours, int tour) {
   py::list rows;
   tours.for_each_waypoint(tour, [&](int site) {
-    py::set riders;
-    for (int one = tours[site].first_rider; one != kNone; one = tours.next_rider(one))
-      riders.add(one);
+    py::set covered;
+    for (int one = tours[site].first_covered; one != kNone; one = tours.next_covered(one))
+      covered.add(one);
     rows.append(
-        py::make_tuple(site, to_row(tours[site].spot.pose), tours[site].leg.length, riders));
+        py::make_tuple(site, to_row(tours[site].spot.pose), tours[site].leg.length, covered));
   });
   return rows;
 }
@@ -87,7 +88,7 @@ void bind_tours(py::module_& module) {
              Random random(seed);
              return Chain().improve(tours, sites, is_ring, {kPi, 0.6, 14}, random);
            })
-      .def("ride", &Tours::ride)
+      .def("cover", &Tours::cover)
       .def("reverse", &Tours::reverse)
       .def("commit", &Tours::commit)
       .def("undo", &Tours::undo)
@@ -95,7 +96,7 @@ void bind_tours(py::module_& module) {
       .def("restore", &Tours::restore)
       .def("host_of", &Tours::host_of)
       .def("lengths", &Tours::lengths)
-      .def("size", [](const Tours& tours, int tour) { return tours.tally(tour).size; })
+      .def("size", [](const Tours& tours, int tour) { return tours.totals(tour).size; })
       .def("describe", describe);
 }
 

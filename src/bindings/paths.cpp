@@ -2,9 +2,9 @@
 #include <algorithm>
 
 #include "airspace/way_out.hpp"
-#include "batch/frame.hpp"
 #include "bindings/rows.hpp"
-#include "search/export.hpp"
+#include "geometry/batch/frame.hpp"
+#include "routing/tours/export.hpp"
 
 namespace kdtspn {
 namespace {

@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <tuple>
 
-#include "search/problem.hpp"
+#include "routing/common/problem.hpp"
 
 namespace kdtspn {
 
@@ -45,7 +45,7 @@ inline std::vector<Airspace::Outline> to_outlines(const std::vector<OutlineRow>&
 }
 
 // What a whole flight adds to an aircraft.
-struct FlightTerms {
+struct VehicleConditions {
   Vec wind;
   double fixed_seconds;  // for the metres that are flown outside the search
   double max_time;
@@ -57,7 +57,7 @@ void bind_dubins(py::module_& module);
 void bind_airspace(py::module_& module);
 void bind_flights(py::module_& module);
 void bind_search(py::module_& module);
-void bind_jobs(py::module_& module);
+void bind_tasks(py::module_& module);
 void bind_parts(py::module_& module);
 
 }  // namespace kdtspn

@@ -1,10 +1,10 @@
 // The bindings for the main search; kdtspn_planner/_kernel.pyi documents them.
-#include "search/search.hpp"
+#include "routing/tours/search.hpp"
 
 #include <algorithm>
 
 #include "bindings/annealer.hpp"
-#include "search/export.hpp"
+#include "routing/tours/export.hpp"
 
 namespace kdtspn {
 namespace {
@@ -32,7 +32,7 @@ std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows,
                                       const std::vector<AircraftRow>& fleet_rows,
                                       const std::vector<OutlineRow>& outline_rows,
                                       const std::string& instruction_set,
-                                      const std::vector<FlightTerms>& terms,
+                                      const std::vector<VehicleConditions>& terms,
                                       const std::optional<Conditions>& conditions,
                                       const std::vector<std::vector<bool>>& allowed) {
   if (fleet_rows.empty()) throw std::invalid_argument("the fleet is empty");
@@ -45,8 +45,8 @@ std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows,
   if (allowed.size() > region_rows.size() ||
       !std::all_of(allowed.begin(), allowed.end(), names_an_aircraft))
     throw std::invalid_argument("each region needs an aircraft that may visit it");
-  if (conditions && conditions->tolls.size() > region_rows.size())
-    throw std::invalid_argument("there are more tolls than regions");
+  if (conditions && conditions->time_penalties.size() > region_rows.size())
+    throw std::invalid_argument("there are more time penalties than regions");
   for (const Queue& queue : conditions ? conditions->queues : std::vector<Queue>()) {
     const auto is_known = [&](std::size_t member) { return member < fleet_rows.size(); };
     if (queue.waits.empty() || queue.waits.size() != queue.members.size() ||
@@ -82,7 +82,7 @@ void bind_search(py::module_& module) {
 
   py::class_<Problem>(module, "Problem")
       .def(py::init(&make_problem), py::arg(), py::arg(), py::arg(), py::arg(),
-           py::arg("terms") = std::vector<FlightTerms>(), py::arg("conditions") = py::none(),
+           py::arg("terms") = std::vector<VehicleConditions>(), py::arg("conditions") = py::none(),
            py::arg("allowed") = std::vector<std::vector<bool>>())
       .def_readonly("crowded_share", &Problem::crowded_share);
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from kdtspn_planner import Airfield, Origin, Region, Separation, load_plan, plan, save_plan
-from kdtspn_planner.flight.trial import fly
-from kdtspn_planner.formats.logs.reader import read_log
-from kdtspn_planner.missions.debriefing import Log, debrief
+from kdtspn_planner.autopilot.log_check import Log, check_logs
+from kdtspn_planner.io.logs.reader import read_log
 from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.sim.simulation import fly
 from support import FIXTURES, kdtspn, lone, to_lat_lon
 
 LOGS = FIXTURES / "logs"
@@ -40,7 +40,7 @@ def write(path, header, rows, separator=","):
 
 def judged(*paths, result=PAIR):
     logs = [Log(path.name, one) for path in paths for one in read_log(path, True)]
-    return debrief(result, logs, None, None)
+    return check_logs(result, logs, None, None)
 
 
 @pytest.mark.parametrize("name", ["arduplane.tlog", "arduplane.bin", "px4.ulg"])
@@ -55,7 +55,7 @@ def test_two_logs_of_one_flight_agree_even_if_damaged(tmp_path):
     (tmp_path / "cut.tlog").write_bytes(data[:-7])
     flown = load_plan(LOGS / "plan.json")
     one, other = (
-        judged(path, result=flown).trial.flights[0]
+        judged(path, result=flown).report.flights[0]
         for path in (tmp_path / "cut.tlog", LOGS / "arduplane.bin")
     )
     assert one.time_home == pytest.approx(other.time_home, abs=1)
@@ -96,24 +96,24 @@ def test_tracks_read_alike_in_other_units(header, scale, shift, tmp_path):
     track = TRACKS[0]
     rows = np.c_[to_lat_lon(ORIGIN, track[:, :2]), (track[:, 2:] + (shift, 0)) * scale]
     cells = [[f"{value:.8f}".replace(".", ",") for value in row] for row in rows]
-    flight = judged(write(tmp_path / "a.csv", header, cells, ";")).trial.flights[0]
+    flight = judged(write(tmp_path / "a.csv", header, cells, ";")).report.flights[0]
     assert flight.track == pytest.approx(track[: len(flight.track)], abs=0.02)
 
 
 def test_a_miss_an_intrusion_a_late_start_and_a_flight_cut_short_are_found(tmp_path):
-    def trial(*tracks):
+    def report(*tracks):
         rows = [[f"uav{n}", *row] for n, one in enumerate(tracks, 1) for row in one.tolist()]
-        return judged(write(tmp_path / "a.csv", "vehicle,x,y,altitude,time", rows)).trial
+        return judged(write(tmp_path / "a.csv", "vehicle,x,y,altitude,time", rows)).report
 
-    assert not trial(*TRACKS).has_failed
-    shrunk = trial(*(track * (0.85, 0.85, 1, 1) for track in TRACKS))
+    assert not report(*TRACKS).has_failed
+    shrunk = report(*(track * (0.85, 0.85, 1, 1) for track in TRACKS))
     assert set(shrunk.missed) == {"east", "west"}
     through = [track.copy() for track in TRACKS]
     through[0][len(through[0]) // 2, :2] = 800, 450
-    assert "'town' by 1" in " ".join(trial(*through).breaches)
+    assert "'town' by 1" in " ".join(report(*through).breaches)
     together = [track - (0, 0, 0, track[0, 3]) for track in TRACKS]
-    assert "lose their separation" in " ".join(trial(*together).breaches)
-    cut = trial(TRACKS[0][:-60], TRACKS[1])
+    assert "lose their separation" in " ".join(report(*together).breaches)
+    cut = report(TRACKS[0][:-60], TRACKS[1])
     assert cut.has_failed and cut.flights[0].time_home == np.inf
 
 

@@ -16,13 +16,13 @@ def search_of(lanes, priorities=None, ranges=(math.inf,), allowed=None):
     base, anywhere = ([(0, 0)], 0.0, (0, 0)), ([(0, 0)], _kernel.ANYWHERE, (900, 900))
     fleet = [(RHO, SPEED, limit, base, 0.0, None, 0.0) for limit in ranges]
     problem = _kernel.Problem([anywhere], fleet, [], "")
-    jobs = [
-        _kernel.Job.strand(n, allowed[n] if allowed else [], 0, start, [(length, 0)], False, 0)
+    tasks = [
+        _kernel.Task.transect(n, allowed[n] if allowed else [], 0, start, [(length, 0)], False, 0)
         for n, (start, length) in enumerate(lanes)
     ]
     regions = [(priority, 0.0) for priority in priorities or [0.0] * len(lanes)]
-    work = _kernel.Work(problem, jobs, regions, [(True, 0.0)] * len(ranges))
-    search = _kernel.JobSearch(work, 1)
+    work = _kernel.TaskProblem(problem, tasks, regions, [(True, 0.0)] * len(ranges))
+    search = _kernel.TaskSearch(work, 1)
     search.start_afresh(True, True)
     return work, search
 

@@ -20,15 +20,17 @@ def hill(x, y):
 def repair_over(ground):
     cells = ground(*np.meshgrid(np.arange(-1000, 4000, CELL), np.arange(-2000, 2000, CELL)))
     to_cell = [[50, 1 / CELL, 0, *[0] * 7], [100, 0, 1 / CELL, *[0] * 7]]
-    relief = _kernel.Relief(
+    height_limits = _kernel.HeightLimits(
         _kernel.Ground(cells.astype(np.float32), None, to_cell, CELL, 0), BAND, [], STEP
     )
     free = (-math.inf, math.inf)
-    terms = _kernel.FlightTerms(
+    terms = _kernel.VehicleConditions(
         (0, 0), 0, math.inf, False, (RATE, RATE), free, free, (math.inf,) * 2, 0.04, 1.0
     )
     places, marks = [([(2500, 0)], 40.0, (2500, 0))], [(START, -1), ((2500, 0, 0), 0), (END, -1)]
-    return _kernel.Bender(relief, _kernel.Airspace([]), RHO, SPEED, terms, STEP, places, marks, [])
+    return _kernel.TerrainRepair(
+        height_limits, _kernel.Airspace([]), RHO, SPEED, terms, STEP, places, marks, []
+    )
 
 
 def assert_can_be_flown(repair, ground):

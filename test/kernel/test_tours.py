@@ -36,7 +36,7 @@ class Twin:
         hosts = [self.tours.host_of(region) for region in range(REGIONS)]
         return [self.tours.describe(tour) for tour in range(3)], self.tours.lengths(), hosts
 
-    def orphans(self):
+    def unassigned(self):
         return [region for region in range(REGIONS) if self.tours.host_of(region) < 0]
 
     def legs(self, tour):
@@ -48,7 +48,7 @@ class Twin:
         return line.distance(shapely.Point(self.disks[region, :2])) - self.disks[region, 2]
 
     def insert(self, tour, stops):
-        for region in self.random.permutation(self.orphans())[:1]:
+        for region in self.random.permutation(self.unassigned())[:1]:
             at = self.random.integers(len(stops) + 1)
             pose = (*self.disks[region, :2], self.random.uniform(0, math.tau))
             self.tours.insert(region, stops[at - 1][0] if at else FIRSTS[tour], pose)
@@ -58,13 +58,13 @@ class Twin:
         if stops:
             self.tours.remove(stops.pop(self.random.integers(len(stops)))[0])
 
-    def ride(self, tour, stops):
+    def cover(self, tour, stops):
         legs = self.legs(tour)
         site, start, _, _, end = legs[self.random.integers(len(legs))]
         line = shortest_line(start, end, FLEET[tour][0])
-        for region in self.orphans():
+        for region in self.unassigned():
             if self.crosses(line, region) < -0.01:
-                self.tours.ride(region, site)
+                self.tours.cover(region, site)
 
     def reverse(self, tour, stops):
         if stops:
@@ -81,13 +81,13 @@ class Twin:
         if self.random.random() < 0.5:
             head, tail = ([(one, True) for one, _ in part[::-1]] for part in (theirs[:j], mine[i:]))
             new = mine[:i] + head, tail + theirs[j:]
-        orders = [[(stop[0], is_back) for stop, is_back in part] for part in new]
-        self.tours.reorder(tour, orders[0], other, orders[1])
+        active = [[(stop[0], is_back) for stop, is_back in part] for part in new]
+        self.tours.reorder(tour, active[0], other, active[1])
         for number, part in zip((tour, other), new, strict=True):
             self.lists[number] = [turned(stop) if is_back else stop for stop, is_back in part]
 
     def change(self):
-        kinds = [self.insert, self.insert, self.remove, self.ride, self.reverse, self.exchange]
+        kinds = [self.insert, self.insert, self.remove, self.cover, self.reverse, self.exchange]
         tour = self.random.integers(3)
         self.random.choice(kinds)(tour, self.lists[tour])
 
@@ -101,12 +101,12 @@ class Twin:
             for (_, pose, *_), (region, wanted) in zip(legs[1:], stops, strict=True):
                 assert pose[:2] == list(wanted[:2]) and math.cos(pose[2] - wanted[2]) > 1 - 1e-12
                 hosts[region] = region
-            for site, start, length, riders, end in legs:
+            for site, start, length, covered, end in legs:
                 assert length == pytest.approx(dubins.path_lengths(start, end, rho), abs=1e-6)
-                for rider in riders:
-                    assert rider not in hosts
-                    assert self.crosses(shortest_line(start, end, rho), rider) < 0.002
-                    hosts[rider] = site
+                for region in covered:
+                    assert region not in hosts
+                    assert self.crosses(shortest_line(start, end, rho), region) < 0.002
+                    hosts[region] = site
             assert self.tours.lengths()[tour] == pytest.approx(
                 sum(leg[2] for leg in legs), abs=1e-6
             )
@@ -116,12 +116,12 @@ class Twin:
 
 @pytest.mark.parametrize("seed", range(4))
 def test_any_changes_give_the_listed_tours_and_can_be_undone_or_restored(seed):
-    twin, riders = Twin(seed), 0
+    twin, covered = Twin(seed), 0
     kept = saved = twin.state(), copy.deepcopy(twin.lists)
     for _ in range(120):
         for _ in range(twin.random.integers(1, 4)):
             twin.change()
-        riders += twin.check()
+        covered += twin.check()
         fate = twin.random.choice(["undo", "commit", "save", "restore"], p=[0.3, 0.5, 0.15, 0.05])
         if fate == "undo":
             twin.tours.undo()
@@ -136,4 +136,4 @@ def test_any_changes_give_the_listed_tours_and_can_be_undone_or_restored(seed):
             kept = saved
         assert twin.state() == kept[0]
         twin.lists = copy.deepcopy(kept[1])
-    assert riders > 100
+    assert covered > 100

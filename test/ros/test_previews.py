@@ -12,7 +12,7 @@ from visualization_msgs.msg import MarkerArray
 
 from kdtspn_planner import load_plan, msg
 from kdtspn_planner.action import OptimizeMission
-from kdtspn_planner.formats.plan_file import plan_from_json
+from kdtspn_planner.io.plan_file import plan_from_json
 from kdtspn_planner.srv import ExecutePlan, PlanMission, Replan
 from support import CONFIG, FIXTURES, assert_valid, kdtspn, random_scenario
 

@@ -126,7 +126,7 @@ def test_a_signal_in_mid_plan_ends_the_node_cleanly(team, number):
 def test_an_internal_error_becomes_a_response(team, tmp_path):
     # The real node, with one of the planner's own functions broken for a single call.
     (tmp_path / "faulty.py").write_text(
-        "from kdtspn_planner.algorithms import driver\n"
+        "from kdtspn_planner.planning import driver\n"
         "from kdtspn_planner.ros.planner_node import main\n"
         "real = driver.earliest_return\n"
         "driver.earliest_return = lambda one: real(one) if len(one.targets) != 13 else 1 / 0\n"

@@ -11,7 +11,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from benchmarks import hills
 from kdtspn_planner import msg
-from kdtspn_planner.formats.plan_file import plan_from_json
+from kdtspn_planner.io.plan_file import plan_from_json
 
 
 def seconds(stamp):

@@ -1,1 +1,0 @@
-"""The planning algorithms, and what they share."""

@@ -1,1 +1,0 @@
-"""Whole flights: ground tracks from the search, then heights, then departures."""

@@ -1,0 +1,1 @@
+"""Missions for PX4 and ArduPlane, the link to them, and the check of their logs."""

@@ -1,0 +1,33 @@
+"""One entry of a mission or a fence, as MAVLink has it."""
+
+from dataclasses import dataclass
+
+from kdtspn_planner.io.mavlink import MavCommand, MavFrame
+
+Parameters = tuple[float, float, float, float | None]  # None leaves the yaw free
+
+
+@dataclass(frozen=True)
+class Item:
+    """One that is read from a vehicle may have any command and frame."""
+
+    command: int
+    parameters: Parameters = (0, 0, 0, 0)
+    lat: float = 0.0
+    lon: float = 0.0
+    altitude: float = 0.0
+    frame: int = MavFrame.MISSION
+
+
+def speed_item(airspeed: float) -> Item:
+    return Item(MavCommand.DO_CHANGE_SPEED, (0, round(airspeed, 2), -1, 0))
+
+
+def camera_item(distance: float) -> Item:
+    """One picture at once, and then one every so many metres; 0 stops that."""
+    return Item(MavCommand.DO_SET_CAM_TRIGG_DIST, (distance, 0, int(distance > 0), 0))
+
+
+def home_item(lat: float, lon: float, altitude: float) -> Item:
+    """ArduPlane keeps its home as item 0, and ignores what it is sent there."""
+    return Item(MavCommand.WAYPOINT, (0, 0, 0, 0), lat, lon, altitude, MavFrame.GLOBAL)

@@ -1,0 +1,147 @@
+"""All that one mission is to fly: a line of close samples, and how it begins and ends."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from kdtspn_planner.execution.assignment import VehicleAssignment
+from kdtspn_planner.geometry.arrays import Floats, norm
+from kdtspn_planner.geometry.shapes import Geometry
+from kdtspn_planner.model.errors import LimitError
+from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import Aircraft
+
+LONGEST_LEG = 900.0  # metres; PX4 before 1.15 refuses more
+
+_STEP = 0.2  # seconds between samples
+_SHORTEST_STEP = 2.0  # metres
+_LONGEST_FLIGHT = 1000 * LONGEST_LEG
+_ONTO_THE_CIRCLE = 0.25  # laps that are flown by waypoints
+
+
+@dataclass(frozen=True)
+class Line:
+    points: Floats
+    headings: Floats  # not wrapped
+    altitudes: Floats
+    speeds: Floats  # over the ground
+
+    @classmethod
+    def of(cls, assignment: VehicleAssignment, first: float, last: float) -> "Line":
+        if last - first > _LONGEST_FLIGHT:
+            raise LimitError(
+                f"{assignment.tour.vehicle} flies {(last - first) / 1000:.0f} km, which is more than "
+                "an autopilot stores; plan with more vehicles or fewer regions"
+            )
+        count = math.ceil((last - first) / max(_STEP * assignment.tour.speed, _SHORTEST_STEP))
+        along = np.linspace(first, last, max(count, 1) + 1)
+        poses = assignment.flight.track.poses_at(
+            [assignment.wrapped(one) for one in along.tolist()]
+        )
+        headings = np.unwrap(poses[:, 2])
+        speeds = 1 / assignment.flight.pace.at(headings)
+        return cls(poses[:, :2], headings, assignment.flight.altitude_at(along), speeds)
+
+    @classmethod
+    def chained(cls, lines: Sequence["Line"]) -> "Line":
+        """Each begins about where the one before it ends."""
+        points, headings, altitudes, speeds = (
+            np.concatenate(
+                [getattr(one, field.name)[:-1] for one in lines[:-1]]
+                + [getattr(lines[-1], field.name)]
+            )
+            for field in fields(cls)
+        )
+        return cls(points, np.unwrap(headings), altitudes, speeds)
+
+    @cached_property
+    def along(self) -> Floats:
+        return np.asarray(np.r_[0.0, np.maximum(norm(np.diff(self.points, axis=0)), 1e-6).cumsum()])
+
+    @cached_property
+    def times(self) -> Floats:
+        return np.asarray(np.r_[0.0, (np.diff(self.along) / self.speeds[1:]).cumsum()])
+
+    @cached_property
+    def outline(self) -> Geometry:
+        return shapely.LineString(self.points).simplify(0.01)
+
+    @property
+    def length(self) -> float:
+        return float(self.along[-1])
+
+    def index_at(self, distance: float) -> int:
+        return int(np.abs(self.along - distance).argmin())
+
+
+@dataclass(frozen=True)
+class Circle:
+    x: float
+    y: float
+    radius: float
+    is_clockwise: bool
+
+    @classmethod
+    def ending(cls, assignment: VehicleAssignment) -> "Circle":
+        pose, radius = (
+            assignment.pose_at(assignment.settles_at),
+            1 / assignment.whole.segments[-1].curvature,
+        )
+        x, y = pose.x - radius * math.sin(pose.heading), pose.y + radius * math.cos(pose.heading)
+        return cls(x, y, abs(radius), radius < 0)
+
+
+def last_line(assignment: VehicleAssignment, first: float) -> Line:
+    """To its touchdown, or until it is well onto its circle."""
+    if assignment.lands:
+        return Line.of(assignment, min(first, assignment.length - 1), assignment.length)
+    return Line.of(
+        assignment, first, max(first, assignment.settles_at) + _ONTO_THE_CIRCLE * assignment.lap
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Itinerary:
+    """`scenario` has an airfield and an origin."""
+
+    scenario: Scenario
+    aircraft: Aircraft
+    line: Line
+    takes_off: bool
+    circle: Circle | None = None  # else it lands
+    home_altitude: float  # of the ground that it takes off from, or lands on
+    regions: Sequence[Region]
+    others: Sequence[VehicleAssignment]  # of the rest of the fleet
+    passes: Sequence[tuple[float, float]] = ()  # along the line, on which the camera is to run
+    trigger_distance: float = 0.0
+
+    @classmethod
+    def of(cls, plan: Plan, index: int) -> "Itinerary":
+        scenario, tour = plan.scenario, plan.tours[index]
+        names, aircraft = set(tour.regions), scenario.fleet[index]
+        return cls(
+            scenario=scenario,
+            aircraft=aircraft,
+            line=last_line(VehicleAssignment(tour, None), 0.0),
+            takes_off=aircraft.start is None,
+            home_altitude=tour.profile[-1].altitude,
+            regions=[region for region in scenario.regions if region.name in names],
+            others=[
+                VehicleAssignment(one, None)
+                for one in plan.tours
+                if one is not tour and one.segments
+            ],
+        )
+
+    @cached_property
+    def ground_track(self) -> Geometry:
+        if (circle := self.circle) is None:
+            return self.line.outline
+        lap = shapely.Point(circle.x, circle.y).buffer(circle.radius, quad_segs=32).exterior
+        return shapely.MultiLineString([self.line.outline.coords, lap.coords])

@@ -1,0 +1,81 @@
+"""The waypoints between a take-off and a landing, within an autopilot's limit."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from kdtspn_planner.autopilot.mission.firmware import Firmware
+from kdtspn_planner.autopilot.mission.itinerary import Itinerary
+from kdtspn_planner.autopilot.mission.steering import steering_altitudes, steering_line
+from kdtspn_planner.autopilot.mission.thinning import balanced, knots
+from kdtspn_planner.autopilot.mission.tracking_margin import TrackingMargin
+from kdtspn_planner.geometry.arrays import Floats, Ints
+from kdtspn_planner.model.errors import LimitError
+
+_FINEST = 1.0  # metres between a leg and the line, across and up
+_STRAYS = (1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0)  # allowed across, in turn, until the mission fits
+_MOST_UP = 2.0
+_LEAST_ERROR = 5.0  # metres
+_STRAIGHTENING = 2.0  # seconds over which the offsets fade, toward either end
+
+
+@dataclass(frozen=True)
+class SteeringPoints:
+    samples: Ints  # of the line
+    points: Floats
+    altitudes: Floats
+    off_profile: float  # metres, where a climb is too quick for the autopilot
+    stray: float  # metres that thinning may add to the tracking error, where there is room
+    stray_at_regions: float  # and at regions that have none
+
+
+def tracking_error(itinerary: Itinerary, firmware: Firmware) -> float:
+    """The most to expect, in metres. It grows with the acceleration in the turns downwind."""
+    wind, aircraft = itinerary.scenario.wind, itinerary.aircraft
+    fastest = aircraft.speed + (wind.speed if wind else 0.0)
+    return max(firmware.error_gain * fastest**2 / aircraft.rho, _LEAST_ERROR)
+
+
+def _tolerances(
+    itinerary: Itinerary, firmware: Firmware, tracking_margin: TrackingMargin
+) -> Iterator[tuple[Floats, float, float]]:
+    """Ever wider: at each sample, at most, and at regions. Only those are ever put at risk."""
+    yield np.full(len(itinerary.line.points), _FINEST), 0.0, 0.0
+    error = tracking_error(itinerary, firmware)
+    for stray in _STRAYS:
+        spare = np.minimum(tracking_margin.from_danger, tracking_margin.in_regions) - error
+        yield np.clip(spare, _FINEST, stray), stray, 0.0
+    for stray in _STRAYS:
+        yield np.clip(tracking_margin.from_danger - error, _FINEST, stray), stray, stray
+
+
+def place_waypoints(
+    itinerary: Itinerary,
+    firmware: Firmware,
+    tracking_margin: TrackingMargin,
+    span: tuple[int, int],
+    most: int,
+    fixed: Sequence[int],
+) -> SteeringPoints:
+    """`span` has the samples of the first and the last, and `fixed` others that must have one."""
+    planned = itinerary.line
+    first, last = planned.times[list(span)]
+    to_an_end = np.minimum(planned.times - first, last - planned.times)
+    shares = np.clip(to_an_end / _STRAIGHTENING, 0, 1)[:, None]
+    points = planned.points + shares * (steering_line(planned, firmware) - planned.points)
+    line = replace(planned, altitudes=steering_altitudes(planned, firmware, span))
+    off_profile = float(np.abs(line.altitudes - planned.altitudes).max())
+    for across, stray, at_regions in _tolerances(itinerary, firmware, tracking_margin):
+        up, spans = min(max(stray, _FINEST), _MOST_UP), pairwise([span[0], *fixed, span[1]])
+        kept = np.unique(np.concatenate([knots(line, points, across, up, one) for one in spans]))
+        if len(kept) <= most:
+            corners = balanced(points, kept)
+            led = np.minimum(line.times[kept] + firmware.height_lead, last)
+            altitudes = np.interp(led, line.times, line.altitudes)
+            return SteeringPoints(kept, corners, altitudes, off_profile, stray, at_regions)
+    raise LimitError(
+        f"{itinerary.aircraft.name} needs at least {len(kept)} waypoints, and {firmware.name} has "
+        f"room for {most}; plan with more vehicles or fewer regions, or with more clearance"
+    )

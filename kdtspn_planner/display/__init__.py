@@ -1,1 +1,0 @@
-"""What the plot, the briefing, the markers, the map files and the terminal have in common."""

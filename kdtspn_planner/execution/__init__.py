@@ -1,0 +1,1 @@
+"""A fleet in flight, with no ROS and no MAVLink."""

@@ -1,0 +1,1 @@
+"""Judges flown tracks against a plan."""

@@ -1,0 +1,144 @@
+"""What flown tracks missed or breached, and what would mend that."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from kdtspn_planner.execution.evaluation.intrusions import (
+    band_breaches,
+    heights,
+    intrusions,
+    runs,
+    separation_breaches,
+)
+from kdtspn_planner.execution.evaluation.limits import (
+    interval_breaches,
+    range_breaches,
+    rate_breaches,
+)
+from kdtspn_planner.execution.evaluation.passes import judge_passes
+from kdtspn_planner.execution.evaluation.visits import VISIT_TOLERANCE, missed_regions
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.model.places import Region, is_pass
+from kdtspn_planner.model.plan import Plan, Tour
+
+_ANOTHER_WIND = "The plan was made for another wind. Plan again with this one."
+
+
+@dataclass(frozen=True)
+class FlownTrack:
+    track: Floats  # rows of x, y, altitude and time
+    cross_track: Floats
+    altitude_error: Floats
+    time_home: float  # on the mission's clock; infinite if it never got there
+
+    @classmethod
+    def parked(cls, tour: Tour) -> "FlownTrack":
+        track = np.array([[tour.start.x, tour.start.y, tour.altitude, 0.0]])
+        return cls(track, np.zeros(1), np.zeros(1), 0.0)
+
+
+@dataclass(frozen=True)
+class FlightReport:
+    flights: list[FlownTrack]
+    missed: dict[str, float]  # by how many metres
+    breaches: list[str]
+    advice: list[str]
+    coverage: dict[str, float] = field(default_factory=dict)  # of each survey, from 0 to 1
+
+    @property
+    def has_failed(self) -> bool:
+        is_out = any(flight.time_home == math.inf for flight in self.flights)
+        return bool(self.missed or self.breaches or is_out)
+
+
+def judge(
+    plan: Plan,
+    flights: list[FlownTrack],
+    regions: Sequence[Region],
+    causes: Sequence[str] = (),
+    is_in_another_wind: bool = False,
+) -> FlightReport:
+    """`causes` are known already, and take the place of advice on margins."""
+    scenario = plan.scenario
+    tracks = [flight.track for flight in flights]
+    counting = list(zip(scenario.fleet, tracks, strict=True))
+    flying = [
+        (one, track) for one, track in zip(scenario.fleet, tracks, strict=True) if len(track) > 1
+    ]
+    in_height = []
+    if scenario.has_whole_flights:
+        lowest = scenario.band[0] - VISIT_TOLERANCE
+        counting = [
+            (one, run)
+            for one, track in flying
+            for run in runs(track, heights(scenario, track) >= lowest)
+        ]
+        in_height = [
+            f"{one.name} {breach}"
+            for one, track in flying
+            for breach in (
+                *band_breaches(scenario, one, track),
+                *rate_breaches(scenario, one, track),
+            )
+        ]
+        in_height += separation_breaches(scenario, tracks)
+    regions = [region for region in regions if region.name not in plan.skipped]
+    plain = [region for region in regions if not (is_pass(region) or region.vehicles)]
+    missed = missed_regions(plain, [track for _, track in counting])
+    passes = judge_passes(plan, [one for one in regions if is_pass(one) or one.vehicles], counting)
+    missed |= passes.missed
+    breaches = [
+        f"{aircraft.name} breaches {name} by {depth:.1f} m"
+        for aircraft, track in flying
+        for name, depth in intrusions(scenario, track)
+    ]
+
+    beyond = [f"{one.name} {text}" for one, track in flying for text in range_breaches(one, track)]
+    beyond += interval_breaches(scenario, flying)
+    advice = list(causes)
+    if in_height:
+        advice.append(_height_advice(flights, is_in_another_wind))
+    if not advice:
+        error = math.ceil(1.2 * max(np.abs(flight.cross_track).max() for flight in flights) + 0.5)
+        exact = {region.name for region in regions if is_pass(region)}
+        if touches := {name: gap for name, gap in missed.items() if name not in exact}:
+            advice.append(_margin_advice(plan, touches, error))
+        if exact & missed.keys():
+            advice.append(
+                "For passes, plan again with more run_in or visit_margin, or a narrower swath."
+            )
+        if breaches:
+            advice.append(
+                f"Plan again with clearance {max(error, scenario.clearance + 1):g} or more."
+            )
+    if beyond:
+        in_hand = "Plan again with that much of each limit in hand."
+        advice.append(_ANOTHER_WIND if is_in_another_wind else in_hand)
+    every = [*breaches, *in_height, *beyond]
+    return FlightReport(flights, missed, every, list(dict.fromkeys(advice)), passes.coverage)
+
+
+def _height_advice(flights: list[FlownTrack], is_in_another_wind: bool) -> str:
+    if is_in_another_wind:
+        return _ANOTHER_WIND
+    error = max(np.abs(flight.altitude_error).max() for flight in flights)
+    return (
+        f"Altitudes were up to {error:.1f} m off the plan. Plan again with that much more room in "
+        "the band and the separation, or with a lower climb_rate and sink_rate."
+    )
+
+
+def _margin_advice(plan: Plan, missed: dict[str, float], error: float) -> str:
+    scenario = plan.scenario
+    margin = max(
+        error,
+        scenario.visit_margin
+        + math.ceil(max((gap for gap in missed.values() if gap < math.inf), default=0)),
+    )
+    advice = f"Plan again with visit_margin {margin:g} or more."
+    if any(r.name in missed and not r.polygon and r.radius < margin for r in scenario.regions):
+        advice += " Some missed regions are smaller than that: enlarge them, or raise rho."
+    return advice

@@ -1,0 +1,107 @@
+"""What flown tracks saw of surveys, and of the regions that ask for a pass or a vehicle."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from kdtspn_planner.execution.evaluation.intrusions import distances_flown, runs
+from kdtspn_planner.execution.evaluation.visits import POINT_TOLERANCE, missed_regions
+from kdtspn_planner.geometry.arrays import Floats, bearing, wrap_signed
+from kdtspn_planner.geometry.coverage import ground_of, seen_from, size_of, unseen
+from kdtspn_planner.geometry.trajectory import pass_outlines
+from kdtspn_planner.model.places import Region, may_serve, needs_level_wings
+from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.vehicle import Aircraft
+
+# An aircraft takes time to roll. Its wings count as level while it turns at less than this share
+# of its tightest turn, which is half way through the roll; and a run-in may be short by a second.
+_LEVEL = 0.5
+_ROLL_TIME = 1.0
+_ON_HEADING = math.radians(10)
+_STEP = 0.1  # seconds
+_SMOOTHING = 5  # steps to each side, over which courses and turns are measured
+_WOBBLE = 0.1  # metres of a track that are ignored
+
+
+@dataclass(frozen=True)
+class Served:
+    missed: dict[str, float]  # by how many metres
+    coverage: dict[str, float]  # of each survey, from 0 to 1
+
+
+def _level_parts(aircraft: Aircraft, track: Floats, region: Region) -> list[Floats]:
+    run_in, heading = region.run_in or 0.0, region.heading
+    along = distances_flown(track)
+    step = _STEP * aircraft.speed
+    if along[-1] < 2 * step:
+        return []
+    even = np.linspace(0, along[-1], math.ceil(along[-1] / step) + 1)
+    points = np.column_stack([np.interp(even, along, track[:, axis]) for axis in (0, 1)])
+    index = np.arange(len(even))
+    before, after = np.maximum(index - _SMOOTHING, 0), np.minimum(index + _SMOOTHING, len(even) - 1)
+    courses = bearing(points[after] - points[before])
+    turns = np.abs(wrap_signed(courses[after] - courses[before])) / (even[after] - even[before])
+    has_no_time_to_roll = not region.swath and run_in < 2 * _ROLL_TIME * aircraft.speed
+    is_level = (turns * aircraft.rho < _LEVEL) | has_no_time_to_roll
+    if heading is not None:
+        is_level &= np.abs(wrap_signed(courses - heading)) < _ON_HEADING
+    level_since = np.maximum.accumulate(np.where(is_level, -aircraft.start_straight, even))
+    counts = is_level & (even - level_since >= run_in - _ROLL_TIME * aircraft.speed)
+    # A roll is spread over both sides of where the plan has it.
+    wide = np.ones(2 * round(_ROLL_TIME / _STEP / 2) + 1)
+    counts = np.convolve(counts, wide)[len(wide) // 2 :][: len(counts)] > 0
+    return [part for part in runs(points, counts) if len(part) > 1]
+
+
+def judge_passes(
+    plan: Plan, regions: Sequence[Region], tracks: Sequence[tuple[Aircraft, Floats]]
+) -> Served:
+    """A survey is missed if ground that its passes should see is out of sight by some metres."""
+    found, known = Served({}, {}), {}
+    for region in regions:
+        kind = region.vehicles, not region.swath, not region.line, region.run_in, region.heading
+        if kind not in known:
+            own = [(one, track) for one, track in tracks if may_serve(one.name, region)]
+            known[kind] = [
+                part
+                for one, track in own
+                for part in (
+                    _level_parts(one, track, region)
+                    if needs_level_wings(region)
+                    else [track[:, :2]]
+                )
+            ]
+        if region.swath:
+            _judge_survey(plan, region, [one for one in known[kind] if len(one) > 1], found)
+        else:
+            found.missed.update(missed_regions([region], known[kind]))
+    return found
+
+
+def _judge_survey(plan: Plan, region: Region, parts: list[Floats], found: Served) -> None:
+    ground, swath = ground_of(region), region.swath or 0.0
+    lines = shapely.simplify([shapely.LineString(part) for part in parts], _WOBBLE)
+    near = [one.coords for one in lines if one.distance(ground) < swath + POINT_TOLERANCE]
+    left = unseen(region, near)
+    found.coverage[region.name] = 1 - size_of(region, left) / size_of(region, ground)
+    if region.allow_gaps:  # only what the plan itself sees
+        left &= seen_from(region, _planned_passes(plan, region))
+    seen = seen_from(region, [*region.covered, *near])
+    if seen.is_empty:
+        found.missed[region.name] = math.inf
+    elif size_of(region, lost := left - seen.buffer(POINT_TOLERANCE)) > 0:
+        points = shapely.get_coordinates(shapely.segmentize(lost, swath / 4))
+        points = shapely.points(points[:: len(points) // 500 + 1])
+        found.missed[region.name] = float(shapely.distance(seen, points).max())
+
+
+def _planned_passes(plan: Plan, region: Region) -> list[Floats]:
+    return [
+        points
+        for tour in plan.tours
+        for waypoint, points in pass_outlines(tour, _WOBBLE)
+        if region.name in waypoint.regions
+    ]

@@ -1,0 +1,1 @@
+"""Flies the active plan: guidance, and the state of each aircraft."""

@@ -1,0 +1,1 @@
+"""New plans, and holds, for a fleet in flight."""

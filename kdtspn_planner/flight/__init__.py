@@ -1,1 +1,0 @@
-"""Guidance and simulated aircraft, free of ROS."""

@@ -1,0 +1,43 @@
+"""The rows of CSV as spreadsheets save it, and the usual names of columns of coordinates."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from kdtspn_planner.io.quantities import tidy
+from kdtspn_planner.model.errors import InvalidInputError
+
+SEPARATORS = "\t;,| "
+MOST_TITLE_ROWS = 50
+_FILLER = r"(?:deg(?:rees?)?|dec(?:imal)?|dd|dms|wgs|gps|point|target|cent(?:er|re)|coord|m)*"
+COORDINATE_COLUMNS = {
+    "lat": re.compile(rf"{_FILLER}(?:lat|latitude|latitud|breite|breitengrad)n?{_FILLER}"),
+    "lon": re.compile(rf"{_FILLER}(?:lon|lng|long|longitude|longitud|länge|längengrad)e?{_FILLER}"),
+    "x": re.compile(rf"{_FILLER}(?:x|east|easting){_FILLER}"),
+    "y": re.compile(rf"{_FILLER}(?:y|north|northing){_FILLER}"),
+}
+
+
+def rows_of(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """The rows that hold anything, each with the line on which it ends."""
+    # One cell may hold a whole outline.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            if any(cells):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise InvalidInputError(f"line {reader.line_num}: not valid CSV: {error}") from None
+
+
+def first_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Those among which a header may be."""
+    return islice(rows_of(text[:100_000], separator), MOST_TITLE_ROWS)
+
+
+def letters_of(heading: str) -> str:
+    return "".join(filter(str.isalpha, tidy(heading[:60]).lower()))

@@ -1,0 +1,102 @@
+"""Which files an export makes. All are made in memory first, so that a failure writes none."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from kdtspn_planner.autopilot.mission.camera import require_passes, with_camera
+from kdtspn_planner.autopilot.mission.completion import completed, origin_of
+from kdtspn_planner.autopilot.mission.fence import Fence
+from kdtspn_planner.autopilot.mission.firmware import FIRMWARES
+from kdtspn_planner.autopilot.mission.instructions import assumptions, concerns, instructions
+from kdtspn_planner.autopilot.mission.mission import build_mission
+from kdtspn_planner.execution.margins import margin_warnings
+from kdtspn_planner.geometry.geodesy import LocalPlane
+from kdtspn_planner.io.export.map_files import to_csv, to_geojson, to_kml
+from kdtspn_planner.io.export.mission_files import to_qgc_plan, to_wpl
+from kdtspn_planner.model.places import Origin
+from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.sim.gazebo import to_bridge, to_world
+from kdtspn_planner.viz.briefing.page import briefing_page
+
+FORMATS = ("qgc", "wpl", "geojson", "kml", "csv", "gazebo", "html")
+
+
+@dataclass(frozen=True)
+class ExportSettings:
+    origin: Origin | None = None
+    altitude: float | None = None
+    autopilot: str | None = None
+    turn_distance: float | None = None
+    trigger_distance: float | None = None
+    title: str = "plan"
+
+
+@dataclass
+class Export:
+    files: dict[Path, str]
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    flown: Plan | None = None  # the whole flights that missions are made of
+
+
+def export(plan: Plan, kind: str, path: Path, settings: ExportSettings) -> Export:
+    if kind in ("qgc", "wpl"):  # these are warned of by each autopilot's own tracking error
+        return _missions(plan, kind, path, settings, LocalPlane(origin_of(plan, settings.origin)))
+    warnings = margin_warnings(plan)
+    return Export(
+        _files(replace(plan, warnings=(*plan.warnings, *warnings)), kind, path, settings), warnings
+    )
+
+
+def _files(plan: Plan, kind: str, path: Path, settings: ExportSettings) -> dict[Path, str]:
+    if kind == "gazebo":
+        return {path / "world.sdf": to_world(plan), path / "bridge.yaml": to_bridge(plan)}
+    if kind == "html":
+        if settings.origin:
+            origin = origin_of(plan, settings.origin)
+            plan = replace(plan, scenario=replace(plan.scenario, origin=origin))
+        return {_one_file(path, kind): briefing_page(plan, settings.title)}
+    if kind == "csv" and not (settings.origin or plan.scenario.origin):
+        return {_one_file(path, kind): to_csv(plan, None)}
+    plane = LocalPlane(origin_of(plan, settings.origin))
+    writer = {"geojson": to_geojson, "kml": to_kml, "csv": to_csv}[kind]
+    return {_one_file(path, kind): writer(plan, plane)}
+
+
+def _one_file(path: Path, kind: str) -> Path:
+    return path / f"plan.{kind}" if path.is_dir() else path
+
+
+def _missions(
+    plan: Plan, kind: str, path: Path, settings: ExportSettings, plane: LocalPlane
+) -> Export:
+    firmware = FIRMWARES[settings.autopilot or ("px4" if kind == "qgc" else "ardupilot")]
+    require_passes(plan, settings.trigger_distance)
+    whole, missions = completed(plan, settings.altitude), []
+    result = Export({}, list(whole.warnings), list(whole.notes), whole.plan)
+    for index, tour in enumerate(whole.plan.tours):
+        if path.is_dir() or not path.suffix:
+            file = path / f"{tour.vehicle}{'.plan' if kind == 'qgc' else '.waypoints'}"
+        else:
+            file = path if len(plan.tours) == 1 else path.with_stem(f"{path.stem}_{tour.vehicle}")
+        if not tour.segments:
+            stale = f"; {file} is from another plan, so do not fly it" if file.exists() else ""
+            result.warnings.append(f"{tour.vehicle} does not fly, so it gets no mission{stale}")
+            continue
+        own = firmware.turning_at(settings.turn_distance, tour.speed)
+        mission = build_mission(
+            with_camera(whole.plan, index, settings.trigger_distance), own, plane
+        )
+        if kind == "wpl":
+            mission = replace(mission, fence=Fence(mission.fence.chart))
+        missions.append(mission)
+        result.files[file] = to_qgc_plan(mission) if kind == "qgc" else to_wpl(mission)
+        result.notes += instructions(mission, tour.departure)
+        result.warnings += concerns(mission)
+    result.notes += assumptions(missions)
+    if kind == "wpl" and (plan.scenario.no_fly or plan.scenario.geofence):
+        result.warnings.append(
+            "WPL holds no fence: the mission avoids the zones, but the autopilot will "
+            "not know of them; use qgc, or kdtspn upload"
+        )
+    return result

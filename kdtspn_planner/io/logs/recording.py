@@ -1,0 +1,39 @@
+"""One vehicle's track, as a log has it."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from kdtspn_planner.geometry.arrays import Floats
+
+
+class Datum(Enum):
+    """What its heights are above."""
+
+    HOME = "home"
+    SEA = "sea"
+    UNSTATED = "unstated"  # the plan's origin, or else the sea
+    NONE = "none"  # it has no heights
+
+
+@dataclass(frozen=True)
+class Recording:
+    rows: Floats  # x and y, or latitude and longitude; height; and seconds
+    is_geographic: bool
+    datum: Datum
+    clock: str | None  # tracks with the same one can be compared in time
+    vehicle: str = ""
+
+
+UTC = "UTC"
+EARLIEST_UTC = 1e9  # seconds; a smaller time counts from something else
+
+
+def from_autopilot(rows: ArrayLike, is_utc: bool) -> list[Recording]:
+    """Without the rows from before it knew where it was."""
+    table = np.asarray(rows, float).reshape(-1, 4)
+    is_known = np.isfinite(table).all(axis=1) & table[:, :2].any(axis=1)
+    table = table[is_known & (np.abs(table[:, 0]) <= 90)]
+    return [Recording(table, True, Datum.HOME, UTC if is_utc else None)] if len(table) > 1 else []

@@ -1,0 +1,119 @@
+"""What flags add to a scenario, or change in it."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from kdtspn_planner.geometry.geodesy import LocalPlane
+from kdtspn_planner.io.flight_keys import TerrainFile
+from kdtspn_planner.io.maps.features import Hints, Kind
+from kdtspn_planner.io.scenario_file import read_arguments
+from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.places import Base, Origin, Point
+from kdtspn_planner.model.vehicle import Vehicle
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """`numbers` are scenario fields, which also replace each vehicle's own."""
+
+    base: Point | None = None  # latitude and longitude
+    base_heading: float | None = None
+    vehicles: int | None = None
+    numbers: dict[str, float] = field(default_factory=dict)
+    flight_keys: dict[str, Any] = field(default_factory=dict)  # wind, airfield, terrain, separation
+    terrain_unit: str | None = None
+    base_elevation: float | None = None
+    no_fly: tuple[Path, ...] = ()
+    geofences: tuple[Path, ...] = ()
+    zone_heights: bool = False
+    run_in: float | None = None
+    allow_gaps: bool = False
+    hints: Hints = field(default_factory=Hints)
+    zone_hints: Hints = field(default_factory=lambda: Hints(kind=Kind.NO_FLY))
+    fence_hints: Hints = field(default_factory=lambda: Hints(kind=Kind.GEOFENCE))
+
+
+def apply_overrides(arguments: dict[str, Any], overrides: Overrides) -> None:
+    _override_fleet(arguments, overrides)
+    _override_passes(arguments, overrides)
+    arguments |= overrides.flight_keys
+    if overrides.terrain_unit is not None:
+        if not isinstance(arguments.get("terrain"), TerrainFile):
+            raise InvalidInputError("--terrain-unit needs a terrain file; add --terrain")
+        arguments["terrain"] = replace(arguments["terrain"], unit=overrides.terrain_unit)
+    if overrides.base_elevation is not None:
+        if arguments["origin"] is None:
+            raise InvalidInputError("--base-elevation needs an origin, or --base")
+        arguments["origin"] = replace(arguments["origin"], alt=overrides.base_elevation)
+
+
+def scenario_arguments(document: Any, overrides: Overrides, folder: Path) -> dict[str, Any]:
+    arguments = read_arguments(document, overrides.base and Origin(*overrides.base), folder=folder)
+    if overrides.base is not None:
+        if arguments["origin"] is None:
+            raise InvalidInputError(
+                "--base is a latitude and longitude, but this scenario has no origin; add one, "
+                "or edit its base"
+            )
+        x, y = LocalPlane(arguments["origin"]).to_local(overrides.base)[0].tolist()
+        arguments["base"] = replace(arguments["base"] or Base(), x=x, y=y, polygon=())
+    if overrides.hints.radius is not None:
+        radius = overrides.hints.radius
+        arguments["regions"] = [
+            one if one.polygon or one.line else replace(one, radius=radius)
+            for one in arguments["regions"]
+        ]
+    return arguments
+
+
+def _override_passes(arguments: dict[str, Any], overrides: Overrides) -> None:
+    regions, swath = arguments["regions"], overrides.hints.swath
+    for flag, is_given in (
+        ("--swath", swath),
+        ("--surveys", overrides.hints.reads_patterns),
+        ("--allow-gaps", overrides.allow_gaps),
+    ):
+        if is_given and not any(region.swath for region in regions):
+            raise InvalidInputError(
+                f"has nothing to survey, so leave out {flag}; that takes a map's polygons or lines "
+                "with --swath, a mission's surveys, or regions with a swath"
+            )
+    if swath or overrides.allow_gaps:
+        regions = [
+            replace(
+                one, swath=swath or one.swath, allow_gaps=one.allow_gaps or overrides.allow_gaps
+            )
+            if one.swath
+            else one
+            for one in regions
+        ]
+    if overrides.run_in is not None:
+        regions = [replace(one, run_in=overrides.run_in) for one in regions]
+    arguments["regions"] = regions
+
+
+def _override_fleet(arguments: dict[str, Any], overrides: Overrides) -> None:
+    replaced: dict[str, Any] = dict.fromkeys(overrides.numbers)
+    if {"rho", "max_bank_deg"} & replaced.keys():
+        replaced |= {"rho": None, "max_bank_deg": None}
+        if "max_bank_deg" not in overrides.numbers:
+            replaced["wind_speed"] = None
+    arguments |= replaced | overrides.numbers
+    if overrides.base is not None:
+        replaced["base"] = None
+    fleet = arguments.get("vehicles")
+    if isinstance(fleet, list):
+        own = {key: None for key in replaced if hasattr(Vehicle, key)}
+        count = len(fleet) if overrides.vehicles is None else overrides.vehicles
+        fleet = [replace(vehicle, **own) for vehicle in (fleet + [Vehicle()] * count)[:count]]
+        if overrides.base_heading is not None:
+            fleet = [
+                replace(one, base=one.base and replace(one.base, heading=overrides.base_heading))
+                for one in fleet
+            ]
+        arguments["vehicles"] = fleet
+    elif overrides.vehicles is not None:
+        arguments["vehicles"] = overrides.vehicles
+    if overrides.base_heading is not None and arguments["base"]:
+        arguments["base"] = replace(arguments["base"], heading=overrides.base_heading)

@@ -1,0 +1,163 @@
+"""The scenario's places and vehicles, read into local metres."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
+from kdtspn_planner.io.fields import Fields
+from kdtspn_planner.io.quantities import (
+    checked_lat_lon,
+    to_degrees,
+    to_metres,
+    to_number,
+    to_switch,
+)
+from kdtspn_planner.model import checks, limits
+from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.places import (
+    ZONE_LIMITS,
+    Base,
+    Origin,
+    Point,
+    Pose,
+    Region,
+    Zone,
+)
+from kdtspn_planner.model.vehicle import Vehicle
+
+_POSITION = ("x", "y", "lat", "lon")
+_REGION = ("name", *_POSITION, "radius", "polygon")
+_PASS_NUMBERS = ("swath", "run_in", "heading", "priority")
+_TARGET = (*_REGION, *_PASS_NUMBERS, "line", "vehicles", "allow_gaps", "covered")
+VEHICLE_NUMBERS = (
+    "rho",
+    "speed",
+    "max_bank_deg",
+    "wind_speed",
+    "max_length",
+    "altitude",
+    "max_time",
+    "climb_rate",
+    "sink_rate",
+)
+
+
+def _lat_lon(place: Fields) -> Point:
+    return checked_lat_lon(
+        to_degrees("lat", place["lat"], "NS"), to_degrees("lon", place["lon"], "EW")
+    )
+
+
+def read_origin(mapping: object) -> Origin:
+    origin = Fields(mapping, ("lat", "lon", "alt"))
+    return Origin(*_lat_lon(origin), **origin.numbers("alt"))
+
+
+class PlaceReader:
+    """Reads places into local metres. With no origin, the first base in lat and lon becomes it."""
+
+    def __init__(self, origin: Origin | None) -> None:
+        self.origin = origin
+        self._plane: LocalPlane | None = None
+        self._is_base = False
+
+    def position(self, place: Fields) -> Point:
+        if "lat" not in place and "lon" not in place:
+            return place.number("x"), place.number("y")
+        if "x" in place or "y" in place:
+            raise InvalidInputError("give x and y, or lat and lon, not both")
+        lat, lon = _lat_lon(place)
+        if self.origin is None:
+            if not self._is_base:
+                raise InvalidInputError(
+                    "lat and lon need an origin, or a base given in lat and lon"
+                )
+            self.origin = Origin(lat, lon)
+        self._plane = self._plane or LocalPlane(self.origin)
+        x, y = self._plane.to_local([lat, lon])[0].tolist()
+        if (away := np.hypot(x, y)) > MAX_RANGE:
+            raise InvalidInputError(
+                f"is {away / 1000:.0f} km from the origin, and the limit is "
+                f"{MAX_RANGE / 1000:.0f} km; "
+                "are lat and lon swapped?"
+            )
+        return x, y
+
+    def _corner(self, corner: object) -> Point:
+        if isinstance(corner, Mapping):
+            return self.position(Fields(corner, _POSITION))
+        if not isinstance(corner, list | tuple) or len(corner) != 2:
+            raise InvalidInputError(f"must be [x, y] or {{lat, lon}}, not {checks.quoted(corner)}")
+        return to_number("x", corner[0]), to_number("y", corner[1])
+
+    def _shape(self, place: Fields) -> dict[str, Any]:
+        shape = {"name": place.text("name")} | place.numbers("radius")
+        if "line" in place:
+            if any(key in place for key in (*_POSITION, "polygon")):
+                raise InvalidInputError("give a centre, a polygon or a line, not two of them")
+            if not (points := self._line(place["line"])):
+                raise InvalidInputError("line needs at least 2 different points")
+            return shape | {"line": points}
+        if "polygon" not in place:
+            return shape | dict(zip("xy", self.position(place), strict=True))
+        if any(key in place for key in _POSITION):
+            raise InvalidInputError("give a centre or a polygon, not both")
+        if not (corners := place.each("polygon", self._corner, limits.MAX_CORNERS)):
+            raise InvalidInputError("polygon needs at least 3 different corners")
+        return shape | {"polygon": corners}
+
+    def region(self, mapping: object) -> Region:
+        return Region(**self._shape(Fields(mapping, _REGION)))
+
+    def _line(self, points: object) -> list[Point]:
+        return Fields({"line": points}).each("line", self._corner, limits.MAX_CORNERS)
+
+    def target(self, mapping: object) -> Region:
+        place = Fields(mapping, _TARGET)
+        keys = place.numbers(*_PASS_NUMBERS)
+        if "vehicles" in place.names:
+            names = place.get("vehicles", ())
+            names = names if isinstance(names, list | tuple) else [names]
+            if not names:
+                raise InvalidInputError("vehicles is empty; name at least one, or remove it")
+            keys["vehicles"] = [checks.text("a name in vehicles", name) for name in names]
+        if "allow_gaps" in place:
+            keys["allow_gaps"] = to_switch("allow_gaps", place["allow_gaps"])
+        if "covered" in place:
+            keys["covered"] = place.each("covered", self._line, limits.MAX_REGIONS)
+        return Region(**self._shape(place), **keys)
+
+    def zone(self, mapping: object) -> Region:
+        place = Fields(mapping, (*_REGION, *ZONE_LIMITS))
+        heights = {key: to_metres(key, place[key]) for key in ZONE_LIMITS if key in place}
+        shape = self._shape(place)
+        shape.update(heights)
+        return Zone(**shape) if heights else Region(**shape)
+
+    def base(self, mapping: object) -> Base:
+        place = Fields(mapping, (*_REGION, "heading"))
+        self._is_base = True
+        shape = self._shape(place)
+        self._is_base = False
+        return Base(**shape, **place.numbers("heading"))
+
+    def _start(self, mapping: object) -> dict[str, Any]:
+        place = Fields(mapping, (*_POSITION, "heading", "altitude", "straight"))
+        is_free = "heading" not in place.names  # one that is left blank is a mistake
+        return {
+            "start": Pose(*self.position(place), 0.0 if is_free else place.number("heading")),
+            "any_heading": is_free,
+            "start_straight": place.numbers("straight").get("straight", 0.0),
+            "start_altitude": place.numbers("altitude").get("altitude"),
+        }
+
+    def vehicle(self, mapping: object) -> Vehicle:
+        vehicle = Fields(mapping, ("name", *VEHICLE_NUMBERS, "base", "start"))
+        return Vehicle(
+            name=vehicle.text("name"),
+            base=vehicle.one("base", self.base),
+            **vehicle.one("start", self._start) or {},
+            **vehicle.numbers(*VEHICLE_NUMBERS),
+        )

@@ -1,0 +1,1 @@
+"""Lays out the lanes and transects that cover each survey."""

@@ -1,0 +1,96 @@
+"""Proofs that a scenario has no plan within range and time, each naming its culprit."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.model.errors import InfeasibleError, NoPlanError
+from kdtspn_planner.planning.bounds import (
+    Bounds,
+    as_touches,
+    find_bounds,
+    shortfalls,
+    survey_seconds,
+)
+from kdtspn_planner.planning.request import Request
+
+OTHER_REMEDIES = (
+    "or add vehicles, fly the work in waves with --sorties, or give regions a priority so that "
+    "some may be left out"
+)
+
+
+def impossible(reason: str) -> InfeasibleError:
+    error = InfeasibleError(f"proven impossible: {reason}")
+    error.reason = reason
+    return error
+
+
+def reason_of(error: NoPlanError) -> str:
+    """Its message, without the words on whether it is proven."""
+    return error.reason or str(error)
+
+
+def earliest_return(request: Request) -> float:
+    """A bound on the mission time. Raises `InfeasibleError` if range or time rule out a plan."""
+    scenario = request.scenario
+    if request.may_skip or any(one.swath for one in scenario.regions):
+        required = [one for one in scenario.regions if not (one.priority and request.may_skip)]
+        request = as_touches(scenario, required)
+    bounds = find_bounds(request)
+    bounds = replace(bounds, mission_time=max(bounds.mission_time, survey_seconds(scenario)))
+    _check_range(request, bounds)
+    return bounds.mission_time
+
+
+def _check_range(request: Request, bounds: Bounds) -> None:
+    fleet, lengths = request.scenario.fleet, bounds.lengths
+    ranges = np.array([aircraft.max_length for aircraft in fleet])
+    for index in np.flatnonzero(lengths.way_home > ranges):
+        raise impossible(
+            f"{fleet[index].name} starts {lengths.way_home[index] - ranges[index]:.1f} m farther "
+            f"from its base than its max_length of {ranges[index]:g} m"
+        )
+    _check_reach(request, lengths.round_trips, ranges, "max_length", "m")
+    for what, needed, available in (
+        ("one of the tours", lengths.longest_tour, ranges.max()),
+        ("the tours together", lengths.total_length, ranges.sum()),
+    ):
+        if needed > available + 1e-6:
+            raise impossible(
+                f"{what} must be at least {needed:.1f} m long, {needed - available:.1f} m more "
+                f"than max_length allows; add range, {OTHER_REMEDIES}"
+            )
+    times = np.array([aircraft.max_time for aircraft in fleet])
+    for index in np.flatnonzero(bounds.way_home > times):
+        raise impossible(
+            f"{fleet[index].name} needs at least {bounds.way_home[index]:.1f} s to reach its base, "
+            f"and its max_time is {times[index]:g} s"
+        )
+    _check_reach(request, bounds.round_trips, times, "max_time", "s")
+    if bounds.mission_time > times.max():
+        raise impossible(
+            f"one of the tours must take at least {bounds.mission_time:.1f} s, and max_time is "
+            f"{times.max():g} s; add time, {OTHER_REMEDIES}"
+        )
+
+
+def _check_reach(
+    request: Request, round_trips: Floats, limits: Floats, key: str, unit: str
+) -> None:
+    short = shortfalls(round_trips, limits)
+    if (least := short.min(axis=0)).max(initial=0) > 0:
+        region = int(least.argmax())
+        nearest = int(short[:, region].argmin())
+        others = int((least > 0).sum()) - 1
+        name = quoted(request.scenario.regions[region].name)
+        raise impossible(
+            f"region {name} is out of every vehicle's range "
+            f"by at least {least[region]:.1f} {unit}: {request.scenario.fleet[nearest].name} comes "
+            f"nearest, and needs {round_trips[nearest, region]:.1f} {unit} with a {key} of "
+            f"{limits[nearest]:g} {unit}"
+            + (f"; {others} more are out of range too" if others else "")
+            + "; raise that, or give the region a priority so that it may be left out"
+        )

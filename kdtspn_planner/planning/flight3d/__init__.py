@@ -1,0 +1,1 @@
+"""Runways, altitudes and departures: from ground tracks to whole flights."""

@@ -1,0 +1,307 @@
+"""Gives each flight a height and a departure time, and holding if need be, so that all keep apart.
+
+Flights are placed one at a time, each in the first way that keeps its slots and is clear of those
+before it. Delays that this finds go back into the slots, and the best of a few attempts is kept.
+"""
+
+import math
+import random
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+
+import numpy as np
+
+from kdtspn_planner import _kernel
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.passages import FOR_EVER, passages_of
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.geometry.trajectory import Timing, Trajectory
+from kdtspn_planner.model.errors import PlanNotFoundError
+from kdtspn_planner.model.plan import Segment
+from kdtspn_planner.planning.flight3d.airspace import Airspace3D
+from kdtspn_planner.planning.flight3d.flight import Flight, usual_height
+from kdtspn_planner.planning.flight3d.holding import lengthened, turned_round
+from kdtspn_planner.planning.flight3d.queues import MOST_LAYERS, movement_gap
+from kdtspn_planner.planning.flight3d.slots import Request, Slots, best_slots, holding_cost, settled
+
+_ATTEMPTS = 4
+_MOST_HOLDS = 4  # ways to hold that are tried for one landing slot
+_EXTRA_HOLDS = (3.0, 10.0, 32.0, 65.0, 130.0, 260.0)  # seconds, in the air
+_MOST_TRIES = (
+    200,
+    20,
+)  # profiles for the aircraft in the air, in one attempt: in all, and for each
+_SLACK = 0.05  # seconds; a smaller delay is none
+_GOOD_ENOUGH = 1.001  # of what the slots alone allow
+_BEYOND = 1.5  # in rho
+_MOST_PASSAGES = 200_000  # of one flight
+
+
+@dataclass(frozen=True)
+class Placed:
+    flight: Flight
+    profile: Floats
+    departure: float
+    held: float = 0.0  # seconds added to the flight
+
+    @property
+    def landing(self) -> float:
+        return self.departure + self.flight.duration
+
+
+@dataclass(frozen=True)
+class _Margins:
+    """Beyond the separation, for the errors of a real flight."""
+
+    step: float  # metres in a passage; up to as much again is added to the horizontal distance
+    vertical: float
+
+
+class _UnplacedError(Exception):
+    def __init__(self, number: int) -> None:
+        self.number = number
+
+
+class _Layers:
+    """The heights that a flight may be given, and its profile and passages at each."""
+
+    def __init__(self, airspace: Airspace3D, margins: _Margins) -> None:
+        self._airspace, self.margins = airspace, margins
+        self.tries_left = math.inf
+        self._known: dict[tuple[Flight, float], tuple[Floats, Floats]] = {}
+
+    def heights(self, flight: Flight) -> list[float]:
+        airspace, rule = self._airspace, self._airspace.scenario.separation
+        usual = usual_height(airspace, flight.aircraft)
+        if rule is None:
+            return [usual]
+        # Over hills a passage is not level, and the profiles are not exactly parallel.
+        spacing = (
+            rule.vertical + self.margins.vertical + (2.5 if airspace.scenario.terrain else 0.01)
+        )
+        lowest, highest = (
+            airspace.scenario.band[0] + airspace.spare,
+            airspace.scenario.band[1] - airspace.spare,
+        )
+        steps = sorted(range(-MOST_LAYERS, MOST_LAYERS + 1), key=lambda step: abs(step - 0.1))
+        heights = [h for step in steps if lowest <= (h := usual + step * spacing) <= highest]
+        # The edges of the band are of use too, where an aircraft is already between layers.
+        edges = [h for h in (highest, lowest) if h < math.inf and abs(h - usual) > 1]
+        heights = (
+            heights[:MOST_LAYERS] if len(heights) >= MOST_LAYERS else (heights or [usual]) + edges
+        )
+        if airspace.scenario.airfield is None and (altitude := flight.aircraft.start_altitude):
+            # Those that keep their layers can all circle the base at the end.
+            heights.sort(key=lambda height: abs(flight.corridor.ground[0] + height - altitude))
+        return heights
+
+    def _flying_on(self, flight: Flight) -> Timing:
+        """One that does not land cannot stop at its base, and needs room beyond it."""
+        if self._airspace.scenario.airfield is not None:
+            return flight.timing
+        beyond = Segment(_BEYOND * flight.aircraft.rho, 0.0)
+        track = Track(flight.route.start, [*flight.route.segments, beyond])
+        return Timing(track, flight.aircraft.speed, self._airspace.scenario.wind)
+
+    def at(self, flight: Flight, height: float) -> tuple[Floats, Floats]:
+        if (flight, height) not in self._known:
+            self.tries_left -= 1
+            profile = flight.corridor.profile(height)
+            has_rule = self._airspace.scenario.separation is not None
+            passages = np.empty((0, 6))
+            if has_rule:
+                passages = passages_of(self._flying_on(flight), profile, self.margins.step)
+            self._known[flight, height] = profile, passages
+        return self._known[flight, height]
+
+
+def _first_free(time: float, barred: Sequence[Sequence[float]]) -> float:
+    for first, last in sorted(map(tuple, barred)):
+        if first + 1e-7 < time < last:
+            time = last
+    return time
+
+
+class _Attempt:
+    def __init__(self, airspace: Airspace3D, layers: _Layers) -> None:
+        self._layers = layers
+        self._interval = airspace.scenario.airfield.interval if airspace.scenario.airfield else 0.0
+        self._movements: dict[tuple[float, float], list[tuple[float, float]]] = {}
+        self._traffic = None
+        for base, time in airspace.others.movements if self._interval else ():
+            busy = time - self._interval, time + self._interval
+            self._movements.setdefault(base, []).append(busy)
+        if (rule := airspace.scenario.separation) is not None:
+            horizontal = rule.horizontal + layers.margins.step
+            vertical = rule.vertical + layers.margins.vertical
+            self._traffic = _kernel.Traffic(horizontal, vertical, rule.timing)
+            for tour, lap in airspace.others.flights:
+                flight = Trajectory(tour)
+                passages = passages_of(flight, flight.profile, layers.margins.step, lap)
+                self._traffic.add(passages, tour.departure)
+
+    def _busy(self, flight: Flight) -> list[tuple[float, float]]:
+        """The times at which its airfield cannot be used."""
+        return self._movements.setdefault((flight.aircraft.base.x, flight.aircraft.base.y), [])
+
+    def _ways(self, flight: Flight, hold: float, may_hold: bool) -> Iterator[Flight]:
+        if hold <= _SLACK or not flight.aircraft.start:
+            exact = islice(lengthened(flight, hold), _MOST_HOLDS * (hold > _SLACK and may_hold))
+            yield from chain(exact, [flight], turned_round(flight))
+        if flight.aircraft.start:
+            for extra in (0.0, *_EXTRA_HOLDS):
+                if hold + extra > 0:
+                    ready = flight.duration + hold + extra
+                    seconds = _first_free(ready, self._busy(flight)) - flight.duration
+                    for is_early in (False, True) if extra == 0 else (True,):
+                        yield from islice(lengthened(flight, seconds, is_early), _MOST_HOLDS)
+
+    def place(
+        self, flight: Flight, departure: float, landing: float, may_hold: bool
+    ) -> Placed | None:
+        """As soon after these two times as it can be."""
+        busy, is_airborne = self._busy(flight), flight.aircraft.start is not None
+        departure = 0.0 if is_airborne else _first_free(departure, busy)
+        landing = _first_free(max(landing, departure + flight.duration), busy)
+        best, passages = None, None
+        for way, height in (
+            (way, height)
+            for way in self._ways(flight, landing - departure - flight.duration, may_hold)
+            for height in self._layers.heights(flight)
+        ):
+            profile, its_passages = self._layers.at(way, height)
+            barred: list[Sequence[float]] = [(a - way.duration, b - way.duration) for a, b in busy]
+            barred += [] if is_airborne else busy
+            barred += self._traffic.barred_departures(its_passages) if self._traffic else []
+            earliest = 0.0 if is_airborne else max(departure, landing - way.duration)
+            placed = Placed(
+                way, profile, _first_free(earliest, barred), way.duration - flight.duration
+            )
+            # A departure may be barred for ever, by an aircraft that circles across the way.
+            if placed.departure > (0 if is_airborne else FOR_EVER / 2):
+                if is_airborne and self._layers.tries_left < 0:
+                    break
+                continue
+            if (
+                best is None
+                or placed.departure + placed.landing < best.departure + best.landing - _SLACK
+            ):
+                best, passages = placed, its_passages
+            if is_airborne or placed.landing <= landing + _SLACK:
+                break
+        if best is not None and passages is not None:
+            times = [best.landing] + ([best.departure] if not is_airborne else [])
+            busy += [(t - self._interval, t + self._interval) for t in times if self._interval]
+            if self._traffic:
+                self._traffic.add(passages, best.departure)
+        return best
+
+
+class _Scheduler:
+    def __init__(
+        self,
+        airspace: Airspace3D,
+        flights: Mapping[int, Flight],
+        margins: _Margins,
+        seeds: random.Random,
+    ) -> None:
+        self._airspace, self._flights, self._seeds = airspace, flights, seeds
+        self._layers = _Layers(airspace, margins)
+        self._interval = movement_gap(airspace) if airspace.scenario.airfield else 0.0
+        self._airborne = [number for number, one in flights.items() if one.aircraft.start]
+        self._bases: dict[tuple[float, float], dict[int, Request]] = {}
+        for number, one in flights.items():
+            request = Request(one.duration, one.seconds_in_hand, number in self._airborne)
+            self._bases.setdefault((one.aircraft.base.x, one.aircraft.base.y), {})[number] = request
+
+    def _run(self, slots: Sequence[Slots], may_hold: bool) -> dict[int, Placed]:
+        """An aircraft in the air that finds no place is placed first the next time."""
+        departures = {n: time for one in slots for n, time in one.departures.items()}
+        landings = {n: time for one in slots for n, time in one.landings.items()}
+        parked = [number for number in self._flights if number not in self._airborne]
+        parked.sort(key=lambda n: (departures.get(n, 0), -self._flights[n].duration))
+        self._layers.tries_left = _MOST_TRIES[0] + _MOST_TRIES[1] * len(self._airborne)
+        for tries_left in range(min(2 * len(self._airborne), 12), -1, -1):
+            current, placed = _Attempt(self._airspace, self._layers), {}
+            for number in self._airborne + parked:
+                times = departures.get(number, 0.0), landings.get(number, 0.0)
+                if (one := current.place(self._flights[number], *times, may_hold)) is None:
+                    break
+                placed[number] = one
+            else:
+                return placed
+            if not tries_left or self._layers.tries_left < 0 or number in parked:
+                break
+            if landings.pop(number, None) is None or tries_left % 2:
+                self._airborne.remove(number)
+                self._airborne.insert(0, number)
+        raise _UnplacedError(number)
+
+    def best(self, time_left: Callable[[], float]) -> dict[int, Placed]:
+        """The first attempt has no slots: each flight takes the first gap that it fits."""
+        self._airborne.sort(key=lambda number: -self._flights[number].duration)
+        left = time_left()
+        best = last = self._run([], False)
+        if not self._interval or len(self._flights) < 2:
+            return best
+        slots: list[Slots] = []
+        for _ in range(_ATTEMPTS):
+            left, took = time_left(), left - time_left()
+            if left < 2 * took or left <= 0:
+                break
+            if slots:
+                actual = {number: one.departure for number, one in last.items()}
+                slots = [self._settled(requests, actual) for requests in self._bases.values()]
+            else:
+                slots = [
+                    best_slots(one, self._interval, self._seeds) for one in self._bases.values()
+                ]
+            if _cost(best) <= _GOOD_ENOUGH * max(one.cost for one in slots):
+                break
+            try:
+                last = self._run(slots, True)
+            except _UnplacedError:
+                break
+            best = min(best, last, key=_cost)
+        return best
+
+    def _settled(self, requests: Mapping[int, Request], actual: Mapping[int, float]) -> Slots:
+        order = sorted((n for n in requests if n not in self._airborne), key=actual.__getitem__)
+        return settled(requests, self._interval, order, actual)
+
+
+def _cost(placed: Mapping[int, Placed]) -> float:
+    holding = sum(holding_cost(one.held) for one in placed.values())
+    return max(one.landing for one in placed.values()) + holding
+
+
+def schedule(
+    airspace: Airspace3D,
+    flights: Mapping[int, Flight],
+    seeds: random.Random,
+    time_left: Callable[[], float],
+) -> dict[int, Placed]:
+    """Aircraft that are in the air already may leave no room for margins, or no way at all."""
+    if not any(one.has_heights for one in flights.values()):
+        return {number: Placed(one, np.empty((0, 2)), 0.0) for number, one in flights.items()}
+    rule = airspace.scenario.separation
+    least = max(one.track.length for one in flights.values()) / _MOST_PASSAGES
+    roomy = _Margins(max(rule.horizontal / 5 if rule else 0, least), airspace.spare)
+    bare = _Margins(max(roomy.step / 10, least), 0.0)
+    anywhere = {n: replace(one, starts_at_any_height=True) for n, one in flights.items()}
+    for some, margins in ((flights, roomy), (flights, bare), (anywhere, roomy)):
+        try:
+            return _Scheduler(airspace, some, margins, seeds).best(time_left)
+        except _UnplacedError as error:
+            aircraft = flights[error.number].aircraft
+    if aircraft.start is None:
+        raise PlanNotFoundError(
+            f"none found, though a plan may exist: {aircraft.name} cannot leave, since another "
+            "aircraft circles across its way"
+        )
+    raise PlanNotFoundError(
+        f"none found, though a plan may exist: {aircraft.name}, which is in the air, found no "
+        "height, dogleg or holding circle that keeps it apart from the others until it is home; "
+        "reduce the separation or the airfield's interval, or add range"
+    )

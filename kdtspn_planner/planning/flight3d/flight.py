@@ -1,0 +1,105 @@
+"""One aircraft on one ground track, before its height and departure are chosen."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.geometry.trajectory import Timing
+from kdtspn_planner.model.plan import ProfilePoint
+from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.planning.flight3d.airspace import Airspace3D
+from kdtspn_planner.planning.flight3d.corridor import GLIDE_SLOPE, Corridor, Ends
+from kdtspn_planner.planning.route import Route
+
+# Of the spare height. With less than this a track is repaired, to have all of it.
+ENOUGH_SPARE = 0.9
+
+
+def usual_height(airspace: Airspace3D, aircraft: Aircraft) -> float:
+    """Its `altitude`, as nearly as the band allows."""
+    lowest, highest = airspace.scenario.band
+    return min(max(aircraft.altitude, lowest + airspace.spare), highest - airspace.spare)
+
+
+def first_altitude(airspace: Airspace3D, aircraft: Aircraft) -> float | None:
+    """Of an aircraft in the air. One that does not say is taken to be at its usual height."""
+    if aircraft.start is None or aircraft.start_altitude is not None:
+        return aircraft.start_altitude
+    pose = np.array([[aircraft.start.x, aircraft.start.y, aircraft.start.heading]])
+    floor, ceiling, ground = airspace.limits_at(pose, np.full(1, np.inf), np.zeros(1, bool))[
+        0
+    ].tolist()
+    # The limits are a little tighter while the track is being repaired.
+    room = min(
+        2 * airspace.spare if airspace.scenario.terrain else airspace.spare, (ceiling - floor) / 2
+    )
+    return float(min(max(ground + usual_height(airspace, aircraft), floor + room), ceiling - room))
+
+
+@dataclass(frozen=True, eq=False)
+class Flight:
+    airspace: Airspace3D
+    aircraft: Aircraft
+    route: Route
+    lead_in: float = 0.0  # metres at its start that may not change: see `free_part`
+    glide_slope: float = GLIDE_SLOPE
+    starts_at_any_height: bool = False
+
+    @cached_property
+    def track(self) -> Track:
+        return Track(self.route.start, self.route.segments)
+
+    @cached_property
+    def timing(self) -> Timing:
+        return Timing(self.track, self.aircraft.speed, self.airspace.scenario.wind)
+
+    @property
+    def duration(self) -> float:
+        return self.timing.duration
+
+    @property
+    def has_heights(self) -> bool:
+        """Whether it gets a profile, and does not just fly at its aircraft's altitude."""
+        return bool(self.route.segments and self.airspace.scenario.has_whole_flights)
+
+    @property
+    def free_part(self) -> tuple[float, float]:
+        """The distances between which the track may be changed."""
+        field = self.airspace.scenario.airfield
+        first = field.climb_out if field and self.aircraft.start is None else self.lead_in
+        return first, max(self.track.length - (field.approach if field else 0), first)
+
+    @cached_property
+    def held(self) -> list[tuple[float, float]]:
+        """The stretches within that which may not."""
+        return self.route.held(self.airspace.scenario.regions)
+
+    @cached_property
+    def corridor(self) -> Corridor:
+        airspace, aircraft = self.airspace, self.aircraft
+        lands = airspace.scenario.airfield is not None
+        ends = Ends(lands and aircraft.start is None, lands, self.glide_slope)
+        first = (
+            aircraft.start_altitude
+            if self.starts_at_any_height
+            else first_altitude(airspace, aircraft)
+        )
+        passes = [(at, at + length) for at, length, _ in self.route.visits if length]
+        return Corridor(airspace, aircraft, self.track, ends, self.route.distances, first, passes)
+
+    @property
+    def seconds_in_hand(self) -> float:
+        """About how much longer it could fly; negative if it is beyond its range or time."""
+        aircraft = self.aircraft
+        by_range = (aircraft.max_length - self.track.length) * self.timing.pace.mean
+        return min(by_range, aircraft.max_time - self.duration) + 1e-6
+
+    def along(self, route: Route) -> "Flight":
+        return replace(self, route=route)
+
+    def finished(self, profile: Floats, departure: float) -> Route:
+        points = tuple(ProfilePoint(*row) for row in profile.tolist())
+        return replace(self.route, departure=departure, profile=points)

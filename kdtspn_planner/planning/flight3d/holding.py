@@ -1,0 +1,135 @@
+"""Other ways to fly the same regions: longer by some seconds, or the other way round."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice, zip_longest
+
+import numpy as np
+
+from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.model.plan import Segment
+from kdtspn_planner.planning.flight3d.flight import ENOUGH_SPARE, Flight
+from kdtspn_planner.planning.route import Route
+
+_LONGEST_DOGLEG = 12.0  # in rho
+_STEEPEST_DOGLEG = math.radians(80)
+_MOST_TRIES = 24
+# Where a circle may go, as shares of the free part from its preferred end.
+_CIRCLE_PLACES = (0.12, 0.3, 0.0, 0.5, 0.2, 0.7, 0.06, 0.4, 0.9, 0.6, 0.8, 1.0)
+
+# From and to what distance the track is replaced, and by what.
+_Insert = tuple[float, float, list[Segment]]
+
+
+def _dogleg(flight: Flight, first: float, last: float, side: int, extra: float) -> _Insert | None:
+    """A turn off a straight, a turn back toward it, and a turn onto it, with straights between."""
+    rho, pace, span = flight.aircraft.rho, flight.timing.pace, last - first
+    course = flight.track.pose_at((first + last) / 2).heading
+
+    def lengths(angles: Floats) -> Floats:
+        straights = (span - 4 * rho * np.sin(angles)) / (2 * np.cos(angles))
+        return np.array([rho * angles, straights, 2 * rho * angles, straights, rho * angles])
+
+    curvatures = np.array([[1], [0], [-1], [0], [1]]) * side / rho
+    low, high = 0.0, min(math.asin(min(span / (4 * rho), 1)), _STEEPEST_DOGLEG)
+    for _ in range(3):
+        angles = np.linspace(low, high, 24)
+        courses = course + side * angles * np.array([[0], [1], [1], [-1], [-1]])
+        seconds = pace.seconds(courses, lengths(angles), curvatures).sum(axis=0)
+        enough = np.flatnonzero(seconds >= span * pace.at(course) + extra)
+        if not len(enough):
+            return None
+        low, high = angles[max(enough[0] - 1, 0)], angles[enough[0]]
+    rows = zip(lengths(np.array(high)).tolist(), curvatures.ravel().tolist(), strict=True)
+    return first, last, [Segment(*row) for row in rows if row[0] > 1e-9]
+
+
+def _doglegs(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
+    track, (first, last), rho = flight.track, flight.free_part, flight.aircraft.rho
+    cuts = np.unique(
+        np.clip(np.r_[track.distances, flight.route.distances, np.ravel(flight.held)], first, last)
+    )
+    middles = (cuts[1:] + cuts[:-1]) / 2
+    is_straight = track.curvatures[track.segment_at(middles)] == 0
+    is_straight &= np.searchsorted(np.ravel(flight.held), middles) % 2 == 0
+    spans = np.c_[cuts[:-1], cuts[1:]][is_straight & (np.diff(cuts) > rho / 2)].tolist()
+    for begin, end in spans if is_early else reversed(spans):
+        for longest in (4 * rho, _LONGEST_DOGLEG * rho) if is_early else (_LONGEST_DOGLEG * rho,):
+            end = min(end, begin + longest) if end - begin > longest > 4 * rho else end
+            for side in (1, -1):
+                if insert := _dogleg(flight, begin, min(end, begin + longest), side, extra):
+                    yield insert
+
+
+def _circles(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
+    """Whole laps, as tight as the time allows. No lap is shorter than the tightest."""
+    (first, last), rho = flight.free_part, flight.aircraft.rho
+    length = max(extra / flight.timing.pace.mean + 1e-3, math.tau * rho)
+    laps = math.floor(length / (math.tau * rho))
+    radius = max(length / (laps * math.tau), rho)
+    for share in _CIRCLE_PLACES:
+        at = first + (last - first) * (share if is_early else 1 - share)
+        at = next((end for begin, end in flight.held if begin <= at < end), at)
+        for side in (1, -1):
+            yield at, at, [Segment(math.tau * radius, side / radius)] * laps
+
+
+def _with(flight: Flight, insert: _Insert) -> Flight | None:
+    (first, last, segments), track, airspace, route = (
+        insert,
+        flight.track,
+        flight.airspace,
+        flight.route,
+    )
+    if not airspace.plane.clears(track.pose_at(first), segments, airspace.scenario.clearance):
+        return None
+    added = math.fsum(segment.length for segment in segments) - (last - first)
+    longer = flight.along(
+        replace(
+            route,
+            segments=[
+                *track.segments_between(0, first),
+                *segments,
+                *track.segments_between(last, track.length),
+            ],
+            distances=[at + added if at > first else at for at in route.distances],
+        )
+    )
+    return longer if longer.seconds_in_hand >= 0 and _is_as_flyable(longer, flight) else None
+
+
+def _is_as_flyable(other: Flight, flight: Flight) -> bool:
+    return other.corridor.is_flyable(ENOUGH_SPARE * flight.corridor.is_flyable(ENOUGH_SPARE))
+
+
+def lengthened(flight: Flight, extra: float, is_early: bool = False) -> Iterator[Flight]:
+    """Flights that take at least `extra` seconds more, those that take just that first."""
+    if extra > flight.seconds_in_hand:
+        return
+    doglegs, circles = _doglegs(flight, extra, is_early), _circles(flight, extra, is_early)
+    inserts: Iterator[_Insert | None] = chain(islice(doglegs, _MOST_TRIES // 2), circles)
+    if extra >= math.tau * flight.aircraft.rho * flight.timing.pace.mean:
+        inserts = chain.from_iterable(zip_longest(circles, doglegs))
+    for insert in islice(inserts, _MOST_TRIES):
+        if insert is not None and (longer := _with(flight, insert)):
+            yield longer
+
+
+def turned_round(flight: Flight) -> Iterator[Flight]:
+    """A circuit that may leave its base on any heading can be flown either way."""
+    aircraft, route, length = flight.aircraft, flight.route, flight.track.length
+    if aircraft.start or aircraft.base.heading is not None or flight.airspace.scenario.airfield:
+        return
+    if flight.held:  # their run-ins would follow them
+        return
+    other = flight.along(
+        Route(
+            replace(route.start, heading=route.start.heading + math.pi),
+            [Segment(one.length, -one.curvature or 0.0) for one in reversed(route.segments)],
+            route.regions,
+            [max(length - at, 0.0) for at in route.distances],
+        )
+    )
+    if _is_as_flyable(other, flight):
+        yield other

@@ -1,0 +1,76 @@
+"""What an algorithm hands back: one route for each vehicle."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, repeat
+
+from kdtspn_planner.model.places import Pose, Region, is_pass, needs_level_wings
+from kdtspn_planner.model.plan import ProfilePoint, Segment
+from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import Aircraft
+
+_LEAST_STRAIGHT = 0.05  # metres
+
+
+@dataclass(frozen=True)
+class Route:
+    """One tour. It is in region `regions[i]` after flying `distances[i]`.
+
+    A pass goes on from there for `lengths[i]`. Visits past the end of that list have no length.
+    """
+
+    start: Pose
+    segments: Sequence[Segment]
+    regions: Sequence[int]
+    distances: Sequence[float]
+    departure: float = 0.0
+    profile: tuple[ProfilePoint, ...] = ()
+    lengths: Sequence[float] = ()
+    margin_waiver: float = 0.0  # as in `Tour`
+
+    @classmethod
+    def parked(cls, aircraft: Aircraft) -> "Route":
+        return cls(Pose(aircraft.base.x, aircraft.base.y, aircraft.base.heading or 0.0), [], [], [])
+
+    @property
+    def visits(self) -> list[tuple[float, float, int]]:
+        """The distance, length and region of each."""
+        lengths = chain(self.lengths, repeat(0.0))
+        return list(zip(self.distances, lengths, self.regions, strict=False))
+
+    def held(self, regions: Sequence[Region]) -> list[tuple[float, float]]:
+        """The stretches that must be flown as they are: the passes, with their run-ins."""
+        spans: list[tuple[float, float]] = []
+        for first, last in sorted(
+            (max(at - run_in_of(regions[region]), 0.0), at + length)
+            for at, length, region in self.visits
+            if is_pass(regions[region])
+        ):
+            if spans and first <= spans[-1][1] + 1e-6:
+                first, last = spans[-1][0], max(last, spans.pop()[1])
+            spans.append((first, last))
+        return spans
+
+
+def run_in_of(region: Region) -> float:
+    """A place that asks for level wings needs some straight flight, however little."""
+    is_level_touch = needs_level_wings(region) and not region.swath
+    return (region.run_in or 0.0) + _LEAST_STRAIGHT * is_level_touch
+
+
+def in_order_of_departure(
+    scenario: Scenario, routes: Sequence[Route], allowed: Iterable[Sequence[bool]]
+) -> list[Route]:
+    """Among aircraft on the ground that are alike, the first listed leaves first, and those that
+    stay at home are the last. Only a whole flight's route depends on the aircraft's altitude."""
+    has_profiles = any(route.profile for route in routes)
+    alike: dict[object, list[int]] = {}
+    rows = list(allowed)
+    for index, one in enumerate(scenario.fleet):
+        kind = one if one.start else replace(one, name="", altitude=one.altitude * has_profiles)
+        alike.setdefault((kind, *(row[index] for row in rows)), []).append(index)
+    sources: dict[int, int] = {}
+    for group in alike.values():
+        order = sorted(group, key=lambda i: (not routes[i].segments, routes[i].departure))
+        sources |= dict(zip(group, order, strict=True))
+    return [routes[sources[index]] for index in range(len(routes))]

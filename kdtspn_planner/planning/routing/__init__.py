@@ -1,0 +1,1 @@
+"""The routing stage: what its two engines share."""

@@ -1,0 +1,75 @@
+"""What the search is told, beyond a flat scenario, when its tours are parts of whole flights."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from kdtspn_planner import _kernel
+from kdtspn_planner.model.procedures import LEAST_SLOPE
+from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.model.wind import Wind
+
+
+@dataclass(frozen=True)
+class VehicleConditions:
+    """For one aircraft, and the part of its flight that is searched."""
+
+    aircraft: Aircraft
+    wind: Wind | None
+    max_time: float
+    spare: float  # metres of height to keep from every limit
+    first: tuple[float, float] = (-math.inf, math.inf)  # the altitudes that it can begin at
+    last: tuple[float, float] = (-math.inf, math.inf)  # and those that it can land from
+    climb_out: float | None = None  # metres before the part, if it takes off
+    approach: float | None = None  # and after it, if it lands
+    start_ramp: float = math.inf  # for a low start in the air: as `climb_out`, but not flown
+    straight_on: float = 0.0  # metres of a climb-out that is already begun
+    fixed_seconds: float = 0.0  # that the climb-out and the approach take
+
+    @property
+    def fixed_length(self) -> float:
+        return (self.climb_out or self.straight_on) + (self.approach or 0.0)
+
+    def for_kernel(self, lead_in_seconds: float = 0.0) -> _kernel.VehicleConditions:
+        wind = self.wind or Wind()
+        before, after = (
+            math.inf if one is None else one for one in (self.climb_out, self.approach)
+        )
+        return _kernel.VehicleConditions(
+            wind=(wind.east, wind.north),
+            fixed_seconds=self.fixed_seconds + lead_in_seconds,
+            max_time=self.max_time,
+            may_stay=self.climb_out is not None,
+            rates=(self.aircraft.climb_rate, self.aircraft.sink_rate),
+            first=self.first,
+            last=self.last,
+            ramps=(min(before, self.start_ramp), after),
+            least_slope=LEAST_SLOPE,
+            spare=self.spare,
+        )
+
+
+@dataclass(frozen=True)
+class Queue:
+    """See src/routing/common/queue.hpp."""
+
+    members: list[int]
+    waits: list[float]
+    may_share: bool
+
+    def among(self, vehicles: Sequence[int]) -> tuple[list[int], list[float], bool]:
+        """With only these vehicles, numbered by their place among them."""
+        members = [vehicles.index(member) for member in self.members if member in vehicles]
+        return members, self.waits[: len(members)], self.may_share
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """The last five are described in src/routing/common/problem.hpp."""
+
+    terms: Sequence[VehicleConditions]
+    height_limits: _kernel.HeightLimits | None
+    step: float
+    queues: Sequence[Queue]
+    longest_wait: float
+    time_penalties: Sequence[float]

@@ -1,0 +1,34 @@
+"""The routing stage: chooses an engine by what the scenario needs, and runs it."""
+
+from kdtspn_planner.model.places import is_pass
+from kdtspn_planner.planning.clock import Clock
+from kdtspn_planner.planning.coverage.workload import Workload
+from kdtspn_planner.planning.request import Request
+from kdtspn_planner.planning.routing.interface import OnImprovement, RoutingRequest, RoutingResult
+from kdtspn_planner.planning.routing.tasks.optimiser import TaskOptimiser
+from kdtspn_planner.planning.routing.tours.optimiser import TourOptimiser
+
+
+def needs_tasks(request: Request) -> bool:
+    """Whether it asks for more than a point in each region, which is all the tour engine does."""
+    scenario = request.scenario
+    has_free_start = any(one.any_heading for one in scenario.fleet)
+    return request.may_skip or has_free_start or any(map(is_pass, scenario.regions))
+
+
+def find_routes(
+    request: RoutingRequest,
+    workload: Workload | None,
+    clock: Clock,
+    on_improvement: OnImprovement | None = None,
+) -> RoutingResult:
+    """There is a workload if the scenario `needs_tasks`."""
+    if request.options.algorithm != "anytime":
+        # These need scipy, which takes longer to load than many plans take to make.
+        from kdtspn_planner.planning.baselines import algorithm1, algorithm2
+
+        baseline = algorithm1.solve if request.options.algorithm == "1" else algorithm2.solve
+        return baseline(request, clock)
+    if workload is not None:
+        return TaskOptimiser(request, workload, clock, on_improvement).run()
+    return TourOptimiser(request, clock, on_improvement).run()

@@ -1,0 +1,1 @@
+"""The task engine, for passes, surveys and priorities."""

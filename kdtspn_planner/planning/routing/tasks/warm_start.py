@@ -1,0 +1,92 @@
+"""Tours for the task engine to start from: an earlier plan's, or the tour engine's.
+
+The tour engine is far better at ordering many places, and at rejoining a tour from beside it. It is
+given the regions that are not surveys, as if each only had to be touched.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from kdtspn_planner.model.places import Region, is_pass
+from kdtspn_planner.planning.clock import Clock
+from kdtspn_planner.planning.route import Route
+from kdtspn_planner.planning.routing.interface import RoutingRequest
+from kdtspn_planner.planning.routing.lead_in import LeadIn
+from kdtspn_planner.planning.routing.tours.initial_solution import initial_solution
+from kdtspn_planner.planning.routing.tours.optimiser import TourOptimiser
+from kdtspn_planner.planning.routing.warm_start import Remainder
+
+_FEWEST_PLACES = 12
+# Of the effort: at first, and then if the range is enough and few places ask for more than a touch.
+_FIRST_SHARE, _MAIN_SHARE = 0.1, 0.65
+_FEW = 0.2
+_USUAL_STEPS = 250_000
+
+
+def _relaxed(request: RoutingRequest, numbers: Sequence[int]) -> RoutingRequest:
+    """With only these regions, each a place to touch."""
+    places, conditions = [request.scenario.regions[i] for i in numbers], request.conditions
+    plain = [Region(one.x, one.y, one.radius, one.name, one.polygon) for one in places]
+    return replace(
+        request,
+        scenario=replace(request.scenario, regions=plain),
+        targets=request.targets[list(numbers)],
+        allowed={n: request.allowed[i] for n, i in enumerate(numbers) if i in request.allowed},
+        conditions=conditions
+        and replace(conditions, time_penalties=[conditions.time_penalties[i] for i in numbers]),
+    )
+
+
+def _remainders(
+    routes: Sequence[Route], numbers: Sequence[int], lead_ins: Mapping[int, LeadIn]
+) -> dict[int, Remainder]:
+    return {
+        index: Remainder.of(
+            replace(one, regions=[numbers[i] for i in one.regions]),
+            lead_ins[index].length if index in lead_ins else 0.0,
+        )
+        for index, one in enumerate(routes)
+    }
+
+
+def searched_tours(
+    request: RoutingRequest, clock: Clock, regions: Sequence[int], transects: int
+) -> dict[int, Remainder]:
+    """By vehicle, through these regions. Empty, if there are too few places for that to help."""
+    given, options = request.scenario.regions, request.options
+    numbers = [index for index in regions if not given[index].swath]
+    if len(numbers) < max(_FEWEST_PLACES, 2 * transects):
+        return {}
+    relaxed, results = _relaxed(request, numbers), []
+    special = transects + sum(is_pass(given[index]) for index in numbers)
+    for share in (_FIRST_SHARE, _MAIN_SHARE):
+        limit = options.time_limit and max(share * clock.time_left(), 1e-3)
+        steps = math.ceil(share * (options.iterations or _USUAL_STEPS))
+        is_timed = limit and not options.iterations
+        effort = replace(options, time_limit=limit, iterations=None if is_timed else steps)
+        results.append(TourOptimiser(replace(relaxed, options=effort), clock.part(limit)).run())
+        found = min(results, key=lambda one: one.cost)
+        is_done = found.cost <= request.good_enough or clock.must_stop()
+        if is_done or not found.is_feasible or special > _FEW * len(numbers):
+            break
+    return _remainders(found.routes, numbers, {})
+
+
+def rejoined_tours(
+    request: RoutingRequest, regions: Sequence[int], seed: int
+) -> tuple[dict[int, LeadIn], dict[int, Remainder]] | None:
+    """The earlier plan through these regions, from where the aircraft really are; and its lead-ins.
+
+    None if a lead-in meets a region that asks for a pass.
+    """
+    initial = initial_solution(_relaxed(request, regions), seed)
+    lead_ins = {
+        index: replace(one, visits={regions[n]: at for n, at in one.visits.items()})
+        for index, one in initial.lead_ins.items()
+    }
+    given = request.scenario.regions
+    if any(is_pass(given[region]) for one in lead_ins.values() for region in one.visits):
+        return None
+    routes = initial.kernel_problem.outcome(initial.search).routes
+    return lead_ins, _remainders(routes, regions, lead_ins)

@@ -1,0 +1,1 @@
+"""Simulated aircraft: a point mass, JSBSim, and the Gazebo world."""

@@ -1,0 +1,1 @@
+"""The plot and the briefing, and the colours and framing that they share with RViz."""

@@ -1,0 +1,119 @@
+"""The timeline and the height profiles. Their time is in minutes."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from kdtspn_planner.geometry.arrays import Floats, true_spans
+from kdtspn_planner.model.checks import some_names
+from kdtspn_planner.model.plan import Plan, Tour
+from kdtspn_planner.model.text import shortened
+from kdtspn_planner.viz import colours
+from kdtspn_planner.viz.briefing.sheets import clock, ends_of
+from kdtspn_planner.viz.briefing.traces import Json, areas, axis, css, figure, lines, marks, plain
+from kdtspn_planner.viz.side_view import SideView
+
+_MOST_ROW_NAMES = 25
+_LONGEST_ROW_NAME = 14
+_SAMPLES = 600
+
+
+def _time_axis(first: float, last: float, **more: object) -> Json:
+    spare = 0.02 * (last - first)
+    return axis("minutes", range=[(first - spare) / 60, (last + spare) / 60], **more)
+
+
+def _series(times: Floats, values: Floats) -> Floats:
+    return np.column_stack([times / 60, values])
+
+
+def _visits(tour: Tour, values: Floats, **marker: object) -> Json:
+    times = [tour.departure + waypoint.time for waypoint in tour.waypoints]
+    tips = (
+        f"{plain(some_names(waypoint.regions))}<br>{tour.vehicle} at {clock(time)}"
+        for waypoint, time in zip(tour.waypoints, times, strict=True)
+    )
+    return marks(_series(np.array(times), values), tips, **marker)
+
+
+def _band(plan: Plan, times: Floats, ground: Floats) -> Json:
+    limits = [_series(times, ground + height) for height in plan.scenario.band if 0 < height < 1e9]
+    return lines(limits, css(colours.REGION), 1, "dot")
+
+
+def _row(plan: Plan, index: int, row: int) -> Iterator[Json]:
+    tour, colour = plan.tours[index], colours.tour_colour(index)
+    ends = _series(tour.departure + np.array([0, tour.duration]), np.full(2, row))
+    yield lines([ends], css(colour, 0.45), 5)
+    tick = {"symbol": "line-ns", "size": 8, "line": {"color": css(colour), "width": 1.2}}
+    yield _visits(tour, np.full(len(tour.waypoints), row), **tick)
+    events = zip(ends_of(plan, index), 60 * ends[:, 0], strict=True)
+    tips = (f"{tour.vehicle} {event} at {clock(time)}" for event, time in events)
+    yield marks(ends, tips, symbol=["triangle-up", "triangle-down"], size=9, color=css(colour))
+
+
+def fleet_chart(plan: Plan, flown: Sequence[Floats], end: float) -> Json:
+    """The timeline, and under it each aircraft's height above the ground."""
+    flying = [index for index, tour in enumerate(plan.tours) if tour.segments]
+    traces = [_band(plan, np.array([0, end]), np.zeros(2)) | {"yaxis": "y2"}]
+    for row, index in enumerate(flying):
+        side = SideView(plan.scenario, plan.tours[index], _SAMPLES)
+        heights = _series(side.times, side.points[:, 2] - side.ground)
+        below = [lines([heights], css(colours.tour_colour(index)), 1.5)]
+        if flown:
+            x, y, altitudes, times = flown[index].T
+            heights = _series(times, altitudes - plan.scenario.ground_at(x, y))
+            below.append(lines([heights], css(colours.INK), 0.7))
+        traces += [one | {"meta": index} for one in _row(plan, index, row)]
+        traces += [one | {"meta": index, "yaxis": "y2"} for one in below]
+    rows = range(0, len(flying), len(flying) // _MOST_ROW_NAMES + 1)
+    names = [shortened(plan.tours[flying[row]].vehicle, _LONGEST_ROW_NAME) for row in rows]
+    split = 1 - min(0.12 + 0.05 * len(flying), 0.7)
+    ticks = {"tickvals": list(rows), "ticktext": names, "range": [len(flying) - 0.4, -0.6]}
+    return figure(
+        traces,
+        left=max([60, *(14 + 7 * len(name) for name in names)]),
+        xaxis=_time_axis(0, end, anchor="y2"),
+        yaxis=axis("", domain=[split, 1], fixedrange=True, **ticks),
+        yaxis2=axis(
+            "above the ground (m)", domain=[0, split - 0.04], fixedrange=True, rangemode="tozero"
+        ),
+    )
+
+
+def profile_chart(plan: Plan, index: int, flown: Sequence[Floats]) -> Json:
+    """One flight over its ground, with the band and the zones that it passes under or over."""
+    tour, colour = plan.tours[index], css(colours.tour_colour(index))
+    side = SideView(plan.scenario, tour, _SAMPLES)
+    times, ground, altitudes = side.times, side.ground, side.points[:, 2]
+    tracks = [_series(flown[index][:, 3], flown[index][:, 2])] if flown else []
+    shown = np.concatenate([ground, altitudes, *(one[:, 1] for one in tracks)])
+    if plan.scenario.band[1] < np.inf:
+        shown = np.r_[shown, ground + plan.scenario.band[1]]
+    spare = 0.15 * (np.nanmax(shown) - np.nanmin(shown)) + 5
+    bottom, top = np.nanmin(shown) - spare / 2, np.nanmax(shown) + spare + plan.scenario.clearance
+
+    def between(low: Floats, high: Floats, where: slice) -> Floats:
+        edges = (_series(times, np.clip(one, bottom, top))[where] for one in (low, high))
+        return np.vstack([next(edges), next(edges)[::-1]])
+
+    zones = [
+        between(low, high, slice(first, last))
+        for is_inside, low, high in side.zones_crossed()
+        for first, last in true_spans(is_inside)
+    ]
+    earth = between(np.full_like(times, bottom), np.nan_to_num(ground, nan=bottom), slice(None))
+    traces = [
+        areas([earth], colours.GROUND, 1, 0),
+        areas(zones, colours.ZONE, 0.2, 0),
+        _band(plan, times, ground),
+        lines([_series(times, altitudes)], colour, 2),
+        lines(tracks, css(colours.INK), 0.8),
+        _visits(tour, np.interp(side.visit_times, times, altitudes), size=6, color=colour),
+    ]
+    last = max([times[-1], *(60 * one[-1, 0] for one in tracks)])
+    return figure(
+        traces,
+        xaxis=_time_axis(times[0], last),
+        yaxis=axis("altitude (m)", range=[bottom, top], fixedrange=True),
+    )

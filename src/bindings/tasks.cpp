@@ -1,0 +1,106 @@
+// The bindings for passes and priorities; kdtspn_planner/_kernel.pyi documents them.
+#include "bindings/annealer.hpp"
+#include "routing/tasks/line_cover.hpp"
+#include "routing/tasks/task_search.hpp"
+
+namespace kdtspn {
+namespace {
+
+using RegionRow = std::tuple<double, double>;
+using StartRow = std::pair<bool, double>;
+
+Task task_of(int region, std::vector<bool> allowed, double run_in) {
+  Task task;
+  task.region = region;
+  task.allowed = std::move(allowed);
+  task.run_in = run_in;
+  return task;
+}
+
+Task touch_task(int region, std::vector<bool> allowed, double run_in, const PlaceRow& place,
+                std::optional<double> heading) {
+  Task task = task_of(region, std::move(allowed), run_in);
+  task.place = to_place(place);
+  if (heading) task.heading = wrap(*heading);
+  return task;
+}
+
+Task transect_task(int region, std::vector<bool> allowed, double run_in, Triple start,
+                   const Segments& segments, bool is_one_way, double slack) {
+  if (segments.empty()) throw std::invalid_argument("a transect needs a segment");
+  Task task = task_of(region, std::move(allowed), run_in);
+  task.transect.emplace(make_pose({start[0], start[1]}, wrap(start[2])), segments);
+  if (!(task.transect->length() > 0) || (slack > 0 && !task.transect->is_straight()))
+    throw std::invalid_argument("a transect needs a length, and only a straight may have slack");
+  task.is_one_way = is_one_way;
+  task.slack = slack;
+  return task;
+}
+
+std::unique_ptr<TaskProblem> make_task_problem(const Problem& problem, std::vector<Task> tasks,
+                                               const std::vector<RegionRow>& region_rows,
+                                               const std::vector<StartRow>& start_rows) {
+  if (problem.region_count != 1 || !problem.sites[TaskProblem::kAnywhere].is_anywhere)
+    throw std::invalid_argument("the problem must have one region, which is anywhere");
+  if (start_rows.size() != problem.fleet.size())
+    throw std::invalid_argument("each aircraft needs a start");
+  for (const Task& task : tasks) {
+    const bool has_aircraft = task.allowed.size() == problem.fleet.size() &&
+                              std::count(task.allowed.begin(), task.allowed.end(), true) > 0;
+    if (task.region < 0 || task.region >= static_cast<int>(region_rows.size()) ||
+        !(task.allowed.empty() || has_aircraft))
+      throw std::invalid_argument("a task needs a region and an aircraft");
+  }
+  py::gil_scoped_release unlocked;
+  std::vector<TaskProblem::Region> regions;
+  for (const auto& [priority, time_penalty] : region_rows)
+    regions.push_back({priority, time_penalty, {}});
+  std::vector<TaskProblem::Start> starts;
+  for (const auto& [has_heading, straight] : start_rows) starts.push_back({has_heading, straight});
+  return std::make_unique<TaskProblem>(problem, std::move(tasks), std::move(regions),
+                                       std::move(starts));
+}
+
+void start_from(TaskSearch& search, const std::vector<std::vector<MarkRow>>& rows) {
+  const TaskProblem& work = search.solution().work();
+  if (static_cast<int>(rows.size()) != work.tour_count())
+    throw std::invalid_argument("each aircraft needs one list of marks");
+  std::vector<std::vector<TaskSearch::Hint>> earlier(rows.size());
+  for (std::size_t tour = 0; tour < rows.size(); ++tour) {
+    for (const auto& [pose, task] : rows[tour]) {
+      if (task < kNone || task >= work.task_count)
+        throw std::invalid_argument("a mark names no task");
+      earlier[tour].emplace_back(task, make_pose({pose[0], pose[1]}, wrap(pose[2])));
+    }
+  }
+  py::gil_scoped_release unlocked;
+  search.start_from(earlier);
+}
+
+auto covers_of(const std::vector<Point>& line, double reach, double rho, const Airspace& airspace) {
+  if (line.size() < 2 || !(reach > 0))
+    throw std::invalid_argument("a line needs two points and a reach");
+  std::vector<std::tuple<Triple, Segments, bool>> rows;
+  for (const auto& [start, segments, is_edge] : cover_line(to_corners(line), reach, rho, airspace))
+    rows.emplace_back(Triple{start.at.x, start.at.y, start.heading}, segments, is_edge);
+  return rows;
+}
+
+}  // namespace
+
+void bind_tasks(py::module_& module) {
+  module.def("cover_line", covers_of, Unlocked());
+  py::class_<Task>(module, "Task")
+      .def_static("touch", touch_task)
+      .def_static("transect", transect_task);
+  py::class_<TaskProblem>(module, "TaskProblem")
+      .def(py::init(&make_task_problem), py::keep_alive<1, 2>());
+  py::class_<TaskRoute, Route>(module, "TaskRoute").def_readonly("lengths", &TaskRoute::lengths);
+
+  bind_annealer<TaskSearch, TaskProblem>(module, "TaskSearch")
+      .def("start_afresh", &TaskSearch::start_afresh, Unlocked())
+      .def("start_from", start_from)
+      .def("anneal", &TaskSearch::anneal, Unlocked());
+}
+
+}  // namespace kdtspn

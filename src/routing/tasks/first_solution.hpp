@@ -1,0 +1,13 @@
+// First tours for a search over tasks.
+#pragma once
+
+#include "routing/tasks/task_solution.hpp"
+
+namespace kdtspn {
+
+// Cuts the tasks into one equal share for each aircraft, in the order given or round the base, and
+// flies each share by the nearest next task. Returns those that their aircraft may not serve.
+std::vector<int> share_evenly(TaskSolution& solution, std::vector<int> tasks, bool by_bearing,
+                              Random& random);
+
+}  // namespace kdtspn

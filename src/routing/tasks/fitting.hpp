@@ -1,0 +1,45 @@
+// Chooses how to fly a few visits in a row, keeping their order: by dynamic programming over eight
+// ways to fly each, drawn ever nearer the best so far.
+#pragma once
+
+#include <initializer_list>
+
+#include "geometry/batch/frame.hpp"
+#include "routing/tasks/task_solution.hpp"
+
+namespace kdtspn {
+
+// Radians, for each draw.
+using Spreads = std::initializer_list<double>;
+
+// Another pose in a task's place, or other bends of its transect.
+Visit varied(const Task& task, const Visit& visit, double spread, double rho, Random& random);
+
+class Fitting {
+ public:
+  // The visits from `first` to `last`; the indices of a circuit wrap. Changes only what gains.
+  void fit(TaskSolution& solution, int tour, int first, int last, Spreads spreads, Random& random);
+  // The visits on both sides of every link that is new in this step.
+  void fit_changes(TaskSolution& solution, int tour, Spreads spreads, Random& random);
+
+ private:
+  struct Column {
+    int index;
+    bool is_free;
+    std::array<Visit, kChoices> ways;  // the first is the best so far
+    std::array<float, kChoices> cost;
+    std::array<int, kChoices> previous;
+    bool has_changed;
+  };
+
+  void draw_ways(const TaskSolution& solution, int tour, Column& column, double spread,
+                 Random& random) const;
+  void choose(const TaskSolution& solution, int tour);
+
+  std::vector<Column> columns_;
+  std::size_t count_ = 0;
+  std::vector<Visit> before_;
+  std::vector<std::array<int, 2>> windows_;
+};
+
+}  // namespace kdtspn

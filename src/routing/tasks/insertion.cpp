@@ -1,0 +1,233 @@
+#include "routing/tasks/insertion.hpp"
+
+#include "routing/common/cost.hpp"
+#include "routing/tasks/fitting.hpp"
+
+namespace kdtspn {
+namespace {
+
+// Among lanes the turns decide, and straight distances say little.
+constexpr std::size_t kGapsForATransect = 24;
+constexpr std::size_t kGapsForAPlace = 5;
+constexpr int kMostExactOffers = 4;
+constexpr int kCrampedTries = 60;
+constexpr double kBlinkShare = 0.03;
+constexpr double kHopeOfFitting = 0.35;  // the share of the turns' cost that is sure to stay
+
+}  // namespace
+
+Visit visit_of(const TaskProblem& work, int task) {
+  const Task& given = work.tasks[task];
+  if (given.place)
+    return touch_at(task, make_pose(given.place->free_point, given.heading.value_or(0)));
+  Visit visit;
+  visit.task = task;
+  visit.to = given.transect->length();
+  shape(given, work.rho(0), visit);
+  return visit;
+}
+
+void Insertion::prepare(double latest_return, Random& random) {
+  latest_return_ = latest_return;
+  lateness_weight_ = 0.3 * std::exp(4 * random.uniform());
+  turning_weight_ = 0.2 + 0.8 * random.uniform();
+}
+
+double Insertion::price(const TaskSolution& solution, int tour, double metres) const {
+  const double speed = solution.work().problem.fleet[tour].speed;
+  const double extra = metres / speed;
+  const double before = solution.row(tour).seconds;
+  const bool is_flown = solution.is_flown(tour);
+  const auto added = [&](double beyond) {
+    return std::max(0.0, is_flown ? std::min(extra, beyond) : beyond);
+  };
+  return extra + (is_flown ? 0 : before) +
+         lateness_weight_ * added(before + extra + waits_[tour] - latest_return_) +
+         kRangeWeight * added(extra - solution.range_left(tour) / speed);
+}
+
+void Insertion::rank_gaps(const TaskSolution& solution, const Visit& visit, bool must_fit,
+                          int only_tour) {
+  const Task& task = solution.task_of(visit);
+  const std::size_t wanted = task.transect ? kGapsForATransect : kGapsForAPlace;
+  const auto is_cheaper = [](const Gap& a, const Gap& b) { return a.cost < b.cost; };
+  waits_ = solution.returns();
+  gaps_.clear();
+  for (int tour = 0; tour < solution.work().tour_count(); ++tour) {
+    waits_[tour] -= solution.duration(tour);
+    if (!task.allows(tour) || (only_tour != kNone && tour != only_tour)) continue;
+    const double range = must_fit ? solution.range_left(tour) : kInfinity;
+    double beaten = kInfinity;  // a detour of this tour that was too dear
+    for (int index = 0, last = solution.size(tour); index <= last; ++index) {
+      const Visit& from = solution[{tour, index}];
+      const Vec a = from.exit.at;
+      const Vec b = solution.after({tour, index}).entry.at;
+      double via;
+      if (task.transect) {
+        via = distance(a, visit.entry.at) + distance(visit.exit.at, b);
+        if (task.can_turn_round())
+          via = std::min(via, distance(a, visit.exit.at) + distance(visit.entry.at, b));
+        via += visit.length;
+      } else {
+        via = distance(a, task.centre) + distance(task.centre, b) - 2 * task.radius;
+        if (task.radius > 0 && via - from.link.length < beaten) {
+          const Vec entry = task.place->area.nearest_to(nearest_on_segment(a, b, task.centre));
+          via = distance(a, entry) + distance(entry, b);
+        }
+      }
+      if (via - from.link.length > std::min(range, beaten)) continue;
+      const double detour = via - (task.transect ? from.link.length : distance(a, b));
+      const Gap gap{price(solution, tour, detour), detour, {tour, index}};
+      if (gaps_.size() == wanted) {
+        if (gap.cost >= gaps_.front().cost) {
+          beaten = std::min(beaten, detour);
+          continue;
+        }
+        std::pop_heap(gaps_.begin(), gaps_.end(), is_cheaper);
+        gaps_.pop_back();
+      }
+      gaps_.push_back(gap);
+      std::push_heap(gaps_.begin(), gaps_.end(), is_cheaper);
+    }
+  }
+  std::sort_heap(gaps_.begin(), gaps_.end(), is_cheaper);
+}
+
+double Insertion::least_detour(const TaskSolution& solution, const Visit& visit) {
+  rank_gaps(solution, visit, true, kNone);
+  return gaps_.empty() ? kInfinity : gaps_.front().detour;
+}
+
+void Insertion::list_ways(TaskSolution& solution, const Visit& visit, const Gap& gap,
+                          Random& random) {
+  const TaskProblem& work = solution.work();
+  const Task& task = solution.task_of(visit);
+  ways_.assign(1, visit);
+  if (task.transect) {
+    if (task.can_turn_round()) turn_round(ways_.emplace_back(visit));
+    return;
+  }
+  const Area& area = task.place->area;
+  const double rho = work.rho(gap.after.tour);
+  const Visit& from = solution[gap.after];
+  const Visit& to = solution.after(gap.after);
+  const Vec entry = area.nearest_to(nearest_on_segment(from.exit.at, to.entry.at, task.centre));
+  const double ahead = bearing(unit(entry - from.exit.at) + unit(to.entry.at - entry));
+  const Visit middle = touch_at(visit.task, make_pose(entry, task.heading.value_or(wrap(ahead))));
+  ways_.push_back(middle);
+  if (!area.is_point() && !task.heading && from.link.kind <= Link::Kind::kDetour &&
+      gap.detour < from.link.length - distance(from.exit.at, to.entry.at) + 1e-3) {
+    track_.clear();
+    solution.linker().append_link(gap.after.tour, from, to, track_);
+    const Area::Contact contact = area.contact(track_);
+    if (track_[contact.piece].length > 0) {
+      const Pose crossing = track_[contact.piece].pose_at(contact.at);
+      ways_.push_back(
+          touch_at(visit.task, {area.nearest_to(crossing.at), crossing.heading, crossing.ahead}));
+    }
+  }
+  while (ways_.size() < kChoices && !(task.heading && area.is_point()))
+    ways_.push_back(varied(task, middle, ways_.size() < 6 ? 1.0 : kPi, rho, random));
+  if (task.room >= 2 * rho) return;
+
+  const auto is_unusable = [&](const Visit& way) { return !work.can_use(way, rho); };
+  ways_.erase(std::remove_if(ways_.begin(), ways_.end(), is_unusable), ways_.end());
+  // Beside a boundary few poses can be flown through, and most of those are along it.
+  const Vec free = task.place->free_point;
+  const double along = bearing(work.problem.airspace.room_at(free).along);
+  for (int tries = 0; tries < kCrampedTries && ways_.size() < 2; ++tries) {
+    const double heading = task.heading.value_or(wrap(along + kPi * random.below(2)));
+    const Visit way = varied(task, touch_at(visit.task, make_pose(free, heading)),
+                             tries * kPi / kCrampedTries, rho, random);
+    if (!is_unusable(way)) ways_.push_back(way);
+  }
+  if (ways_.empty()) ways_.push_back(visit);
+}
+
+// Keeps the cheapest of the ways through the gap; among zones, every one.
+void Insertion::estimate(const TaskSolution& solution, const Gap& gap, bool must_fit) {
+  const int tour = gap.after.tour;
+  const Visit& from = solution[gap.after];
+  const Visit& to = solution.after(gap.after);
+  const Task& task = solution.task_of(ways_[0]);
+  const Task& next = solution.task_of(to);
+  const double rho = solution.work().rho(tour);
+  const Frame frame{task.centre, 1 / rho};
+  Stage exits[2] = {frame.repeat(from.exit), frame.repeat(ways_[0].exit)};
+  Stage gates[2] = {exits[1], frame.repeat(run_in_start(next, to))};
+  for (std::size_t i = 0; i < ways_.size(); ++i) {
+    frame.put(gates[0], static_cast<int>(i), run_in_start(task, ways_[i]));
+    frame.put(exits[1], static_cast<int>(i), ways_[i].exit);
+  }
+  float lengths[2 * kChoices];
+  solution.work().problem.batch.dubins_pairs(exits, gates, 2, lengths);
+  const double replaced = std::min(from.link.length, solution.work().problem.span);
+  const std::size_t first = offers_.size();
+  for (std::size_t i = 0; i < ways_.size(); ++i) {
+    const Visit& way = ways_[i];
+    const Linker& linker = solution.linker();
+    const double in = linker.straight_on(tour, from, way).value_or(rho * lengths[i] + task.run_in);
+    const double out =
+        linker.straight_on(tour, way, to).value_or(rho * lengths[kChoices + i] + next.run_in);
+    const double added = in + way.length + out - replaced;
+    // The neighbours will be fitted, so part of what the turns cost now will go again.
+    const auto hoped = [&](double share) {
+      const bool is_soft = !task.transect && added > gap.detour;
+      return is_soft ? gap.detour + share * (added - gap.detour) : added;
+    };
+    if (must_fit && hoped(kHopeOfFitting) > solution.range_left(tour) + rho) continue;
+    const double cost = price(solution, tour, hoped(turning_weight_));
+    if (offers_.size() > first && task.room >= 2 * rho) {
+      if (cost >= offers_.back().cost) continue;
+      offers_.pop_back();
+    }
+    offers_.push_back({cost, added, gap.after, way});
+  }
+}
+
+Insertion::Offer Insertion::best_offer(TaskSolution& solution, const Visit& visit, bool must_fit,
+                                       Random& random, int only_tour) {
+  rank_gaps(solution, visit, must_fit, only_tour);
+  offers_.clear();
+  double least = kInfinity;
+  const bool is_open = solution.work().problem.airspace.is_open();
+  for (const Gap& gap : gaps_) {
+    if (is_open && gap.cost > least && solution.task_of(visit).transect) break;
+    // Overlooking a gap now and then varies the result (Christiaens and Vanden Berghe 2020).
+    if (&gap != &gaps_.back() && random.chance(kBlinkShare)) continue;
+    list_ways(solution, visit, gap, random);
+    estimate(solution, gap, must_fit);
+    if (!offers_.empty()) least = std::min(least, offers_.back().cost);
+  }
+  const auto is_cheaper = [](const Offer& a, const Offer& b) { return a.cost < b.cost; };
+  Offer best;
+  for (int tried = 0; tried < kMostExactOffers && !offers_.empty(); ++tried) {
+    std::iter_swap(std::min_element(offers_.begin(), offers_.end(), is_cheaper), offers_.end() - 1);
+    Offer offer = std::move(offers_.back());
+    offers_.pop_back();
+    if (is_open) return offer;
+    if (offer.cost >= best.cost) break;
+    const int tour = offer.after.tour;
+    Linker& linker = solution.linker();
+    linker.measure(tour, offer.visit);
+    const Link in = linker.sketch(tour, solution[offer.after], offer.visit);
+    const Link out = linker.sketch(tour, offer.visit, solution.after(offer.after));
+    const double replaced =
+        std::min(solution[offer.after].link.length, solution.work().problem.span);
+    const int guesses = (in.kind == Link::Kind::kGuessed) + (out.kind == Link::Kind::kGuessed);
+    const double metres = in.length + offer.visit.length + out.length - replaced +
+                          guesses * solution.work().rho(tour) +
+                          (offer.visit.is_blocked ? solution.work().problem.span : 0);
+    offer.cost += price(solution, tour, metres) - price(solution, tour, offer.metres);
+    if (offer.cost < best.cost) best = std::move(offer);
+  }
+  return best;
+}
+
+void Insertion::accept(TaskSolution& solution, const Offer& offer) {
+  std::vector<Visit>& visits = solution.edit(offer.after.tour);
+  visits.insert(visits.begin() + offer.after.index + 1, offer.visit);
+  solution.relink(offer.after.tour);
+}
+
+}  // namespace kdtspn

@@ -1,0 +1,55 @@
+// Puts a visit where it costs least.
+#pragma once
+
+#include "geometry/batch/frame.hpp"
+#include "routing/tasks/task_solution.hpp"
+
+namespace kdtspn {
+
+// A whole task, to be inserted.
+Visit visit_of(const TaskProblem& work, int task);
+
+class Insertion {
+ public:
+  struct Offer {
+    double cost = kInfinity;  // in seconds, with the penalties
+    double metres = 0;
+    TaskSolution::Slot after;
+    Visit visit;
+  };
+
+  // Time after `latest_return` costs extra. No one weight suits every field, so it draws them.
+  void prepare(double latest_return, Random& random);
+
+  // With `must_fit`, only gaps that might leave the tour within its limits are tried, and there may
+  // be no offer. With a tour, only its gaps are.
+  Offer best_offer(TaskSolution& solution, const Visit& visit, bool must_fit, Random& random,
+                   int only_tour = kNone);
+  static void accept(TaskSolution& solution, const Offer& offer);
+
+  // The least that a visit could add to a tour that has the range for it, in metres.
+  double least_detour(const TaskSolution& solution, const Visit& visit);
+
+ private:
+  struct Gap {
+    double cost;
+    double detour;  // with straight legs
+    TaskSolution::Slot after;
+  };
+
+  double price(const TaskSolution& solution, int tour, double metres) const;
+  void rank_gaps(const TaskSolution& solution, const Visit& visit, bool must_fit, int only_tour);
+  void list_ways(TaskSolution& solution, const Visit& visit, const Gap& gap, Random& random);
+  void estimate(const TaskSolution& solution, const Gap& gap, bool must_fit);
+
+  double latest_return_ = kInfinity;
+  double lateness_weight_ = 0;
+  double turning_weight_ = 1;
+  std::vector<double> waits_;
+  std::vector<Gap> gaps_;
+  std::vector<Visit> ways_;
+  std::vector<Offer> offers_;
+  Track track_;
+};
+
+}  // namespace kdtspn

@@ -1,0 +1,167 @@
+#include "routing/tasks/linker.hpp"
+
+#include <cstring>
+
+#include "routing/common/delay.hpp"
+
+namespace kdtspn {
+namespace {
+
+constexpr int kKnownBits = 14;
+constexpr std::size_t kMostWaysRound = 100000;
+constexpr double kInLine = 1e-6;    // metres
+constexpr double kAligned = 1e-9;   // radians
+constexpr double kHopeRound = 0.7;  // the share of the last way round that a guess expects
+
+std::uint64_t mixed(std::uint64_t key, double value) {
+  std::uint64_t bits;
+  std::memcpy(&bits, &value, sizeof bits);
+  key = (key ^ bits) * 0x9e3779b97f4a7c15;
+  return key ^ (key >> 29);
+}
+
+std::size_t slot_of(std::uint64_t key) { return (key * 0x9e3779b97f4a7c15) >> (64 - kKnownBits); }
+
+}  // namespace
+
+Linker::Linker(const TaskProblem& work)
+    : work_(&work), router_(work.problem), known_(1 << kKnownBits) {
+  router_.start_curving();
+}
+
+void Linker::measure_anew(int tour, Visit& visit) {
+  const Problem& problem = work_->problem;
+  const Task& task = work_->tasks[visit.task];
+  if (task.slack > 0) shape(task, work_->rho(tour), visit);
+  visit.kind = work_->kinds[tour];
+  // Turning round twice may change the last bits of a pose, but not those of these.
+  visit.key = mixed(1, visit.task * 4096.0 + visit.kind);
+  const auto values =
+      task.transect ? std::array{visit.from, visit.to, visit.bends[0] + 0.0, visit.bends[1] + 0.0}
+                    : std::array{visit.entry.at.x, visit.entry.at.y, visit.entry.heading, 0.0};
+  for (const double value : values) visit.key = mixed(visit.key, value);
+  visit.delay = 0;
+  visit.is_blocked =
+      task.room <= 0 && task.region != kNone && !problem.airspace.allows(visit.entry.at);
+  if (task.region == kNone || (!problem.has_conditions && task.room > 0)) return;
+
+  const TaskProblem::Region& region = work_->regions[task.region];
+  visit.delay = task.transect
+                    ? region.time_penalty * std::abs(visit.to - visit.from) / region.length
+                    : region.time_penalty;
+  if (!task.transect) return;
+  track_.clear();
+  append_body(task, visit, work_->rho(tour), track_);
+  // A transect itself is known to be clear; the turns into it are not.
+  if (task.slack > 0 && task.room <= 0 && !problem.airspace.clears(track_)) visit.is_blocked = true;
+  if (!problem.has_conditions) return;
+  Leg body;
+  body.kind = Leg::Kind::kDetour;
+  visit.delay += delay_of(
+      problem, {tour, TaskProblem::kAnywhere, TaskProblem::kAnywhere, visit.entry, visit.exit},
+      body, track_);
+}
+
+std::optional<double> Linker::straight_on(int tour, const Visit& from, const Visit& to) const {
+  const Vec span = to.entry.at - from.exit.at;
+  const Vec ahead = from.exit.ahead;
+  if (std::abs(cross(ahead, span)) > kInLine || std::abs(cross(ahead, to.entry.ahead)) > kAligned ||
+      dot(ahead, to.entry.ahead) < 0 || dot(ahead, span) < -kInLine)
+    return std::nullopt;
+  const Task& before = work_->tasks[from.task];
+  double level = before.run_in;
+  if (before.transect && before.transect->is_straight() && before.slack == 0) level += from.length;
+  if (from.task == work_->home_of(tour) + 1) level = work_->starts[tour].straight;
+  const double gap = std::max(dot(ahead, span), 0.0);
+  if (level + gap < work_->tasks[to.task].run_in) return std::nullopt;
+  return gap;
+}
+
+std::uint64_t Linker::cells_of(int tour, const Visit& from, const Visit& to) const {
+  std::uint64_t key = 1;
+  for (const double value : {from.exit.at.x, from.exit.at.y, to.entry.at.x, to.entry.at.y})
+    key = mixed(key, std::floor(value / (2 * work_->rho(tour))));
+  return key;
+}
+
+Link Linker::sketch(int tour, const Visit& from, const Visit& to) {
+  const std::uint64_t key = key_of(from, to);
+  if (const Link& known = known_[slot_of(key)]; known.key == key) return known;
+  const Problem& problem = work_->problem;
+  const Piece line = Piece::line(from.exit.at, to.entry.at);
+  if (const auto gap = straight_on(tour, from, to); gap && problem.airspace.clears(line)) {
+    Leg leg{Leg::Kind::kStraight, *gap, {}, {}};
+    router_.time(hop(tour, from, to, to.entry), leg);
+    return known_[slot_of(key)] = {key, *gap, leg.delay, {}, Link::Kind::kStraightOn, true};
+  }
+  const Pose gate = run_in_start(work_->tasks[to.task], to);
+  Leg leg = router_.sketch(hop(tour, from, to, gate));
+  if (leg.kind == Leg::Kind::kGuessed) {
+    const auto last = ways_round_.find(cells_of(tour, from, to));
+    leg.length = leg.path.length + (last == ways_round_.end() ? 0 : kHopeRound * last->second);
+  }
+  return remember(tour, from, to, std::move(leg), true);
+}
+
+Link Linker::resolve(int tour, const Visit& from, const Visit& to, bool thorough) {
+  const Pose gate = run_in_start(work_->tasks[to.task], to);
+  Leg leg = router_.resolve(hop(tour, from, to, gate), thorough);
+  if (ways_round_.size() > kMostWaysRound) ways_round_.clear();
+  if (leg.has_track()) {
+    ways_round_[cells_of(tour, from, to)] =
+        leg.length - shortest_dubins(from.exit, gate, work_->rho(tour)).length;
+  }
+  return remember(tour, from, to, std::move(leg), false);
+}
+
+Link Linker::pull_taut(int tour, const Visit& from, const Visit& to, Random& random) {
+  const Pose gate = run_in_start(work_->tasks[to.task], to);
+  return remember(tour, from, to,
+                  router_.pull_taut(hop(tour, from, to, gate), *from.link.leg, random), false);
+}
+
+Link Linker::remember(int tour, const Visit& from, const Visit& to, Leg leg, bool is_sketch) {
+  const Problem& problem = work_->problem;
+  const Task& task = work_->tasks[to.task];
+  const Pose gate = run_in_start(task, to);
+  const Piece run_in = Piece::line(gate.at, to.entry.at);
+  router_.time(hop(tour, from, to, gate), leg);
+  Link link{key_of(from, to), leg.length + task.run_in, leg.delay, {}, Link::Kind::kShortest, true};
+  const Aircraft& aircraft = problem.fleet[tour];
+  if (!aircraft.pace.is_still())
+    link.delay += aircraft.pace.even_seconds(run_in) - task.run_in / aircraft.speed;
+  if (leg.kind == Leg::Kind::kBlocked) {
+    link.kind = Link::Kind::kBlocked;
+    return link;  // another try may find a way
+  }
+  if (task.run_in > 0 && task.room <= 0 && !problem.airspace.clears(run_in)) {
+    link.kind = Link::Kind::kBlocked;
+    link.length += problem.blocked_length();
+  } else if (leg.kind == Leg::Kind::kGuessed) {
+    link.kind = Link::Kind::kGuessed;
+  } else if (!is_sketch) {
+    link.kind = Link::Kind::kDetour;
+    link.leg = std::make_shared<Leg>(std::move(leg));
+  }
+  return known_[slot_of(link.key)] = link;
+}
+
+void Linker::append_link(int tour, const Visit& from, const Visit& to, Track& track) const {
+  const Link& link = from.link;
+  if (link.kind == Link::Kind::kStraightOn) {
+    track.push_back({from.exit.at, to.entry.at, {}, 0, link.length, 0});
+    return;
+  }
+  const Task& task = work_->tasks[to.task];
+  const Pose gate = run_in_start(task, to);
+  const double rho = work_->rho(tour);
+  if (link.leg) {
+    const Track& way = router_.track(hop(tour, from, to, gate), *link.leg);
+    track.insert(track.end(), way.begin(), way.end());
+  } else {
+    append_pieces(from.exit, gate, shortest_dubins(from.exit, gate, rho), rho, track);
+  }
+  track.push_back({gate.at, to.entry.at, {}, 0, task.run_in, 0});
+}
+
+}  // namespace kdtspn

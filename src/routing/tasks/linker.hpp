@@ -1,0 +1,50 @@
+// Measures visits, and makes the links between them. Lanes meet again and again, so it remembers.
+#pragma once
+
+#include <unordered_map>
+
+#include "routing/tasks/task_problem.hpp"
+
+namespace kdtspn {
+
+class Linker {
+ public:
+  explicit Linker(const TaskProblem& work);
+
+  // Sets the visit's key, delay and `is_blocked` for this aircraft, unless it has them.
+  void measure(int tour, Visit& visit) {
+    if (visit.kind != work_->kinds[tour]) measure_anew(tour, visit);
+  }
+  static std::uint64_t key_of(const Visit& from, const Visit& to) {
+    return from.key * 31 + ~to.key;
+  }
+
+  // The length of the link if the aircraft can fly straight on, its run-in being done by then.
+  std::optional<double> straight_on(int tour, const Visit& from, const Visit& to) const;
+
+  // These take measured visits. Where the shortest path is not clear, a sketch may only guess.
+  Link sketch(int tour, const Visit& from, const Visit& to);
+  Link resolve(int tour, const Visit& from, const Visit& to, bool thorough);
+  Link pull_taut(int tour, const Visit& from, const Visit& to, Random& random);
+
+  // Of `from.link`.
+  void append_link(int tour, const Visit& from, const Visit& to, Track& track) const;
+
+  std::int64_t expansions() const { return router_.expansions(); }
+
+ private:
+  void measure_anew(int tour, Visit& visit);
+  Link remember(int tour, const Visit& from, const Visit& to, Leg leg, bool is_sketch);
+  std::uint64_t cells_of(int tour, const Visit& from, const Visit& to) const;
+  Hop hop(int tour, const Visit& from, const Visit& to, const Pose& gate) const {
+    return {tour, work_->site_of(from.task), work_->site_of(to.task), from.exit, gate};
+  }
+
+  const TaskProblem* work_;
+  Router router_;
+  std::vector<Link> known_;
+  std::unordered_map<std::uint64_t, double> ways_round_;  // metres, by the cells of both ends
+  Track track_;
+};
+
+}  // namespace kdtspn

@@ -1,0 +1,64 @@
+// Simulated annealing over a solution: for missions with passes, priorities or a choice of vehicle.
+#pragma once
+
+#include "routing/common/annealer.hpp"
+#include "routing/tasks/selection.hpp"
+
+namespace kdtspn {
+
+// A tour's `regions` are where its visits begin, and `lengths` are theirs.
+struct TaskRoute : Route {
+  std::vector<double> lengths;
+};
+
+class TaskSearch : public Annealer<TaskSolution> {
+ public:
+  // A task, and for a place the pose in it.
+  using Hint = std::pair<int, Pose>;
+
+  // One of the ways to start must come next.
+  TaskSearch(const TaskProblem& work, std::uint64_t seed);
+
+  // With `with_everything`, regions that may be left out are shared like the others, and then shed.
+  void start_afresh(bool by_bearing, bool with_everything);
+  void start_from(const std::vector<std::vector<Hint>>& earlier);
+
+  // Cools from the best solution so far, and ends on the best. `heat`, from 0 to 1, is how much may
+  // be undone. Returns the number of steps made.
+  double anneal(double heat, const StoppingCriteria& until, const StopFlag& stop);
+  TaskRoute route(int tour) const;
+
+ private:
+  using Slot = TaskSolution::Slot;
+
+  void finish_starting(const std::vector<int>& tasks_left);
+  void cool(double warmth);
+  // Finds the ways of guessed legs, and then accepts the move or undoes it.
+  void settle(bool is_complete);
+
+  Slot pick_visit();
+  Slot pick_near(Slot slot);
+
+  // Returns the effort that it took, in steps.
+  double step();
+  // The kinds of step. Each returns false when it is given up half way.
+  bool shuffle(Slot slot);
+  bool polish(Slot slot);
+  bool mend();
+  bool rebuild(Slot slot);
+  void remove_string(Slot slot, int most);
+  void list_regions_near(int task);
+  bool fit_changes(double hope);
+
+  Fitting fitting_;
+  Insertion insertion_;
+  Selection selection_;
+  std::vector<Visit> removed_;
+  std::vector<int> nearby_;
+
+  double transect_share_ = 0;  // of the tasks
+  double mean_link_ = 0;       // seconds; the scale of temperatures
+  double temperature_ = 0;
+};
+
+}  // namespace kdtspn
