@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+import timeit
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
@@ -15,6 +16,8 @@ from typing import Any
 
 import numpy as np
 import rclpy
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion
+from nav_msgs.msg import Path
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.action import ActionClient
 from rclpy.parameter import Parameter
@@ -23,9 +26,11 @@ from rclpy.serialization import deserialize_message, serialize_message
 from benchmarks import instances
 from benchmarks.growth import memory_megabytes
 from benchmarks.report import Report
-from kdtspn_planner import Scenario, Vehicle
+from kdtspn_planner import Scenario, Vehicle, plan
 from kdtspn_planner.action import OptimizeTours
+from kdtspn_planner.ros.plan_messages import PlanView
 from kdtspn_planner.ros.scenario_messages import options_to_message, scenario_to_message
+from kdtspn_planner.ros.wire import path_bytes
 from kdtspn_planner.srv import PlanTours
 
 _CLIENTS = 4
@@ -118,6 +123,42 @@ def _overhead(node: Any, client: Any, scenario: Scenario, repeats: int) -> tuple
     return len(scenario.regions), *(f"{ms:.0f}" for ms in figures[2:] + figures[:2])
 
 
+def _serialisation(scenario: Scenario, repeats: int) -> tuple[object, ...]:
+    """Median ms to make the bytes of `tours` and of every path, in three ways."""
+    view = PlanView(plan(scenario, time_limit=0.2), 0, 10.0, 20_000)
+
+    def by_rclpy(message: Any) -> list[bytes]:
+        return [serialize_message(one) for one in (message, *(t.path for t in message.tours))]
+
+    def constructed() -> list[bytes]:
+        message = view.message(has_paths=False)
+        for tour, samples in zip(message.tours, view.paths, strict=True):
+            poses = [
+                PoseStamped(
+                    header=view.header,
+                    pose=Pose(position=Point(x=x, y=y, z=z), orientation=Quaternion(z=k, w=w)),
+                )
+                for x, y, z, _, _, k, w in samples.poses.tolist()
+            ]
+            tour.path = Path(header=view.header, poses=poses)
+        return by_rclpy(message)
+
+    ways = (
+        constructed,
+        lambda: by_rclpy(view.message()),
+        lambda: [view.as_bytes(), *map(path_bytes, view.paths)],
+    )
+    medians = (np.median(timeit.repeat(way, number=1, repeat=repeats)) for way in ways)
+    return len(scenario.regions), *(f"{1000 * seconds:.1f}" for seconds in medians)
+
+
+def serialisation_table(report: Report) -> None:
+    large = instances.at_paper_density(0, report.size(1000, 50), 10)
+    rows = [_serialisation(one, report.size(9, 1)) for one in (instances.thirty(0), large)]
+    columns = ("Regions", "Generated constructors (ms)", "Filled slots (ms)", "Written as CDR (ms)")
+    report.table("serialisation", columns, rows)
+
+
 def _while_planning(
     node: Any, planner: "subprocess.Popen[bytes]", repeats: int
 ) -> list[tuple[str, str]]:
@@ -186,4 +227,5 @@ def run(report: Report) -> None:
         "Of which decoding",
     )
     report.table("calls", columns, calls)
+    serialisation_table(report)
     report.table("node", ("Measure", "Result"), rows)

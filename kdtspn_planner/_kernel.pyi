@@ -274,7 +274,7 @@ class TaskProblem:
         starts: Sequence[tuple[bool, float]],
         /,
     ) -> None:
-        """A region is its priority and time penalty; for a start, see src/routing/tasks/task_problem.hpp."""
+        """A region is its priority and time penalty. See src/routing/tasks/task_problem.hpp."""
 
 class TaskRoute(Route):
     @property

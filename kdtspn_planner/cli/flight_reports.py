@@ -68,7 +68,10 @@ def _verdict(result: FlightReport, count: int) -> Iterator[str]:
 def print_report(
     plan: Plan, result: FlightReport, vehicles: Container[str], count: int, overlays: Overlays
 ) -> None:
-    """Of these vehicles, which had `count` regions to visit. Exits with 1 if they failed."""
+    """Prints the report on these vehicles, which had `count` regions to visit.
+
+    Exits with 1 if they failed.
+    """
     is_whole = plan.scenario.has_whole_flights
     rows = [
         (

@@ -45,7 +45,7 @@ def progress_bar() -> Iterator[Callable[[Progress], None] | None]:
 
 @contextmanager
 def counting_bar(name: str) -> Iterator[Callable[[str, int, int], None]]:
-    """For stages that each count up. With no terminal, each stage is a line."""
+    """A progress bar for stages that each count up. With no terminal, each stage is a line."""
     from rich import progress as bars
     from rich.console import Console
 

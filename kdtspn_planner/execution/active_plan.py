@@ -51,7 +51,7 @@ class ActivePlan:
 
     @cached_property
     def aircraft(self) -> dict[str, Aircraft]:
-        """Of the whole mission, with their first limits."""
+        """The aircraft of the whole mission by name, with the limits that it began with."""
         return {one.name: one for one in self.mission.scenario.fleet}
 
     @cached_property
@@ -71,7 +71,7 @@ class ActivePlan:
         return self.flies_a_tour(name) and self.planned[name][0].start is None
 
     def assignment(self, name: str, tuning: Tuning | None = None) -> VehicleAssignment | None:
-        """None if it has nothing to fly."""
+        """What this aircraft is to fly, or None if nothing."""
         extra = self.extras.get(name)
         if not self.flies_a_tour(name) and extra is not None:
             return VehicleAssignment.apart_from_plan(extra)

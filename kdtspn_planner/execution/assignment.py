@@ -31,7 +31,7 @@ class VehicleAssignment:
 
     @classmethod
     def apart_from_plan(cls, tour: Tour) -> "VehicleAssignment":
-        """For a flight that either lands or only circles."""
+        """The assignment of an aircraft outside the plan, which either lands or only circles."""
         if ends_in_a_lap(tour):
             return cls(replace(tour, segments=(), profile=(), waypoints=()), tour)
         return cls(tour, None)
@@ -51,7 +51,9 @@ class VehicleAssignment:
 
     @property
     def settles_at(self) -> float:
-        """From here on it has landed or only circles, so its timing no longer matters."""
+        """The distance in metres after which it has landed or only circles, so that its timing no
+        longer matters.
+        """
         return self.length - self.lap
 
     def wrapped(self, distance: float) -> float:
@@ -66,7 +68,7 @@ class VehicleAssignment:
         return float(self.flight.altitude_at(distance))
 
     def time_at(self, distance: float) -> float:
-        """On the plan's clock."""
+        """The seconds on the plan's clock at which it is due at this distance."""
         within = self.wrapped(distance)
         laps = round((distance - within) / self.lap) if self.lap else 0
         return self.whole.departure + float(self.flight.time_at(within)) + laps * self._lap_time()
@@ -82,7 +84,7 @@ class VehicleAssignment:
         return self.lap * self.flight.pace.mean
 
     def rest(self, distance: float, departure: float = 0.0) -> "VehicleAssignment":
-        """From this distance on."""
+        """What is left of the assignment from this distance on."""
         distance = self.wrapped(distance)
         tour = replace(
             part_of(self.flight, distance, max(self.home, distance)), departure=departure

@@ -35,7 +35,7 @@ class Journal:
             return None
 
     def age(self, page: str) -> float:
-        """In seconds; infinite if there is no such page."""
+        """Seconds since the page was written; infinite if there is no such page."""
         try:
             return time.time() - self._path(page).stat().st_mtime
         except OSError:

@@ -55,7 +55,7 @@ class LoiterEntry:
 
 
 def in_the_air(scenario: Scenario) -> Scenario:
-    """With the same airspace and no regions, for flights that end in the air."""
+    """The same airspace with no regions, for checking flights that end in the air."""
     floor = scenario.band[0] if scenario.has_whole_flights else None
     return replace(
         scenario, regions=(), airfield=None, min_height=floor, max_length=None, max_time=None
@@ -63,7 +63,7 @@ def in_the_air(scenario: Scenario) -> Scenario:
 
 
 def as_flying(aircraft: Aircraft, tour: Tour) -> Aircraft:
-    """So that its start and its base are the two ends of this tour."""
+    """The aircraft, with its start and its base at the two ends of this tour."""
     end = Track.of(tour).pose_at(math.inf)
     return replace(
         aircraft,
@@ -77,7 +77,7 @@ def as_flying(aircraft: Aircraft, tour: Tour) -> Aircraft:
 
 
 class LoiterPlanner:
-    """Each circle, and the way onto it, passes the verifier."""
+    """Finds circles that can be flown for ever. Each, with the way onto it, passes the verifier."""
 
     def __init__(self, scenario: Scenario, tuning: Tuning | None = None) -> None:
         self.scenario, self._tuning = in_the_air(scenario), tuning or Tuning()
@@ -119,7 +119,10 @@ class LoiterPlanner:
         time: float,
         others: Iterable[VehicleAssignment],
     ) -> Tour | None:
-        """From a pose that it must leave. Margins are given up only if there is no other way."""
+        """A way from this pose onto a circle, or None.
+
+        Margins are given up only if there is no other way.
+        """
         others = list(others)
         leads = [[], *self._leads(aircraft, _STRAIGHTS)]
         for is_roomy, boundaries in ((True, self.boundaries), (False, self._bare)):
@@ -222,7 +225,7 @@ class LoiterPlanner:
         leads: Sequence[Sequence[Segment]],
         is_roomy: bool = True,
     ) -> Iterator[Tour]:
-        """Those that are clear of the walls, with a circle at a height that suits the ground."""
+        """Yields ways onto a circle, clear of the zones and at a height that suits the ground."""
         scenario, radius = self.scenario, circle_radius(aircraft, self._tuning)
         for lead in leads:
             for side in (1, -1):
@@ -238,7 +241,7 @@ class LoiterPlanner:
                     yield _climbing(aircraft, way, altitude, level)
 
     def _levels(self, way: Tour, altitude: float) -> list[float]:
-        """For its lap; the nearest first."""
+        """The altitudes at which the way's last lap could be flown, the nearest first."""
         scenario, track = self.scenario, Track.of(way)
         poses = track.poses_at(np.linspace(track.distances[-2], track.length, 48))
         beside = scenario.clearance * np.array([[-1], [0], [1]])
@@ -254,7 +257,9 @@ class LoiterPlanner:
 
 
 def _climbing(aircraft: Aircraft, way: Tour, altitude: float, level: float) -> Tour:
-    """With as many laps as it takes for the last to be level."""
+    """The way with a profile to `level`, and with as many laps as it takes for the last to be
+    level.
+    """
     rate = aircraft.climb_rate if level > altitude else aircraft.sink_rate
     fastest = aircraft.speed + (way.wind.speed if way.wind else 0.0)
     metres, lap = abs(level - altitude) * fastest / (_RATES_USED * rate), way.segments[-1]

@@ -18,7 +18,8 @@ _CHORD_ERROR = 0.1  # metres
 
 
 def margin_warnings(plan: Plan) -> list[str]:
-    """On the regions that it only grazes, and the zones and the fence that it all but touches.
+    """Warnings on the regions that the plan only grazes, and on zones or a fence that it all but
+    touches.
 
     A point is left out: a flight counts as visiting it within a tolerance.
     """

@@ -67,7 +67,10 @@ def _edited(
     retired: Collection[str],
     kind: str,
 ) -> list[Region]:
-    """To add the same thing twice is no error, so that a call may be repeated."""
+    """The places after these removals and additions.
+
+    To add the same thing twice is no error, so that a call may be repeated.
+    """
     _require_known(kind, removed, [place.name for place in places])
     kept = {place.name: place for place in places if place.name not in removed}
     taken = {*(place.name for place in (*places, *added)), *retired}
@@ -87,7 +90,9 @@ def _edited(
 
 
 def _with_ground_for(scenario: Scenario, regions: Sequence[Region]) -> Scenario:
-    """Only a window of the terrain was read, and a new region may be near its edge or beyond."""
+    """The scenario with its terrain read again, if a new region is near the edge of the window that
+    was read.
+    """
     if (terrain := scenario.terrain) is None or not os.path.exists(terrain.file):
         return scenario
     room = 4 * max(aircraft.rho for aircraft in scenario.fleet)

@@ -91,7 +91,9 @@ def _check_frame(old: Scenario, new: Scenario) -> None:
 def first_fix(
     aircraft: Aircraft, assignment: VehicleAssignment, pose: Pose, clock: float | None
 ) -> Fix:
-    """Near where the clock says; with none, on the first part of the tour, or else at its start."""
+    """Where a pose is on a new assignment: near where the clock says, or with no clock on the first
+    part of the tour.
+    """
     if clock is None:
         expected, span = 0.0, (0.0, min(_LATEST_PLAN * aircraft.speed, assignment.home / 2))
     else:
@@ -112,7 +114,10 @@ def entry_for(
     clock: float | None,
     tuning: Tuning,
 ) -> Entry | None:
-    """For an aircraft in the air; None if it is given nothing to fly. Raises `RefusedError`."""
+    """How an aircraft in the air joins its assignment; None if it has none.
+
+    Raises `RefusedError`.
+    """
     name, pose, altitude, scenario = state.name, state.pose, state.altitude, active.plan.scenario
     assert pose is not None and altitude is not None
     tour = (

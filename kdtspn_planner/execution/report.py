@@ -58,7 +58,7 @@ class Report:
         return frozenset(name for one in self.vehicles for name in one.done)
 
     def fleet_state(self, names: Container[str]) -> FleetState:
-        """Of these vehicles, less the silent ones."""
+        """The state of these vehicles, less the silent ones."""
         known = [
             one.state for one in self.vehicles if one.state.name in names and not one.is_silent
         ]

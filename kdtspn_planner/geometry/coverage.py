@@ -17,7 +17,7 @@ def ground_of(region: Region) -> Geometry:
 
 
 def seen_from(region: Region, tracks: Iterable[ArrayLike], grow: float = SEAM) -> Geometry:
-    """Of a polygon, only what is abeam of a track is seen."""
+    """The ground that these tracks see. Of a polygon, that is only what is abeam of a track."""
     lines = np.array([shapely.LineString(track) for track in tracks], object)
     reach = (region.swath or 0.0) / 2
     if region.polygon:
@@ -33,7 +33,7 @@ def unseen(region: Region, tracks: Iterable[ArrayLike] = (), grow: float = SEAM)
 
 
 def size_of(region: Region, ground: Geometry) -> float:
-    """In square metres for a polygon, and in metres for a line."""
+    """The size of this ground: in square metres for a polygon, and in metres for a line."""
     return float(ground.area if region.polygon else ground.length)
 
 

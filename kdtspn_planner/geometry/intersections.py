@@ -86,7 +86,7 @@ class _Finder:
         self.is_free = np.ones(len(regions), dtype=bool)
 
     def crowding(self, give_up: Callable[[], bool]) -> list[int]:
-        """At least as many as the regions that each one meets, itself included."""
+        """For each region, an upper bound on the regions that it meets, itself included."""
         counts = np.full(len(self._regions), len(self._regions))
         for start in range(0, len(counts), _CHUNK):
             if not give_up():

@@ -34,7 +34,8 @@ def closing_gap(line: Floats) -> float:
 
 
 def grown(geometry: Geometry, distance: float) -> Geometry:
-    """By at least that much everywhere, though its round corners are drawn with chords.
+    """The geometry grown by at least `distance` everywhere, though its round corners are drawn with
+    chords.
 
     GEOS may make a chord half as long again as asked, and smooths its input by 1% of the distance.
     """
@@ -48,7 +49,7 @@ def polygons_of(geometry: Geometry) -> list[Geometry]:
 
 
 def subdivided(line: Floats, step: float) -> Floats:
-    """With more points on each edge that is longer than `step`, up to `MOST_STEPS` on one."""
+    """The line with more points on each edge longer than `step`, up to `MOST_STEPS` on one."""
     steps = np.r_[0, np.cumsum(steps_along(line, step))]
     return np.column_stack([np.interp(np.arange(steps[-1] + 1), steps, axis) for axis in line.T])
 
@@ -69,7 +70,7 @@ def enclosed_area(ring: Floats) -> Geometry:
 
 
 def without_holes(polygon: Geometry) -> list[Geometry]:
-    """In parts, cut through each hole. They overlap, to leave no seam to fly along."""
+    """The polygon in parts, cut through each hole. They overlap, to leave no seam to fly along."""
     if not polygon.interiors:
         return [polygon]
     left, bottom, right, top = polygon.bounds

@@ -24,7 +24,10 @@ class Shapes:
 
     @classmethod
     def of(cls, regions: Sequence[Region], margin: float = 0.0) -> "Shapes":
-        """With a margin, only what lies that deep in each convex region, or else its centre."""
+        """The shapes of these regions.
+
+        With a margin, only what lies that deep in each, or else its centre.
+        """
         centres = np.array([(region.x, region.y) for region in regions]).reshape(-1, 2)
         cores = shapely.points(centres)
         for index, region in enumerate(regions):

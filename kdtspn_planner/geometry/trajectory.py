@@ -70,7 +70,7 @@ class Trajectory(Timing):
         return np.column_stack([self.track.poses_at(distances)[:, :2], self.altitude_at(distances)])
 
     def visit_distances(self) -> Floats:
-        """To each waypoint."""
+        """The metres along the tour to each waypoint."""
         return self.distance_at([waypoint.time for waypoint in self.tour.waypoints])
 
     def outline(self, tolerance: float) -> Floats:

@@ -161,7 +161,7 @@ ZONE_LIMITS = ("floor", "ceiling", "floor_amsl", "ceiling_amsl")
 
 
 def zone_limits(zone: Region) -> dict[str, float]:
-    """Those of its floor and ceiling that a zone gives."""
+    """The floor and ceiling that a zone gives, by their keys."""
     limits = ((name, getattr(zone, name, None)) for name in ZONE_LIMITS)
     return {name: value for name, value in limits if value is not None}
 
@@ -172,7 +172,10 @@ _pass_values = attrgetter(*_PASS_KEYS)
 
 
 def pass_keys(region: Region) -> list[str]:
-    """Those that it gives. A base's heading is its runway's, and not one of them."""
+    """The keys for passes and priorities that a region gives.
+
+    A base's heading is not one of them.
+    """
     values = _pass_values(region)
     if all(map(is_, values, _NO_PASS_KEYS)):
         return []
@@ -201,7 +204,7 @@ def may_serve(vehicle: str, region: Region) -> bool:
 
 
 def fewest_lanes(region: Region) -> float:
-    """About how many a survey needs, across its narrowest way."""
+    """About how many lanes a survey needs, across its narrowest way."""
     if not (region.swath and region.polygon):
         return 0.0
     corners = _shapely_polygon(region.polygon).minimum_rotated_rectangle.exterior.coords
@@ -230,7 +233,7 @@ def _shapely_polygon(corners: Sequence[Point]) -> Any:
 
 
 def _checked_points(name: str, given: object) -> list[Point]:
-    """Without repeats."""
+    """The points, checked and without repeats."""
     points: list[Point] = []
     for index, corner in enumerate(checks.items(name, given, object, MAX_CORNERS)):
         field = f"{name}[{index}]"

@@ -106,7 +106,7 @@ class Tour:
 
     @property
     def regions(self) -> tuple[str, ...]:
-        """In the order of their first visits."""
+        """The names of its regions, in the order of their first visits."""
         return tuple(dict.fromkeys(name for one in self.waypoints for name in one.regions))
 
 

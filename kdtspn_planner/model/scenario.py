@@ -346,7 +346,7 @@ def _named(regions: tuple[Region, ...], prefix: str) -> tuple[Region, ...]:
 
 
 def vehicles_given(scenario: Scenario) -> Sequence[Vehicle]:
-    """As a list, even if they were only counted."""
+    """The scenario's vehicles as a list, even if they were only counted."""
     given = scenario.vehicles
     return [Vehicle()] * given if isinstance(given, int) else given
 

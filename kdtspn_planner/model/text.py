@@ -21,7 +21,9 @@ def limits_text(zone: Region) -> str:
 
 
 def printable(text: str) -> str:
-    """With control characters written out, so that a name cannot steer a terminal or break XML."""
+    """The text with control characters written out, so that a name cannot steer a terminal or break
+    XML.
+    """
     if text.isprintable():
         return text
     return "".join(

@@ -71,7 +71,7 @@ class Pace:
         return np.asarray(self._even_part(angles) - self.drift * np.cos(angles))
 
     def seconds(self, courses: ArrayLike, lengths: ArrayLike, curvatures: ArrayLike) -> _Floats:
-        """For lines and arcs that begin on these courses."""
+        """The seconds to fly lines and arcs that begin on these courses."""
         lengths = np.asarray(lengths, float)
         half_turn = lengths * np.asarray(curvatures, float) / 2
         middle = np.asarray(courses, float) + half_turn - self.downwind

@@ -43,7 +43,9 @@ def assemble(request: Request, found: RoutingResult, earliest_return: float = 0.
 
 
 def verified(plan: Plan, warnings: Sequence[str]) -> Plan:
-    """With its closest approach, and these warnings before those that follow from its tours."""
+    """Verifies the plan, and returns it with its closest approach, these warnings, and those that
+    follow from its tours.
+    """
     plan = replace(plan, closest_approach=None, warnings=())
     verify_plan(plan)
     approach = closest_approach(plan.tours)

@@ -24,7 +24,7 @@ _TREE_ITERATIONS = 40
 
 @dataclass(frozen=True)
 class Lengths:
-    """In metres."""
+    """Lower bounds on lengths, in metres."""
 
     way_home: Floats  # for each vehicle, with no region to visit
     round_trips: Floats  # for each vehicle (rows) to visit each region; infinite if it may not
@@ -48,7 +48,7 @@ def shortfalls(round_trips: Floats, limits: Floats) -> Floats:
 
 
 def as_touches(scenario: Scenario, regions: Sequence[Region]) -> Request:
-    """One that is no harder than to serve these regions, each being only a place to touch.
+    """A request that is no harder than to serve these regions, each being only a place to touch.
 
     For a survey, that is its farthest corner which is surely still to be seen.
     """

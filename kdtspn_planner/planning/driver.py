@@ -212,7 +212,7 @@ class _Driver:
         return self._route(runways, options, self._clock.part(options.time_limit, is_all))
 
     def _trials(self, choices: list[Runways]) -> list[GroundTracks]:
-        """The best first."""
+        """Short searches for each choice of runways, the best first."""
         flat = self._airspace.flat
         corners = sum(len(zone.polygon) or DISK_CORNERS for zone in flat.no_fly)
         is_large = self._size > _MOST_TRIAL_REGIONS or corners > _MOST_TRIAL_CORNERS
@@ -234,7 +234,7 @@ class _Driver:
         )
 
     def _searches(self, ranked: list[Runways]) -> Iterator[tuple[Runways, float | None]]:
-        """The search only estimates the waiting, so where it is quick, several searches are tried."""
+        """Yields runways and shares of effort: several, where a search guesses the waits."""
         best, is_small = self._best, self._size <= _MOST_QUICK_REGIONS
         if best is not None and len(best.placed) > 1 and is_small and movement_gap(self._airspace):
             for number in range(_QUICK_SEARCHES):
@@ -264,7 +264,7 @@ class _Driver:
             self._finish(self._search(self._best.tracks.runways, effort.share_left - kept))
 
     def _deciding_repairs(self, result: _Result) -> list[RepairedFlight]:
-        """Those on which the mission time depends: all of them, where flights take turns."""
+        """The repairs on which the mission time depends: all of them, where flights take turns."""
         repairs = sorted(result.repairs.values(), key=lambda repair: -repair.duration)
         if self._request.scenario.airfield is not None and movement_gap(self._airspace):
             return repairs

@@ -39,7 +39,7 @@ class Effort:
         return self._clock.time_left() / (self._options.time_limit or 1)
 
     def seconds(self, share: float) -> float:
-        """Infinite when there is no time limit."""
+        """This share of the time limit, in seconds; infinite when there is no limit."""
         limit = self._clock.limit
         kept = max(
             1.5 * self.finishing_time, min(4 * self.finishing_time, _MOST_TIME_TO_FINISH * limit)
@@ -51,7 +51,7 @@ class Effort:
         return _REPAIR_SHARE * self._repair_time - self._clock.elapsed()
 
     def options(self, share: float | None) -> Options:
-        """For a search with this share of the effort, or with all that is left."""
+        """The options for a search with this share of the effort, or with all that is left."""
         options, steps = self._options, self._options.iterations
         if share is not None and not self.is_timed:
             steps = math.ceil(share * self._steps)

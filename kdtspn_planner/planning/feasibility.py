@@ -29,7 +29,7 @@ def impossible(reason: str) -> InfeasibleError:
 
 
 def reason_of(error: NoPlanError) -> str:
-    """Its message, without the words on whether it is proven."""
+    """The error's message, without the words on whether it is proven."""
     return error.reason or str(error)
 
 

@@ -136,7 +136,7 @@ def _terms(
 def _flight(
     airspace: Airspace3D, aircraft: Aircraft, runway: Runway | None, route: Route, lead_in: float
 ) -> Flight:
-    """With the airfield's straights put back."""
+    """The route as a flight, with the airfield's straights put back."""
     if runway is None or (field := airspace.scenario.airfield) is None:
         return Flight(airspace, aircraft, route, lead_in)
     segments = [*route.segments, Segment(field.approach, 0.0)]

@@ -31,13 +31,15 @@ def _too_far(scenario: Scenario, regions: Sequence[Region]) -> set[str]:
 
 
 def beyond_range(scenario: Scenario) -> list[int]:
-    """Of the regions with a priority, those that no vehicle has the range and time for."""
+    """The indices of the regions with a priority that no vehicle has the range and time for."""
     names = _too_far(scenario, [region for region in scenario.regions if region.priority])
     return [index for index, region in enumerate(scenario.regions) if region.name in names]
 
 
 def out_of_reach(scenario: Scenario) -> set[str]:
-    """Those that are beyond every vehicle's range or time, forbidden, or cut off from the bases."""
+    """The names of the regions that are beyond every vehicle's range or time, forbidden, or cut off
+    from the bases.
+    """
     if not scenario.regions:
         return set()
     request = Request(scenario)
@@ -51,7 +53,7 @@ def out_of_reach(scenario: Scenario) -> set[str]:
 
 
 def beside_zones(scenario: Scenario) -> set[str]:
-    """Those whose centres are within the clearance of a zone, at any height."""
+    """The names of the regions whose centres are within the clearance of a zone, at any height."""
     if not scenario.no_fly or not scenario.regions:
         return set()
     centres = Shapes.of([Region(one.x, one.y) for one in scenario.regions])

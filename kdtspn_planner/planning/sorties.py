@@ -77,7 +77,7 @@ class _Sorties:
         self._failure: NoPlanError = PlanNotFoundError("none found")
 
     def _effort(self, share: float) -> Options:
-        """With a time limit, of no more than is left."""
+        """The options for this share of the effort, within the time that is left."""
         options, limit = self._options, self._options.time_limit
         if limit and not options.iterations:
             left = limit - (time.perf_counter() - self._started)

@@ -31,7 +31,10 @@ _Parts = dict[tuple[str, float], list[Region]]
 
 
 def vehicles_of(scenario: Scenario, wave: int) -> list[Vehicle]:
-    """Each with its name and altitude. After the first wave, all leave from their bases."""
+    """The vehicles of a wave, each with its name and altitude.
+
+    After the first wave, all leave from their bases.
+    """
     vehicles = vehicles_given(scenario)
     if wave:
         vehicles = [
@@ -45,7 +48,7 @@ def vehicles_of(scenario: Scenario, wave: int) -> list[Vehicle]:
 
 
 def _never_waiting(scenario: Scenario, vehicles: list[Vehicle], regions: list[Region]) -> Scenario:
-    """These aircraft fly as if each were alone. Whole flights stay whole."""
+    """A scenario in which these aircraft fly as if each were alone. Whole flights stay whole."""
     return replace(
         scenario,
         vehicles=vehicles,
@@ -57,7 +60,7 @@ def _never_waiting(scenario: Scenario, vehicles: list[Vehicle], regions: list[Re
 
 
 def as_one_fleet(scenario: Scenario, waves: int) -> Scenario:
-    """With a copy of every vehicle for each wave."""
+    """The scenario with a copy of every vehicle for each wave."""
     fleet = [one for wave in range(waves) for one in vehicles_of(scenario, wave)]
     copies = defaultdict(list)
     for number, one in enumerate(fleet):
@@ -73,7 +76,10 @@ def as_one_fleet(scenario: Scenario, waves: int) -> Scenario:
 
 
 def in_waves(scenario: Scenario, joint: Plan) -> list[Plan]:
-    """Each vehicle flies its most valuable tour first. The aircraft of a wave ignore each other."""
+    """A plan for each wave, in which the aircraft ignore each other.
+
+    Each vehicle flies its most valuable tour first.
+    """
     count, worth = len(scenario.fleet), {one.name: one.priority or 0.0 for one in scenario.regions}
     airborne = {one.name for one in joint.scenario.fleet if one.start}
 
@@ -95,7 +101,7 @@ def in_waves(scenario: Scenario, joint: Plan) -> list[Plan]:
 
 
 def _cut(region: Region, tours: Sequence[Tour], parts: _Parts) -> None:
-    """Into ordinary surveys, about one for each pass."""
+    """Cuts a survey into ordinary ones, about one for each pass, and adds them to `parts`."""
     passes: list[tuple[tuple[str, float], Floats]] = [
         ((tour.vehicle, waypoint.time), points)
         for tour in tours

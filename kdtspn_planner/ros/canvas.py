@@ -50,7 +50,7 @@ class Canvas:
         )
 
     def ground(self, x: float, y: float) -> float:
-        """Where it is not known, 0."""
+        """The ground's altitude at a point; 0 where it is not known."""
         return float(np.nan_to_num(self._scenario.ground_at(x, y))) if self._scenario else 0.0
 
     def draped(self, points: Floats) -> Floats:
@@ -89,6 +89,8 @@ class Canvas:
 
 
 def point_messages(rows: Floats, z: float) -> list[Any]:
-    """Rows of x and y at this altitude, or rows of x, y and altitude raised by it."""
+    """Points from rows of x and y at the altitude `z`, or from rows of x, y and altitude raised by
+    it.
+    """
     altitudes = rows[:, 2] if rows.shape[1] > 2 else np.zeros(len(rows))
     return points(np.column_stack([rows[:, :2], altitudes + z]))

@@ -34,7 +34,9 @@ class Clicks:
             self._state.warn("a clicked point is dropped, since max_queued_requests are waiting")
 
     def _add(self, click: Any, settings: Settings) -> Answer:
-        """With no preview, it begins one from the mission that is being executed."""
+        """Adds the clicked region to the preview, or to a new one of the mission that is being
+        executed.
+        """
         state, shown, latest = (
             self._state,
             self._state.previews.shown,

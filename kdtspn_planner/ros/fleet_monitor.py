@@ -55,7 +55,7 @@ class FleetMonitor:
         return self._dispatcher.active is None
 
     def settle(self) -> None:
-        """For a command that comes just after a restart, ahead of `_resume` in the queue."""
+        """Waits until it is known whether a mission from before a restart is still flown."""
         while not self._is_settled.wait(0.02):
             if self._state.recovery.is_borne_out():
                 self._resume()

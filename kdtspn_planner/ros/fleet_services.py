@@ -122,7 +122,10 @@ class FleetServices:
         return self._state.answer(view, preview, skipped=list(revision.skipped))
 
     def prepare(self, changes: Changes, options: Options) -> Revision:
-        """It ends a hold. A fleet that was called home is not sent out again by a change."""
+        """A revision with these changes.
+
+        It ends a hold, but does not send out a fleet that was called home.
+        """
         latest = self._dispatcher.active
         mode = Mode.RETURN if latest and latest.mode == Mode.RETURN else Mode.WORK
         return self._dispatcher.prepare(changes, mode, options)

@@ -39,7 +39,7 @@ class Follower(FlyingNode):
         super().__init__(node, Parameters(node, PARAMETERS))
 
     def stop(self) -> None:
-        """Or the last commands would go on for ever."""
+        """Sends each aircraft a safe last command, since that will go on for ever."""
         commands, deadline = self._fleet.last_commands(), time.monotonic() + _FLUSH
         for name, command in commands.items():
             self._links[name].command(command, self._now())

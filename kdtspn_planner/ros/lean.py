@@ -31,7 +31,7 @@ def lean(kind: Any, **fields: Any) -> Any:
 
 
 def points(rows: Floats) -> list[Any]:
-    """From rows of x, y and z."""
+    """Point messages from rows of x, y and z."""
     made, new = [], object.__new__
     for row in rows.tolist():
         point = new(Point)
@@ -64,7 +64,7 @@ def header_of(nanoseconds: int, frame_id: str) -> Any:
 
 
 def stamped_poses(rows: Floats, headers: list[Any]) -> list[Any]:
-    """From rows of a position and a quaternion."""
+    """PoseStamped messages from rows of a position and a quaternion."""
     made, new = [], object.__new__
     for (x, y, z, i, j, k, w), header in zip(rows.tolist(), headers, strict=True):
         stamped, pose, point, turn = new(PoseStamped), new(Pose), new(Point), new(Quaternion)

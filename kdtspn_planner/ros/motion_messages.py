@@ -25,14 +25,14 @@ STAMPED_COMMANDS = Parameter(
 
 
 def _rotation(orientation: Any) -> Floats:
-    """From the body frame to the world's."""
+    """The rotation matrix from the body frame to the world's."""
     x, y, z, w = orientation.x, orientation.y, orientation.z, orientation.w
     skew = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
     return np.asarray(np.eye(3) + 2 / (x * x + y * y + z * z + w * w) * (w * skew + skew @ skew))
 
 
 def state_from_odometry(message: Any) -> State | None:
-    """None for a message that holds no usable state."""
+    """The state in an odometry message, or None if it holds no usable one."""
     at = message.pose.pose.position
     turn = message.pose.pose.orientation
     velocity = message.twist.twist.linear
@@ -72,7 +72,10 @@ def twist_from_command(command: Command) -> Any:
 
 
 def reference_message(reference: Reference, clock: float) -> Any:
-    """All in the plan's frame. `clock` is the seconds since the plan began."""
+    """The reference as a message, in the plan's frame.
+
+    `clock` is the seconds since the plan began.
+    """
     pose, speed = reference.pose, reference.ground_speed
     cos = math.cos(pose.heading)
     sin = math.sin(pose.heading)

@@ -24,7 +24,10 @@ class Samples:
 
     @classmethod
     def of(cls, tour: Tour | None, stamp: int, frame_id: str, step: float) -> "Samples":
-        """In a whole flight each pose has its own time, counted from the plan's stamp."""
+        """Samples a tour every `step` metres.
+
+        In a whole flight each pose has its own time, counted from the plan's stamp.
+        """
         if tour is None or not tour.segments:
             return cls(stamp, frame_id, np.empty((0, 7)), np.empty(0, np.int64))
         flight = Trajectory(tour)

@@ -1,6 +1,6 @@
 """The active plans that the planner sends, for the nodes that fly them.
 
-A plan on `tours` or `mission` is flown too, unless it is only the planner's copy of its active plan.
+A plan on `tours` or `mission` is flown too, unless it is only a copy of the active plan.
 """
 
 import hashlib

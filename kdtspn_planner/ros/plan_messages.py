@@ -55,7 +55,7 @@ class PlanView:
 
     @cached_property
     def _fields(self) -> dict[str, Any]:
-        """All but the tours."""
+        """The fields of the plan's message, all but the tours."""
         plan, approach = self.plan, self.plan.closest_approach
         return {
             "header": self.header,

@@ -51,7 +51,7 @@ class PlannerState:
         return PlanView(plan, stamp, step, most)
 
     def _send(self, active: ActivePlan) -> None:
-        """It is on disk before anyone hears of it."""
+        """Saves the plan to the journal, and only then publishes it."""
         if self.parameters["run_id"] or self.topics.has_follower:
             self.recovery.save()
         plan = replace(active.plan, warnings=(*active.plan.warnings, *active.warnings))

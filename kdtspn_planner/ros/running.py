@@ -128,17 +128,20 @@ def open_journal(node: Any, parameters: Parameters) -> Journal:
 
 
 def steady_timer(node: Any, period: float, callback: Callable[[], None]) -> Any:
-    """It runs even while a simulation is paused."""
+    """A timer that runs even while a simulation is paused."""
     return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
 def is_in_frame(header: Any, frame_id: str) -> bool:
-    """One that names no frame is taken at its word."""
+    """Whether a header is in this frame. One that names none is taken to be."""
     return header.frame_id.lstrip("/") in ("", frame_id.lstrip("/"))
 
 
 def quiet_publisher(node: Any, kind: Any, topic: str, qos: Any) -> Any:
-    """With no event handlers the executor ignores it, so any thread may make or destroy it."""
+    """A publisher with no event handlers.
+
+    The executor ignores it, so any thread may make or destroy it.
+    """
     return node.create_publisher(
         kind, topic, qos, event_callbacks=PublisherEventCallbacks(use_default_callbacks=False)
     )
@@ -147,7 +150,10 @@ def quiet_publisher(node: Any, kind: Any, topic: str, qos: Any) -> Any:
 def quiet_subscription(
     node: Any, kind: Any, topic: str, take: Callable[[Any], None], qos: Any
 ) -> Any:
-    """For a topic whose two ends are sure to match. Each event handler slows every callback."""
+    """A subscription with no event handlers, which slow every callback.
+
+    Its two ends must be sure to match.
+    """
     events = SubscriptionEventCallbacks(use_default_callbacks=False)
     return node.create_subscription(kind, topic, take, qos, event_callbacks=events)
 

@@ -81,7 +81,9 @@ def _vehicle_document(vehicle: Any, scenario: Any) -> dict[str, Any]:
 
 
 def scenario_from_message(message: Any) -> Scenario:
-    """By way of the file's keys, so that both are checked by the same code."""
+    """The scenario in a message, read by way of the file's keys so that both are checked by the
+    same code.
+    """
     if message.vehicles and message.vehicle_count not in (0, len(message.vehicles)):
         raise InvalidInputError(
             f"vehicle_count is {message.vehicle_count}, but vehicles lists {len(message.vehicles)}"

@@ -70,7 +70,10 @@ class _Body:
 
 
 class Simulator:
-    """Each step waits for the commands that answer the last, so a slow machine flies the same."""
+    """Simulates the aircraft.
+
+    Each step waits for the commands that answer the last, so a slow machine flies the same.
+    """
 
     def __init__(self, node: Any) -> None:
         self._node = node

@@ -19,7 +19,7 @@ _HEADROOM = 100.0  # metres above the highest flight, at which a zone is cut off
 
 
 def _pairs(lines: Floats) -> Floats:
-    """From rows of points to the ends of each step along them, less those of unknown height."""
+    """The two ends of each step along rows of points, less those of unknown height."""
     steps = np.stack([lines[:, :-1], lines[:, 1:]], axis=2).reshape(-1, 2, 3)
     return np.asarray(steps[np.isfinite(steps).all(axis=(1, 2))].reshape(-1, 3))
 
@@ -36,7 +36,7 @@ def draw_terrain(canvas: Canvas, plan: Plan) -> None:
 
 
 def draw_layers(canvas: Canvas, plan: Plan) -> None:
-    """Each as its sides, from its floor to its ceiling."""
+    """Draws each zone that has a floor or a ceiling, as its sides between the two."""
     scenario = plan.scenario
     zones = [zone for zone in scenario.no_fly if zone_limits(zone)]
     top = max((point.altitude for tour in plan.tours for point in tour.profile), default=0)

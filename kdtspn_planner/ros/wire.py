@@ -93,6 +93,6 @@ def plan_bytes(plan: Plan, paths: Sequence[Samples], without_tours: Any) -> byte
 
 
 def stamp_in(data: bytes) -> int:
-    """Of a message that begins with a header."""
+    """The stamp, in nanoseconds, of a serialised message that begins with a header."""
     seconds, nanoseconds = struct.unpack_from("<iI" if data[1] & 1 else ">iI", data, len(_PREAMBLE))
     return int(seconds * 10**9 + nanoseconds)

@@ -78,7 +78,8 @@ class JsbsimCub:
                 fdm[name] = value
 
     def _settle(self, launch: Launch, air: Air) -> None:
-        """It is trimmed in still air, heading east. The wind then rises, and it rolls and climbs.
+        """Brings the model to its starting state: trimmed in still air, then rolled and climbed as
+        the wind rises.
 
         JSBSim's world is turned against the plan's by `_rotation`, so that the aircraft ends this
         on the right heading. How far it will turn is known nearly, and what is left is put right.

@@ -28,7 +28,10 @@ def fly(
     air: Air | None = None,
     max_bank_deg: float | None = None,
 ) -> FlightReport:
-    """With no `air`, it is in the wind that the plan was made for."""
+    """Flies each tour in the model and judges the tracks.
+
+    With no `air`, it is in the plan's own wind.
+    """
     air = air or planned_air(plan)
     if sum(tour.duration for tour in plan.tours) > 3600 * _MOST_FLIGHT_HOURS:
         raise LimitError(f"the tours take more than the limit of {_MOST_FLIGHT_HOURS} flight hours")

@@ -64,7 +64,7 @@ class _Fleet:
 
 
 def closest_approach(tours: Sequence[Tour]) -> Approach | None:
-    """Each vehicle counts from its departure until it is home. None if no two are ever both up.
+    """The closest that two vehicles come while both are up; None if no two ever are.
 
     Branch and bound over pairs and intervals of time. No interval is dropped unless it is proven
     to hold nothing nearer, to within a centimetre.

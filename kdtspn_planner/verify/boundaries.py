@@ -55,7 +55,10 @@ class Boundaries:
         return next((self.names[index] for index in self.breaches(path)), None)
 
     def breaches(self, path: Flown) -> list[int]:
-        """All of those, by their place in `no_fly`; the fence follows the last. At any height."""
+        """The indices of the zones that a path breaches at any height.
+
+        The fence's index follows the last zone's.
+        """
         if not len(self._owners):
             return []
         round_start = np.flatnonzero(self._encloses(path.points[0]) != self._is_fence)
@@ -68,7 +71,7 @@ class Boundaries:
         return list(dict.fromkeys([*round_start.tolist(), *too_near.tolist()]))
 
     def _encloses(self, point: complex) -> Floats:
-        """For each outline, by the number of times that it winds round the point."""
+        """Whether each outline encloses the point, by its winding number."""
         turns = np.angle((self._ends - point) * (self._starts - point).conj())
         return np.asarray(np.abs(np.bincount(self._owners, turns)) > np.pi)
 

@@ -16,7 +16,9 @@ _RATE_TOLERANCE = 1e-3  # as a share
 
 
 def form_faults(scenario: Scenario, aircraft: Aircraft, tour: Tour, path: Flown) -> Iterator[str]:
-    """Until these are ruled out, a tour's heights and times mean nothing."""
+    """Yields the faults of a tour's wind, departure and profile, with which its heights and times
+    mean nothing.
+    """
     if tour.wind != scenario.wind:
         yield "has another wind than the scenario"
     is_flight = bool(scenario.has_whole_flights and tour.segments)

@@ -17,7 +17,7 @@ HEADING_TOLERANCE = 1e-6  # radians
 
 
 def chord(length: Floats, curvature: Floats) -> Points:
-    """Of an arc that leaves the origin along +x. It holds down to a curvature of zero."""
+    """The chord of an arc that leaves the origin along +x. It holds down to a curvature of zero."""
     half_turn = length * curvature / 2
     return np.asarray(length * np.sinc(half_turn / np.pi) * np.exp(1j * half_turn))
 

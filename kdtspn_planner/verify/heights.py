@@ -51,7 +51,9 @@ class _Patches(NamedTuple):
 
 
 class _Reading(NamedTuple):
-    """At the middle of each patch; and how far the altitude and height may differ elsewhere."""
+    """The altitude and height at the middle of each patch, and how far they may differ elsewhere in
+    it.
+    """
 
     patches: _Patches
     distance: Floats
@@ -84,7 +86,9 @@ class Heights:
         self.pieces = Pieces([tour])
 
     def _readings(self, width: float, is_open: Callable[[_Reading], _Bools]) -> Iterator[_Reading]:
-        """Each batch is followed by the halves of those of its patches that are still open."""
+        """Yields batches of readings, each followed by the halves of those of its patches that are
+        still open.
+        """
         pieces, terrain = self.pieces, self._scenario.terrain
         halves = pieces.lengths / 2
         stack = [_Patches(np.arange(len(halves)), halves, halves, 0 * halves, 0 * halves + width)]
@@ -114,7 +118,7 @@ class Heights:
                 stack.append(patches.where(kept).halved())
 
     def _floor(self, nearest: Floats, farthest: Floats) -> Floats:
-        """At least the least height allowed anywhere between these distances."""
+        """An upper bound on the least height allowed anywhere between these distances."""
         floor = np.full(len(nearest), self._scenario.band[0])
         if self._scenario.airfield is not None:
             floor = np.minimum(floor, LEAST_SLOPE * (self._length - nearest))

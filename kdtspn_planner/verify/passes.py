@@ -24,7 +24,10 @@ _HEIGHT_STEP = 0.5  # metres between samples
 
 
 class Stretches:
-    """Of one tour. A stretch is a row of its first and last distance."""
+    """The stretches of one tour that can serve a region.
+
+    A stretch is a row of its first and last distance.
+    """
 
     def __init__(self, scenario: Scenario, aircraft: Aircraft, tour: Tour, path: Flown) -> None:
         self._scenario, self._aircraft, self._tour, self._path = scenario, aircraft, tour, path
@@ -50,7 +53,7 @@ class Stretches:
         return np.asarray(along[_runs(heights >= scenario.band[0] - HEIGHT_TOLERANCE) - [0, 1]])
 
     def level_for(self, region: Region) -> Floats:
-        """Those that are flown as the region asks, at whatever height."""
+        """The stretches that are flown as the region asks, at whatever height."""
         if not may_serve(self._aircraft.name, region):
             return np.empty((0, 2))
         if not needs_level_wings(region):
@@ -64,11 +67,11 @@ class Stretches:
         return np.asarray(np.c_[first, last][first <= last])
 
     def spans_for(self, region: Region) -> Floats:
-        """Those that count."""
+        """The stretches that count for the region: flown as it asks, and high enough."""
         return _shared(self.level_for(region), self._high_enough)
 
     def tracks_for(self, region: Region, within: Floats | None = None) -> list[Any]:
-        """Those that count, as lines."""
+        """The stretches that count for the region, as lines."""
         spans = self.spans_for(region)
         if within is not None:
             spans = _shared(spans, within)
@@ -107,7 +110,10 @@ Claims = Mapping[str, Sequence[tuple[Stretches, tuple[float, float]]]]
 
 
 def survey_faults(plan: Plan, stretches: Sequence[Stretches], claims: Claims) -> Iterator[str]:
-    """Any flight may count. A line's own passes are only tried first, since that is quicker."""
+    """Yields each survey that is not covered.
+
+    Any flight counts; a line's own passes are tried first, which is quicker.
+    """
     trees: dict[object, shapely.STRtree] = {}
     for region in (one for one in served_regions(plan) if one.swath):
         if not needs_level_wings(region):
@@ -158,7 +164,7 @@ def _uncovered(region: Region, near: Iterable[Any]) -> Any:
 
 
 def _beside_the_forbidden(scenario: Scenario, region: Region, near: Any) -> Any:
-    """Where `allow_gaps` applies: no lane may be able to end there and turn away."""
+    """The ground that `allow_gaps` excuses: where no lane may be able to end and turn away."""
     reach = scenario.clearance + (region.swath or 0.0) + (region.run_in or 0.0)
     reach += GAP_REACH * max(aircraft.rho for aircraft in scenario.fleet)
     areas = [

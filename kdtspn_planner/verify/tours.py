@@ -16,7 +16,10 @@ from kdtspn_planner.verify.visits import shortfalls
 
 
 def tour_faults(plan: Plan, paths: Sequence[Flown]) -> Iterator[str]:
-    """Each check relies on those before it, so only the first fault may be asked for."""
+    """Yields the faults of each tour.
+
+    Each check relies on those before it, so only the first may be asked for.
+    """
     scenario, boundaries = plan.scenario, Boundaries(plan.scenario)
     for aircraft, tour, path in zip(scenario.fleet, plan.tours, paths, strict=True):
         reach = waived_length(aircraft, tour)
@@ -27,7 +30,7 @@ def tour_faults(plan: Plan, paths: Sequence[Flown]) -> Iterator[str]:
 def first_fault(
     scenario: Scenario, boundaries: Boundaries, aircraft: Aircraft, tour: Tour
 ) -> str | None:
-    """Of a tour that is in no plan."""
+    """The first fault of a tour that is in no plan, or None."""
     path = Flown(tour.start, tour.segments)
     return next(_faults(scenario, boundaries, aircraft, tour, path, 0.0), None)
 
@@ -57,7 +60,7 @@ def _faults(
 def _breaches(
     scenario: Scenario, boundaries: Boundaries, path: Flown, heights: Heights | None, first: float
 ) -> Iterator[str]:
-    """From `first` metres on."""
+    """Yields the zones and the fence that the path breaches from `first` metres on."""
     for index in boundaries.breaches(path.between(first, path.length) if first else path):
         if heights and index < len(scenario.no_fly) and zone_limits(zone := scenario.no_fly[index]):
             parts = (

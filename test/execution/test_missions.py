@@ -1,4 +1,4 @@
-"""The follower flies point masses through holds, replans and restarts. True tracks are the judge."""
+"""The follower flies point masses through holds, replans and restarts. True tracks judge it."""
 
 from dataclasses import replace
 

@@ -44,7 +44,7 @@ def parse_address(text: str) -> Address:
 
 
 def parse_connections(pairs: Iterable[str]) -> dict[str, Address]:
-    """Each is NAME=ADDRESS."""
+    """The address of each vehicle, from texts of the form NAME=ADDRESS."""
     found: dict[str, Address] = {}
     for pair in pairs:
         name, _, text = pair.partition("=")

@@ -1,4 +1,4 @@
-"""Between the follower, which knows what each aircraft is to fly, and the couriers, which tell them."""
+"""Passes what each aircraft is to fly from the follower to its link, and its telemetry back."""
 
 import math
 import queue
@@ -45,7 +45,10 @@ class _Contact:
 
 
 class AutopilotBridge:
-    """One thread uses it. The couriers' news waits in a queue, and `wake` tells of it."""
+    """Connects the follower to the vehicle links.
+
+    Use it from one thread: the links queue their telemetry, and call `wake`.
+    """
 
     def __init__(
         self,
@@ -108,7 +111,10 @@ class AutopilotBridge:
                 yield name, self._state(name, seen, scenario)
 
     def _state(self, name: str, seen: Telemetry, scenario: Scenario) -> State:
-        """Its height is above its home, as those of its mission are, whatever the geoid."""
+        """Telemetry as a state in the plan's frame.
+
+        Its height counts from its home, as those of its mission do.
+        """
         contact = self._contacts[name]
         x, y = self._plane_of(scenario).to_local([seen.lat, seen.lon])[0].tolist()
         if not seen.is_armed or contact.home_altitude is None:
@@ -122,7 +128,7 @@ class AutopilotBridge:
         return State(x, y, z, seen.heading, east, north, up, seen.bank, seen.turn_rate)
 
     def is_taken_over(self, name: str) -> bool:
-        """By a pilot or a failsafe. Its mode is never changed in the air."""
+        """Whether a pilot or a failsafe has taken it out of the mode that flies missions."""
         contact = self._contacts[name]
         seen = contact.seen
         return bool(seen and contact.has_obeyed and seen.is_in_the_air and not seen.is_on_mission)

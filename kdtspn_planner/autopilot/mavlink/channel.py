@@ -17,7 +17,7 @@ _CHUNK = 4096
 
 
 class Channel(Protocol):
-    """Any call may raise `OSError`."""
+    """A stream of bytes or datagrams. Any call may raise `OSError`."""
 
     def read(self, seconds: float) -> bytes:
         """What has come, as soon as anything has."""

@@ -26,7 +26,10 @@ def dialect() -> Any:
 
 
 class Connection:
-    """All its methods raise `LinkError`. `listen` is given every message of the vehicle."""
+    """A MAVLink connection to one autopilot.
+
+    Its methods raise `LinkError`; `listen` is given every message of the vehicle.
+    """
 
     def __init__(
         self,
@@ -119,7 +122,7 @@ class Connection:
         self._write(getattr(self._codec, f"{name.lower()}_encode")(*self._target, *fields))
 
     def messages(self, seconds: float) -> Iterator[Any]:
-        """Those that are for this program or for everyone, for so long."""
+        """Yields the messages for this program or for everyone, for so many seconds."""
         deadline = time.monotonic() + seconds
         while True:
             while self._unread:
@@ -149,7 +152,10 @@ class Connection:
     def ask(
         self, send: Callable[[], None], is_answer: Callable[[Any], bool], waits: Sequence[float]
     ) -> Any:
-        """It asks again after each wait. Returns None if there is no answer."""
+        """Sends a request and returns its answer, or None.
+
+        It sends again after each wait, in seconds.
+        """
         self._unread.clear()
         for seconds in waits:
             send()

@@ -85,7 +85,9 @@ def _up_to(
     goal: Pose,
     seconds: float,
 ) -> Line:
-    """Along its assignment; or, if it has strayed, round the arc that the planner expects of it."""
+    """The line to `goal`: along the assignment or, for an aircraft that has strayed, round the arc
+    that the planner expects.
+    """
     speed, state = follower.aircraft.speed, follower.state
     reach = (max(seconds, 0.0) + _BEHIND) * speed
     fix = locate(

@@ -22,7 +22,7 @@ _OFF_PLACE, _OFF_COURSE = 30.0, math.radians(20)
 
 
 def first_index(connection: Connection) -> int:
-    """Of a mission's first item, after ArduPlane's home."""
+    """The index of a mission's first item, after ArduPlane's home."""
     return 0 if connection.firmware.is_px4 else 1
 
 
@@ -51,7 +51,10 @@ def confirm(
 
 
 def load(connection: Connection, mission: AutopilotMission, on_progress: OnProgress) -> None:
-    """For a vehicle that is flying no mission. It keeps its own fence if the plan has none."""
+    """Puts a mission and its fence on a vehicle that is not flying one.
+
+    It keeps its own fence if the plan has none.
+    """
     if vehicle.is_armed(connection) and (
         mission.itinerary.takes_off or vehicle.is_on_mission(connection)
     ):

@@ -77,7 +77,9 @@ _REASONS = {
 
 
 def rejection_in(message: Any, source: tuple[int, int]) -> Rejection | None:
-    """If this is such a word from that system and component."""
+    """The rejection that this message reports, if it is one and comes from that system and
+    component.
+    """
     kind = message.get_type()
     if kind == "STATUSTEXT" and (message.get_srcSystem(), message.get_srcComponent()) == source:
         text = message.text.strip()

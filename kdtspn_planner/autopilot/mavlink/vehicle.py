@@ -57,7 +57,7 @@ def is_on_mission(connection: Connection) -> bool:
 
 
 def telemetry(connection: Connection) -> Telemetry | None:
-    """None until it has a position."""
+    """The vehicle's latest state, or None until it has a position."""
     latest, mavlink = connection.latest, connection.mavlink
     at, attitude = latest.get("GLOBAL_POSITION_INT"), latest.get("ATTITUDE")
     if at is None or attitude is None or not (at.lat or at.lon) or abs(at.lat) > 9e8:
@@ -95,7 +95,10 @@ def current_item(connection: Connection) -> int | None:
 
 
 def go_to_item(connection: Connection, index: int) -> None:
-    """It may at once be past an item that is only an order, or a waypoint that is near."""
+    """Makes this the current item.
+
+    The vehicle may at once pass it, if it is a command or a near waypoint.
+    """
     if not connection.ask(
         lambda: connection.send("MISSION_SET_CURRENT", index),
         lambda one: one.get_type() == "MISSION_CURRENT" and index <= one.seq <= index + 2,
@@ -132,7 +135,10 @@ def refuses_airspeed(connection: Connection) -> bool:
 
 
 def read_tuning(connection: Connection) -> list[str]:
-    """From then on, the connection's firmware has the vehicle's own guidance. Returns warnings."""
+    """Reads the vehicle's guidance parameters into the connection's firmware.
+
+    Returns a warning for each that is missing.
+    """
     stock = dict(connection.firmware.guidance)
     found = read_parameters(connection, stock)
     connection.firmware = connection.firmware.tuned(found)
@@ -143,7 +149,10 @@ def read_tuning(connection: Connection) -> list[str]:
 
 
 def read_parameters(connection: Connection, names: Iterable[str]) -> dict[str, float]:
-    """Those that it has. PX4's whole numbers would need decoding, and none is asked for."""
+    """The values of those parameters that the vehicle has.
+
+    PX4's integers would need decoding, and none is asked for.
+    """
     missing, found = set(names), {}
     for seconds in _WAITS[:4]:
         for name in sorted(missing):

@@ -51,7 +51,10 @@ class UploadRequest:
 
 
 class VehicleLink:
-    """Its owner sets `upload`, `launch` and `airspeed`, and reads the rest."""
+    """The thread that talks to one vehicle.
+
+    Its owner sets `upload`, `launch` and `airspeed`, and reads the rest.
+    """
 
     def __init__(
         self,
@@ -169,7 +172,10 @@ class VehicleLink:
         self.abandoned, self.refusal, self._held = upload, self.problem, None
 
     def _take_back(self, connection: Connection, upload: UploadRequest) -> None:
-        """For a rejection that comes late, as it may over a slow radio. Raises `LinkError`."""
+        """Withdraws a delivery whose rejection came late, as it may over a slow radio.
+
+        Raises `LinkError` on the ground.
+        """
         try:
             raise_if_rejected(connection, Store.MISSION)
         except RejectedError as error:
@@ -216,7 +222,7 @@ class VehicleLink:
         self._warn_once(warnings)
 
     def _warn_once(self, warnings: Iterable[str]) -> None:
-        """Each only once."""
+        """Passes on each warning that has not been given before."""
         for text in warnings:
             if text not in self._told:
                 self._told.add(text)

@@ -23,7 +23,10 @@ def require_passes(plan: Plan, trigger_distance: float | None) -> None:
 
 
 def with_camera(plan: Plan, index: int, trigger_distance: float | None) -> Itinerary:
-    """That of one tour. A pass over a place has no length, and gets at least one picture."""
+    """The itinerary of one tour, with its camera triggers.
+
+    A pass over a place gets at least one picture.
+    """
     itinerary = Itinerary.of(plan, index)
     if trigger_distance is None:
         return itinerary

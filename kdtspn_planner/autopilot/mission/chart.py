@@ -15,7 +15,7 @@ _MOST_BOW = 0.5  # metres between an edge that is straight here and one that is 
 
 
 class Chart:
-    """Its units are metres at the origin."""
+    """A plane that is linear in latitude and longitude, in metres at the origin."""
 
     def __init__(self, plane: LocalPlane) -> None:
         self._plane, origin = plane, plane.origin

@@ -97,7 +97,10 @@ def _heights(scenario: Scenario, lowest: float | None, warnings: list[str]) -> l
 
 
 def completed(plan: Plan, altitude: float | None = None) -> Completion:
-    """Each vehicle keeps its regions. The same plan always gives the same result."""
+    """The plan with take-offs and landings.
+
+    Each vehicle keeps its regions, and the result repeats exactly.
+    """
     if plan.scenario.airfield is not None:
         if altitude is not None:
             raise InvalidInputError(
@@ -130,7 +133,7 @@ def completed(plan: Plan, altitude: float | None = None) -> Completion:
 
 
 def with_limits(scenario: Scenario, fleet: Sequence[Aircraft] | None) -> Scenario:
-    """With the `max_length` and `max_time` of this fleet, or with none."""
+    """The scenario with the `max_length` and `max_time` of this fleet, or with none."""
     vehicles = [replace(one, max_length=None, max_time=None) for one in vehicles_given(scenario)]
     for index, one in enumerate(fleet or ()):
         limits = {"max_length": one.max_length, "max_time": one.max_time}
@@ -186,7 +189,10 @@ def _beyond_limits(plan: Plan, whole: Plan) -> Iterator[str]:
 
 
 def _encounters(whole: Plan) -> Iterator[str]:
-    """They will not keep to their paths and times exactly, so this is wider than min_separation."""
+    """Warns if two flights come near.
+
+    The rule is wider than `min_separation`, to allow for tracking error.
+    """
     gap, usual = whole.scenario.min_separation, Separation()
     rule = replace(usual, horizontal=max(usual.horizontal, gap), vertical=max(gap, 1.0))
     flying = [tour for tour in whole.tours if tour.segments]

@@ -36,7 +36,7 @@ class Disk:
 
 @dataclass(frozen=True)
 class Fence:
-    """In the coordinates of its chart."""
+    """An autopilot's fence, in the coordinates of its chart."""
 
     chart: Chart
     inclusion: Geometry | None = None
@@ -137,7 +137,7 @@ class _Fitter:
         return self._chart.shape(_round(Disk((zone.x, zone.y), radius)))
 
     def _on_sphere(self, disk: Disk) -> Disk:
-        """One that the autopilot takes to be no smaller in any direction."""
+        """A disk that the autopilot takes to be no smaller than this one in any direction."""
         radius = disk.radius * self._scales[1]
         return replace(disk, radius=radius) if radius > disk.radius + _SLACK else disk
 
@@ -186,7 +186,10 @@ class _Fitter:
         return best, low
 
     def _candidates(self, exact: Fence, margin: float) -> Iterator[tuple[float, Fence]]:
-        """Ever narrower. Far zones then fall outside, and need no room of their own."""
+        """Yields ever narrower fences.
+
+        Far zones then fall outside, and need no items of their own.
+        """
         yield math.inf, exact
         if (rounded := self._rounded(exact, margin)) != exact:
             yield math.inf, rounded

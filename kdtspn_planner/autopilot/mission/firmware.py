@@ -49,7 +49,7 @@ class Firmware:
         return self.mav_autopilot == _MAV_AUTOPILOT_PX4
 
     def tuned(self, values: Mapping[str, float]) -> "Firmware":
-        """With a vehicle's own guidance parameters."""
+        """This firmware with a vehicle's own guidance parameters."""
         guidance = tuple(
             (name, round(value, 3) if (value := values.get(name, 0)) > 0 else stock)
             for name, stock in self.guidance
@@ -67,7 +67,7 @@ class Firmware:
         )
 
     def turning_at(self, distance: float | None, speed: float) -> "Firmware":
-        """With the user's own distance before a waypoint at which it turns, if there is one."""
+        """This firmware, turning `distance` metres before each waypoint if that is given."""
         return self if distance is None else replace(self, switch_time=distance / speed)
 
 

@@ -9,7 +9,7 @@ Parameters = tuple[float, float, float, float | None]  # None leaves the yaw fre
 
 @dataclass(frozen=True)
 class Item:
-    """One that is read from a vehicle may have any command and frame."""
+    """A mission or fence item. One that is read from a vehicle may have any command and frame."""
 
     command: int
     parameters: Parameters = (0, 0, 0, 0)
@@ -24,7 +24,7 @@ def speed_item(airspeed: float) -> Item:
 
 
 def camera_item(distance: float) -> Item:
-    """One picture at once, and then one every so many metres; 0 stops that."""
+    """The item for a picture at once and then every `distance` metres; 0 stops the camera."""
     return Item(MavCommand.DO_SET_CAM_TRIGG_DIST, (distance, 0, int(distance > 0), 0))
 
 

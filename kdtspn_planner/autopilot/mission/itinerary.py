@@ -36,7 +36,8 @@ class Line:
     def of(cls, assignment: VehicleAssignment, first: float, last: float) -> "Line":
         if last - first > _LONGEST_FLIGHT:
             raise LimitError(
-                f"{assignment.tour.vehicle} flies {(last - first) / 1000:.0f} km, which is more than "
+                f"{assignment.tour.vehicle} flies {(last - first) / 1000:.0f} km, which is "
+                "more than "
                 "an autopilot stores; plan with more vehicles or fewer regions"
             )
         count = math.ceil((last - first) / max(_STEP * assignment.tour.speed, _SHORTEST_STEP))
@@ -50,7 +51,7 @@ class Line:
 
     @classmethod
     def chained(cls, lines: Sequence["Line"]) -> "Line":
-        """Each begins about where the one before it ends."""
+        """Joins lines, each of which begins about where the one before it ends."""
         points, headings, altitudes, speeds = (
             np.concatenate(
                 [getattr(one, field.name)[:-1] for one in lines[:-1]]
@@ -98,7 +99,7 @@ class Circle:
 
 
 def last_line(assignment: VehicleAssignment, first: float) -> Line:
-    """To its touchdown, or until it is well onto its circle."""
+    """The line from `first` metres to touchdown, or until it is well onto its circle."""
     if assignment.lands:
         return Line.of(assignment, min(first, assignment.length - 1), assignment.length)
     return Line.of(

@@ -64,7 +64,10 @@ class _Ring:
 def with_fewer_corners(
     rings: Sequence[Floats], most: int, track: Geometry, margin: float
 ) -> list[Floats] | None:
-    """None if they cannot be so few. What is given up is `margin` or more from the track."""
+    """The rings with at most `most` corners, or None.
+
+    The area given up is `margin` metres or more from the track.
+    """
     parts = [_Ring(ring) for ring in rings]
     heap: list[tuple[float, int, int, int]] = []
     steps = shapely.STRtree(legs_of(map(shapely.get_coordinates, shapely.get_parts(track))))

@@ -23,7 +23,7 @@ class TrackingMargin:
 
     @cached_property
     def from_walls(self) -> Floats:
-        """From the fence, and from the zones that it does not pass over or under."""
+        """Metres from each sample to the fence, or to a zone at its own height."""
         scenario, room = self._itinerary.scenario, np.full(len(self._points), np.inf)
         if scenario.geofence is not None:
             room = self._distances([outline_of(scenario.geofence)])
@@ -42,7 +42,9 @@ class TrackingMargin:
 
     @cached_property
     def from_danger(self) -> Floats:
-        """Also from ground that was not checked, and from the other aircraft's tracks."""
+        """`from_walls`, limited also by ground that was not checked and by the other aircraft's
+        tracks.
+        """
         scenario, room = self._itinerary.scenario, self.from_walls
         if scenario.terrain is not None:
             room = np.minimum(room, scenario.clearance)

@@ -41,7 +41,10 @@ def tracking_error(itinerary: Itinerary, firmware: Firmware) -> float:
 def _tolerances(
     itinerary: Itinerary, firmware: Firmware, tracking_margin: TrackingMargin
 ) -> Iterator[tuple[Floats, float, float]]:
-    """Ever wider: at each sample, at most, and at regions. Only those are ever put at risk."""
+    """Yields ever wider tolerances in metres: at each sample, the greatest, and at regions.
+
+    Only regions are ever put at risk.
+    """
     yield np.full(len(itinerary.line.points), _FINEST), 0.0, 0.0
     error = tracking_error(itinerary, firmware)
     for stray in _STRAYS:

@@ -33,7 +33,7 @@ def _velocities(track: Floats) -> Floats:
 
 
 def flights_in(scenario: Scenario, track: Floats) -> list[Floats]:
-    """Each from when it starts to move until it stops. A log may hold several."""
+    """The flights in a log, each from when the vehicle starts to move until it stops."""
     is_up = heights(scenario, track) > _UP
     parts = runs(track, is_up | (norm(_velocities(track)) > _MOVING))
     found = []
@@ -84,11 +84,11 @@ class SampledTour:
         return float(KDTree(track[:, :2]).query(some)[0].mean())
 
     def planned_altitudes(self, track: Floats) -> Floats:
-        """For a track that has none, as if it flew the tour evenly."""
+        """Altitudes for a track that has none, as if it flew the tour evenly."""
         return Trajectory(self.tour).altitude_at(distances_flown(track))
 
     def flight(self, track: Floats) -> FlownTrack:
-        """On the track's own clock."""
+        """The track cut to this tour and measured against it, on the track's own clock."""
         if self.starts_in_the_air:
             gaps = norm(track[:, :2] - self._samples[0, :2])
             near = np.flatnonzero(gaps < gaps.min() + _NEAR_THE_END / 5)
@@ -108,7 +108,9 @@ class SampledTour:
         return FlownTrack(track, across, track[:, 2] - nearest[:, 3], home)
 
     def _end_of(self, track: Floats) -> int | None:
-        """Where it passes the end of the tour, or is down just short of it."""
+        """The index at which the track passes the end of the tour or is down just short of it; None
+        if never.
+        """
         last = self._samples[-1]
         away = track[:, :2] - last[:2]
         flown = distances_flown(track)

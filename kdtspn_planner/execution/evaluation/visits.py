@@ -31,7 +31,7 @@ def misses(shapes: Shapes, tracks: Sequence[Floats]) -> Floats:
 
 
 def missed_regions(regions: Sequence[Region], tracks: Sequence[Floats]) -> dict[str, float]:
-    """Those that no track meets, and by how many metres."""
+    """The regions that no track meets, each with its distance in metres."""
     gaps = misses(flyable_shapes(regions), tracks).tolist()
     return {region.name: gap for region, gap in zip(regions, gaps, strict=True) if gap > 0}
 

@@ -42,7 +42,10 @@ class Situation:
 
 
 class Dispatcher:
-    """Any thread may call `hear`. Whoever changes the active plan holds `lock`."""
+    """Sends plans to the follower and tracks its reports.
+
+    Any thread may call `hear`; whoever changes the active plan holds `lock`.
+    """
 
     def __init__(
         self, send: Callable[[ActivePlan], None], real_time: Callable[[], float] = time.monotonic
@@ -126,7 +129,10 @@ class Dispatcher:
         earlier: Plan | None = None,
         caution: float = 1.0,
     ) -> Revision:
-        """If it takes so long that the aircraft would be past its start, it is made again."""
+        """A revision that begins as soon as the follower can have it.
+
+        If it takes too long to make, it is made again.
+        """
         limit = _HOLD_TIME if mode == Mode.HOLD else options.time_limit or 1.0
         # Over terrain, the checks alone can take longer than the limit.
         seconds = limit + (self._overrun or _TERRAIN_OVERRUN * self._has_terrain())

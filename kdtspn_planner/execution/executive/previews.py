@@ -17,7 +17,10 @@ _KEPT = 16
 
 @dataclass(frozen=True)
 class Preview:
-    """With a `revision`, it is a replan of a mission that is under way."""
+    """A plan that is not yet executed.
+
+    With a `revision`, it is a replan of a mission that is under way.
+    """
 
     plan: Plan
     text: str

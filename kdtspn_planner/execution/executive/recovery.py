@@ -44,7 +44,9 @@ class PlannerRecovery:
         self.saved_id = kept[-1].id
 
     def is_borne_out(self) -> bool:
-        """And nothing that was issued since has been taken up, or yet may be."""
+        """Whether the follower reports the journal's mission, and no plan issued since has been or
+        may yet be taken up.
+        """
         report, latest = self._dispatcher.report, self._dispatcher.active
         return (
             report is not None

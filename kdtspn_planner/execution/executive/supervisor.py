@@ -86,7 +86,9 @@ class Supervisor:
         return None
 
     def _measure_way_home(self, latest: ActivePlan) -> None:
-        """Any of them may have to land last."""
+        """Works out the seconds that each aircraft needs to get home from this hold, if it has to
+        land last.
+        """
         try:
             plan = self._dispatcher.prepare(Changes(), Mode.RETURN, self._options()).active.plan
         except NoPlanError as error:

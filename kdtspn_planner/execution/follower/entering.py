@@ -1,4 +1,4 @@
-"""Puts an aircraft onto its assignment, at its take-off or after it has flown unseen; or circles it."""
+"""Puts an aircraft onto its assignment, at take-off or after flying unseen; or circles it."""
 
 from collections.abc import Iterable
 
@@ -37,7 +37,10 @@ def is_seen_to_fly(active: ActivePlan, follower: VehicleFollower) -> bool:
 
 
 def launch_entry(active: ActivePlan, follower: VehicleFollower, tuning: Tuning) -> Entry:
-    """For one that is at rest. Raises `RefusedError`."""
+    """How an aircraft at rest joins its assignment.
+
+    Raises `RefusedError` if it is not at the start.
+    """
     state, assignment, aircraft, scenario = (
         follower.state,
         follower.assignment,
@@ -54,8 +57,8 @@ def launch_entry(active: ActivePlan, follower: VehicleFollower, tuning: Tuning) 
         start = assignment.whole.start
         raise RefusedError(
             f"{follower.name} is not sent off: it must be at ({start.x:.0f}, {start.y:.0f}, "
-            f"{assignment.altitude_at(0):.0f}) on heading {start.heading:.2f}, and is at ({pose.x:.0f}, "
-            f"{pose.y:.0f}, {state.z:.0f}) on {pose.heading:.2f}"
+            f"{assignment.altitude_at(0):.0f}) on heading {start.heading:.2f}, and is at "
+            f"({pose.x:.0f}, {pose.y:.0f}, {state.z:.0f}) on {pose.heading:.2f}"
         )
     return entry
 
@@ -83,7 +86,10 @@ def launch(active: ActivePlan, follower: VehicleFollower, clock: float, tuning: 
 def rejoin(
     active: ActivePlan, follower: VehicleFollower, clock: float, unseen: float, tuning: Tuning
 ) -> bool:
-    """After `unseen` seconds. Returns whether it has a checked way onto its assignment."""
+    """Puts an aircraft back on its assignment after `unseen` seconds.
+
+    Returns whether there was a checked way.
+    """
     state, assignment, aircraft, scenario = (
         follower.state,
         follower.assignment,
@@ -143,7 +149,9 @@ def circle(
     clock: float,
     tuning: Tuning,
 ) -> None:
-    """At the first place on `old` that has room, or else from where it is."""
+    """Diverts an aircraft to a circle: at the first place on `old` that has room, or else from
+    where it is.
+    """
     state, aircraft, loiter = (
         follower.state,
         follower.aircraft,

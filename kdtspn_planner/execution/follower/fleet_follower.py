@@ -27,7 +27,10 @@ class FollowerSettings:
 
 
 class FleetFollower:
-    """All times are on one clock. `arrivals` gains a vehicle and a region, or None for its base."""
+    """Flies every aircraft of the active plan, on one clock.
+
+    `arrivals` gains a vehicle and a region, or None for its base.
+    """
 
     def __init__(
         self,
@@ -70,7 +73,7 @@ class FleetFollower:
         self._tracker = VisitTracker(active, report.visited, self._settings().point_tolerance)
 
     def start_over(self, now: float) -> None:
-        """For a simulation that has begun again."""
+        """Begins the active plan again, for a simulation that has been restarted."""
         assert self.active is not None
         active, self.active, self.began_at = replace(self.active, begins_at=None), None, None
         self.followers.clear()
@@ -195,7 +198,7 @@ class FleetFollower:
         return follower.is_heard and not self._launch_blocker(follower.name)
 
     def _complain(self, follower: VehicleFollower, before: str, problem: str) -> None:
-        """Once, though the figures in it may change."""
+        """Sets the aircraft's problem, and warns of it only if it had none before."""
         follower.problem = problem
         if problem and not before:
             self._warn(problem)
@@ -255,7 +258,7 @@ class FleetFollower:
         return commands
 
     def last_commands(self) -> dict[str, Command]:
-        """For when no more will come."""
+        """Commands for the aircraft in the air, for when the follower stops."""
         return {
             name: self._unattended(one) for name, one in self.followers.items() if one.is_airborne
         }
@@ -291,7 +294,9 @@ class FleetFollower:
 
     @staticmethod
     def _needs_plan(active: ActivePlan, follower: VehicleFollower) -> bool:
-        """Also one that has been sent out of a zone, or has come back from silence."""
+        """Whether the planner should plan again for this aircraft, as after it has left a zone or
+        been silent.
+        """
         if (
             follower.name in active.mission.lost
             or follower.name not in active.aircraft

@@ -34,7 +34,7 @@ class Tuning:
 
 
 def bank_limit(aircraft: Aircraft, tuning: Tuning) -> float:
-    """In degrees."""
+    """The greatest bank that the follower commands, in degrees."""
     return tuning.max_bank_deg or aircraft.max_bank_deg or DEFAULT_BANK_DEG
 
 
@@ -97,7 +97,10 @@ class Guidance:
 
     @property
     def distance(self) -> float:
-        """Along the assignment. On the way in, it is short of the entry by what is still to fly."""
+        """Metres along the assignment.
+
+        On the way in, it is short of the entry by what is still to fly.
+        """
         return self._progress + self._skipped
 
     @property

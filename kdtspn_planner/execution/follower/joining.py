@@ -36,7 +36,7 @@ class Fix:
 
 @dataclass(frozen=True)
 class Entry:
-    """It takes up the assignment at `distance`, after the segments from `start`, if it has any."""
+    """Joins an assignment at `distance` metres, after any segments from `start`."""
 
     distance: float = 0.0
     start: Pose | None = None
@@ -54,7 +54,7 @@ def locate(
     span: tuple[float, float],
     expected: float,
 ) -> Fix:
-    """The best fit among the distances in the span."""
+    """The place on the assignment that best fits the pose, among the distances in `span`."""
     first, last = (
         max(min(end, math.inf if assignment.lap else assignment.length), 0.0) for end in span
     )
@@ -87,7 +87,9 @@ def way_onto(
     fix: Fix,
     radius: float,
 ) -> Entry | None:
-    """By feedback alone where the error is small beside the room; else by a Dubins path."""
+    """A checked way onto the assignment, or None: by feedback alone where the error is small, else
+    by a Dubins path.
+    """
     rho, here = aircraft.rho, assignment.wrapped(fix.distance)
     stray, is_near = fix.stray(rho), is_beside(aircraft, fix)
     if is_near and stray <= max(scenario.clearance / 2, _LEAST_STRAY):
@@ -122,7 +124,7 @@ def is_beside(aircraft: Aircraft, fix: Fix) -> bool:
 
 
 def _zones_at(scenario: Scenario, pose: Pose, altitude: float) -> list[Region]:
-    """Without those that it is well below or above."""
+    """The zones, less those that this pose is well below or above."""
     ground = np.nan_to_num(scenario.ground_at(pose.x, pose.y))
 
     def applies(zone: Region) -> bool:

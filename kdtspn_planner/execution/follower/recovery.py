@@ -45,7 +45,10 @@ class Recovery:
             self._decide(True, 0.0)
 
     def _read(self) -> tuple[ActivePlan, Report] | None:
-        """Each page is whole, but the report may be of the plan before."""
+        """The journal's plan and report, or None.
+
+        Each page is whole, but the report may be of the plan before.
+        """
         try:
             active, first = active_plan_from_text(self._journal.read("orders") or "")
             last = report_from_text(self._journal.read("report") or "")
@@ -65,7 +68,7 @@ class Recovery:
 
     @property
     def vehicles(self) -> Set[str]:
-        """Those whose odometry is wanted."""
+        """The names of the vehicles whose odometry is wanted."""
         return self._found[0].aircraft.keys() if self._found else self._fleet.followers.keys()
 
     @property

@@ -27,7 +27,7 @@ class Schedule:
         return (self.altitude(last) - self.altitude(first)) / (last - first)
 
     def time(self, distance: float) -> float:
-        """On the mission's clock."""
+        """The seconds on the mission's clock at which it is due at this distance."""
         return (
             float(np.interp(distance, self._corners, self._times)) + min(distance, 0) / self._speed
         )

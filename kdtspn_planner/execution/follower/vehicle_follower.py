@@ -38,7 +38,7 @@ class PlanState(Enum):
 
 
 class VehicleFollower:
-    """Only its own methods change its three states."""
+    """One aircraft's state in the follower. Only its own methods change its three named states."""
 
     def __init__(self, aircraft: Aircraft, now: float) -> None:
         self.aircraft = aircraft  # with the limits that the mission began with
@@ -100,7 +100,7 @@ class VehicleFollower:
         self.flight_state = FlightState.CIRCLING_HOME if self.is_home else FlightState.FLYING
 
     def abort_take_off(self) -> None:
-        """It was sent off, and did not go."""
+        """Returns it to waiting, after it was sent off and did not go."""
         self.flight_state, self.guidance, self.progress = FlightState.WAITING, None, None
         self.flown = self.airtime = 0.0
 
@@ -111,7 +111,7 @@ class VehicleFollower:
             )
 
     def leave_home(self) -> None:
-        """For one that is given a tour again."""
+        """Counts it as under way again, when it is given a new tour."""
         if not self.has_landed:
             self.flight_state = FlightState.FLYING if self.is_airborne else FlightState.WAITING
 
@@ -135,7 +135,7 @@ class VehicleFollower:
     def assign(
         self, assignment: VehicleAssignment | None, entry: Entry | None, tuning: Tuning
     ) -> None:
-        """With no entry, it takes the assignment up when it is next seen."""
+        """Gives it a new assignment. With no entry, it joins that when it is next seen."""
         self.assignment, self.guidance, self.progress = assignment, None, None
         self.plan_state, self.problem = PlanState.FOLLOWING, ""
         if assignment is not None and entry is not None:

@@ -48,7 +48,7 @@ class Prediction:
 
     @property
     def range_left(self) -> float:
-        """In metres, by the nearer of its two limits."""
+        """The metres that it can still fly, by the nearer of its two limits."""
         aircraft = self.aircraft
         by_time = (aircraft.max_time - self.airtime) * aircraft.speed
         return min(aircraft.max_length - self.flown, by_time)
@@ -62,7 +62,7 @@ class Forecast:
     movements: tuple[tuple[str, float], ...]  # as `ActivePlan` has them
 
     def as_state(self) -> FleetState:
-        """At the start of the new plan."""
+        """The fleet's state at the start of the new plan."""
         vehicles = [
             VehicleState(
                 name,
@@ -78,7 +78,7 @@ class Forecast:
 
 
 def as_planned(active: ActivePlan) -> FleetState:
-    """Before they have begun."""
+    """The fleet's state before the plan has begun."""
     vehicles = [
         VehicleState(name, aircraft.start, flown=0.0, airtime=0.0, progress=0.0)
         for name, (aircraft, _) in active.planned.items()
@@ -164,7 +164,7 @@ def _on_the_ground(
 
 
 def _progress_on_landing(state: VehicleState, assignment: VehicleAssignment | None) -> float:
-    """One that came down on the way says how far it got."""
+    """The metres along its assignment at which an aircraft landed; perhaps short of the end."""
     if state.progress is not None or assignment is None:
         return state.progress or 0.0
     return assignment.length if state.flown is None else state.flown
@@ -263,7 +263,9 @@ def _along(
     seconds: float,
     clock: float,
 ) -> Prediction:
-    """It flies this span of its assignment in these seconds, and its schedule then reads `clock`."""
+    """Predicts an aircraft that flies this span of its assignment in `seconds`, ending at `clock`
+    on its schedule.
+    """
     (first, last), name = span, state.name
     has_landed = assignment.lands and last >= assignment.length - 1e-3
     is_past = last >= assignment.home and active.flies_a_tour(name) and active.mode != Mode.HOLD
@@ -289,7 +291,7 @@ def _along(
 
 
 def _astray(active: ActivePlan, state: VehicleState, lead: float) -> Prediction:
-    """It is taken to go on turning as it is."""
+    """Predicts an aircraft that is off its assignment, as if it went on turning as it is."""
     aircraft, pose = active.aircraft[state.name], state.pose
     assert pose is not None
     metres = lead / float(pace_of(aircraft.speed, active.mission.scenario.wind).at(pose.heading))

@@ -27,7 +27,8 @@ _LEAST_LAPS = 2.0  # of range that a hold needs: onto the circle, and round to w
 
 
 def hold(before: ActivePlan, mission: Mission, state: FleetState, lead: float) -> Revision:
-    """Each aircraft in the air flies on to the first place with room for a circle.
+    """A revision in which each aircraft in the air flies on to the first place with room for a
+    circle.
 
     One that finds none, or has not the range, finishes its tour. Those on the ground stay there.
     """
@@ -113,7 +114,7 @@ def _is_short(mission: Mission, one: Prediction, airborne: int) -> bool:
 def circle_for(
     loiter: LoiterPlanner, one: Prediction, assignments: dict[str, VehicleAssignment]
 ) -> Tour | None:
-    """From where it is."""
+    """A way onto a circle from where the aircraft is, or None."""
     assert one.pose is not None
     others = [assignment for name, assignment in assignments.items() if name != one.aircraft.name]
     altitude = one.altitude if loiter.scenario.has_whole_flights else one.aircraft.altitude
@@ -152,7 +153,9 @@ def _plan(mission: Mission, loiter: LoiterPlanner, tours: dict[str, Tour], like:
 
 
 def with_endings(active: ActivePlan) -> ActivePlan:
-    """Whole flights that do not land get circles that are checked in height and time too."""
+    """The plan with a circle after each whole flight that does not land, checked in height and
+    time.
+    """
     scenario = active.plan.scenario
     if not scenario.has_whole_flights or scenario.airfield is not None or active.mode == Mode.HOLD:
         return active

@@ -25,7 +25,9 @@ class Revision:
 
 
 def listed(scenario: Scenario) -> dict[str, Vehicle]:
-    """Each with its own name and altitude, which would otherwise follow its place in a list."""
+    """The vehicles by name, each with its own name and altitude, which would otherwise follow its
+    place in a list.
+    """
     vehicles = vehicles_given(scenario)
     return {
         aircraft.name: replace(
@@ -45,7 +47,7 @@ def parked(aircraft: Aircraft, scenario: Scenario) -> Tour:
 
 
 def plan_of(scenario: Scenario, tours: Iterable[Tour], like: Plan, warnings: Sequence[str]) -> Plan:
-    """Verified. Nothing is claimed of how good it is. What `like` skips stays skipped."""
+    """A verified plan of these tours, with no lower bound. What `like` skips stays skipped."""
     names = {region.name for region in scenario.regions if region.priority}
     skipped = {n: why for n, why in zip(like.skipped, like.skip_reasons, strict=True) if n in names}
     plan = replace(
@@ -62,7 +64,7 @@ def plan_of(scenario: Scenario, tours: Iterable[Tour], like: Plan, warnings: Seq
 
 
 def idle_plan(mission: Mission, like: Plan) -> Plan:
-    """For when no aircraft has a tour."""
+    """The plan in which no aircraft has a tour."""
     scenario = mission.scenario
     vehicles = [replace(one, start=None, start_altitude=None) for one in listed(scenario).values()]
     scenario = replace(scenario, regions=(), vehicles=vehicles)
@@ -70,7 +72,9 @@ def idle_plan(mission: Mission, like: Plan) -> Plan:
 
 
 def as_flown(mission: Mission, before: ActivePlan, forecast: Forecast) -> Mission:
-    """With what its surveys will have had by then."""
+    """The mission, with its surveys credited with what will have been covered by the forecast's
+    time.
+    """
     if not before.plan.scenario.has_surveys:
         return mission
     predictions, scenario = forecast.predictions, mission.scenario

@@ -145,7 +145,10 @@ class _Attempts:
         self._warnings: list[str] = []
 
     def best(self, regions: Sequence[Region], own: set[str]) -> tuple[Plan, str]:
-        """With the reason, if it leaves out regions. `own` are on the tours that go on."""
+        """The plan that does most, and why it leaves out any regions.
+
+        `own` are the regions on the tours that go on.
+        """
         regions = [region for region in regions if can_be_served(region, self._roles.active)]
         plan = next(filter(None, self._plans(regions, own)), None)
         if plan is None:
@@ -154,7 +157,7 @@ class _Attempts:
         return replace(plan, warnings=(*self._warnings, *plan.warnings)), reason
 
     def _plans(self, regions: Sequence[Region], own: set[str]) -> Iterator[Plan | None]:
-        """Ever less ambitious ones; None for each that fails."""
+        """Yields plans for ever less of the work, and None for each attempt that fails."""
         tours = self._tours
         yield self._serving(regions)
         doubtful = [name for name in self._roles.active if name not in tours.valid_rests]
@@ -171,7 +174,7 @@ class _Attempts:
             yield from self._ever_fewer(regions, own)
 
     def _send_home(self, names: Collection[str]) -> bool:
-        """Returns whether any of them is short of range or time, and so is out of the search."""
+        """Sends home those that are short of range or time, and returns whether there were any."""
         limited = (self._tours.vehicles[name] for name in names)
         if not any(one.start and (one.max_length or one.max_time) for one in limited):
             return False
@@ -203,7 +206,10 @@ class _Attempts:
         yield self._serving([])
 
     def _most_valuable(self, regions: Sequence[Region]) -> Plan | None:
-        """Each region that has no priority counts for more than all those that have one."""
+        """A plan for the most valuable part.
+
+        A region with no priority counts for more than all those that have one.
+        """
         first = min(1 + 2 * sum(region.priority or 0.0 for region in regions), MAX_PRIORITY)
         plan = self._serving([replace(one, priority=one.priority or first) for one in regions])
         if plan is None:
@@ -219,7 +225,11 @@ class _Attempts:
         return replace(found, notes=plan.notes)
 
     def _serving(self, regions: Sequence[Region]) -> Plan | None:
-        """All are planned anew, unless flying on is better. Failing both, as few as will serve."""
+        """A plan for just these regions, or None.
+
+        All aircraft are planned anew unless flying on is better; failing both, as few as will
+        serve.
+        """
         short = self._tours.short
         rests, active = self._tours.rests | short, self._roles.active
         found = self._attempt(regions, set())

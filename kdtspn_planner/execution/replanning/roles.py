@@ -67,7 +67,7 @@ class _RoleAssignment:
         ).clear(rest.tour.start, rest.tour.segments)
 
     def _park(self, one: Prediction) -> None:
-        """It circles, where it does already or else as soon as it can."""
+        """Sets the aircraft aside to circle: where it does already, or else as soon as it can."""
         name, loiter, rest = one.aircraft.name, self._loiter, one.rest
         others = [assignment for other, assignment in self._assignments.items() if other != name]
         if (
@@ -96,7 +96,10 @@ class _RoleAssignment:
         )
 
     def _is_trapped(self, one: Prediction) -> bool:
-        """If so, it is sent out of the zone, and gets a tour only once it is clear."""
+        """Whether it cannot avoid a zone.
+
+        It is then sent out of that, and gets a tour only once it is clear.
+        """
         name, loiter = one.aircraft.name, self._loiter
         if one.pose is None or not loiter.is_trapped(one.aircraft, one.pose, one.altitude):
             return False
@@ -118,7 +121,10 @@ class _RoleAssignment:
         return True
 
     def _enters_soon(self, one: Prediction, rest: VehicleAssignment) -> bool:
-        """In a corridor there is no room to turn, but the tour is a way on."""
+        """Whether its own tour enters a zone within two rho.
+
+        In a corridor there is no room to turn, but the tour is a way on.
+        """
         ahead = rest.flight.track.segments_between(0, 2 * one.aircraft.rho)
         return bool(self._loiter.entered(rest.tour.start, one.altitude, ahead))
 

@@ -31,7 +31,7 @@ def finished(plan: Plan, progress: Mapping[str, float]) -> set[str]:
 
 
 def credited(regions: Iterable[Region], flights: Iterable[tuple[Tour, float]]) -> list[Region]:
-    """With what these tours have `covered`, each up to its distance."""
+    """The regions, with what these tours have `covered`, each up to its distance."""
     flown: dict[str, list[list[Point]]] = defaultdict(list)
     for tour, progress in flights:
         for waypoint, points in pass_outlines(tour, _CHORD_ERROR, progress):

@@ -21,7 +21,7 @@ class Decoded:
     following: Ints
 
     def leg_lengths(self, poses: Floats, rho: float) -> Floats:
-        """Of the Dubins path that leaves each waypoint."""
+        """The length of the Dubins path that leaves each waypoint."""
         return path_lengths(poses, poses[self.following], rho)
 
     def tour_lengths(self, legs: Floats) -> Floats:

@@ -21,7 +21,7 @@ SCIPY_HOLDS_GIL = tuple(map(int, scipy.__version__.split(".")[:2])) < (1, 15)
 
 
 def solve_in_process(points: Floats, known: Ints, time_left: Callable[[], float]) -> Ints | None:
-    """As `TourProgram.solve`."""
+    """Runs `TourProgram.solve` in another process."""
     problem = json.dumps([points.tolist(), known.tolist(), time_left()])
     command = [sys.executable, "-m", __name__, problem]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:

@@ -143,7 +143,7 @@ class Sweep:
 
 
 def turned(area: Geometry, heading: float) -> Geometry:
-    """In a frame whose x runs along the heading."""
+    """The area in a frame whose x runs along the heading."""
     cos, sin = math.cos(heading), math.sin(heading)
     return shapely.transform(area, lambda points: points @ np.array([[cos, -sin], [sin, cos]]))
 

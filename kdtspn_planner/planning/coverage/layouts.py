@@ -63,7 +63,9 @@ class Survey:
         return sorted(found, key=lambda one: self._sweep.seconds(list(one.transects)))
 
     def continued(self, transects: Sequence[Transect]) -> Layout:
-        """From an earlier plan: those of its passes that can be flown, and more if need be."""
+        """A layout from an earlier plan's passes: those that can still be flown, and more if need
+        be.
+        """
         rho, run_in, kept = self._sweep.aircraft.rho, self._sweep.run_in, []
         for transect in transects:
             bend = max(abs(segment.curvature) for segment in transect.segments)
@@ -97,7 +99,10 @@ class Survey:
         return wanted - seen_from(self._region, [one.outline() for one in transects], _TOLERANCE)
 
     def _coverable(self, wanted: Geometry) -> Geometry:
-        """With `allow_gaps`, only what lies where an aircraft may be."""
+        """The ground to cover.
+
+        With `allow_gaps`, that is only what lies where an aircraft may be.
+        """
         if self._airspace.is_open or wanted.is_empty:
             return wanted
         airspace, region = self._airspace.airspace, self._region
@@ -210,7 +215,7 @@ class Survey:
 
 
 def _simplified(line: Geometry, tolerance: float) -> Floats:
-    """With at least two points, and none repeated."""
+    """The line's points, simplified: at least two, and none repeated."""
     points = shapely.get_coordinates(line.simplify(tolerance, preserve_topology=False))
     points = points[np.r_[True, np.hypot(*np.diff(points, axis=0).T) > SHORTEST / 10]]
     return np.asarray(points if len(points) > 1 else points + [(0, 0), (SHORTEST, 0)])

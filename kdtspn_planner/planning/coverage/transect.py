@@ -78,7 +78,10 @@ class SurveyAirspace:
         return self.plane.clears(start, segments, self._walls.clearance)
 
     def _can_turn_away(self, x: float, y: float, heading: float, run: float, rho: float) -> bool:
-        """After flying straight on for `run`. The point is in the kernel's plane."""
+        """Whether an aircraft can turn clear after flying straight on for `run` metres.
+
+        The point is in the kernel's plane.
+        """
         ways = [[(4 * rho, 0.0)]]
         ways += [[(math.tau * rho, side / rho)] for side in (1, -1)]
         ways += [[(math.pi * rho, side / rho), (2 * rho, 0.0)] for side in (1, -1)]
@@ -86,7 +89,7 @@ class SurveyAirspace:
         return any(self.kernel.clears((x, y, heading), [(run, 0.0), *way]) for way in ways)
 
     def flyable_parts(self, lane: Transect, run_in: float, rho: float) -> list[Transect]:
-        """Of a straight: those that are clear, and can be turned into and out of."""
+        """The parts of a straight lane that are clear, and can be turned into and out of."""
         if self.is_open:
             return [lane]
         start, length, spans = lane.start, lane.length, [(0.0, lane.length)]

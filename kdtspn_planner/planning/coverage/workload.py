@@ -63,8 +63,8 @@ class Workload:
         self.transect_count = sum(len(one[0].transects) for one in self.layouts.values())
         if self.transect_count > 2 * MAX_LANES:
             raise LimitError(
-                f"the surveys need {self.transect_count} lanes, and the limit is {MAX_LANES}; widen "
-                "their swaths"
+                f"the surveys need {self.transect_count} lanes, and the limit is {MAX_LANES}; "
+                "widen their swaths"
             )
 
     def _lay_out(self, index: int, survey: Survey, most: int) -> None:

@@ -79,7 +79,7 @@ class Airspace3D:
         return limits
 
     def is_under_zone(self, poses: Floats) -> Bools:
-        """Where the ceiling may be a zone's, and not the band's."""
+        """Whether the ceiling at each pose may be a zone's, and not the band's."""
         spots, found = shapely.points(poses[:, :2]), np.zeros(len(poses), bool)
         for layer in (layer for layer in self.layers if layer.is_under):
             found |= (

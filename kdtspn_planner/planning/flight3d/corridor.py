@@ -175,7 +175,10 @@ class Corridor:
         return self._simplified(altitudes)
 
     def _simplified(self, altitudes: Floats) -> Floats:
-        """Where a longer chord would break a limit, the samples stay."""
+        """The profile with fewer points.
+
+        Where a longer chord would break a limit, the samples stay.
+        """
         along, (floor, ceiling) = self.distances, self.bounds()
         line = shapely.linestrings(along, altitudes)
         corners = shapely.get_coordinates(

@@ -97,7 +97,9 @@ class _Layers:
         return heights
 
     def _flying_on(self, flight: Flight) -> Timing:
-        """One that does not land cannot stop at its base, and needs room beyond it."""
+        """The flight's timing, with room beyond its base if it does not land and so cannot stop
+        there.
+        """
         if self._airspace.scenario.airfield is not None:
             return flight.timing
         beyond = Segment(_BEYOND * flight.aircraft.rho, 0.0)
@@ -160,7 +162,7 @@ class _Attempt:
     def place(
         self, flight: Flight, departure: float, landing: float, may_hold: bool
     ) -> Placed | None:
-        """As soon after these two times as it can be."""
+        """Places a flight as soon after these two times as it can be; None if it cannot be."""
         busy, is_airborne = self._busy(flight), flight.aircraft.start is not None
         departure = 0.0 if is_airborne else _first_free(departure, busy)
         landing = _first_free(max(landing, departure + flight.duration), busy)

@@ -19,13 +19,18 @@ ENOUGH_SPARE = 0.9
 
 
 def usual_height(airspace: Airspace3D, aircraft: Aircraft) -> float:
-    """Its `altitude`, as nearly as the band allows."""
+    """The height above the ground that an aircraft holds: its `altitude`, as nearly as the band
+    allows.
+    """
     lowest, highest = airspace.scenario.band
     return min(max(aircraft.altitude, lowest + airspace.spare), highest - airspace.spare)
 
 
 def first_altitude(airspace: Airspace3D, aircraft: Aircraft) -> float | None:
-    """Of an aircraft in the air. One that does not say is taken to be at its usual height."""
+    """The altitude at which an aircraft starts in the air: its own, or else its usual height.
+
+    None on the ground.
+    """
     if aircraft.start is None or aircraft.start_altitude is not None:
         return aircraft.start_altitude
     pose = np.array([[aircraft.start.x, aircraft.start.y, aircraft.start.heading]])
@@ -92,7 +97,7 @@ class Flight:
 
     @property
     def seconds_in_hand(self) -> float:
-        """About how much longer it could fly; negative if it is beyond its range or time."""
+        """About how many more seconds it could fly; negative beyond its range or time."""
         aircraft = self.aircraft
         by_range = (aircraft.max_length - self.track.length) * self.timing.pace.mean
         return min(by_range, aircraft.max_time - self.duration) + 1e-6

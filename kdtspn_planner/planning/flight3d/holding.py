@@ -63,7 +63,9 @@ def _doglegs(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
 
 
 def _circles(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
-    """Whole laps, as tight as the time allows. No lap is shorter than the tightest."""
+    """Yields places to insert whole laps that take `extra` seconds, or one tightest lap if that
+    takes more.
+    """
     (first, last), rho = flight.free_part, flight.aircraft.rho
     length = max(extra / flight.timing.pace.mean + 1e-3, math.tau * rho)
     laps = math.floor(length / (math.tau * rho))

@@ -55,7 +55,7 @@ def check_terrain(airspace: Airspace3D, targets: Shapes) -> None:
 
 
 def check_starts(airspace: Airspace3D) -> None:
-    """Of the aircraft that say how high they are."""
+    """Raises for an aircraft that starts below the ground, or within the separation of another."""
     scenario, rule = airspace.scenario, airspace.scenario.separation
     known = [
         (one.name, one.start, one.start_altitude)

@@ -1,4 +1,4 @@
-"""A flight as the poses that the kernel's `TerrainRepair` moves, and back. Its passes stay as they are."""
+"""A flight as the poses that `TerrainRepair` moves, and back. Its passes stay as they are."""
 
 import numpy as np
 
@@ -16,7 +16,8 @@ _HAIR = 1e-6  # metres
 
 
 class Marks:
-    """Of the `part` of a flight that may change, which begins `offset` metres along it.
+    """The poses along the `part` of a flight that may change, which begins `offset` metres along
+    it.
 
     The repair knows stops by number: first the visits that may move, then poses on the passes.
     """

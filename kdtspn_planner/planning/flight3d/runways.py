@@ -55,7 +55,7 @@ def moved(pose: Pose, metres: float, turn: float = 0.0) -> Pose:
 
 
 class _BaseInUse:
-    """Of one base, for the aircraft that share it."""
+    """Chooses the runway of one base, for the aircraft that share it."""
 
     def __init__(self, airspace: Airspace3D, members: dict[int, Aircraft]) -> None:
         assert airspace.scenario.airfield is not None
@@ -63,7 +63,9 @@ class _BaseInUse:
         self._base = next(iter(members.values())).base
 
     def _wall_in_way(self, aircraft: Aircraft, touchdown: Pose, metres: float) -> bool:
-        """Along the runway's line, ahead or behind; or just beyond, with no room to turn away."""
+        """Whether a zone or the fence blocks the runway's line, ahead or behind, or leaves no room
+        to turn beyond it.
+        """
         airspace, outward = self._airspace, moved(touchdown, 0, 0 if metres > 0 else math.pi)
         end = airspace.plane.pose(moved(outward, abs(metres)))
         return not (
@@ -80,7 +82,9 @@ class _BaseInUse:
         )
 
     def _corridor(self, aircraft: Aircraft, touchdown: Pose, metres: float) -> Corridor:
-        """Along a straight, and over hills along the easiest way on from it, or onto it."""
+        """The corridor along a runway's straight; over hills, also along the easiest way on from it
+        or onto it.
+        """
         straight, rho, best = Segment(abs(metres), 0.0), aircraft.rho, None
         ends = Ends(takes_off=metres > 0, lands=metres < 0)
         for turn in (0, 1, -1) if self._airspace.scenario.terrain else (None,):
@@ -130,7 +134,7 @@ class _BaseInUse:
         return f"{reason}; or give the base another heading, or none"
 
     def _headings(self, count: int) -> list[float]:
-        """Into the wind first."""
+        """The runway headings to try, into the wind first."""
         if self._base.heading is not None:
             return [self._base.heading]
         wind = self._airspace.scenario.wind
@@ -139,7 +143,9 @@ class _BaseInUse:
         return [math.remainder(upwind + turn * math.tau / count, math.tau) for turn in turns]
 
     def _trials(self) -> Iterator[list[Pose]]:
-        """Ever more directions from the middle of the base; then other places in a wide one."""
+        """Yields touchdown poses to try: ever more directions from the middle of the base, then
+        other places in a wide one.
+        """
         base, flat = self._base, self._airspace.flat
         counts = _DIRECTIONS if flat.no_fly or flat.geofence else _DIRECTIONS[:-1]
         for count in counts if base.heading is None else counts[:1]:
@@ -163,7 +169,7 @@ class _BaseInUse:
         return found
 
     def choices(self, earlier: Pose | None) -> tuple[list[Runways], ...]:
-        """Those that serve the most aircraft: the best, and others in case those fail."""
+        """The runways that serve the most aircraft: the best, and others in case those fail."""
         members, usable = self._members, []
         is_in_use = earlier is not None and any(one.start for one in members.values())
         if earlier and is_in_use and len(kept := self._choice(earlier)) == len(members):

@@ -24,7 +24,10 @@ class Request:
 
 @dataclass(frozen=True)
 class Slots:
-    """By each flight's number. One that is ready to land before its slot must hold."""
+    """The times of take-offs and landings, by each flight's number.
+
+    One that is ready to land before its slot must hold.
+    """
 
     departures: dict[int, float] = field(default_factory=dict)  # in order
     landings: dict[int, float] = field(default_factory=dict)
@@ -93,7 +96,7 @@ def settled(
     order: Sequence[int],
     not_before: Mapping[int, float],
 ) -> Slots:
-    """With each wait in the air turned into one on the ground, where that costs no more."""
+    """The slots, with each wait in the air moved to the ground where that costs no more."""
     slots = _slots(requests, interval, order, not_before)
     for number in order[: _SWAP_WORK // len(requests)]:
         later = slots.landings[number] - requests[number].duration

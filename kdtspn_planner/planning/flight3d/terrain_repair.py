@@ -79,7 +79,7 @@ class RepairedFlight:
 
     @property
     def rank(self) -> tuple[float, float]:
-        """The lower the better."""
+        """Its pause and its duration, in seconds, for sorting the best first."""
         return 0.0 if self.is_flyable else self.kernel.pause, self.kernel.seconds
 
     @property
@@ -117,7 +117,10 @@ class RepairPool:
     def repair(
         self, tracks: GroundTracks, share: float, is_needed: bool
     ) -> dict[int, RepairedFlight]:
-        """For the flights that need it. If a plan `is_needed`, it may take all the time left."""
+        """Repairs the flights that cannot be flown, by vehicle.
+
+        If a plan `is_needed`, it may take all the time left.
+        """
         effort, repairs, keys = self._effort, {}, {}
         for index, flight in enumerate(tracks.flights):
             if flight.has_heights and not flight.corridor.is_flyable(ENOUGH_SPARE):
@@ -158,7 +161,7 @@ class RepairPool:
         return repairs
 
     def improve(self, repair: RepairedFlight, share: float) -> bool:
-        """Returns whether that gained anything to speak of."""
+        """Anneals a repair again, and returns whether that shortened it by more than a trifle."""
         before, heats = repair.duration, [self._effort.seeds.uniform(0.3, 1.0) for _ in range(2)]
         self._anneal([repair], _STEPS, self._effort.seconds(share), heats)
         return repair.duration < (1 - _LEAST_GAIN) * before
@@ -171,7 +174,8 @@ class RepairPool:
         heats: Sequence[float],
         crossings: tuple[int, float] | None = None,
     ) -> None:
-        """Each once at each heat, for `steps` for each region near trouble, and within `seconds`.
+        """Anneals each repair at each heat, for `steps` for each region near trouble, and within
+        `seconds`.
 
         With `crossings`, a search for a way through steep ground comes first, within so many poses
         and seconds. A cancel does not cut short a repair that is not yet flyable.

@@ -12,7 +12,9 @@ from kdtspn_planner.model.wind import Wind
 
 @dataclass(frozen=True)
 class VehicleConditions:
-    """For one aircraft, and the part of its flight that is searched."""
+    """The wind, time and heights that apply to one aircraft, on the part of its flight that is
+    searched.
+    """
 
     aircraft: Aircraft
     wind: Wind | None
@@ -58,7 +60,9 @@ class Queue:
     may_share: bool
 
     def among(self, vehicles: Sequence[int]) -> tuple[list[int], list[float], bool]:
-        """With only these vehicles, numbered by their place among them."""
+        """The kernel's row for this queue with only these vehicles, numbered by their place among
+        them.
+        """
         members = [vehicles.index(member) for member in self.members if member in vehicles]
         return members, self.waits[: len(members)], self.may_share
 

@@ -91,7 +91,7 @@ def _way_out(
 
 
 def ways_out(request: RoutingRequest, clearance: float) -> dict[int, LeadIn]:
-    """For each vehicle that starts within the clearance, or cannot help entering it."""
+    """The lead-in of each vehicle that starts within the clearance, or cannot help entering it."""
     scenario, plane, found = request.scenario, request.plane, {}
     is_airborne = any(aircraft.start for aircraft in scenario.fleet)
     if not (is_airborne and clearance and (scenario.no_fly or scenario.geofence)):

@@ -36,7 +36,7 @@ S = TypeVar("S", bound=Solution)
 
 
 def rank(solution: Solution) -> tuple[bool, float, float]:
-    """The lower the better."""
+    """A key that sorts the best first: by feasibility, by the prize left out, and by cost."""
     score = solution.score
     return not score.is_feasible, score.is_feasible * score.uncollected_prize, score.cost
 
@@ -85,7 +85,7 @@ class Optimiser(ABC, Generic[S]):
 
     @abstractmethod
     def _first_round(self) -> float:
-        """Its size, in the budget's unit."""
+        """The size of the first round, in the budget's unit."""
 
     @abstractmethod
     def _run_round(self, amount: float, number: int) -> None:
@@ -96,7 +96,7 @@ class Optimiser(ABC, Generic[S]):
 
     @abstractmethod
     def _result(self) -> RoutingResult:
-        """Of the best solution."""
+        """The routes of the best solution."""
 
     @abstractmethod
     def _tidy(self, amount: float) -> None:

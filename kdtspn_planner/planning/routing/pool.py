@@ -41,7 +41,9 @@ class Pool:
         return math.ceil(calls / self.threads)
 
     def map(self, function: Callable[[T], R], items: Sequence[T], finish: bool = False) -> list[R]:
-        """After a stop each thread ends with the item in hand, so there may be fewer results.
+        """Calls the function on each item.
+
+        After a stop each thread ends with the item in hand, so there may be fewer results.
 
         With `finish` every item is run all the same, each by the first thread that is free.
         """

@@ -46,7 +46,7 @@ class Remainder:
         return self.track.length - self.progress
 
     def marks(self, rho: float) -> tuple[Floats, list[int]]:
-        """Poses along it, and the region visited at each or -1; see src/routing/tours/warm_start.hpp."""
+        """Poses along it, and the region visited at each or -1, as the kernel takes them."""
         track, first = self.track, self.progress
         cuts = np.ceil(np.maximum(track.lengths * np.abs(track.curvatures) / _LONGEST_ARC, 1))
         joints = np.interp(np.arange(cuts.sum()), np.r_[0, cuts.cumsum()], track.distances)
@@ -64,7 +64,9 @@ def is_much_shorter(request: RoutingRequest, vehicle: int, length: float, other:
 
 
 def remainders(request: RoutingRequest, earlier: Plan) -> dict[int, Remainder]:
-    """By the vehicle's place in the fleet; one that has no earlier tour is left out.
+    """What is left of each vehicle's earlier tour, by its place in the fleet.
+
+    One that had none is left out.
 
     Names are only a hint, since unnamed vehicles and regions are renumbered when one is removed.
     """

@@ -98,7 +98,7 @@ class CandidateBuilder:
         self._problem = self._fleet.problem([anywhere], scenario.clearance)
 
     def _allowed(self, region: int, owner: int) -> list[bool]:
-        """For a transect that `owner` flew in the earlier plan."""
+        """Which vehicles may fly a transect that `owner` flew before; empty for all."""
         usual, own = self._fleet.allowed(region), [one == owner for one in self._fleet.vehicles]
         may_keep = any(own) and (not usual or usual[own.index(True)])
         return own if self._workload.keeps_shares and may_keep else usual
@@ -157,7 +157,7 @@ class CandidateBuilder:
         return candidate
 
     def warm(self, tours: Mapping[int, Remainder], seed: int) -> Candidate:
-        """From these tours, by vehicle."""
+        """A candidate that starts from these tours, which go by vehicle."""
         workload, plane = self._workload, self._request.plane
         layouts = {i: some[0] for i, some in workload.layouts.items()} | workload.continued
         tasks, marks = self._tasks(layouts, tours), []
@@ -172,7 +172,7 @@ class CandidateBuilder:
         return candidate
 
     def lengths(self, candidate: Candidate) -> list[float]:
-        """Of each tour of the whole fleet."""
+        """The length of each tour of the whole fleet, in metres."""
         return self._fleet.spread(candidate.lengths())
 
     def result(self, candidate: Candidate) -> RoutingResult:

@@ -94,7 +94,10 @@ class TaskOptimiser(Optimiser[Candidate]):
         return self._seeds.getrandbits(64)
 
     def _layouts(self, number: int) -> dict[int, Layout]:
-        """One survey has each of its layouts in turn. Several are mixed, leaning to their best."""
+        """The layouts for this candidate.
+
+        One survey has each of its own in turn; several are mixed, leaning to their best.
+        """
         choices = self._workload.layouts
         if sum(len(some) > 1 for some in choices.values()) == 1 or not number:
             return {index: some[number % len(some)] for index, some in choices.items()}

@@ -25,7 +25,7 @@ _USUAL_STEPS = 250_000
 
 
 def _relaxed(request: RoutingRequest, numbers: Sequence[int]) -> RoutingRequest:
-    """With only these regions, each a place to touch."""
+    """The request with only these regions, each a place to touch."""
     places, conditions = [request.scenario.regions[i] for i in numbers], request.conditions
     plain = [Region(one.x, one.y, one.radius, one.name, one.polygon) for one in places]
     return replace(
@@ -53,7 +53,10 @@ def _remainders(
 def searched_tours(
     request: RoutingRequest, clock: Clock, regions: Sequence[int], transects: int
 ) -> dict[int, Remainder]:
-    """By vehicle, through these regions. Empty, if there are too few places for that to help."""
+    """The tour engine's tours through these regions, by vehicle.
+
+    Empty, if there are too few places for that to help.
+    """
     given, options = request.scenario.regions, request.options
     numbers = [index for index in regions if not given[index].swath]
     if len(numbers) < max(_FEWEST_PLACES, 2 * transects):

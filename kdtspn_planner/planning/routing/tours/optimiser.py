@@ -64,7 +64,9 @@ class TourOptimiser(Optimiser[Search]):
         return steps / self._budget.steps_per_unit
 
     def _wants_another(self, number: int) -> bool:
-        """After the earlier plan is improved, what is left goes to a fresh start."""
+        """Whether this round only improves an earlier plan, so that what is left should go to a
+        fresh start.
+        """
         return number == 0 and self._is_warm
 
     def _fork(self, solution: Search) -> Search:
@@ -149,7 +151,10 @@ class TourOptimiser(Optimiser[Search]):
         return self._races.race(searches, amount, schedule.adapted(self._regions, steps), finalists)
 
     def _curve(self, searches: list[Search]) -> None:
-        """After a stop only the leader is worth the time, and past the time limit not even that."""
+        """Gives the searches Dubins legs.
+
+        After a stop only the leader gets them, and past the time limit none.
+        """
         if self._pool.is_stopped():
             searches = searches[: int(self._clock.time_left() > 0)]
         if searches:

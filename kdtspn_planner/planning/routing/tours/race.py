@@ -15,7 +15,7 @@ _ALIKE = 0.9  # the share of regions on which two searches agree
 
 
 def _varied_first(ranked: list[Search]) -> list[Search]:
-    """Those that divide the field as a better one does go to the back."""
+    """Moves to the back each search that divides the field as a better one does."""
     varied: list[Search] = []
     alike: list[Search] = []
     for search in ranked:

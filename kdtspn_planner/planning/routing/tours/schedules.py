@@ -10,7 +10,10 @@ _STEPS_TO_MELT = 500
 
 @dataclass(frozen=True)
 class CoolingSchedule:
-    """Each pair goes from the first stage to the last; see `Cooling` in src/routing/tours/search.hpp."""
+    """How a race cools.
+
+    Each pair goes from the first stage to the last; see `Cooling` in src/routing/tours/search.hpp.
+    """
 
     stages: int
     temperatures: tuple[float, float]
@@ -29,7 +32,7 @@ class CoolingSchedule:
         return round(blunt + (sharp - blunt) * stage / max(self.stages - 1, 1))
 
     def adapted(self, regions: int, steps: float) -> "CoolingSchedule":
-        """For a field of this size, and this many steps for each finalist."""
+        """This schedule for so many regions, and so many steps for each finalist."""
         hot, cold = self.temperatures
         hot *= min(max(self.small_field / regions, 1), 3)
         hot *= min(max(steps / regions, 1) / _STEPS_TO_MELT, 1) ** 0.5
