@@ -49,11 +49,6 @@ def projection(point: Floats, a: Floats, b: Floats) -> Floats:
     return np.asarray(dot(point - a, span) / np.maximum(dot(span, span), 1e-300))
 
 
-def distance_to_segment(point: Floats, a: Floats, b: Floats) -> Floats:
-    along = np.clip(projection(point, a, b), 0, 1)
-    return norm(point - a - along[..., None] * (b - a))
-
-
 def true_spans(is_true: Bools) -> Ints:
     """Rows of the first index of each run of True, and the one after its last."""
     return np.flatnonzero(np.diff(np.r_[False, is_true, False])).reshape(-1, 2)

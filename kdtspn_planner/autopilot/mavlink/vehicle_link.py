@@ -176,16 +176,22 @@ class VehicleLink:
 
         Raises `LinkError` on the ground.
         """
+        seen = vehicle.telemetry(connection)
+        is_up = seen is not None and seen.is_in_the_air
         try:
-            raise_if_rejected(connection, Store.MISSION)
+            # Once it has landed, PX4 may well fault a mission that began in the air.
+            if is_up or upload.itinerary.takes_off:
+                raise_if_rejected(connection, Store.MISSION)
         except RejectedError as error:
-            self.delivered, self._fence, connection.rejection = None, [], None
-            seen = vehicle.telemetry(connection)
-            if seen and seen.is_in_the_air:
-                return self._abandon(upload, str(error))
+            self.delivered, self._fence = None, []
+            if is_up:
+                self._abandon(upload, str(error))
+                return
             self.has_failed_to_launch, self.launch = self.launch is not None, None
             self.refusal = f"{self._name}: {error}"
             raise
+        finally:
+            connection.rejection = None
 
     def _launch(self, connection: Connection, arms: bool) -> None:
         try:
