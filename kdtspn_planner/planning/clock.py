@@ -4,6 +4,10 @@ import math
 import time
 from collections.abc import Callable
 
+# NumPy 2 loads these on first use. That would be timed as work, and kept back from the search.
+import numpy.fft
+import numpy.ma  # noqa: F401
+
 from kdtspn_planner.model.plan import Progress
 
 

@@ -1,6 +1,8 @@
 """A key that asks for nothing changes nothing, and both engines start and stop alike."""
 
 import math
+import subprocess
+import sys
 from dataclasses import replace
 
 import pytest
@@ -143,3 +145,22 @@ def test_a_survey_that_is_short_of_range_is_told_what_it_needs(key, limit):
 @pytest.mark.parametrize("seed", [171, 248])
 def test_aircraft_of_unequal_range_share_a_tight_field_by_their_ranges(seed):
     assert_valid(first_plan(planted(seed).scenario))
+
+
+def test_no_module_is_loaded_while_the_clock_runs():
+    """Loading would be timed as the cost of finishing a plan, and taken from the search."""
+    program = """
+import sys
+from kdtspn_planner import plan, scenario_from_dict
+regions = [{"x": 900, "y": 100 * i, "radius": 30} for i in range(4)]
+plain = {"base": {"x": 0, "y": 0}, "vehicles": 2, "rho": 50, "regions": regions}
+scenarios = [scenario_from_dict(plain | more) for more in ({}, {"wind": {"east": 2, "north": 0}})]
+before = set(sys.modules)
+for scenario in scenarios:
+    plan(scenario, iterations=50)
+print(sorted(set(sys.modules) - before))
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", program], capture_output=True, text=True, check=True
+    )
+    assert done.stdout.strip() == "[]"
