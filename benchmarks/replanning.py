@@ -8,7 +8,6 @@ from benchmarks import instances
 from benchmarks.in_flight import part_way
 from benchmarks.report import Report
 from kdtspn_planner import Region, plan
-from kdtspn_planner.model.plan import GIVES_UP_MARGIN
 
 _SECONDS = 0.1
 
@@ -38,7 +37,7 @@ def run(report: Report) -> None:
                 warm, cold = (plan(now, time_limit=_SECONDS, start_from=one) for one in (old, None))
                 flying_on = (1 - share) * old.longest_tour
                 gaps.append([warm.longest_tour - flying_on, cold.longest_tour - flying_on])
-                given_up += any(GIVES_UP_MARGIN in text for text in warm.warnings)
+                given_up += any(tour.margin_waiver > 0 for tour in warm.tours)
 
                 base = scenario.fleet[0].base
                 regions = [*now.regions, Region(base.x + 100, base.y, 40, "new")]
