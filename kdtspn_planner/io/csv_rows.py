@@ -35,7 +35,7 @@ def rows_of(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def first_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    """Those among which a header may be."""
+    """Returns the first rows, among which the header may be, with their line numbers."""
     return islice(rows_of(text[:100_000], separator), MOST_TITLE_ROWS)
 
 

@@ -78,7 +78,7 @@ def _decode_code_page(data: bytes, notes: list[str], encoding: str | None) -> st
 
 
 def check_writable(path: Path) -> None:
-    """So that a long search is not lost to a mistyped path."""
+    """Raises if `path` cannot be written, so that a long search is not lost to a typing slip."""
     if os.path.isdir(path):
         raise InvalidInputError(f"{path}: is a folder; give a file name")
     if not os.path.isdir(path.parent):

@@ -45,7 +45,7 @@ class Fields:
 
     @property
     def names(self) -> Collection[str]:
-        """Of all the keys, even those with no value."""
+        """Returns every key, even one with no value."""
         return self._values.keys()
 
     def get(self, key: str, default: Any = None) -> Any:
@@ -56,7 +56,7 @@ class Fields:
         return to_number(key, self[key])
 
     def numbers(self, *keys: str) -> dict[str, Any]:
-        """Those of the keys that are given."""
+        """Returns the number under each of `keys` that is present."""
         return {key: self.number(key) for key in keys if key in self}
 
     def text(self, key: str) -> str:

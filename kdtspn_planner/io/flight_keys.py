@@ -19,7 +19,7 @@ T = TypeVar("T", Airfield, Separation)
 
 @dataclass(frozen=True)
 class TerrainFile:
-    """It is read last, once it is known where the mission is."""
+    """A scenario's reference to a terrain file, read once the mission's position is known."""
 
     path: Path
     unit: str = ""

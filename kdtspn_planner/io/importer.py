@@ -51,7 +51,7 @@ def _without_collection() -> Iterator[None]:
 
 
 def import_scenario(path: Path, overrides: Overrides, notes: list[str]) -> Scenario:
-    """`notes` gains a line for each thing that was skipped or changed, even if this then fails."""
+    """Reads a scenario from any file. `notes` gains what was skipped or changed, even on error."""
     importer = Importer(path, overrides)
     try:
         return importer.read()
@@ -99,7 +99,7 @@ class Importer:
 
     @property
     def hints(self) -> list[str]:
-        """What may be why there is no plan."""
+        """Returns the facts about the imported files that may explain why there is no plan."""
         noted = {note for _, file in self._files for note in file.report.notes}
         hints = [hint for hint in (HEIGHTS_HINT, ELEVATION_HINT) if hint in noted]
         return hints + (self._surroundings.hints if self._surroundings else [])
@@ -117,7 +117,7 @@ class Importer:
         return not window.area.buffer(-window.rim - step).covers(shapely.multipoints(points))
 
     def widen(self) -> bool:
-        """False, with a note, if no more can be kept."""
+        """Keeps zones from a wider area. Returns False, with a note, if no more can be kept."""
         assert self._surroundings is not None
         window = self._surroundings.window
         wider = replace(window, margin=_WIDENING * window.margin)

@@ -15,7 +15,7 @@ from kdtspn_planner.model.vehicle import Vehicle
 
 @dataclass(frozen=True)
 class Overrides:
-    """`numbers` are scenario fields, which also replace each vehicle's own."""
+    """What flags change in a scenario. `numbers` also replace each vehicle's own values."""
 
     base: Point | None = None  # latitude and longitude
     base_heading: float | None = None

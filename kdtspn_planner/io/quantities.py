@@ -43,7 +43,7 @@ def tidy(text: str) -> str:
 
 
 def to_number(field: str, value: object, decimal_comma: bool = False) -> float:
-    """`decimal_comma` says that the file is known to write 1,5 for one and a half."""
+    """Parses a number. `decimal_comma` says that the file writes 1,5 for one and a half."""
     if isinstance(value, str):
         if not decimal_comma and _PLAIN.fullmatch(value):
             return float(value)

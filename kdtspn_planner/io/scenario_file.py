@@ -148,7 +148,7 @@ def read_additions(mapping: object, origin: Origin | None) -> tuple[list[Region]
 
 
 def scenario_to_dict(scenario: Scenario, folder: Path | None = None) -> dict[str, Any]:
-    """Without the fields that are at their defaults. With `folder`, the terrain may be a path."""
+    """Returns the scenario's fields, less defaults. With `folder`, the terrain may be a path."""
     document = _given(scenario)
     if (terrain := scenario.terrain) and folder is not None and os.path.exists(terrain.file):
         file = os.path.relpath(terrain.file, folder.resolve())

@@ -93,7 +93,7 @@ class _Mosaic:
 
     @staticmethod
     def _shift(first: Tile, cells: Floats, other: Tile, its_cells: Floats) -> NDArray[np.intp]:
-        """Where the other tile's first cell is among those of the first tile."""
+        """Returns the offset, in cells, of the other tile from the first tile."""
         shift = np.round((cells - its_cells).mean(axis=1))
         if np.abs(cells - its_cells - shift[:, None]).max() > 0.01:
             raise InvalidInputError(

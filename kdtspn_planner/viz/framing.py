@@ -44,7 +44,7 @@ def view_of(plan: Plan, flown: Sequence[Floats] = ()) -> Floats:
 
 
 def bases_as_used(plan: Plan) -> list[Base]:
-    """Each once. An airfield has the heading that the planner chose."""
+    """Returns each distinct base; an airfield has the heading that the planner chose."""
     bases = {aircraft.base: aircraft.base for aircraft in plan.scenario.fleet}
     for aircraft, tour in zip(plan.scenario.fleet, plan.tours, strict=True):
         if plan.scenario.airfield and tour.segments and bases[aircraft.base].heading is None:

@@ -24,7 +24,7 @@ class SideView:
         self.visit_times = [tour.departure + waypoint.time for waypoint in tour.waypoints]
 
     def zones_crossed(self) -> Iterator[tuple[NDArray[np.bool_], Floats, Floats]]:
-        """Of each that it passes under or over: where, and its floor and ceiling as altitudes."""
+        """Yields, for each zone crossed, the samples in it and its floor and ceiling altitudes."""
         if not (zones := [zone for zone in self._scenario.no_fly if zone_limits(zone)]):
             return
         shapes, spots = Shapes.of(zones), shapely.points(self.points[:, :2])

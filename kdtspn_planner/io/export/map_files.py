@@ -188,6 +188,6 @@ def to_csv(plan: Plan, plane: LocalPlane | None) -> str:
 
 
 def _inert(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula; a leading quote keeps it text."""
+    """Quotes text that starts like a formula, which a spreadsheet would otherwise run."""
     text = printable(text)
     return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") else text

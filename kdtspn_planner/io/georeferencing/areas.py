@@ -28,7 +28,7 @@ class Outline:
 
 @dataclass(frozen=True)
 class Projector:
-    """`plane` is None for a file that is already in local metres."""
+    """Projects a file's shapes onto the local plane; `plane` is None if they are in metres."""
 
     plane: LocalPlane | None
     reach: float = _VAST  # what is this near the origin is never cut away
@@ -37,7 +37,7 @@ class Projector:
         return points if self.plane is None else self.plane.to_local(points[:, ::-1])
 
     def lines(self, points: Floats, edges: Edges) -> Geometry:
-        """Each way in which the file may mean it."""
+        """Returns the projected line, once for each way in which its edges may run."""
         points = np.vstack([points, points[-1:]])
         ways = [self.points(self._along(points, one)) for one in self._readings(points, edges)]
         return shapely.MultiLineString(ways)
@@ -45,7 +45,7 @@ class Projector:
     def outline(
         self, rings: list[Floats], edges: Edges, is_zone: bool, tell: Callable[[str], None]
     ) -> Outline | None:
-        """None if it encloses nothing. Where it is in doubt, a zone grows and all else shrinks."""
+        """Returns the projected area, or None if empty. In doubt a zone grows; all else shrinks."""
         closed = [np.vstack([ring, ring[:1]]) for ring in rings]
         if self.plane is not None and any(map(crosses_the_180th_meridian, closed)):
             tell("{} crosses the 180th meridian, and is read the short way round")
@@ -75,7 +75,7 @@ class Projector:
         return Outline(_union(areas) if is_zone else shapely.intersection_all(areas), is_cut)
 
     def _flat(self, ring: Floats) -> Floats:
-        """On a flat map, in about metres."""
+        """Returns the ring on an equirectangular map, in approximate metres."""
         return ring if self.plane is None else _unwrapped(ring, self.plane.origin.lon) * _DEGREE
 
     def _readings(self, points: Floats, edges: Edges) -> list[Edges]:
@@ -88,7 +88,7 @@ class Projector:
         return [Edges.GRATICULE] if is_mask else [Edges.GRATICULE, Edges.GEODESIC]
 
     def _along(self, line: Floats, edges: Edges) -> Floats:
-        """With enough points to be straight between them on the plane."""
+        """Adds points to a line until it is straight between them on the local plane."""
         if self.plane is None:
             return line
         if edges is Edges.GRATICULE:
@@ -137,7 +137,7 @@ def crosses_the_180th_meridian(points: Floats) -> bool:
 
 
 def _unwrapped(points: Floats, near: float, is_ring: bool = True) -> Floats:
-    """With no jump at the 180th meridian, unless it is drawn across the whole map."""
+    """Removes the jump in longitude at the 180th meridian, unless a line spans the whole map."""
     east, north = points.T
     if crosses_the_180th_meridian(points):
         east = np.unwrap(east, period=360)

@@ -93,7 +93,7 @@ def has_height_fields(properties: Properties) -> bool:
 
 
 def heights_of(feature: Feature, part: Part) -> dict[str, Height]:
-    """Under "floor" and "ceiling", unless it reaches the ground or has no top."""
+    """Returns a zone's "floor" and "ceiling"; either is absent if it limits nothing."""
     inner = [one for one in feature.properties.values() if isinstance(one, dict)]
     written = {
         side.lower(): text
@@ -116,7 +116,7 @@ def heights_of(feature: Feature, part: Part) -> dict[str, Height]:
 
 
 def _height(fields: Properties, side: str, has_decimal_commas: bool) -> Height | None:
-    """Some files say the same in several fields. The first that is whole is taken."""
+    """Returns the floor or ceiling from the first of the possible fields that is complete."""
     keys, errors = _classified(tuple(fields), side), []
     for field in keys.values:
         if fields[field.key] not in (None, ""):
@@ -174,7 +174,7 @@ def _read(
 
 
 def scenario_limits(heights: dict[str, Height]) -> dict[str, float]:
-    """As the arguments of a `Zone`."""
+    """Converts a floor and ceiling to the keyword arguments of a `Zone`, in metres."""
     return {
         side if one.reference == "AGL" else f"{side}_amsl": round(
             one.metres + REFERENCE_ERRORS.get(one.reference, 0.0) * (-1 if side == "floor" else 1),

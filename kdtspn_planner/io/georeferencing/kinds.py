@@ -14,7 +14,7 @@ _UNRESTRICTED = "NO_RESTRICTION"
 
 
 def choose_layers(files: Sequence[MapFile]) -> None:
-    """Of files that share a flag, one that has none of the chosen layers is used whole."""
+    """Keeps the chosen layers. Of files under one flag, one with none of them is used whole."""
     hints = files[0].hints
     wanted = {_plain(name) for name in hints.layers}
     layers = [dict.fromkeys(name for one in file.features for name in one.layers) for file in files]

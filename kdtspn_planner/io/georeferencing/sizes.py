@@ -93,13 +93,13 @@ def _has_number(value: object) -> bool:
 
 
 def _flat(properties: Properties) -> Properties:
-    """Those of a mapping inside count too, as in ED-318's extendedProperties."""
+    """Flattens nested properties by one level, as ED-318's extendedProperties needs."""
     inner = [one for one in properties.values() if isinstance(one, dict) and "value" not in one]
     return {k: v for one in (*inner, properties) for k, v in one.items()} if inner else properties
 
 
 def radius_of(feature: Feature, shape: Shape, file: MapFile) -> float | None:
-    """None if it gives none. Doubt is an error in a zone, which a wrong default would shrink."""
+    """Returns the radius in metres, or None. An unclear radius on a zone is an error."""
     properties, is_target = _flat(feature.properties), feature.kind is Kind.REGION
     keys = _classified(tuple(properties), file.hints.radius_field, shape is Shape.LINE)
     sizes = [
@@ -177,7 +177,7 @@ def _metres(
 
 
 def unused_sizes(feature: Feature) -> list[str]:
-    """An area has its outline, and takes no radius."""
+    """Returns the names of size fields that were not used as the feature's radius."""
     keys = _classified(tuple(feature.properties), None, False)
     return [
         size.key

@@ -21,7 +21,7 @@ _CLOSED = 0.5  # metres between the ends of a line
 
 
 def read_targets(file: MapFile, plane: LocalPlane | None) -> list[Region]:
-    """`plane` is None for a file that is already in local metres."""
+    """Returns the file's regions to visit; `plane` is None if it is in local metres."""
     features = [one for one in file.features if one.kind is Kind.REGION]
     projector = Projector(plane, MAX_RANGE)
     parts = [(feature, part) for feature in features for part in feature.parts]

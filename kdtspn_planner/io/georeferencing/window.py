@@ -48,7 +48,7 @@ class Window:
 
     @property
     def reach(self) -> float:
-        """From the origin."""
+        """Returns the metres from the origin to the window's farthest corner."""
         return float(norm(shapely.get_coordinates(self.surround)).max())
 
     @property

@@ -26,7 +26,7 @@ _WIDE = 500_000.0  # metres across; such an outline could enclose anything
 
 
 class ZoneFile:
-    """Each zone is summed up by a circle that holds it."""
+    """A file of zones, indexed by a bounding circle for each, to find the near ones quickly."""
 
     def __init__(self, name: str, file: MapFile, plane: LocalPlane | None) -> None:
         self.name, self.file, self.plane = name, file, plane
@@ -54,7 +54,7 @@ class ZoneFile:
         self._is_disk = counts == 1
 
     def _spreads(self, starts: Ints) -> Floats:
-        """From each zone's first point to its farthest, or more."""
+        """Returns an upper bound on the distance from each zone's first point to its others."""
         offsets = np.abs(self._points - self._points[starts][self._owners])
         spreads = np.maximum.reduceat(norm(offsets), starts)
         if self.plane is None:
@@ -63,7 +63,7 @@ class ZoneFile:
         return np.where(spreads > _WIDE, math.inf, spreads)
 
     def _growth(self, feature: Feature) -> float:
-        """How far it reaches beyond its points."""
+        """Returns how many metres a feature reaches beyond its points."""
         growth = FAULTY_REACH if feature.fault else 0.0
         for part in feature.parts:
             if part.shape is not Shape.AREA:
@@ -84,7 +84,7 @@ class ZoneFile:
         return is_limit and is_bare_point(feature) and not self._own_radius(feature, Shape.POINT)
 
     def check_place(self, window: Window) -> None:
-        """That the file is of this part of the world."""
+        """Raises if the file has no zone in the mission's part of the world."""
         if self.plane is None or not self.zones:
             return
         distances = np.maximum(norm(self._centres) - self._radii, 0)
@@ -104,7 +104,7 @@ class ZoneFile:
         return [self.zones[index] for index in np.flatnonzero(self._may_be_near(window))]
 
     def corner_distances(self, window: Window) -> Floats:
-        """From the mission, of each corner that may be in the window."""
+        """Returns the distance from the mission of each corner that may be in the window."""
         is_near = self._may_be_near(window)[self._owners]
         points, firsts = np.unique(self._points[is_near], axis=0, return_index=True)
         owners = self._owners[is_near][firsts]

@@ -111,7 +111,7 @@ def _limits(piece: ZonePiece, rules: HeightRules, report: ReadingNotes) -> dict[
 
 
 def within_limit(volumes: list[Volume], most_corners: int) -> tuple[list[Volume], float]:
-    """With fewer corners, if there are too many; and by how much at most they then grew."""
+    """Simplifies zones outward to `most_corners`; also returns the most metres they grew."""
 
     def fits(found: list[Volume]) -> bool:
         counts = [one.corners for one in found]

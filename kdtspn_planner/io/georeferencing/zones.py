@@ -95,7 +95,7 @@ class _Builder:
         return self._projector.lines(part.rings[0], feature.edges)
 
     def _piece(self, feature: Feature, part: Part, notes: list[str]) -> tuple[ZonePiece, bool]:
-        """And whether it is loose."""
+        """Returns one part of a feature as a piece of a zone, and whether it lacks a size."""
         make = partial(ZonePiece, feature, part)
         radius, gap = part.radius, 0.0
         if part.shape is Shape.AREA:

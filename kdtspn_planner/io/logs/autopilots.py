@@ -20,7 +20,7 @@ _MOST_DRIFT = 3.0  # seconds between two clocks; in a fast simulation they part
 
 @contextmanager
 def _parsing(kind: str) -> Iterator[None]:
-    """These libraries print what is wrong with a file, and raise whatever it leads to."""
+    """Turns whatever a log library prints or raises into one `InvalidInputError`."""
     try:
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
             yield
@@ -29,7 +29,7 @@ def _parsing(kind: str) -> Iterator[None]:
 
 
 def read_tlog(data: bytes) -> list[Recording]:
-    """One for each system in it, and for each time that it was started."""
+    """Returns a recording for each MAVLink system in a .tlog, and for each time it booted."""
     mavlink = optional("pymavlink.dialects.v20.common", "pymavlink")
     codec = mavlink.MAVLink(None)
     systems: dict[tuple[int, int], list[tuple[float, ...]]] = {}

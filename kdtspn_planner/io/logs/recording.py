@@ -10,7 +10,7 @@ from kdtspn_planner.geometry.arrays import Floats
 
 
 class Datum(Enum):
-    """What its heights are above."""
+    """The level from which a log's heights are measured."""
 
     HOME = "home"
     SEA = "sea"
@@ -32,7 +32,7 @@ EARLIEST_UTC = 1e9  # seconds; a smaller time counts from something else
 
 
 def from_autopilot(rows: ArrayLike, is_utc: bool) -> list[Recording]:
-    """Without the rows from before it knew where it was."""
+    """Makes a recording of an autopilot's rows, without those before its position fix."""
     table = np.asarray(rows, float).reshape(-1, 4)
     is_known = np.isfinite(table).all(axis=1) & table[:, :2].any(axis=1)
     table = table[is_known & (np.abs(table[:, 0]) <= 90)]

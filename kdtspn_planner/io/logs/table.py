@@ -76,7 +76,7 @@ def _layout(text: str) -> _Layout:
 
 
 def read_track_table(text: str, name: str, has_origin: bool) -> list[Recording]:
-    """`name` stands for the file's own clock. The plan's own CSV export can be read too."""
+    """Reads tracks from CSV, the plan's own export too. `name` labels the file's own clock."""
     layout = _layout(text)
     known = layout.columns.keys()
     is_geographic = {"lat", "lon"} <= known and (has_origin or not {"x", "y"} <= known)

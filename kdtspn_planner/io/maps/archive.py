@@ -32,7 +32,7 @@ def _unpacking() -> Iterator[None]:
 
 class Archive:
     def __init__(self, data: bytes, most_bytes: int, outer: "Archive | None" = None) -> None:
-        """What an archive inside another unpacks counts toward the outer one's limit."""
+        """Opens a zip. What a nested archive unpacks counts toward the limit of `outer`."""
         self.data, self.outer = data, outer
         self._most_bytes, self._unpacked = most_bytes, 0
         with _unpacking():
@@ -51,7 +51,7 @@ class Archive:
         return list(self._members)
 
     def count(self, name: str) -> None:
-        """Toward the limit."""
+        """Counts a member's unpacked size toward the limit, and raises if that is passed."""
         member, owner = self._members[name], self.outer or self
         owner._unpacked += member.file_size
         check_size(owner._unpacked, "what it unpacks to", self._most_bytes)

@@ -46,7 +46,7 @@ class Edges(Enum):
 
 @dataclass(slots=True)
 class Part:
-    """Each ring has rows of east and north. Of an area's rings, all but the first are holes."""
+    """One shape, as rings of (east, north) rows. An area's rings after the first are holes."""
 
     shape: Shape
     rings: list[Floats]
@@ -56,7 +56,7 @@ class Part:
 
 @dataclass(frozen=True)
 class Pattern:
-    """What a ground station says of its survey or corridor, in metres."""
+    """The dimensions of a ground station's survey or corridor pattern, in metres."""
 
     spacing: float | None  # of its lanes
     run_in: float | None
@@ -95,7 +95,7 @@ class Feature:
         return True
 
     def ring(self, values: Iterable[T], read: Callable[[T], Point]) -> Floats:
-        """Of the values that can be read."""
+        """Returns (east, north) rows for those of `values` that can be read."""
         points = []
         for value in values:
             try:
@@ -121,7 +121,7 @@ class Feature:
 def simple_feature(
     place: str, kind: Kind | None, shape: Shape, points: list[Point], radius: float | None = None
 ) -> Feature:
-    """One that has no name but its place."""
+    """Makes a feature of one shape, named by its position in the file."""
     feature = Feature(place, place, kind=kind)
     feature.add(shape, [np.array(points, float).reshape(-1, 2)], radius)
     return feature
@@ -129,7 +129,7 @@ def simple_feature(
 
 @dataclass(frozen=True)
 class Hints:
-    """What the user said about a file with flags."""
+    """The command-line flags that say how to read a file."""
 
     encoding: str | None = None
     columns: str | None = None
@@ -170,13 +170,13 @@ class Hints:
 
 @dataclass
 class ReadingNotes:
-    """What was skipped or changed. Things with the same reason share a line."""
+    """Collects what a reader skipped or changed. Things with the same reason share a line."""
 
     notes: list[str] = field(default_factory=list)
     _things: dict[str, dict[str, None]] = field(default_factory=dict)
 
     def tell(self, what: str, sentence: str) -> None:
-        """`sentence` has {} where the names go."""
+        """Adds the name `what` to the note `sentence`, which has {} where the names go."""
         self._things.setdefault(sentence, {})[what] = None
 
     def skip(self, what: str, reason: str) -> None:

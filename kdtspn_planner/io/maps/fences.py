@@ -17,7 +17,7 @@ _RETURN_POINT = "the fence's return point"
 
 
 class FenceItems:
-    """A polygon is a run of corners, each of which says how many there are."""
+    """Gathers fence items into polygons; each item says how many corners its polygon has."""
 
     def __init__(self, found: MapFile) -> None:
         self._found = found

@@ -25,7 +25,7 @@ SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 
 
 def read_shapefile(shapes: bytes, parts: Mapping[str, bytes], found: MapFile) -> None:
-    """`parts` has those of `SHAPEFILE_PARTS` that lie beside it."""
+    """Reads a shapefile into `found`; `parts` holds the `SHAPEFILE_PARTS` that lie beside it."""
     if len(shapes) < 100 or 2 * int.from_bytes(shapes[24:28], "big") > len(shapes):
         raise InvalidInputError("is a shapefile that is cut short; fetch it again")
     if ".dbf" not in parts:
@@ -55,7 +55,7 @@ def _count_shapes(shapes: bytes) -> int:
 
 
 def read_geopackage(data: bytes, journal: bytes, found: MapFile) -> Iterator[tuple[str, MapFile]]:
-    """`journal` is the -wal file, which holds the latest edits while a GIS has it open."""
+    """Yields each layer. `journal` is the -wal file, with the edits of a GIS that has it open."""
     with _copies({".gpkg": data} | ({".gpkg-wal": journal} if journal else {})) as stem:
         for name in _feature_tables(stem.with_suffix(".gpkg"), found):
             layer = found.new_layer()

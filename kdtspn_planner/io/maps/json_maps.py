@@ -15,7 +15,7 @@ _SAMPLE = 20  # features, which tell the format
 
 
 def read_json_map(document: Any, found: MapFile) -> bool:
-    """False if it is no map, and so may be a scenario."""
+    """Reads a JSON map into `found`. Returns False if it is no map, and so may be a scenario."""
     if isinstance(document, list) and document and isinstance(document[0], dict):
         document = {"features": document}
     top = Fields(document)

@@ -28,7 +28,7 @@ class _Items:
         found.has_autopilot_fences = True
 
     def add(self, name: str, command: int, frame: int, point: Point, first: object) -> None:
-        """`first` is the item's first parameter."""
+        """Reads one mission item; `first` is its first parameter."""
         skip = self._found.report.skip
         self._is_landing |= command == MavCommand.DO_LAND_START
         if command in FENCE_COMMANDS:

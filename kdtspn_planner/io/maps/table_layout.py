@@ -76,7 +76,7 @@ class TableLayout:
 
     @cached_property
     def letter_columns(self) -> list[int]:
-        """Those that may hold N, S, E or W: by their name, or unnamed beside a coordinate."""
+        """Returns the columns that may hold N, S, E or W: so named, or unnamed by a coordinate."""
         named = [
             i for i, cell in enumerate(self.header) if _role(cell).endswith(("sphere", "letter"))
         ]
@@ -152,7 +152,7 @@ def _holds(role: str, cell: str) -> bool:
 
 
 def given_layout(given: str, rows: Iterable[Row]) -> TableLayout | None:
-    """None if no row has coordinates where `--columns` says."""
+    """Returns the layout that `--columns` gives, or None if no row has coordinates there."""
     layout = _layout([name.strip() for name in given.split(",")], 0)
     roles = layout.axes or [role for role in _GEOMETRY_ROLES if role in layout.columns][:1]
     if not roles:

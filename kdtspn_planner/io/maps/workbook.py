@@ -19,7 +19,7 @@ _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 500
 
 
 def read_workbook(archive: Archive, found: MapFile) -> Iterator[tuple[str, MapFile]]:
-    """Each sheet that has places, with its name."""
+    """Yields the name and the features of each sheet that has coordinates."""
     openpyxl = optional("openpyxl", "openpyxl")
     has_formulas = _check_parts(archive, found.hints.most_nodes)
     has_places = False

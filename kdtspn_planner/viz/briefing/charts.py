@@ -82,7 +82,7 @@ def fleet_chart(plan: Plan, flown: Sequence[Floats], end: float) -> Json:
 
 
 def profile_chart(plan: Plan, index: int, flown: Sequence[Floats]) -> Json:
-    """One flight over its ground, with the band and the zones that it passes under or over."""
+    """Charts one flight's altitude, with its ground, its height band and the zones crossed."""
     tour, colour = plan.tours[index], css(colours.tour_colour(index))
     side = SideView(plan.scenario, tour, _SAMPLES)
     times, ground, altitudes = side.times, side.ground, side.points[:, 2]

@@ -101,7 +101,7 @@ def _regions(plan: Plan) -> Iterator[Json]:
 
 
 def _tours(plan: Plan, is_faint: bool) -> Iterator[Json]:
-    """`meta` is the number of the aircraft to which a trace belongs."""
+    """Yields the traces of the tours; a trace's `meta` is the number of its aircraft."""
     stops = sum(len(tour.waypoints) for tour in plan.tours)
     width = 1.2 if stops > _MOST_ARROWS or plan.scenario.has_surveys else 2.2
     for index, (aircraft, tour) in enumerate(zip(plan.scenario.fleet, plan.tours, strict=True)):

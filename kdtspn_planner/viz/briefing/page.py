@@ -31,7 +31,7 @@ def require_libraries() -> tuple[Any, Any]:
 def briefing_page(
     plan: Plan, title: str, report: FlightReport | None = None, verdict: Sequence[str] = ()
 ) -> str:
-    """With a `report`, its tracks are laid over the plan, under the lines of its `verdict`."""
+    """Returns the briefing's HTML. A `report` adds the flown tracks and the `verdict` lines."""
     jinja, plotly = require_libraries()
     flown = [_thinned(flight.track) for flight in report.flights] if report else []
     breaches = report.breaches if report else []

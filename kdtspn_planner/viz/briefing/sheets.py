@@ -21,7 +21,7 @@ NO_AIRFIELD = (
 
 @dataclass(frozen=True)
 class Sheet:
-    """One aircraft that flies."""
+    """The briefing's figures for one aircraft that flies."""
 
     index: int
     name: str
@@ -51,7 +51,7 @@ def visit_times(tour: Tour) -> dict[str, float]:
 
 
 def ends_of(plan: Plan, index: int) -> tuple[str, str]:
-    """What an aircraft does at the two ends of its tour."""
+    """Returns words for what an aircraft does at the start and at the end of its tour."""
     first, last = ("takes off", "lands") if plan.scenario.airfield else ("sets out", "is home")
     return "is in the air" if plan.scenario.fleet[index].start else first, last
 

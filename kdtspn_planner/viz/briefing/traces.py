@@ -44,7 +44,7 @@ def areas(rings: Iterable[Floats], colour: Colour, opacity: float, width: float 
 
 
 def marks(points: ArrayLike, tips: Iterable[str], **marker: Any) -> Json:
-    """`tips` are shown on hovering, and must have been through `plain`."""
+    """Returns a trace of markers. `tips` show on hovering, and must have been through `plain`."""
     x, y = np.asarray(points, float).reshape(-1, 2).T
     hover = {"hovertext": list(tips), "hoverinfo": "text"}
     return {"x": numbers(x), "y": numbers(y), "mode": "markers", "marker": marker} | hover

@@ -47,7 +47,7 @@ def save_figure(figure: "Figure", path: Path) -> str:
 
 
 def draw_plan(plan: Plan, flown: Sequence[Floats] = (), missed: Sequence[str] = ()) -> "Figure":
-    """`flown` holds a track for each tour, to draw over it: rows of x, y, altitude and time."""
+    """Draws a plan. `flown` has a track for each tour: rows of x, y, altitude and time."""
     from matplotlib.figure import Figure
 
     flying = [index for index, tour in enumerate(plan.tours) if tour.profile]

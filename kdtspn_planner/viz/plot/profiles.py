@@ -23,7 +23,7 @@ class _Side(SideView):
         self.colour = colours.tour_colour(index)
 
     def draw(self, axes: "Axes", level: Floats) -> None:
-        """`level` is the altitude that the chart calls 0, at each sample."""
+        """Draws the side view. `level` is the altitude that the chart calls 0, at each sample."""
         values = self.points[:, 2] - level
         axes.plot(self.times, values, color=self.colour, linewidth=1.5, zorder=3)
         if len(self.visit_times) <= _MOST_VISIT_MARKS:
@@ -31,7 +31,7 @@ class _Side(SideView):
             axes.plot(self.visit_times, at_visits, "o", color=self.colour, markersize=3.5, zorder=4)
 
     def draw_zones(self, axes: "Axes", level: Floats) -> None:
-        """Those that it passes under or over. They do not widen the chart."""
+        """Draws the zones that the flight passes under or over, without widening the chart."""
         bottom, top = axes.get_ylim()
         for is_inside, *limits in self.zones_crossed():
             low, high = (np.clip(limit - level, bottom, top) for limit in limits)
@@ -46,7 +46,7 @@ def _draw_flown(axes: "Axes", times: Floats, values: Floats) -> None:
 
 
 def draw_altitudes(axes: "Axes", plan: Plan, index: int, flown: Sequence[Floats]) -> None:
-    """One flight over its ground, with the band."""
+    """Draws one flight's altitude, with its ground and its height band."""
     side, (lowest, highest) = _Side(plan, index), plan.scenario.band
     side.draw(axes, 0 * side.ground)
     for height in (lowest, highest) if highest < np.inf else (lowest,):
