@@ -24,6 +24,7 @@ from kdtspn_planner.planning.routing.pool import Pool, available_cores
 # early however long the budget is.
 _ROUND_GROWTH = 4
 _LEAST_GAIN = 5e-4  # with no limit given, the search ends when a round gains less than this
+_MOST_ROUNDS_IN_VAIN = 10  # in a row, of the extra ones
 
 
 class Solution(Protocol):
@@ -131,11 +132,19 @@ class Optimiser(ABC, Generic[S]):
             size, number, score = size * _ROUND_GROWTH, number + 1, self._best.score
             has_stalled = number > 1 and score.cost > before * (1 - _LEAST_GAIN)
             is_last |= has_stalled and score.is_feasible and not self._has_limit
-        for extra, steps in enumerate(self._extra_rounds, number):
-            if self._best.score.is_feasible or self._pool.is_stopped():
-                break
-            self._run_round(steps, extra)
+        self._seek_feasibility(number)
         return size
+
+    def _seek_feasibility(self, first_number: int) -> None:
+        """Runs the extra rounds until a plan is valid, or the best attempt stops improving."""
+        in_vain = 0
+        for number, steps in enumerate(self._extra_rounds, first_number):
+            before = self._best.score
+            if before.is_feasible or self._pool.is_stopped() or in_vain >= _MOST_ROUNDS_IN_VAIN:
+                break
+            self._run_round(steps, number)
+            has_gained = self._best.score.cost < before.cost * (1 - _LEAST_GAIN)
+            in_vain = 0 if has_gained else in_vain + 1
 
     def _is_optimal(self) -> bool:
         return meets(self._best.score, self._request.good_enough)

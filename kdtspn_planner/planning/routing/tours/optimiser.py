@@ -22,7 +22,7 @@ _MOST_CANDIDATE_REGIONS = 100_000  # of all candidates together, which bounds th
 
 _DEFAULT_STEPS = 150  # for each region, when no limit is given, within these bounds:
 _DEFAULT_STEP_BOUNDS = (250_000, 1_500_000)
-_EXTRA_ROUNDS = 10  # among zones or close targets, where a valid plan can be hard to find
+_EXTRA_ROUNDS = 30  # at most, among zones or close targets, where a valid plan is hard to find
 _SOME_CROWDED = 0.2  # of the regions
 _NEGLIGIBLE_TURNING = 0.005  # rho for each waypoint, as a share of the total length
 
