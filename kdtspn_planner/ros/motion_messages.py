@@ -84,7 +84,7 @@ def reference_message(reference: Reference, clock: float) -> Any:
     rotation = pose_message(0, 0, 0, pose.heading).orientation
     return lean(
         MultiDOFJointTrajectoryPoint,
-        transforms=[lean(Transform, kernel_problem=at, rotation=rotation)],
+        transforms=[lean(Transform, translation=at, rotation=rotation)],
         velocities=[_twist(speed * cos, speed * sin, reference.climb_rate, turn_rate)],
         accelerations=[_twist(-speed * turn_rate * sin, speed * turn_rate * cos, 0.0, 0.0)],
         time_from_start=Duration(seconds=max(clock, 0.0)).to_msg(),

@@ -172,7 +172,7 @@ def test_a_stopped_follower_leaves_a_circle_and_the_fleet_holds_resumes_and_retu
     exercise.fly_until(exercise.began + 22)
     references = listen(rig, MultiDOFJointTrajectoryPoint, "uav1/reference")
     point = rig.wait(lambda: references)[0]
-    at, velocity = point.transforms[0].kernel_problem, point.velocities[0].linear
+    at, velocity = point.transforms[0].translation, point.velocities[0].linear
     track = exercise.track("uav1")
     nearest = np.linalg.norm(track[:, 1:] - [at.x, at.y, at.z], axis=1)
     assert nearest.min() < 4
