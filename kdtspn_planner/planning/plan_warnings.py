@@ -9,7 +9,7 @@ from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.checks import place, some_names
-from kdtspn_planner.model.plan import GIVES_UP_MARGIN, Approach, Tour
+from kdtspn_planner.model.plan import GIVES_UP_MARGIN, Approach, Tour, Waypoint
 from kdtspn_planner.model.scenario import Scenario, datum_disagreement, turning_wind
 from kdtspn_planner.model.vehicle import turning_radius
 from kdtspn_planner.planning.routing.plane import KernelPlane
@@ -31,16 +31,21 @@ def plan_warnings(
 
 
 def _on_waivers(scenario: Scenario, tours: Sequence[Tour]) -> Iterator[str]:
+    regions = {one.name: one for one in scenario.regions}
+
+    def gap(name: str, waypoint: Waypoint) -> float:
+        target = Shapes.of([regions[name]], scenario.visit_margin)
+        return float(target.distances_to(shapely.Point(waypoint.x, waypoint.y))[0])
+
     for tour in (one for one in tours if one.margin_waiver):
-        regions, flight = {one.name: one for one in scenario.regions}, Trajectory(tour)
+        flight = Trajectory(tour)
         gaps = {
-            name: float(target.distances_to(shapely.Point(one.x, one.y))[0])
+            name: gap(name, one)
             for one, at in zip(tour.waypoints, flight.visit_distances(), strict=True)
             for name in one.regions
             if at <= tour.margin_waiver + _TOUCH and not regions[name].swath
-            for target in [Shapes.of([regions[name]], scenario.visit_margin)]
         }
-        short, given_up = [name for name, gap in gaps.items() if gap > _TOUCH], []
+        short, given_up = [name for name, metres in gaps.items() if metres > _TOUCH], []
         plane = KernelPlane(scenario, flight.track.points[0])
         lead_in = flight.track.segments_between(0, tour.margin_waiver)
         if not plane.clears(tour.start, lead_in, scenario.clearance):

@@ -90,7 +90,7 @@ def in_waves(scenario: Scenario, joint: Plan) -> list[Plan]:
         sorted(joint.tours[index::count], key=urgency, reverse=True) for index in range(count)
     ]
     waves = [tours for tours in zip(*flights, strict=True) if any(t.waypoints for t in tours)]
-    first = tuple(solution[0] for solution in flights)
+    first = tuple(tours[0] for tours in flights)
     waves = waves if waves and waves[0] == first else [first, *waves]
     parts: _Parts = defaultdict(list)
     for region in (one for one in served_regions(joint) if one.swath):

@@ -36,9 +36,8 @@ _RATE_SPAN = 5  # reports over which the rate of the follower's clock is measure
 
 @dataclass(frozen=True)
 class Situation:
-    active: ActivePlan  # that are being flown, or are about to be
-    state: FleetState
-    is_pending: bool = False  # the state is that expected when they begin
+    active: ActivePlan  # the plan that is being flown, or is about to be
+    state: FleetState  # for a plan that has not begun, the state expected when it does
 
 
 class Dispatcher:
@@ -110,7 +109,7 @@ class Dispatcher:
         if report.active_id != latest.id and report.refused_id != latest.id:
             is_to_come = latest.begins_at is not None and report.time <= latest.begins_at
             if is_to_come and self._expected is not None:
-                return Situation(latest, self._expected, True)
+                return Situation(latest, self._expected)
             return None
         flown = self.known.get(report.active_id)
         if flown is None or flown.mission.id != latest.mission.id:
