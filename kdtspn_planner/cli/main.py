@@ -12,7 +12,7 @@ from kdtspn_planner.cli.flying import fly
 from kdtspn_planner.cli.planning import call, node, plan
 from kdtspn_planner.cli.terminal import tell
 from kdtspn_planner.cli.uploading import upload
-from kdtspn_planner.model.errors import InvalidInputError, NoPlanError
+from kdtspn_planner.model.errors import InvalidInputError, NoPlanError, SimulationError
 
 
 @click.group(
@@ -35,7 +35,7 @@ def main() -> None:
     except InvalidInputError as error:
         tell("error", str(error))
         sys.exit(2)
-    except NoPlanError as error:
+    except (NoPlanError, SimulationError) as error:
         tell("error", str(error))
         sys.exit(1)
     except Exception as error:

@@ -43,6 +43,10 @@ class LinkError(PlannerError):
     """A vehicle cannot be reached, or does not do as it is asked."""
 
 
+class SimulationError(PlannerError):
+    """A simulator has stopped, or one of its aircraft has crashed."""
+
+
 class VerificationError(PlannerError):
     """A plan breaks its scenario."""
 

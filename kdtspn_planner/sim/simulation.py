@@ -1,6 +1,8 @@
 """Flies a whole plan in closed loop, faster than real time, and judges the result."""
 
+import itertools
 import math
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -8,12 +10,13 @@ import numpy as np
 from kdtspn_planner.execution.assignment import VehicleAssignment
 from kdtspn_planner.execution.evaluation.judging import FlightReport, FlownTrack, judge
 from kdtspn_planner.execution.follower.guidance import Guidance, Tuning, bank_limit, circle_radius
-from kdtspn_planner.execution.follower.state import Air, planned_air
+from kdtspn_planner.execution.follower.state import Air, Command, State, planned_air
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.errors import LimitError
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.vehicle import Aircraft, turning_radius
-from kdtspn_planner.sim.models import launch
+from kdtspn_planner.sim.gazebo.world import MOST_AIRCRAFT
+from kdtspn_planner.sim.models import SimulatedFleet, open_fleet
 from kdtspn_planner.verify.boundaries import Boundaries
 
 _PERIOD = 1 / 30
@@ -39,11 +42,23 @@ def fly(
     boundaries = Boundaries(scenario)
     pairs = list(zip(scenario.fleet, plan.tours, strict=True))
     lands = scenario.airfield is not None
+    guided = {
+        tour.vehicle: _GuidedFlight(aircraft, tour, boundaries, tuning, lands, air)
+        for aircraft, tour in pairs
+        if tour.segments
+    }
+    seeds = {tour.vehicle: air.seed + index for index, tour in enumerate(plan.tours)}
+    names = list(guided)
+    for first in range(0, len(names), MOST_AIRCRAFT):
+        with closing(open_fleet(model, _PERIOD)) as fleet:
+            fleet.load(plan, air)
+            batch = {name: guided[name] for name in names[first : first + MOST_AIRCRAFT]}
+            for name, one in batch.items():
+                fleet.place(one.tour, replace(air, seed=seeds[name]))
+            _fly_together(fleet, batch)
     flights = [
-        _fly_tour(
-            aircraft, tour, boundaries, model, replace(air, seed=air.seed + index), tuning, lands
-        )
-        for index, (aircraft, tour) in enumerate(pairs)
+        guided[tour.vehicle].flown() if tour.segments else FlownTrack.parked(tour)
+        for tour in plan.tours
     ]
     flying = [aircraft for aircraft, tour in pairs if tour.segments]
     causes = _too_tight(flying, math.hypot(*air.wind), tuning)
@@ -51,37 +66,60 @@ def fly(
     return judge(plan, flights, scenario.regions, causes, is_in_another_wind)
 
 
-def _fly_tour(
-    aircraft: Aircraft,
-    tour: Tour,
-    boundaries: Boundaries,
-    model: str,
-    air: Air,
-    tuning: Tuning,
-    lands: bool,
-) -> FlownTrack:
-    if not tour.segments:
-        return FlownTrack.parked(tour)
-    airframe = launch(model, tour, air)
-    radius = circle_radius(aircraft, tuning)
-    assignment = (
-        VehicleAssignment(tour, None)
-        if lands
-        else VehicleAssignment.circling_its_end(tour, radius, boundaries)
-    )
-    guidance = Guidance(aircraft, assignment, tuning)
-    rows = []
-    slowest = max(tour.speed - math.hypot(*air.wind), tour.speed / 10)
-    for step in range(math.ceil((3 * tour.length / slowest + 120) / _PERIOD)):
-        state, clock = airframe.state, tour.departure + step * _PERIOD
+class _GuidedFlight:
+    """Steers one aircraft along its tour from its departure on, and logs its track."""
+
+    def __init__(
+        self,
+        aircraft: Aircraft,
+        tour: Tour,
+        boundaries: Boundaries,
+        tuning: Tuning,
+        lands: bool,
+        air: Air,
+    ) -> None:
+        radius = circle_radius(aircraft, tuning)
+        assignment = (
+            VehicleAssignment(tour, None)
+            if lands
+            else VehicleAssignment.circling_its_end(tour, radius, boundaries)
+        )
+        self.tour, self._guidance = tour, Guidance(aircraft, assignment, tuning)
+        slowest = max(tour.speed - math.hypot(*air.wind), tour.speed / 10)
+        self._most_steps = math.ceil((3 * tour.length / slowest + 120) / _PERIOD)
+        self._rows: list[tuple[float, ...]] = []
+        self._lands, self._is_home = lands, False
+
+    def is_over(self, step: int, is_rolling: bool) -> bool:
+        """Whether it is home, and at rest if it lands; or has been given up."""
+        return step >= self._most_steps or (self._is_home and not (self._lands and is_rolling))
+
+    def steer(self, state: State, step: int) -> Command:
+        guidance, clock = self._guidance, self.tour.departure + step * _PERIOD
         command = guidance.steer(state, clock)
-        rows.append((state.x, state.y, state.z, clock, guidance.cross_track, guidance.distance))
-        if guidance.is_home:
-            break
-        airframe.advance(command, _PERIOD)
-    log = np.array(rows)
-    errors = log[:, 2] - Trajectory(tour).altitude_at(log[:, 5])
-    return FlownTrack(log[:, :4], log[:, 4], errors, log[-1, 3] if guidance.is_home else math.inf)
+        if not self._is_home:
+            row = state.x, state.y, state.z, clock, guidance.cross_track, guidance.distance
+            self._rows.append(row)
+            self._is_home = guidance.is_home
+        return command
+
+    def flown(self) -> FlownTrack:
+        log = np.array(self._rows)
+        errors = log[:, 2] - Trajectory(self.tour).altitude_at(log[:, 5])
+        return FlownTrack(log[:, :4], log[:, 4], errors, log[-1, 3] if self._is_home else math.inf)
+
+
+def _fly_together(fleet: SimulatedFleet, flights: dict[str, _GuidedFlight]) -> None:
+    """All leave at once, each on a clock of its own, since they cannot touch each other."""
+    for step in itertools.count():
+        commands = {name: one.steer(fleet.state(name), step) for name, one in flights.items()}
+        for name in commands:
+            if flights[name].is_over(step + 1, fleet.is_rolling(name)):
+                fleet.hold(name)
+                del flights[name]
+        if not flights:
+            return
+        fleet.advance({name: commands[name] for name in flights})
 
 
 def _too_tight(fleet: list[Aircraft], wind_speed: float, tuning: Tuning) -> list[str]:

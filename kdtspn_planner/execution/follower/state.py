@@ -21,6 +21,7 @@ class State:
     up: float = 0.0
     bank: float = 0.0  # positive in a left turn
     turn_rate: float = 0.0
+    pitch: float = 0.0  # positive with the nose up
 
     @property
     def ground_speed(self) -> float:

@@ -15,10 +15,13 @@ from kdtspn_planner.io.export.map_files import to_csv, to_geojson, to_kml
 from kdtspn_planner.io.export.mission_files import to_qgc_plan, to_wpl
 from kdtspn_planner.model.places import Origin
 from kdtspn_planner.model.plan import Plan
-from kdtspn_planner.sim.gazebo import to_bridge, to_world
+from kdtspn_planner.sim.gazebo.bridged import bridged_files
+from kdtspn_planner.sim.gazebo.kinematic import kinematic_files
 from kdtspn_planner.viz.briefing.page import briefing_page
 
-FORMATS = ("qgc", "wpl", "geojson", "kml", "csv", "gazebo", "html")
+FORMATS = ("qgc", "wpl", "geojson", "kml", "csv", "gazebo", "html", "gazebo-fixed-wing")
+
+_WORLDS = {"gazebo": kinematic_files, "gazebo-fixed-wing": bridged_files}
 
 
 @dataclass(frozen=True)
@@ -49,8 +52,8 @@ def export(plan: Plan, kind: str, path: Path, settings: ExportSettings) -> Expor
 
 
 def _files(plan: Plan, kind: str, path: Path, settings: ExportSettings) -> dict[Path, str]:
-    if kind == "gazebo":
-        return {path / "world.sdf": to_world(plan), path / "bridge.yaml": to_bridge(plan)}
+    if kind in _WORLDS:
+        return {path / name: text for name, text in _WORLDS[kind](plan).items()}
     if kind == "html":
         if settings.origin:
             origin = origin_of(plan, settings.origin)

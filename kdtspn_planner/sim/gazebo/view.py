@@ -7,7 +7,7 @@ import numpy as np
 
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.plan import Plan
-from kdtspn_planner.sim.sdf import add
+from kdtspn_planner.sim.gazebo.sdf import add, add_system
 from kdtspn_planner.viz.framing import extent, field_size
 
 _PITCH = math.radians(50)  # looking down, from the south
@@ -25,6 +25,12 @@ def _panel(gui: Element, file: str, name: str, **properties: str | float | bool)
 
 def add_view(world: Element, plan: Plan) -> None:
     """A world that names any plugin of the window gets none of the usual ones."""
+    add_system(world, "UserCommands")
+    add_system(world, "SceneBroadcaster")
+    sun = add(world, "light", name="the-sun", type="directional")
+    add(sun, "cast_shadows", "true")
+    add(sun, "diffuse", 0.9, 0.9, 0.9, 1)
+    add(sun, "direction", -0.5, 0.4, -0.75)
     altitudes = np.concatenate([Trajectory(tour).profile[:, 1] for tour in plan.tours])
     corners = np.c_[extent(plan), [min(altitudes.min(), 0), altitudes.max()]]
     x, y, z = corners.mean(axis=0).tolist()

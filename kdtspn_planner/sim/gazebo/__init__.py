@@ -1,0 +1,1 @@
+"""Gazebo Harmonic: a world for a plan, a fixed-wing model, and a server to fly it in."""

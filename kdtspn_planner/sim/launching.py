@@ -1,0 +1,30 @@
+"""The state in which a simulated aircraft begins its tour."""
+
+import math
+
+from kdtspn_planner.execution.follower.state import Air, Launch, clamp, crabbed_heading
+from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.plan import Tour
+from kdtspn_planner.model.vehicle import GRAVITY
+
+
+def launch_of(tour: Tour, air: Air) -> Launch:
+    """Steady flight at the start of a tour, banked and climbing as that is."""
+    wind = air.wind
+    if not math.hypot(*wind) < tour.speed:
+        raise InvalidInputError(
+            f"the wind must be below the speed of {tour.vehicle}, {tour.speed:g} m/s"
+        )
+    course = tour.start.heading
+    crab = crabbed_heading(course, tour.speed, wind) - course
+    ground_speed = (
+        tour.speed * math.cos(crab) + wind[0] * math.cos(course) + wind[1] * math.sin(course)
+    )
+    first = next((segment for segment in tour.segments if segment.length > tour.speed / 2), None)
+    bank = math.atan(ground_speed**2 * first.curvature / GRAVITY) if first else 0.0
+    flight = Trajectory(tour)
+    altitude, soon = flight.altitude_at([0, ground_speed]).tolist()
+    lowest = float(flight.profile[:, 1].min())
+    bank = clamp(bank, math.radians(35))
+    return Launch(tour.start, altitude, tour.speed, bank, soon - altitude, lowest)
