@@ -7,15 +7,21 @@ unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/pip install --quiet --no-compile
 
 CXX_SOURCES := $(shell find src -name '*.cpp' -o -name '*.hpp')
-SOURCES := CMakeLists.txt package.xml $(shell find action config examples launch \
-	msg scripts src srv -type f -not -name '*.pyc')
+SOURCES := CMakeLists.txt package.xml $(shell find action cmake compat config examples \
+	launch msg scripts src srv -type f -not -name '*.pyc')
 
-.PHONY: demo setup test pytest test-quick test-slow lint format benchmarks sanitize clean
+.PHONY: demo gazebo setup setup-gazebo test pytest test-quick test-slow lint format benchmarks sanitize clean
 
 demo: $(VENV)/.installed
 	@examples/demo.sh
 
+gazebo: $(VENV)/.installed setup-gazebo
+	@examples/gazebo.sh $(SCENARIO)
+
 setup: $(VENV)/.installed $(VENV)/.tools
+
+setup-gazebo: $(VENV)/.installed
+	@$(BIN)/python -m kdtspn_planner.sim.gazebo.installation
 
 test: lint pytest
 

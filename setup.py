@@ -89,18 +89,23 @@ class BuildWithCMake(build_ext):
         build.mkdir(parents=True, exist_ok=True)
         marker.write_text(setting)
         jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL", str(os.cpu_count() or 1))
-        for arguments in (
-            ["-S", str(Path(__file__).parent), "-B", str(build), "-Wno-dev", *options],
-            ["--build", str(build), "--parallel", jobs],
-            ["--install", str(build)],
-        ):
-            subprocess.run(["cmake", *arguments], check=True, env=environment)
-        self.pack(stage)
+        root = Path(__file__).parent
+        sources = {NAME: root} | ({} if ROS == "none" else {"tf2_msgs": root / "compat/tf2_msgs"})
+        for name, source in sources.items():
+            folder = str(build / name)
+            for arguments in (
+                ["-S", str(source), "-B", folder, "-Wno-dev", "--no-warn-unused-cli", *options],
+                ["--build", folder, "--parallel", jobs],
+                ["--install", folder],
+            ):
+                subprocess.run(["cmake", *arguments], check=True, env=environment)
+        self.pack(stage, list(sources))
 
-    def pack(self, stage: Path) -> None:
-        package, target = next(stage.glob(f"**/*-packages/{NAME}")), Path(self.build_lib, NAME)
-        shutil.rmtree(target, ignore_errors=True)
-        shutil.copytree(package, target, ignore=shutil.ignore_patterns("__pycache__"))
+    def pack(self, stage: Path, packages: list[str]) -> None:
+        for name in packages:
+            package, target = next(stage.glob(f"**/*-packages/{name}")), Path(self.build_lib, name)
+            shutil.rmtree(target, ignore_errors=True)
+            shutil.copytree(package, target, ignore=shutil.ignore_patterns("__pycache__"))
         files = [*stage.glob("lib/*.so*"), *stage.glob(f"lib/{NAME}/*"), *stage.glob("share/**/*")]
         files += stage.glob("include/**/*")
         self.distribution.data_files = [

@@ -20,6 +20,8 @@
     auto_replan: true          # plan unasked for an aircraft that strays or can hold no longer
     add_airfield: false        # whether a scenario with no airfield is given the default one
     click_radius: 50.0         # metres, of a region that is clicked in RViz
+    edit_time_limit: 0.15      # seconds to plan after an edit in RViz
+    save_folder: ""            # where RViz's menu saves; default the working directory
     terrain_folder: ""         # the only one in which a request may name terrain
     run_id: ""                 # the same across restarts of one run; launch files set it
     state_folder: ""           # where the mission is kept; default kdtspn_planner in ROS_HOME

@@ -12,7 +12,13 @@ import pytest
 import kdtspn_planner
 from kdtspn_planner import dubins
 from kdtspn_planner.cli.main import kdtspn
-from kdtspn_planner.ros import autopilot_node, follower_node, planner_node, simulator_node
+from kdtspn_planner.ros import (
+    autopilot_node,
+    follower_node,
+    inner_loop_node,
+    planner_node,
+    simulator_node,
+)
 from support import FIXTURES, ROOT
 
 # The lines that the list had at each release, and their SHA-256.
@@ -50,7 +56,7 @@ def interface():
             yield " ".join(
                 ["kdtspn", command.name, *flag.opts, *flag.secondary_opts, choices]
             ).strip()
-    for node in (planner_node, follower_node, simulator_node, autopilot_node):
+    for node in (planner_node, follower_node, simulator_node, autopilot_node, inner_loop_node):
         yield from (
             f"{node.__name__.split('.')[-1]} parameter {one.name}" for one in node.PARAMETERS
         )

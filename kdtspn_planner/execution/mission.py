@@ -51,7 +51,7 @@ class Mission:
         )
         zones = _edited(old.no_fly, changes.remove_zones, changes.add_zones, (), "zone")
         scenario = replace(old, regions=regions, no_fly=zones)
-        return replace(mission, scenario=_with_ground_for(scenario, changes.add_regions))
+        return replace(mission, scenario=with_ground_for(scenario, changes.add_regions))
 
 
 def _require_known(kind: str, names: Iterable[str], known: Sequence[str]) -> None:
@@ -89,7 +89,7 @@ def _edited(
     return list(kept.values())
 
 
-def _with_ground_for(scenario: Scenario, regions: Sequence[Region]) -> Scenario:
+def with_ground_for(scenario: Scenario, regions: Sequence[Region]) -> Scenario:
     """The scenario with its terrain read again, if a new region is near the edge of the window that
     was read.
     """

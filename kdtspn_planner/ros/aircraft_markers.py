@@ -10,18 +10,24 @@ from visualization_msgs.msg import Marker, MarkerArray
 from kdtspn_planner.execution.active_plan import ActivePlan
 from kdtspn_planner.execution.follower.vehicle_follower import VehicleFollower
 from kdtspn_planner.ros.canvas import Canvas
-from kdtspn_planner.ros.lean import pose_message
-from kdtspn_planner.ros.markers import line_unit
+from kdtspn_planner.ros.lean import header_of, points
+from kdtspn_planner.ros.markers import line_unit, no_markers
+from kdtspn_planner.ros.motion_messages import body_frame, pose_of_state
 from kdtspn_planner.ros.running import quiet_publisher
 from kdtspn_planner.viz import colours
+from kdtspn_planner.viz.aircraft_shape import SPAN, aircraft_triangles
 from kdtspn_planner.viz.framing import extent
 
 _TRAIL_POINTS = 150
+_DRAWN_SPAN = 22  # in widths of a tour's line, so that it can be seen over the whole field
 
 
 class AircraftMarkers:
-    def __init__(self, node: Any) -> None:
+    def __init__(self, node: Any, has_frames: bool) -> None:
+        """With `has_frames`, each model is fixed to its own frame, and moves as smoothly."""
         self._publisher = quiet_publisher(node, MarkerArray, "aircraft", 1)
+        self._has_frames = has_frames
+        self._corners = points(aircraft_triangles().reshape(-1, 3))
         self._trails: dict[str, deque[tuple[float, float, float]]] = {}
         self._unit = "", 0.0  # for this mission
 
@@ -30,7 +36,8 @@ class AircraftMarkers:
             return
         if self._unit[0] != active.mission.id:
             self._unit = active.mission.id, line_unit(active.plan, extent(active.plan))
-        canvas, trails = Canvas(header, unit := self._unit[1]), {}
+        canvas, trails = Canvas(header_of(0, header.frame_id), self._unit[1]), {}
+        scale = [_DRAWN_SPAN * canvas.unit / SPAN] * 3
         colour_of = {name: colours.tour_colour(index) for index, name in enumerate(active.aircraft)}
         for follower in followers:
             if (state := follower.state) is None:
@@ -38,11 +45,17 @@ class AircraftMarkers:
             trail = trails[follower.name] = self._trails.get(
                 follower.name, deque(maxlen=_TRAIL_POINTS)
             )
-            trail.append((state.x, state.y, state.z))
+            if not trail or trail[-1] != (state.x, state.y, state.z):
+                trail.append((state.x, state.y, state.z))
             colour = colour_of.get(follower.name, colours.INK)
             canvas.line("trails", np.array(trail), 0.0, colour, 2)
-            pose = pose_message(state.x, state.y, state.z + unit, state.heading, state.bank)
-            for size in ((14, 2.5, 2.5), (3.5, 18, 1)):  # fuselage and wing
-                canvas.add("aircraft", Marker.CUBE, colour, unit * np.array(size), pose=pose)
+            place = {"pose": pose_of_state(state)}
+            if self._has_frames:
+                place = {"header": header_of(0, body_frame(follower.name)), "frame_locked": True}
+            canvas.add(
+                "aircraft", Marker.TRIANGLE_LIST, colour, scale, points=self._corners, **place
+            )
         self._trails = trails
-        self._publisher.publish(MarkerArray(markers=canvas.markers))
+        markers = no_markers(header)  # or one that has left the fleet would stay in view
+        markers.markers += canvas.markers
+        self._publisher.publish(markers)

@@ -15,7 +15,7 @@ from kdtspn_planner.execution.follower.guidance import Tuning
 from kdtspn_planner.execution.report import Report
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.text import printable
-from kdtspn_planner.ros.flying_node import POINT_TOLERANCE_PARAMETER, FlyingNode
+from kdtspn_planner.ros.flying_node import SHARED_PARAMETERS, FlyingNode
 from kdtspn_planner.ros.motion_messages import odometry_from_state
 from kdtspn_planner.ros.running import (
     JOURNAL_PARAMETERS,
@@ -32,7 +32,7 @@ PARAMETERS = (
     Parameter(
         "odometry_timeout", 3.0, "Seconds without a position until an aircraft is silent", (0.1, 60)
     ),
-    POINT_TOLERANCE_PARAMETER,
+    *SHARED_PARAMETERS,
     *JOURNAL_PARAMETERS,
 )
 

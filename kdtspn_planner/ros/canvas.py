@@ -39,13 +39,12 @@ class Canvas:
         self.markers.append(
             lean(
                 Marker,
-                header=self._header,
                 ns=group,
                 id=self._counts[group],
                 type=kind,
                 color=lean(ColorRGBA, r=red, g=green, b=blue, a=alpha),
                 scale=lean(Vector3, x=x, y=y, z=z),
-                **fields,
+                **{"header": self._header} | fields,
             )
         )
 
@@ -76,16 +75,14 @@ class Canvas:
     def label(
         self, text: str, x: float, y: float, z: float, colour: colours.Colour, size: float
     ) -> None:
-        # RViz draws a space as wide as a word at these sizes.
-        shown = printable(text[:40]).replace(" ", "_")
-        self.add(
-            "labels",
-            Marker.TEXT_VIEW_FACING,
-            colour,
-            (0, 0, size * self.unit),
-            pose=pose_message(x, y, z, 0),
-            text=shown,
-        )
+        self.text(printable(text[:40]), x, y, z, colour, size)
+
+    def text(
+        self, text: str, x: float, y: float, z: float, colour: colours.Colour, size: float
+    ) -> None:
+        """Draws the text as it is. The x of the scale is the width of a space."""
+        scale, pose = (0.3 * size * self.unit, 0, size * self.unit), pose_message(x, y, z, 0)
+        self.add("labels", Marker.TEXT_VIEW_FACING, colour, scale, pose=pose, text=text)
 
 
 def point_messages(rows: Floats, z: float) -> list[Any]:

@@ -63,6 +63,10 @@ class FleetServices:
 
         return self._state.submit(self._state.commanding, run)
 
+    def execute(self, plan_id: str) -> Any:
+        """Does as the service does. Returns a future, or None if the queue is full."""
+        return self._submit(self._execute, ExecutePlan.Request(plan_id=plan_id))
+
     def _execute(self, request: Any, settings: Settings) -> Answer:
         state, dispatcher = self._state, self._dispatcher
         preview = self._preview_in(request, settings)

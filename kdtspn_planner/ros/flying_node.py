@@ -21,6 +21,7 @@ from kdtspn_planner.execution.report import Report
 from kdtspn_planner.model.text import printable
 from kdtspn_planner.ros.aircraft_markers import AircraftMarkers
 from kdtspn_planner.ros.diagnostics import Finding, publish_diagnostics
+from kdtspn_planner.ros.frames import AircraftFrames
 from kdtspn_planner.ros.lean import header_of
 from kdtspn_planner.ros.plan_feed import PlanFeed
 from kdtspn_planner.ros.running import (
@@ -34,12 +35,19 @@ from kdtspn_planner.ros.running import (
 )
 from kdtspn_planner.ros.status_messages import findings_of, status_message
 
-POINT_TOLERANCE_PARAMETER = Parameter(
-    "point_tolerance", POINT_TOLERANCE, "Metres within which a point counts as visited", (0, 1e4)
+SHARED_PARAMETERS = (
+    Parameter(
+        "point_tolerance",
+        POINT_TOLERANCE,
+        "Metres within which a point counts as visited",
+        (0, 1e4),
+    ),
+    Parameter("publish_tf", True, "Whether to publish each aircraft's frame", read_only=True),
 )
 
 _VISITS = QoSProfile(depth=5000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _WATCH_PERIOD = 0.2
+_FRAME_PERIOD = 0.04  # real seconds
 _REPORT_PERIOD = 0.1  # real seconds; longer where that would take over a fifth of the time
 
 
@@ -56,7 +64,7 @@ class FlyingNode(ABC):
         self._visits = quiet_publisher(node, msg.Visit, "visits", _VISITS)
         self._status = quiet_publisher(node, msg.FleetStatus, "status", LATCHED)
         self._reports = quiet_publisher(node, String, REPORT_TOPIC, LATCHED)
-        self._markers = AircraftMarkers(node)
+        self._markers = AircraftMarkers(node, parameters["publish_tf"])
         self._report: Report | None = None
         self._next_report = 0.0
         self._settle()
@@ -64,6 +72,9 @@ class FlyingNode(ABC):
         node.create_timer(_WATCH_PERIOD, self._watch)
         steady_timer(node, _REPORT_PERIOD, self._tick)
         publish_diagnostics(node, self._findings)
+        if parameters["publish_tf"]:
+            self._frames = AircraftFrames(node)
+            steady_timer(node, _FRAME_PERIOD, self._publish_frames)
 
     @abstractmethod
     def _read_settings(self) -> FollowerSettings: ...
@@ -130,6 +141,9 @@ class FlyingNode(ABC):
         self._settle()
         if self._fleet.active is not None:
             self._markers.draw(self._fleet.active, self._fleet.followers.values(), self._header())
+
+    def _publish_frames(self) -> None:
+        self._frames.publish(self._fleet.followers.values(), self._recovery.frame_id)
 
     def _tick(self) -> None:
         self._settings = self._read_settings()

@@ -6,7 +6,7 @@ from typing import Any
 
 from kdtspn_planner.execution.follower.fleet_follower import FollowerSettings
 from kdtspn_planner.execution.follower.guidance import Tuning
-from kdtspn_planner.ros.flying_node import POINT_TOLERANCE_PARAMETER, FlyingNode
+from kdtspn_planner.ros.flying_node import SHARED_PARAMETERS, FlyingNode
 from kdtspn_planner.ros.motion_messages import STAMPED_COMMANDS, state_from_odometry
 from kdtspn_planner.ros.running import JOURNAL_PARAMETERS, Parameter, Parameters, run_node
 from kdtspn_planner.ros.vehicle_topics import VehicleTopics
@@ -25,7 +25,7 @@ PARAMETERS = (
         "Seconds without odometry until an aircraft is told to circle",
         (0.01, 60),
     ),
-    POINT_TOLERANCE_PARAMETER,
+    *SHARED_PARAMETERS,
     STAMPED_COMMANDS,
     *JOURNAL_PARAMETERS,
 )
@@ -46,8 +46,8 @@ class Follower(FlyingNode):
         self._publish_report()
         for name in commands:
             self._links[name].flush(max(deadline - time.monotonic(), 0.0))
-        if commands:
-            self._warn(f"stopping; {', '.join(commands)} told to circle, or to finish landing")
+        if told := [name for name in commands if self._links[name].progress_at is None]:
+            self._warn(f"stopping; {', '.join(told)} told to circle, or to finish landing")
 
     def _read_settings(self) -> FollowerSettings:
         given = self._parameters
@@ -69,15 +69,34 @@ class Follower(FlyingNode):
                 link.refer(follower.guidance, seen_at - (self._fleet.began_at or 0.0))
         self._settle()
 
+    def _take_progress(self, name: str, message: Any) -> None:
+        if (link := self._links.get(name)) is None:
+            return
+        if link.progress_at is None:
+            self._node.get_logger().info(f"{name} is flown by a controller that reports progress")
+        link.progress_at, active, stamp = self._now(), self._fleet.active, message.header.stamp
+        is_current = active is not None and active.stamp == stamp.sec * 10**9 + stamp.nanosec
+        if is_current and (follower := self._fleet.followers.get(name)):
+            follower.take_progress(message.distance)
+
     def _attend(self) -> None:
         if (names := self._recovery.vehicles) != self._links.keys():
             for name in self._links.keys() - names:
                 self._links.pop(name).close()
             is_stamped = self._parameters[STAMPED_COMMANDS.name]
             for name in names - self._links.keys():
-                self._links[name] = VehicleTopics(self._node, name, is_stamped, self._take_odometry)
+                self._links[name] = VehicleTopics(
+                    self._node, name, is_stamped, self._take_odometry, self._take_progress
+                )
 
     def _watch_silence(self) -> None:
+        now, timeout = self._now(), self._settings.odometry_timeout
+        for name, link in self._links.items():
+            if link.progress_at is not None and abs(now - link.progress_at) > timeout:
+                link.progress_at = None
+                self._warn(
+                    f"{name}'s controller reports no more progress, so the follower flies it"
+                )
         for name, command in self._fleet.watch(self._now()).items():
             self._links[name].command(command, self._now())
 

@@ -40,13 +40,19 @@ def points(rows: Floats) -> list[Any]:
     return made
 
 
-def pose_message(x: float, y: float, z: float, heading: float, bank: float = 0.0) -> Any:
-    """A left bank is a negative roll about the nose."""
-    cos, sin = math.cos(heading / 2), math.sin(heading / 2)
-    level, tilt = math.cos(bank / 2), 0.0 - math.sin(bank / 2)
+def pose_message(
+    x: float, y: float, z: float, heading: float, bank: float = 0.0, pitch: float = 0.0
+) -> Any:
+    """A left bank is a negative roll about the nose, and a raised nose a negative pitch."""
+    yaw_cos, yaw_sin = math.cos(heading / 2), math.sin(heading / 2)
+    roll_cos, roll_sin = math.cos(bank / 2), 0.0 - math.sin(bank / 2)
+    pitch_cos, pitch_sin = math.cos(pitch / 2), 0.0 - math.sin(pitch / 2)
     pose, point, turn = object.__new__(Pose), object.__new__(Point), object.__new__(Quaternion)
     point._x, point._y, point._z = float(x), float(y), float(z)
-    turn._x, turn._y, turn._z, turn._w = cos * tilt, sin * tilt, sin * level, cos * level
+    turn._x = yaw_cos * pitch_cos * roll_sin - yaw_sin * pitch_sin * roll_cos
+    turn._y = yaw_sin * pitch_cos * roll_sin + yaw_cos * pitch_sin * roll_cos
+    turn._z = yaw_sin * pitch_cos * roll_cos - yaw_cos * pitch_sin * roll_sin
+    turn._w = yaw_cos * pitch_cos * roll_cos + yaw_sin * pitch_sin * roll_sin
     pose._position, pose._orientation = point, turn
     return pose
 

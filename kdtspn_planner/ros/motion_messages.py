@@ -4,10 +4,18 @@ The pose is in the plan's frame. Velocities are in the body frame: x forward, y 
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from geometry_msgs.msg import PoseWithCovariance, Transform, Twist, TwistWithCovariance, Vector3
+from geometry_msgs.msg import (
+    PoseWithCovariance,
+    Transform,
+    Twist,
+    TwistStamped,
+    TwistWithCovariance,
+    Vector3,
+)
 from nav_msgs.msg import Odometry
 from rclpy.duration import Duration
 from trajectory_msgs.msg import MultiDOFJointTrajectoryPoint
@@ -22,6 +30,10 @@ from kdtspn_planner.ros.running import Parameter
 STAMPED_COMMANDS = Parameter(
     "enable_stamped_cmd_vel", False, "Whether cmd_vel is a TwistStamped", read_only=True
 )
+
+
+def body_frame(vehicle: str) -> str:
+    return f"{vehicle}/base_link"
 
 
 def _rotation(orientation: Any) -> Floats:
@@ -43,11 +55,19 @@ def state_from_odometry(message: Any) -> State | None:
     east, north, up = (rotation @ numbers[3:6]).tolist()
     heading = math.atan2(rotation[1, 0], rotation[0, 0])
     bank = -math.atan2(rotation[2, 1], rotation[2, 2])
-    return State(at.x, at.y, at.z, heading, east, north, up, bank)
+    pitch = math.atan2(rotation[2, 0], math.hypot(rotation[0, 0], rotation[1, 0]))
+    spin = message.twist.twist.angular
+    turn_rate = float(rotation[2] @ (spin.x, spin.y, spin.z))
+    turn_rate = turn_rate if math.isfinite(turn_rate) else 0.0
+    return State(at.x, at.y, at.z, heading, east, north, up, bank, turn_rate, pitch)
+
+
+def pose_of_state(state: State) -> Any:
+    return pose_message(state.x, state.y, state.z, state.heading, state.bank, state.pitch)
 
 
 def odometry_from_state(state: State, header: Any, vehicle: str) -> Any:
-    pose = pose_message(state.x, state.y, state.z, state.heading, state.bank)
+    pose = pose_of_state(state)
     velocities = np.array([[state.east, state.north, state.up], [0, 0, state.turn_rate]])
     linear, angular = (
         lean(Vector3, x=x, y=y, z=z)
@@ -56,7 +76,7 @@ def odometry_from_state(state: State, header: Any, vehicle: str) -> Any:
     return lean(
         Odometry,
         header=header,
-        child_frame_id=f"{vehicle}/base_link",
+        child_frame_id=body_frame(vehicle),
         pose=lean(PoseWithCovariance, pose=pose),
         twist=lean(TwistWithCovariance, twist=lean(Twist, linear=linear, angular=angular)),
     )
@@ -94,3 +114,15 @@ def reference_message(reference: Reference, clock: float) -> Any:
 def command_from_twist(message: Any) -> Command | None:
     numbers = (message.linear.x, message.angular.z, message.linear.z)
     return Command(*numbers) if all(abs(number) < 1e5 for number in numbers) else None
+
+
+def subscribe_to_commands(
+    node: Any, vehicle: str, is_stamped: bool, take: Callable[[Command | None], None]
+) -> None:
+    """`take` is given None for a message that holds no usable command."""
+    node.create_subscription(
+        TwistStamped if is_stamped else Twist,
+        f"{vehicle}/cmd_vel",
+        lambda message: take(command_from_twist(message.twist if is_stamped else message)),
+        10,
+    )

@@ -11,6 +11,7 @@ from kdtspn_planner.execution.active_plan import ActivePlan
 from kdtspn_planner.execution.executive.previews import Preview
 from kdtspn_planner.execution.records import active_plan_to_text
 from kdtspn_planner.execution.report import Report
+from kdtspn_planner.ros.frames import CentreFrame
 from kdtspn_planner.ros.lean import header_of
 from kdtspn_planner.ros.markers import no_markers, plan_markers
 from kdtspn_planner.ros.plan_messages import PlanView
@@ -30,6 +31,7 @@ class PlanTopics:
         self._mission = quiet_publisher(node, String, "mission", LATCHED)
         self._preview_markers = quiet_publisher(node, MarkerArray, "preview/markers", LATCHED)
         self._preview = quiet_publisher(node, String, "preview/mission", LATCHED)
+        self._centre = CentreFrame(node)
         self._paths: dict[str, Any] = {}
         self._retired: dict[str, Any] = {}  # oldest first
 
@@ -58,6 +60,7 @@ class PlanTopics:
             self._paths[name].publish(path_bytes(samples))
         for publisher in self._retired.values():
             publisher.publish(path_bytes(view.samples(None)))
+        self._centre.publish(active.mission.scenario, view.stamp)
         self._markers.publish(plan_markers(active.plan, view.header, active.mission.scenario))
         self._mission.publish(String(data=active.plan_text))
         self._tours.publish(view.as_bytes())
@@ -70,6 +73,7 @@ class PlanTopics:
     def show(self, preview: Preview, stamp: int) -> None:
         header = header_of(stamp, preview.plan.scenario.frame_id)
         whole = preview.revision.active.mission.scenario if preview.revision else None
+        self._centre.publish(whole or preview.plan.scenario, stamp)
         self._preview_markers.publish(plan_markers(preview.plan, header, whole, preview.id))
         self._preview.publish(String(data=preview.text))
 

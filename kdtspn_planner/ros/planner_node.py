@@ -13,7 +13,7 @@ from kdtspn_planner.planning.baselines import (
     algorithm1,  # noqa: F401  So that no request waits for scipy.
     algorithm2,  # noqa: F401  So that no request waits for scipy.
 )
-from kdtspn_planner.ros.clicks import Clicks
+from kdtspn_planner.ros.editor import Editor
 from kdtspn_planner.ros.fleet_monitor import FleetMonitor
 from kdtspn_planner.ros.fleet_services import FleetServices
 from kdtspn_planner.ros.planner_state import PlannerState
@@ -66,6 +66,8 @@ PARAMETERS = (
         "add_airfield", False, "Whether a scenario with no airfield is given the default one"
     ),
     Parameter("click_radius", 50.0, "Metres, of a region that is clicked in RViz", (0, 1e6)),
+    Parameter("edit_time_limit", 0.15, "Seconds to plan after an edit in RViz", (0.01, 60)),
+    Parameter("save_folder", "", "Where RViz's menu saves; default the working directory"),
     Parameter(
         "terrain_folder", "", "The only one in which a request may name terrain", read_only=True
     ),
@@ -85,7 +87,7 @@ class Planner:
         self._planning = PlanningServices(node, state)
         if (path := state.parameters["scenario_file"]) and state.dispatcher.active is None:
             self._planning.plan_file(Path(path).expanduser(), monitor.wants_a_first_plan)
-        Clicks(node, state, self._planning, FleetServices(node, state, monitor.settle))
+        Editor(node, state, self._planning, FleetServices(node, state, monitor.settle))
         node.get_logger().info("ready")
 
     def stop(self) -> None:

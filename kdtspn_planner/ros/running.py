@@ -25,7 +25,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from kdtspn_planner.execution.journal import Journal
 from kdtspn_planner.model import checks
-from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.errors import InvalidInputError, SimulationError
 from kdtspn_planner.model.text import printable
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -200,11 +200,15 @@ def run_node(
         print(f"error: {name}: {printable(str(error))}", file=sys.stderr)
         return 2
     steady_timer(node, 0.1, lambda: None)  # a signal is seen only between callbacks
+    code = 0
     try:
         _spin(node, executor, stopping)
+    except SimulationError as error:
+        print(f"error: {name}: {printable(str(error))}", file=sys.stderr)
+        code = 1
     finally:  # also after a fault of its own
         if hasattr(behaviour, "stop"):
             behaviour.stop()
     node.destroy_node()
     rclpy.try_shutdown()
-    return 0
+    return code

@@ -5,19 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock as ClockMessage
 from std_msgs.msg import Header
 
 from kdtspn_planner.execution.active_plan import ActivePlan
-from kdtspn_planner.execution.follower.state import STOP, Air, Airframe, Command, planned_air
+from kdtspn_planner.execution.follower.state import STOP, Air, Command, planned_air
 from kdtspn_planner.model.text import printable
 from kdtspn_planner.ros.motion_messages import (
     STAMPED_COMMANDS,
-    command_from_twist,
     odometry_from_state,
+    subscribe_to_commands,
 )
 from kdtspn_planner.ros.plan_feed import PlanFeed
 from kdtspn_planner.ros.running import (
@@ -27,10 +26,11 @@ from kdtspn_planner.ros.running import (
     run_node,
     steady_timer,
 )
-from kdtspn_planner.sim.models import MODELS, launch
+from kdtspn_planner.sim.models import MODELS, open_fleet
 
 PARAMETERS = (
-    Parameter("model", "point-mass", "The aircraft", choices=tuple(MODELS), read_only=True),
+    Parameter("model", "point-mass", "The aircraft", choices=MODELS, read_only=True),
+    Parameter("window", False, "Whether the model gazebo opens its window", read_only=True),
     Parameter(
         "wind_east",
         0.0,
@@ -60,7 +60,6 @@ _LONGEST_WAIT = 0.5  # real seconds that a step waits for a command, before it s
 
 @dataclass
 class _Body:
-    airframe: Airframe
     odometry: Any
     command: Command | None = None  # as in Gazebo, it holds still until the first
     frame_id: str = ""
@@ -80,6 +79,8 @@ class Simulator:
         self._parameters = Parameters(node, PARAMETERS)
         self._settings = self._parameters.snapshot()
         self._period = 1 / self._settings["rate"]
+        self._fleet = open_fleet(self._settings["model"], self._period, self._settings["window"])
+        self._mission_id = ""
         self._bodies: dict[str, _Body] = {}
         self._steps, self._is_due = 0, False
         self._stepped_at = time.monotonic()
@@ -89,6 +90,9 @@ class Simulator:
             node, self._period / self._settings["real_time_factor"], self._step
         )
         node.add_post_set_parameters_callback(self._change_pace)
+
+    def stop(self) -> None:
+        self._fleet.close()
 
     def _change_pace(self, _: object) -> None:
         self._timer.timer_period_ns = round(
@@ -104,24 +108,25 @@ class Simulator:
         scenario, air = active.mission.scenario, planned_air(active.plan)
         if any(wind := (self._settings["wind_east"], self._settings["wind_north"])):
             air = Air(wind)
+        if active.mission.id != self._mission_id:
+            self._fleet.load(active.plan, air)
+            self._mission_id = active.mission.id
         for name, (_, tour) in active.planned.items():
             body = self._bodies.get(name)
             if body is None:
-                body = self._add(name, launch(self._settings["model"], tour, air))
+                self._fleet.place(tour, air)
+                body = self._add(name)
             elif body.command is None and scenario.has_whole_flights and active.departs(name):
-                body.airframe = launch(self._settings["model"], tour, air)
+                self._fleet.place(tour, air)
             if body.command is None:
                 body.frame_id = scenario.frame_id
             body.can_stop = body.can_stop or scenario.airfield is not None
 
-    def _add(self, name: str, airframe: Airframe) -> _Body:
-        body = self._bodies[name] = _Body(
-            airframe, quiet_publisher(self._node, Odometry, f"{name}/odometry", 10)
-        )
-        is_stamped = self._settings[STAMPED_COMMANDS.name]
+    def _add(self, name: str) -> _Body:
+        odometry = quiet_publisher(self._node, Odometry, f"{name}/odometry", 10)
+        body = self._bodies[name] = _Body(odometry)
 
-        def take_command(message: Any) -> None:
-            command = command_from_twist(message.twist if is_stamped else message)
+        def take_command(command: Command | None) -> None:
             body.command = command or body.command
             if body.can_stop and body.command == STOP:
                 body.command = None
@@ -129,8 +134,7 @@ class Simulator:
             if self._is_due:
                 self._step()
 
-        kind = TwistStamped if is_stamped else Twist
-        self._node.create_subscription(kind, f"{name}/cmd_vel", take_command, 10)
+        subscribe_to_commands(self._node, name, self._settings[STAMPED_COMMANDS.name], take_command)
         return body
 
     def _step(self) -> None:
@@ -140,15 +144,16 @@ class Simulator:
             return
         for body in late:
             body.is_answering = False
+        self._fleet.advance(
+            {name: body.command for name, body in self._bodies.items() if body.command}
+        )
         self._stepped_at = time.monotonic()
         self._steps += 1
         stamp = Time(nanoseconds=round(1e9 * self._steps * self._period)).to_msg()
         self._clock.publish(ClockMessage(clock=stamp))
         for name, body in self._bodies.items():
-            if body.command is not None:
-                body.airframe.advance(body.command, self._period)
-            state = body.airframe.state
-            if body.command is None:
+            state = self._fleet.state(name)
+            if body.command is None and not self._fleet.is_rolling(name):
                 state = replace(
                     state, heading=state.course, east=0.0, north=0.0, up=0.0, turn_rate=0.0
                 )

@@ -1,6 +1,7 @@
 """One aircraft's topics in the follower, and the check of its odometry."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
@@ -9,14 +10,15 @@ from rclpy.duration import Duration
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from trajectory_msgs.msg import MultiDOFJointTrajectoryPoint
 
+from kdtspn_planner import msg
 from kdtspn_planner.execution.follower.guidance import Guidance
 from kdtspn_planner.execution.follower.state import Command
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.ros.lean import header_of, lean
-from kdtspn_planner.ros.motion_messages import reference_message, twist_from_command
+from kdtspn_planner.ros.motion_messages import body_frame, reference_message, twist_from_command
 from kdtspn_planner.ros.running import is_in_frame, quiet_publisher, quiet_subscription
 
-_ODOMETRY = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # suits any publisher
+ODOMETRY_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # suits any publisher
 
 
 def seconds_of(header: Any) -> float:
@@ -25,7 +27,12 @@ def seconds_of(header: Any) -> float:
 
 class VehicleTopics:
     def __init__(
-        self, node: Any, name: str, is_stamped: bool, take: Callable[[str, Any], None]
+        self,
+        node: Any,
+        name: str,
+        is_stamped: bool,
+        take_odometry: Callable[[str, Any], None],
+        take_progress: Callable[[str, Any], None],
     ) -> None:
         self._node, self._name, self._is_stamped = node, name, is_stamped
         self._commands = node.create_publisher(
@@ -35,13 +42,18 @@ class VehicleTopics:
             node, MultiDOFJointTrajectoryPoint, f"{name}/reference", 10
         )
         self._odometry = quiet_subscription(
-            node, Odometry, f"{name}/odometry", lambda message: take(name, message), _ODOMETRY
+            node, Odometry, f"{name}/odometry", partial(take_odometry, name), ODOMETRY_QOS
         )
+        self._progress = quiet_subscription(
+            node, msg.PathProgress, f"{name}/progress", partial(take_progress, name), ODOMETRY_QOS
+        )
+        self.progress_at: float | None = None  # while a controller of the user's flies it
         self._last_stamp = 0.0
         self.objection = ""  # to the last odometry
 
     def close(self) -> None:
         self._node.destroy_subscription(self._odometry)
+        self._node.destroy_subscription(self._progress)
         self._node.destroy_publisher(self._commands)
         self._node.destroy_publisher(self._reference)
 
@@ -66,9 +78,11 @@ class VehicleTopics:
         return None
 
     def command(self, command: Command, now: float) -> None:
+        if self.progress_at is not None:
+            return
         twist = twist_from_command(command)
         if self._is_stamped:
-            header = header_of(round(now * 1e9), f"{self._name}/base_link")
+            header = header_of(round(now * 1e9), body_frame(self._name))
             twist = lean(TwistStamped, header=header, twist=twist)
         self._commands.publish(twist)
 

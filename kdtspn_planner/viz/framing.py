@@ -11,22 +11,33 @@ from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.places import Base, Point, Region
 from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.scenario import Scenario
+
+
+def _corners(scenario: Scenario) -> list[Floats]:
+    """Arrays of points that between them bound the regions and bases."""
+    places = [*scenario.regions, *{aircraft.base for aircraft in scenario.fleet}]
+    centres = np.array([(place.x, place.y) for place in places])
+    radii = np.array([[place.radius] for place in places])
+    outlines = [outline_of(place) for place in places if place.polygon or place.line]
+    return [centres - radii, centres + radii, *outlines]
 
 
 def extent(plan: Plan) -> Floats:
     """The lower left and upper right corners of the tours, regions and bases."""
-    places = [*plan.scenario.regions, *{aircraft.base for aircraft in plan.scenario.fleet}]
-    centres = np.array([(place.x, place.y) for place in places])
-    radii = np.array([[place.radius] for place in places])
-    points = np.vstack(
-        [centres - radii, centres + radii]
-        + [outline_of(place) for place in places if place.polygon or place.line]
-        + [
-            track.sample(max(track.length / 200, 1e-3))[:, :2]
-            for track in map(Track.of, plan.tours)
-        ]
-    )
+    tracks = map(Track.of, plan.tours)
+    samples = [track.sample(max(track.length / 200, 1e-3))[:, :2] for track in tracks]
+    points = np.vstack(_corners(plan.scenario) + samples)
     return np.array([points.min(axis=0), points.max(axis=0)])
+
+
+def scenario_extent(scenario: Scenario) -> Floats:
+    """The same before there is a plan, with room for the turns and for an airfield's legs."""
+    points, room = np.vstack(_corners(scenario)), max(one.rho for one in scenario.fleet)
+    if field := scenario.airfield:
+        bases, leg = np.array([(one.base.x, one.base.y) for one in scenario.fleet]), field.approach
+        points = np.vstack([points, bases - leg, bases + leg])
+    return np.array([points.min(axis=0) - 1.5 * room, points.max(axis=0) + 1.5 * room])
 
 
 def field_size(plan: Plan) -> float:

@@ -10,7 +10,7 @@ import pytest
 import yaml
 from rcl_interfaces.srv import DescribeParameters
 
-from support import CONFIG, ROOT, random_scenario
+from support import CONFIG, FIXTURES, ROOT, random_scenario
 
 SHARE = Path(sys.prefix, "share", "kdtspn_planner")
 
@@ -28,14 +28,18 @@ def declared(node):
         ("follower", "flight"),
         ("simulator", "flight"),
         ("autopilot", "flight"),
+        ("inner_loop", "flight"),
     ],
 )
 def test_config_lists_every_parameter_and_the_node_starts_with_it(team, node, file):
     path = SHARE / "config" / f"{file}.yaml"
     listed = yaml.safe_load(path.read_text())[f"/**/kdtspn_{node}"]["ros__parameters"]
     assert listed == declared(node)
-    nobody = {"connect": "uav1=udpin:127.0.0.1:14999"} if node == "autopilot" else {}
-    team.start(node, "--params-file", path, **nobody)
+    needed = {
+        "autopilot": {"connect": "uav1=udpin:127.0.0.1:14999"},
+        "inner_loop": {"plan_file": FIXTURES / "plan_v1.json"},
+    }
+    team.start(node, "--params-file", path, **needed.get(node, {}))
     request = DescribeParameters.Request(names=list(listed))
     for one in team.result(
         team.send(DescribeParameters, f"kdtspn_{node}/describe_parameters", request)
@@ -55,7 +59,7 @@ def test_a_launch_file_names_only_what_is_installed_and_declared(name):
     for path in re.findall(r"\$\(find-pkg-share kdtspn_planner\)/([\w/.]+)", text):
         assert (SHARE / path).is_file()
     assert set(re.findall(r"\$\(var (\w+)\)", text)) <= {
-        one.get("name") for one in root if one.tag in ("arg", "let")
+        one.get("name") for one in root.iter() if one.tag in ("arg", "let")
     }
     dependencies = {one.text for one in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")}
     for node in root.iter("node"):
@@ -71,7 +75,11 @@ def test_the_rviz_view_asks_for_the_latched_markers():
     displays = yaml.safe_load((CONFIG / "view.rviz").read_text())["Visualization Manager"][
         "Displays"
     ]
-    durability = {one["Topic"]["Value"]: one["Topic"]["Durability Policy"] for one in displays}
+    durability = {
+        one["Topic"]["Value"]: one["Topic"]["Durability Policy"]
+        for one in displays
+        if "Topic" in one
+    }
     assert durability["markers"] == durability["preview/markers"] == "Transient Local"
 
 

@@ -112,6 +112,10 @@ class Guidance:
     def has_landed(self) -> bool:
         return self._assignment.lands and self.is_home
 
+    def skip_to(self, distance: float) -> None:
+        """Counts the assignment as flown up to these metres along it."""
+        self._progress = max(self._progress, distance - self._skipped)
+
     def reference(self) -> Reference:
         x, y, heading = self._course.pose_at(self._progress)
         speed, along = 1 / float(self._assignment.flight.pace.at(heading)), self.progress

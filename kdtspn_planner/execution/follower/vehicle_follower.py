@@ -162,6 +162,19 @@ class VehicleFollower:
         self.state, self.heard_at = state, now
         self.tracking_state = TrackingState.OFF_TRACK if self.must_rejoin else TrackingState.TRACKED
 
+    def take_progress(self, distance: float) -> None:
+        """Moves its progress on to these metres along its assignment, as another controller says.
+
+        That is not believed if the aircraft is more than a turning radius from the place.
+        """
+        state, assignment, guidance = self.state, self.assignment, self.guidance
+        if not (state and assignment and guidance and self.is_on_plan):
+            return
+        if guidance.distance < distance <= assignment.length:
+            pose = assignment.pose_at(distance)
+            if math.dist((pose.x, pose.y), (state.x, state.y)) <= self.aircraft.rho:
+                guidance.skip_to(distance)
+
     def vehicle_state(self) -> VehicleState:
         state, is_up = self.state, self.is_airborne
         return VehicleState(

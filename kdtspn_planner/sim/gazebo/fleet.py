@@ -10,15 +10,14 @@ from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.sim.gazebo.airframe import Controls, FixedWing
 from kdtspn_planner.sim.gazebo.fixed_wing import JOINTS
 from kdtspn_planner.sim.gazebo.ground import Ground
-from kdtspn_planner.sim.gazebo.inner_loop import InnerLoop
+from kdtspn_planner.sim.gazebo.inner_loop import STILL, InnerLoop
 from kdtspn_planner.sim.gazebo.installation import find_gz
 from kdtspn_planner.sim.gazebo.sdf import add_system
 from kdtspn_planner.sim.gazebo.server import SYSTEM, Server
-from kdtspn_planner.sim.gazebo.world import World, pose_of, starting_state
+from kdtspn_planner.sim.gazebo.world import World, pose_of, require_room, starting_state
 
 _LONGEST_STEP = 0.01  # seconds, of the physics
 _LONGEST_CONTROL_PERIOD = 0.05
-_STILL = 0.2  # metres a second
 
 
 @dataclass
@@ -50,6 +49,8 @@ class GazeboFleet:
 
     def place(self, tour: Tour, air: Air) -> None:
         figures, before = FixedWing.of(tour), self._fleet.get(tour.vehicle)
+        if before is None:
+            require_room(len(self._fleet))
         if before is None or before.figures != figures:
             self.close()
         state = starting_state(tour, air, self._ground)
@@ -62,7 +63,7 @@ class GazeboFleet:
         return self._fleet[name].state
 
     def is_rolling(self, name: str) -> bool:
-        return not self._fleet[name].is_held and self._fleet[name].state.ground_speed > _STILL
+        return not self._fleet[name].is_held and self._fleet[name].state.ground_speed > STILL
 
     def advance(self, commands: Mapping[str, Command]) -> None:
         if not self._fleet:
@@ -103,8 +104,7 @@ class GazeboFleet:
         runway = self._ground.runway_under(state)
         self._ground.check(name, state, runway)
         if command is None:
-            is_flying = is_held and state.ground_speed > _STILL
-            command = Command(one.figures.cruise, 0.0, state.up) if is_flying else STOP
+            command = one.inner_loop.idle(state) if is_held else STOP
         controls = one.inner_loop.controls(state, command, runway, self._control_period)
         hold = (*pose_of(state), state.east, state.north, state.up) if is_held else None
         return {"controls": controls, "hold": hold}

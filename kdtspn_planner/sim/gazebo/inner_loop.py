@@ -5,11 +5,13 @@ It inverts the model's own figures, and adds feedback. Nothing in it prevents a 
 
 import math
 
-from kdtspn_planner.execution.follower.state import AirVelocity, Command, State, clamp
+from kdtspn_planner.execution.follower.state import STOP, AirVelocity, Command, State, clamp
 from kdtspn_planner.model.vehicle import GRAVITY
 from kdtspn_planner.sim.gazebo import airframe
 from kdtspn_planner.sim.gazebo.airframe import Controls, FixedWing
 from kdtspn_planner.sim.gazebo.ground import Runway
+
+STILL = 0.2  # metres a second
 
 _ROLL_TIME = 0.55  # seconds; the follower's lead_time allows for this and the delay of a message
 _MOST_ROLL_RATE = 1.5
@@ -39,6 +41,11 @@ class InnerLoop:
         """With the wind it works out the airspeed, as a perfect pitot tube would give it."""
         self._figures, self._wind = figures, wind
         self._climb_integral = self._speed_integral = 0.0
+
+    def idle(self, state: State) -> Command:
+        """The command for an aircraft that is held in this state, so that it is trimmed for it."""
+        is_flying = state.ground_speed > STILL
+        return Command(self._figures.cruise, 0.0, state.up) if is_flying else STOP
 
     def controls(
         self, state: State, command: Command, runway: Runway | None, seconds: float

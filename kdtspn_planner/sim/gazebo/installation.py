@@ -1,9 +1,10 @@
-"""Finds a Gazebo Harmonic that has its Python bindings, and the environment to run it in."""
+"""Finds a Gazebo Harmonic that has its Python bindings. Run as a program, it installs one."""
 
 import os
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from kdtspn_planner.model.errors import InvalidInputError
@@ -14,6 +15,8 @@ HOW_TO_INSTALL = (
     "folder on the PATH"
 )
 OWN_PREFIX = Path(sys.prefix, "gazebo")  # where `make gazebo` puts it
+
+_PYTHON = "python=3.11"  # of the bindings that were tested; it need not be ours
 
 
 def environment_for(gz: Path) -> dict[str, str]:
@@ -50,3 +53,31 @@ def find_gz() -> Path:
     if candidates:
         problem = f"{candidates[0]} is not Gazebo Harmonic with its Python bindings"
     raise InvalidInputError(f"{problem}; {HOW_TO_INSTALL}")
+
+
+def install() -> None:
+    """Installs Gazebo from conda-forge into `OWN_PREFIX`, unless there is one that will do."""
+    with suppress(InvalidInputError):
+        find_gz()
+        return
+    tool = next(filter(None, map(shutil.which, ("micromamba", "mamba", "conda"))), None)
+    if tool is None:
+        raise InvalidInputError(
+            "Gazebo is not installed, and there is no micromamba, mamba or conda to install it "
+            "with; see https://mamba.readthedocs.io"
+        )
+    print(
+        f"Installing Gazebo Harmonic from conda-forge in {OWN_PREFIX}; it takes 3 GB.", flush=True
+    )
+    command = [tool, "create", "--yes", "--quiet", "--prefix", str(OWN_PREFIX)]
+    command += ["--override-channels", "--channel", "conda-forge", *PACKAGES.split(), _PYTHON]
+    if subprocess.run(command).returncode:
+        raise InvalidInputError(f"{tool} could not install Gazebo")
+    find_gz()
+
+
+if __name__ == "__main__":
+    try:
+        install()
+    except InvalidInputError as error:
+        raise SystemExit(f"error: {error}") from None

@@ -31,6 +31,15 @@ MOST_AIRCRAFT = 16
 _AT_REST = 1.0  # metres above a runway, below which a tour begins on it
 
 
+def require_room(count: int) -> None:
+    """Raises `LimitError` unless a world with this many aircraft can take another."""
+    if count >= MOST_AIRCRAFT:
+        raise LimitError(
+            f"a Gazebo world holds at most {MOST_AIRCRAFT} aircraft; `kdtspn fly --model "
+            "gazebo` takes any number, in turns"
+        )
+
+
 def empty_world(step: float, gravity: float, real_time_factor: float) -> Element:
     """A `real_time_factor` of 0 is as fast as it can go."""
     world = add_each(Element("world", name=NAME), gravity=(0, 0, -gravity))
@@ -74,11 +83,7 @@ class World:
 
     def add_aircraft(self, name: str, figures: FixedWing, state: State) -> Element:
         """Adds a model, at rest in the pose of this state."""
-        if self._count == MOST_AIRCRAFT:
-            raise LimitError(
-                f"a Gazebo world holds at most {MOST_AIRCRAFT} aircraft; `kdtspn fly --model "
-                "gazebo` takes any number, in turns"
-            )
+        require_room(self._count)
         model = add_each(add(self.element, "model", name=name), pose=pose_of(state))
         colour = colours.tour_colour(self._count)
         add_fixed_wing(model, figures, colour, 1 << self._count, self._marker_span)
