@@ -22,6 +22,8 @@ SECTIONS = (
     "surveys",
     "node",
     "operations",
+    "gazebo",
+    "editing",
     "tight",
     "zone_files",
     "briefing",

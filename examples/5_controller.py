@@ -39,7 +39,8 @@ class PurePursuit(Node):  # type: ignore[misc]
 
     def steer(self, odometry: Odometry) -> None:
         # A replan comes early. It begins where the aircraft will be at the time of its stamp.
-        while self.coming and Time.from_msg(self.coming[0].header.stamp) <= self.get_clock().now():
+        now, is_first = self.get_clock().now(), not len(self.points)
+        if self.coming and (is_first or Time.from_msg(self.coming[0].header.stamp) <= now):
             self.take_up(self.coming.pop(0))
         if self.index >= len(self.points) - 1:
             return  # with no more progress, the follower takes the aircraft back and circles it

@@ -1,6 +1,17 @@
 import pytest
 from mavlink_peer import Peer
 
+from kdtspn_planner import InvalidInputError
+from kdtspn_planner.sim.gazebo.installation import find_gz
+
+
+@pytest.fixture(scope="session")
+def gz():
+    try:
+        return find_gz()
+    except InvalidInputError as error:
+        pytest.skip(str(error))
+
 
 @pytest.fixture
 def new_peer(tmp_path):

@@ -4,6 +4,7 @@ import cmath
 import math
 import subprocess
 import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -27,6 +28,15 @@ def kdtspn(*arguments, cwd=None, code=None):
     assert "Traceback" not in done.stderr and "internal error" not in done.stderr, done.stderr
     assert code in (None, done.returncode), done.stdout + done.stderr
     return done
+
+
+def processes_with(marker):
+    """The ids of the live processes that have this text in their environment."""
+    found = []
+    for path in Path("/proc").glob("[0-9]*/environ"):
+        with suppress(OSError):
+            found += [int(path.parent.name)] * (str(marker).encode() in path.read_bytes())
+    return found
 
 
 def convex_polygon(random, x, y, size):

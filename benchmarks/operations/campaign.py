@@ -14,7 +14,7 @@ from benchmarks.operations.exercise import Exercise
 from benchmarks.operations.judge import Verdict
 from benchmarks.operations.rig import Rig, connect
 from benchmarks.report import Report
-from kdtspn_planner import msg, plan, scenario_from_dict
+from kdtspn_planner import Scenario, msg, plan, scenario_from_dict
 from kdtspn_planner.io.plan_file import plan_from_json
 
 _AT_ONCE = 3
@@ -43,25 +43,34 @@ def fly(seed: int, most_events: int = 99) -> Outcome:
             rig.close()
 
 
-def _fly(rig: Rig, folder: Path, seed: int, most_events: int) -> Outcome:
+def _scenario_of(document: missions.Document, folder: Path) -> Scenario:
+    where = {"terrain": str(folder / document["terrain"])} if "terrain" in document else {}
+    return scenario_from_dict(document | where)
+
+
+def take_off(rig: Rig, document: missions.Document, folder: Path) -> Exercise:
+    """Starts the nodes, plans and executes the mission, and waits until an aircraft moves."""
     rig.start("planner")
     rig.start("simulator")
-    document = missions.mission(seed, folder)
-    where = {"terrain": str(folder / document["terrain"])} if "terrain" in document else {}
-    unlimited = plan(scenario_from_dict(document | where), iterations=1500, threads=1)
-    document = missions.with_range(document, unlimited, seed)
     for seconds in (0.4, 5.0):  # a tight range can take longer
         options = msg.SolverOptions(time_limit=seconds)
         answer = rig.call("plan_mission", scenario=json.dumps(document), options=options)
         if not answer.error_code:
             break
     else:
-        raise SystemExit(f"mission {seed}: {answer.error_msg}")
-    exercise = Exercise(rig, scenario_from_dict(document | where), plan_from_json(answer.plan_json))
+        raise SystemExit(answer.error_msg)
+    exercise = Exercise(rig, _scenario_of(document, folder), plan_from_json(answer.plan_json))
     rig.call("execute", plan_id=answer.plan_id)
     exercise.wait_for_odometry()  # so that no part of a track is missed
     rig.start("follower")
     rig.wait(lambda: rig.status and any(one.distance_flown for one in rig.status.vehicles))
+    return exercise
+
+
+def _fly(rig: Rig, folder: Path, seed: int, most_events: int) -> Outcome:
+    document = missions.mission(seed, folder)
+    unlimited = plan(_scenario_of(document, folder), iterations=1500, threads=1)
+    exercise = take_off(rig, missions.with_range(document, unlimited, seed), folder)
     began, random = rig.now, np.random.default_rng(seed)
     events = missions.events(seed, exercise.plan)[:most_events]
     for time, event in events:

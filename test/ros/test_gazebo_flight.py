@@ -1,0 +1,90 @@
+"""Flights in the real Gazebo through ROS, and a user's controller in the follower's place."""
+
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import Twist
+
+from benchmarks.operations import campaign
+from kdtspn_planner import Region, load_plan, msg
+from support import ROOT, gap, line_through, lone, processes_with
+
+MISSION = {
+    "base": {"x": 0, "y": 0},
+    "vehicles": 2,
+    "rho": 100,
+    "altitude": 60,
+    "altitude_step": 20,
+    "visit_margin": 15,
+    "regions": [{"x": 500, "y": 150, "radius": 50}, {"x": -450, "y": 200, "radius": 50}],
+}
+
+
+def test_make_gazebo_flies_what_plan_tours_gave_and_leaves_no_process(gz, tmp_path):
+    (tmp_path / "mission.json").write_text(json.dumps(MISSION))
+    environment = {key: value for key, value in os.environ.items() if "DISPLAY" not in key}
+    environment |= {"PATH": f"{sys.prefix}/bin:{os.environ['PATH']}", "ROS_HOME": str(tmp_path)}
+    done = subprocess.run(
+        [ROOT / "examples" / "gazebo.sh", "mission.json"],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+        timeout=110,
+    )
+    assert done.returncode == 0 and "Visited 2 of 2" in done.stdout, done.stdout + done.stderr
+    assert not processes_with(tmp_path)
+    rows = np.genfromtxt(
+        tmp_path / "out/gazebo.csv", delimiter=",", names=True, dtype=None, encoding="utf-8"
+    )
+    planned = load_plan(tmp_path / "out/gazebo.json")
+    regions = {one.name: one for one in planned.scenario.regions}
+    for tour in planned.tours:
+        own = rows[rows["vehicle"] == tour.vehicle]
+        (name,) = (name for waypoint in tour.waypoints for name in waypoint.regions)
+        assert gap(line_through(np.c_[own["x"], own["y"]]), regions[name]) < 0
+        assert np.abs(own["z"] - tour.altitude).max() < 5
+
+
+def test_a_crash_ends_the_simulator_with_the_place_and_a_failing_code(gz, team):
+    team.start()
+    simulator = team.start("simulator", model="gazebo", real_time_factor=20.0)
+    team.plan(lone(Region(600, 0, 50), altitude=40))
+    commands, dive = team.node.create_publisher(Twist, "uav1/cmd_vel", 1), Twist()
+    dive.linear.x, dive.linear.z = 20.0, -8.0
+    team.wait(lambda: commands.publish(dive) or simulator.poll() is not None)
+    assert simulator.returncode == 1 and "uav1 hit the ground at (" in team.log.read_text()
+
+
+@pytest.mark.parametrize("model", ["point-mass", "gazebo"])
+def test_the_example_controller_flies_a_path_and_a_replan(model, request, new_rig, tmp_path):
+    if model == "gazebo":
+        request.getfixturevalue("gz")
+    rig = new_rig(simulator={"model": model, "rate": 10})
+    arguments = ["--ros-args", "-r", f"__ns:={rig.namespace}", "-p", "use_sim_time:=true"]
+    arguments += ["-r", f"/clock:={rig.namespace}/clock"]
+    rig.processes["controller"] = subprocess.Popen(
+        [sys.executable, ROOT / "examples" / "5_controller.py", *arguments]
+    )
+    progress, commands = [], []
+    rig.node.create_subscription(msg.PathProgress, "uav1/progress", progress.append, 1000)
+    rig.node.create_subscription(Twist, "uav1/cmd_vel", commands.append, 1000)
+    exercise = campaign.take_off(rig, MISSION | {"vehicles": 1}, tmp_path)
+    rig.wait(lambda: "uav1 is flown by a controller" in rig.log.read_text())
+    rig.pause(0.3)
+    reports, orders = len(progress), len(commands)
+    rig.wait(lambda: len(progress) > reports + 20)
+    assert len(commands) - orders == pytest.approx(20, abs=6)  # and not twice that
+
+    new = {"name": "new", "x": 100, "y": 650, "radius": 50}
+    exercise.record.regions.append(new)
+    assert exercise.command("replan", add=json.dumps({"regions": [new]}), execute=True)
+    exercise.fly_until(rig.now + exercise.plan.mission_time, pace=10)
+    verdict = exercise.finish()
+    assert (verdict.visited, verdict.reported, verdict.faults) == (3, 0, [])
+    assert len({(one.header.stamp.sec, one.header.stamp.nanosec) for one in progress}) == 2
+    assert rig.log.read_text().count("so the follower flies it") == 1
