@@ -10,6 +10,7 @@ from functools import partial
 
 import rclpy
 from nav_msgs.msg import Odometry
+from rclpy.executors import ExternalShutdownException
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from kdtspn_planner.msg import FleetStatus, VehicleStatus
@@ -41,9 +42,12 @@ latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 node.create_subscription(FleetStatus, "status", take_status, latched)
 deadline = time.monotonic() + PATIENCE
 while not phases or any(phase not in OVER for phase in phases.values()):
-    rclpy.spin_once(node, timeout_sec=1.0)
+    try:
+        rclpy.spin_once(node, timeout_sec=1.0)
+    except (KeyboardInterrupt, ExternalShutdownException):
+        break  # and keep what there is
     if not rows and time.monotonic() > deadline:
         raise SystemExit(f"error: no aircraft has moved in {PATIENCE:g} s")
-rclpy.shutdown()
+rclpy.try_shutdown()
 with open(sys.argv[1], "w", newline="") as file:
     csv.writer(file).writerows([("time", "vehicle", "x", "y", "z"), *rows])

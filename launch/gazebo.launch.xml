@@ -19,7 +19,7 @@
   <log message="$(command '&quot;$(var kdtspn)&quot; export &quot;$(var folder)/plan.json&quot; --format $(var format) -o &quot;$(var folder)&quot;' warn)"/>
 
   <include file="$(find-pkg-share ros_gz_sim)/launch/gz_sim.launch.py">
-    <arg name="gz_args" value="-r $(if $(var window) '' -s) &quot;$(var folder)/world.sdf&quot;"/>
+    <arg name="gz_args" value="$(if $(var window) -r '-r -s') &quot;$(var folder)/world.sdf&quot;"/>
     <arg name="on_exit_shutdown" value="true"/>
   </include>
   <node pkg="ros_gz_bridge" exec="parameter_bridge" output="screen">

@@ -81,7 +81,7 @@ class Canvas:
         self, text: str, x: float, y: float, z: float, colour: colours.Colour, size: float
     ) -> None:
         """Draws the text as it is. The x of the scale is the width of a space."""
-        scale, pose = (0.3 * size * self.unit, 0, size * self.unit), pose_message(x, y, z, 0)
+        scale, pose = (0.5 * size * self.unit, 0, size * self.unit), pose_message(x, y, z, 0)
         self.add("labels", Marker.TEXT_VIEW_FACING, colour, scale, pose=pose, text=text)
 
 

@@ -17,7 +17,7 @@ from kdtspn_planner.execution.mission import Changes
 from kdtspn_planner.io.disk import write_atomically
 from kdtspn_planner.io.scenario_file import save_scenario
 from kdtspn_planner.model.checks import quoted
-from kdtspn_planner.model.errors import InvalidInputError, PlannerError, PlanNotFoundError
+from kdtspn_planner.model.errors import InvalidInputError, NoPlanError, PlannerError, PlanNotFoundError
 from kdtspn_planner.model.places import Pose, Region
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
@@ -151,8 +151,19 @@ class Editor:
             self._in_hand, self._waiting = self._waiting, []
         try:
             return self._apply([one.edit for one in self._in_hand], settings)
+        except NoPlanError:
+            with self._lock:
+                if not self._is_superseded():
+                    raise
+                self._waiting[:0] = self._in_hand  # so that any other edit among them is kept
+            return Answer()
         finally:
             self._in_hand = []
+
+    def _is_superseded(self) -> bool:
+        """Whether a handle whose edit is being planned has been dragged further."""
+        dragged = {one.handle for one in self._in_hand if one.handle}
+        return any(one.handle in dragged for one in tuple(self._waiting))
 
     def _apply(self, edits: Sequence[editing.Edit], settings: Settings) -> Answer:
         """Previews the edits that can be made, and says why any other cannot."""
@@ -190,7 +201,8 @@ class Editor:
         try:
             plan = self._planning.plan(scenario, quick, settings, start_from=last)
         except PlanNotFoundError:
-            plan = self._planning.plan(scenario, usual, settings, start_from=last)
+            self._notice = "no plan yet; searching for longer"
+            plan = self._planning.plan(scenario, usual, settings, self._is_superseded, start_from=last)
         self._planning.deliver(plan, False)
 
     def _execute(self) -> None:

@@ -80,9 +80,9 @@ def plan_markers(
         for places, colour in ((scenario.regions, _TEXT), (scenario.no_fly, colours.ZONE)):
             for place in places:
                 x, y = label_point(place)
-                lift = 0 if place.polygon or place.radius > 4 * canvas.unit else 6 * canvas.unit
+                y = max(y, place.y) + 6.5 * canvas.unit  # clear of the handle at its centre
                 canvas.label(
-                    place.name, x, y + lift, canvas.ground(x, y) + 2 * canvas.unit, colour, 6.5
+                    place.name, x, y, canvas.ground(x, y) + 2 * canvas.unit, colour, 6.5
                 )
     for base in bases:
         pose = pose_message(base.x, base.y, canvas.ground(base.x, base.y), base.heading or 0.0)

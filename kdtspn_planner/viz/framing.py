@@ -34,6 +34,8 @@ def extent(plan: Plan) -> Floats:
 def scenario_extent(scenario: Scenario) -> Floats:
     """The same before there is a plan, with room for the turns and for an airfield's legs."""
     points, room = np.vstack(_corners(scenario)), max(one.rho for one in scenario.fleet)
+    starts = [(one.start.x, one.start.y) for one in scenario.fleet if one.start]
+    points = np.vstack([points, *starts])
     if field := scenario.airfield:
         bases, leg = np.array([(one.base.x, one.base.y) for one in scenario.fleet]), field.approach
         points = np.vstack([points, bases - leg, bases + leg])

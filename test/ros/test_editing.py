@@ -165,6 +165,17 @@ def test_an_edit_that_cannot_be_planned_is_undone_and_the_reason_shown(mouse):
     assert len(mouse.previews) == 1
 
 
+def test_a_drag_through_a_place_with_no_plan_ends_where_the_mouse_does(mouse):
+    pose = PoseWithCovarianceStamped()
+    mouse.poses.publish(pose)  # a runway to the east
+    mouse.preview(lambda one: one.base.heading == 0)
+    mouse.drag("zone/centre/a/b <c>", 125, 0)
+    mouse.notice("searching for longer")
+    mouse.drag("zone/centre/a/b <c>", 600, 0)
+    mouse.preview(lambda one: one.no_fly[0].x == 600)
+    assert "no plan" not in mouse.rig.log.read_text()
+
+
 def test_in_flight_an_edit_is_a_replan_that_keeps_what_an_executive_has_added(new_rig, tmp_path):
     rig = new_rig()
     exercise = campaign.take_off(rig, MISSION, tmp_path)

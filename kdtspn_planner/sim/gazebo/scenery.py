@@ -18,8 +18,9 @@ from kdtspn_planner.sim.gazebo.sdf import add, add_each, add_visual
 from kdtspn_planner.viz import colours
 from kdtspn_planner.viz.framing import extent, field_size
 
-_GRASS = 0.45, 0.58, 0.36
-_ASPHALT = 0.25, 0.26, 0.28
+_GRASS = 0.17, 0.27, 0.12
+_REGION = 0.85, 0.85, 0.8
+_ASPHALT = 0.07, 0.07, 0.08
 _PAINT = 0.95, 0.95, 0.9
 _HEADROOM = 30.0  # metres above the highest flight, at which a zone is cut off
 _SLAB = 4.0  # the thickness of a runway
@@ -57,7 +58,7 @@ def add_places(link: Element, plan: Plan, ground: Ground) -> None:
     """Adds the regions, bases, zones and fence, none of which is solid."""
     scenario = plan.scenario
     top = max(float(Trajectory(tour).profile[:, 1].max()) for tour in plan.tours) + _HEADROOM
-    areas = [(as_area(region), colours.REGION, 0.5) for region in scenario.regions]
+    areas = [(as_area(region), _REGION, 0.5) for region in scenario.regions]
     if not ground.runways:
         areas += [(one, colours.INK, 1.0) for one in dict.fromkeys(a.base for a in scenario.fleet)]
     for area, colour, height in areas:
@@ -123,11 +124,11 @@ def add_solid_ground(link: Element, plan: Plan, ground: Ground) -> dict[str, str
 
 def add_tracks(link: Element, plan: Plan) -> dict[str, str]:
     """Draws each tour as a ribbon. Returns the meshes, by file name."""
-    meshes, width = {}, field_size(plan) / 400
+    meshes, width = {}, field_size(plan) / 180
     for index, tour in enumerate(plan.tours):
         if tour.segments:
             line, file = Trajectory(tour).outline(width / 10), f"tour_{index + 1}.obj"
             meshes[file] = obj_text(ribbon_triangles(line, width))
             colour = colours.tour_colour(index)
-            add(add_visual(link, (0, 0, -_TRACK_DROP, 0), colour, 0.7), "mesh/uri", file)
+            add(add_visual(link, (0, 0, -_TRACK_DROP, 0), colour, 0.85), "mesh/uri", file)
     return meshes
