@@ -62,6 +62,7 @@ class Vehicle:
     verdict_delay = 0.0  # seconds
     verdicts = ()
     ignores_mode = False
+    stays_because = None  # what it says in place of taking off
     deaf_from = stalls_at = garbles = None  # the index of an item of a mission
     is_deaf = is_armed = is_auto = is_flying = False
 
@@ -238,6 +239,9 @@ class Vehicle:
         self.current, self.leg_start = index, self.place if leg_start is None else leg_start
 
     def fly(self):
+        if self.stays_because and self.is_armed and self.is_auto:
+            self.codec.statustext_send(mav.MAV_SEVERITY_WARNING, self.stays_because.encode())
+            return
         if not (self.is_armed and self.is_auto and self.current < len(self.lists[0])):
             self.place += self.is_flying * self.airspeed * STEP * cmath.exp(1j * self.heading)
             return

@@ -17,7 +17,12 @@ from kdtspn_planner.execution.mission import Changes
 from kdtspn_planner.io.disk import write_atomically
 from kdtspn_planner.io.scenario_file import save_scenario
 from kdtspn_planner.model.checks import quoted
-from kdtspn_planner.model.errors import InvalidInputError, NoPlanError, PlannerError, PlanNotFoundError
+from kdtspn_planner.model.errors import (
+    InvalidInputError,
+    NoPlanError,
+    PlannerError,
+    PlanNotFoundError,
+)
 from kdtspn_planner.model.places import Pose, Region
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
@@ -202,7 +207,9 @@ class Editor:
             plan = self._planning.plan(scenario, quick, settings, start_from=last)
         except PlanNotFoundError:
             self._notice = "no plan yet; searching for longer"
-            plan = self._planning.plan(scenario, usual, settings, self._is_superseded, start_from=last)
+            plan = self._planning.plan(
+                scenario, usual, settings, self._is_superseded, start_from=last
+            )
         self._planning.deliver(plan, False)
 
     def _execute(self) -> None:

@@ -1,5 +1,6 @@
 """The follower node: plans and odometry in; velocity commands, visits and status out."""
 
+import math
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -30,6 +31,8 @@ PARAMETERS = (
     *JOURNAL_PARAMETERS,
 )
 
+# As a multiple of an aircraft's speed. Gazebo's first velocities are of a jump from the origin.
+_MOST_SPEED = 10
 _FLUSH = 0.3  # real seconds for the last commands to arrive
 
 
@@ -60,6 +63,12 @@ class Follower(FlyingNode):
             return
         before, timeout = link.objection, self._settings.odometry_timeout
         seen_at = link.time_of(message.header, self._recovery.frame_id, now, timeout)
+        follower, speed = self._fleet.followers.get(name), math.hypot(state.ground_speed, state.up)
+        if follower and speed > _MOST_SPEED * follower.aircraft.speed:
+            seen_at, link.objection = (
+                None,
+                f"{name}'s odometry is refused: it gives {speed:.0f} m/s",
+            )
         if link.objection and not before:
             self._warn(link.objection)
         if seen_at is not None and self._recovery.admits(name, state, seen_at):

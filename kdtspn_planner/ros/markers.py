@@ -81,9 +81,7 @@ def plan_markers(
             for place in places:
                 x, y = label_point(place)
                 y = max(y, place.y) + 6.5 * canvas.unit  # clear of the handle at its centre
-                canvas.label(
-                    place.name, x, y, canvas.ground(x, y) + 2 * canvas.unit, colour, 6.5
-                )
+                canvas.label(place.name, x, y, canvas.ground(x, y) + 2 * canvas.unit, colour, 6.5)
     for base in bases:
         pose = pose_message(base.x, base.y, canvas.ground(base.x, base.y), base.heading or 0.0)
         length = 6 if base.heading is None else 24

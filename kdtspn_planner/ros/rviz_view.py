@@ -18,6 +18,7 @@ from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.viz.framing import scenario_extent
 
 _HALF_FIELD_OF_VIEW = math.radians(22.5)  # of Ogre's camera, from top to bottom
+_SPARE = 1.06  # for the labels
 _MOST_FOLLOWED = 20
 
 
@@ -27,12 +28,13 @@ def fit(config: dict[str, Any], scenario: Scenario) -> None:
     manager["Global Options"]["Fixed Frame"] = scenario.frame_id
     size = float(np.ptp(scenario_extent(scenario), axis=0).max())
     highest = max(scenario.band[0], *(one.altitude for one in scenario.fleet))
-    distance = round(highest + size / 2 / math.tan(_HALF_FIELD_OF_VIEW))
+    distance = round(highest + _SPARE * size / 2 / math.tan(_HALF_FIELD_OF_VIEW))
     views = manager["Views"]
     *overviews, follow = views["Saved"]
     for view in (views["Current"], *overviews):
-        view |= {"Distance": distance, "Near Clip Distance": distance / 500}
-    follow |= {"Distance": distance / 10, "Near Clip Distance": distance / 2000}
+        nearer = size / 2 * math.cos(view["Pitch"])  # than the centre, is the edge of the field
+        view |= {"Distance": round(distance + nearer), "Near Clip Distance": distance / 500}
+    follow |= {"Distance": round(distance / 6), "Near Clip Distance": distance / 2000}
     views["Saved"] = overviews + [
         follow | {"Name": f"Follow {one.name}", "Target Frame": f"{one.name}/base_link"}
         for one in scenario.fleet[:_MOST_FOLLOWED]

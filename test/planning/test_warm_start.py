@@ -6,6 +6,7 @@ One step of search is allowed where the earlier plan itself must provide the res
 import math
 from dataclasses import replace
 from functools import cache
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -197,3 +198,21 @@ def test_from_plan_on_the_command_line(tmp_path):
     assert done.returncode == 0 and load_plan(file).longest_tour <= old.longest_tour + 1e-6
     done = kdtspn("plan", tmp_path / "s.yaml", "--from-plan", tmp_path / "s.yaml")
     assert done.returncode == 2 and "is not a plan file" in done.stderr
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_after_a_small_edit_no_other_sharing_of_the_tours_is_nearer_the_earlier_one(seed):
+    def shares(result):
+        return [{name for one in tour.waypoints for name in one.regions} for tour in result.tours]
+
+    scenario = replace(instances.thirty(seed), altitude=60, altitude_step=15)
+    earlier = plan(scenario, iterations=20_000)
+    later = plan(
+        replace(scenario, regions=scenario.regions[1:]), iterations=20_000, start_from=earlier
+    )
+    kept = [
+        sum(len(old & new) for old, new in zip(shares(earlier), order, strict=True))
+        for order in permutations(shares(later))
+    ]
+    assert kept[0] == max(kept)
+    assert [tour.altitude for tour in later.tours] == [60, 75, 90]

@@ -105,6 +105,17 @@ def test_a_vehicle_that_rejects_its_mission_is_not_armed(ros, tmp_path, new_peer
         rig.wait(lambda: vehicle(rig).distance_flown > 10)
 
 
+def test_a_vehicle_that_is_started_and_does_not_take_off_is_reported(ros, tmp_path, new_peer):
+    """ArduPlane does so from a pitch of over 45 degrees."""
+    peer = new_peer("ardupilot", speed_up=SPEED_UP, stays_because="Bad launch AUTO")
+    with flying(tmp_path, [peer.address], SPEED_UP, arm=True) as (rig, _):
+        execute(rig, MISSION)
+        rig.wait(lambda: 'not moved, and still may; it says "Bad launch' in vehicle(rig).problem)
+        peer.tell(stays_because=None)
+        rig.wait(lambda: vehicle(rig).distance_flown > 10)
+        assert "not moved" not in vehicle(rig).problem
+
+
 def test_the_planner_can_give_every_scenario_an_airfield(team):
     team.start("planner", "--params-file", CONFIG / "autopilot_planner.yaml")
     answer = team.plan(random_scenario(0, 5, 1))

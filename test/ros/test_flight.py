@@ -114,5 +114,8 @@ def test_odometry_in_another_frame_or_with_an_old_stamp_is_not_believed(team):
 
     team.wait(lambda: "in the frame 'odom', and the plan is in 'map'" in send("odom", 0))
     team.wait(lambda: "s old" in send("map", 5))
+    odometry.twist.twist.linear.x = -31929.0  # as in Gazebo's first message
+    team.wait(lambda: "gives 31929 m/s" in send("map", 0))
+    odometry.twist.twist.linear.x = 0.0
     assert not commands and status[-1].vehicles[0].phase == msg.VehicleStatus.PHASE_UNKNOWN
     team.wait(lambda: not send("map", 0) and commands)

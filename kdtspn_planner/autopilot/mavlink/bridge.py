@@ -27,6 +27,7 @@ _PARKED = 2.0  # metres a second; below that, a velocity on the ground is noise
 _FLYING = 10.0  # metres of height
 _MOST_STRAY = 50.0  # metres from its assignment, at which it is put back onto it by a checked way
 _DOUBT_PERIOD = 10.0  # seconds between two such times
+_LAUNCH_TIME = 20.0  # seconds from the start of its mission, by which it should be moving
 
 
 @dataclass
@@ -37,6 +38,8 @@ class _Contact:
     key: Hashable = None  # of what it was last asked to fly
     is_launched: bool = False
     has_flown: bool = False  # since its launch
+    still_since: float | None = None  # while it is started, and has not moved
+    standstill: str = ""  # the problem, if that has lasted too long
     has_obeyed: bool = False  # it has been in the air in the mode that flies missions
     doubted_at: float = -math.inf
     misfit: str = ""  # why no mission could be made of what it was last asked to fly
@@ -142,7 +145,7 @@ class AutopilotBridge:
         link = contact.link
         is_late = contact.is_due and link.upload not in (None, link.delivered)
         late = f"{name} does not yet have the mission of this plan" if is_late else ""
-        return self.refusal(name) or link.problem or late
+        return self.refusal(name) or link.problem or contact.standstill or late
 
     def refusal(self, name: str) -> str:
         """Why it does not fly what it was last asked to, if it does not."""
@@ -171,6 +174,7 @@ class AutopilotBridge:
         for name, follower in fleet.followers.items():
             if (contact := self._contacts.get(name)) and contact.seen and follower.is_heard:
                 self._follow_launch(fleet, follower, contact, contact.seen)
+                self._follow_standstill(name, contact, contact.seen, now)
                 self._follow_straying(follower, contact, now)
                 self._send(fleet, follower, contact, now)
 
@@ -196,6 +200,18 @@ class AutopilotBridge:
             link.airspeed = None
             if follower.is_airborne:
                 fleet.note_landing(follower)
+
+    def _follow_standstill(self, name: str, contact: _Contact, seen: Telemetry, now: float) -> None:
+        """An autopilot may accept its start and still not take off, as from a bad attitude."""
+        if not contact.is_launched or contact.has_flown or math.hypot(*seen.velocity) > _PARKED:
+            contact.still_since, contact.standstill = None, ""
+        elif contact.still_since is None:
+            contact.still_since = now
+        elif now - contact.still_since > _LAUNCH_TIME and not contact.standstill:
+            words = contact.link.last_complaint
+            said = f'; it says "{words}"' if words else ""
+            contact.standstill = f"{name} was started but has not moved, and still may{said}"
+            self._warn(contact.standstill)
 
     def _follow_straying(self, follower: VehicleFollower, contact: _Contact, now: float) -> None:
         link, guidance = contact.link, follower.guidance

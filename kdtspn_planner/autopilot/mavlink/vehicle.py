@@ -19,6 +19,7 @@ _RATES = {  # in Hz, within what a radio of 57,600 baud carries
 _ARDUPLANE_AUTO = 10
 _PX4_AUTO, _PX4_MISSION = 4, 4
 _WAITS = (0.5,) * 6
+_UPRIGHT = math.radians(75)  # of pitch
 _OBEYING = 4.0  # seconds for a heartbeat to show a new mode
 
 
@@ -56,13 +57,22 @@ def is_on_mission(connection: Connection) -> bool:
     return bool(mode == _ARDUPLANE_AUTO)
 
 
+def heading_and_bank(roll: float, pitch: float, yaw: float) -> tuple[float, float]:
+    """From MAVLink's angles. One that stands on its tail heads the way that its belly faces."""
+    if (
+        pitch > _UPRIGHT
+    ):  # roll and yaw then turn about one axis, and only their difference is known
+        roll, yaw = 0.0, yaw - roll
+    return math.remainder(math.pi / 2 - yaw, math.tau), -roll
+
+
 def telemetry(connection: Connection) -> Telemetry | None:
     """The vehicle's latest state, or None until it has a position."""
     latest, mavlink = connection.latest, connection.mavlink
     at, attitude = latest.get("GLOBAL_POSITION_INT"), latest.get("ATTITUDE")
     if at is None or attitude is None or not (at.lat or at.lon) or abs(at.lat) > 9e8:
         return None
-    if not math.isfinite(attitude.yaw + attitude.roll + attitude.yawspeed):
+    if not math.isfinite(attitude.yaw + attitude.pitch + attitude.roll + attitude.yawspeed):
         return None
     state, status = latest.get("EXTENDED_SYS_STATE"), latest.get("SYS_STATUS")
     is_landed = state is not None and state.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND
@@ -74,8 +84,7 @@ def telemetry(connection: Connection) -> Telemetry | None:
         at.lon / 1e7,
         at.relative_alt / 1e3,
         (at.vy / 100, at.vx / 100, -at.vz / 100),
-        math.remainder(math.pi / 2 - attitude.yaw, math.tau),
-        -attitude.roll,
+        *heading_and_bank(attitude.roll, attitude.pitch, attitude.yaw),
         -attitude.yawspeed,
         is_armed(connection),
         is_armed(connection) and not is_landed,

@@ -96,6 +96,12 @@ class VehicleLink:
         count = len(self._held or ()) * (1.5 if is_px4 else 2.5) + _FENCE_ITEMS * bool(self._fence)
         return self._building_time + self._item_time * count
 
+    @property
+    def last_complaint(self) -> str:
+        """The vehicle's own latest warning since it was last sent a command or a mission."""
+        complaints = list(self._connection.complaints) if self._connection else []
+        return complaints[-1] if complaints else ""
+
     def _run(self) -> None:
         while not self._is_closed.is_set():
             try:

@@ -56,9 +56,9 @@ def launch_entry(active: ActivePlan, follower: VehicleFollower, tuning: Tuning) 
     if entry is None or (is_exacting(scenario) and not is_at_start):
         start = assignment.whole.start
         raise RefusedError(
-            f"{follower.name} is not sent off: it must be at ({start.x:.0f}, {start.y:.0f}, "
-            f"{assignment.altitude_at(0):.0f}) on heading {start.heading:.2f}, and is at "
-            f"({pose.x:.0f}, {pose.y:.0f}, {state.z:.0f}) on {pose.heading:.2f}"
+            f"{follower.name} is not sent off: it must be at ({round(start.x)}, {round(start.y)}, "
+            f"{round(assignment.altitude_at(0))}) on heading {start.heading:.2f}, and is at "
+            f"({round(pose.x)}, {round(pose.y)}, {round(state.z)}) on {pose.heading:.2f}"
         )
     return entry
 

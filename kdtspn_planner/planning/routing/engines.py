@@ -7,6 +7,7 @@ from kdtspn_planner.planning.request import Request
 from kdtspn_planner.planning.routing.interface import OnImprovement, RoutingRequest, RoutingResult
 from kdtspn_planner.planning.routing.tasks.optimiser import TaskOptimiser
 from kdtspn_planner.planning.routing.tours.optimiser import TourOptimiser
+from kdtspn_planner.planning.routing.warm_start import with_earlier_owners
 
 
 def needs_tasks(request: Request) -> bool:
@@ -30,5 +31,7 @@ def find_routes(
         baseline = algorithm1.solve if request.options.algorithm == "1" else algorithm2.solve
         return baseline(request, clock)
     if workload is not None:
-        return TaskOptimiser(request, workload, clock, on_improvement).run()
-    return TourOptimiser(request, clock, on_improvement).run()
+        result = TaskOptimiser(request, workload, clock, on_improvement).run()
+    else:
+        result = TourOptimiser(request, clock, on_improvement).run()
+    return with_earlier_owners(request, result)

@@ -1,6 +1,7 @@
 """What an earlier plan still offers: how far along it each vehicle is, and what lies ahead."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.planning.route import Route
-from kdtspn_planner.planning.routing.interface import RoutingRequest
+from kdtspn_planner.planning.routing.interface import RoutingRequest, RoutingResult
 from kdtspn_planner.planning.routing.lead_in import is_climbing_out
 
 # In rho:
@@ -117,6 +118,49 @@ def same_regions(request: RoutingRequest, earlier: Plan) -> dict[str, int]:
         request.scenario.regions[index].name: index for left in by_shape.values() for index in left
     }
     return rest | found
+
+
+def with_earlier_owners(request: RoutingRequest, result: RoutingResult) -> RoutingResult:
+    """Swaps routes among like vehicles at one base, so that each keeps most of its earlier regions.
+
+    The search cannot tell such vehicles apart, and a small change would else shuffle their tours.
+    """
+    earlier, fleet = request.start_from, request.scenario.fleet
+    has_roles = request.scenario.has_whole_flights or request.allowed or result.grounded
+    if earlier is None or has_roles or not result.is_feasible:
+        return result
+    regions = same_regions(request, earlier)
+    owners = {
+        regions.get(name): tour.vehicle
+        for tour in earlier.tours
+        for waypoint in tour.waypoints
+        for name in waypoint.regions
+    }
+    groups: dict[Aircraft, list[int]] = {}
+    for index, one in enumerate(fleet):
+        if one.start is None:
+            groups.setdefault(replace(one, name="", altitude=0.0), []).append(index)
+    source = list(range(len(fleet)))  # for each vehicle, the one whose route it takes
+    for members in groups.values():
+        places, taken = {fleet[index].name: index for index in members}, dict[int, int]()
+        shared = Counter(
+            (places[owners[region]], index)
+            for index in members
+            for region in result.routes[index].regions
+            if owners.get(region) in places
+        )
+        for (vehicle, route), _ in shared.most_common():
+            if vehicle not in taken and route not in taken.values():
+                taken[vehicle] = route
+        spare = (index for index in members if index not in taken.values())
+        for vehicle in members:
+            source[vehicle] = taken[vehicle] if vehicle in taken else next(spare)
+    return replace(
+        result,
+        routes=[result.routes[index] for index in source],
+        durations=[result.durations[index] for index in source] if result.durations else (),
+        lead_ins={source.index(index): metres for index, metres in result.lead_ins.items()},
+    )
 
 
 class _Tour:

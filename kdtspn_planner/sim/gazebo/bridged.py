@@ -12,7 +12,9 @@ from kdtspn_planner.sim.gazebo.topics import ODOMETRY, Bridged, add_odometry, br
 from kdtspn_planner.sim.gazebo.world import NAME, World, starting_state
 
 _STEP = 0.004
-_ODOMETRY_RATE = 25
+# Gazebo's first velocity is that of a jump from the origin, and stays in its mean for 10 steps.
+# The first message must come after that.
+_ODOMETRY_RATE = 20
 _SERVO_RATE = 8.0  # radians a second
 
 CONTROLS = {
