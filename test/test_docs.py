@@ -13,7 +13,7 @@ from support import CONFIG, ROOT
 
 FIRST = ROOT / "docs" / "getting-started.md"  # it makes the plan.json that the others use
 TUTORIAL = ROOT / "docs" / "tutorial.md"
-PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").rglob("*.md")], key=lambda page: page != FIRST)
+PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")], key=lambda page: page != FIRST)
 
 
 def run_examples(pages, folder):

@@ -61,6 +61,11 @@ def test_a_launch_file_names_only_what_is_installed_and_declared(name):
     assert set(re.findall(r"\$\(var (\w+)\)", text)) <= {
         one.get("name") for one in root.iter() if one.tag in ("arg", "let")
     }
+    for include in root.iter("include"):  # launch refuses these, even if the argument is set
+        if "kdtspn_planner" in (file := include.get("file")):
+            inner = ElementTree.parse(SHARE / "launch" / Path(file).name).getroot()
+            required = {one.get("name") for one in inner.findall("arg") if "default" not in one.attrib}
+            assert required <= {one.get("name") for one in include}
     dependencies = {one.text for one in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")}
     for node in root.iter("node"):
         if node.get("pkg") != "kdtspn_planner":

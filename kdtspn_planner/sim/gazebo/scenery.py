@@ -11,7 +11,7 @@ from kdtspn_planner.geometry.shapes import as_area, outline_of
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import Region
 from kdtspn_planner.model.plan import Plan
-from kdtspn_planner.model.scenario import zone_altitudes
+from kdtspn_planner.model.scenario import Scenario, zone_altitudes
 from kdtspn_planner.sim.gazebo.ground import RUNWAY_WIDTH, Ground, Runway
 from kdtspn_planner.sim.gazebo.meshes import obj_text, ribbon_triangles, terrain_triangles
 from kdtspn_planner.sim.gazebo.sdf import add, add_each, add_visual
@@ -26,6 +26,7 @@ _HEADROOM = 30.0  # metres above the highest flight, at which a zone is cut off
 _SLAB = 4.0  # the thickness of a runway
 _STRIPE = 15.0
 _BELOW_RUNWAYS = 0.05  # of level ground, so that the wheels touch only the runway
+_LOWEST_TRACK = 12.0  # metres above a runway
 _TRACK_DROP = 1.5  # metres by which a track is drawn below the aircraft
 
 
@@ -70,7 +71,7 @@ def add_places(link: Element, plan: Plan, ground: Ground) -> None:
         floor = max(floors.min(), under.min())
         ceiling = min(ceilings.max(), max(top, floor + _HEADROOM))
         if ceiling > floor:
-            _add_prism(link, zone, (floor, ceiling), colours.ZONE, 0.35)
+            _add_prism(link, zone, (floor, ceiling), colours.ZONE, 0.55)
     if scenario.geofence is not None:
         bottom = _altitudes_under(ground, scenario.geofence).min()
         for a, b in pairwise(outline_of(scenario.geofence)):
@@ -122,12 +123,27 @@ def add_solid_ground(link: Element, plan: Plan, ground: Ground) -> dict[str, str
     return {"terrain.obj": obj_text(terrain_triangles(ground, corners))}
 
 
+def _above_the_runway(line: Floats, scenario: Scenario) -> Floats:
+    """The line with each end that is on the ground cut back, or it would hide the aircraft."""
+    for _ in range(2):
+        ground = float(np.nan_to_num(scenario.ground_at(*line[0, :2])))
+        level = ground + _LOWEST_TRACK
+        if first := int(np.argmax(line[:, 2] > level)):
+            low, high = line[first - 1 : first + 1]
+            cut = low + (high - low) * (level - low[2]) / (high[2] - low[2])
+            line = np.vstack([cut, line[first:]])
+        line = line[::-1]
+    return line
+
+
 def add_tracks(link: Element, plan: Plan) -> dict[str, str]:
     """Draws each tour as a ribbon. Returns the meshes, by file name."""
     meshes, width = {}, field_size(plan) / 180
     for index, tour in enumerate(plan.tours):
         if tour.segments:
             line, file = Trajectory(tour).outline(width / 10), f"tour_{index + 1}.obj"
+            if plan.scenario.airfield is not None:
+                line = _above_the_runway(line, plan.scenario)
             meshes[file] = obj_text(ribbon_triangles(line, width))
             colour = colours.tour_colour(index)
             add(add_visual(link, (0, 0, -_TRACK_DROP, 0), colour, 0.85), "mesh/uri", file)

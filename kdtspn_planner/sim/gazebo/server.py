@@ -81,7 +81,11 @@ class Server:
         """Ends the server and its window."""
         self._lines.close()
         self._socket.close()
-        with suppress(ProcessLookupError):
-            os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        # `gz` gives the server and the window process groups of their own, within its session.
+        for pid in (int(path.name) for path in Path("/proc").glob("[0-9]*")):
+            with suppress(OSError):
+                if os.getsid(pid) == self._process.pid:
+                    os.kill(pid, signal.SIGKILL)
         self._process.wait()
         self._folder.cleanup()
