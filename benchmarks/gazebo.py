@@ -1,6 +1,5 @@
 """Flights in Gazebo: how closely plans are flown, with changes in flight, and how fast."""
 
-import json
 import math
 import tempfile
 import time
@@ -97,7 +96,8 @@ def _whole_flights(report: Report, folder: Path) -> None:
     report.table("gazebo-whole", columns, rows)
 
 
-def _changed_in_flight(seed: int, folder: Path) -> Verdict:
+def _changed_in_flight(seed: int, folder: Path) -> tuple[Verdict, int]:
+    """With it comes the number of regions left undone that the new zone has closed off."""
     rig = Rig(folder, planner={"terrain_folder": folder}, simulator={"model": "gazebo", "rate": 20})
     try:
         document = missions.mission(seed, folder) | {"vehicles": 3, "visit_margin": 10}
@@ -107,8 +107,15 @@ def _changed_in_flight(seed: int, folder: Path) -> Verdict:
             exercise.fly_until(began + share * seconds)
             exercise.befall(event, random)
         verdict = exercise.finish()
-        print(json.dumps([seed, *verdict.faults, *exercise.refused]), flush=True)
-        return verdict
+        if faults := [*verdict.faults, *exercise.refused]:
+            print(f"mission {seed}: {'; '.join(faults)}", flush=True)
+        record, (_, zone) = exercise.record, exercise.record.zones[-1]
+        reach = zone["radius"] + document["clearance"]
+        return verdict, sum(
+            math.dist((one["x"], one["y"]), (zone["x"], zone["y"])) + one["radius"] < reach
+            for one in record.regions
+            if one["name"] in record.reported
+        )
     finally:
         rig.close()
 
@@ -117,11 +124,11 @@ def _changes(report: Report, folder: Path) -> None:
     connect()
     rows = []
     for seed in range(report.size(4, 1)):
-        one = _changed_in_flight(seed, folder)
-        left = one.reported, len(one.unaccounted)
+        one, covered = _changed_in_flight(seed, folder)
+        left = covered, one.reported - covered + len(one.unaccounted)
         room = f"{one.zone_gap:.1f}", f"{one.separation:.2f}"
         rows.append((missions.KINDS[seed], one.visited, *left, *room))
-    columns = ("Kind", "Regions visited", "Reported as left", "Unaccounted")
+    columns = ("Kind", "Regions visited", "Left inside the new zone", "Left elsewhere")
     room = ("Least gap to a zone (m)", "Least share of separation")
     report.table("gazebo-changes", (*columns, *room), rows)
 

@@ -64,7 +64,9 @@ def test_a_launch_file_names_only_what_is_installed_and_declared(name):
     for include in root.iter("include"):  # launch refuses these, even if the argument is set
         if "kdtspn_planner" in (file := include.get("file")):
             inner = ElementTree.parse(SHARE / "launch" / Path(file).name).getroot()
-            required = {one.get("name") for one in inner.findall("arg") if "default" not in one.attrib}
+            required = {
+                one.get("name") for one in inner.findall("arg") if "default" not in one.attrib
+            }
             assert required <= {one.get("name") for one in include}
     dependencies = {one.text for one in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")}
     for node in root.iter("node"):
