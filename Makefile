@@ -33,7 +33,7 @@ test-quick: setup
 	$(BIN)/python -m pytest --numprocesses=2 --dist=worksteal --quiet test/model test/geometry \
 		test/kernel test/verify/test_plans.py test/planning/test_optimiser.py test/io/test_own_files.py
 
-test-slow: setup $(VENV)/.peers
+test-slow: setup setup-gazebo $(VENV)/.peers
 	$(BIN)/python -m pytest -m slow --timeout=1800
 
 lint: setup
@@ -48,7 +48,7 @@ format: $(VENV)/.tools
 	$(BIN)/ruff check --fix
 	@$(BIN)/clang-format -i $(CXX_SOURCES)
 
-benchmarks: setup $(VENV)/.peers
+benchmarks: setup setup-gazebo $(VENV)/.peers
 	$(BIN)/python -m benchmarks $(ARGS)
 
 sanitize: setup
