@@ -20,28 +20,29 @@ PATIENCE = 90.0  # real seconds for the first aircraft to move
 
 rclpy.init()
 node = rclpy.create_node("recorder")
-phases: dict[str, int] = {}
+is_over: dict[str, bool] = {}
 rows: list[tuple[float, str, float, float, float]] = []
 
 
 def take_odometry(vehicle: str, message: Odometry) -> None:
     stamp, at = message.header.stamp, message.pose.pose.position
-    if phases[vehicle] not in OVER and message.twist.twist.linear.x > 1:
+    if not is_over[vehicle] and message.twist.twist.linear.x > 1:
         rows.append((stamp.sec + stamp.nanosec / 1e9, vehicle, at.x, at.y, at.z))
 
 
 def take_status(status: FleetStatus) -> None:
     for one in status.vehicles:
-        if one.name not in phases:
+        if one.name not in is_over:
             take = partial(take_odometry, one.name)
             node.create_subscription(Odometry, f"{one.name}/odometry", take, 1000)
-        phases[one.name] = one.phase
+        is_unused = one.phase == VehicleStatus.PHASE_WAITING and not one.distance_to_go
+        is_over[one.name] = one.phase in OVER or is_unused
 
 
 latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 node.create_subscription(FleetStatus, "status", take_status, latched)
 deadline = time.monotonic() + PATIENCE
-while not phases or any(phase not in OVER for phase in phases.values()):
+while not (is_over and all(is_over.values())):
     try:
         rclpy.spin_once(node, timeout_sec=1.0)
     except (KeyboardInterrupt, ExternalShutdownException):

@@ -88,3 +88,15 @@ def test_the_example_controller_flies_a_path_and_a_replan(model, request, new_ri
     assert (verdict.visited, verdict.reported, verdict.faults) == (3, 0, [])
     assert len({(one.header.stamp.sec, one.header.stamp.nanosec) for one in progress}) == 2
     assert rig.log.read_text().count("so the follower flies it") == 1
+
+
+def test_the_recorder_does_not_wait_for_a_vehicle_that_has_no_tour(team, tmp_path):
+    recorder = team.run(sys.executable, ROOT / "examples" / "6_record.py", tmp_path / "a.csv")
+    team.start()
+    team.start("follower", use_sim_time=True)
+    team.start("simulator", real_time_factor=20.0)
+    answer = team.plan(lone(Region(600, 0, 50), vehicles=2, altitude=60, altitude_step=20))
+    (flying,) = (tour.vehicle for tour in answer.plan.tours if tour.segments)
+    team.wait(lambda: recorder.poll() is not None, 40)
+    rows = (tmp_path / "a.csv").read_text().splitlines()[1:]
+    assert recorder.returncode == 0 and {row.split(",")[1] for row in rows} == {flying}
