@@ -50,12 +50,12 @@ def _figures(plans: list[Plan], trials: list[FlightReport]) -> tuple[object, ...
     )
 
 
-def _flat_plan(report: Report, seed: int, wind_speed: float, vehicles: int = 3) -> Plan:
+def _flat_plan(report: Report, seed: int, wind_speed: float) -> Plan:
     """Its regions are scattered, in rows or in clusters, among six zones."""
     document = missions.mission(len(missions.KINDS) * seed, Path())
     for region in document["regions"]:
         region.update(x=region["x"] + 1200, y=region["y"] + 1200)
-    keys = {"base": {"x": 1200, "y": 1200}, "vehicles": vehicles, "rho": 125, "visit_margin": 10}
+    keys = {"base": {"x": 1200, "y": 1200}, "vehicles": 3, "rho": 125, "visit_margin": 10}
     scenario = instances.with_zones(scenario_from_dict(document | keys | {"no_fly": []}), seed, 6)
     if wind_speed:
         scenario = replace(

@@ -88,6 +88,11 @@ class Aircraft:
     start_straight: float = 0.0
 
 
+def body_frame(vehicle: str) -> str:
+    """The name of a vehicle's own frame, in odometry and TF."""
+    return f"{vehicle}/base_link"
+
+
 def check_shared_fields(owner: object) -> None:
     """Check the fields that a vehicle and a scenario both have."""
     rules: dict[str, Callable[[str, object], object]] = {

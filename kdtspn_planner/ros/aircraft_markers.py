@@ -9,10 +9,11 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from kdtspn_planner.execution.active_plan import ActivePlan
 from kdtspn_planner.execution.follower.vehicle_follower import VehicleFollower
+from kdtspn_planner.model.vehicle import body_frame
 from kdtspn_planner.ros.canvas import Canvas
 from kdtspn_planner.ros.lean import header_of, points
 from kdtspn_planner.ros.markers import line_unit, no_markers
-from kdtspn_planner.ros.motion_messages import body_frame, pose_of_state
+from kdtspn_planner.ros.motion_messages import pose_of_state
 from kdtspn_planner.ros.running import quiet_publisher
 from kdtspn_planner.viz import colours
 from kdtspn_planner.viz.aircraft_shape import SPAN, aircraft_triangles
@@ -49,9 +50,10 @@ class AircraftMarkers:
                 trail.append((state.x, state.y, state.z))
             colour = colour_of.get(follower.name, colours.INK)
             canvas.line("trails", np.array(trail), 0.0, colour, 2)
-            place = {"pose": pose_of_state(state)}
             if self._has_frames:
                 place = {"header": header_of(0, body_frame(follower.name)), "frame_locked": True}
+            else:
+                place = {"pose": pose_of_state(state)}
             canvas.add(
                 "aircraft", Marker.TRIANGLE_LIST, colour, scale, points=self._corners, **place
             )

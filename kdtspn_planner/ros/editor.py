@@ -73,8 +73,7 @@ class Editor:
     def _shown(self) -> tuple[Preview, Scenario] | None:
         """The preview, or else the executed plan; and the whole mission that it is part of."""
         if preview := self._state.previews.shown:
-            revision = preview.revision
-            return preview, revision.active.mission.scenario if revision else preview.plan.scenario
+            return preview, preview.mission_scenario
         if active := self._state.dispatcher.active:
             return Preview(active.plan, active.plan_text), active.mission.scenario
         return None
@@ -196,9 +195,7 @@ class Editor:
 
     def _replan(self, changes: Changes, settings: Settings) -> None:
         revision = self._fleet.prepare(changes, replan_options(settings))
-        self._state.show(
-            Preview(revision.active.plan, revision.active.plan_text, revision, changes)
-        )
+        self._state.show(Preview.of(revision, changes))
 
     def _plan_anew(self, scenario: Scenario, last: Plan, settings: Settings) -> None:
         usual = options_of(msg.SolverOptions(), settings, algorithm="anytime")

@@ -121,7 +121,7 @@ class FleetServices:
             regions, request.remove_regions, zones, request.remove_zones, request.lost_vehicles
         )
         revision = self.prepare(changes, options)
-        preview = Preview(revision.active.plan, revision.active.plan_text, revision, changes)
+        preview = Preview.of(revision, changes)
         view = self._state.execute(revision) if request.execute else self._state.show(preview)
         return self._state.answer(view, preview, skipped=list(revision.skipped))
 

@@ -31,8 +31,6 @@ PARAMETERS = (
     *JOURNAL_PARAMETERS,
 )
 
-# As a multiple of an aircraft's speed. Gazebo's first velocities are of a jump from the origin.
-_MOST_SPEED = 10
 _FLUSH = 0.3  # real seconds for the last commands to arrive
 
 
@@ -62,13 +60,8 @@ class Follower(FlyingNode):
         if link is None or state is None:
             return
         before, timeout = link.objection, self._settings.odometry_timeout
-        seen_at = link.time_of(message.header, self._recovery.frame_id, now, timeout)
-        follower, speed = self._fleet.followers.get(name), math.hypot(state.ground_speed, state.up)
-        if follower and speed > _MOST_SPEED * follower.aircraft.speed:
-            seen_at, link.objection = (
-                None,
-                f"{name}'s odometry is refused: it gives {speed:.0f} m/s",
-            )
+        cruise = one.aircraft.speed if (one := self._fleet.followers.get(name)) else math.inf
+        seen_at = link.time_of(message.header, state, cruise, self._recovery.frame_id, now, timeout)
         if link.objection and not before:
             self._warn(link.objection)
         if seen_at is not None and self._recovery.admits(name, state, seen_at):

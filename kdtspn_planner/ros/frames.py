@@ -9,8 +9,9 @@ from tf2_msgs.msg import TFMessage
 
 from kdtspn_planner.execution.follower.vehicle_follower import VehicleFollower
 from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import body_frame
 from kdtspn_planner.ros.lean import header_of, lean, pose_message
-from kdtspn_planner.ros.motion_messages import body_frame, pose_of_state
+from kdtspn_planner.ros.motion_messages import pose_of_state
 from kdtspn_planner.ros.running import LATCHED, quiet_publisher
 from kdtspn_planner.viz.framing import scenario_extent
 

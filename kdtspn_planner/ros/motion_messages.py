@@ -23,6 +23,7 @@ from trajectory_msgs.msg import MultiDOFJointTrajectoryPoint
 from kdtspn_planner.execution.follower.guidance import Reference
 from kdtspn_planner.execution.follower.state import Command, State
 from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.model.vehicle import body_frame
 from kdtspn_planner.ros.lean import lean, pose_message
 from kdtspn_planner.ros.running import Parameter
 
@@ -30,10 +31,6 @@ from kdtspn_planner.ros.running import Parameter
 STAMPED_COMMANDS = Parameter(
     "enable_stamped_cmd_vel", False, "Whether cmd_vel is a TwistStamped", read_only=True
 )
-
-
-def body_frame(vehicle: str) -> str:
-    return f"{vehicle}/base_link"
 
 
 def _rotation(orientation: Any) -> Floats:

@@ -72,8 +72,8 @@ class PlanTopics:
 
     def show(self, preview: Preview, stamp: int) -> None:
         header = header_of(stamp, preview.plan.scenario.frame_id)
-        whole = preview.revision.active.mission.scenario if preview.revision else None
-        self._centre.publish(whole or preview.plan.scenario, stamp)
+        whole = preview.mission_scenario
+        self._centre.publish(whole, stamp)
         self._preview_markers.publish(plan_markers(preview.plan, header, whole, preview.id))
         self._preview.publish(String(data=preview.text))
 

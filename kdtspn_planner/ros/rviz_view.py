@@ -15,6 +15,7 @@ from kdtspn_planner.io.importer import import_scenario
 from kdtspn_planner.io.overrides import Overrides
 from kdtspn_planner.model.errors import PlannerError
 from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import body_frame
 from kdtspn_planner.viz.framing import scenario_extent
 
 _HALF_FIELD_OF_VIEW = math.radians(22.5)  # of Ogre's camera, from top to bottom
@@ -36,7 +37,7 @@ def fit(config: dict[str, Any], scenario: Scenario) -> None:
         view |= {"Distance": round(distance + nearer), "Near Clip Distance": distance / 500}
     follow |= {"Distance": round(distance / 6), "Near Clip Distance": distance / 2000}
     views["Saved"] = overviews + [
-        follow | {"Name": f"Follow {one.name}", "Target Frame": f"{one.name}/base_link"}
+        follow | {"Name": f"Follow {one.name}", "Target Frame": body_frame(one.name)}
         for one in scenario.fleet[:_MOST_FOLLOWED]
     ]
 

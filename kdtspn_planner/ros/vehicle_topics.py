@@ -1,5 +1,6 @@
 """One aircraft's topics in the follower, and the check of its odometry."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -12,13 +13,16 @@ from trajectory_msgs.msg import MultiDOFJointTrajectoryPoint
 
 from kdtspn_planner import msg
 from kdtspn_planner.execution.follower.guidance import Guidance
-from kdtspn_planner.execution.follower.state import Command
+from kdtspn_planner.execution.follower.state import Command, State
 from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.model.vehicle import body_frame
 from kdtspn_planner.ros.lean import header_of, lean
-from kdtspn_planner.ros.motion_messages import body_frame, reference_message, twist_from_command
+from kdtspn_planner.ros.motion_messages import reference_message, twist_from_command
 from kdtspn_planner.ros.running import is_in_frame, quiet_publisher, quiet_subscription
 
 ODOMETRY_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)  # suits any publisher
+# As a multiple of an aircraft's speed. Gazebo's first velocities are of a jump from the origin.
+_MOST_SPEED = 10
 
 
 def seconds_of(header: Any) -> float:
@@ -57,10 +61,17 @@ class VehicleTopics:
         self._node.destroy_publisher(self._commands)
         self._node.destroy_publisher(self._reference)
 
-    def time_of(self, header: Any, frame_id: str, now: float, timeout: float) -> float | None:
-        """When the odometry was true; None if it is not to be believed. It need have no stamp."""
+    def time_of(
+        self, header: Any, state: State, cruise: float, frame_id: str, now: float, timeout: float
+    ) -> float | None:
+        """When the odometry was true; None if it is not to be believed. It need have no stamp.
+
+        `cruise` is the aircraft's planned speed.
+        """
         stamp, self.objection = seconds_of(header), ""
-        if not is_in_frame(header, frame_id):
+        if (speed := math.hypot(state.ground_speed, state.up)) > _MOST_SPEED * cruise:
+            self.objection = f"{self._name}'s odometry is refused: it gives {speed:.0f} m/s"
+        elif not is_in_frame(header, frame_id):
             self.objection = (
                 f"{self._name}'s odometry is refused: it is in the frame "
                 f"{quoted(header.frame_id)}, and the plan is in {quoted(frame_id)}"

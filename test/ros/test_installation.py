@@ -59,7 +59,7 @@ def test_a_launch_file_names_only_what_is_installed_and_declared(name):
     for path in re.findall(r"\$\(find-pkg-share kdtspn_planner\)/([\w/.]+)", text):
         assert (SHARE / path).is_file()
     assert set(re.findall(r"\$\(var (\w+)\)", text)) <= {
-        one.get("name") for one in root.iter() if one.tag in ("arg", "let")
+        one.get("name") for one in (*root.findall("arg"), *root.iter("let"))
     }
     for include in root.iter("include"):  # launch refuses these, even if the argument is set
         if "kdtspn_planner" in (file := include.get("file")):

@@ -59,9 +59,8 @@ def is_on_mission(connection: Connection) -> bool:
 
 def heading_and_bank(roll: float, pitch: float, yaw: float) -> tuple[float, float]:
     """From MAVLink's angles. One that stands on its tail heads the way that its belly faces."""
-    if (
-        pitch > _UPRIGHT
-    ):  # roll and yaw then turn about one axis, and only their difference is known
+    if pitch > _UPRIGHT:
+        # Roll and yaw then turn about one axis, and only their difference is known.
         roll, yaw = 0.0, yaw - roll
     return math.remainder(math.pi / 2 - yaw, math.tau), -roll
 

@@ -9,6 +9,7 @@ from kdtspn_planner.execution.replanning.plan_revision import Revision
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.scenario import Scenario
 
 SHOWN = "preview"  # stands for the id of the one that is shown
 
@@ -26,6 +27,15 @@ class Preview:
     text: str
     revision: Revision | None = None
     changes: Changes = field(default_factory=Changes)
+
+    @classmethod
+    def of(cls, revision: Revision, changes: Changes) -> "Preview":
+        return cls(revision.active.plan, revision.active.plan_text, revision, changes)
+
+    @property
+    def mission_scenario(self) -> Scenario:
+        """That of the whole mission, of which a replan's own is only what is left."""
+        return self.revision.active.mission.scenario if self.revision else self.plan.scenario
 
     @property
     def id(self) -> str:

@@ -45,9 +45,9 @@ def _add_link(model: Element, name: str, mass: float, inertia: tuple[float, ...]
 def _add_gear(body: Element, bitmask: int) -> None:
     z = _WHEEL_RADIUS - airframe.GEAR_HEIGHT
     for index, (x, y, sideways) in enumerate(_WHEELS):
-        add(add_visual(body, (x, y, z, 0), colours.INK, 1, True), "sphere/radius", _WHEEL_RADIUS)
+        add(add_visual(body, (x, y, z, 0), colours.INK), "sphere/radius", _WHEEL_RADIUS)
         top = 0.1 if y else 0.0
-        leg = add_visual(body, (x, y, (z + top) / 2, 0), colours.INK, 1, True)
+        leg = add_visual(body, (x, y, (z + top) / 2, 0), colours.INK)
         add(leg, "box/size", 0.02, 0.012, top - z)
         wheel = add_each(add(body, "collision", name=f"wheel_{index}"), pose=(x, y, z, 0, 0, 0))
         add(wheel, "geometry/sphere/radius", _WHEEL_RADIUS)
@@ -61,7 +61,7 @@ def _add_moving_parts(model: Element) -> None:
         is_propeller = name == "propeller"
         link = add_each(_add_link(model, name, 0.002, (1e-5,) * 3), pose=(*hinge, 0, 0, 0))
         offset, colour = (0.0, colours.INK) if is_propeller else (-size[0] / 2, _WHITE)
-        add(add_visual(link, (offset, 0, 0, 0), colour, 1, True), "box/size", *size)
+        add(add_visual(link, (offset, 0, 0, 0), colour), "box/size", *size)
         joint = add(model, "joint", name=f"{name}_joint", type="revolute")
         add(add_each(joint, parent=BODY, child=name), "axis/xyz", *axis)
 
@@ -136,7 +136,7 @@ def add_fixed_wing(
     A copy `marker_span` metres wide floats above it, to be seen across the field.
     """
     body = _add_link(model, BODY, figures.mass, figures.inertia)
-    add(add_visual(body, (0, 0, 0, 0), colour, 1, True), "mesh/uri", MESH)
+    add(add_visual(body, (0, 0, 0, 0), colour), "mesh/uri", MESH)
     marker = add(add_visual(body, (0, 0, 0.2 * marker_span, 0), colour), "mesh")
     add_each(marker, uri=MESH, scale=(marker_span / SPAN,) * 3)
     _add_gear(body, bitmask)

@@ -32,11 +32,7 @@ def add_system(parent: Element, system: str, **parameters: object) -> Element:
 
 
 def add_visual(
-    link: Element,
-    pose: tuple[float, ...],
-    colour: Colour,
-    opacity: float = 1.0,
-    casts_shadows: bool = False,
+    link: Element, pose: tuple[float, ...], colour: Colour, opacity: float = 1.0
 ) -> Element:
     """Adds a visual at x, y, z and a yaw, and returns its geometry element.
 
@@ -45,7 +41,7 @@ def add_visual(
     visual = add(link, "visual", name=f"visual_{len(link)}")
     x, y, z, yaw = pose
     add_each(visual, pose=(x, y, z, 0, 0, yaw), transparency=round(1 - opacity, 3))
-    add(visual, "cast_shadows", str(casts_shadows).lower())
+    add(visual, "cast_shadows", "false")
     add_each(add(visual, "material"), ambient=(*colour, 1), diffuse=(*colour, 1))
     return add(visual, "geometry")
 

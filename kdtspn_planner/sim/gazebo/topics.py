@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 import yaml
 
 from kdtspn_planner.model.text import printable
+from kdtspn_planner.model.vehicle import body_frame
 from kdtspn_planner.sim.gazebo.sdf import add_system
 
 _ODOMETRY_RATE = 50
@@ -37,7 +38,7 @@ def add_odometry(model: Element, name: str, frame_id: str, rate: float = _ODOMET
         "OdometryPublisher",
         dimensions=3,
         odom_frame=printable(frame_id),
-        robot_base_frame=f"{name}/base_link",
+        robot_base_frame=body_frame(name),
         odom_topic=ODOMETRY.gz_topic_name.format(name),
         tf_topic=TRANSFORM.gz_topic_name.format(name),
         odom_publish_frequency=rate,
