@@ -46,7 +46,7 @@ SHARED_PARAMETERS = (
 )
 
 _VISITS = QoSProfile(depth=5000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-_WATCH_PERIOD = 0.2
+WATCH_PERIOD = 0.2  # seconds between checks for silence
 _FRAME_PERIOD = 0.04  # real seconds
 _REPORT_PERIOD = 0.1  # real seconds; longer where that would take over a fifth of the time
 
@@ -69,7 +69,7 @@ class FlyingNode(ABC):
         self._next_report = 0.0
         self._settle()
         PlanFeed(node, self._take_plan, self._refuse, self._recovery.is_news)
-        node.create_timer(_WATCH_PERIOD, self._watch)
+        node.create_timer(WATCH_PERIOD, self._watch)
         steady_timer(node, _REPORT_PERIOD, self._tick)
         publish_diagnostics(node, self._findings)
         if parameters["publish_tf"]:

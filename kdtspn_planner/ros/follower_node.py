@@ -7,7 +7,7 @@ from typing import Any
 
 from kdtspn_planner.execution.follower.fleet_follower import FollowerSettings
 from kdtspn_planner.execution.follower.guidance import Tuning
-from kdtspn_planner.ros.flying_node import SHARED_PARAMETERS, FlyingNode
+from kdtspn_planner.ros.flying_node import SHARED_PARAMETERS, WATCH_PERIOD, FlyingNode
 from kdtspn_planner.ros.motion_messages import STAMPED_COMMANDS, state_from_odometry
 from kdtspn_planner.ros.running import JOURNAL_PARAMETERS, Parameter, Parameters, run_node
 from kdtspn_planner.ros.vehicle_topics import VehicleTopics
@@ -47,13 +47,18 @@ class Follower(FlyingNode):
         self._publish_report()
         for name in commands:
             self._links[name].flush(max(deadline - time.monotonic(), 0.0))
-        if told := [name for name in commands if self._links[name].progress_at is None]:
+        if told := [name for name in commands if not self._links[name].has_controller]:
             self._warn(f"stopping; {', '.join(told)} told to circle, or to finish landing")
 
     def _read_settings(self) -> FollowerSettings:
         given = self._parameters
         tuning = Tuning(given["lead_time"], given["frequency"], given["max_bank_deg"] or None)
         return FollowerSettings(tuning, given["odometry_timeout"], given["point_tolerance"])
+
+    def _now(self) -> float:
+        """Seconds on the node's clock, or by the odometry until a simulation's clock is heard."""
+        heard = (one.heard_at for one in self._fleet.followers.values() if one.is_heard)
+        return super()._now() or max(heard, default=0.0)
 
     def _take_odometry(self, name: str, message: Any) -> None:
         link, state, now = self._links.get(name), state_from_odometry(message), self._now()
@@ -74,9 +79,9 @@ class Follower(FlyingNode):
     def _take_progress(self, name: str, message: Any) -> None:
         if (link := self._links.get(name)) is None:
             return
-        if link.progress_at is None:
+        if not link.has_controller:
             self._node.get_logger().info(f"{name} is flown by a controller that reports progress")
-        link.progress_at, active, stamp = self._now(), self._fleet.active, message.header.stamp
+        link.silent_checks, active, stamp = 0, self._fleet.active, message.header.stamp
         is_current = active is not None and active.stamp == stamp.sec * 10**9 + stamp.nanosec
         if is_current and (follower := self._fleet.followers.get(name)):
             follower.take_progress(message.distance)
@@ -92,10 +97,15 @@ class Follower(FlyingNode):
                 )
 
     def _watch_silence(self) -> None:
-        now, timeout = self._now(), self._settings.odometry_timeout
+        # A controller's silence is counted in checks. The clock jumps when a simulation is first
+        # heard and after this node was held up, and neither means that the controller has stopped.
         for name, link in self._links.items():
-            if link.progress_at is not None and abs(now - link.progress_at) > timeout:
-                link.progress_at = None
+            if link.silent_checks is None:
+                continue
+            if link.silent_checks * WATCH_PERIOD < self._settings.odometry_timeout:
+                link.silent_checks += 1
+            else:
+                link.silent_checks = None
                 self._warn(
                     f"{name}'s controller reports no more progress, so the follower flies it"
                 )

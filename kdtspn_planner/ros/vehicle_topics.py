@@ -51,9 +51,14 @@ class VehicleTopics:
         self._progress = quiet_subscription(
             node, msg.PathProgress, f"{name}/progress", partial(take_progress, name), ODOMETRY_QOS
         )
-        self.progress_at: float | None = None  # while a controller of the user's flies it
+        # The checks for silence since its last progress, while a controller of the user's flies it.
+        self.silent_checks: int | None = None
         self._last_stamp = 0.0
         self.objection = ""  # to the last odometry
+
+    @property
+    def has_controller(self) -> bool:
+        return self.silent_checks is not None
 
     def close(self) -> None:
         self._node.destroy_subscription(self._odometry)
@@ -81,6 +86,11 @@ class VehicleTopics:
             self.objection = (
                 f"{self._name}'s odometry is refused: it is {now - stamp:.1f} s old{hint}"
             )
+        elif not stamp and not now:
+            self.objection = (
+                f"{self._name}'s odometry is refused: it has no stamp, and no time has come "
+                "on /clock"
+            )
         elif not stamp or (stamp > now + timeout and not self._node.get_clock().ros_time_is_active):
             return now
         elif not 0 < self._last_stamp - stamp <= timeout:  # else a newer one has overtaken it
@@ -89,7 +99,7 @@ class VehicleTopics:
         return None
 
     def command(self, command: Command, now: float) -> None:
-        if self.progress_at is not None:
+        if self.has_controller:
             return
         twist = twist_from_command(command)
         if self._is_stamped:

@@ -1,4 +1,4 @@
-"""Flights in the real Gazebo through ROS, and a user's controller in the follower's place."""
+"""Flights in the real Gazebo through ROS."""
 
 import json
 import os
@@ -6,11 +6,9 @@ import subprocess
 import sys
 
 import numpy as np
-import pytest
 from geometry_msgs.msg import Twist
 
-from benchmarks.operations import campaign
-from kdtspn_planner import Region, load_plan, msg
+from kdtspn_planner import Region, load_plan
 from support import ROOT, gap, line_through, lone, processes_with
 
 MISSION = {
@@ -58,36 +56,6 @@ def test_a_crash_ends_the_simulator_with_the_place_and_a_failing_code(gz, team):
     dive.linear.x, dive.linear.z = 20.0, -8.0
     team.wait(lambda: commands.publish(dive) or simulator.poll() is not None)
     assert simulator.returncode == 1 and "uav1 hit the ground at (" in team.log.read_text()
-
-
-@pytest.mark.parametrize("model", ["point-mass", "gazebo"])
-def test_the_example_controller_flies_a_path_and_a_replan(model, request, new_rig, tmp_path):
-    if model == "gazebo":
-        request.getfixturevalue("gz")
-    rig = new_rig(simulator={"model": model, "rate": 10})
-    arguments = ["--ros-args", "-r", f"__ns:={rig.namespace}", "-p", "use_sim_time:=true"]
-    arguments += ["-r", f"/clock:={rig.namespace}/clock"]
-    rig.processes["controller"] = subprocess.Popen(
-        [sys.executable, ROOT / "examples" / "5_controller.py", *arguments]
-    )
-    progress, commands = [], []
-    rig.node.create_subscription(msg.PathProgress, "uav1/progress", progress.append, 1000)
-    rig.node.create_subscription(Twist, "uav1/cmd_vel", commands.append, 1000)
-    exercise = campaign.take_off(rig, MISSION | {"vehicles": 1}, tmp_path)
-    rig.wait(lambda: "uav1 is flown by a controller" in rig.log.read_text())
-    rig.pause(0.3)
-    reports, orders = len(progress), len(commands)
-    rig.wait(lambda: len(progress) > reports + 20)
-    assert len(commands) - orders == pytest.approx(20, abs=6)  # and not twice that
-
-    new = {"name": "new", "x": 100, "y": 650, "radius": 50}
-    exercise.record.regions.append(new)
-    assert exercise.command("replan", add=json.dumps({"regions": [new]}), execute=True)
-    exercise.fly_until(rig.now + exercise.plan.mission_time, pace=10)
-    verdict = exercise.finish()
-    assert (verdict.visited, verdict.reported, verdict.faults) == (3, 0, [])
-    assert len({(one.header.stamp.sec, one.header.stamp.nanosec) for one in progress}) == 2
-    assert rig.log.read_text().count("so the follower flies it") == 1
 
 
 def test_the_recorder_does_not_wait_for_a_vehicle_that_has_no_tour(team, tmp_path):

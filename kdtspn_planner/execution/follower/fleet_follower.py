@@ -242,7 +242,8 @@ class FleetFollower:
         self._first_watch = min(self._first_watch, now)
         timeout, commands = self._settings().odometry_timeout, {}
         for name, follower in self.followers.items():
-            if abs(now - follower.heard_at) <= timeout:
+            # The time is 0 until a simulation's clock is heard, so silence cannot count from then.
+            if abs(now - (follower.heard_at or self._first_watch)) <= timeout:
                 continue
             if not follower.is_silent:
                 outcome = (
