@@ -24,6 +24,7 @@ class PurePursuit(Node):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__("pure_pursuit")
         self.coming: list[Path] = []
+        self.is_steering = False
         self.take_up(Path())
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self.create_subscription(Path, f"{VEHICLE}/path", self.coming.append, latched)
@@ -35,6 +36,8 @@ class PurePursuit(Node):  # type: ignore[misc]
         places = [one.pose.position for one in path.poses]
         self.header, self.index = path.header, 0
         self.points = np.array([(at.x, at.y, at.z) for at in places]).reshape(-1, 3)
+        turns = [one.pose.orientation for one in path.poses]
+        self.headings = np.array([2 * math.atan2(turn.z, turn.w) for turn in turns])
         self.along = np.r_[0, np.hypot(*np.diff(self.points[:, :2], axis=0).T).cumsum()]
 
     def steer(self, odometry: Odometry) -> None:
@@ -43,15 +46,22 @@ class PurePursuit(Node):  # type: ignore[misc]
         if self.coming and (is_first or Time.from_msg(self.coming[0].header.stamp) <= now):
             self.take_up(self.coming.pop(0))
         if self.index >= len(self.points) - 1:
+            self.is_steering = False
             return  # with no more progress, the follower takes the aircraft back and circles it
         at, turn = odometry.pose.pose.position, odometry.pose.pose.orientation
-        nearby = self.points[self.index : self.index + 10]  # since a tour may cross itself
-        self.index += int(np.hypot(nearby[:, 0] - at.x, nearby[:, 1] - at.y).argmin())
-        distance = float(self.along[self.index])
-        x, y, z = (np.interp(distance + LOOK_AHEAD, self.along, axis) for axis in self.points.T)
         heading = math.atan2(
             2 * (turn.w * turn.z + turn.x * turn.y), 1 - 2 * (turn.y**2 + turn.z**2)
         )
+        # A tour may cross itself, so look only a little ahead; but at first it may be anywhere.
+        span = slice(self.index, self.index + 10 if self.is_steering else None)
+        gaps = np.hypot(self.points[span, 0] - at.x, self.points[span, 1] - at.y)
+        gaps += LOOK_AHEAD * (1 - np.cos(self.headings[span] - heading))
+        if not self.is_steering and gaps.min() > LOOK_AHEAD:
+            return  # it is not on the path, so it is left to the follower
+        self.index += int((gaps < gaps.min() + 1).argmax())  # the first: it ends where it began
+        self.is_steering = True
+        distance = float(self.along[self.index])
+        x, y, z = (np.interp(distance + LOOK_AHEAD, self.along, axis) for axis in self.points.T)
         bearing = math.atan2(y - at.y, x - at.x) - heading
         command = Twist()
         command.linear.x, command.linear.z = AIRSPEED, float(np.clip(0.3 * (z - at.z), -2, 2))
