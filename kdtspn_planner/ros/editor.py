@@ -187,7 +187,8 @@ class Editor:
         if scenario is not before:
             within_limits(scenario, settings)
             if is_replan and active and scenario.base == before.base:
-                changes = editing.changes_between(active.mission.scenario, scenario)
+                visited = state.dispatcher.situation().state.visited
+                changes = editing.changes_between(active.mission.scenario, scenario, visited)
                 self._replan(replace(changes, lost=preview.changes.lost), settings)
             else:
                 self._plan_anew(scenario, preview.plan, settings)

@@ -199,3 +199,6 @@ def test_in_flight_an_edit_is_a_replan_that_keeps_what_an_executive_has_added(ne
     exercise.record.zones.append((0.0, zone))
     verdict = exercise.finish()
     assert (verdict.visited, verdict.faults) == (2, [])
+    mouse.drag("region/centre/east", 700, -400)
+    mouse.notice("a visited region cannot be moved or resized: 'east'")
+    rig.wait(lambda: mouse.handles["region/centre/east"].pose.position.x == 900)

@@ -1,14 +1,14 @@
 """Edits of a scenario by hand. Each takes a scenario, and returns a new one."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
 import numpy as np
 
 from kdtspn_planner.execution.mission import Changes, Mission, with_ground_for
-from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.model.checks import quoted, some_names
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.places import Pose, Region
 from kdtspn_planner.model.scenario import Scenario
@@ -94,15 +94,23 @@ class Selection:
         return with_ground_for(replace(scenario, regions=kept), [new] if new else [])
 
 
-def changes_between(old: Scenario, new: Scenario) -> Changes:
-    """What a replan must add and remove. A place that differs is both removed and added."""
+def changes_between(old: Scenario, new: Scenario, visited: Collection[str]) -> Changes:
+    """What a replan must add and remove. A place that differs is both removed and added.
+
+    Raises `InvalidInputError` if a region that is `visited` differs.
+    """
 
     def only_in(these: Sequence[Region], those: Sequence[Region]) -> list[Region]:
         by_name = {one.name: one for one in those}
         return [one for one in these if by_name.get(one.name) != one]
 
+    added = only_in(new.regions, old.regions)
+    if done := [one.name for one in added if one.name in visited]:
+        raise InvalidInputError(
+            f"a visited region cannot be moved or resized: {some_names(done)}; add a new one"
+        )
     return Changes(
-        only_in(new.regions, old.regions),
+        added,
         [one.name for one in only_in(old.regions, new.regions)],
         only_in(new.no_fly, old.no_fly),
         [one.name for one in only_in(old.no_fly, new.no_fly)],
