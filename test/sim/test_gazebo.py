@@ -8,6 +8,7 @@ import sys
 import time
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -39,8 +40,12 @@ def whole():
     return plan(scenario, iterations=200)
 
 
-def states(planned, command, seconds, air=None):
-    with closing(open_fleet("gazebo", PERIOD)) as fleet:
+def command_of(pid):
+    return Path(f"/proc/{pid}/cmdline").read_bytes()
+
+
+def states(planned, command, seconds, air=None, has_window=False):
+    with closing(open_fleet("gazebo", PERIOD, has_window)) as fleet:
         fleet.load(planned, air or Air())
         fleet.place(planned.tours[0], air or Air())
         for _ in range(round(seconds / PERIOD)):
@@ -75,7 +80,7 @@ def test_it_holds_its_height_when_slow_and_stalls_into_the_ground_when_too_slow(
         list(states(flat, Command(9, 0, 0), 90))
 
 
-@pytest.mark.parametrize("victim", ["server", "kdtspn"])
+@pytest.mark.parametrize("victim", ["server", "kdtspn", "kdtspn, with the server stuck"])
 def test_no_process_is_left_when_either_end_is_killed(gz, tmp_path, victim):
     save_plan(plan(lone(Region(50_000, 0, 50), altitude=60, visit_margin=5)), tmp_path / "a.json")
     flight = subprocess.Popen(
@@ -88,14 +93,27 @@ def test_no_process_is_left_when_either_end_is_killed(gz, tmp_path, victim):
         assert flight.poll() is None
         time.sleep(0.1)
     time.sleep(2)
-    (server,) = set(processes_with(tmp_path)) - {flight.pid}
+    (server,) = (pid for pid in processes_with(tmp_path) if b"world.sdf" in command_of(pid))
+    if "stuck" in victim:  # as when it is paused, and does not read its socket
+        os.kill(server, signal.SIGSTOP)
     os.kill(server if victim == "server" else flight.pid, signal.SIGKILL)
     errors = flight.communicate(timeout=60)[1]
-    assert victim == "kdtspn" or (flight.returncode == 1 and "Gazebo has stopped: Killed" in errors)
+    assert victim != "server" or (flight.returncode == 1 and "Gazebo has stopped: Killed" in errors)
     deadline = time.monotonic() + 60
     while processes_with(tmp_path):
         assert time.monotonic() < deadline
         time.sleep(0.1)
+    assert not list(tmp_path.glob("kdtspn_gazebo_*"))
+
+
+def test_a_window_that_cannot_open_is_an_error_and_leaves_no_process(
+    gz, flat, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("QT_QPA_PLATFORM", "none")
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    with pytest.raises(SimulationError, match=r"window has closed.*platform plugin"):
+        list(states(flat, Command(20, 0.2, 0), 3000, has_window=True))
+    assert not processes_with(tmp_path)
 
 
 def test_with_no_gazebo_the_error_says_how_to_get_it(flat, tmp_path):
