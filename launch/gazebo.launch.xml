@@ -18,10 +18,10 @@
   <log message="$(command '&quot;$(var kdtspn)&quot; plan &quot;$(var scenario)&quot; -o &quot;$(var folder)/plan.json&quot;' warn)"/>
   <log message="$(command '&quot;$(var kdtspn)&quot; export &quot;$(var folder)/plan.json&quot; --format $(var format) -o &quot;$(var folder)&quot;' warn)"/>
 
-  <include file="$(find-pkg-share ros_gz_sim)/launch/gz_sim.launch.py">
-    <arg name="gz_args" value="$(if $(var window) -r '-r -s') &quot;$(var folder)/world.sdf&quot;"/>
-    <arg name="on_exit_shutdown" value="true"/>
-  </include>
+  <!-- Not through ros_gz_sim's launch file, whose shell keeps launch's signals from Gazebo. And not
+       by one command, with which the server waits for a message from the window that can be lost. -->
+  <executable name="gazebo" cmd="gz sim -r -s $(var folder)/world.sdf" output="screen" on_exit="shutdown"/>
+  <executable name="gazebo_window" cmd="gz sim -g" output="screen" on_exit="shutdown" if="$(var window)"/>
   <node pkg="ros_gz_bridge" exec="parameter_bridge" output="screen">
     <param name="config_file" value="$(var folder)/bridge.yaml"/>
   </node>
