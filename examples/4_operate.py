@@ -33,7 +33,7 @@ def call(kind: Any, **fields: Any) -> Any:
 
 def wait_until_left(regions: int) -> None:
     while not heard or heard[-1].regions_left - len(heard[-1].regions_missed) > regions:
-        rclpy.spin_once(node)
+        rclpy.spin_once(node, timeout_sec=1.0)
 
 
 scenario = (Path(__file__).parents[1] / "config" / "example.yaml").read_text()

@@ -10,6 +10,7 @@ import numpy as np
 import rclpy
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry, Path
+from rclpy.clock import Clock
 from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -31,6 +32,7 @@ class PurePursuit(Node):  # type: ignore[misc]
         self.create_subscription(Odometry, f"{VEHICLE}/odometry", self.steer, 1)
         self.commands = self.create_publisher(Twist, f"{VEHICLE}/cmd_vel", 1)
         self.progress = self.create_publisher(PathProgress, f"{VEHICLE}/progress", 1)
+        self.create_timer(0.5, lambda: None, clock=Clock())  # or a quiet node can miss SIGTERM
 
     def take_up(self, path: Path) -> None:
         places = [one.pose.position for one in path.poses]

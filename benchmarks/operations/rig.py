@@ -120,8 +120,12 @@ class Rig:
     def close(self) -> None:
         for process in self.processes.values():
             process.send_signal(signal.SIGTERM)
-        for process in self.processes.values():
-            process.wait(_PATIENCE)
+        try:
+            for process in self.processes.values():
+                process.wait(_PATIENCE)
+        finally:
+            for process in self.processes.values():
+                process.kill()
         self._executor.shutdown()
         self.node.destroy_node()
         self.recorder.destroy_node()

@@ -72,6 +72,28 @@ def test_the_example_controller_joins_a_flight_that_is_under_way(new_rig, tmp_pa
     assert (verdict.visited, verdict.reported, verdict.faults) == (2, 0, [])
 
 
+UNNOTICED_SHUTDOWN = """
+import runpy, sys, threading, rclpy
+
+def spin(node, spin=rclpy.spin):
+    threading.Timer(0.7, node.context.handle.shutdown).start()
+    try:
+        spin(node)
+    finally:
+        print("running" if rclpy.ok() else "shut down")
+
+rclpy.spin = spin
+runpy.run_path(sys.argv.pop())
+"""
+
+
+def test_the_example_controller_ends_on_a_shutdown_that_does_not_wake_it(ros):
+    """About one SIGTERM in fifty leaves rclpy waiting, with its context shut down."""
+    command = [sys.executable, "-c", UNNOTICED_SHUTDOWN, ROOT / "examples" / "5_controller.py"]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=30, check=False)
+    assert ended.stdout == "shut down\n", ended.stderr
+
+
 class Bench:
     """The follower, with its clock, the odometry and the progress all sent by the test."""
 
