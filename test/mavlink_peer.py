@@ -101,14 +101,16 @@ class Vehicle:
 
     def run(self):
         print(self.socket.getsockname()[1], flush=True)
-        began, steps = time.monotonic(), 0
+        checked, due, steps = time.monotonic(), 0.0, 0
         self.socket.settimeout(0.005)
         while True:
             try:
                 self.receive(*self.socket.recvfrom(2048))
             except TimeoutError:
                 self.chase_upload()
-            while self.clock < (time.monotonic() - began) * self.speed_up:
+            before, checked = checked, time.monotonic()
+            due += (checked - before) * self.speed_up
+            while self.clock < due:
                 self.clock, steps = self.clock + STEP, steps + 1
                 self.fly()
                 if steps % 2 == 0:

@@ -39,7 +39,7 @@ class Flown:
     """Records the node's odometry, and gives it a clock that is as fast as the simulators."""
 
     def __init__(self, rig: Rig, names: Sequence[str], speed_up: float) -> None:
-        self._rig, self._speed_up = rig, speed_up
+        self._rig, self.speed_up = rig, speed_up
         self._rows: dict[str, list[tuple[float, ...]]] = {name: [] for name in names}
         for name, rows in self._rows.items():
             rig.node.create_subscription(Odometry, f"{name}/odometry", partial(_add, rows), 1000)
@@ -48,9 +48,11 @@ class Flown:
         self._ticker.start()
 
     def _tick(self) -> None:
-        clock, began = self._rig.recorder.create_publisher(Clock, "clock", 1), time.monotonic()
-        while not self._is_over.wait(0.05 / self._speed_up):
-            now = 1 + self._speed_up * (time.monotonic() - began)
+        clock = self._rig.recorder.create_publisher(Clock, "clock", 1)
+        checked, now = time.monotonic(), 1.0
+        while not self._is_over.wait(0.05 / self.speed_up):
+            before, checked = checked, time.monotonic()
+            now += self.speed_up * (checked - before)
             clock.publish(Clock(clock=Time(seconds=now).to_msg()))
 
     def close(self) -> None:
@@ -63,7 +65,7 @@ class Flown:
         return np.asarray(rows[rows[:, 2] > 2])
 
     def fly_for(self, seconds: float) -> None:
-        self._rig.pause(seconds / self._speed_up)
+        self._rig.pause(seconds / self.speed_up)
 
     def fly_until_landed(self) -> None:
         down = msg.VehicleStatus.PHASE_LANDED, msg.VehicleStatus.PHASE_WAITING
@@ -71,7 +73,7 @@ class Flown:
             lambda: all(
                 one.phase in down and not one.distance_to_go for one in self._rig.status.vehicles
             ),
-            _LONGEST / self._speed_up,
+            _LONGEST / self.speed_up,
         )
 
 

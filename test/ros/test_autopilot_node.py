@@ -38,6 +38,11 @@ def vehicle(rig):
     return rig.status.vehicles[0] if rig.status and rig.status.vehicles else Status()
 
 
+def set_pace(peer, flown, speed_up):
+    peer.tell(speed_up=speed_up)
+    flown.speed_up = speed_up
+
+
 @pytest.mark.parametrize("firmware", ["px4", "ardupilot"])
 def test_a_replan_a_hold_and_a_restart_reach_the_vehicle(ros, tmp_path, new_peer, firmware):
     peer = new_peer(firmware, speed_up=SPEED_UP, repeats=0.1)
@@ -57,10 +62,15 @@ def test_a_replan_a_hold_and_a_restart_reach_the_vehicle(ros, tmp_path, new_peer
             "regions": [{"name": "new", "x": 500, "y": 700, "radius": 70}],
             "no_fly": [{"x": -100, "y": 480, "radius": 100}],
         }
+        set_pace(peer, flown, 2)  # since uploads and restarts take real time
         assert rig.call("replan", add=json.dumps(more), execute=True).error_code == 0
         rig.wait(lambda: peer.state["fence"] and vehicle(rig).phase != Status.PHASE_HOLDING)
         rig.stop("autopilot")
         rig.start("autopilot")
+        rig.wait(lambda: "carrying on with the mission" in rig.log.read_text())
+        flown.fly_for(6)
+        rig.wait(lambda: not vehicle(rig).problem)
+        set_pace(peer, flown, SPEED_UP)
         flown.fly_until_landed()
         track = flown.track("uav1")
         assert sorted(vehicle(rig).regions_done) == ["far", "new"]
