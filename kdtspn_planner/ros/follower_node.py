@@ -57,8 +57,10 @@ class Follower(FlyingNode):
 
     def _now(self) -> float:
         """Seconds on the node's clock, or by the odometry until a simulation's clock is heard."""
+        if now := super()._now():
+            return now
         heard = (one.heard_at for one in self._fleet.followers.values() if one.is_heard)
-        return super()._now() or max(heard, default=0.0)
+        return max(heard, default=0.0)
 
     def _take_odometry(self, name: str, message: Any) -> None:
         link, state, now = self._links.get(name), state_from_odometry(message), self._now()
