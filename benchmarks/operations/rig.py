@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -33,6 +33,23 @@ def connect() -> None:
         domain = str(90 + os.getpid() % 10)
         os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", ROS_DOMAIN_ID=domain)
         rclpy.init(args=[])
+
+
+def in_namespace(namespace: str) -> list[str]:
+    """The arguments that put a node, and the clock that it reads, in this namespace."""
+    return ["--ros-args", "-r", f"__ns:={namespace}", "-r", f"/clock:={namespace}/clock"]
+
+
+def terminate(processes: Collection[subprocess.Popen[bytes]], seconds: float) -> None:
+    """Sends each SIGTERM. If one takes longer than this, kills them and raises `TimeoutExpired`."""
+    for process in processes:
+        process.terminate()
+    try:
+        for process in processes:
+            process.wait(seconds)
+    finally:
+        for process in processes:
+            process.kill()
 
 
 class Rig:
@@ -69,8 +86,7 @@ class Rig:
             settings = {"use_sim_time": name == "follower", "state_folder": self._folder}
         settings |= self._parameters.get(name, {})
         program = f"from kdtspn_planner.ros.{name}_node import main; raise SystemExit(main())"
-        command = [sys.executable, "-c", program, "--ros-args", "-r", f"__ns:={self.namespace}"]
-        command += ["-r", f"/clock:={self.namespace}/clock"]
+        command = [sys.executable, "-c", program, *in_namespace(self.namespace)]
         command += [word for key, value in settings.items() for word in ("-p", f"{key}:={value}")]
         with self.log.open("a") as log:
             self.processes[name] = subprocess.Popen(command, stdout=log, stderr=log)
@@ -118,14 +134,7 @@ class Rig:
         self.call("kdtspn_simulator/set_parameters", SetParameters, parameters=[change])
 
     def close(self) -> None:
-        for process in self.processes.values():
-            process.send_signal(signal.SIGTERM)
-        try:
-            for process in self.processes.values():
-                process.wait(_PATIENCE)
-        finally:
-            for process in self.processes.values():
-                process.kill()
+        terminate(self.processes.values(), _PATIENCE)
         self._executor.shutdown()
         self.node.destroy_node()
         self.recorder.destroy_node()

@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -20,7 +19,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
-from benchmarks.operations.rig import Rig
+from benchmarks.operations.rig import Rig, in_namespace, terminate
 from kdtspn_planner.ros.scenario_messages import options_to_message, scenario_to_message
 from kdtspn_planner.srv import PlanTours
 
@@ -43,8 +42,7 @@ class Team:
 
     def run(self, *command, **options):
         with self.log.open("a") as log:
-            arguments = [*map(str, command), "--ros-args", "-r", f"__ns:={self.namespace}"]
-            arguments += ["-r", f"/clock:={self.namespace}/clock"]
+            arguments = [*map(str, command), *in_namespace(self.namespace)]
             self._processes.append(subprocess.Popen(arguments, stdout=log, stderr=log, **options))
         return self._processes[-1]
 
@@ -108,10 +106,7 @@ class Team:
         return self.wait(lambda: messages)[-1]
 
     def close(self):
-        for process in self._processes:
-            process.send_signal(signal.SIGTERM)
-        for process in self._processes:
-            process.wait(PATIENCE)
+        terminate(self._processes, PATIENCE)
         self._executor.shutdown()
         self.node.destroy_node()
         assert "Traceback" not in self.log.read_text(), self.log.read_text()

@@ -11,6 +11,7 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 
 from benchmarks.operations import campaign
+from benchmarks.operations.rig import in_namespace
 from kdtspn_planner import Region, msg
 from support import ROOT, lone
 
@@ -26,8 +27,7 @@ HANDED_OVER, TAKEN_BACK = "uav1 is flown by a controller", "so the follower flie
 
 
 def start_example(rig):
-    arguments = ["--ros-args", "-r", f"__ns:={rig.namespace}", "-p", "use_sim_time:=true"]
-    arguments += ["-r", f"/clock:={rig.namespace}/clock"]
+    arguments = [*in_namespace(rig.namespace), "-p", "use_sim_time:=true"]
     rig.processes["controller"] = subprocess.Popen(
         [sys.executable, ROOT / "examples" / "5_controller.py", *arguments]
     )
@@ -112,7 +112,7 @@ class Bench:
 
     def set_clock(self, seconds):
         """Returns once the follower has read it."""
-        message = Clock(clock=Time(nanoseconds=round(seconds * 1e9)).to_msg())
+        message = Clock(clock=Time(seconds=seconds).to_msg())
         self.team.wait(
             lambda: (
                 self.clock.publish(message)
@@ -122,7 +122,7 @@ class Bench:
 
     def send_odometry(self, seconds=0.0):
         message = Odometry()
-        message.header.stamp = Time(nanoseconds=round(seconds * 1e9)).to_msg()
+        message.header.stamp = Time(seconds=seconds).to_msg()
         at = message.pose.pose.position
         at.x, at.y, at.z = self.start.x, self.start.y, 60.0
         self.odometry.publish(message)
