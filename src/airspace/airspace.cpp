@@ -6,6 +6,7 @@
 namespace kdtspn {
 namespace {
 
+constexpr double kOutlineError = 0.02;  // in rho, at most
 // With no reach at all, a path across a wall would be at a legal distance of zero.
 constexpr double kLeastReach = 1e-5;
 
@@ -108,6 +109,27 @@ bool Airspace::clears(const Piece& piece, const Box& box, int index) const {
     }
   }
   return piece.nearest_to_segment(wall.a, wall.b).gap >= wall.reach;
+}
+
+bool Airspace::clears(const Steering& steering, const Pose& from, const Pose& to,
+                      const Steering::Path& path, const Track& outline) const {
+  if (path.length == kInfinity || !clears(outline)) return false;
+  if (!steering.banked() || is_open()) return true;
+  const double error = kOutlineError * steering.rho();
+  double room = 0;  // round the start of the piece
+  for (const Piece& piece : outline) {
+    if (piece.turn != 0 && room < piece.length) {
+      room = room_at(piece.from).distance - error;
+      if (room < piece.length) {
+        thread_local Track track;
+        track.clear();
+        steering.append(from, to, path, track);
+        return clears(track);
+      }
+    }
+    room -= piece.length;
+  }
+  return true;
 }
 
 bool Airspace::clears(const Track& track) const {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "geometry/box.hpp"
-#include "geometry/piece.hpp"
+#include "geometry/steering.hpp"
 
 namespace kdtspn {
 
@@ -30,6 +30,9 @@ class Airspace {
   // These look only at the boundaries, so the path must begin at an allowed point.
   bool clears(const Piece& piece) const { return is_open() || clears(piece, box_of(piece), 0); }
   bool clears(const Track& track) const;
+  // Judges the path itself, for the price of its `outline` wherever that is enough.
+  bool clears(const Steering& steering, const Pose& from, const Pose& to,
+              const Steering::Path& path, const Track& outline) const;
 
   // False for a pose too near a wall ahead to turn away from it.
   bool can_leave(const Pose& pose, double rho) const;

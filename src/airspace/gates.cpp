@@ -21,6 +21,7 @@ constexpr double kChannelSpacing = 0.4;
 constexpr double kMostChannelProbes = 40000;
 // In rho. Beside an outline with a shorter perimeter, the gates at its corners serve.
 constexpr double kSmallPerimeter = 5;
+constexpr double kRollingRoom = 0.1;  // in rho
 
 double perimeter_of(const Airspace::Outline& outline) {
   double length = kTau * outline.reach;
@@ -38,16 +39,17 @@ class GatePlacer {
     spacing_ = std::max(kChannelSpacing * rho, perimeter / kMostChannelProbes);
   }
 
-  void skirt(const Airspace::Outline& outline) {
-    // Between two gates on a circle wider than rho the path is a chord, which must clear it too.
-    const double wider = std::max(outline.reach - rho_, 0.0);
+  // Between two gates on a circle wider than the `tightest` turn, the path is a chord. It must
+  // clear the circle too, when the gates are `steps` apart; and by `room` metres more.
+  void skirt(const Airspace::Outline& outline, double tightest, int steps, double room) {
+    const double wider = std::max(outline.reach - tightest, 0.0);
     const double offset =
-        outline.reach + wider * (1 / std::cos(kStep / 2) - 1) + 1e-3 + 1e-4 * rho_;
+        outline.reach + wider * (1 / std::cos(steps * kStep / 2) - 1) + 1e-3 + 1e-4 * rho_ + room;
     const std::vector<Vec>& corners = outline.corners;
     const std::size_t count = corners.size();
     const bool is_building = airspace_.outlines().size() > kTown && outline.reach < rho_ &&
                              perimeter_of(outline) < kSmallPerimeter * rho_;
-    corner_step_ = is_building ? 2 * kStep : kStep;
+    corner_step_ = is_building || steps > 1 ? 2 * kStep : kStep;
     if (count == 1) return round_corner(corners[0], offset, 0, kTau - corner_step_);
     for (std::size_t i = 0; i < count; ++i) {
       const Vec before = corners[i] - corners[(i + count - 1) % count];
@@ -161,12 +163,15 @@ class GatePlacer {
 
 }  // namespace
 
-std::vector<Pose> place_gates(const Airspace& airspace, double rho,
+std::vector<Pose> place_gates(const Airspace& airspace, const Steering& steering,
                               const std::vector<Pose>& fixed_poses) {
   if (airspace.is_open()) return {};
+  const double rho = steering.rho();
   GatePlacer placer(airspace, rho);
   for (const Airspace::Outline& outline : airspace.outlines()) {
-    placer.skirt(outline);
+    placer.skirt(outline, steering.banked() ? 0 : rho, 1, 0);
+    // A banked aircraft is level at a gate, and may have no room to roll between two that are near.
+    if (steering.banked()) placer.skirt(outline, 0, 4, kRollingRoom * rho);
     placer.follow_channels(outline);
   }
   for (const Pose& pose : fixed_poses) {

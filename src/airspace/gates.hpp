@@ -9,7 +9,7 @@
 namespace kdtspn {
 
 // `fixed_poses` (runways, starts) get gates on their turning circles, since they cannot be aimed.
-std::vector<Pose> place_gates(const Airspace& airspace, double rho,
+std::vector<Pose> place_gates(const Airspace& airspace, const Steering& steering,
                               const std::vector<Pose>& fixed_poses);
 
 }  // namespace kdtspn

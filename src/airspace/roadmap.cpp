@@ -19,13 +19,14 @@ constexpr std::size_t kGatesForALink = 8;  // that are looked at first
 
 }  // namespace
 
-Roadmap::Roadmap(const Airspace& space, double rho, const std::vector<Pose>& fixed_poses,
+Roadmap::Roadmap(const Airspace& space, const Steering& turns, const std::vector<Pose>& fixed_poses,
                  const BatchRoutines& routines)
     : airspace(space),
+      steering(turns),
       batch(routines),
-      rho_(rho),
-      gates_(place_gates(space, rho, fixed_poses)),
-      sight_(space, gates_, rho),
+      rho_(turns.rho()),
+      gates_(place_gates(space, turns, fixed_poses)),
+      sight_(space, gates_, rho_),
       links_(gates_.size()) {}
 
 bool Roadmap::is_clear(const Pose& from, const Pose& to, const DubinsPath& path) const {
@@ -35,8 +36,15 @@ bool Roadmap::is_clear(const Pose& from, const Pose& to, const DubinsPath& path)
   return airspace.clears(track);
 }
 
+bool Roadmap::is_clear(const Pose& from, const Pose& to, const Steering::Path& path) const {
+  thread_local Track outline;
+  outline.clear();
+  steering.outline(from, to, path, outline);
+  return airspace.clears(steering, from, to, path, outline);
+}
+
 double Roadmap::clear_length(const Pose& from, const Pose& to) const {
-  const DubinsPath path = shortest_dubins(from, to, rho_);
+  const Steering::Path path = steering.shortest(from, to);
   return is_clear(from, to, path) ? path.length : kInfinity;
 }
 

@@ -1,4 +1,4 @@
-// The gates for one turning radius, and the Dubins paths that link them. Links are listed and
+// The gates for one kind of aircraft, and the paths that link them. Links are listed and
 // checked only when a search comes to them. Threads share that work, and no result depends on how
 // much of it is done.
 #pragma once
@@ -10,7 +10,6 @@
 
 #include "airspace/sight.hpp"
 #include "geometry/batch/batch.hpp"
-#include "geometry/dubins.hpp"
 
 namespace kdtspn {
 
@@ -19,12 +18,13 @@ class Roadmap {
   struct Link {
     enum Check : std::uint8_t { kPending, kClear, kBlocked };
     int gate;
-    float length;
-    mutable std::atomic<Check> check{kPending};
-    Check state() const { return check.load(std::memory_order_relaxed); }
+    float length;  // of the Dubins path
+    // As it is, and flown backwards, which is another path for a banked aircraft in wind.
+    mutable std::array<std::atomic<Check>, 2> checks{kPending, kPending};
+    Check state(bool backwards) const { return checks[backwards].load(std::memory_order_relaxed); }
   };
 
-  Roadmap(const Airspace& airspace, double rho, const std::vector<Pose>& fixed_poses,
+  Roadmap(const Airspace& airspace, const Steering& steering, const std::vector<Pose>& fixed_poses,
           const BatchRoutines& batch);
 
   double rho() const { return rho_; }
@@ -33,11 +33,13 @@ class Roadmap {
   const std::vector<Link>& links_from(int gate) const;
 
   bool is_clear(const Pose& from, const Pose& to, const DubinsPath& path) const;
+  bool is_clear(const Pose& from, const Pose& to, const Steering::Path& path) const;
 
-  // The length of the shortest Dubins path, or infinity when that path is not clear.
+  // The length of the shortest path, or infinity when that path is not clear.
   double clear_length(const Pose& from, const Pose& to) const;
 
   const Airspace& airspace;
+  const Steering steering;
   const BatchRoutines& batch;
   const Sight& sight() const { return sight_; }
 

@@ -10,6 +10,8 @@ namespace {
 
 constexpr int kNoNode = -1;
 constexpr double kBlindReach = 3;  // in rho: a stop of many poses is tried from this near unseen
+// The search counts Dubins lengths. A banked path may be longer by this share, and two rho.
+constexpr double kBankedExcess = 0.5;
 
 struct Attempt {
   double greed;
@@ -53,7 +55,8 @@ class WayFinder {
 
   // What is still to go counts `greed` times. Above 1 the search is quicker and the way longer.
   Outcome run(const Roadmap& roadmap, const std::vector<Stop>& stops, double shorter_than,
-              double greed, int most_expansions, std::int64_t& expansions) {
+              double greed, bool is_backwards, int most_expansions, std::int64_t& expansions) {
+    flies_backwards_ = is_backwards && roadmap.steering.banked();
     start(roadmap, stops, shorter_than, greed);
     for (int done = 0; !offers_.empty();) {
       std::pop_heap(offers_.begin(), offers_.end());
@@ -171,7 +174,7 @@ class WayFinder {
     Node& node = nodes_[index];
     ++serial_;
     if (node.is_closed || reached > node.reached || !(reached + node.to_go < bound_)) return;
-    if (link && link->state() == Roadmap::Link::kClear) node.reached = reached;
+    if (link && link->state(flies_backwards_) == Roadmap::Link::kClear) node.reached = reached;
     offers_.push_back({reached + greed_ * node.to_go, reached, serial_, index, parent, link});
     std::push_heap(offers_.begin(), offers_.end());
   }
@@ -184,14 +187,18 @@ class WayFinder {
     if (!from || !to)
       return roadmap_->airspace.clears(Piece::line(place_of(parent), place_of(nodes_[offer.node])));
     using Link = Roadmap::Link;
-    const Link::Check known = offer.link ? offer.link->state() : Link::kPending;
+    const Link::Check known = offer.link ? offer.link->state(flies_backwards_) : Link::kPending;
     if (known != Link::kPending) return known == Link::kClear;
     // Single precision may have overlooked a whole circle.
     const double length = offer.link ? offer.link->length : offer.reached - parent.reached;
-    const bool is_clear = roadmap_->clear_length(*from, *to) <
-                          length + roadmap_->rho() + 1e-5 * (offer.link ? length : offer.reached);
-    if (offer.link)
-      offer.link->check.store(is_clear ? Link::kClear : Link::kBlocked, std::memory_order_relaxed);
+    double most = length + roadmap_->rho() + 1e-5 * (offer.link ? length : offer.reached);
+    if (roadmap_->steering.banked()) most += kBankedExcess * length + 2 * roadmap_->rho();
+    const bool is_clear = (flies_backwards_ ? roadmap_->clear_length(reversed(*to), reversed(*from))
+                                            : roadmap_->clear_length(*from, *to)) < most;
+    if (offer.link) {
+      offer.link->checks[flies_backwards_].store(is_clear ? Link::kClear : Link::kBlocked,
+                                                 std::memory_order_relaxed);
+    }
     return is_clear;
   }
 
@@ -263,7 +270,7 @@ class WayFinder {
       std::size_t count = 0;
       for (const Roadmap::Link& link : links) {
         arrivals_[count] = {link.gate, link.length, &link};
-        count += link.state() != Roadmap::Link::kBlocked;
+        count += link.state(flies_backwards_) != Roadmap::Link::kBlocked;
       }
       arrivals_.resize(count);
     }
@@ -281,6 +288,7 @@ class WayFinder {
 
   const Roadmap* roadmap_ = nullptr;
   const std::vector<Stop>* stops_ = nullptr;
+  bool flies_backwards_ = false;  // a link is checked as it will be flown
   float bound_ = 0;
   float greed_ = 1;
   int last_ = kNoNode;
@@ -323,7 +331,7 @@ std::optional<Way> find_way(const Roadmap& roadmap, const std::vector<Stop>& sto
   for (const auto& [greed, most_expansions] : kAttempts[static_cast<int>(effort)]) {
     const std::vector<Stop> turned = is_backwards ? backwards(stops) : std::vector<Stop>();
     const auto outcome =
-        finder.run(roadmap, is_backwards ? turned : stops, shorter_than, greed,
+        finder.run(roadmap, is_backwards ? turned : stops, shorter_than, greed, is_backwards,
                    most_expansions * static_cast<int>(stops.size() - 1), expansions);
     if (outcome == WayFinder::Outcome::kNoWay) break;
     if (outcome == WayFinder::Outcome::kFound)

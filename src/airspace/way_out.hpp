@@ -12,6 +12,7 @@ namespace kdtspn {
 // where `bare` allows, and ends at a pose that can fly on. Empty if the start is such a pose.
 // With `to_circle`, that pose has room for a whole circle, and so is in no dead end.
 std::optional<Track> find_way_out(const Airspace& wanted, const Airspace& bare, const Pose& start,
-                                  double rho, double longest, bool to_circle);
+                                  const Steering& steering, double rho, double longest,
+                                  bool to_circle);
 
 }  // namespace kdtspn

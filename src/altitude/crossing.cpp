@@ -8,7 +8,8 @@
 namespace kdtspn {
 namespace {
 
-constexpr int kHeadings = 16;        // a move turns by one of these, or goes as far straight
+constexpr int kHeadings = 16;  // a move turns by one of these, or goes as far straight
+constexpr double kBankedTurn = 2 * kTau / kHeadings;
 constexpr double kShortestMove = 4;  // in samples
 constexpr double kAltitudeBin = 20;  // metres
 constexpr double kAimingRange = 4;   // in moves or rho: a stop is aimed at from this near
@@ -39,7 +40,7 @@ class CrossingFinder {
         regions_(regions),
         to_(to),
         greed_(greed),
-        move_(std::max(problem.rho * kTau / kHeadings, kShortestMove * problem.step)) {
+        move_(std::max(problem.steering.rho() * kTau / kHeadings, kShortestMove * problem.step)) {
     for (const int region : regions)
       add_stop(problem.areas[region].centre(), problem.areas[region].radius());
     add_stop(to.pose.at, 0);
@@ -97,7 +98,8 @@ class CrossingFinder {
     const double before = problem_.pause(step.flown);
     step.flown.extend(
         problem_.gauge(track_, {from_.to_runway + step.length, to_runway, mark.region != kNone}));
-    if (problem_.pause(step.flown) > before + kTolerance || !problem_.airspace.clears(track_))
+    if (problem_.pause(step.flown) > before + kTolerance ||
+        !problem_.clears(step.mark.pose, mark.pose, track_))
       return std::nullopt;
     for (const Piece& piece : track_) {
       step.length += piece.length;
@@ -122,9 +124,21 @@ class CrossingFinder {
   void move(int index, int turn) {
     const Pose pose = steps_[index].mark.pose;
     const std::size_t stage = steps_[index].stage;
-    const double length = turn == 0 ? move_ : std::min(move_, problem_.rho);
-    const Pose next = advanced(pose, turn, problem_.rho, length);
-    track_.assign(1, piece_between(pose, next, turn, problem_.rho, length));
+    const double length = turn == 0 ? move_ : std::min(move_, problem_.steering.rho());
+    const Steering& steering = problem_.steering;
+    track_.clear();
+    Pose next;
+    if (steering.banked()) {  // a whole turn, from level to level
+      const BankedSolver& solver = steering.banked()->solver;
+      ArcWriter writer(solver, pose, kOutline, track_);
+      writer.roll_to(turn * solver.roll.seconds_to_turn(kBankedTurn / 2));
+      writer.roll_to(0);
+      writer.hold((turn == 0 ? length : 1) / solver.airspeed);
+      next = writer.pose();
+      problem_.join(pose, next, track_);
+    } else {
+      next = steering.advance(pose, turn, length, track_);
+    }
     const bool is_inside =
         stage < regions_.size() &&
         distance(problem_.areas[regions_[stage]].nearest_to(next.at), next.at) == 0;
@@ -136,7 +150,7 @@ class CrossingFinder {
     const Pose pose = steps_[index].mark.pose;
     const std::size_t stage = steps_[index].stage;
     const Aim& stop = stops_[stage];
-    const double range = kAimingRange * std::max(move_, problem_.rho);
+    const double range = kAimingRange * std::max(move_, problem_.steering.rho());
     if (stage < regions_.size()) {
       if (stop.radius > move_ || distance(pose.at, stop.at) > range / 2) return false;
       const Vec chord = unit(stop.at - pose.at);

@@ -6,25 +6,31 @@
 
 #include "altitude/climb.hpp"
 #include "geometry/area.hpp"
-#include "geometry/dubins.hpp"
+#include "geometry/steering.hpp"
 
 namespace kdtspn {
 
 struct RepairProblem {
   std::shared_ptr<const HeightLimits> height_limits;
   Airspace airspace;
-  double rho;
+  Steering steering;
   Pace pace;
   Climber climber;
   double step;              // between the samples of a track
   std::vector<Area> areas;  // of the regions
 
-  // Fills the track with the shortest path. It is never empty.
+  // Fills the track with the outline of the shortest path. It is never empty.
   Track& join(const Pose& from, const Pose& to, Track& track) const {
     track.clear();
-    append_pieces(from, to, shortest_dubins(from, to, rho), rho, track);
+    steering.outline(from, to, steering.shortest(from, to), track);
     if (track.empty()) track.push_back(Piece::line(from.at, from.at));
     return track;
+  }
+  // `track` is what join() made of these poses.
+  bool clears(const Pose& from, const Pose& to, const Track& track) const {
+    if (!steering.banked()) return airspace.clears(track);
+    if (airspace.is_open()) return distance(track.back().to, to.at) < 1e-3;
+    return airspace.clears(steering, from, to, steering.shortest(from, to), track);
   }
   Stretch gauge(const Track& track, const Setting& setting) const {
     return kdtspn::gauge(*height_limits, climber, pace, track, setting, step);

@@ -21,6 +21,8 @@ constexpr double kTroubleShare = 0.5;  // at a leg that cannot be flown, while t
 constexpr double kAddShare = 0.15;
 constexpr double kDropShare = 0.15;
 
+constexpr double kTightOnAPass = 0.5;  // a radius, as a share of the distance between two marks
+
 constexpr int kMostGatesAdded = 3;
 constexpr int kLooseNeighbours = 2;
 
@@ -57,7 +59,7 @@ bool TerrainRepair::Cost::beats(const Cost& other) const {
 std::vector<TerrainRepair::Node> TerrainRepair::without_joints(
     const std::vector<Node>& nodes) const {
   const auto length = [&](const Node& from, const Node& to) {
-    return shortest_dubins(from.pose, to.pose, problem_->rho).length;
+    return problem_->steering.shortest(from.pose, to.pose).length;
   };
   std::vector<Node> kept;
   Track track;
@@ -67,7 +69,7 @@ std::vector<TerrainRepair::Node> TerrainRepair::without_joints(
       const double through = length(before, kept.back()) + length(kept.back(), node);
       const double direct = length(before, node);
       if (std::abs(through - direct) > 1e-3 || direct < 1e-3 ||
-          !problem_->airspace.clears(problem_->join(before.pose, node.pose, track)))
+          !problem_->clears(before.pose, node.pose, join(before, node, track)))
         break;
       kept.pop_back();
     }
@@ -83,6 +85,17 @@ TerrainRepair::TerrainRepair(std::shared_ptr<const RepairProblem> problem, std::
   try_trial(0, kInfinity);
   best_nodes_ = nodes_;
   best_ = cost_;
+}
+
+// The caller puts a pass back as it was. Its marks may be too near for a banked path to join.
+Track& TerrainRepair::join(const Node& from, const Node& to, Track& track) const {
+  if (!from.is_pass || !problem_->steering.banked())
+    return problem_->join(from.pose, to.pose, track);
+  const double tight = kTightOnAPass * distance(from.pose.at, to.pose.at) + 1e-6;
+  track.clear();
+  append_pieces(from.pose, to.pose, shortest_dubins(from.pose, to.pose, tight), tight, track);
+  if (track.empty()) track.push_back(Piece::line(from.pose.at, to.pose.at));
+  return track;
 }
 
 void TerrainRepair::take_stock() {
@@ -121,14 +134,14 @@ void TerrainRepair::open_trial(int first, int last) {
 
 // Keeps the trial if its energy is below the threshold.
 bool TerrainRepair::try_trial(double weight, double threshold) {
-  const auto& [height_limits, airspace, rho, pace, climber, step, areas] = *problem_;
+  const auto& [height_limits, airspace, steering, pace, climber, step, areas] = *problem_;
   double length = 0;
   double seconds = times_.back() - (times_[last_] - times_[first_]);
   if (tracks_.size() < nodes_.size() + trial_.size()) tracks_.resize(nodes_.size() + trial_.size());
   for (std::size_t i = 0; i + 1 < trial_.size(); ++i) {
     Node& node = trial_[i];
     node.length = node.seconds = 0;
-    for (const Piece& piece : problem_->join(node.pose, trial_[i + 1].pose, tracks_[i])) {
+    for (const Piece& piece : join(node, trial_[i + 1], tracks_[i])) {
       node.length += piece.length;
       node.seconds += pace.seconds(piece);
     }
@@ -145,19 +158,20 @@ bool TerrainRepair::try_trial(double weight, double threshold) {
                       std::min(gained, 0.0);
   while (last_ + 1 < static_cast<int>(nodes_.size()) && climber.before + distances_[last_] < ramp) {
     trial_.push_back(nodes_[++last_]);
-    problem_->join(trial_.end()[-2].pose, trial_.back().pose, tracks_[trial_.size() - 2]);
+    join(trial_.end()[-2], trial_.back(), tracks_[trial_.size() - 2]);
   }
   while (first_ > 0 && climber.after + distances_.back() - distances_[first_] < ramp) {
     trial_.insert(trial_.begin(), nodes_[--first_]);
     std::rotate(tracks_.begin(), tracks_.end() - 1, tracks_.end());
-    problem_->join(trial_[0].pose, trial_[1].pose, tracks_[0]);
+    join(trial_[0], trial_[1], tracks_[0]);
   }
 
   Stretch whole = heads_[first_];
   double flown = distances_[first_];
   for (std::size_t i = 0; i + 1 < trial_.size(); ++i) {
     Node& node = trial_[i];
-    const bool is_clear = airspace.clears(tracks_[i]);
+    const bool is_clear = (node.is_pass && steering.banked()) ||
+                          problem_->clears(node.pose, trial_[i + 1].pose, tracks_[i]);
     if (!is_clear && cost_.pause < kBlockedPause && threshold < kInfinity) return false;
     const double before = climber.before + std::exchange(flown, flown + node.length);
     const Setting setting{before, climber.after + distances_.back() + gained - flown,
@@ -202,7 +216,7 @@ void TerrainRepair::nudge(int index, int count, Random& random) {
   open_trial(index - 1, index + count);
   const double size = log_uniform(0.02, 4, random);
   const double kind = random.uniform();
-  const double shift = kind < 0.25 ? 0 : size * problem_->rho;
+  const double shift = kind < 0.25 ? 0 : size * problem_->steering.rho();
   const double swerve = kind > 0.6 ? 0 : std::min(size, kPi) * random.symmetric();
   const Vec move = shift * Vec{random.symmetric(), random.symmetric()};
   for (int i = 1; i <= count; ++i) {
@@ -219,15 +233,17 @@ void TerrainRepair::nudge(int index, int count, Random& random) {
     const Vec now = bisector(trial_[i - 1].pose.at, trial_[i].pose.at, trial_[i + 1].pose.at);
     const double turn = follows ? std::atan2(cross(before, now), dot(before, now)) : 0;
     trial_[i].pose = make_pose(trial_[i].pose.at, wrap(old->pose.heading + turn + swerve));
+    if (problem_->steering.banked())
+      trial_[i].pose.bank = varied_bank(old->pose.bank, std::min(size, 1.0) / 2, random);
   }
 }
 
 // One gate makes a bow or a loop, and several make a zigzag.
 void TerrainRepair::add_gates(int leg, Random& random) {
   open_trial(leg, leg + 1);
-  const double rho = problem_->rho;
+  const double rho = problem_->steering.rho();
   const Node from = trial_[0];
-  const Track& track = problem_->join(from.pose, trial_[1].pose, tracks_[0]);
+  const Track& track = join(from, trial_[1], tracks_[0]);
   const int count = random.chance(0.6) ? 1 : 1 + random.below(kMostGatesAdded);
   double offset = random.side() * log_uniform(0.05 * rho, std::max(from.length, 5 * rho), random);
   const bool is_loop = random.chance(0.15);
@@ -273,7 +289,7 @@ void TerrainRepair::anneal(std::uint64_t seed, double steps, double seconds, dou
   nodes_ = best_nodes_;
   take_stock();
   if (cost_.is_flyable() && loose_.empty()) return;
-  const double unit = problem_->rho / problem_->pace.mean_speed();
+  const double unit = problem_->steering.rho() / problem_->pace.mean_speed();
   double temperature = 0;
   double weight = 0;
   for (std::int64_t made = 0; made < steps; ++made) {
@@ -343,9 +359,16 @@ Route TerrainRepair::route() const {
   double flown = 0;
   Track track;
   for (std::size_t i = 0; i + 1 < best_nodes_.size(); ++i) {
-    append_segments(problem_->join(best_nodes_[i].pose, best_nodes_[i + 1].pose, track),
-                    route.segments);
-    flown += best_nodes_[i].length;
+    const Node &from = best_nodes_[i], &to = best_nodes_[i + 1];
+    const Steering& steering = problem_->steering;
+    track.clear();
+    if (from.is_pass) {
+      join(from, to, track);
+    } else {
+      steering.append(from.pose, to.pose, steering.shortest(from.pose, to.pose), track);
+    }
+    append_segments(track, route.segments);
+    flown += length_of(track);
     if (best_nodes_[i + 1].region == kNone) continue;
     route.regions.push_back(best_nodes_[i + 1].region);
     route.distances.push_back(flown);

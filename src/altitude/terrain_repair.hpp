@@ -1,6 +1,6 @@
 // Moves one tour's track until its heights can be flown, and then shortens it again.
 //
-// The tour is a row of poses joined by shortest Dubins paths: one in each region, and gates that
+// The tour is a row of poses joined by shortest paths: one in each region, and gates that
 // are free to go anywhere. Annealing moves, adds and drops poses. It charges for the pause that the
 // aircraft would need (see climb.hpp), ever more dearly, so that the track goes round a hill,
 // zigzags up it or circles, whichever is quickest.
@@ -64,6 +64,7 @@ class TerrainRepair {
   void add_gates(int leg, Random& random);
   void open_trial(int first, int last);
   bool try_trial(double weight, double threshold);
+  Track& join(const Node& from, const Node& to, Track& track) const;
   void take_stock();
   double pause_of(const Stretch& stretch) const { return problem_->pause(stretch); }
   void keep_if_best();

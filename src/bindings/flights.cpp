@@ -59,11 +59,12 @@ Array limits_at(const HeightLimits& height_limits, const Array& rows, double ste
 }
 
 TerrainRepair make_terrain_repair(std::shared_ptr<HeightLimits> height_limits,
-                                  const Airspace& airspace, double rho, double airspeed,
-                                  const VehicleConditions& terms, double step,
+                                  const Airspace& airspace, const Steering& steering,
+                                  double airspeed, const VehicleConditions& terms, double step,
                                   const std::vector<PlaceRow>& places,
                                   const std::vector<MarkRow>& marks,
-                                  const std::vector<std::array<int, 2>>& passes) {
+                                  const std::vector<std::array<int, 2>>& passes,
+                                  const std::vector<double>& banks) {
   std::vector<Area> areas;
   for (const PlaceRow& row : places) areas.push_back(to_place(row).area);
   std::vector<TerrainRepair::Node> nodes;
@@ -73,6 +74,8 @@ TerrainRepair make_terrain_repair(std::shared_ptr<HeightLimits> height_limits,
     nodes.push_back({to_pose(pose.data()), region});
   }
   if (nodes.size() < 2) throw std::invalid_argument("a tour needs at least two marks");
+  if (banks.size() != nodes.size()) throw std::invalid_argument("each mark needs a bank");
+  for (std::size_t i = 0; i < nodes.size(); ++i) nodes[i].pose.bank = banks[i];
   for (const auto& [first, last] : passes) {
     if (first < 0 || last >= static_cast<int>(nodes.size()))
       throw std::invalid_argument("a pass names no mark");
@@ -81,9 +84,9 @@ TerrainRepair make_terrain_repair(std::shared_ptr<HeightLimits> height_limits,
       nodes[i].is_pass = nodes[i].is_pass || i < last;
     }
   }
-  return {std::make_shared<RepairProblem>(RepairProblem{std::move(height_limits), airspace, rho,
-                                                        Pace(airspeed, terms.wind), terms.climber,
-                                                        step, std::move(areas)}),
+  return {std::make_shared<RepairProblem>(RepairProblem{std::move(height_limits), airspace,
+                                                        steering, Pace(airspeed, terms.wind),
+                                                        terms.climber, step, std::move(areas)}),
           std::move(nodes)};
 }
 
@@ -109,19 +112,22 @@ void bind_flights(py::module_& module) {
       .def("limits_at", limits_at);
 
   py::class_<VehicleConditions>(module, "VehicleConditions")
-      .def(
-          py::init([](Point wind, double fixed_seconds, double max_time, bool may_stay, Point rates,
-                      Point first, Point last, Point ramps, double least_slope, double spare) {
-            return VehicleConditions{{wind[0], wind[1]},
-                                     fixed_seconds,
-                                     max_time,
-                                     may_stay,
-                                     {rates[0], rates[1], to_span(first), to_span(last), ramps[0],
-                                      ramps[1], least_slope, spare}};
-          }),
-          py::arg("wind"), py::arg("fixed_seconds"), py::arg("max_time"), py::arg("may_stay"),
-          py::arg("rates"), py::arg("first"), py::arg("last"), py::arg("ramps"),
-          py::arg("least_slope"), py::arg("spare"));
+      .def(py::init([](Point wind, double fixed_seconds, double max_time, bool may_stay,
+                       Point rates, Point first, Point last, Point ramps, double least_slope,
+                       double spare, std::optional<Steering> steering, double start_curvature) {
+             return VehicleConditions{{wind[0], wind[1]},
+                                      fixed_seconds,
+                                      max_time,
+                                      may_stay,
+                                      {rates[0], rates[1], to_span(first), to_span(last), ramps[0],
+                                       ramps[1], least_slope, spare},
+                                      std::move(steering),
+                                      start_curvature};
+           }),
+           py::arg("wind"), py::arg("fixed_seconds"), py::arg("max_time"), py::arg("may_stay"),
+           py::arg("rates"), py::arg("first"), py::arg("last"), py::arg("ramps"),
+           py::arg("least_slope"), py::arg("spare"), py::arg("steering") = py::none(),
+           py::arg("start_curvature") = 0.0);
 
   py::class_<Conditions>(module, "Conditions")
       .def(py::init([](std::shared_ptr<HeightLimits> height_limits, double step,

@@ -8,6 +8,7 @@ PYBIND11_MODULE(_kernel, module) {
   module.def("longest_tour_bound", longest_tour_bound, Unlocked());
   // A class must be bound before any that derives from it, or has it as a default.
   bind_dubins(module);
+  bind_steering(module);
   bind_airspace(module);
   bind_flights(module);
   bind_search(module);

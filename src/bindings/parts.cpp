@@ -11,7 +11,7 @@ Triple to_row(const Pose& pose) { return {pose.at.x, pose.at.y, pose.heading}; }
 void bind_roadmap(py::module_& module) {
   py::class_<Roadmap>(module, "Roadmap")
       .def(py::init([](const Airspace& airspace, double rho) {
-             return new Roadmap(airspace, rho, {}, *supported_routines().front());
+             return new Roadmap(airspace, Steering(rho), {}, *supported_routines().front());
            }),
            py::keep_alive<1, 2>())
       .def("__len__", &Roadmap::gate_count)

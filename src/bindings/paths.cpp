@@ -110,10 +110,12 @@ void bind_airspace(py::module_& module) {
            })
       .def(
           "way_out",
-          [](const Airspace& airspace, const Airspace& bare, Triple start, double rho,
-             double longest, bool to_circle) -> std::optional<Segments> {
+          [](const Airspace& airspace, const Airspace& bare, Triple start, double curvature,
+             const Steering& steering, double rho, double longest,
+             bool to_circle) -> std::optional<Segments> {
             const auto track =
-                find_way_out(airspace, bare, to_pose(start.data()), rho, longest, to_circle);
+                find_way_out(airspace, bare, steering.turning(to_pose(start.data()), curvature),
+                             steering, rho, longest, to_circle);
             if (!track) return std::nullopt;
             Segments segments;
             append_segments(*track, segments);

@@ -51,9 +51,12 @@ struct VehicleConditions {
   double max_time;
   bool may_stay;
   Climber climber;
+  std::optional<Steering> steering;
+  double start_curvature;
 };
 
 void bind_dubins(py::module_& module);
+void bind_steering(py::module_& module);
 void bind_airspace(py::module_& module);
 void bind_flights(py::module_& module);
 void bind_search(py::module_& module);

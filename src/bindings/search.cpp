@@ -69,6 +69,10 @@ std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows,
     one.max_time = terms[i].max_time;
     one.may_stay = terms[i].may_stay;
     one.climber = terms[i].climber;
+    one.steering = terms[i].steering.value_or(one.steering);
+    if (one.steering.rho() != one.rho)
+      throw std::invalid_argument("rho must be that of the steering");
+    if (one.start) one.start = one.steering.turning(*one.start, terms[i].start_curvature);
   }
   return std::make_unique<Problem>(regions, std::move(fleet), to_outlines(outline_rows),
                                    routines_named(instruction_set), conditions, allowed);

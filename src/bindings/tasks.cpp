@@ -7,6 +7,7 @@ namespace kdtspn {
 namespace {
 
 using RegionRow = std::tuple<double, double>;
+using HintRow = std::tuple<Triple, double, int>;
 using StartRow = std::pair<bool, double>;
 
 Task task_of(int region, std::vector<bool> allowed, double run_in) {
@@ -51,6 +52,12 @@ std::unique_ptr<TaskProblem> make_task_problem(const Problem& problem, std::vect
         !(task.allowed.empty() || has_aircraft))
       throw std::invalid_argument("a task needs a region and an aircraft");
   }
+  for (const Task& task : tasks) {
+    for (int tour = 0; tour < problem.tour_count() && task.slack > 0; ++tour) {
+      if (task.allows(tour) && problem.fleet[tour].steering.banked())
+        throw std::invalid_argument("an aircraft with a roll rate cannot use a transect's slack");
+    }
+  }
   py::gil_scoped_release unlocked;
   std::vector<TaskProblem::Region> regions;
   for (const auto& [priority, time_penalty] : region_rows)
@@ -61,27 +68,31 @@ std::unique_ptr<TaskProblem> make_task_problem(const Problem& problem, std::vect
                                        std::move(starts));
 }
 
-void start_from(TaskSearch& search, const std::vector<std::vector<MarkRow>>& rows) {
+void start_from(TaskSearch& search, const std::vector<std::vector<HintRow>>& rows) {
   const TaskProblem& work = search.solution().work();
   if (static_cast<int>(rows.size()) != work.tour_count())
     throw std::invalid_argument("each aircraft needs one list of marks");
   std::vector<std::vector<TaskSearch::Hint>> earlier(rows.size());
   for (std::size_t tour = 0; tour < rows.size(); ++tour) {
-    for (const auto& [pose, task] : rows[tour]) {
+    for (const auto& [pose, curvature, task] : rows[tour]) {
       if (task < kNone || task >= work.task_count)
         throw std::invalid_argument("a mark names no task");
-      earlier[tour].emplace_back(task, make_pose({pose[0], pose[1]}, wrap(pose[2])));
+      earlier[tour].emplace_back(
+          task, work.steering(static_cast<int>(tour))
+                    .turning(make_pose({pose[0], pose[1]}, wrap(pose[2])), curvature));
     }
   }
   py::gil_scoped_release unlocked;
   search.start_from(earlier);
 }
 
-auto covers_of(const std::vector<Point>& line, double reach, double rho, const Airspace& airspace) {
+auto covers_of(const std::vector<Point>& line, double reach, const Steering& steering,
+               const Airspace& airspace) {
   if (line.size() < 2 || !(reach > 0))
     throw std::invalid_argument("a line needs two points and a reach");
   std::vector<std::tuple<Triple, Segments, bool>> rows;
-  for (const auto& [start, segments, is_edge] : cover_line(to_corners(line), reach, rho, airspace))
+  for (const auto& [start, segments, is_edge] :
+       cover_line(to_corners(line), reach, steering, airspace))
     rows.emplace_back(Triple{start.at.x, start.at.y, start.heading}, segments, is_edge);
   return rows;
 }
@@ -95,7 +106,9 @@ void bind_tasks(py::module_& module) {
       .def_static("transect", transect_task);
   py::class_<TaskProblem>(module, "TaskProblem")
       .def(py::init(&make_task_problem), py::keep_alive<1, 2>());
-  py::class_<TaskRoute, Route>(module, "TaskRoute").def_readonly("lengths", &TaskRoute::lengths);
+  py::class_<TaskRoute, Route>(module, "TaskRoute")
+      .def_readonly("lengths", &TaskRoute::lengths)
+      .def_readonly("joints", &TaskRoute::joints);
 
   bind_annealer<TaskSearch, TaskProblem>(module, "TaskSearch")
       .def("start_afresh", &TaskSearch::start_afresh, Unlocked())

@@ -49,7 +49,7 @@ inline Piece reversed(const Piece& piece) {
 
 // The pose after flying `length` on a turn to the left (+1) or right (-1), or straight (0).
 inline Pose advanced(const Pose& pose, int turn, double rho, double length) {
-  if (turn == 0) return {pose.at + length * pose.ahead, pose.heading, pose.ahead};
+  if (turn == 0) return {pose.at + length * pose.ahead, pose.heading, pose.ahead, pose.bank};
   const Pose end = make_pose({}, wrap(pose.heading + turn * length / rho));
   return {pose.at + (turn * rho) * left_of(pose.ahead - end.ahead), end.heading, end.ahead};
 }
@@ -59,5 +59,11 @@ inline Piece piece_between(const Pose& from, const Pose& to, int turn, double rh
 }
 
 using Track = std::vector<Piece>;
+
+inline double length_of(const Track& track) {
+  double length = 0;
+  for (const Piece& piece : track) length += piece.length;
+  return length;
+}
 
 }  // namespace kdtspn

@@ -52,11 +52,12 @@ struct Pose {
   Vec at;
   double heading = 0;
   Vec ahead{1, 0};  // direction(heading), kept to spare the trigonometry
+  double bank = 0;  // of an aircraft with a roll rate: as a share of its limit, left positive
 };
 
 inline Pose make_pose(Vec at, double heading) { return {at, heading, direction(heading)}; }
 inline Pose reversed(const Pose& pose) {
-  return {pose.at, pose.heading + (pose.heading < kPi ? kPi : -kPi), -1 * pose.ahead};
+  return {pose.at, pose.heading + (pose.heading < kPi ? kPi : -kPi), -1 * pose.ahead, -pose.bank};
 }
 
 // Poses or pieces in a row, from the other end.

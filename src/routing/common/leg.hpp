@@ -8,7 +8,8 @@
 
 namespace kdtspn {
 
-// Shortest Dubins paths through further poses.
+// Shortest paths through further poses. A banked aircraft's other ways between the two have no
+// gates.
 struct Detour {
   std::vector<Pose> gates;
   double inner_length = 0;  // from the first gate to the last
@@ -26,7 +27,7 @@ struct Leg {
   };
   Kind kind = Kind::kNone;
   double length = 0;
-  DubinsPath path;
+  DubinsPath path;  // of a banked aircraft, only its length; see Steering::Path
   std::shared_ptr<const Detour> detour;
   // Its duration is length / speed + delay; see delay.hpp. Router::time() works that out.
   double delay = 0;

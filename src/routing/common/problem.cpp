@@ -1,7 +1,6 @@
 #include "routing/common/problem.hpp"
 
 #include <algorithm>
-#include <map>
 #include <utility>
 
 #include "airspace/landmarks.hpp"
@@ -61,16 +60,21 @@ Problem::Problem(const std::vector<Place>& regions, std::vector<Aircraft> aircra
     if (one.runway) fixed_poses.push_back(make_pose(one.base.free_point, *one.runway));
     if (one.start) fixed_poses.push_back(start);
   }
-  std::map<double, int> class_by_rho;
-  for (const Aircraft& one : fleet) class_by_rho[one.rho] = 0;
-  for (auto& [rho, index] : class_by_rho) {
-    index = static_cast<int>(roadmaps_.size());
-    roadmaps_.push_back(std::make_unique<Roadmap>(airspace, rho, fixed_poses, batch));
+  std::vector<Steering> steerings;
+  for (const Aircraft& one : fleet) {
+    if (std::find(steerings.begin(), steerings.end(), one.steering) == steerings.end())
+      steerings.push_back(one.steering);
   }
+  std::stable_sort(steerings.begin(), steerings.end(),
+                   [](const Steering& a, const Steering& b) { return a.rho() < b.rho(); });
+  for (const Steering& steering : steerings)
+    roadmaps_.push_back(std::make_unique<Roadmap>(airspace, steering, fixed_poses, batch));
   if (landmarks_.outlines().size() < airspace.outlines().size())
-    landmark_roadmap_ =
-        std::make_unique<Roadmap>(landmarks_, roadmaps_.front()->rho(), fixed_poses, batch);
-  for (const Aircraft& one : fleet) classes_.push_back(class_by_rho[one.rho]);
+    landmark_roadmap_ = std::make_unique<Roadmap>(landmarks_, steerings[0], fixed_poses, batch);
+  for (const Aircraft& one : fleet) {
+    const auto found = std::find(steerings.begin(), steerings.end(), one.steering);
+    classes_.push_back(static_cast<int>(found - steerings.begin()));
+  }
   for (Site& site : sites) {
     site.room = airspace.room_at(site.area.centre()).distance - site.area.radius();
     only_points = only_points && site.area.is_point();

@@ -36,6 +36,8 @@ struct Aircraft {
   double max_time = kInfinity;
   bool may_stay = false;  // with no region it does not fly, though it has a `start`
   Climber climber{};
+  // Only the task engine takes a banked one. Its radius is `rho`.
+  Steering steering{rho};
 };
 
 // What whole flights add to a problem, beside their aircraft.
@@ -83,7 +85,7 @@ class Problem {
   int first_of(int tour) const { return home_of(tour) + (fleet[tour].start ? 1 : 0); }
   int tour_count() const { return static_cast<int>(fleet.size()); }
   bool is_region(int site) const { return site < region_count; }
-  // Aircraft of one class have the same rho.
+  // Aircraft of one class have the same steering.
   int class_of(int tour) const { return classes_[tour]; }
   // Whether a leg of one tour is as good a leg of the other, with the same delay.
   bool flies_alike(int tour, int other) const;

@@ -1,6 +1,7 @@
 // SplitMix64. The standard distributions differ between libraries, which would break seeded runs.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -34,5 +35,13 @@ class Random {
  private:
   std::uint64_t state_;
 };
+
+// Another bank for a pose that moves by about `spread` radians. Most are best level or at the
+// limit.
+inline double varied_bank(double bank, double spread, Random& random) {
+  const double kind = random.uniform();
+  if (kind < 0.1 + 0.6 * std::min(spread, 1.0)) return random.below(3) - 1;
+  return kind < 0.7 ? bank : std::clamp(bank + 4 * spread * random.symmetric(), -1.0, 1.0);
+}
 
 }  // namespace kdtspn

@@ -37,6 +37,7 @@ Leg Router::sketch(const Hop& hop) const {
     return leg;
   }
   const Roadmap& roadmap = problem_->roadmap(hop.tour);
+  if (roadmap.steering.banked()) return sketch_banked(hop);
   leg.kind = Leg::Kind::kDirect;
   leg.path = shortest_dubins(hop.from, hop.to, roadmap.rho());
   leg.length = leg.path.length;
@@ -46,6 +47,34 @@ Leg Router::sketch(const Hop& hop) const {
     leg.length += problem_->way_round(hop.from_site, hop.to_site) + 0.5 * roadmap.rho();
   }
   return leg;
+}
+
+// Its length and time are those of its outline.
+Leg Router::sketch_banked(const Hop& hop) const {
+  const Steering& steering = problem_->roadmap(hop.tour).steering;
+  const Steering::Path path = steering.shortest(hop.from, hop.to);
+  if (path.length == kInfinity) return blocked(hop);
+  track_.clear();
+  steering.outline(hop.from, hop.to, path, track_);
+  Leg leg{Leg::Kind::kGuessed, length_of(track_), {path.length}, {}};
+  if (may_collide(hop.from_site, hop.to_site, leg.length) &&
+      !(problem_->airspace.clears(steering, hop.from, hop.to, path, track_) &&
+        has_allowed_ends(hop)))
+    return leg;
+  leg.kind = Leg::Kind::kDirect;
+  leg.delay = delay_of(*problem_, hop, leg, track_);
+  leg.is_timed = true;
+  return leg;
+}
+
+Leg Router::direct(const Hop& hop, const Steering::Path& path) const {
+  const Steering& steering = problem_->roadmap(hop.tour).steering;
+  if (!steering.banked()) return {Leg::Kind::kDirect, path.length, path.dubins, {}};
+  Detour detour;
+  steering.append(hop.from, hop.to, path, detour.track);
+  if (detour.track.empty()) detour.track.push_back(Piece::line(hop.from.at, hop.to.at));
+  const double length = length_of(detour.track);
+  return {Leg::Kind::kDetour, length, {}, std::make_shared<Detour>(std::move(detour))};
 }
 
 Leg Router::blocked(const Hop& hop) const {
@@ -65,14 +94,15 @@ Leg Router::through(const Hop& hop, const std::vector<Pose>& gates) const {
   const Pose* from = &hop.from;
   for (std::size_t i = 0; i <= gates.size(); ++i) {
     const Pose& to = i < gates.size() ? gates[i] : hop.to;
-    const DubinsPath path = shortest_dubins(*from, to, roadmap.rho());
+    const Steering::Path path = roadmap.steering.shortest(*from, to);
     if (!roadmap.is_clear(*from, to, path)) return blocked(hop);
-    append_pieces(*from, to, path, roadmap.rho(), detour.track);
+    roadmap.steering.append(*from, to, path, detour.track);
     length += path.length;
     if (i > 0 && i < gates.size()) detour.inner_length += path.length;
     from = &to;
   }
   if (detour.track.empty()) return blocked(hop);
+  if (roadmap.steering.banked()) length = length_of(detour.track);
   detour.gates = gates;
   return {Leg::Kind::kDetour, length, {}, std::make_shared<Detour>(std::move(detour))};
 }
@@ -80,13 +110,14 @@ Leg Router::through(const Hop& hop, const std::vector<Pose>& gates) const {
 Leg Router::pull_taut(const Hop& hop, const Leg& leg, Random& random) {
   if (leg.kind != Leg::Kind::kDetour) return leg;
   const Roadmap& roadmap = problem_->roadmap(hop.tour);
+  const Steering& steering = roadmap.steering;
   const double rho = roadmap.rho();
   std::vector<Pose> gates = leg.detour->gates;
   for (std::size_t i = 0; i < gates.size(); ++i) {
     const Pose before = i > 0 ? gates[i - 1] : hop.from;
     const Pose after = i + 1 < gates.size() ? gates[i + 1] : hop.to;
-    double length = shortest_dubins(before, gates[i], rho).length +
-                    shortest_dubins(gates[i], after, rho).length;
+    double length =
+        steering.shortest(before, gates[i]).length + steering.shortest(gates[i], after).length;
     ++expansions_;
     if (roadmap.clear_length(before, after) < length + 1e-6) {
       gates.erase(gates.begin() + static_cast<long>(i--));
@@ -97,10 +128,11 @@ Leg Router::pull_taut(const Hop& hop, const Leg& leg, Random& random) {
       const double size = std::exp(-1 - 4 * random.uniform());
       const Vec shift =
           trial % 2 ? Vec{} : (size * rho) * Vec{random.symmetric(), random.symmetric()};
-      const Pose moved =
+      Pose moved =
           make_pose(gates[i].at + shift, wrap(gates[i].heading + size * random.symmetric()));
-      const DubinsPath in = shortest_dubins(before, moved, rho);
-      const DubinsPath out = shortest_dubins(moved, after, rho);
+      if (steering.banked()) moved.bank = varied_bank(gates[i].bank, size, random);
+      const Steering::Path in = steering.shortest(before, moved);
+      const Steering::Path out = steering.shortest(moved, after);
       if (in.length + out.length < length && roadmap.is_clear(before, moved, in) &&
           roadmap.is_clear(moved, after, out)) {
         length = in.length + out.length;
@@ -132,10 +164,9 @@ Leg Router::resolve(const Hop& hop, bool thorough) {
   const Roadmap& roadmap = problem_->roadmap(hop.tour);
   Leg best = blocked(hop);
   if (!has_allowed_ends(hop)) return best;
-  for (const DubinsPath& path : dubins_words(hop.from, hop.to, roadmap.rho())) {
-    if (path.length < best.length && roadmap.is_clear(hop.from, hop.to, path)) {
-      best = {Leg::Kind::kDirect, path.length, path, {}};
-    }
+  for (const Steering::Path& path : roadmap.steering.paths(hop.from, hop.to)) {
+    if (path.length < best.length && roadmap.is_clear(hop.from, hop.to, path))
+      best = direct(hop, path);
   }
   Memory& memory = memory_of(hop);
   const auto take_if_shorter = [&](const std::vector<Pose>& gates) {
@@ -176,7 +207,12 @@ const Track& Router::track(const Hop& hop, const Leg& leg) const {
   if (leg.kind == Leg::Kind::kDetour) return leg.detour->track;
   track_.clear();
   if (leg.kind == Leg::Kind::kDirect) {
-    append_pieces(hop.from, hop.to, leg.path, problem_->fleet[hop.tour].rho, track_);
+    const Steering& steering = problem_->fleet[hop.tour].steering;
+    if (steering.banked()) {
+      steering.append(hop.from, hop.to, steering.shortest(hop.from, hop.to), track_);
+    } else {
+      append_pieces(hop.from, hop.to, leg.path, steering.rho(), track_);
+    }
   }
   if (track_.empty()) track_.push_back({hop.from.at, hop.to.at, {}, 0, leg.length, 0});
   return track_;

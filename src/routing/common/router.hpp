@@ -56,6 +56,8 @@ class Router {
     unsigned failures = 0;                 // since then
   };
 
+  Leg sketch_banked(const Hop& hop) const;
+  Leg direct(const Hop& hop, const Steering::Path& path) const;
   Leg blocked(const Hop& hop) const;
   bool has_allowed_ends(const Hop& hop) const;
   Memory& memory_of(const Hop& hop);

@@ -1,5 +1,6 @@
 #include "routing/tasks/fitting.hpp"
 
+#include <numeric>
 #include <utility>
 
 namespace kdtspn {
@@ -7,6 +8,8 @@ namespace {
 
 constexpr int kLongestWindow = 40;
 constexpr float kUnusable = 1e6F;  // in rho
+// A way that is this much dearer to reach than another cannot make that up.
+constexpr float kHopeless = 8;
 constexpr float kLeastGain = 2e-6F;
 
 bool is_rigid(const Task& task) {
@@ -15,12 +18,14 @@ bool is_rigid(const Task& task) {
 
 }  // namespace
 
-Visit varied(const Task& task, const Visit& visit, double spread, double rho, Random& random) {
+Visit varied(const Task& task, const Visit& visit, double spread, const Steering& steering,
+             Random& random) {
+  const double rho = steering.rho();
   if (task.transect) {
     Visit other = visit;
     for (double& bend : other.bends)
       bend = std::clamp(bend + 2 * spread * random.symmetric(), -1.0, 1.0);
-    shape(task, rho, other);
+    shape(task, steering, other);
     return other;
   }
   const Area& area = task.place->area;
@@ -38,6 +43,8 @@ Visit varied(const Task& task, const Visit& visit, double spread, double rho, Ra
                   ? area.rim_point(area.rim_facing(pose.heading - side * kPi / 2)).at
                   : area.nearest_to(area.centre() + turn.x * outwards + turn.y * left_of(outwards));
   }
+  if (steering.banked() && task.may_bank())
+    pose.bank = varied_bank(visit.entry.bank, spread, random);
   return touch_at(visit.task, pose);
 }
 
@@ -55,10 +62,54 @@ void Fitting::draw_ways(const TaskSolution& solution, int tour, Column& column, 
     if (i == 1 && may_turn) {
       turn_round(way = best);
     } else {
-      way = varied(task, best, spread, rho, random);
+      way = varied(task, best, spread, solution.work().steering(tour), random);
     }
     if (solution.work().can_use(way, rho))
       column.cost[i] = static_cast<float>((way.length - best.length) / rho);
+  }
+}
+
+// Both give the lengths in rho from each way of one column to each of the next.
+void Fitting::weigh_dubins(const TaskSolution& solution, int tour, const Column& from,
+                           const Column& to, float* lengths) const {
+  const Task& task = solution.task_of(to.ways[0]);
+  const Frame frame{from.ways[0].exit.at, 1 / solution.work().rho(tour)};
+  Stage exits, gates;
+  for (int k = 0; k < kChoices; ++k) {
+    frame.put(exits, k, from.ways[from.cost[k] < kUnusable / 2 ? k : 0].exit);
+    frame.put(gates, k, run_in_start(task, to.ways[to.cost[k] < kUnusable / 2 ? k : 0]));
+  }
+  solution.work().problem.batch.dubins_grid(exits, gates, lengths);
+}
+
+// These are dear, so it leaves out those that cannot be the best way to their end, or of any use.
+void Fitting::weigh_banked(const TaskSolution& solution, int tour, const Column& from,
+                           const Column& to, float* lengths) const {
+  const Steering& steering = solution.work().steering(tour);
+  const BankedSolver& solver = steering.banked()->solver;
+  const Task& task = solution.task_of(to.ways[0]);
+  std::fill_n(lengths, kChoices * kChoices, kUnusable);
+  std::array<int, kChoices> order;
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int a, int b) { return from.cost[a] < from.cost[b]; });
+  std::array<std::optional<AirPose>, kChoices> exits;
+  float least = kUnusable / 2;
+  for (int k = 0; k < kChoices; ++k) {
+    if (to.cost[k] >= kUnusable / 2) continue;
+    const AirPose gate = solver.in_air(run_in_start(task, to.ways[k]));
+    float best = least + kHopeless - to.cost[k];
+    for (int rank = 0; rank < kChoices; ++rank) {
+      const int j = order[rank];
+      if (from.cost[j] >= kUnusable / 2) break;
+      if (!exits[j]) exits[j] = solver.in_air(from.ways[j].exit);
+      const double length =
+          steering.estimate(*exits[j], gate, (best - from.cost[j]) * steering.rho());
+      if (length == kInfinity) continue;
+      lengths[j * kChoices + k] = static_cast<float>(length / steering.rho());
+      best = from.cost[j] + lengths[j * kChoices + k];
+    }
+    least = std::min(least, best + to.cost[k]);
   }
 }
 
@@ -68,17 +119,15 @@ void Fitting::choose(const TaskSolution& solution, int tour) {
     const Column& from = columns_[i - 1];
     Column& to = columns_[i];
     const Task& task = solution.task_of(to.ways[0]);
-    const Frame frame{from.ways[0].exit.at, 1 / rho};
-    Stage exits, gates;
-    for (int k = 0; k < kChoices; ++k) {
-      frame.put(exits, k, from.ways[from.cost[k] < kUnusable / 2 ? k : 0].exit);
-      frame.put(gates, k, run_in_start(task, to.ways[to.cost[k] < kUnusable / 2 ? k : 0]));
-    }
     float lengths[kChoices * kChoices];
-    solution.work().problem.batch.dubins_grid(exits, gates, lengths);
+    if (solution.work().steering(tour).banked()) {
+      weigh_banked(solution, tour, from, to, lengths);
+    } else {
+      weigh_dubins(solution, tour, from, to, lengths);
+    }
     // The link in hand is known exactly. It may be far shorter, where it goes straight on.
     if (!from.has_changed && !to.has_changed) {
-      const double known = (solution[{tour, from.index}].link.length - task.run_in) / rho;
+      const double known = (solution[{tour, from.index}].link.steered - task.run_in) / rho;
       lengths[0] = std::min(lengths[0], static_cast<float>(known)) - kLeastGain;
     }
     for (int k = 0; k < kChoices; ++k) {

@@ -13,7 +13,8 @@ namespace kdtspn {
 using Spreads = std::initializer_list<double>;
 
 // Another pose in a task's place, or other bends of its transect.
-Visit varied(const Task& task, const Visit& visit, double spread, double rho, Random& random);
+Visit varied(const Task& task, const Visit& visit, double spread, const Steering& steering,
+             Random& random);
 
 class Fitting {
  public:
@@ -34,6 +35,10 @@ class Fitting {
 
   void draw_ways(const TaskSolution& solution, int tour, Column& column, double spread,
                  Random& random) const;
+  void weigh_dubins(const TaskSolution& solution, int tour, const Column& from, const Column& to,
+                    float* lengths) const;
+  void weigh_banked(const TaskSolution& solution, int tour, const Column& from, const Column& to,
+                    float* lengths) const;
   void choose(const TaskSolution& solution, int tour);
 
   std::vector<Column> columns_;

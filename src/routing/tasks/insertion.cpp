@@ -23,7 +23,7 @@ Visit visit_of(const TaskProblem& work, int task) {
   Visit visit;
   visit.task = task;
   visit.to = given.transect->length();
-  shape(given, work.rho(0), visit);
+  shape(given, work.steering(0), visit);
   return visit;
 }
 
@@ -108,7 +108,8 @@ void Insertion::list_ways(TaskSolution& solution, const Visit& visit, const Gap&
     return;
   }
   const Area& area = task.place->area;
-  const double rho = work.rho(gap.after.tour);
+  const Steering& steering = work.steering(gap.after.tour);
+  const double rho = steering.rho();
   const Visit& from = solution[gap.after];
   const Visit& to = solution.after(gap.after);
   const Vec entry = area.nearest_to(nearest_on_segment(from.exit.at, to.entry.at, task.centre));
@@ -121,13 +122,16 @@ void Insertion::list_ways(TaskSolution& solution, const Visit& visit, const Gap&
     solution.linker().append_link(gap.after.tour, from, to, track_);
     const Area::Contact contact = area.contact(track_);
     if (track_[contact.piece].length > 0) {
-      const Pose crossing = track_[contact.piece].pose_at(contact.at);
-      ways_.push_back(
-          touch_at(visit.task, {area.nearest_to(crossing.at), crossing.heading, crossing.ahead}));
+      const Piece& piece = track_[contact.piece];
+      Pose crossing = piece.pose_at(contact.at);
+      crossing.at = area.nearest_to(crossing.at);
+      const bool is_banked = piece.turn != 0 && task.may_bank();
+      ways_.push_back(touch_at(
+          visit.task, steering.turning(crossing, is_banked ? piece.turn / piece.radius : 0)));
     }
   }
   while (ways_.size() < kChoices && !(task.heading && area.is_point()))
-    ways_.push_back(varied(task, middle, ways_.size() < 6 ? 1.0 : kPi, rho, random));
+    ways_.push_back(varied(task, middle, ways_.size() < 6 ? 1.0 : kPi, steering, random));
   if (task.room >= 2 * rho) return;
 
   const auto is_unusable = [&](const Visit& way) { return !work.can_use(way, rho); };
@@ -138,10 +142,39 @@ void Insertion::list_ways(TaskSolution& solution, const Visit& visit, const Gap&
   for (int tries = 0; tries < kCrampedTries && ways_.size() < 2; ++tries) {
     const double heading = task.heading.value_or(wrap(along + kPi * random.below(2)));
     const Visit way = varied(task, touch_at(visit.task, make_pose(free, heading)),
-                             tries * kPi / kCrampedTries, rho, random);
+                             tries * kPi / kCrampedTries, steering, random);
     if (!is_unusable(way)) ways_.push_back(way);
   }
   if (ways_.empty()) ways_.push_back(visit);
+}
+
+// The lengths in rho to each of the ways, and then, from kChoices on, from each.
+void Insertion::weigh_ways(const TaskSolution& solution, const Gap& gap, float* lengths) const {
+  const Steering& steering = solution.work().steering(gap.after.tour);
+  const Task& task = solution.task_of(ways_[0]);
+  const Visit& to = solution.after(gap.after);
+  const Pose &first = solution[gap.after].exit, last = run_in_start(solution.task_of(to), to);
+  if (steering.banked()) {
+    const BankedSolver& solver = steering.banked()->solver;
+    const AirPose exit = solver.in_air(first), gate = solver.in_air(last);
+    const auto in_rho = [&](const AirPose& a, const AirPose& b) {
+      const double most = distance(a.at, b.at) + solution.work().problem.blocked_length();
+      return static_cast<float>(std::min(steering.estimate(a, b, most), most) / steering.rho());
+    };
+    for (std::size_t i = 0; i < ways_.size(); ++i) {
+      lengths[i] = in_rho(exit, solver.in_air(run_in_start(task, ways_[i])));
+      lengths[kChoices + i] = in_rho(solver.in_air(ways_[i].exit), gate);
+    }
+    return;
+  }
+  const Frame frame{task.centre, 1 / steering.rho()};
+  Stage exits[2] = {frame.repeat(first), frame.repeat(ways_[0].exit)};
+  Stage gates[2] = {exits[1], frame.repeat(last)};
+  for (std::size_t i = 0; i < ways_.size(); ++i) {
+    frame.put(gates[0], static_cast<int>(i), run_in_start(task, ways_[i]));
+    frame.put(exits[1], static_cast<int>(i), ways_[i].exit);
+  }
+  solution.work().problem.batch.dubins_pairs(exits, gates, 2, lengths);
 }
 
 // Keeps the cheapest of the ways through the gap; among zones, every one.
@@ -152,16 +185,9 @@ void Insertion::estimate(const TaskSolution& solution, const Gap& gap, bool must
   const Task& task = solution.task_of(ways_[0]);
   const Task& next = solution.task_of(to);
   const double rho = solution.work().rho(tour);
-  const Frame frame{task.centre, 1 / rho};
-  Stage exits[2] = {frame.repeat(from.exit), frame.repeat(ways_[0].exit)};
-  Stage gates[2] = {exits[1], frame.repeat(run_in_start(next, to))};
-  for (std::size_t i = 0; i < ways_.size(); ++i) {
-    frame.put(gates[0], static_cast<int>(i), run_in_start(task, ways_[i]));
-    frame.put(exits[1], static_cast<int>(i), ways_[i].exit);
-  }
   float lengths[2 * kChoices];
-  solution.work().problem.batch.dubins_pairs(exits, gates, 2, lengths);
-  const double replaced = std::min(from.link.length, solution.work().problem.span);
+  weigh_ways(solution, gap, lengths);
+  const double replaced = std::min(from.link.steered, solution.work().problem.span);
   const std::size_t first = offers_.size();
   for (std::size_t i = 0; i < ways_.size(); ++i) {
     const Visit& way = ways_[i];

@@ -40,6 +40,7 @@ class Insertion {
   double price(const TaskSolution& solution, int tour, double metres) const;
   void rank_gaps(const TaskSolution& solution, const Visit& visit, bool must_fit, int only_tour);
   void list_ways(TaskSolution& solution, const Visit& visit, const Gap& gap, Random& random);
+  void weigh_ways(const TaskSolution& solution, const Gap& gap, float* lengths) const;
   void estimate(const TaskSolution& solution, const Gap& gap, bool must_fit);
 
   double latest_return_ = kInfinity;

@@ -13,6 +13,7 @@ constexpr int kPoses = 9;             // at each station
 constexpr double kSpareReach = 0.02;  // as a share; for what lies between two samples
 constexpr int kTrialsPerKnot = 250;
 constexpr int kMostTrials = 80000;
+constexpr int kBankedDearness = 4;  // of a trial
 constexpr int kMostStationsOnAnEdge = 200;
 
 struct Knot {
@@ -22,13 +23,19 @@ struct Knot {
 
 class Coverer {
  public:
-  Coverer(const std::vector<Vec>& line, double reach, double rho, const Airspace& airspace)
-      : line_(line), reach_(reach), rho_(rho), airspace_(airspace), corners_{0} {
+  Coverer(const std::vector<Vec>& line, double reach, const Steering& steering,
+          const Airspace& airspace)
+      : line_(line),
+        reach_(reach),
+        rho_(steering.rho()),
+        steering_(steering),
+        airspace_(airspace),
+        corners_{0} {
     for (std::size_t i = 1; i < line.size(); ++i)
       corners_.push_back(corners_.back() + distance(line[i - 1], line[i]));
     // A chord of this length strays by the spare reach from the inside of a turn.
     const double spare = kSpareReach * reach;
-    stride_ = std::min(std::sqrt(8 * spare * std::max(rho - reach, spare / 2)), rho / 4);
+    stride_ = std::min(std::sqrt(8 * spare * std::max(rho_ - reach, spare / 2)), rho_ / 4);
   }
 
   std::vector<LineCover> visit() {
@@ -83,10 +90,10 @@ class Coverer {
   double hop(const Knot& from, const Knot& to, double most) {
     most = std::min(most, 1.2 * (to.along - from.along) + 0.5 * rho_);
     if (distance(from.pose.at, to.pose.at) >= most) return kInfinity;
-    const DubinsPath path = shortest_dubins(from.pose, to.pose, rho_);
+    const Steering::Path path = steering_.shortest(from.pose, to.pose);
     if (path.length >= most || path.length < 1e-3) return kInfinity;
     track_.clear();
-    append_pieces(from.pose, to.pose, path, rho_, track_);
+    steering_.outline(from.pose, to.pose, path, track_);
     for (double along = from.along;;) {
       const Vec point = point_at(along);
       double room = -kInfinity;
@@ -97,7 +104,10 @@ class Coverer {
       const double corner = std::max(corners_[edge_at(along) + 1], along + 1e-9);
       along = std::min(std::max(along + room / 2, std::min(along + stride_, corner)), to.along);
     }
-    return airspace_.allows(from.pose.at) && airspace_.clears(track_) ? path.length : kInfinity;
+    return airspace_.allows(from.pose.at) &&
+                   airspace_.clears(steering_, from.pose, to.pose, path, track_)
+               ? path.length
+               : kInfinity;
   }
 
   bool can_begin(const Pose& pose) const { return airspace_.can_leave(reversed(pose), rho_); }
@@ -162,10 +172,10 @@ class Coverer {
   void pull_taut(std::vector<Knot>& knots) {
     std::vector<double> lengths;  // of the hop to each knot
     for (std::size_t i = 0; i < knots.size(); ++i)
-      lengths.push_back(i == 0 ? 0
-                               : shortest_dubins(knots[i - 1].pose, knots[i].pose, rho_).length);
+      lengths.push_back(i == 0 ? 0 : steering_.shortest(knots[i - 1].pose, knots[i].pose).length);
     const double share = (knots.back().along - knots.front().along) / corners_.back();
-    const double trials = std::min<double>(kTrialsPerKnot * knots.size(), share * kMostTrials);
+    const double trials = std::min<double>(kTrialsPerKnot * knots.size(), share * kMostTrials) /
+                          (steering_.banked() ? kBankedDearness : 1);
     for (int trial = 0; trial < trials; ++trial) {
       const std::size_t i = random_.below(knots.size());
       const bool is_first = i == 0, is_last = i + 1 == knots.size();
@@ -183,7 +193,9 @@ class Coverer {
       const Pose& old = knots[i].pose;
       const Vec shift = size * reach_ * Vec{random_.symmetric(), random_.symmetric()};
       const double turn = size * std::min(2 * reach_ / rho_, 1.0) * random_.symmetric();
-      const Knot moved{make_pose(old.at + shift, wrap(old.heading + turn)), knots[i].along};
+      Knot moved{make_pose(old.at + shift, wrap(old.heading + turn)), knots[i].along};
+      if (steering_.banked() && !is_first && !is_last)
+        moved.pose.bank = varied_bank(old.bank, std::abs(turn), random_);
       const double in = is_first ? 0 : hop(knots[i - 1], moved, before);
       const double out = is_last || in == kInfinity ? 0 : hop(moved, knots[i + 1], before - in);
       if (in + out >= before || (is_first && !can_begin(moved.pose)) ||
@@ -208,7 +220,7 @@ class Coverer {
     track_.clear();
     for (std::size_t i = 1; i < knots.size(); ++i) {
       const Pose &from = knots[i - 1].pose, &to = knots[i].pose;
-      append_pieces(from, to, shortest_dubins(from, to, rho_), rho_, track_);
+      steering_.append(from, to, steering_.shortest(from, to), track_);
     }
     LineCover cover{knots.front().pose, {}, false};
     append_segments(track_, cover.segments);
@@ -217,6 +229,7 @@ class Coverer {
 
   const std::vector<Vec>& line_;
   double reach_, rho_;
+  const Steering& steering_;
   const Airspace& airspace_;
   std::vector<double> corners_;  // how far along the line each is
   double stride_;
@@ -226,9 +239,9 @@ class Coverer {
 
 }  // namespace
 
-std::vector<LineCover> cover_line(const std::vector<Vec>& line, double reach, double rho,
-                                  const Airspace& airspace) {
-  return Coverer(line, reach, rho, airspace).visit();
+std::vector<LineCover> cover_line(const std::vector<Vec>& line, double reach,
+                                  const Steering& steering, const Airspace& airspace) {
+  return Coverer(line, reach, steering, airspace).visit();
 }
 
 }  // namespace kdtspn

@@ -17,7 +17,7 @@ struct LineCover {
 //
 // Dynamic programming picks poses at stations along the line, joined by shortest paths. Those
 // poses are then moved and dropped by trial, to pull each path taut.
-std::vector<LineCover> cover_line(const std::vector<Vec>& line, double reach, double rho,
-                                  const Airspace& airspace);
+std::vector<LineCover> cover_line(const std::vector<Vec>& line, double reach,
+                                  const Steering& steering, const Airspace& airspace);
 
 }  // namespace kdtspn

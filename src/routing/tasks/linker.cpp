@@ -32,13 +32,20 @@ Linker::Linker(const TaskProblem& work)
 void Linker::measure_anew(int tour, Visit& visit) {
   const Problem& problem = work_->problem;
   const Task& task = work_->tasks[visit.task];
-  if (task.slack > 0) shape(task, work_->rho(tour), visit);
+  const Steering& steering = work_->steering(tour);
+  if (task.slack > 0 || (task.transect && !task.transect->is_straight()))
+    shape(task, steering, visit);
+  if (task.place && !(steering.banked() && task.may_bank())) {
+    const bool is_start = visit.task == work_->home_of(tour) + 1;
+    visit.entry.bank = visit.exit.bank = is_start ? problem.fleet[tour].start->bank : 0;
+  }
   visit.kind = work_->kinds[tour];
   // Turning round twice may change the last bits of a pose, but not those of these.
   visit.key = mixed(1, visit.task * 4096.0 + visit.kind);
   const auto values =
       task.transect ? std::array{visit.from, visit.to, visit.bends[0] + 0.0, visit.bends[1] + 0.0}
-                    : std::array{visit.entry.at.x, visit.entry.at.y, visit.entry.heading, 0.0};
+                    : std::array{visit.entry.at.x, visit.entry.at.y, visit.entry.heading,
+                                 visit.entry.bank + 0.0};
   for (const double value : values) visit.key = mixed(visit.key, value);
   visit.delay = 0;
   visit.is_blocked =
@@ -66,7 +73,8 @@ std::optional<double> Linker::straight_on(int tour, const Visit& from, const Vis
   const Vec span = to.entry.at - from.exit.at;
   const Vec ahead = from.exit.ahead;
   if (std::abs(cross(ahead, span)) > kInLine || std::abs(cross(ahead, to.entry.ahead)) > kAligned ||
-      dot(ahead, to.entry.ahead) < 0 || dot(ahead, span) < -kInLine)
+      dot(ahead, to.entry.ahead) < 0 || dot(ahead, span) < -kInLine || from.exit.bank != 0 ||
+      to.entry.bank != 0)
     return std::nullopt;
   const Task& before = work_->tasks[from.task];
   double level = before.run_in;
@@ -92,13 +100,14 @@ Link Linker::sketch(int tour, const Visit& from, const Visit& to) {
   if (const auto gap = straight_on(tour, from, to); gap && problem.airspace.clears(line)) {
     Leg leg{Leg::Kind::kStraight, *gap, {}, {}};
     router_.time(hop(tour, from, to, to.entry), leg);
-    return known_[slot_of(key)] = {key, *gap, leg.delay, {}, Link::Kind::kStraightOn, true};
+    return known_[slot_of(key)] = {key, *gap, *gap, leg.delay, {}, Link::Kind::kStraightOn, true};
   }
   const Pose gate = run_in_start(work_->tasks[to.task], to);
   Leg leg = router_.sketch(hop(tour, from, to, gate));
   if (leg.kind == Leg::Kind::kGuessed) {
     const auto last = ways_round_.find(cells_of(tour, from, to));
-    leg.length = leg.path.length + (last == ways_round_.end() ? 0 : kHopeRound * last->second);
+    if (!work_->steering(tour).banked()) leg.length = leg.path.length;
+    leg.length += (last == ways_round_.end() ? 0 : kHopeRound * last->second);
   }
   return remember(tour, from, to, std::move(leg), true);
 }
@@ -109,7 +118,7 @@ Link Linker::resolve(int tour, const Visit& from, const Visit& to, bool thorough
   if (ways_round_.size() > kMostWaysRound) ways_round_.clear();
   if (leg.has_track()) {
     ways_round_[cells_of(tour, from, to)] =
-        leg.length - shortest_dubins(from.exit, gate, work_->rho(tour)).length;
+        leg.length - work_->steering(tour).shortest(from.exit, gate).length;
   }
   return remember(tour, from, to, std::move(leg), false);
 }
@@ -126,7 +135,15 @@ Link Linker::remember(int tour, const Visit& from, const Visit& to, Leg leg, boo
   const Pose gate = run_in_start(task, to);
   const Piece run_in = Piece::line(gate.at, to.entry.at);
   router_.time(hop(tour, from, to, gate), leg);
-  Link link{key_of(from, to), leg.length + task.run_in, leg.delay, {}, Link::Kind::kShortest, true};
+  const double length = leg.length + task.run_in;
+  const bool is_banked = leg.kind == Leg::Kind::kDirect && work_->steering(tour).banked();
+  Link link{key_of(from, to),
+            length,
+            is_banked ? leg.path.length + task.run_in : length,
+            leg.delay,
+            {},
+            Link::Kind::kShortest,
+            true};
   const Aircraft& aircraft = problem.fleet[tour];
   if (!aircraft.pace.is_still())
     link.delay += aircraft.pace.even_seconds(run_in) - task.run_in / aircraft.speed;
@@ -136,7 +153,7 @@ Link Linker::remember(int tour, const Visit& from, const Visit& to, Leg leg, boo
   }
   if (task.run_in > 0 && task.room <= 0 && !problem.airspace.clears(run_in)) {
     link.kind = Link::Kind::kBlocked;
-    link.length += problem.blocked_length();
+    link.steered = link.length += problem.blocked_length();
   } else if (leg.kind == Leg::Kind::kGuessed) {
     link.kind = Link::Kind::kGuessed;
   } else if (!is_sketch) {
@@ -144,6 +161,20 @@ Link Linker::remember(int tour, const Visit& from, const Visit& to, Leg leg, boo
     link.leg = std::make_shared<Leg>(std::move(leg));
   }
   return known_[slot_of(link.key)] = link;
+}
+
+void Linker::append_joints(int tour, const Visit& from, double flown,
+                           std::vector<std::array<double, 2>>& joints) const {
+  joints.push_back({flown, from.exit.bank});
+  if (!from.link.leg || !from.link.leg->detour) return;
+  const Steering& steering = work_->steering(tour);
+  Pose pose = from.exit;
+  Track track;
+  for (const Pose& gate : from.link.leg->detour->gates) {
+    steering.append(pose, gate, steering.shortest(pose, gate), track);
+    joints.push_back({flown + length_of(track), gate.bank});
+    pose = gate;
+  }
 }
 
 void Linker::append_link(int tour, const Visit& from, const Visit& to, Track& track) const {
@@ -154,12 +185,12 @@ void Linker::append_link(int tour, const Visit& from, const Visit& to, Track& tr
   }
   const Task& task = work_->tasks[to.task];
   const Pose gate = run_in_start(task, to);
-  const double rho = work_->rho(tour);
+  const Steering& steering = work_->steering(tour);
   if (link.leg) {
     const Track& way = router_.track(hop(tour, from, to, gate), *link.leg);
     track.insert(track.end(), way.begin(), way.end());
   } else {
-    append_pieces(from.exit, gate, shortest_dubins(from.exit, gate, rho), rho, track);
+    steering.append(from.exit, gate, steering.shortest(from.exit, gate), track);
   }
   track.push_back({gate.at, to.entry.at, {}, 0, task.run_in, 0});
 }

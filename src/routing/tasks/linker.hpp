@@ -29,6 +29,10 @@ class Linker {
 
   // Of `from.link`.
   void append_link(int tour, const Visit& from, const Visit& to, Track& track) const;
+  // The distance to each of the link's poses, if it begins after `flown` metres, and the bank
+  // there.
+  void append_joints(int tour, const Visit& from, double flown,
+                     std::vector<std::array<double, 2>>& joints) const;
 
   std::int64_t expansions() const { return router_.expansions(); }
 

@@ -71,7 +71,7 @@ bool move_shared_end(TaskSolution& solution, Slot one, double old, double along)
   for (const Slot slot : slots) {
     Visit& visit = solution.edit(slot.tour)[slot.index];
     (visit.from == old ? visit.from : visit.to) = along;
-    shape(task, solution.work().rho(slot.tour), visit);
+    shape(task, solution.work().steering(slot.tour), visit);
   }
   return true;
 }
@@ -114,8 +114,8 @@ bool cut(TaskSolution& solution, Slot slot, double along) {
   Runs& visits = solution.edit(slot.tour);
   Visit& first = visits[slot.index];
   first.to = second.from = along;
-  shape(solution.task_of(first), rho, first);
-  shape(solution.task_of(first), rho, second);
+  shape(solution.task_of(first), solution.work().steering(slot.tour), first);
+  shape(solution.task_of(first), solution.work().steering(slot.tour), second);
   visits.insert(visits.begin() + slot.index + 1, second);
   return true;
 }

@@ -49,6 +49,13 @@ Pose Transect::pose_at(double along, bool backwards) const {
   return backwards ? reversed(pose) : pose;
 }
 
+double Transect::curvature_at(double along, double toward) const {
+  const int sense = sign(toward - along);
+  const auto next =
+      std::upper_bound(distances_.begin() + 1, distances_.end() - 1, along + sense * 1e-9);
+  return sense * segments_[next - distances_.begin() - 1][1];
+}
+
 void Transect::append(double from, double to, Track& track) const {
   const std::size_t before = track.size();
   for (std::size_t i = 0; i < segments_.size(); ++i) {
@@ -70,9 +77,10 @@ Visit touch_at(int task, const Pose& pose) {
   return visit;
 }
 
-void shape(const Task& task, double rho, Visit& visit) {
+void shape(const Task& task, const Steering& steering, Visit& visit) {
   visit.kind = kNone;
   if (!task.transect) return;
+  const double rho = steering.rho();
   const bool backwards = visit.from > visit.to;
   const Bend in = bend_at(task, visit, 0, rho);
   const Bend out = bend_at(task, visit, 1, rho);
@@ -81,6 +89,10 @@ void shape(const Task& task, double rho, Visit& visit) {
   const Pose last = task.transect->pose_at(visit.to - sense * out.trim, backwards);
   visit.entry = advanced(first, in.turn, rho, -in.arc);
   visit.exit = advanced(last, out.turn, rho, out.arc);
+  if (steering.banked()) {
+    visit.entry = steering.turning(visit.entry, task.transect->curvature_at(visit.from, visit.to));
+    visit.exit = steering.turning(visit.exit, -task.transect->curvature_at(visit.to, visit.from));
+  }
   visit.length = std::abs(visit.to - visit.from) + in.arc - in.trim + out.arc - out.trim;
 }
 

@@ -18,6 +18,8 @@ class Transect {
   bool is_straight() const { return segments_.size() == 1 && segments_[0][1] == 0; }
   // Facing along the transect, or against it.
   Pose pose_at(double along, bool backwards) const;
+  // Just beside `along`, on the way to `toward`; left positive when flown that way.
+  double curvature_at(double along, double toward) const;
   // Backwards if `from` is the greater.
   void append(double from, double to, Track& track) const;
 
@@ -38,7 +40,9 @@ struct Task {
   std::optional<double> heading;  // of a place
   std::optional<Transect> transect;
   bool is_one_way = false;
-  double slack = 0;  // of a straight transect: how far from its ends and its line the path may be
+  // Of a straight transect: how far from its ends and its line the path may be. Not for an aircraft
+  // with a roll rate.
+  double slack = 0;
 
   // Set by Work:
   Vec centre;
@@ -46,6 +50,7 @@ struct Task {
   double room = kInfinity;  // to the nearest boundary, from anywhere on it or its run-in
 
   bool allows(int tour) const { return allowed.empty() || allowed[tour]; }
+  bool may_bank() const { return place && region != kNone && run_in == 0; }
   bool can_turn_round() const { return !heading && !is_one_way; }
 };
 
@@ -54,6 +59,7 @@ struct Link {
   enum class Kind : std::uint8_t { kStraightOn, kShortest, kDetour, kGuessed, kBlocked };
   std::uint64_t key = 0;  // of the two visits that it was made for
   double length = 0;
+  double steered = 0;              // its length as Steering::Path counts it
   double delay = 0;                // see Leg
   std::shared_ptr<const Leg> leg;  // of a detour
   Kind kind = Kind::kStraightOn;
@@ -79,7 +85,7 @@ struct Visit {
 
 Visit touch_at(int task, const Pose& pose);
 // Sets a transect's entry, exit and length from its `from`, `to` and `bends`.
-void shape(const Task& task, double rho, Visit& visit);
+void shape(const Task& task, const Steering& steering, Visit& visit);
 void turn_round(Visit& visit);
 // From entry to exit.
 void append_body(const Task& task, const Visit& visit, double rho, Track& track);

@@ -111,7 +111,8 @@ bool TaskSearch::polish(Slot slot) {
               ? solution_.linker().resolve(tour, visit, solution_.after({tour, at}), true)
               : solution_.linker().pull_taut(tour, visit, solution_.after({tour, at}), random_);
     } else {
-      visit = varied(solution_.task_of(visit), visit, spread, solution_.work().rho(tour), random_);
+      visit =
+          varied(solution_.task_of(visit), visit, spread, solution_.work().steering(tour), random_);
     }
     solution_.relink(tour);
     return true;
@@ -146,7 +147,8 @@ bool TaskSearch::mend() {
     const Task& task = solution_.task_of(visit);
     if (task.can_turn_round() && random_.chance(0.4)) turn_round(visit);
     for (int tries = 0; tries < 20; ++tries) {
-      const Visit other = varied(task, visit, kPi * random_.uniform(), rho, random_);
+      const Visit other = varied(task, visit, kPi * random_.uniform(),
+                                 solution_.work().steering(slot.tour), random_);
       if (!solution_.work().can_use(other, rho)) continue;
       visit = other;
       break;

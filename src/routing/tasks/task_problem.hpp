@@ -30,6 +30,7 @@ class TaskProblem {
   int tour_count() const { return problem.tour_count(); }
   bool is_open(int tour) const { return problem.fleet[tour].start.has_value(); }
   double rho(int tour) const { return problem.fleet[tour].rho; }
+  const Steering& steering(int tour) const { return problem.fleet[tour].steering; }
   double priority_of(int task) const {
     return task < task_count ? regions[tasks[task].region].priority : 0;
   }

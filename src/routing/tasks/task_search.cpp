@@ -62,6 +62,7 @@ void TaskSearch::start_from(const std::vector<std::vector<Hint>>& earlier) {
       if (task.place) {
         visit = touch_at(number, make_pose(task.place->area.nearest_to(pose.at),
                                            task.heading.value_or(pose.heading)));
+        visit.entry.bank = visit.exit.bank = pose.bank;
         if (!work.can_use(visit, work.rho(tour))) continue;
       }
       is_placed[number] = true;
@@ -197,6 +198,10 @@ TaskRoute TaskSearch::route(int tour) const {
       route.blocked_legs.push_back({task.region, solution_.task_of(next).region});
     track.clear();
     append_body(task, visit, solution_.work().rho(tour), track);
+    if (solution_.work().steering(tour).banked()) {
+      route.joints.push_back({flown, visit.entry.bank});
+      solution_.linker().append_joints(tour, visit, flown + length_of(track), route.joints);
+    }
     solution_.linker().append_link(tour, visit, next, track);
     append_segments(track, route.segments);
     for (const Piece& piece : track) flown += piece.length;

@@ -9,6 +9,8 @@ namespace kdtspn {
 // A tour's `regions` are where its visits begin, and `lengths` are theirs.
 struct TaskRoute : Route {
   std::vector<double> lengths;
+  // Of a banked aircraft: the distance to each pose at which two of its paths meet, and the bank.
+  std::vector<std::array<double, 2>> joints;
 };
 
 class TaskSearch : public Annealer<TaskSolution> {

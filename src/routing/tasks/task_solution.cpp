@@ -5,6 +5,8 @@ namespace {
 
 // Metres of range that are kept back, since the segments are summed in another order.
 constexpr double kRounding = 1e-6;
+// The share of a banked tour that is kept back, since its outline is measured.
+constexpr double kOutlineError = 5e-4;
 
 }  // namespace
 
@@ -40,7 +42,8 @@ double TaskSolution::range_left(int tour) const {
   const Row& row = rows_[tour];
   return std::min(aircraft.max_length - row.length,
                   (aircraft.max_time - row.seconds) * aircraft.speed) +
-         (size(tour) > 0 ? -kRounding : kRounding);
+         (size(tour) > 0 ? -kRounding : kRounding) -
+         (aircraft.steering.banked() && size(tour) > 0 ? kOutlineError * row.length : 0);
 }
 
 Score TaskSolution::score() const {
@@ -80,14 +83,14 @@ std::vector<Visit>& TaskSolution::edit(int tour) {
   return rows_[tour].visits;
 }
 
-void TaskSolution::join_parts(std::vector<Visit>& visits, double rho) const {
+void TaskSolution::join_parts(std::vector<Visit>& visits, const Steering& steering) const {
   for (std::size_t i = visits.size() - 1; i > 1; --i) {
     Visit& first = visits[i - 1];
     const Visit& second = visits[i];
     if (first.task != second.task || first.to != second.from) continue;
     first.to = second.to;
     first.bends[1] = second.bends[1];
-    shape(task_of(first), rho, first);
+    shape(task_of(first), steering, first);
     visits.erase(visits.begin() + static_cast<long>(i));
   }
 }
@@ -95,7 +98,7 @@ void TaskSolution::join_parts(std::vector<Visit>& visits, double rho) const {
 void TaskSolution::relink(int tour) {
   const Aircraft& aircraft = work_->problem.fleet[tour];
   Row& row = rows_[tour];
-  join_parts(row.visits, aircraft.rho);
+  join_parts(row.visits, aircraft.steering);
   for (Visit& visit : row.visits) linker_.measure(tour, visit);
   row.length = aircraft.flown;
   row.blocked = 0;

@@ -74,7 +74,7 @@ class TaskSolution {
 
  private:
   void flip(int region);
-  void join_parts(std::vector<Visit>& visits, double rho) const;
+  void join_parts(std::vector<Visit>& visits, const Steering& steering) const;
 
   const TaskProblem* work_;
   Linker linker_;
