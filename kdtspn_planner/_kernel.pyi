@@ -9,6 +9,8 @@ from typing_extensions import Self
 
 _Point: TypeAlias = tuple[float, float]
 _Pose: TypeAlias = tuple[float, float, float]
+# A pose, and its bank as a share of the limit.
+_Banked: TypeAlias = tuple[float, float, float, float]
 # Three turns (+1 left, -1 right, 0 straight) and three lengths.
 _Word: TypeAlias = tuple[list[int], list[float]]
 # A centre or anticlockwise corners, a radius, and a point of it that the airspace allows.
@@ -43,6 +45,27 @@ def instruction_sets() -> list[str]:
 def total_length_bound(gaps: list[list[float]], tours: int, iterations: int, /) -> float: ...
 def longest_tour_bound(gaps: list[list[float]], tours: int, /) -> float: ...
 
+class Steering:
+    """See src/geometry/steering.hpp. A path is lengths and curvatures."""
+
+    def __init__(self, rho: float, /) -> None: ...
+    @staticmethod
+    def banked(
+        airspeed: float, wind: _Point, max_bank: float, roll_rate: float, tolerance: _Point, /
+    ) -> Steering:
+        """In radians. `tolerance` is an `ArcTolerance`; see src/geometry/banked/arcs.hpp."""
+
+    @property
+    def rho(self) -> float: ...
+    @property
+    def max_bank(self) -> float: ...
+    def bank_for(self, heading: float, curvature: float, /) -> float: ...
+    def fastest_paths(self, starts: ArrayLike, ends: ArrayLike, /) -> NDArray[np.float64]:
+        """From rows of banked poses to rows of seconds, three peaks and the seconds straight."""
+
+    def shortest(self, start: _Banked, end: _Banked, /) -> list[list[float]] | None: ...
+    def paths(self, start: _Banked, end: _Banked, /) -> list[list[list[float]]]: ...
+
 class Airspace:
     def __init__(self, outlines: Sequence[_Outline], /) -> None: ...
     def allows(self, point: _Point, /) -> bool: ...
@@ -50,7 +73,15 @@ class Airspace:
     def can_leave(self, pose: _Pose, rho: float, /) -> bool: ...
     def clears(self, start: _Pose, segments: Sequence[tuple[float, float]], /) -> bool: ...
     def way_out(
-        self, bare: Airspace, start: _Pose, rho: float, longest: float, to_circle: bool, /
+        self,
+        bare: Airspace,
+        start: _Pose,
+        curvature: float,
+        steering: Steering,
+        rho: float,
+        longest: float,
+        to_circle: bool,
+        /,
     ) -> list[list[float]] | None:
         """Lengths and curvatures; see src/airspace/way_out.hpp."""
 
@@ -186,6 +217,8 @@ class VehicleConditions:
         ramps: tuple[float, float],
         least_slope: float,
         spare: float,
+        steering: Steering | None = None,
+        start_curvature: float = 0.0,
     ) -> None: ...
 
 class Conditions:
@@ -208,13 +241,14 @@ class TerrainRepair:
         self,
         height_limits: HeightLimits,
         airspace: Airspace,
-        rho: float,
+        steering: Steering,
         airspeed: float,
         terms: VehicleConditions,
         step: float,
         regions: Sequence[_Place],
         marks: Sequence[_Mark],
         passes: Sequence[tuple[int, int]],
+        banks: Sequence[float],
         /,
     ) -> None:
         """`passes` are the first and last marks of stretches that must stay as they are."""
@@ -242,7 +276,7 @@ class Traffic:
     def barred_departures(self, flight: ArrayLike, /) -> list[list[float]]: ...
 
 def cover_line(
-    line: Sequence[_Point], reach: float, rho: float, airspace: Airspace, /
+    line: Sequence[_Point], reach: float, steering: Steering, airspace: Airspace, /
 ) -> list[tuple[list[float], list[list[float]], bool]]:
     """The start, segments and `is_edge` of each path; see src/routing/tasks/line_cover.hpp."""
 
@@ -279,12 +313,14 @@ class TaskProblem:
 class TaskRoute(Route):
     @property
     def lengths(self) -> list[float]: ...
+    @property
+    def joints(self) -> list[list[float]]: ...
 
 class TaskSearch(_Annealer[TaskProblem]):
     """See src/routing/tasks/task_search.hpp."""
 
     def start_afresh(self, by_bearing: bool, with_everything: bool, /) -> None: ...
-    def start_from(self, marks: Sequence[Sequence[_Mark]], /) -> None:
-        """The marks name tasks. A first or last that names none is the tour's start or end."""
+    def start_from(self, marks: Sequence[Sequence[tuple[_Pose, float, int]]], /) -> None:
+        """A mark is a pose, the curvature there, and a task; -1 for the tour's start or end."""
 
     def anneal(self, heat: float, until: StoppingCriteria, stop: StopFlag, /) -> float: ...

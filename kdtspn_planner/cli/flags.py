@@ -27,6 +27,8 @@ _SCENARIO_NUMBERS = {
     "rho": "Minimum turning radius in metres.",
     "speed": "In metres per second.",
     "max_bank_deg": "With --speed, in place of --rho.",
+    "max_roll_rate_deg": "Degrees a second; turns then roll in and out, and follow the wind.",
+    "bank_margin_deg": "With a roll rate: degrees of bank that the plan leaves for corrections.",
     "wind_speed": "Widens the rho that --max-bank-deg gives.",
     "max_length": "Range of each vehicle in metres.",
     "altitude": "Of the first vehicle, in metres.",

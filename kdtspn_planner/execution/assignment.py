@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from kdtspn_planner.execution.follower.course import circle
 from kdtspn_planner.geometry.splicing import joined, part_of
+from kdtspn_planner.geometry.steering import smooth_curvature
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Tour
+from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify.boundaries import Boundaries
 
 
@@ -63,6 +65,12 @@ class VehicleAssignment:
 
     def pose_at(self, distance: float) -> Pose:
         return self.flight.track.pose_at(self.wrapped(distance))
+
+    def turning_at(self, aircraft: Aircraft, distance: float) -> float:
+        """The curvature with which a path from here must begin: 0 if any will do."""
+        if aircraft.banking is None:
+            return 0.0
+        return float(smooth_curvature(aircraft, self.flight.track, self.wrapped(distance)))
 
     def altitude_at(self, distance: float) -> float:
         return float(self.flight.altitude_at(distance))

@@ -15,6 +15,7 @@ from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.passages import passages_of
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.splicing import joined, part_of
+from kdtspn_planner.geometry.steering import paths_between
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.places import Base, Pose, zone_limits
 from kdtspn_planner.model.plan import ProfilePoint, Segment, Tour
@@ -31,6 +32,7 @@ _STRAIGHTS = (1.5, 3.0, 5.0)
 _ESCAPES = (1, 2, 3, 5, 8, 13, 21, 34, 55, 89)
 _TURNS = tuple(math.radians(degrees) for degrees in (0, 45, -45, 90, -90, 135, -135, 180, -180))
 _LAYERS = (0, 1, -1, 2, -2, 3, -3)
+_ROLLING_ROOM = 1.5  # in rolls to the limit
 _RATES_USED = 0.8
 _HEIGHT_SPARE = 3.0  # metres
 _STEP = 10.0  # metres in a passage
@@ -69,6 +71,7 @@ def as_flying(aircraft: Aircraft, tour: Tour) -> Aircraft:
         aircraft,
         start=tour.start,
         start_altitude=tour.profile[0].altitude if tour.profile else None,
+        start_curvature=tour.segments[0].curvature if aircraft.banking and tour.segments else 0.0,
         base=Base(end.x, end.y),
         altitude=tour.altitude,
         max_length=math.inf,
@@ -106,7 +109,11 @@ class LoiterPlanner:
             (before, way)
             for before, cut in zip(befores, cuts, strict=True)
             for way in self._ways(
-                aircraft, rest.pose_at(cut), rest.altitude_at(cut), rest.time_at(cut), [[]]
+                aircraft,
+                (rest.pose_at(cut), rest.turning_at(aircraft, cut)),
+                rest.altitude_at(cut),
+                rest.time_at(cut),
+                [[]],
             )
         )
         return self._first(aircraft, ways, traffic, self.boundaries)
@@ -118,6 +125,7 @@ class LoiterPlanner:
         altitude: float,
         time: float,
         others: Iterable[VehicleAssignment],
+        curvature: float = 0.0,
     ) -> Tour | None:
         """A way from this pose onto a circle, or None.
 
@@ -126,12 +134,12 @@ class LoiterPlanner:
         others = list(others)
         leads = [[], *self._leads(aircraft, _STRAIGHTS)]
         for is_roomy, boundaries in ((True, self.boundaries), (False, self._bare)):
-            ways = self._ways(aircraft, pose, altitude, time, leads, is_roomy)
+            ways = self._ways(aircraft, (pose, curvature), altitude, time, leads, is_roomy)
             traffic = self._traffic(others, is_roomy)
             if found := self._first(aircraft, ((way, way) for way in ways), traffic, boundaries):
                 return found.circle
         if others and self.scenario.separation is None:  # which were avoided only for safety's sake
-            return self.circle(aircraft, pose, altitude, time, [])
+            return self.circle(aircraft, pose, altitude, time, [], curvature)
         return None
 
     def is_trapped(self, aircraft: Aircraft, pose: Pose, altitude: float) -> bool:
@@ -140,7 +148,12 @@ class LoiterPlanner:
         return all(self.entered(pose, altitude, way) for way in half_laps)
 
     def escape(
-        self, aircraft: Aircraft, pose: Pose, altitude: float, others: Iterable[VehicleAssignment]
+        self,
+        aircraft: Aircraft,
+        pose: Pose,
+        altitude: float,
+        others: Iterable[VehicleAssignment],
+        curvature: float = 0.0,
     ) -> Tour | None:
         """The way that spends least in the zones that it cannot avoid, to a circle beyond them."""
         rho, zones = aircraft.rho, self.scenario.no_fly
@@ -159,7 +172,7 @@ class LoiterPlanner:
         for traffic in (self._traffic(others, True), self._traffic((), True)):
             ways = (
                 (way, way)
-                for way in outside._ways(aircraft, pose, altitude, 0.0, leads, False)
+                for way in outside._ways(aircraft, (pose, curvature), altitude, 0.0, leads, False)
                 if self.boundaries.clear(Track.of(way).pose_at(math.inf), way.segments[-1:])
             )
             if found := outside._first(aircraft, ways, traffic, outside._bare):
@@ -219,20 +232,25 @@ class LoiterPlanner:
     def _ways(
         self,
         aircraft: Aircraft,
-        pose: Pose,
+        start: tuple[Pose, float],
         altitude: float,
         time: float,
         leads: Sequence[Sequence[Segment]],
         is_roomy: bool = True,
     ) -> Iterator[Tour]:
-        """Yields ways onto a circle, clear of the zones and at a height that suits the ground."""
+        """Yields ways onto a circle, clear of the zones and at a height that suits the ground.
+
+        `start` is a pose and the curvature there.
+        """
+        pose = start[0]
         scenario, radius = self.scenario, circle_radius(aircraft, self._tuning)
         for lead in leads:
             for side in (1, -1):
                 lap = Segment(math.tau * radius, side / radius)
-                if is_roomy and not self._flat.clear(pose, [*lead, lap]):
+                onto = _rolled(aircraft, start, lead, lap) if aircraft.banking else lead
+                if onto is None or (is_roomy and not self._flat.clear(pose, [*onto, lap])):
                     continue
-                way = Tour(aircraft.name, pose, (*lead, lap), (), aircraft.speed, altitude)
+                way = Tour(aircraft.name, pose, (*onto, lap), (), aircraft.speed, altitude)
                 if not scenario.has_whole_flights:
                     yield replace(way, departure=time)
                     continue
@@ -254,6 +272,19 @@ class LoiterPlanner:
             return []
         nearest, spacing = min(max(altitude, floor), ceiling), self._rule.vertical + _HEIGHT_SPARE
         return [level for n in _LAYERS if floor <= (level := nearest + n * spacing) <= ceiling]
+
+
+def _rolled(
+    aircraft: Aircraft, start: tuple[Pose, float], lead: Sequence[Segment], lap: Segment
+) -> list[Segment] | None:
+    """A way within the roll rate onto a lap that lies a little beyond the end of this lead."""
+    assert aircraft.banking is not None
+    more = [
+        Segment(_ROLLING_ROOM * aircraft.banking.turns.lag, 0.0),
+        replace(lap, length=lap.length / 4),
+    ]
+    goal = Track(start[0], [*lead, *more]).pose_at(math.inf)
+    return next(iter(paths_between(aircraft, start, (goal, lap.curvature), is_fine=True)), None)
 
 
 def _climbing(aircraft: Aircraft, way: Tour, altitude: float, level: float) -> Tour:

@@ -35,6 +35,7 @@ def read_flight_keys(document: Fields, folder: Path | None) -> dict[str, Any]:
         "max_time",
         "min_height",
         "max_height",
+        "max_roll_rate_deg",
     ):
         if key in document.names and key not in document:
             mend = (

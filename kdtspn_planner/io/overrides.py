@@ -95,14 +95,17 @@ def _override_passes(arguments: dict[str, Any], overrides: Overrides) -> None:
 
 def _override_fleet(arguments: dict[str, Any], overrides: Overrides) -> None:
     replaced: dict[str, Any] = dict.fromkeys(overrides.numbers)
-    if {"rho", "max_bank_deg"} & replaced.keys():
+    fleet = arguments.get("vehicles")
+    rates = [arguments.get("max_roll_rate_deg"), overrides.numbers.get("max_roll_rate_deg")]
+    rates += [one.max_roll_rate_deg for one in fleet] if isinstance(fleet, list) else []
+    # With a roll rate both are limits. Otherwise each takes the place of the other.
+    if {"rho", "max_bank_deg"} & replaced.keys() and not any(rates):
         replaced |= {"rho": None, "max_bank_deg": None}
         if "max_bank_deg" not in overrides.numbers:
             replaced["wind_speed"] = None
     arguments |= replaced | overrides.numbers
     if overrides.base is not None:
         replaced["base"] = None
-    fleet = arguments.get("vehicles")
     if isinstance(fleet, list):
         own = {key: None for key in replaced if hasattr(Vehicle, key)}
         count = len(fleet) if overrides.vehicles is None else overrides.vehicles

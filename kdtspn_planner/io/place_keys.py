@@ -35,6 +35,7 @@ VEHICLE_NUMBERS = (
     "rho",
     "speed",
     "max_bank_deg",
+    "max_roll_rate_deg",
     "wind_speed",
     "max_length",
     "altitude",
@@ -144,17 +145,20 @@ class PlaceReader:
         return Base(**shape, **place.numbers("heading"))
 
     def _start(self, mapping: object) -> dict[str, Any]:
-        place = Fields(mapping, (*_POSITION, "heading", "altitude", "straight"))
+        place = Fields(mapping, (*_POSITION, "heading", "altitude", "straight", "curvature"))
         is_free = "heading" not in place.names  # one that is left blank is a mistake
         return {
             "start": Pose(*self.position(place), 0.0 if is_free else place.number("heading")),
             "any_heading": is_free,
             "start_straight": place.numbers("straight").get("straight", 0.0),
+            "start_curvature": place.numbers("curvature").get("curvature", 0.0),
             "start_altitude": place.numbers("altitude").get("altitude"),
         }
 
     def vehicle(self, mapping: object) -> Vehicle:
         vehicle = Fields(mapping, ("name", *VEHICLE_NUMBERS, "base", "start"))
+        if "max_roll_rate_deg" in vehicle.names and "max_roll_rate_deg" not in vehicle:
+            raise InvalidInputError("max_roll_rate_deg has no value; give it one, or remove it")
         return Vehicle(
             name=vehicle.text("name"),
             base=vehicle.one("base", self.base),

@@ -119,7 +119,7 @@ def _tour_to_dict(aircraft: Aircraft, tour: Tour) -> dict[str, Any]:
         "vehicle": tour.vehicle,
         "length": tour.length,
         "duration": tour.duration,
-        "rho": aircraft.rho,
+        "rho": aircraft.min_radius,
         "speed": tour.speed,
         "altitude": tour.altitude,
         "start": asdict(tour.start),

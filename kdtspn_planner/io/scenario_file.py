@@ -35,13 +35,14 @@ from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Vehicle
 from kdtspn_planner.model.wind import Wind
 
-NEWEST_FORMAT = 2
+NEWEST_FORMAT = 3
 
 _SCENARIO_NUMBERS = (
     *VEHICLE_NUMBERS,
     "altitude_step",
     "min_separation",
     "visit_margin",
+    "bank_margin_deg",
     "clearance",
     "min_height",
     "max_height",
@@ -81,6 +82,8 @@ def parse_document(text: str, path: Path, most_nodes: int = limits.MAX_NODES) ->
 
 def format_of(scenario: Scenario) -> int:
     """The oldest that can hold it, so that older releases read what they can."""
+    if scenario.has_roll_rates:
+        return 3
     return 2 if scenario.flight_keys or scenario.pass_keys else 1
 
 
@@ -180,10 +183,9 @@ def _plain(value: object) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, Vehicle):
         vehicle = _given(value)
-        if "start_altitude" in vehicle:
-            vehicle["start"]["altitude"] = vehicle.pop("start_altitude")
-        if "start_straight" in vehicle:
-            vehicle["start"]["straight"] = vehicle.pop("start_straight")
+        for key in ("altitude", "straight", "curvature"):
+            if f"start_{key}" in vehicle:
+                vehicle["start"][key] = vehicle.pop(f"start_{key}")
         if vehicle.pop("any_heading", False):
             del vehicle["start"]["heading"]
         return vehicle

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from kdtspn_planner.model import checks, limits
+from kdtspn_planner.model.banking import Banking, banking_of
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
 from kdtspn_planner.model.places import (
     Base,
@@ -48,6 +49,7 @@ _FLIGHT_KEYS = (
     "min_height",
     "max_height",
     "separation",
+    "max_roll_rate_deg",
 )
 
 
@@ -81,6 +83,8 @@ class Scenario:
     min_height: float | None = None
     max_height: float | None = None
     separation: Separation | None = None
+    max_roll_rate_deg: float | None = None
+    bank_margin_deg: float = 0.0
     fleet: tuple[Aircraft, ...] = field(init=False, repr=False, compare=False)
     # Those of the keys for whole flights that are used. They decide only the file format,
     # and what a message or a baseline cannot take.
@@ -91,6 +95,7 @@ class Scenario:
     has_whole_flights: bool = field(init=False, repr=False, compare=False)
     has_surveys: bool = field(init=False, repr=False, compare=False)
     has_priorities: bool = field(init=False, repr=False, compare=False)
+    has_roll_rates: bool = field(init=False, repr=False, compare=False)
     # min_height and max_height, with their defaults.
     band: tuple[float, float] = field(init=False, repr=False, compare=False)
     # The height above sea level of altitude 0.
@@ -105,6 +110,7 @@ class Scenario:
             min_separation=checks.positive("min_separation", self.min_separation),
             visit_margin=checks.number("visit_margin", self.visit_margin, 0),
             clearance=checks.number("clearance", self.clearance, 0),
+            bank_margin_deg=checks.number("bank_margin_deg", self.bank_margin_deg, 0, 88),
             regions=_named(checks.items("regions", self.regions, Region, limits.MAX_REGIONS), "r"),
             no_fly=_named(checks.items("no_fly", self.no_fly, Region, limits.MAX_REGIONS), "zone"),
         )
@@ -132,8 +138,11 @@ class Scenario:
             has_whole_flights=bool(self.flight_keys),
             has_surveys="swath" in self.pass_keys,
             has_priorities="priority" in self.pass_keys,
+            has_roll_rates="max_roll_rate_deg" in self.flight_keys,
         )
         self._check_passes()
+        if self.bank_margin_deg and not self.has_roll_rates:
+            raise InvalidInputError("bank_margin_deg needs max_roll_rate_deg")
 
     def ground_at(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float64]:
         """The ground's altitude: 0 with no terrain, and NaN where the terrain has no height."""
@@ -253,9 +262,16 @@ class Scenario:
                 f"a wind of {self.wind.speed:.3g} m/s leaves no headway at a speed of "
                 f"{speed or DEFAULT_SPEED:g}; it may be at most {STRONGEST_SHARE:.0%} of that"
             )
+        banking, bend = self._banking(vehicle, speed), vehicle.start_curvature
+        if bend and vehicle.start:
+            if banking is None:
+                raise InvalidInputError("a start's curvature needs max_roll_rate_deg")
+            bend = math.copysign(
+                min(abs(bend), banking.turns.most_curvature(vehicle.start.heading)), bend
+            )
         return Aircraft(
             name=vehicle.name or f"uav{index + 1}",
-            rho=self._rho(vehicle, speed),
+            rho=banking.circles.air_radius if banking else self._rho(vehicle, speed),
             speed=speed or DEFAULT_SPEED,
             base=base,
             max_length=vehicle.max_length or self.max_length or math.inf,
@@ -268,7 +284,26 @@ class Scenario:
             start_altitude=vehicle.start_altitude,
             any_heading=vehicle.any_heading,
             start_straight=vehicle.start_straight,
+            max_roll_rate_deg=vehicle.max_roll_rate_deg or self.max_roll_rate_deg,
+            start_curvature=bend,
+            banking=banking,
         )
+
+    def _banking(self, vehicle: Vehicle, speed: float | None) -> Banking | None:
+        if (rate := vehicle.max_roll_rate_deg or self.max_roll_rate_deg) is None:
+            return None
+        bank = vehicle.max_bank_deg or self.max_bank_deg
+        if bank is None or speed is None:
+            raise InvalidInputError("max_roll_rate_deg needs max_bank_deg and speed beside it")
+        if (bank := bank - self.bank_margin_deg) < 1:
+            raise InvalidInputError("bank_margin_deg must be at least 1 degree below max_bank_deg")
+        least = vehicle.rho or self.rho or 0.0
+        if stated := _given_or(vehicle.wind_speed, self.wind_speed):  # a wind from any side
+            least = max(least, _radius_in_wind(speed, bank, stated))
+        banking = banking_of(speed, self.wind, bank, rate, least)
+        for radius in (banking.min_radius, banking.circles.air_radius):
+            checks.number("rho from max_bank_deg", radius, limits.MIN_RHO, limits.MAX_RHO)
+        return banking
 
     def _rho(self, vehicle: Vehicle, speed: float | None) -> float:
         source = vehicle if vehicle.rho or vehicle.max_bank_deg else self
@@ -283,9 +318,7 @@ class Scenario:
             return source.rho
         if speed is None:
             raise InvalidInputError("max_bank_deg needs speed beside it")
-        if (wind_speed := turning_wind(self, vehicle)) >= speed:
-            raise InvalidInputError(f"wind_speed {wind_speed:g} must be below speed {speed:g}")
-        tightest = turning_radius(speed, source.max_bank_deg, wind_speed)
+        tightest = _radius_in_wind(speed, source.max_bank_deg, turning_wind(self, vehicle))
         if source.rho is not None and source.rho < tightest:
             raise InvalidInputError(
                 f"rho {source.rho:g} is tighter than the {tightest:.1f} m that max_bank_deg "
@@ -325,6 +358,12 @@ def turning_wind(scenario: Scenario, vehicle: Vehicle) -> float:
     return max(stated, scenario.wind.speed if scenario.wind else 0.0)
 
 
+def _radius_in_wind(speed: float, max_bank_deg: float, wind_speed: float) -> float:
+    if wind_speed >= speed:
+        raise InvalidInputError(f"wind_speed {wind_speed:g} must be below speed {speed:g}")
+    return turning_radius(speed, max_bank_deg, wind_speed)
+
+
 def _given_or(value: T | None, default: T) -> T:
     return default if value is None else value
 
@@ -349,6 +388,13 @@ def vehicles_given(scenario: Scenario) -> Sequence[Vehicle]:
     """The scenario's vehicles as a list, even if they were only counted."""
     given = scenario.vehicles
     return [Vehicle()] * given if isinstance(given, int) else given
+
+
+def with_vehicles(scenario: Scenario, vehicles: Sequence[Vehicle], **changes: Any) -> Scenario:
+    """With some of its vehicles. The `bank_margin_deg` goes if none of them has a roll rate."""
+    if not (scenario.max_roll_rate_deg or any(one.max_roll_rate_deg for one in vehicles)):
+        changes["bank_margin_deg"] = 0.0
+    return replace(scenario, vehicles=vehicles, **changes)
 
 
 def datum_disagreement(scenario: Scenario) -> str:

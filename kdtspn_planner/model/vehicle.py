@@ -3,20 +3,20 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 from kdtspn_planner.model import checks
+from kdtspn_planner.model.banking import GRAVITY, Banking
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.limits import MAX_RHO, MAX_VEHICLE_NAME_LENGTH, MIN_RHO
 from kdtspn_planner.model.places import Base, Pose
 
-GRAVITY = 9.80665
 DEFAULT_SPEED = 20.0
 DEFAULT_CLIMB_RATE = 2.5
 DEFAULT_SINK_RATE = 2.0
 
 # What a vehicle may set that makes its scenario one of whole flights.
-VEHICLE_FLIGHT_KEYS = ("max_time", "climb_rate", "sink_rate", "start_altitude")
+VEHICLE_FLIGHT_KEYS = ("max_time", "climb_rate", "sink_rate", "start_altitude", "max_roll_rate_deg")
 
 # One token of a ROS topic name. A leading underscore would hide the topic.
 _USABLE_NAME = re.compile(r"[A-Za-z](?:_?[A-Za-z0-9])*_?")
@@ -42,6 +42,8 @@ class Vehicle:
     start_altitude: float | None = None  # above the origin, at `start`
     any_heading: bool = False  # the planner chooses the heading of `start`
     start_straight: float = 0.0  # metres that it has flown wings level, up to `start`
+    max_roll_rate_deg: float | None = None
+    start_curvature: float = 0.0  # of its track at `start`, left positive; with a roll rate
 
     def __post_init__(self) -> None:
         name = checks.text("name", self.name)
@@ -64,6 +66,10 @@ class Vehicle:
             raise InvalidInputError("any_heading and start_straight need a start beside them")
         if self.any_heading and self.start_straight:
             raise InvalidInputError("a start that has been flown straight to needs its heading")
+        bend = checks.number("start_curvature", self.start_curvature, -1 / MIN_RHO, 1 / MIN_RHO)
+        checks.store(self, start_curvature=bend)
+        if bend and (self.start is None or self.any_heading or self.start_straight):
+            raise InvalidInputError("a start's curvature needs its heading, and no straight")
         check_shared_fields(self)
 
 
@@ -72,7 +78,7 @@ class Aircraft:
     """A vehicle with every default filled in; `Scenario.fleet` holds these."""
 
     name: str
-    rho: float
+    rho: float  # of the tightest circle over the ground that it can hold
     speed: float
     base: Base
     max_length: float  # infinite when there is no limit
@@ -86,6 +92,26 @@ class Aircraft:
     start_altitude: float | None = None
     any_heading: bool = False
     start_straight: float = 0.0
+    max_roll_rate_deg: float | None = None
+    start_curvature: float = 0.0  # held to what its planned turns reach
+    banking: Banking | None = None  # with a roll rate
+
+    @property
+    def min_radius(self) -> float:
+        """Of any part of a tour. With a roll rate, turns into the wind are tighter than `rho`."""
+        return self.banking.min_radius if self.banking else self.rho
+
+
+def on_the_ground(vehicle: Vehicle) -> Vehicle:
+    """The same vehicle with no start, so that it leaves from its base."""
+    return replace(
+        vehicle,
+        start=None,
+        start_altitude=None,
+        any_heading=False,
+        start_straight=0.0,
+        start_curvature=0.0,
+    )
 
 
 def body_frame(vehicle: str) -> str:
@@ -104,6 +130,7 @@ def check_shared_fields(owner: object) -> None:
         "sink_rate": lambda field, value: checks.positive(field, value, 1e-2, 1e3),
         "altitude": lambda field, value: checks.number(field, value, -1e5, 1e5),
         "max_bank_deg": lambda field, value: checks.positive(field, value, 1, 89),
+        "max_roll_rate_deg": lambda field, value: checks.positive(field, value, 1, 1e4),
         "wind_speed": lambda field, value: checks.number(field, value, 0, 1e3),
         "base": lambda field, value: checks.instance(field, value, Base),
     }

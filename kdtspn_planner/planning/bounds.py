@@ -143,14 +143,14 @@ def _lengths(request: Request, in_plane: Callable[[Shapes], Shapes]) -> Lengths:
     kinds: dict[object, tuple[float, Floats, Floats]] = {}
     rows = []
     for index, aircraft in enumerate(fleet):
-        kind = (aircraft.base, aircraft.start, aircraft.rho)
+        kind = (aircraft.base, aircraft.start, aircraft.min_radius)
         if kind not in kinds:
             gaps = bases[index : index + 1].gaps_to(targets)[0]
             if aircraft.start is None:
                 level = request.bases[index : index + 1].gaps_to(request.targets)[0]
                 kinds[kind] = (
                     0.0,
-                    np.maximum(_circuits(level, aircraft.rho), 2 * gaps * (gaps > 1e-6)),
+                    np.maximum(_circuits(level, aircraft.min_radius), 2 * gaps * (gaps > 1e-6)),
                     gaps,
                 )
             else:

@@ -16,6 +16,7 @@ from kdtspn_planner.model.plan import Segment
 from kdtspn_planner.model.vehicle import Aircraft, Vehicle
 from kdtspn_planner.model.wind import pace_of
 from kdtspn_planner.planning.flight3d.airspace import Airspace3D
+from kdtspn_planner.planning.flight3d.banked_holding import laps
 from kdtspn_planner.planning.flight3d.corridor import Corridor, Ends, metres_from_ground
 from kdtspn_planner.planning.flight3d.flight import Flight, first_altitude
 from kdtspn_planner.planning.flight3d.queues import queues
@@ -67,7 +68,9 @@ class Corrections:
 def _straight_on(airspace: Airspace3D, aircraft: Aircraft, runway: Runway | None) -> float:
     """What is left of the climb-out, for an aircraft that starts on it."""
     start, field = aircraft.start, airspace.scenario.airfield
-    if not (runway and field and start) or aircraft.start_altitude is None or aircraft.any_heading:
+    if not (runway and field and start) or aircraft.start_altitude is None:
+        return 0.0
+    if aircraft.any_heading or aircraft.start_curvature:
         return 0.0
     origin = runway.touchdown
     away = complex(start.x - origin.x, start.y - origin.y) * cmath.exp(-1j * origin.heading)
@@ -112,7 +115,11 @@ def _terms(
     airspace: Airspace3D, aircraft: Aircraft, runway: Runway | None, reserve: float
 ) -> VehicleConditions:
     terms = VehicleConditions(
-        aircraft, airspace.scenario.wind, aircraft.max_time - reserve, airspace.spare
+        aircraft,
+        airspace.scenario.wind,
+        aircraft.max_time - reserve,
+        airspace.spare,
+        start_curvature=aircraft.start_curvature,
     )
     if (altitude := first_altitude(airspace, aircraft)) is not None:
         terms = replace(
@@ -186,6 +193,7 @@ def routing_request(
         has_height_limits
         or is_timed
         or scenario.separation
+        or scenario.has_roll_rates
         or (scenario.wind and scenario.wind.speed)
     ):
         able = {i: one for i, one in enumerate(scenario.fleet) if i not in runways.grounded}
@@ -252,8 +260,10 @@ def _launch(request: Request, flights: list[Flight], index: int) -> bool:
     for turn in [0.0] if is_fixed else np.linspace(0, math.tau, 24, endpoint=False).tolist():
         start = replace(route.start, heading=route.start.heading + turn)
         for side in (1, -1):
-            circle = [Segment(math.tau * rho, side / rho)]
-            if airspace.plane.clears(start, circle, airspace.scenario.clearance):
+            circle: list[Segment] | None = [Segment(math.tau * rho, side / rho)]
+            if parked.aircraft.banking:
+                circle = laps(parked, start, side, 0.0)
+            if circle and airspace.plane.clears(start, circle, airspace.scenario.clearance):
                 flights[index] = parked.along(replace(route, start=start, segments=circle))
                 return True
     return False

@@ -88,6 +88,8 @@ def _on_turning(scenario: Scenario) -> Iterator[str]:
     if isinstance(scenario.vehicles, int):
         return
     for vehicle, aircraft in zip(scenario.vehicles, scenario.fleet, strict=True):
+        if aircraft.banking:  # it keeps to both
+            continue
         if vehicle.rho and not vehicle.max_bank_deg and scenario.max_bank_deg:
             wind = turning_wind(scenario, vehicle)
             needed = turning_radius(aircraft.speed, scenario.max_bank_deg, wind)

@@ -27,6 +27,9 @@ class Route:
     profile: tuple[ProfilePoint, ...] = ()
     lengths: Sequence[float] = ()
     margin_waiver: float = 0.0  # as in `Tour`
+    # With a roll rate: the distance from where the search began to each place at which two of its
+    # paths meet, and the bank there as a share of the limit.
+    joints: Sequence[Sequence[float]] = ()
 
     @classmethod
     def parked(cls, aircraft: Aircraft) -> "Route":

@@ -16,7 +16,7 @@ from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Region
 from kdtspn_planner.model.plan import Plan, Tour, served_regions
 from kdtspn_planner.model.scenario import Scenario, vehicles_given
-from kdtspn_planner.model.vehicle import Vehicle
+from kdtspn_planner.model.vehicle import Vehicle, on_the_ground
 from kdtspn_planner.planning.assemble import assemble
 from kdtspn_planner.planning.request import Request
 from kdtspn_planner.planning.route import Route
@@ -37,10 +37,7 @@ def vehicles_of(scenario: Scenario, wave: int) -> list[Vehicle]:
     """
     vehicles = vehicles_given(scenario)
     if wave:
-        vehicles = [
-            replace(one, start=None, start_altitude=None, any_heading=False, start_straight=0.0)
-            for one in vehicles
-        ]
+        vehicles = [on_the_ground(one) for one in vehicles]
     return [
         replace(one, name=aircraft.name, altitude=aircraft.altitude)
         for one, aircraft in zip(vehicles, scenario.fleet, strict=True)

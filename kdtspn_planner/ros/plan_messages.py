@@ -90,7 +90,7 @@ def _tour_message(aircraft: Aircraft, tour: Tour, samples: Samples) -> Any:
         vehicle=tour.vehicle,
         length=tour.length,
         duration=tour.duration,
-        rho=aircraft.rho,
+        rho=aircraft.min_radius,
         speed=tour.speed,
         altitude=tour.altitude,
         start=msg.PlanarPose(**asdict(tour.start)),

@@ -74,7 +74,7 @@ def plan_bytes(plan: Plan, paths: Sequence[Samples], without_tours: Any) -> byte
     tail = serialize_message(without_tours)[len(_PREAMBLE) + -(-len(writer.data) // 8) * 8 :]
     for aircraft, tour, samples in zip(plan.scenario.fleet, plan.tours, paths, strict=True):
         writer.text(tour.vehicle)
-        writer.reals(tour.length, tour.duration, aircraft.rho, tour.speed, tour.altitude)
+        writer.reals(tour.length, tour.duration, aircraft.min_radius, tour.speed, tour.altitude)
         writer.reals(tour.start.x, tour.start.y, tour.start.heading)
         writer.count(0)  # geo_position
         writer.count(len(tour.segments))

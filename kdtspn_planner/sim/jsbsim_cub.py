@@ -12,8 +12,8 @@ from kdtspn_planner.execution.follower.state import (
     clamp,
     crabbed_heading,
 )
+from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.errors import InvalidInputError
-from kdtspn_planner.model.vehicle import GRAVITY
 from kdtspn_planner.requirements import optional
 
 SPEEDS = (20.0, 34.0)  # between which it can hold a level turn

@@ -4,9 +4,9 @@ import math
 
 from kdtspn_planner.execution.follower.state import Air, Launch, clamp, crabbed_heading
 from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.plan import Tour
-from kdtspn_planner.model.vehicle import GRAVITY
 
 
 def launch_of(tour: Tour, air: Air) -> Launch:

@@ -10,8 +10,8 @@ from kdtspn_planner.execution.follower.state import (
     clamp,
     crabbed_heading,
 )
+from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.errors import InvalidInputError
-from kdtspn_planner.model.vehicle import GRAVITY
 
 _ROLL_LAG = 0.6  # seconds
 _CLIMB_LAG = 1.0

@@ -8,6 +8,7 @@ from kdtspn_planner.model.places import zone_limits
 from kdtspn_planner.model.plan import Plan, Tour, waived_length
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.verify.banks import bank_faults
 from kdtspn_planner.verify.boundaries import Boundaries
 from kdtspn_planner.verify.flights import flight_faults, form_faults
 from kdtspn_planner.verify.flown import POSITION_TOLERANCE, Flown, is_turned
@@ -46,6 +47,7 @@ def _faults(
     heights = None
     yield from _path_faults(aircraft, tour, path)
     yield from form_faults(scenario, aircraft, tour, path)
+    yield from bank_faults(scenario, aircraft, tour, path)
     if aircraft.start is None and not tour.segments and not tour.regions:
         return  # it stays on the ground, where no zone applies
     if tour.profile:
@@ -76,7 +78,7 @@ def _breaches(
 def _path_faults(aircraft: Aircraft, tour: Tour, path: Flown) -> Iterator[str]:
     if not np.isfinite(path.points).all() or (path.lengths < 0).any():
         yield "has a negative or non-finite segment"
-    if np.abs(path.curvatures).max() * aircraft.rho > 1 + 1e-12:
+    if np.abs(path.curvatures).max() * aircraft.min_radius > 1 + 1e-12:
         yield "turns tighter than rho"
     if path.length > aircraft.max_length + POSITION_TOLERANCE:
         yield "exceeds max_length"

@@ -29,7 +29,16 @@ def repair_over(ground):
     )
     places, marks = [([(2500, 0)], 40.0, (2500, 0))], [(START, -1), ((2500, 0, 0), 0), (END, -1)]
     return _kernel.TerrainRepair(
-        height_limits, _kernel.Airspace([]), RHO, SPEED, terms, STEP, places, marks, []
+        height_limits,
+        _kernel.Airspace([]),
+        _kernel.Steering(RHO),
+        SPEED,
+        terms,
+        STEP,
+        places,
+        marks,
+        [],
+        [0] * 3,
     )
 
 

@@ -39,7 +39,7 @@ ARROW = [[0, 0], [10, 0], [10, 10], [5, 3], [0, 10]]
         ({"max_bank_deg": 30}, "needs speed"),
         ({"max_bank_deg": 30, "speed": 30}, "tighter than"),
         ({"wind_speed": 5}, "add max_bank_deg"),
-        ({"format": 3}, "upgrade"),
+        ({"format": 4}, "upgrade"),
     ],
 )
 def test_bad_input_names_the_field(change, words):

@@ -9,10 +9,10 @@ import numpy as np
 from kdtspn_planner.autopilot.mission.mission import SHORTEST_FINAL, AutopilotMission
 from kdtspn_planner.autopilot.mission.waypoints import tracking_error
 from kdtspn_planner.io.mavlink import MavCommand
+from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.places import zone_limits
 from kdtspn_planner.model.text import compass
-from kdtspn_planner.model.vehicle import GRAVITY
 
 _BANK_SPARE = 1.3  # of the acceleration, for the guidance's corrections
 _SHORTEST_CLIMB_OUT = 150.0

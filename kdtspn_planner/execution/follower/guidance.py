@@ -9,8 +9,9 @@ from kdtspn_planner.execution.follower.course import Course
 from kdtspn_planner.execution.follower.joining import Entry
 from kdtspn_planner.execution.follower.schedule import Schedule
 from kdtspn_planner.execution.follower.state import STOP, Command, State, clamp
+from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.places import Pose
-from kdtspn_planner.model.vehicle import GRAVITY, Aircraft
+from kdtspn_planner.model.vehicle import Aircraft
 
 DEFAULT_BANK_DEG = 35.0
 

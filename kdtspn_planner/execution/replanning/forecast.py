@@ -11,11 +11,12 @@ from kdtspn_planner.execution.follower.joining import Fix, is_beside, locate, wa
 from kdtspn_planner.execution.follower.state import Launch, clamp, planned_air
 from kdtspn_planner.execution.replanning.survey_progress import finished, straight_behind
 from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Segment
-from kdtspn_planner.model.vehicle import GRAVITY, Aircraft
+from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.model.wind import pace_of
 from kdtspn_planner.sim.point_mass import PointMass
 
@@ -45,6 +46,7 @@ class Prediction:
     regions_met: tuple[str, ...] = ()  # regions on its way until then
     progress: float = 0.0  # along its old tour
     straight: float = 0.0  # metres of level flight behind it, where a run-in may need them
+    curvature: float = 0.0  # of its track, if it has a roll rate
 
     @property
     def range_left(self) -> float:
@@ -71,6 +73,7 @@ class Forecast:
                 flown=one.flown,
                 airtime=one.airtime,
                 progress=0.0,
+                curvature=one.curvature,
             )
             for name, one in self.predictions.items()
         ]
@@ -232,6 +235,12 @@ def _steered_back(
         body.advance(guidance.steer(body.state, now + lead * step / steps), lead / steps)
     there = body.state
     guidance.steer(there, now + lead)
+    bend = (
+        GRAVITY
+        * math.tan(there.bank)
+        * math.cos(there.course - there.heading)
+        / there.ground_speed**2
+    )
     return VehicleState(
         state.name,
         Pose(there.x, there.y, there.course),
@@ -239,6 +248,7 @@ def _steered_back(
         flown=(state.flown or 0.0) + lead * there.ground_speed,
         airtime=(state.airtime or 0.0) + lead,
         progress=guidance.progress,
+        curvature=bend if aircraft.banking else 0.0,
     )
 
 
@@ -287,6 +297,7 @@ def _along(
         _regions_met(assignment, first, last),
         last,
         straight,
+        0.0 if has_landed or straight else assignment.turning_at(active.aircraft[name], last),
     )
 
 
@@ -295,7 +306,10 @@ def _astray(active: ActivePlan, state: VehicleState, lead: float) -> Prediction:
     aircraft, pose = active.aircraft[state.name], state.pose
     assert pose is not None
     metres = lead / float(pace_of(aircraft.speed, active.mission.scenario.wind).at(pose.heading))
-    curvature = max(-1 / aircraft.rho, min(1 / aircraft.rho, state.curvature))
+    banking = aircraft.banking
+    curvature = clamp(
+        state.curvature, banking.turns.most_curvature(pose.heading) if banking else 1 / aircraft.rho
+    )
     return Prediction(
         aircraft,
         Track(pose, [Segment(metres, curvature)]).pose_at(metres),
@@ -304,4 +318,5 @@ def _astray(active: ActivePlan, state: VehicleState, lead: float) -> Prediction:
         (state.airtime or 0.0) + lead,
         is_home=state.name in active.at_home,
         progress=state.progress or 0.0,
+        curvature=curvature if banking else 0.0,
     )

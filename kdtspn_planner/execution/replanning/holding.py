@@ -20,6 +20,7 @@ from kdtspn_planner.execution.replanning.plan_revision import (
 )
 from kdtspn_planner.model.errors import PlanNotFoundError, VerificationError
 from kdtspn_planner.model.plan import Plan, Tour
+from kdtspn_planner.model.scenario import with_vehicles
 from kdtspn_planner.verify.tours import first_fault
 
 _ENDING_ORDERS = 4
@@ -118,7 +119,7 @@ def circle_for(
     assert one.pose is not None
     others = [assignment for name, assignment in assignments.items() if name != one.aircraft.name]
     altitude = one.altitude if loiter.scenario.has_whole_flights else one.aircraft.altitude
-    return loiter.circle(one.aircraft, one.pose, altitude, 0.0, others)
+    return loiter.circle(one.aircraft, one.pose, altitude, 0.0, others, one.curvature)
 
 
 def _last_loiter_entry(mission: Mission, rest: VehicleAssignment) -> float:
@@ -139,11 +140,12 @@ def _plan(mission: Mission, loiter: LoiterPlanner, tours: dict[str, Tour], like:
                 base=one.base,
                 start=one.start,
                 start_altitude=one.start_altitude,
+                start_curvature=one.start_curvature,
                 max_length=None,
                 max_time=None,
             )
         )
-    scenario = replace(loiter.scenario, vehicles=vehicles)
+    scenario = with_vehicles(loiter.scenario, vehicles)
     try:
         return plan_of(scenario, tours.values(), like, ())
     except VerificationError as error:

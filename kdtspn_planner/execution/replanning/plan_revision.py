@@ -13,7 +13,7 @@ from kdtspn_planner.execution.replanning.survey_progress import credited
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.scenario import Scenario, vehicles_given
-from kdtspn_planner.model.vehicle import Aircraft, Vehicle
+from kdtspn_planner.model.vehicle import Aircraft, Vehicle, on_the_ground
 from kdtspn_planner.planning.assemble import verified
 
 
@@ -36,6 +36,7 @@ def listed(scenario: Scenario) -> dict[str, Vehicle]:
             altitude=aircraft.altitude,
             any_heading=False,
             start_straight=0.0,
+            start_curvature=0.0,
         )
         for vehicle, aircraft in zip(vehicles, scenario.fleet, strict=True)
     }
@@ -66,7 +67,7 @@ def plan_of(scenario: Scenario, tours: Iterable[Tour], like: Plan, warnings: Seq
 def idle_plan(mission: Mission, like: Plan) -> Plan:
     """The plan in which no aircraft has a tour."""
     scenario = mission.scenario
-    vehicles = [replace(one, start=None, start_altitude=None) for one in listed(scenario).values()]
+    vehicles = [on_the_ground(one) for one in listed(scenario).values()]
     scenario = replace(scenario, regions=(), vehicles=vehicles)
     return plan_of(scenario, [parked(one, scenario) for one in scenario.fleet], like, ())
 

@@ -15,7 +15,7 @@ from kdtspn_planner.geometry.coverage import size_of, unseen
 from kdtspn_planner.model.errors import PlanNotFoundError, VerificationError
 from kdtspn_planner.model.places import Region, may_serve
 from kdtspn_planner.model.plan import Plan, Tour
-from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.scenario import Scenario, with_vehicles
 from kdtspn_planner.model.vehicle import Vehicle
 from kdtspn_planner.planning.request import OtherTraffic, Request
 from kdtspn_planner.verify.boundaries import Boundaries
@@ -56,15 +56,16 @@ class RemainingTours:
             start=one.pose,
             start_altitude=one.altitude if one.pose and self._wanted.has_whole_flights else None,
             start_straight=one.straight if one.pose else 0.0,
+            start_curvature=one.curvature if one.pose else 0.0,
             max_length=left(aircraft.max_length, one.flown, rest.length if rest else 0.0),
             max_time=left(aircraft.max_time, one.airtime, rest.duration if rest else 0.0),
         )
 
     def scenario(self, names: Collection[str], regions: Sequence[Region]) -> Scenario:
         wanted = self._wanted
-        return replace(
+        return with_vehicles(
             wanted,
-            vehicles=[self.vehicles[name] for name in names],
+            [self.vehicles[name] for name in names],
             regions=[_for_fleet(one, names) for one in regions if can_be_served(one, names)],
             max_length=None,
             max_time=None,
@@ -102,7 +103,7 @@ class RemainingTours:
         free = [replace(self.vehicles[name], max_length=None, max_time=None) for name in names]
         if not free:
             return []
-        scenario = replace(self.scenario(names, ()), vehicles=free)
+        scenario = with_vehicles(self.scenario(names, ()), free)
         home = self._search(scenario, self.short.values(), budget, is_only_home=True)
         warnings = []
         for name, tour in zip(names, home.tours, strict=True):

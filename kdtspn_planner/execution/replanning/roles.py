@@ -107,7 +107,7 @@ class _RoleAssignment:
             return False
         others = [assignment for other, assignment in self._assignments.items() if other != name]
         altitude = one.altitude if loiter.scenario.has_whole_flights else one.aircraft.altitude
-        if (way := loiter.escape(one.aircraft, one.pose, altitude, others)) is None:
+        if (way := loiter.escape(one.aircraft, one.pose, altitude, others, one.curvature)) is None:
             if name in self._mission.lost:
                 return False
             raise PlanNotFoundError(

@@ -46,7 +46,9 @@ class Sweep:
 
     @property
     def turn_seconds(self) -> float:
-        return (_TURN * self.aircraft.rho + self.run_in) / self.aircraft.speed
+        banking = self.aircraft.banking
+        radius = banking.turns.air_radius if banking else self.aircraft.rho
+        return (_TURN * radius + self.run_in) / self.aircraft.speed
 
     def seconds(self, lanes: list[Transect]) -> float:
         rows = np.array([(one.start.heading, one.length) for one in lanes]).reshape(-1, 2)

@@ -12,6 +12,7 @@ from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.coverage import SEAM, seen_from, size_of, size_text, unseen
 from kdtspn_planner.geometry.outlines import lines_of, polygons_of
 from kdtspn_planner.geometry.shapes import Geometry
+from kdtspn_planner.geometry.steering import SharedSteering
 from kdtspn_planner.model.checks import place, quoted
 from kdtspn_planner.model.errors import PlanNotFoundError
 from kdtspn_planner.model.places import Region, may_serve, needs_level_wings
@@ -43,6 +44,7 @@ class Survey:
         able = [one for one in scenario.fleet if may_serve(one.name, region)]
         widest, swath = max(able, key=lambda one: one.rho), region.swath or 0.0
         self._sweep = Sweep(scenario, widest, swath, region.run_in or 0.0, region.heading)
+        self._steering = SharedSteering(able)
         self._name = "it" if region.priority else f"region {quoted(region.name)}"
 
     def layouts(self, most: int) -> list[Layout]:
@@ -66,17 +68,17 @@ class Survey:
         """A layout from an earlier plan's passes: those that can still be flown, and more if need
         be.
         """
-        rho, run_in, kept = self._sweep.aircraft.rho, self._sweep.run_in, []
+        run_in, kept = self._sweep.run_in, []
         for transect in transects:
             bend = max(abs(segment.curvature) for segment in transect.segments)
             if needs_level_wings(self._region):
                 if bend == 0 and self._keeps_heading(transect):
                     lane = replace(transect, is_one_way=True)
-                    parts = self._airspace.flyable_parts(lane, run_in, rho)
+                    parts = self._airspace.flyable_parts(lane, run_in, self._sweep.aircraft)
                     kept += [
                         replace(one, is_one_way=self._sweep.heading is not None) for one in parts
                     ]
-            elif bend * rho <= 1 + 1e-12 and self._airspace.clears(
+            elif self._steering.can_fly(transect.segments) and self._airspace.clears(
                 transect.start, transect.segments
             ):
                 kept.append(transect)
@@ -154,8 +156,10 @@ class Survey:
         return [[lane for lanes in row for lane in lanes] for row in zip(*tries, strict=True)]
 
     def _flyable(self, lanes: list[Transect]) -> list[Transect]:
-        run_in, rho = self._sweep.run_in, self._sweep.aircraft.rho
-        return [part for one in lanes for part in self._airspace.flyable_parts(one, run_in, rho)]
+        run_in, aircraft = self._sweep.run_in, self._sweep.aircraft
+        return [
+            part for one in lanes for part in self._airspace.flyable_parts(one, run_in, aircraft)
+        ]
 
     def _along(self, wanted: Geometry) -> list[Transect]:
         half, margin = self._sweep.swath / 2, self._sweep.scenario.visit_margin
@@ -176,13 +180,13 @@ class Survey:
         plane, points = self._airspace.plane, _simplified(line, _SMOOTHING * reach)
         if len(points) != shapely.get_num_points(line):
             reach *= 1 - _SMOOTHING
-        rho = self._sweep.aircraft.rho
+        slack = 0.0 if self._steering.is_banked else reach  # it is used by arcs at rho
         return [
             Transect(
-                plane.scenario_pose(*start), [Segment(*row) for row in rows], slack=reach * is_edge
+                plane.scenario_pose(*start), [Segment(*row) for row in rows], slack=slack * is_edge
             )
             for start, rows, is_edge in _kernel.cover_line(
-                plane.points(points), reach, rho, self._airspace.kernel
+                plane.points(points), reach, self._steering.kernel, self._airspace.kernel
             )
         ]
 

@@ -74,7 +74,7 @@ def _best_lane(sweep: Sweep, airspace: SurveyAirspace, gap: Geometry) -> Transec
         area, along = frames[heading]
         along = along[np.abs(cross(direction(heading), points) - across) <= reach]
         for lane in sweep.lanes_at(area, heading, across):
-            for part in airspace.flyable_parts(lane, sweep.run_in, sweep.aircraft.rho):
+            for part in airspace.flyable_parts(lane, sweep.run_in, sweep.aircraft):
                 first = float(np.dot((part.start.x, part.start.y), direction(heading)))
                 seen_now = int(
                     ((along >= first - SEAM) & (along <= first + part.length + SEAM)).sum()

@@ -16,12 +16,14 @@ from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Segment
 from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.planning.routing.plane import KernelPlane
 
 CHORD_ERROR = 1e-3  # metres
 SHORTEST = 0.01  # metres
 
 _RETREAT = 0.08  # in rho: the step by which a lane's end backs away from a wall
+_LAG_SHARE = 0.6
 
 
 @dataclass(frozen=True)
@@ -88,10 +90,15 @@ class SurveyAirspace:
         ways += [[(math.pi * rho / 2, side / rho), (3 * rho, 0.0)] for side in (1, -1)]
         return any(self.kernel.clears((x, y, heading), [(run, 0.0), *way]) for way in ways)
 
-    def flyable_parts(self, lane: Transect, run_in: float, rho: float) -> list[Transect]:
+    def flyable_parts(self, lane: Transect, run_in: float, aircraft: Aircraft) -> list[Transect]:
         """The parts of a straight lane that are clear, and can be turned into and out of."""
         if self.is_open:
             return [lane]
+        # A turn that rolls in is like one that begins about half way through the roll.
+        rho, lag = (
+            aircraft.rho,
+            aircraft.banking.turns.lag * _LAG_SHARE if aircraft.banking else 0.0,
+        )
         start, length, spans = lane.start, lane.length, [(0.0, lane.length)]
         origin, ahead = np.array([start.x, start.y]), direction(start.heading)
         if not self.clears(start, lane.segments):
@@ -102,7 +109,7 @@ class SurveyAirspace:
 
         def is_good_end(at: float, turn: float, run: float) -> bool:
             return self._can_turn_away(
-                x + at * east, y + at * north, start.heading + turn, run, rho
+                x + at * east, y + at * north, start.heading + turn, run + lag, rho
             )
 
         found = []

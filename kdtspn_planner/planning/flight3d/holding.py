@@ -9,6 +9,7 @@ import numpy as np
 
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.plan import Segment
+from kdtspn_planner.planning.flight3d import banked_holding
 from kdtspn_planner.planning.flight3d.flight import ENOUGH_SPARE, Flight
 from kdtspn_planner.planning.route import Route
 
@@ -24,6 +25,9 @@ _Insert = tuple[float, float, list[Segment]]
 
 def _dogleg(flight: Flight, first: float, last: float, side: int, extra: float) -> _Insert | None:
     """A turn off a straight, a turn back toward it, and a turn onto it, with straights between."""
+    if flight.aircraft.banking:
+        way = banked_holding.dogleg(flight, first, last, side, extra)
+        return (first, last, way) if way else None
     rho, pace, span = flight.aircraft.rho, flight.timing.pace, last - first
     course = flight.track.pose_at((first + last) / 2).heading
 
@@ -45,15 +49,21 @@ def _dogleg(flight: Flight, first: float, last: float, side: int, extra: float) 
     return first, last, [Segment(*row) for row in rows if row[0] > 1e-9]
 
 
-def _doglegs(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
-    track, (first, last), rho = flight.track, flight.free_part, flight.aircraft.rho
+def _straights(flight: Flight) -> Floats:
+    """From and to what distance the track is straight, and may be changed."""
+    track, (first, last) = flight.track, flight.free_part
     cuts = np.unique(
         np.clip(np.r_[track.distances, flight.route.distances, np.ravel(flight.held)], first, last)
     )
     middles = (cuts[1:] + cuts[:-1]) / 2
     is_straight = track.curvatures[track.segment_at(middles)] == 0
     is_straight &= np.searchsorted(np.ravel(flight.held), middles) % 2 == 0
-    spans = np.c_[cuts[:-1], cuts[1:]][is_straight & (np.diff(cuts) > rho / 2)].tolist()
+    return np.asarray(np.c_[cuts[:-1], cuts[1:]][is_straight])
+
+
+def _doglegs(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
+    rho, straights = flight.aircraft.rho, _straights(flight)
+    spans = straights[np.diff(straights)[:, 0] > rho / 2].tolist()
     for begin, end in spans if is_early else reversed(spans):
         for longest in (4 * rho, _LONGEST_DOGLEG * rho) if is_early else (_LONGEST_DOGLEG * rho,):
             end = min(end, begin + longest) if end - begin > longest > 4 * rho else end
@@ -75,6 +85,26 @@ def _circles(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
         at = next((end for begin, end in flight.held if begin <= at < end), at)
         for side in (1, -1):
             yield at, at, [Segment(math.tau * radius, side / radius)] * laps
+
+
+def _banked_laps(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
+    """The same for an aircraft with a roll rate, at the nearest places where it is level."""
+    (first, last), track = flight.free_part, flight.track
+    ends = [end for end in (first, last) if _is_level_end(flight, end)]
+    spans, tried = np.vstack([_straights(flight), np.c_[ends, ends]]), set()
+    for share in _CIRCLE_PLACES if len(spans) else ():
+        wanted = first + (last - first) * (share if is_early else 1 - share)
+        nearest = np.clip(wanted, spans[:, 0], spans[:, 1])
+        at = float(nearest[np.abs(nearest - wanted).argmin()])
+        for side in (1, -1) if at not in tried else ():
+            if way := banked_holding.laps(flight, track.pose_at(at), side, extra):
+                yield at, at, way
+        tried.add(at)
+
+
+def _is_level_end(flight: Flight, at: float) -> bool:
+    is_in_the_air = flight.aircraft.start is not None and at == flight.free_part[0]
+    return not is_in_the_air and not any(begin <= at <= end for begin, end in flight.held)
 
 
 def _with(flight: Flight, insert: _Insert) -> Flight | None:
@@ -109,7 +139,8 @@ def lengthened(flight: Flight, extra: float, is_early: bool = False) -> Iterator
     """Flights that take at least `extra` seconds more, those that take just that first."""
     if extra > flight.seconds_in_hand:
         return
-    doglegs, circles = _doglegs(flight, extra, is_early), _circles(flight, extra, is_early)
+    doglegs = _doglegs(flight, extra, is_early)
+    circles = (_banked_laps if flight.aircraft.banking else _circles)(flight, extra, is_early)
     inserts: Iterator[_Insert | None] = chain(islice(doglegs, _MOST_TRIES // 2), circles)
     if extra >= math.tau * flight.aircraft.rho * flight.timing.pace.mean:
         inserts = chain.from_iterable(zip_longest(circles, doglegs))
@@ -124,6 +155,8 @@ def turned_round(flight: Flight) -> Iterator[Flight]:
     if aircraft.start or aircraft.base.heading is not None or flight.airspace.scenario.airfield:
         return
     if flight.held:  # their run-ins would follow them
+        return
+    if aircraft.banking and flight.timing.pace.wind_speed:  # its turns are shaped to the wind
         return
     other = flight.along(
         Route(

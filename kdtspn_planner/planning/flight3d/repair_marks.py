@@ -3,6 +3,7 @@
 import numpy as np
 
 from kdtspn_planner import _kernel
+from kdtspn_planner.geometry.arrays import Floats, norm, wrap_signed
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.plan import Segment
@@ -12,7 +13,19 @@ from kdtspn_planner.planning.routing.warm_start import Remainder
 
 _Mark = tuple[tuple[float, float, float], int]
 _WIDEST_TURN = 0.5  # radians between the marks on a pass
+_LEAST_SPACING = 10.0  # metres between them, where it is a run of short arcs
 _HAIR = 1e-6  # metres
+
+
+def _banks_at(poses: Floats, joints: Floats, banks: Floats) -> list[float]:
+    """The bank of the joint that is at each pose; level where there is none."""
+    if not len(joints):
+        return [0.0] * len(poses)
+    found = []
+    for pose in poses:
+        gaps = norm(joints[:, :2] - pose[:2]) + np.abs(wrap_signed(joints[:, 2] - pose[2]))
+        found.append(float(banks[gaps.argmin()]) if gaps.min() < 10 * _HAIR else 0.0)
+    return found
 
 
 class Marks:
@@ -41,28 +54,41 @@ class Marks:
         turns = np.r_[0, np.abs(part.lengths * part.curvatures).cumsum()]
         cuts = np.interp(np.arange(0, turns[-1], _WIDEST_TURN), turns, part.distances)
         joints = np.union1d(part.distances, cuts)
+        if flight.aircraft.banking:
+            joints = joints[np.unique(joints // _LEAST_SPACING, return_index=True)[1]]
         for first, last in held.tolist():
             inner = joints[(joints > first + 1) & (joints < last - 1)].tolist()
             self._ends.append((len(self._stops), len(self._stops) + len(inner) + 1))
             self._stops += [first, *inner, last]
 
-    def for_kernel(self, targets: Shapes) -> tuple[list[Place], list[_Mark], list[tuple[int, int]]]:
-        """The places of the stops, the marks, and the first and last mark of each pass."""
+    def for_kernel(
+        self, targets: Shapes
+    ) -> tuple[list[Place], list[_Mark], list[tuple[int, int]], list[float]]:
+        """The places of the stops, the marks, the first and last mark of each pass, and the bank at
+        each mark.
+        """
         plane, part = self._flight.airspace.plane, self._part
         own = targets[[region for _, _, region in self._loose]]
         pins = plane.points(part.poses_at(self._stops[len(own) :])[:, :2])
         places = plane.places(own, own.centres) + [([pin], 0.0, pin) for pin in pins]
         rho = self._flight.aircraft.rho
-        poses, stops = Remainder(part, 0.0, dict(enumerate(self._stops))).marks(rho)
+        joints = np.reshape(self._flight.route.joints, (-1, 2))
+        gates = None
+        if self._flight.aircraft.banking:
+            ends = np.array([0.0, *self._stops, part.length])
+            gates = np.array([at for at in joints[:, 0] if np.abs(ends - at).min() > _HAIR])
+        poses, stops = Remainder(part, 0.0, dict(enumerate(self._stops))).marks(rho, gates)
         poses, stops = np.vstack([part.poses_at([0]), poses]), [-1, *stops]
+        all_banks = _banks_at(poses, part.poses_at(joints[:, 0]), joints[:, 1])
         poses[:, :2] -= plane.origin
+        banks: list[float] = []
         marks: list[_Mark] = []
         firsts, lasts, passes, is_on_a_pass = (
             *map(set, np.reshape(self._ends, (-1, 2)).T.tolist()),
             [],
             False,
         )
-        for (x, y, heading), stop in zip(poses.tolist(), stops, strict=True):
+        for (x, y, heading), stop, bank in zip(poses.tolist(), stops, all_banks, strict=True):
             if stop in firsts:
                 passes.append((len(marks), len(marks)))
             elif stop in lasts:
@@ -70,7 +96,8 @@ class Marks:
             is_on_a_pass = (is_on_a_pass or stop in firsts) and stop not in lasts
             if stop >= 0 or not is_on_a_pass:
                 marks.append(((x, y, heading), stop))
-        return places, marks, passes
+                banks.append(bank)
+        return places, marks, passes, banks
 
     def read(self, repaired: _kernel.Route) -> tuple[list[Segment], list[tuple[float, float, int]]]:
         """The segments of the repaired part, and the flight's visits."""
@@ -88,7 +115,8 @@ class Marks:
                 done, flown = reached[last], begins[-1] + end - begin
                 later = np.array([reached[stop] >= done for stop in range(len(self._loose))], bool)
                 at[: len(later)][later] += end - begin - (done - reached[first])
-            segments += track.segments_between(done, track.length)
+            rest = track.segments_between(done, track.length)
+            segments += [one for one in rest if one.length > 1e-9]
         offset, held = self._offset, self._held[:, 0].tolist()
         visits = [
             (offset + float(d), 0.0, r) for d, (_, _, r) in zip(at, self._loose, strict=False)

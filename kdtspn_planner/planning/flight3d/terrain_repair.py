@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from kdtspn_planner import _kernel
 from kdtspn_planner.geometry.shapes import Shapes
+from kdtspn_planner.geometry.steering import steering_of
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.planning.clock import Clock
 from kdtspn_planner.planning.effort import Effort
@@ -61,7 +62,7 @@ class RepairedFlight:
         self.kernel = _kernel.TerrainRepair(
             airspace.height_limits,
             airspace.walls,
-            aircraft.rho,
+            steering_of(aircraft),
             aircraft.speed,
             terms.for_kernel(),
             airspace.step,

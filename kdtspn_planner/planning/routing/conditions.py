@@ -27,12 +27,15 @@ class VehicleConditions:
     start_ramp: float = math.inf  # for a low start in the air: as `climb_out`, but not flown
     straight_on: float = 0.0  # metres of a climb-out that is already begun
     fixed_seconds: float = 0.0  # that the climb-out and the approach take
+    start_curvature: float = 0.0
 
     @property
     def fixed_length(self) -> float:
         return (self.climb_out or self.straight_on) + (self.approach or 0.0)
 
-    def for_kernel(self, lead_in_seconds: float = 0.0) -> _kernel.VehicleConditions:
+    def for_kernel(
+        self, lead_in_seconds: float = 0.0, steering: _kernel.Steering | None = None
+    ) -> _kernel.VehicleConditions:
         wind = self.wind or Wind()
         before, after = (
             math.inf if one is None else one for one in (self.climb_out, self.approach)
@@ -48,6 +51,8 @@ class VehicleConditions:
             ramps=(min(before, self.start_ramp), after),
             least_slope=LEAST_SLOPE,
             spare=self.spare,
+            steering=steering,
+            start_curvature=self.start_curvature,
         )
 
 

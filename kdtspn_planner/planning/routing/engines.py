@@ -11,10 +11,11 @@ from kdtspn_planner.planning.routing.warm_start import with_earlier_owners
 
 
 def needs_tasks(request: Request) -> bool:
-    """Whether it asks for more than a point in each region, which is all the tour engine does."""
+    """Whether it asks for more than the tour engine's Dubins paths to a point in each region."""
     scenario = request.scenario
     has_free_start = any(one.any_heading for one in scenario.fleet)
-    return request.may_skip or has_free_start or any(map(is_pass, scenario.regions))
+    has_passes = any(map(is_pass, scenario.regions))
+    return request.may_skip or has_free_start or has_passes or scenario.has_roll_rates
 
 
 def find_routes(

@@ -7,6 +7,7 @@ from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.planning.route import Route
 from kdtspn_planner.planning.routing.conditions import Conditions
 from kdtspn_planner.planning.routing.plane import KernelPlane
@@ -26,6 +27,12 @@ class RoutingRequest:
     grounded: Mapping[int, str]  # vehicles that cannot use their runway, and why
     conditions: Conditions | None  # None where a leg takes only its length over the airspeed
     good_enough: float  # seconds: a mission time that meets the lower bound
+
+    def aircraft(self, index: int) -> Aircraft:
+        """With all its limits; the `scenario` may give it only a rho."""
+        return (
+            self.conditions.terms[index].aircraft if self.conditions else self.scenario.fleet[index]
+        )
 
 
 @dataclass(frozen=True)

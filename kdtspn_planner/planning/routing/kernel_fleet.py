@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from kdtspn_planner import _kernel
+from kdtspn_planner.geometry.steering import steering_of
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Timing
 from kdtspn_planner.model.checks import quoted
@@ -53,21 +55,34 @@ class KernelFleet:
         clearance: float,
         time_penalties: Sequence[float] = (),
         allowed: Sequence[Sequence[bool]] = (),
+        may_bank: bool = False,
     ) -> _kernel.Problem:
+        """Unless it `may_bank`, an aircraft with a roll rate gets Dubins paths of like size."""
         plane, conditions = self._plane, self._request.conditions
         bases, fleet, terms = plane.places(self._request.bases, self._free.in_bases), [], []
         for index in self.vehicles:
             one, lead_in = self._request.scenario.fleet[index], self._lead_ins.get(index)
             start, flown = (lead_in.end, lead_in.length) if lead_in else (one.start, 0.0)
+            steering = steering_of(self._request.aircraft(index))
             if conditions is not None:
                 own = conditions.terms[index]
+                if lead_in and lead_in.segments:
+                    own = replace(own, start_curvature=lead_in.segments[-1].curvature)
                 track = lead_in and Track(lead_in.start, lead_in.segments)
                 seconds = Timing(track, one.speed, own.wind).duration if track else 0.0
-                terms.append(own.for_kernel(seconds))
+                terms.append(own.for_kernel(seconds, steering if may_bank else None))
                 flown += own.fixed_length
             pose = plane.pose(start) if start else None
             fleet.append(
-                (one.rho, one.speed, one.max_length, bases[index], one.base.heading, pose, flown)
+                (
+                    steering.rho,
+                    one.speed,
+                    one.max_length,
+                    bases[index],
+                    one.base.heading,
+                    pose,
+                    flown,
+                )
             )
         shared = (
             None
@@ -119,5 +134,6 @@ class KernelFleet:
             [*lead_in.visits, *(regions[number] for number in route.regions)],
             [*lead_in.visits.values(), *(flown + distance for distance in route.distances)],
             lengths=route.lengths if isinstance(route, _kernel.TaskRoute) else (),
+            joints=route.joints if isinstance(route, _kernel.TaskRoute) else (),
             margin_waiver=flown if gives_up_margin(self._request, lead_in) else 0.0,
         )

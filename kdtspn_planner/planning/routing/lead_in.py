@@ -12,6 +12,7 @@ from typing import TypeVar
 import numpy as np
 import shapely
 
+from kdtspn_planner.geometry.steering import steering_of
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.errors import PlanNotFoundError
 from kdtspn_planner.model.places import Pose
@@ -84,8 +85,15 @@ def _way_out(
     aircraft, plane = request.scenario.fleet[vehicle], request.plane
     if aircraft.start is None or aircraft.any_heading:
         return None
+    curvature = request.conditions.terms[vehicle].start_curvature if request.conditions else 0.0
     rows = plane.airspace(clearance).way_out(
-        plane.airspace(0), plane.pose(aircraft.start), aircraft.rho, _longest(aircraft), to_circle
+        plane.airspace(0),
+        plane.pose(aircraft.start),
+        curvature,
+        steering_of(request.aircraft(vehicle), is_fine=True),
+        aircraft.rho,
+        _longest(aircraft),
+        to_circle,
     )
     return LeadIn(aircraft.start, [Segment(*row) for row in rows]) if rows else None
 

@@ -46,12 +46,15 @@ class Remainder:
     def length(self) -> float:
         return self.track.length - self.progress
 
-    def marks(self, rho: float) -> tuple[Floats, list[int]]:
-        """Poses along it, and the region visited at each or -1, as the kernel takes them."""
+    def marks(self, rho: float, joints: Floats | None = None) -> tuple[Floats, list[int]]:
+        """Poses along it, and the region visited at each or -1, as the kernel takes them.
+
+        `joints` are the distances at which its paths meet, if those are not Dubins paths.
+        """
         track, first = self.track, self.progress
         cuts = np.ceil(np.maximum(track.lengths * np.abs(track.curvatures) / _LONGEST_ARC, 1))
-        joints = np.interp(np.arange(cuts.sum()), np.r_[0, cuts.cumsum()], track.distances)
-        plain = np.r_[joints, first + rho * _REJOIN_MARKS[1:]]
+        ends = np.interp(np.arange(cuts.sum()), np.r_[0, cuts.cumsum()], track.distances)
+        plain = np.r_[ends, first + rho * _REJOIN_MARKS[1:]] if joints is None else joints
         plain = plain[(plain > first) & (plain < track.length)]
         ahead = {r: self.progress + d for r, d in self.visits.items() if d >= -1e-6}
         distances = np.r_[list(ahead.values()), plain]

@@ -6,9 +6,9 @@ It has one shape, 2 m in span. Its mass is chosen to suit the speed at which it 
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.plan import Tour
-from kdtspn_planner.model.vehicle import GRAVITY
 
 SPEEDS = 10.0, 50.0  # at which it may cruise
 AIR_DENSITY = 1.2

@@ -6,7 +6,7 @@ It inverts the model's own figures, and adds feedback. Nothing in it prevents a 
 import math
 
 from kdtspn_planner.execution.follower.state import STOP, AirVelocity, Command, State, clamp
-from kdtspn_planner.model.vehicle import GRAVITY
+from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.sim.gazebo import airframe
 from kdtspn_planner.sim.gazebo.airframe import Controls, FixedWing
 from kdtspn_planner.sim.gazebo.ground import Runway

@@ -5,9 +5,9 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from kdtspn_planner.execution.follower.state import Air, State, crabbed_heading
+from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.errors import LimitError
 from kdtspn_planner.model.plan import Plan, Tour
-from kdtspn_planner.model.vehicle import GRAVITY
 from kdtspn_planner.sim.gazebo.airframe import GEAR_HEIGHT, FixedWing
 from kdtspn_planner.sim.gazebo.fixed_wing import MESH, add_fixed_wing
 from kdtspn_planner.sim.gazebo.ground import Ground

@@ -9,6 +9,7 @@ import numpy as np
 
 from kdtspn_planner import _kernel
 from kdtspn_planner.geometry.arrays import norm
+from kdtspn_planner.geometry.steering import smooth_curvature
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.planning.coverage.layouts import Layout
 from kdtspn_planner.planning.coverage.workload import Workload
@@ -19,7 +20,8 @@ from kdtspn_planner.planning.routing.kernel_fleet import KernelFleet
 from kdtspn_planner.planning.routing.lead_in import LeadIn
 from kdtspn_planner.planning.routing.warm_start import Remainder
 
-_Hint = tuple[float, int, Pose]  # the distance along an earlier tour, the task, and the pose there
+# The distance along an earlier tour, the task, and the pose and the curvature there.
+_Hint = tuple[float, int, Pose, float]
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ class CandidateBuilder:
         )
         x, y = points[norm(points).argmax()].tolist()
         anywhere = [(0.0, 0.0)], _kernel.ANYWHERE, (x, y)
-        self._problem = self._fleet.problem([anywhere], scenario.clearance)
+        self._problem = self._fleet.problem([anywhere], scenario.clearance, may_bank=True)
 
     def _allowed(self, region: int, owner: int) -> list[bool]:
         """Which vehicles may fly a transect that `owner` flew before; empty for all."""
@@ -106,7 +108,7 @@ class CandidateBuilder:
     def _tasks(self, layouts: Mapping[int, Layout], tours: Mapping[int, Remainder]) -> _Tasks:
         workload, plane, found = self._workload, self._request.plane, _Tasks()
         touches = {
-            region: (vehicle, one.progress + ahead, one.track.pose_at(one.progress + ahead))
+            region: (vehicle, one.track, one.progress + ahead)
             for vehicle, one in tours.items()
             for region, ahead in one.visits.items()
         }
@@ -119,8 +121,9 @@ class CandidateBuilder:
             )
             if not region.swath:
                 if index in touches:
-                    owner, distance, pose = touches[index]
-                    found.hints[owner].append((distance, len(found.tasks), pose))
+                    owner, track, at = touches[index]
+                    bend = float(smooth_curvature(self._request.aircraft(owner), track, at))
+                    found.hints[owner].append((at, len(found.tasks), track.pose_at(at), bend))
                 number = found.add_group(index, priority, time_penalty)
                 allowed = self._fleet.allowed(index)
                 place = self._places[index]
@@ -137,7 +140,7 @@ class CandidateBuilder:
                 elif one is transects[0]:
                     number = found.add_group(index, priority, time_penalty)
                 owner = self._owners.get(one.vehicle, -1)
-                found.hints[owner].append((one.distance, len(found.tasks), one.start))
+                found.hints[owner].append((one.distance, len(found.tasks), one.start, 0.0))
                 segments = [(segment.length, segment.curvature) for segment in one.segments]
                 path = plane.pose(one.start), segments, one.is_one_way, one.slack
                 allowed = self._allowed(index, owner)
@@ -162,10 +165,12 @@ class CandidateBuilder:
         layouts = {i: some[0] for i, some in workload.layouts.items()} | workload.continued
         tasks, marks = self._tasks(layouts, tours), []
         for index in self._fleet.vehicles:
-            tour = [(plane.pose(pose), task) for _, task, pose in sorted(tasks.hints[index])]
+            tour = [
+                (plane.pose(pose), bend, task) for _, task, pose, bend in sorted(tasks.hints[index])
+            ]
             if old := tours.get(index):
                 first, last = (old.track.pose_at(at) for at in (old.progress, math.inf))
-                tour = [(plane.pose(first), -1), *tour, (plane.pose(last), -1)]
+                tour = [(plane.pose(first), 0.0, -1), *tour, (plane.pose(last), 0.0, -1)]
             marks.append(tour)
         candidate = self._candidate(layouts, tasks, seed)
         candidate.search.start_from(marks)

@@ -70,7 +70,9 @@ class TaskOptimiser(Optimiser[Candidate]):
             one.stray and is_much_shorter(request, index, one.length, lengths[index])
             for index, one in earlier.items()
         )
-        if has_detour and not self._workload.transect_count:
+        # The way back that the tour engine finds is a Dubins path.
+        is_dubins = not self._workload.scenario.has_roll_rates
+        if has_detour and is_dubins and not self._workload.transect_count:
             flown = {region for one in earlier.values() for region in one.visits}
             regions = [index for index in first.maker.regions if index in flown]
             if found := rejoined_tours(request, regions, self._seed()):
