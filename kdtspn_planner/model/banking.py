@@ -66,6 +66,12 @@ class Turns:
         """The most metres over the ground that it takes to roll in."""
         return (self.airspeed + self.wind.speed) * self.max_bank / self.roll_rate
 
+    @property
+    def like_rho(self) -> float:
+        """The radius of Dubins paths that are about as nimble, in metres."""
+        downwind = self.air_radius * (1 + self.wind.speed / self.airspeed) ** 2
+        return 0.7 * self.air_radius + 0.3 * downwind + 0.3 * self.lag
+
     def most_curvature(self, course: float) -> float:
         slope = math.tan(float(bank_of(self.airspeed, self.wind, course, 1e-6))) * 1e6
         return math.tan(self.max_bank) / slope

@@ -65,6 +65,7 @@ class Reference:
     ground_speed: float
     climb_rate: float
     curvature: float
+    bank: float = 0.0  # radians, left positive; given only for an aircraft with a roll rate
 
 
 class Guidance:

@@ -63,7 +63,13 @@ class KernelFleet:
         for index in self.vehicles:
             one, lead_in = self._request.scenario.fleet[index], self._lead_ins.get(index)
             start, flown = (lead_in.end, lead_in.length) if lead_in else (one.start, 0.0)
-            steering = steering_of(self._request.aircraft(index))
+            aircraft = self._request.aircraft(index)
+            steering = steering_of(aircraft)
+            rho = (
+                aircraft.banking.turns.like_rho
+                if aircraft.banking and not may_bank
+                else steering.rho
+            )
             if conditions is not None:
                 own = conditions.terms[index]
                 if lead_in and lead_in.segments:
@@ -75,7 +81,7 @@ class KernelFleet:
             pose = plane.pose(start) if start else None
             fleet.append(
                 (
-                    steering.rho,
+                    rho,
                     one.speed,
                     one.max_length,
                     bases[index],

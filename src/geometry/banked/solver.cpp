@@ -5,13 +5,15 @@
 namespace kdtspn {
 namespace {
 
-constexpr int kRollingMiddles = 8;
-constexpr int kHoldingMiddles = 24;
+constexpr int kRollingMiddles = 6;
+constexpr int kHoldingMiddles = 18;
 constexpr int kMostIterations = 16;
 // Seconds at the airspeed, by which a path may miss its goal.
 constexpr double kExactly = 1e-10;
 constexpr double kRoughly = 2e-4;
-constexpr double kNoTurn = 1e-9;  // radians
+constexpr double kNearEnough = 0.02;  // seconds; one more step of Newton's method is then exact
+constexpr double kSmallTurn = 0.5;    // radians; a circle gives the time of such a turn well enough
+constexpr double kNoTurn = 1e-9;      // radians
 // In rolls to the limit: a path shorter than this may have no turn that reaches the limit.
 constexpr double kShortPath = 7;
 
@@ -63,6 +65,7 @@ class BankedSolver::Search {
         from_(from),
         to_(to),
         drift_(solver.drift),
+        wind_(solver.wind_),
         span_((1 / solver.airspeed) * (to.at - from.at)),
         per_radian_(1 / roll_.max_turn_rate()),
         per_turn_(2 * (roll_.to_limit() - roll_.turned_at_limit() * per_radian_)),
@@ -71,7 +74,8 @@ class BankedSolver::Search {
         tolerance_(effort == Effort::kExact ? kExactly + 1e-15 * norm(span_) : kRoughly),
         effort_(effort),
         bound_(faster_than),
-        soonest_(seconds_straight(span_)) {}
+        soonest_(seconds_straight(span_)),
+        turn_(wrap_from(-kPi, to.before.heading - from.after.heading)) {}
 
   // With `all`, it keeps every path that it meets.
   BankedPath run(std::vector<BankedPath>* all = nullptr) {
@@ -122,10 +126,12 @@ class BankedSolver::Search {
   void add_straight(double seconds, double apart, const End& start, const End& goal, int side,
                     int other_side, double first, double last) {
     const double held = 2 * roll_.turned_at_limit();
-    const bool is_exact = first > 0 && last > 0 && first + start.least >= held &&
-                          last + goal.least >= held && apart >= 2 * roll_.centre().x;
-    const bool is_sure = is_exact || apart > 4 * roll_.to_limit() + 0.01 * per_radian_;
-    if (is_sure && !all_) horizon_ = std::min(horizon_, seconds + (is_exact ? 1 : 2) * doubt_);
+    const bool is_long = apart > 3 * roll_.to_limit() + 0.01 * per_radian_;
+    const bool are_circles =
+        first + start.least >= held && last + goal.least >= held && apart >= 2 * roll_.centre().x;
+    const bool is_exact = first > 0 && last > 0 && (are_circles || (is_long && held < kSmallTurn));
+    if ((is_exact || is_long) && !all_)
+      horizon_ = std::min(horizon_, seconds + (is_exact ? 1 : 2) * doubt_);
     add({seconds, 0, {side * first, 0, other_side * last}, 0, is_exact});
   }
 
@@ -171,7 +177,7 @@ class BankedSolver::Search {
   void guess_tangent(int side, Vec centres, double earliest, double latest) {
     if (earliest > std::min(latest, horizon_)) return;
     const End &start = starts_[side > 0], &goal = goals_[side < 0];
-    const double width = 2 * roll_.centre().y, wind = norm(drift_);
+    const double width = 2 * roll_.centre().y;
     struct Tangent {
       double apart, heading, slope;
     };
@@ -181,6 +187,11 @@ class BankedSolver::Search {
       const Vec ahead = apart * span + (side * width) * left_of(span);
       return Tangent{apart, side * rough_bearing(ahead), 1 + dot(drift_, ahead) / dot(span, span)};
     };
+    // Its turns add up to no less than the angle between the two ends.
+    const double least = fixed_seconds(start, goal) + (std::abs(turn_) - 2 * slack_) * per_radian_;
+    const Vec rest = centres - horizon_ * drift_;
+    const double room = std::max(horizon_ - least, 0.0) + 2 * width;
+    if (horizon_ < kInfinity && (least > horizon_ || dot(rest, rest) > room * room)) return;
     const Tangent initial = tangent_at(earliest);
     const double first = wrap_from(-slack_, initial.heading - side * from_.after.heading);
     const double last = wrap_from(-slack_, initial.heading - side * to_.before.heading);
@@ -189,15 +200,16 @@ class BankedSolver::Search {
       const double turning = fixed + laps * kTau * per_radian_;
       double late = turning + initial.apart - earliest;
       if (late < 0) continue;
-      if (earliest + late / (1 + wind) > std::min(latest, horizon_)) return;
+      if (earliest + late / (1 + wind_) > std::min(latest, horizon_)) return;
       // A turn is a lap shorter only if the tangent swings so far that the turn starts again.
-      const double drifted = wind * late / (1 - wind);
+      const double drifted = wind_ * late / (1 - wind_);
       const double needed =
           kTau - slack_ - (laps == -1 ? std::max(first, last) : std::min(first, last));
       if (laps < 0 && needed * (initial.apart - 2 * drifted) > drifted) continue;
       Tangent tangent = initial;
       double seconds = earliest, swung = 0;
-      for (int i = 0; i < kMostIterations / 2 && std::abs(late) > kRoughly; ++i) {
+      for (int i = 0; i < kMostIterations / 2 && std::abs(late) > std::min(kNearEnough, doubt_);
+           ++i) {
         if (seconds == latest && late > 0) break;
         seconds = std::clamp(seconds + late / tangent.slope, earliest, latest);
         tangent = tangent_at(seconds);
@@ -208,7 +220,8 @@ class BankedSolver::Search {
       const double one = wrap_from(-slack_, first + swung);
       const double other = first + last + 2 * swung + laps * kTau - one;
       if (other >= -slack_)
-        add_straight(seconds + late, tangent.apart, start, goal, side, -side, one, other);
+        add_straight(seconds + late / tangent.slope, tangent.apart, start, goal, side, -side, one,
+                     other);
     }
   }
 
@@ -217,20 +230,27 @@ class BankedSolver::Search {
     const End &start = starts_[side > 0], &goal = goals_[side > 0];
     const std::vector<Middle>& middles = solver_.middles_;
     const Vec centres = span_ + goal.centre - start.centre;
-    if (norm(centres) > solver_.widest_apart_ + norm(drift_) * horizon_) return;
+    const double reach = solver_.widest_apart_ + wind_ * horizon_;
+    if (dot(centres, centres) > reach * reach) return;
     const double slack = slack_ + 1.5 * roll_.turned_at_limit();
     double turned = wrap_from(-kTau, side * (goal.level->heading - start.level->heading));
     for (; turned < 2 * kTau; turned += kTau) {
       const double turning = turned * per_radian_ + 2 * per_turn_ - start.bank - goal.bank;
       const Vec span = centres - turning * drift_;
+      // The outer turns cannot be negative, so the middle one makes up for a total that is.
+      const std::size_t least = solver_.last_middle_within(-turned / 2 - slack);
+      if (turning + middles[least].extra > horizon_) continue;
+      const double farthest =
+          solver_.widest_apart_ + wind_ * std::min(horizon_ - turning, middles.back().extra);
+      if (dot(span, span) > farthest * farthest) continue;
       double before = 0;
-      for (std::size_t i = 0; i < middles.size(); ++i) {
+      for (std::size_t i = least; i < middles.size(); ++i) {
         const Middle &a = middles[i - (i > 0)], &b = middles[i];
         if (turning + a.extra > horizon_) break;
         const Vec apart = span - b.extra * drift_;
         const double error = dot(apart, apart) - b.apart * b.apart;
         const double old = std::exchange(before, error);
-        if (i == 0 || (old > 0) == (error > 0) || turned + 2 * b.turned < -2 * slack) continue;
+        if (i == least || (old > 0) == (error > 0)) continue;
         const double old_gap = norm(span - a.extra * drift_) - a.apart;
         const double share = old_gap / (old_gap - (norm(apart) - b.apart));
         const auto between = [&](double Middle::* field) {
@@ -382,7 +402,7 @@ class BankedSolver::Search {
 
   // Circles say little about a path that is mostly rolling.
   void try_short_paths() {
-    const double total = wrap_from(-kPi, to_.before.heading - from_.after.heading);
+    const double total = turn_;
     const Vec rest = span_ + to_.before.offset - from_.after.offset - soonest_ * drift_;
     const double first = wrap_from(-kPi, rough_bearing(rest) - from_.after.heading);
     const double reach = kShortPath * roll_.to_limit() * roll_.max_turn_rate();
@@ -405,7 +425,7 @@ class BankedSolver::Search {
 
   // The last resort, for an aircraft that rolls so slowly that every guess failed.
   void try_everywhere() {
-    const double total = wrap_from(-kPi, to_.before.heading - from_.after.heading);
+    const double total = turn_;
     for (int laps = -2; laps <= 2; ++laps) {
       const double turned = total + laps * kTau;
       for (double first = -kTau; first < kTau; first += 0.4)
@@ -416,7 +436,9 @@ class BankedSolver::Search {
   const BankedSolver& solver_;
   const Roll& roll_;
   const AirPose &from_, &to_;
-  const Vec drift_, span_;
+  const Vec drift_;
+  const double wind_;
+  const Vec span_;
   const double per_radian_;  // seconds, at the limit
   const double per_turn_;    // seconds that rolling in and out adds to a turn
   // The seconds and radians by which a guess may be wrong.
@@ -425,6 +447,7 @@ class BankedSolver::Search {
   const Effort effort_;
   double bound_;
   const double soonest_;
+  const double turn_;  // between the headings nearest the two ends at which it can be level
   double horizon_ = kInfinity;         // no later guess is of use
   std::array<End, 2> starts_, goals_;  // for a turn to the right, and to the left
   std::array<Guess, 40> guesses_;
@@ -434,7 +457,10 @@ class BankedSolver::Search {
 };
 
 BankedSolver::BankedSolver(double speed, Vec wind, double max_bank, double roll_rate)
-    : airspeed(speed), drift((1 / speed) * wind), roll(speed, max_bank, roll_rate) {
+    : airspeed(speed),
+      drift((1 / speed) * wind),
+      roll(speed, max_bank, roll_rate),
+      wind_(norm(drift)) {
   const double limit = roll.to_limit();
   const double longest = roll.seconds_to_turn(kPi / 2 + bearing(roll.centre()));
   for (int i = 0; i <= kRollingMiddles + kHoldingMiddles; ++i) {
@@ -446,6 +472,13 @@ BankedSolver::BankedSolver(double speed, Vec wind, double max_bank, double roll_
     middles_.push_back({peak, turn.turned, apart, 2 * (turn.turned / roll.max_turn_rate() - peak)});
     widest_apart_ = std::max(widest_apart_, apart);
   }
+}
+
+std::size_t BankedSolver::last_middle_within(double turned) const {
+  const double first = middles_[kRollingMiddles].turned;
+  if (turned <= first) return 0;
+  const double share = (turned - first) / (middles_.back().turned - first);
+  return kRollingMiddles + static_cast<std::size_t>(std::min(share, 1.0) * kHoldingMiddles);
 }
 
 double BankedSolver::heading_for(const Pose& pose) const {

@@ -67,6 +67,10 @@ class BankedSolver {
     double apart;  // the centres of the other two
     double extra;  // seconds, beyond those of one turn through the same angle
   };
+  // The index of the last middle turn whose `turned` is within this angle.
+  std::size_t last_middle_within(double turned) const;
+
+  double wind_;  // the length of `drift`
   std::vector<Middle> middles_;
   double widest_apart_ = 0;
 };

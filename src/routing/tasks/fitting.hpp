@@ -20,6 +20,10 @@ class Fitting {
  public:
   // The visits from `first` to `last`; the indices of a circuit wrap. Changes only what gains.
   void fit(TaskSolution& solution, int tour, int first, int last, Spreads spreads, Random& random);
+  // The same for a banked aircraft, toward poses that need no loops. The tour may get longer.
+  void unloop(TaskSolution& solution, int tour, int first, int last, Random& random);
+  // For a banked aircraft's whole tour, whose poses come from other paths.
+  void fit_afresh(TaskSolution& solution, int tour, Random& random);
   // The visits on both sides of every link that is new in this step.
   void fit_changes(TaskSolution& solution, int tour, Spreads spreads, Random& random);
 
@@ -35,12 +39,15 @@ class Fitting {
 
   void draw_ways(const TaskSolution& solution, int tour, Column& column, double spread,
                  Random& random) const;
+  void draw_aligned(const TaskSolution& solution, int tour, std::size_t index, Random& random);
   void weigh_dubins(const TaskSolution& solution, int tour, const Column& from, const Column& to,
                     float* lengths) const;
   void weigh_banked(const TaskSolution& solution, int tour, const Column& from, const Column& to,
                     float* lengths) const;
   void choose(const TaskSolution& solution, int tour);
 
+  // While it is finite, a loop counts as a cubic curve, with this many rho added; see fit_afresh().
+  double loop_price_ = kInfinity;
   std::vector<Column> columns_;
   std::size_t count_ = 0;
   std::vector<Visit> before_;

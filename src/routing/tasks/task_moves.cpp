@@ -6,10 +6,13 @@ namespace kdtspn {
 namespace {
 
 // Shares of the steps, each of those that the ones before it leave.
-constexpr double kMendShare = 0.2;  // while a link is blocked
+constexpr double kMendShare = 0.2;    // while a link is blocked
+constexpr double kUnloopShare = 0.1;  // of a banked tour
 constexpr double kShuffleAmongPlaces = 0.5;
+constexpr double kShuffleAmongBankedPlaces = 0.75;
 constexpr double kShuffleAmongTransects = 0.96;
 constexpr double kPolishShare = 0.3;
+constexpr double kLeastLoop = 3;  // in rho
 // Shares within a step.
 constexpr double kLatestShare = 0.3;  // that begin in the tour that is home last
 constexpr double kCutShare = 0.08;
@@ -23,6 +26,7 @@ constexpr int kMostFailures = 4;
 
 // What fitting may gain at one end of a new link, in rho.
 constexpr double kHopeAtAPlace = 1.2;
+constexpr double kBankedHope = 0.7;  // at a place; its fitting is dear, so it is tried less often
 constexpr double kHopeAtALine = 0.25;
 
 }  // namespace
@@ -56,18 +60,19 @@ TaskSolution::Slot TaskSearch::pick_near(Slot slot) {
 // `hope` scales what that is expected to gain; a step that needs more is given up.
 bool TaskSearch::fit_changes(double hope) {
   double seconds = 0;
-  const auto gain_at = [&](const Visit& visit) {
+  const auto gain_at = [&](const Visit& visit, double hope_at_a_place) {
     const Task& task = solution_.task_of(visit);
     if (task.transect) return task.slack > 0 ? kHopeAtALine : 0;
-    return task.heading || (task.region == kNone && transect_share_ > 0.9) ? 0 : kHopeAtAPlace;
+    return task.heading || (task.region == kNone && transect_share_ > 0.9) ? 0 : hope_at_a_place;
   };
   for (const int tour : solution_.edited()) {
     const Aircraft& aircraft = solution_.work().problem.fleet[tour];
+    const double each = aircraft.steering.banked() ? kBankedHope : kHopeAtAPlace;
     for (int index = 0; index <= solution_.size(tour); ++index) {
       const Visit& visit = solution_[{tour, index}];
       if (visit.link.is_new)
-        seconds += (gain_at(visit) + gain_at(solution_.after({tour, index}))) * aircraft.rho /
-                   aircraft.speed;
+        seconds += (gain_at(visit, each) + gain_at(solution_.after({tour, index}), each)) *
+                   aircraft.rho / aircraft.speed;
     }
   }
   if (seconds == 0) return true;
@@ -121,6 +126,26 @@ bool TaskSearch::polish(Slot slot) {
   const int first = (random_.chance(0.2) ? solution_.size(tour) + 1 : index) - random_.below(count);
   fitting_.fit(solution_, tour, first, first + count - 1, {spread, 0.4 * spread, 0.15 * spread},
                random_);
+  return !solution_.edited().empty();
+}
+
+// Fits the visits round one of a banked tour's links that go farthest out of their way.
+bool TaskSearch::unloop(int tour) {
+  int worst = kNone;
+  double most = kLeastLoop * solution_.work().rho(tour);
+  for (int index = 0; index <= solution_.size(tour); ++index) {
+    const Visit &visit = solution_[{tour, index}], &next = solution_.after({tour, index});
+    const double excess = visit.link.length - distance(visit.exit.at, next.entry.at);
+    const bool is_flexible =
+        solution_.task_of(visit).may_bank() || solution_.task_of(next).may_bank();
+    if (is_flexible && visit.link.kind == Link::Kind::kShortest && excess > most &&
+        random_.chance(0.5)) {
+      most = excess;
+      worst = index;
+    }
+  }
+  if (worst == kNone) return false;
+  fitting_.unloop(solution_, tour, worst - random_.below(3), worst + 1 + random_.below(3), random_);
   return !solution_.edited().empty();
 }
 
@@ -243,9 +268,14 @@ double TaskSearch::step() {
     settle(mend());
     return 1;
   }
+  const bool is_banked = solution_.work().steering(slot.tour).banked();
+  if (is_banked && random_.chance(kUnloopShare) && unloop(slot.tour)) {
+    settle(true);
+    return 1;
+  }
   const bool is_transect = solution_.task_of(solution_[slot]).transect.has_value();
-  if (slot.index > 0 &&
-      random_.chance(is_transect ? kShuffleAmongTransects : kShuffleAmongPlaces)) {
+  const double among_places = is_banked ? kShuffleAmongBankedPlaces : kShuffleAmongPlaces;
+  if (slot.index > 0 && random_.chance(is_transect ? kShuffleAmongTransects : among_places)) {
     settle(shuffle(slot));
     return is_transect ? kShuffleEffort : 4 * kShuffleEffort;
   }

@@ -20,6 +20,7 @@ constexpr double kColdestChoice = 0.04;
 constexpr double kFinishingShare = 0.1;
 constexpr double kStrictWorth = 1e5;
 
+constexpr int kFirstUnloops = 10;  // for each tour, and more for a long one
 constexpr int kFirstFailures = 200;
 constexpr int kFirstMends = 6;  // for each blocked link
 
@@ -89,6 +90,10 @@ void TaskSearch::finish_starting(const std::vector<int>& tasks_left) {
     for (Visit& visit : solution_.edit(tour)) visit.link.is_new = true;
     solution_.resolve_guesses(tour);
     const TaskSolution::Row before = solution_.row(tour);
+    if (work.steering(tour).banked()) {
+      fitting_.fit_afresh(solution_, tour, random_);
+      for (Visit& visit : solution_.edit(tour)) visit.link.is_new = true;
+    }
     fitting_.fit_changes(solution_, tour, {2.0, 0.8, 0.3, 0.1}, random_);
     solution_.resolve_guesses(tour);
     if (before.seconds < solution_.row(tour).seconds) solution_.put_back(tour, before);
@@ -105,6 +110,14 @@ void TaskSearch::finish_starting(const std::vector<int>& tasks_left) {
   for (int mends = kFirstMends * best_.blocked_legs; mends > 0 && best_.blocked_legs > 0; --mends) {
     threshold_ = energy_;
     settle(mend());
+  }
+  // Annealing would get rid of a loop by changing the order, which is seldom the best way.
+  for (int tour = 0; tour < work.tour_count(); ++tour) {
+    const int tries = work.steering(tour).banked() ? kFirstUnloops + solution_.size(tour) / 3 : 0;
+    for (int i = 0; i < tries; ++i) {
+      threshold_ = energy_;
+      settle(unloop(tour));
+    }
   }
   solution_.restore();
 }

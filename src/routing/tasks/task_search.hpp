@@ -46,6 +46,7 @@ class TaskSearch : public Annealer<TaskSolution> {
   // The kinds of step. Each returns false when it is given up half way.
   bool shuffle(Slot slot);
   bool polish(Slot slot);
+  bool unloop(int tour);
   bool mend();
   bool rebuild(Slot slot);
   void remove_string(Slot slot, int most);

@@ -19,6 +19,8 @@ from kdtspn_planner.planning.routing.warm_start import is_much_shorter, remainde
 _DEFAULT_STEPS = 4000  # for each task, within these bounds:
 _DEFAULT_STEP_BOUNDS = (40_000, 400_000)
 _TWICE_AS_DEAR = 220  # tasks, among which a step takes twice as long
+_BANKED_DEARNESS = (30, 2)  # of a step with a roll rate: among places, and among lanes
+_DEARNESS_OFFSET = 0.7  # the power of that by which the default steps are fewer
 _STEPS_PER_CANDIDATE = 250  # for each task
 _ALL_AT_ONCE = 1e30  # a round that is larger than any budget
 _TIDYING_STEPS = 100  # for each task
@@ -40,6 +42,9 @@ class TaskOptimiser(Optimiser[Candidate]):
         self._request, self._clock, self._workload = request, clock, workload
         self._seeds, self._tasks = random.Random(request.options.seed), max(workload.size, 1)
         self._earlier = remainders(request, request.start_from) if request.start_from else {}
+        places = 1 - workload.transect_count / self._tasks
+        at_a_place, at_a_lane = _BANKED_DEARNESS if workload.scenario.has_roll_rates else (1, 1)
+        self._dearness = at_a_lane + places * (at_a_place - at_a_lane)
         self._entered, started = 0, clock.elapsed()
         first = start_with_ways_out(
             request, self._start, lambda one: None if one.score.is_feasible else one.result()
@@ -52,6 +57,7 @@ class TaskOptimiser(Optimiser[Candidate]):
         steps = min(max(_DEFAULT_STEPS * self._tasks, fewest), most) / (
             1 + self._tasks / _TWICE_AS_DEAR
         )
+        steps /= self._dearness**_DEARNESS_OFFSET
         super().__init__(
             request, clock, on_improvement, self._seeds, first, Sizing(steps, building)
         )
@@ -122,6 +128,8 @@ class TaskOptimiser(Optimiser[Candidate]):
         if not workload.size:  # there are only the ways home
             amount = min(amount, 200 * len(self._request.scenario.fleet) / budget.steps_per_unit)
         end, steps = budget.spent() + amount, amount * budget.steps_per_unit / self._tasks
+        if isinstance(budget, Seconds):
+            steps /= self._dearness
         wanted = min(
             steps / _STEPS_PER_CANDIDATE, budget.affordable_searches(amount) / 2, _MOST_CANDIDATES
         )
@@ -132,7 +140,10 @@ class TaskOptimiser(Optimiser[Candidate]):
             is_fresh = wanted > budget.width * is_warm and wanted >= 1
             field.append(self._enter(self._best.maker) if is_fresh else self._fork(self._best))
         heat = _WARM_HEAT if is_warm and count == budget.width else _FIRST_HEAT
-        heat *= min(steps / budget.width / _STEPS_FOR_A_FULL_HEAT, 1) ** (0.3 if is_warm else 0.12)
+        warmth = 0.6 if workload.scenario.has_roll_rates else 0.3
+        heat *= min(steps / budget.width / _STEPS_FOR_A_FULL_HEAT, 1) ** (
+            warmth if is_warm else 0.12
+        )
         for heats_left in range(math.ceil(math.log2(count / budget.width)) + 1, 0, -1):
             self._anneal(
                 field, (end - budget.spent()) / heats_left, heat, self._request.good_enough

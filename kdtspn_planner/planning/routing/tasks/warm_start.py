@@ -21,6 +21,8 @@ _FEWEST_PLACES = 12
 # Of the effort: at first, and then if the range is enough and few places ask for more than a touch.
 _FIRST_SHARE, _MAIN_SHARE = 0.1, 0.65
 _FEW = 0.2
+# With a roll rate its tours are only a beginning, and are worth more effort among so many places.
+_BANKED_SHARE, _MANY_BANKED = 0.3, 40
 _USUAL_STEPS = 250_000
 
 
@@ -63,7 +65,10 @@ def searched_tours(
         return {}
     relaxed, results = _relaxed(request, numbers), []
     special = transects + sum(is_pass(given[index]) for index in numbers)
-    for share in (_FIRST_SHARE, _MAIN_SHARE):
+    shares = [_FIRST_SHARE, _MAIN_SHARE]
+    if any(request.aircraft(index).banking for index in range(len(request.scenario.fleet))):
+        shares = [_BANKED_SHARE if len(numbers) > _MANY_BANKED else _FIRST_SHARE]
+    for share in shares:
         limit = options.time_limit and max(share * clock.time_left(), 1e-3)
         steps = math.ceil(share * (options.iterations or _USUAL_STEPS))
         is_timed = limit and not options.iterations
