@@ -320,7 +320,9 @@ class TaskSearch(_Annealer[TaskProblem]):
     """See src/routing/tasks/task_search.hpp."""
 
     def start_afresh(self, by_bearing: bool, with_everything: bool, /) -> None: ...
-    def start_from(self, marks: Sequence[Sequence[tuple[_Pose, float, int]]], /) -> None:
+    def start_from(
+        self, marks: Sequence[Sequence[tuple[_Pose, float, int]]], seconds: float, /
+    ) -> None:
         """A mark is a pose, the curvature there, and a task; -1 for the tour's start or end."""
 
     def anneal(self, heat: float, until: StoppingCriteria, stop: StopFlag, /) -> float: ...

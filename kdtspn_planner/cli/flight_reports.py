@@ -73,12 +73,14 @@ def print_report(
     Exits with 1 if they failed.
     """
     is_whole = plan.scenario.has_whole_flights
+    has_banks = plan.scenario.has_roll_rates and any(one.worst_bank for one in result.flights)
     rows = [
         (
             tour.vehicle,
             f"{np.abs(flight.cross_track).max():.1f}",
             f"{np.sqrt(np.mean(flight.cross_track**2)):.1f}",
             *([f"{np.abs(flight.altitude_error).max():.1f}"] if is_whole else []),
+            *([f"{flight.worst_bank or 0:.1f}"] if has_banks else []),
             f"{tour.departure + tour.duration:.1f}",
             f"{flight.time_home:.1f}" if flight.time_home < math.inf else "never",
         )
@@ -86,7 +88,8 @@ def print_report(
         if tour.vehicle in vehicles
     ]
     errors = ("worst cross-track (m)", "rms (m)", *(["worst altitude (m)"] if is_whole else []))
-    print_table(("vehicle", *errors, "planned home (s)", "flown home (s)"), rows)
+    banks = ["worst bank (deg)"] if has_banks else []
+    print_table(("vehicle", *errors, *banks, "planned home (s)", "flown home (s)"), rows)
     say("")
     verdict = list(_verdict(result, count))
     for line in verdict:

@@ -100,13 +100,18 @@ def path_through(aircraft: Aircraft, poses: Iterable[Pose]) -> list[Segment] | N
     return segments
 
 
+def smoothing_reach(aircraft: Aircraft) -> float:
+    """The metres to each side over which the steps between its arcs are averaged."""
+    rate = aircraft.max_roll_rate_deg
+    return aircraft.speed * _SMOOTHING / math.radians(rate) if rate else 0.0
+
+
 def smooth_curvature(aircraft: Aircraft, track: Track, distances: ArrayLike) -> Floats:
     """The curvature at these distances; for a banked aircraft, without the steps between arcs."""
     along = np.asarray(distances, float)
     own = track.curvatures[track.segment_at(along)]
-    if aircraft.max_roll_rate_deg is None or not track.length:
+    if not (reach := smoothing_reach(aircraft)):
         return own
-    reach = aircraft.speed * _SMOOTHING / math.radians(aircraft.max_roll_rate_deg)
     first, last = (np.clip(along + side, 0, track.length) for side in (-reach, reach))
     before, after = (np.interp(at, track.distances, track.headings) for at in (first, last))
     return np.where((own != 0) & (last > first), (after - before) / (last - first + 1e-300), own)

@@ -98,7 +98,7 @@ def reference_message(reference: Reference, clock: float) -> Any:
     sin = math.sin(pose.heading)
     turn_rate = speed * reference.curvature
     at = lean(Vector3, x=pose.x, y=pose.y, z=reference.altitude)
-    rotation = pose_message(0, 0, 0, pose.heading).orientation
+    rotation = pose_message(0, 0, 0, pose.heading, reference.bank).orientation
     return lean(
         MultiDOFJointTrajectoryPoint,
         transforms=[lean(Transform, translation=at, rotation=rotation)],

@@ -8,6 +8,14 @@ from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.plan import Tour
 
+_RUN = 6
+
+
+def _rolls_gradually(tour: Tour) -> bool:
+    """Whether it begins with a run of short arcs, which a Dubins tour does not."""
+    first = tour.segments[:_RUN]
+    return len(first) == _RUN and sum(one.length for one in first) < _RUN * tour.speed / 2
+
 
 def launch_of(tour: Tour, air: Air) -> Launch:
     """Steady flight at the start of a tour, banked and climbing as that is."""
@@ -21,7 +29,9 @@ def launch_of(tour: Tour, air: Air) -> Launch:
     ground_speed = (
         tour.speed * math.cos(crab) + wind[0] * math.cos(course) + wind[1] * math.sin(course)
     )
-    first = next((segment for segment in tour.segments if segment.length > tour.speed / 2), None)
+    first = next((one for one in tour.segments if one.length > tour.speed / 2), None)
+    if _rolls_gradually(tour):
+        first = tour.segments[0]
     bank = math.atan(ground_speed**2 * first.curvature / GRAVITY) if first else 0.0
     flight = Trajectory(tour)
     altitude, soon = flight.altitude_at([0, ground_speed]).tolist()

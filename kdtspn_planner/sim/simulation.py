@@ -11,10 +11,13 @@ from kdtspn_planner.execution.assignment import VehicleAssignment
 from kdtspn_planner.execution.evaluation.judging import FlightReport, FlownTrack, judge
 from kdtspn_planner.execution.follower.guidance import Guidance, Tuning, bank_limit, circle_radius
 from kdtspn_planner.execution.follower.state import Air, Command, State, planned_air
+from kdtspn_planner.geometry.steering import banks_along
+from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.errors import LimitError
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.vehicle import Aircraft, turning_radius
+from kdtspn_planner.model.wind import Wind
 from kdtspn_planner.sim.gazebo.world import MOST_AIRCRAFT
 from kdtspn_planner.sim.models import SimulatedFleet, open_fleet
 from kdtspn_planner.verify.boundaries import Boundaries
@@ -23,6 +26,7 @@ _PERIOD = 1 / 30
 _MOST_FLIGHT_HOURS = 48
 # Guidance needs some bank in hand to correct errors in the middle of a turn.
 _RHO_SPARE = 1.15
+_BANK_NOTICED = 0.1  # degrees
 
 
 def fly(
@@ -60,8 +64,8 @@ def fly(
         guided[tour.vehicle].flown() if tour.segments else FlownTrack.parked(tour)
         for tour in plan.tours
     ]
-    flying = [aircraft for aircraft, tour in pairs if tour.segments]
-    causes = _too_tight(flying, math.hypot(*air.wind), tuning)
+    flying = [(aircraft, tour) for aircraft, tour in pairs if tour.segments]
+    causes = _too_tight(flying, air, tuning)
     is_in_another_wind = math.dist(air.wind, planned_air(plan).wind) > 1
     return judge(plan, flights, scenario.regions, causes, is_in_another_wind)
 
@@ -88,7 +92,7 @@ class _GuidedFlight:
         slowest = max(tour.speed - math.hypot(*air.wind), tour.speed / 10)
         self._most_steps = math.ceil((3 * tour.length / slowest + 120) / _PERIOD)
         self._rows: list[tuple[float, ...]] = []
-        self._lands, self._is_home = lands, False
+        self._lands, self._is_home, self._worst_bank = lands, False, 0.0
 
     def is_over(self, step: int, is_rolling: bool) -> bool:
         """Whether it is home, and at rest if it lands; or has been given up."""
@@ -100,13 +104,15 @@ class _GuidedFlight:
         if not self._is_home:
             row = state.x, state.y, state.z, clock, guidance.cross_track, guidance.distance
             self._rows.append(row)
+            self._worst_bank = max(self._worst_bank, abs(math.degrees(state.bank)))
             self._is_home = guidance.is_home
         return command
 
     def flown(self) -> FlownTrack:
         log = np.array(self._rows)
         errors = log[:, 2] - Trajectory(self.tour).altitude_at(log[:, 5])
-        return FlownTrack(log[:, :4], log[:, 4], errors, log[-1, 3] if self._is_home else math.inf)
+        home = log[-1, 3] if self._is_home else math.inf
+        return FlownTrack(log[:, :4], log[:, 4], errors, home, self._worst_bank)
 
 
 def _fly_together(fleet: SimulatedFleet, flights: dict[str, _GuidedFlight]) -> None:
@@ -122,10 +128,22 @@ def _fly_together(fleet: SimulatedFleet, flights: dict[str, _GuidedFlight]) -> N
         fleet.advance({name: commands[name] for name in flights})
 
 
-def _too_tight(fleet: list[Aircraft], wind_speed: float, tuning: Tuning) -> list[str]:
+def _too_tight(flying: list[tuple[Aircraft, Tour]], air: Air, tuning: Tuning) -> list[str]:
     advice: dict[str, list[str]] = {}
-    for aircraft in fleet:
+    wind_speed = math.hypot(*air.wind)
+    for aircraft, tour in flying:
         bank = bank_limit(aircraft, tuning)
+        if aircraft.banking:
+            track = Track.of(tour)
+            banks = banks_along(aircraft, Wind(*air.wind), track, track.distances)
+            needed = math.degrees(np.abs(banks).max())
+            if needed > bank + _BANK_NOTICED:
+                text = (
+                    f"its turns need {needed:.0f} degrees of bank in this wind, and it may use "
+                    f"{bank:g}. Plan again in this wind, or with a larger bank_margin_deg."
+                )
+                advice.setdefault(text, []).append(aircraft.name)
+            continue
         tightest = turning_radius(aircraft.speed, bank, wind_speed)
         if aircraft.rho < tightest * (1 - 1e-9):
             wind = f" in a {wind_speed:.1f} m/s wind" if wind_speed else ""

@@ -68,7 +68,7 @@ std::unique_ptr<TaskProblem> make_task_problem(const Problem& problem, std::vect
                                        std::move(starts));
 }
 
-void start_from(TaskSearch& search, const std::vector<std::vector<HintRow>>& rows) {
+void start_from(TaskSearch& search, const std::vector<std::vector<HintRow>>& rows, double seconds) {
   const TaskProblem& work = search.solution().work();
   if (static_cast<int>(rows.size()) != work.tour_count())
     throw std::invalid_argument("each aircraft needs one list of marks");
@@ -83,7 +83,7 @@ void start_from(TaskSearch& search, const std::vector<std::vector<HintRow>>& row
     }
   }
   py::gil_scoped_release unlocked;
-  search.start_from(earlier);
+  search.start_from(earlier, seconds);
 }
 
 auto covers_of(const std::vector<Point>& line, double reach, const Steering& steering,

@@ -33,6 +33,7 @@ class FlownTrack:
     cross_track: Floats
     altitude_error: Floats
     time_home: float  # on the mission's clock; infinite if it never got there
+    worst_bank: float | None = None  # degrees, where that is known
 
     @classmethod
     def parked(cls, tour: Tour) -> "FlownTrack":

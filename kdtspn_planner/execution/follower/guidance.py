@@ -9,7 +9,8 @@ from kdtspn_planner.execution.follower.course import Course
 from kdtspn_planner.execution.follower.joining import Entry
 from kdtspn_planner.execution.follower.schedule import Schedule
 from kdtspn_planner.execution.follower.state import STOP, Command, State, clamp
-from kdtspn_planner.model.banking import GRAVITY
+from kdtspn_planner.geometry.steering import smoothing_reach
+from kdtspn_planner.model.banking import GRAVITY, bank_of
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.vehicle import Aircraft
 
@@ -24,6 +25,11 @@ _CLIMB_LEAD = 0.9  # seconds that an aircraft takes to change its rate of climb
 _RATE_SPARE = 1.3  # a profile may use all of the rates, so corrections need more
 _CATCH_UP_TIME = 15.0  # seconds in which the airspeed would make up a delay
 _MOST_SPEED_CHANGE = 0.12  # as a share
+# With a roll rate, as shares of the lead time: the part that is a delay and not a lag, and how far
+# to each side the rate is measured.
+_DELAY_SHARE, _RATE_SPAN = 0.25, 0.2
+_HASTE = 2.0  # degrees asked for beyond the limit, for each that the aircraft is short of it
+_STEEPEST_ASKED = math.radians(80)
 _CIRCLE_SPARE = 1.2  # a holding circle is this much wider than the tightest turn
 
 
@@ -83,6 +89,8 @@ class Guidance:
         self._schedule = Schedule(whole) if whole.profile else None
         self._aircraft, self._assignment, self._tuning = aircraft, assignment, tuning
         self._most_acceleration = _most_acceleration(aircraft, tuning)
+        self._wind = whole.wind
+        self._smoothing = smoothing_reach(aircraft)
         self.cross_track = 0.0
         joins_at = self.entry.distance
         if self.entry.start is None:
@@ -122,12 +130,16 @@ class Guidance:
         x, y, heading = self._course.pose_at(self._progress)
         speed, along = 1 / float(self._assignment.flight.pace.at(heading)), self.progress
         gradient = self._schedule.gradient(along, along + 1) if self._schedule else 0.0
+        curvature, bank = self._course.curvature_at(self._progress), 0.0
+        if self._aircraft.banking:
+            curvature, bank = self._curvature_at(self._progress), self._bank_at(self._progress)
         return Reference(
             Pose(x, y, math.remainder(heading, math.tau)),
             self._assignment.altitude_at(along),
             speed,
             speed * gradient,
-            self._course.curvature_at(self._progress),
+            curvature,
+            bank,
         )
 
     def turns_toward(self, metres: float) -> int:
@@ -142,14 +154,6 @@ class Guidance:
         if self.has_landed:
             return STOP
 
-        # The mean curvature round the lead point turns a step into a ramp that a roll can follow.
-        lead = self._tuning.lead_time * speed
-        half = max(0.5 * lead, 0.5)
-        before, after = (
-            self._course.pose_at(self._progress + lead + side)[2] for side in (-half, half)
-        )
-        feed_forward = speed**2 * (after - before) / (2 * half)
-
         # For small errors this is a PD law; for large ones it limits the angle of approach.
         frequency = self._tuning.frequency
         intercept = clamp(
@@ -158,15 +162,62 @@ class Guidance:
         # The present bank will go on turning the aircraft until it rolls, so that turn is counted
         # as made; without this the lag of the roll makes the loop swing.
         coming_turn = GRAVITY * math.tan(clamp(state.bank, 1.2)) * self._tuning.lead_time / speed
-        heading = self._course.pose_at(self._progress + lead)[2]
+        # Lift acts square to the nose, and in wind only part of it bends the ground track.
+        crab = max(math.cos(state.course - state.heading), 0.5)
+        rolling = 0.0
+        if self._aircraft.banking:
+            feed_forward, heading, rolling = self._rolling_ahead(speed, crab)
+        else:
+            feed_forward, heading = self._turning_ahead(speed)
         course_error = math.remainder(heading + intercept - state.course - coming_turn, math.tau)
         feedback = 2 * _DAMPING * frequency * speed * course_error
 
-        # Lift acts square to the nose, and in wind only part of it bends the ground track.
-        crab = max(math.cos(state.course - state.heading), 0.5)
         acceleration = clamp((feed_forward + feedback) / crab, self._most_acceleration)
+        if rolling:
+            # It may ask for more than the limit only to get there sooner, by what is left to roll.
+            bank, most = (
+                math.atan(acceleration / GRAVITY),
+                math.atan(self._most_acceleration / GRAVITY),
+            )
+            short = max(most - math.copysign(1, bank + rolling) * state.bank, 0.0)
+            acceleration = GRAVITY * math.tan(
+                clamp(bank + rolling, min(most + _HASTE * short, _STEEPEST_ASKED))
+            )
         airspeed = self._airspeed(clock)
         return Command(airspeed, acceleration / airspeed, self._climb_rate(state, speed))
+
+    def _turning_ahead(self, speed: float) -> tuple[float, float]:
+        """The acceleration across the track that the path needs, and the course after the lead."""
+        # The mean curvature round the lead point turns a step into a ramp that a roll can follow.
+        lead = self._tuning.lead_time * speed
+        half = max(0.5 * lead, 0.5)
+        before, heading, after = (
+            self._course.pose_at(self._progress + lead + side)[2] for side in (-half, 0, half)
+        )
+        return speed**2 * (after - before) / (2 * half), heading
+
+    def _rolling_ahead(self, speed: float, crab: float) -> tuple[float, float, float]:
+        """The same for a path with a roll rate, and the radians of bank to ask for on top of that.
+
+        An aircraft that lags its command by t seconds needs t times the rate of roll.
+        """
+        lag, here = self._tuning.lead_time, self._progress
+        ahead, span = here + _DELAY_SHARE * lag * speed, max(_RATE_SPAN * lag * speed, 0.5)
+        first, last = self._bank_at(ahead - span), self._bank_at(ahead + span)
+        rolling = (last - first) / (2 * span) * (1 - _DELAY_SHARE) * lag * speed
+        coming_turn = GRAVITY * math.tan(self._bank_at(here)) * lag / speed
+        acceleration = GRAVITY * math.tan((first + last) / 2) * crab
+        return acceleration, self._course.pose_at(here)[2] + coming_turn, rolling
+
+    def _curvature_at(self, distance: float) -> float:
+        first, last = max(distance - self._smoothing, 0.0), max(distance, 0.0) + self._smoothing
+        return (self._course.pose_at(last)[2] - self._course.pose_at(first)[2]) / (last - first)
+
+    def _bank_at(self, distance: float) -> float:
+        course = self._course.pose_at(distance)[2]
+        return float(
+            bank_of(self._aircraft.speed, self._wind, course, self._curvature_at(distance))
+        )
 
     def _airspeed(self, clock: float) -> float:
         if self._schedule is None or self.distance >= self._assignment.settles_at:

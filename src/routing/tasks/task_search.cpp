@@ -43,7 +43,7 @@ void TaskSearch::start_afresh(bool by_bearing, bool with_everything) {
   finish_starting(share_evenly(solution_, std::move(tasks), by_bearing, random_));
 }
 
-void TaskSearch::start_from(const std::vector<std::vector<Hint>>& earlier) {
+void TaskSearch::start_from(const std::vector<std::vector<Hint>>& earlier, double seconds) {
   const TaskProblem& work = solution_.work();
   std::vector<bool> is_placed(work.task_count);
   for (int tour = 0; tour < work.tour_count(); ++tour) {
@@ -76,10 +76,11 @@ void TaskSearch::start_from(const std::vector<std::vector<Hint>>& earlier) {
   for (int task = 0; task < work.task_count; ++task) {
     if (!is_placed[task] && !solution_.is_skipped(work.tasks[task].region)) left.push_back(task);
   }
-  finish_starting(left);
+  finish_starting(left, seconds);
 }
 
-void TaskSearch::finish_starting(const std::vector<int>& tasks_left) {
+void TaskSearch::finish_starting(const std::vector<int>& tasks_left, double seconds) {
+  const Stopwatch watch;
   const TaskProblem& work = solution_.work();
   for (const int task : tasks_left) {
     insertion_.prepare(solution_.score().latest_return, random_);
@@ -114,7 +115,7 @@ void TaskSearch::finish_starting(const std::vector<int>& tasks_left) {
   // Annealing would get rid of a loop by changing the order, which is seldom the best way.
   for (int tour = 0; tour < work.tour_count(); ++tour) {
     const int tries = work.steering(tour).banked() ? kFirstUnloops + solution_.size(tour) / 3 : 0;
-    for (int i = 0; i < tries; ++i) {
+    for (int i = 0; i < tries && watch.seconds() < seconds; ++i) {
       threshold_ = energy_;
       settle(unloop(tour));
     }

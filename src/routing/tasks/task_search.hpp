@@ -23,7 +23,8 @@ class TaskSearch : public Annealer<TaskSolution> {
 
   // With `with_everything`, regions that may be left out are shared like the others, and then shed.
   void start_afresh(bool by_bearing, bool with_everything);
-  void start_from(const std::vector<std::vector<Hint>>& earlier);
+  // After `seconds`, it does no more than it must.
+  void start_from(const std::vector<std::vector<Hint>>& earlier, double seconds = kInfinity);
 
   // Cools from the best solution so far, and ends on the best. `heat`, from 0 to 1, is how much may
   // be undone. Returns the number of steps made.
@@ -33,7 +34,7 @@ class TaskSearch : public Annealer<TaskSolution> {
  private:
   using Slot = TaskSolution::Slot;
 
-  void finish_starting(const std::vector<int>& tasks_left);
+  void finish_starting(const std::vector<int>& tasks_left, double seconds = kInfinity);
   void cool(double warmth);
   // Finds the ways of guessed legs, and then accepts the move or undoes it.
   void settle(bool is_complete);

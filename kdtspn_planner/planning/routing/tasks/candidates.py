@@ -159,8 +159,12 @@ class CandidateBuilder:
         candidate.search.start_afresh(by_bearing, has_lanes == (number % 4 < 2))
         return candidate
 
-    def warm(self, tours: Mapping[int, Remainder], seed: int) -> Candidate:
-        """A candidate that starts from these tours, which go by vehicle."""
+    def warm(
+        self, tours: Mapping[int, Remainder], seed: int, seconds: float = math.inf
+    ) -> Candidate:
+        """A candidate that starts from these tours, which go by vehicle. After `seconds` it does no
+        more than it must.
+        """
         workload, plane = self._workload, self._request.plane
         layouts = {i: some[0] for i, some in workload.layouts.items()} | workload.continued
         tasks, marks = self._tasks(layouts, tours), []
@@ -173,7 +177,7 @@ class CandidateBuilder:
                 tour = [(plane.pose(first), 0.0, -1), *tour, (plane.pose(last), 0.0, -1)]
             marks.append(tour)
         candidate = self._candidate(layouts, tasks, seed)
-        candidate.search.start_from(marks)
+        candidate.search.start_from(marks, seconds)
         return candidate
 
     def lengths(self, candidate: Candidate) -> list[float]:

@@ -24,6 +24,7 @@ _DEARNESS_OFFSET = 0.7  # the power of that by which the default steps are fewer
 _STEPS_PER_CANDIDATE = 250  # for each task
 _ALL_AT_ONCE = 1e30  # a round that is larger than any budget
 _TIDYING_STEPS = 100  # for each task
+_STARTING_SHARE = 0.5  # of the time left
 _MOST_CANDIDATES = 16
 _FIRST_RACE = 3.0  # seconds, if the limit leaves room for larger ones after it
 # How much of its order a search may undo: at first, in the later heats, and from an earlier plan.
@@ -67,7 +68,10 @@ class TaskOptimiser(Optimiser[Candidate]):
         maker = CandidateBuilder(request, workload, lead_ins, tours)
         if not tours:
             tours = searched_tours(request, self._clock, maker.regions, workload.transect_count)
-        return maker.warm(tours, self._seed()) if tours else self._enter(maker)
+        seconds = (
+            math.inf if request.options.iterations else _STARTING_SHARE * self._clock.time_left()
+        )
+        return maker.warm(tours, self._seed(), seconds) if tours else self._enter(maker)
 
     def _rejoined(self, first: Candidate) -> Iterator[Candidate]:
         """Another first solution, if tracking error has put a detour into this one."""

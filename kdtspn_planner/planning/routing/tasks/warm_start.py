@@ -23,6 +23,7 @@ _FIRST_SHARE, _MAIN_SHARE = 0.1, 0.65
 _FEW = 0.2
 # With a roll rate its tours are only a beginning, and are worth more effort among so many places.
 _BANKED_SHARE, _MANY_BANKED = 0.3, 40
+_BANKED_SECONDS = 2e-3  # that each place then takes to fit and to check
 _USUAL_STEPS = 250_000
 
 
@@ -65,11 +66,12 @@ def searched_tours(
         return {}
     relaxed, results = _relaxed(request, numbers), []
     special = transects + sum(is_pass(given[index]) for index in numbers)
-    shares = [_FIRST_SHARE, _MAIN_SHARE]
+    shares, kept = [_FIRST_SHARE, _MAIN_SHARE], 0.0
     if any(request.aircraft(index).banking for index in range(len(request.scenario.fleet))):
         shares = [_BANKED_SHARE if len(numbers) > _MANY_BANKED else _FIRST_SHARE]
+        kept = _BANKED_SECONDS * len(numbers)
     for share in shares:
-        limit = options.time_limit and max(share * clock.time_left(), 1e-3)
+        limit = options.time_limit and max(share * (clock.time_left() - kept), 1e-3)
         steps = math.ceil(share * (options.iterations or _USUAL_STEPS))
         is_timed = limit and not options.iterations
         effort = replace(options, time_limit=limit, iterations=None if is_timed else steps)
