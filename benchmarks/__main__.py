@@ -1,5 +1,5 @@
 """Usage: python -m benchmarks [SECTION ...] [--scenarios FOLDER ...] [--dtspn FOLDER] [--quick]
-[--autopilots ADDRESS ...] [--fleet ADDRESS ...] [--speed-up FACTOR]"""
+[--autopilots ADDRESS ...] [--fleet ADDRESS ...] [--speed-up FACTOR] [--trochoids PROGRAM]"""
 
 import argparse
 import shutil
@@ -20,6 +20,7 @@ SECTIONS = (
     "flight",
     "whole_flights",
     "surveys",
+    "turns",
     "node",
     "operations",
     "gazebo",
@@ -58,6 +59,9 @@ def main() -> None:
         metavar="ADDRESS",
         help="fly these simulated autopilots together, three at a time, through autopilot_node",
     )
+    parser.add_argument(
+        "--trochoids", type=Path, metavar="PROGRAM", help="time the one-leg solver beside this"
+    )
     parser.add_argument("--speed-up", type=float, default=1.0, help="of the fleet's simulators")
     parser.add_argument(
         "--quick", action="store_true", help="tiny sizes; prints, and leaves the docs alone"
@@ -74,10 +78,14 @@ def main() -> None:
             import_module("benchmarks.dtspn").run(report, arguments.dtspn)
         if arguments.autopilots:
             import_module("benchmarks.autopilots.singles").run(report, arguments.autopilots)
+            import_module("benchmarks.autopilots.turns").run(report, arguments.autopilots)
+        if arguments.trochoids:
+            import_module("benchmarks.turn_solver").run(report, arguments.trochoids)
         if arguments.fleet:
             fleet = import_module("benchmarks.autopilots.fleet")
             fleet.run(report, arguments.fleet, arguments.speed_up)
         others = arguments.scenarios or arguments.dtspn or arguments.autopilots or arguments.fleet
+        others = others or arguments.trochoids
         for section in arguments.sections or (() if others else SECTIONS):
             import_module(f"benchmarks.{section}").run(report)
 

@@ -1,6 +1,6 @@
 """Flyable tours for fleets of fixed-wing aircraft: the k-Dubins TSP with Neighborhoods.
 
-The names here, and those of `kdtspn_planner.dubins`, are the public Python interface.
+The names here, and those of its modules `dubins` and `turns`, are the public Python interface.
 """
 
 from pkgutil import extend_path

@@ -10,7 +10,7 @@ import re
 import pytest
 
 import kdtspn_planner
-from kdtspn_planner import dubins
+from kdtspn_planner import dubins, turns
 from kdtspn_planner.cli.main import kdtspn
 from kdtspn_planner.ros import (
     autopilot_node,
@@ -35,7 +35,7 @@ def arguments(function):
 
 
 def python_interface():
-    for module in (kdtspn_planner, dubins):
+    for module in (kdtspn_planner, dubins, turns):
         for name in module.__all__:
             value, full = getattr(module, name), f"{module.__name__}.{name}"
             if isinstance(value, type) and issubclass(value, Exception):

@@ -32,7 +32,7 @@ from kdtspn_planner.model.vehicle import (
     check_shared_fields,
     turning_radius,
 )
-from kdtspn_planner.model.wind import STRONGEST_SHARE, Wind
+from kdtspn_planner.model.wind import Wind, check_headway
 
 T = TypeVar("T")
 
@@ -257,11 +257,8 @@ class Scenario:
         if base is None:
             raise InvalidInputError("base is missing")
         speed = vehicle.speed or self.speed
-        if self.wind and self.wind.speed > STRONGEST_SHARE * (speed or DEFAULT_SPEED):
-            raise InvalidInputError(
-                f"a wind of {self.wind.speed:.3g} m/s leaves no headway at a speed of "
-                f"{speed or DEFAULT_SPEED:g}; it may be at most {STRONGEST_SHARE:.0%} of that"
-            )
+        if self.wind:
+            check_headway(self.wind, speed or DEFAULT_SPEED)
         banking, bend = self._banking(vehicle, speed), vehicle.start_curvature
         if bend and vehicle.start:
             if banking is None:

@@ -119,21 +119,24 @@ def body_frame(vehicle: str) -> str:
     return f"{vehicle}/base_link"
 
 
+# For the numbers that a vehicle and a scenario both have.
+SHARED_RULES: dict[str, Callable[[str, object], float]] = {
+    "rho": lambda field, value: checks.positive(field, value, MIN_RHO, MAX_RHO),
+    "speed": lambda field, value: checks.positive(field, value, 1e-3, 1e4),
+    "max_length": checks.positive,
+    "max_time": checks.positive,
+    "climb_rate": lambda field, value: checks.positive(field, value, 1e-2, 1e3),
+    "sink_rate": lambda field, value: checks.positive(field, value, 1e-2, 1e3),
+    "altitude": lambda field, value: checks.number(field, value, -1e5, 1e5),
+    "max_bank_deg": lambda field, value: checks.positive(field, value, 1, 89),
+    "max_roll_rate_deg": lambda field, value: checks.positive(field, value, 1, 1e4),
+    "wind_speed": lambda field, value: checks.number(field, value, 0, 1e3),
+}
+
+
 def check_shared_fields(owner: object) -> None:
     """Check the fields that a vehicle and a scenario both have."""
-    rules: dict[str, Callable[[str, object], object]] = {
-        "rho": lambda field, value: checks.positive(field, value, MIN_RHO, MAX_RHO),
-        "speed": lambda field, value: checks.positive(field, value, 1e-3, 1e4),
-        "max_length": checks.positive,
-        "max_time": checks.positive,
-        "climb_rate": lambda field, value: checks.positive(field, value, 1e-2, 1e3),
-        "sink_rate": lambda field, value: checks.positive(field, value, 1e-2, 1e3),
-        "altitude": lambda field, value: checks.number(field, value, -1e5, 1e5),
-        "max_bank_deg": lambda field, value: checks.positive(field, value, 1, 89),
-        "max_roll_rate_deg": lambda field, value: checks.positive(field, value, 1, 1e4),
-        "wind_speed": lambda field, value: checks.number(field, value, 0, 1e3),
-        "base": lambda field, value: checks.instance(field, value, Base),
-    }
+    rules = {**SHARED_RULES, "base": lambda field, value: checks.instance(field, value, Base)}
     for field, rule in rules.items():
         if (value := getattr(owner, field)) is not None:
             checks.store(owner, **{field: rule(field, value)})

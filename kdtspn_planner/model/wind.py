@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from kdtspn_planner.model import checks
+from kdtspn_planner.model.errors import InvalidInputError
 
 _Floats = NDArray[np.float64]
 
@@ -41,6 +42,14 @@ class Wind:
     @property
     def speed(self) -> float:
         return math.hypot(self.east, self.north)
+
+
+def check_headway(wind: Wind, airspeed: float) -> None:
+    if wind.speed > STRONGEST_SHARE * airspeed:
+        raise InvalidInputError(
+            f"a wind of {wind.speed:.3g} m/s leaves no headway at a speed of {airspeed:g}; it may "
+            f"be at most {STRONGEST_SHARE:.0%} of that"
+        )
 
 
 class Pace:

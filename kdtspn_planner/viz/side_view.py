@@ -8,10 +8,26 @@ from numpy.typing import NDArray
 
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import Shapes
+from kdtspn_planner.geometry.steering import banks_along
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import zone_limits
-from kdtspn_planner.model.plan import Tour
+from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.scenario import Scenario, zone_altitudes
+
+_BANK_STEP = 0.2  # seconds
+_MOST_BANK_SAMPLES = 20_000
+
+
+def bank_history(plan: Plan, index: int) -> tuple[Floats, Floats]:
+    """Times on the mission's clock, and one tour's bank at each in degrees, left positive."""
+    tour, aircraft = plan.tours[index], plan.scenario.fleet[index]
+    flight = Trajectory(tour)
+    count = min(int(tour.duration / _BANK_STEP) + 2, _MOST_BANK_SAMPLES)
+    along = np.linspace(0, tour.length, count)
+    banks = np.degrees(banks_along(aircraft, tour.wind, flight.track, along))
+    is_needed = np.convolve(banks != 0, np.ones(3))[1:-1] > 0  # a straight needs only its ends
+    is_needed[[0, -1]] = True
+    return tour.departure + flight.time_at(along[is_needed]), banks[is_needed]
 
 
 class SideView:

@@ -29,22 +29,24 @@ Segments segments_of(const Steering& steering, const Pose& from, const Pose& to,
   return segments;
 }
 
-Array fastest_paths(const Steering& steering, const Array& starts, const Array& ends) {
+double seconds_between(const BankedSolver& solver, const double* from, const double* to) {
+  return solver.fastest(solver.in_air(to_banked_pose(from)), solver.in_air(to_banked_pose(to)))
+      .seconds;
+}
+
+Array durations(const Steering& steering, const Array& starts, const Array& ends) {
   const BankedSolver& solver = solver_of(steering);
   if (starts.ndim() != 2 || ends.ndim() != 2 || starts.shape(1) != 4 || ends.shape(1) != 4 ||
       starts.shape(0) != ends.shape(0))
     throw std::invalid_argument("starts and ends must both have the shape (n, 4)");
   const py::ssize_t count = starts.shape(0);
-  Array rows({count, py::ssize_t{5}});
-  double* out = rows.mutable_data();
+  Array seconds(count);
+  double* out = seconds.mutable_data();
   const double *from = starts.data(), *to = ends.data();
   py::gil_scoped_release unlocked;
-  for (py::ssize_t i = 0; i < count; ++i) {
-    const auto [seconds, peaks, straight] = solver.fastest(
-        solver.in_air(to_banked_pose(from + 4 * i)), solver.in_air(to_banked_pose(to + 4 * i)));
-    for (const double value : {seconds, peaks[0], peaks[1], peaks[2], straight}) *out++ = value;
-  }
-  return rows;
+  for (py::ssize_t i = 0; i < count; ++i)
+    out[i] = seconds_between(solver, from + 4 * i, to + 4 * i);
+  return seconds;
 }
 
 }  // namespace
@@ -72,7 +74,11 @@ void bind_steering(py::module_& module) {
            [](const Steering& steering, double heading, double curvature) {
              return steering.turning(make_pose({}, heading), curvature).bank;
            })
-      .def("fastest_paths", fastest_paths)
+      .def("seconds",
+           [](const Steering& steering, BankedRow start, BankedRow end) {
+             return seconds_between(solver_of(steering), start.data(), end.data());
+           })
+      .def("durations", durations)
       .def("shortest",
            [](const Steering& steering, BankedRow start, BankedRow end) -> std::optional<Segments> {
              const Pose from = to_banked_pose(start.data()), to = to_banked_pose(end.data());

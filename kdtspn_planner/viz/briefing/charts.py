@@ -11,7 +11,7 @@ from kdtspn_planner.model.text import shortened
 from kdtspn_planner.viz import colours
 from kdtspn_planner.viz.briefing.sheets import clock, ends_of
 from kdtspn_planner.viz.briefing.traces import Json, areas, axis, css, figure, lines, marks, plain
-from kdtspn_planner.viz.side_view import SideView
+from kdtspn_planner.viz.side_view import SideView, bank_history
 
 _MOST_ROW_NAMES = 25
 _LONGEST_ROW_NAME = 14
@@ -82,7 +82,9 @@ def fleet_chart(plan: Plan, flown: Sequence[Floats], end: float) -> Json:
 
 
 def profile_chart(plan: Plan, index: int, flown: Sequence[Floats]) -> Json:
-    """Charts one flight's altitude, with its ground, its height band and the zones crossed."""
+    """Charts one flight's altitude, with its ground, its height band and the zones crossed; and
+    under that its bank, if it has a roll rate.
+    """
     tour, colour = plan.tours[index], css(colours.tour_colour(index))
     side = SideView(plan.scenario, tour, _SAMPLES)
     times, ground, altitudes = side.times, side.ground, side.points[:, 2]
@@ -112,8 +114,18 @@ def profile_chart(plan: Plan, index: int, flown: Sequence[Floats]) -> Json:
         _visits(tour, np.interp(side.visit_times, times, altitudes), size=6, color=colour),
     ]
     last = max([times[-1], *(60 * one[-1, 0] for one in tracks)])
+    heights = axis("altitude (m)", range=[bottom, top], fixedrange=True)
+    aircraft = plan.scenario.fleet[index]
+    if not (aircraft.banking and (limit := aircraft.max_bank_deg)):
+        return figure(traces, xaxis=_time_axis(times[0], last), yaxis=heights)
+    limits = [_series(times[[0, -1]], np.full(2, side * limit)) for side in (1, -1)]
+    banks = [
+        lines(limits, css(colours.REGION), 1, "dot"),
+        lines([_series(*bank_history(plan, index))], colour, 1.2),
+    ]
     return figure(
-        traces,
-        xaxis=_time_axis(times[0], last),
-        yaxis=axis("altitude (m)", range=[bottom, top], fixedrange=True),
+        traces + [one | {"yaxis": "y2"} for one in banks],
+        xaxis=_time_axis(times[0], last, anchor="y2"),
+        yaxis=heights | {"domain": [0.46, 1]},
+        yaxis2=axis("left bank (°)", domain=[0, 0.4], fixedrange=True),
     )

@@ -12,6 +12,7 @@ from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.text import compass
 from kdtspn_planner.viz.briefing.traces import css
 from kdtspn_planner.viz.colours import tour_colour
+from kdtspn_planner.viz.side_view import bank_history
 
 NO_AIRFIELD = (
     "This plan has no take-offs or landings. An autopilot's mission adds them, which changes the "
@@ -67,6 +68,17 @@ def _of_limit(used: str, limit: str, share: float) -> str:
     return f"{used} of {limit} ({share:.0%})" if share else used
 
 
+def _turning(plan: Plan, index: int) -> str:
+    aircraft = plan.scenario.fleet[index]
+    if aircraft.banking is None:
+        return f"its tightest turn {aircraft.rho:.4g} m"
+    steepest = abs(bank_history(plan, index)[1]).max()
+    return (
+        f"it banks up to {steepest:.0f}° of its {aircraft.max_bank_deg:g}°, rolling at "
+        f"{aircraft.max_roll_rate_deg:g}° a second"
+    )
+
+
 def sheet_of(plan: Plan, index: int, warnings: Sequence[str]) -> Sheet:
     aircraft, tour, origin = plan.scenario.fleet[index], plan.tours[index], plan.scenario.origin
     first, last = ends_of(plan, index)
@@ -90,7 +102,7 @@ def sheet_of(plan: Plan, index: int, warnings: Sequence[str]) -> Sheet:
             f"It {first} at {clock(tour.departure)}, at {_place(tour.start, origin)}, toward "
             f"{compass(tour.start.heading)}.",
             f"It {last} at {home}, at {_place(end, origin)}, toward {compass(end.heading)}.",
-            f"Its airspeed is {tour.speed:g} m/s, and its tightest turn {aircraft.rho:.4g} m.",
+            f"Its airspeed is {tour.speed:g} m/s, and {_turning(plan, index)}.",
         ],
         warnings=[text for text in warnings if name.search(text)],
         visits=[(clock(time), region) for region, time in visit_times(tour).items()],

@@ -13,7 +13,7 @@ from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.viz.plot.field import draw_field
 from kdtspn_planner.viz.plot.fonts import add_fallback_fonts
-from kdtspn_planner.viz.plot.profiles import draw_altitudes, draw_heights
+from kdtspn_planner.viz.plot.profiles import draw_altitudes, draw_banks, draw_heights
 from kdtspn_planner.viz.plot.timeline import draw_timeline
 
 if TYPE_CHECKING:
@@ -73,14 +73,17 @@ def draw_plan(plan: Plan, flown: Sequence[Floats] = (), missed: Sequence[str] = 
     )
     is_each = plan.scenario.terrain is not None and len(flying) <= _MOST_PROFILES
     shares = [3 / len(flying)] * len(flying) if is_each else [3]
+    shares += [2] * plan.scenario.has_roll_rates
     *charts, timeline = right.subplots(
         len(shares) + 1, sharex=True, height_ratios=[*shares, min(0.4 + 0.2 * len(flying), 3)]
     )
     if is_each:
-        for chart, index in zip(charts, flying, strict=True):
+        for chart, index in zip(charts, flying, strict=False):
             draw_altitudes(chart, plan, index, flown)
     else:
         draw_heights(charts[0], plan, flying, flown)
+    if plan.scenario.has_roll_rates:
+        draw_banks(charts[-1], plan, flying)
     draw_timeline(timeline, plan, flying)
     timeline.set_xlim(right=1.01 * max([plan.mission_time, *(one[-1, 3] for one in flown)]))
     for axes in (*charts, timeline):

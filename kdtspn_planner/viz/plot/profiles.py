@@ -9,7 +9,7 @@ from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.places import zone_limits
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.viz import colours
-from kdtspn_planner.viz.side_view import SideView
+from kdtspn_planner.viz.side_view import SideView, bank_history
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,3 +75,13 @@ def draw_heights(axes: "Axes", plan: Plan, flying: Sequence[int], flown: Sequenc
     axes.set(ylabel="height above the ground (m)", ylim=(0, max(top, 1)))
     for side in sides:
         side.draw_zones(axes, side.ground)
+
+
+def draw_banks(axes: "Axes", plan: Plan, flying: Sequence[int]) -> None:
+    """Draws the flights' bank, between their limits."""
+    for index in flying:
+        axes.plot(*bank_history(plan, index), color=colours.tour_colour(index), linewidth=1)
+    for limit in {plan.scenario.fleet[index].max_bank_deg or 0 for index in flying} - {0}:
+        for side in (1, -1):
+            axes.axhline(side * limit, linestyle=":", color=colours.REGION, linewidth=0.9)
+    axes.set(ylabel="bank to the left (°)")
