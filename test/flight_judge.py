@@ -70,7 +70,9 @@ def sample(scenario, tour, ground=None):
 
 
 def _assert_flight(scenario, aircraft, tour, flight, ground):
-    assert all(abs(segment.curvature) * aircraft.rho <= 1 + 1e-9 for segment in tour.segments)
+    assert all(
+        abs(segment.curvature) * aircraft.min_radius <= 1 + 1e-9 for segment in tour.segments
+    )
     duration = flight.time[-1] - flight.time[0]
     assert abs(duration - tour.duration) < SECONDS
     assert (

@@ -127,7 +127,7 @@ def assert_valid(plan):
         points, heading = fly_segments(tour.start, tour.segments)
         line = line_through(points)
         lines.append(line)
-        assert all(abs(s.curvature) * aircraft.rho <= 1 + 1e-9 for s in tour.segments)
+        assert all(abs(s.curvature) * aircraft.min_radius <= 1 + 1e-9 for s in tour.segments)
         assert all(s.length >= 0 for s in tour.segments)
         assert tour.length <= aircraft.max_length + TOLERANCE
         assert gap(shapely.Point(points[-1]), aircraft.base) <= TOLERANCE

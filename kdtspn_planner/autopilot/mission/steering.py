@@ -12,10 +12,12 @@ from kdtspn_planner.autopilot.mission.itinerary import Line
 from kdtspn_planner.geometry.arrays import Floats, cross, direction, left_of
 
 _SMOOTHING = 1.0  # seconds; waypoints cannot express anything quicker
+_MOST_SINE = 0.95
 _HEAD_START = 6.0  # metres from its profile, at the first waypoint
 
 
-def steering_line(line: Line, firmware: Firmware) -> Floats:
+def steering_line(line: Line, firmware: Firmware, has_tight_turns: bool = False) -> Floats:
+    """A plan with a roll rate `has_tight_turns`: into the wind, its course errors are not small."""
     times, frequency = line.times, firmware.frequency
 
     def at(values: Floats, when: Floats) -> Floats:
@@ -29,6 +31,9 @@ def steering_line(line: Line, firmware: Firmware) -> Floats:
     then, rolled = now + firmware.switch_time, now + firmware.roll_lag
     turn_rates = np.gradient(line.headings, times)
     needed = firmware.slip * at(line.speeds * turn_rates, rolled)
+    if has_tight_turns and not firmware.is_px4:  # ArduPlane takes the sine of the whole error
+        most = 2 * firmware.damping * frequency * at(line.speeds, now)
+        needed = most * np.arcsin(np.clip(needed / most, -_MOST_SINE, _MOST_SINE))
     course_error = at(line.headings, then) - at(line.headings, now)
     cross_track = cross(direction(at(line.headings, then)), place(now) - place(then))
     given = 2 * firmware.damping * frequency * at(line.speeds, now) * course_error

@@ -67,7 +67,8 @@ def place_waypoints(
     first, last = planned.times[list(span)]
     to_an_end = np.minimum(planned.times - first, last - planned.times)
     shares = np.clip(to_an_end / _STRAIGHTENING, 0, 1)[:, None]
-    points = planned.points + shares * (steering_line(planned, firmware) - planned.points)
+    steered = steering_line(planned, firmware, itinerary.aircraft.banking is not None)
+    points = planned.points + shares * (steered - planned.points)
     line = replace(planned, altitudes=steering_altitudes(planned, firmware, span))
     off_profile = float(np.abs(line.altitudes - planned.altitudes).max())
     for across, stray, at_regions in _tolerances(itinerary, firmware, tracking_margin):

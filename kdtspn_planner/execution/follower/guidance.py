@@ -1,6 +1,7 @@
 """Follows a tour: feed-forward of its curvature and gradient, with feedback on the cross-track
 error, the altitude and, in a whole flight, the time."""
 
+import cmath
 import math
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from kdtspn_planner.execution.follower.joining import Entry
 from kdtspn_planner.execution.follower.schedule import Schedule
 from kdtspn_planner.execution.follower.state import STOP, Command, State, clamp
 from kdtspn_planner.geometry.steering import smoothing_reach
-from kdtspn_planner.model.banking import GRAVITY, bank_of
+from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.vehicle import Aircraft
 
@@ -89,7 +90,7 @@ class Guidance:
         self._schedule = Schedule(whole) if whole.profile else None
         self._aircraft, self._assignment, self._tuning = aircraft, assignment, tuning
         self._most_acceleration = _most_acceleration(aircraft, tuning)
-        self._wind = whole.wind
+        self._wind = complex(whole.wind.east, whole.wind.north) if whole.wind else 0j
         self._smoothing = smoothing_reach(aircraft)
         self.cross_track = 0.0
         joins_at = self.entry.distance
@@ -214,10 +215,12 @@ class Guidance:
         return (self._course.pose_at(last)[2] - self._course.pose_at(first)[2]) / (last - first)
 
     def _bank_at(self, distance: float) -> float:
-        course = self._course.pose_at(distance)[2]
-        return float(
-            bank_of(self._aircraft.speed, self._wind, course, self._curvature_at(distance))
-        )
+        """As `bank_of`, in scalar arithmetic."""
+        airspeed = self._aircraft.speed
+        tailwind = self._wind * cmath.exp(-1j * self._course.pose_at(distance)[2])
+        forward = math.sqrt(airspeed**2 - tailwind.imag**2)
+        pull = (forward + tailwind.real) ** 2 * self._curvature_at(distance) * airspeed / forward
+        return math.atan(pull / GRAVITY)
 
     def _airspeed(self, clock: float) -> float:
         if self._schedule is None or self.distance >= self._assignment.settles_at:

@@ -7,7 +7,7 @@ namespace {
 constexpr double kStretch = 2.85;    // in tolerances
 constexpr double kWidestTurn = 0.8;  // radians, in one biarc
 // Metres. Rounding would bend a shorter biarc, and one arc is as near.
-constexpr double kShortestBiarc = 0.01;
+constexpr double kShortestBiarc = 1e-3;
 constexpr double kShortestArc = 1e-7;
 constexpr double kLeastCurvature = 1e-9;
 

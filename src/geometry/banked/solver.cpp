@@ -12,6 +12,7 @@ constexpr int kMostIterations = 16;
 constexpr double kExactly = 1e-10;
 constexpr double kRoughly = 2e-4;
 constexpr double kNearEnough = 0.02;  // seconds; one more step of Newton's method is then exact
+constexpr double kScanError = 0.15;  // radians, between two of the middle turns
 constexpr double kSmallTurn = 0.5;    // radians; a circle gives the time of such a turn well enough
 constexpr double kNoTurn = 1e-9;      // radians
 // In rolls to the limit: a path shorter than this may have no turn that reaches the limit.
@@ -232,7 +233,7 @@ class BankedSolver::Search {
     const Vec centres = span_ + goal.centre - start.centre;
     const double reach = solver_.widest_apart_ + wind_ * horizon_;
     if (dot(centres, centres) > reach * reach) return;
-    const double slack = slack_ + 1.5 * roll_.turned_at_limit();
+    const double slack = slack_ + 1.5 * roll_.turned_at_limit() + kScanError;
     double turned = wrap_from(-kTau, side * (goal.level->heading - start.level->heading));
     for (; turned < 2 * kTau; turned += kTau) {
       const double turning = turned * per_radian_ + 2 * per_turn_ - start.bank - goal.bank;
@@ -262,7 +263,7 @@ class BankedSolver::Search {
         const double first = wrap_from(std::max(start.least, dip) - slack, side * heading + half);
         const double last = turned + 2 * half - first;
         if (last < std::max(goal.least, dip) - slack) continue;
-        const double held = 2 * roll_.turned_at_limit() + 0.1;
+        const double held = 2 * roll_.turned_at_limit() + kScanError;
         if (first > held && last > held && !all_)
           horizon_ = std::min(horizon_, turning + extra + 2 * doubt_ + 0.05 * per_radian_);
         add({turning + extra - 0.02 * per_radian_, side, {first, peak, last}, turned, false});
