@@ -16,12 +16,14 @@ from kdtspn_planner import plan
 
 _WIND = 7.0
 _FIRST_SEED = 2000
+_TAKING_OFF = 15.0  # seconds
 
 
 @dataclass(frozen=True)
 class Flown:
     outcome: Outcome
     seconds: float
+    worst: float  # metres across, after the take-off
     has_roll_rate: bool
 
 
@@ -39,7 +41,9 @@ def fly_seed(simulator: Simulator, seed: int, has_roll_rate: bool) -> Flown:
     print(seed, has_roll_rate, outcome, result.report.missed, *result.report.breaches, flush=True)
     if math.isinf(outcome.lateness):
         raise SystemExit("it did not land; start it again")
-    return Flown(outcome, result.report.flights[0].time_home, has_roll_rate)
+    flight = result.report.flights[0]
+    worst = flight.cross_track[flight.track[:, 3] > _TAKING_OFF].max()
+    return Flown(outcome, flight.time_home, float(worst), has_roll_rate)
 
 
 def _fly_all(address: str, count: int) -> list[Flown]:
@@ -67,7 +71,7 @@ def tabulate(report: Report, flights: Sequence[Flown]) -> None:
                     f"{name}, {turns}",
                     f"{sum(one.missed for one in some)} of {sum(one.regions for one in some)}",
                     sum(one.breaches for one in some),
-                    f"{max(one.worst for one in some):.1f}",
+                    f"{max(one.worst for one in own if one.has_roll_rate == rolls):.1f}",
                     f"{min(lateness):+.1%} to {max(lateness):+.1%}",
                     f"{ratios.mean():.3f} ({ratios.min():.3f} to {ratios.max():.3f})"
                     if rolls
@@ -75,5 +79,5 @@ def tabulate(report: Report, flights: Sequence[Flown]) -> None:
                     f"{np.mean([one.items_per_km for one in some]):.0f}",
                 )
             )
-    columns = ("Autopilot, turns", "Regions missed", "Breaches", "Worst across (m)")
+    columns = ("Autopilot, turns", "Regions missed", "Breaches", "Worst across after 15 s (m)")
     report.table("turn-autopilots", (*columns, "Time", "Flown ÷ Dubins", "Items a km"), rows)

@@ -179,7 +179,9 @@ def test_an_aircraft_flies_a_lap_for_a_region_over_its_base():
 def test_a_tight_range_and_sorties_keep_the_limits():
     regions = instances.close(4, 8, 400, 30).regions
     free = planned(rolling(*regions), 1000)
-    judged(plan(rolling(*regions, max_length=1.01 * free.longest_tour), start_from=free, iterations=50))
+    judged(
+        plan(rolling(*regions, max_length=1.01 * free.longest_tour), start_from=free, iterations=50)
+    )
     waves = plan_sorties(rolling(*regions, max_time=0.8 * free.mission_time), iterations=300)
     assert len(waves) > 1 and sum(len(judged(one).scenario.regions) for one in waves) == 8
 

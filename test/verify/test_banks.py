@@ -39,7 +39,16 @@ def check(segments, curvature=None, **keys):
     scenario = lone(base=Base(end.x, end.y), vehicles=[vehicle], altitude=50, **limits)
     profile = ProfilePoint(0, 50), ProfilePoint(track.length, 50)
     tour = Tour("uav1", start, tuple(segments), (), 20, 50, profile=profile, wind=scenario.wind)
-    verify_plan(Plan(scenario=scenario, tours=(tour,), algorithm="hand", seed=0, planning_time=0, lower_bound=0))
+    verify_plan(
+        Plan(
+            scenario=scenario,
+            tours=(tour,),
+            algorithm="hand",
+            seed=0,
+            planning_time=0,
+            lower_bound=0,
+        )
+    )
 
 
 def ramp(step, seconds):

@@ -12,7 +12,7 @@ constexpr int kMostIterations = 16;
 constexpr double kExactly = 1e-10;
 constexpr double kRoughly = 2e-4;
 constexpr double kNearEnough = 0.02;  // seconds; one more step of Newton's method is then exact
-constexpr double kScanError = 0.15;  // radians, between two of the middle turns
+constexpr double kScanError = 0.15;   // radians, between two of the middle turns
 constexpr double kSmallTurn = 0.5;    // radians; a circle gives the time of such a turn well enough
 constexpr double kNoTurn = 1e-9;      // radians
 // In rolls to the limit: a path shorter than this may have no turn that reaches the limit.

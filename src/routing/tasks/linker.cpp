@@ -33,7 +33,7 @@ void Linker::measure_anew(int tour, Visit& visit) {
   const Problem& problem = work_->problem;
   const Task& task = work_->tasks[visit.task];
   const Steering& steering = work_->steering(tour);
-  if (task.slack > 0 || (task.transect && !task.transect->is_straight()))
+  if (task.slack > 0 || (steering.banked() && task.transect && !task.transect->is_straight()))
     shape(task, steering, visit);
   if (task.place && !(steering.banked() && task.may_bank())) {
     const bool is_start = visit.task == work_->home_of(tour) + 1;

@@ -131,7 +131,7 @@ class TaskOptimiser(Optimiser[Candidate]):
         budget, workload = self._budget, self._workload
         if not workload.size:  # there are only the ways home
             amount = min(amount, 200 * len(self._request.scenario.fleet) / budget.steps_per_unit)
-        end, steps = budget.spent() + amount, amount * budget.steps_per_unit / self._tasks
+        end, steps = budget.spent() + amount, max(amount, 0) * budget.steps_per_unit / self._tasks
         if isinstance(budget, Seconds):
             steps /= self._dearness
         wanted = min(
