@@ -94,9 +94,9 @@ class VehicleAssignment:
     def rest(self, distance: float, departure: float = 0.0) -> "VehicleAssignment":
         """What is left of the assignment from this distance on."""
         distance = self.wrapped(distance)
-        tour = replace(
-            part_of(self.flight, distance, max(self.home, distance)), departure=departure
-        )
+        # By the track's own sum, so that rounding leaves no sliver of the ending in the tour.
+        home = min(self.home, float(self.flight.track.distances[len(self.tour.segments)]))
+        tour = replace(part_of(self.flight, distance, max(home, distance)), departure=departure)
         if self.ending is None or tour.segments:
             return VehicleAssignment(tour, self.ending, self.has_room)
         ending = replace(part_of(self.flight, distance, self.length), departure=departure)

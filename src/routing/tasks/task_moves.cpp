@@ -138,8 +138,7 @@ bool TaskSearch::unloop(int tour) {
     const double excess = visit.link.length - distance(visit.exit.at, next.entry.at);
     const bool is_flexible =
         solution_.task_of(visit).may_bank() || solution_.task_of(next).may_bank();
-    if (is_flexible && visit.link.kind == Link::Kind::kShortest && excess > most &&
-        random_.chance(0.5)) {
+    if (is_flexible && excess > most && random_.chance(0.5)) {
       most = excess;
       worst = index;
     }

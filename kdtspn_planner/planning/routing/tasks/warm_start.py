@@ -22,7 +22,8 @@ _FEWEST_PLACES = 12
 _FIRST_SHARE, _MAIN_SHARE = 0.1, 0.65
 _FEW = 0.2
 # With a roll rate its tours are only a beginning, and are worth more effort among so many places.
-_BANKED_SHARE, _MANY_BANKED = 0.3, 40
+_BANKED_SHARE, _MANY_BANKED = 0.4, 40
+_FEW_SECONDS = 4e-3  # for each place; with less, its tours are poor
 _BANKED_SECONDS = 2e-3  # that each place then takes to fit and to check
 _USUAL_STEPS = 250_000
 
@@ -68,7 +69,8 @@ def searched_tours(
     special = transects + sum(is_pass(given[index]) for index in numbers)
     shares, kept = [_FIRST_SHARE, _MAIN_SHARE], 0.0
     if any(request.aircraft(index).banking for index in range(len(request.scenario.fleet))):
-        shares = [_BANKED_SHARE if len(numbers) > _MANY_BANKED else _FIRST_SHARE]
+        is_short = clock.time_left() * _FIRST_SHARE < _FEW_SECONDS * len(numbers)
+        shares = [_BANKED_SHARE if is_short or len(numbers) > _MANY_BANKED else _FIRST_SHARE]
         kept = _BANKED_SECONDS * len(numbers)
     for share in shares:
         limit = options.time_limit and max(share * (clock.time_left() - kept), 1e-3)
