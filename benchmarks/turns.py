@@ -157,16 +157,16 @@ def _wrong_wind(report: Report) -> None:
     """The wind is stronger or weaker than was planned for, and has backed or veered."""
     rows = []
     for model in report.size(("jsbsim", "gazebo"), ("point-mass",)):
-        seeds = range(report.size(12 if model == "jsbsim" else 8, 1))
+        seeds = range(report.size(16 if model == "jsbsim" else 8, 1))
         plans = [plan(_mission(seed, 7, model), iterations=report.size(1000, 50)) for seed in seeds]
         airs = []
         for seed, one in enumerate(plans):
-            stronger, turned = _WIND_ERROR[0] * (-1) ** (seed % 4 == 3), _WIND_ERROR[1]
+            stronger, turned = _WIND_ERROR[0] * (-1) ** (seed // 2), _WIND_ERROR[1]
             assert one.scenario.wind is not None
             wind = complex(one.scenario.wind.east, one.scenario.wind.north)
-            wind *= (1 + stronger / 7) * np.exp(1j * turned * (-1) ** (seed // 2))
+            wind *= (1 + stronger / 7) * np.exp(1j * turned * (-1) ** (seed // 4))
             airs.append(Air((wind.real, wind.imag)))
-        for margin in report.size((0, 4, 8, 12), (8,)):
+        for margin in report.size((0, 5, 10), (10,)):
             worst, bank, missed = _flown(plans, model, airs, _BANK + margin)
             rows.append((model, margin, f"{worst:.1f}", f"{bank:.1f}", missed))
     columns = ("Model", "Bank in hand (°)", "Worst cross-track (m)", "Steepest bank (°)")

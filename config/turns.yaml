@@ -4,8 +4,8 @@ origin: {lat: 46.6, lon: 8.4}
 base: {x: 0, y: 0}
 vehicles: 2
 speed: 20
-max_bank_deg: 38                   # what the aircraft may do
-bank_margin_deg: 8                 # plans use 30, and leave the rest for a wrong forecast
+max_bank_deg: 40                   # what the aircraft may do
+bank_margin_deg: 10                # plans use 30, and leave the rest for a wrong forecast
 max_roll_rate_deg: 30
 wind: {speed: 7, from_deg: 270}
 altitude: 80

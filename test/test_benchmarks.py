@@ -38,7 +38,10 @@ def test_a_quick_run_makes_every_table_of_the_docs(tmp_path, new_peer):
         )
         assert done.returncode == 0, done.stderr
         printed += "\n" + done.stdout
-    tables = set(re.findall(r"<!-- (\S+) -->", page)) - {"end"}
+    tables = set(re.findall(r"<!-- (\S+) -->", page)) - {
+        "end",
+        "turn-solver",
+    }  # its peer is not built here
     assert set(re.findall(r"\n([\w-]+)\n\|", printed)) == tables
     assert "a.yaml: " in printed and re.search(r"\| 1 \| 0.1 \| .0.000%", printed)
     assert pages() == page

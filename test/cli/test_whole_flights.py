@@ -128,3 +128,17 @@ def test_maps_hold_the_heights_and_the_clock(tmp_path):
     heights = [float(point.split(",")[2]) for point in line.findtext("{*}coordinates").split()]
     assert line.findtext("{*}altitudeMode") == "absolute"
     assert (heights[0], max(heights)) == pytest.approx((datum, datum + top), abs=0.02)
+
+
+def test_flags_give_a_roll_rate_and_keep_a_rho_beside_it(tmp_path):
+    (tmp_path / "s.yaml").write_text(
+        "base: {x: 0, y: 0}\nvehicles: 1\nrho: 60\naltitude: 60\nvisit_margin: 5\n"
+        "regions: [{x: 300, y: 90, radius: 30}]\n"
+    )
+    limits = "--speed", "20", "--max-bank-deg", "40", "--bank-margin-deg", "10", "--wind", "7@270"
+    more = "--max-roll-rate-deg", "30", "--iterations", "50", "-o", "p.json", "--plot", "p.svg"
+    kdtspn("plan", "s.yaml", *limits, *more, cwd=tmp_path, code=0)
+    document = json.loads((tmp_path / "p.json").read_text())
+    assert (document["format"], document["tours"][0]["rho"]) == (3, 60)
+    assert "bank to the left" in (tmp_path / "p.svg").read_text()
+    assert "worst bank (deg)" in kdtspn("fly", "p.json", cwd=tmp_path, code=0).stdout

@@ -4,8 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from bank_judge import banks_of
 
-from kdtspn_planner import Base, Pose, Region, Scenario, Segment, Tour, Vehicle, plan
+from kdtspn_planner import Base, Pose, Region, Scenario, Segment, Tour, Vehicle, Wind, plan
 from kdtspn_planner.execution.assignment import VehicleAssignment
 from kdtspn_planner.execution.follower.guidance import Guidance, Tuning
 from kdtspn_planner.execution.follower.joining import way_onto
@@ -135,3 +136,36 @@ def test_the_advice_for_a_miss_mends_it(fields, key):
     assert advised[0] == key
     mended = fly(plan(scenario, iterations=3000), air=Air((3, 0)))
     assert not mended.missed and not mended.advice
+
+
+@pytest.fixture(scope="module")
+def rolled():
+    limits = {"rho": None, "speed": 20, "max_bank_deg": 40, "bank_margin_deg": 10}
+    scenario = random_scenario(4, 10, 1, altitude=60, visit_margin=5, wind=Wind(7, 0))
+    return plan(replace(scenario, max_roll_rate_deg=30, **limits), iterations=300)
+
+
+def test_turns_that_roll_in_are_flown_twice_as_closely(rolled):
+    dubins = replace(rolled.scenario, max_roll_rate_deg=None, bank_margin_deg=0, max_bank_deg=30)
+    new, old = (fly(one).flights[0] for one in (rolled, plan(dubins, iterations=3000)))
+    assert np.abs(new.cross_track).max() < 0.5 * np.abs(old.cross_track).max()
+    assert 28 < new.worst_bank < 33
+
+
+def test_bank_in_hand_makes_up_for_a_wrong_wind_and_its_lack_is_named(rolled):
+    air = Air((9 * math.cos(0.35), 9 * math.sin(0.35)))
+    spare, without = fly(rolled, air=air), fly(rolled, air=air, max_bank_deg=30)
+    assert not spare.has_failed and np.abs(spare.flights[0].cross_track).max() < 3
+    assert without.flights[0].worst_bank <= 30.01 < spare.flights[0].worst_bank
+    assert any("degrees of bank in this wind" in line for line in without.advice)
+
+
+def test_the_reference_has_the_planned_bank(rolled):
+    tour, aircraft = rolled.tours[0], rolled.scenario.fleet[0]
+    assignment = VehicleAssignment(tour, None)
+    guidance = Guidance(aircraft, assignment, Tuning())
+    times, banks = banks_of(tour.start, tour.segments, 20, tour.wind)
+    for time in np.arange(0.1, tour.duration - 1, 0.37):
+        guidance.skip_to(assignment.distance_at(time))
+        wanted = np.interp(time, times, banks)
+        assert math.degrees(guidance.reference().bank) == pytest.approx(wanted, abs=1.5)

@@ -3,6 +3,8 @@ import os
 from dataclasses import replace
 
 import pytest
+from bank_judge import assert_banked
+from flight_judge import assert_flyable
 from pass_judge import assert_served
 
 from kdtspn_planner import (
@@ -54,6 +56,28 @@ def test_version_2_files_with_passes_open_whole():
     assert old.skipped == (far.name,) and "range" in old.skip_reasons[0]
     assert not any("misstates" in warning for warning in old.warnings)
     assert_served(replace(old, scenario=replace(old.scenario, regions=[pipe, mast, far])))
+
+
+def test_version_3_files_open_whole(tmp_path):
+    scenario = load_scenario(FIXTURES / "scenario_v3.yaml")
+    old = load_plan(FIXTURES / "plan_v3.json")
+    assert old.scenario == scenario and scenario.bank_margin_deg == 10
+    assert [(one.max_roll_rate_deg, one.start_curvature) for one in scenario.fleet] == [
+        (60, 0.002),
+        (None, 0),
+    ]
+    assert_banked(old)
+    assert_flyable(old)
+    save_scenario(scenario, tmp_path / "s.json")
+    assert load_scenario(tmp_path / "s.json") == scenario
+    assert json.loads((tmp_path / "s.json").read_text())["format"] == 3
+
+
+@pytest.mark.parametrize("line", ["max_roll_rate_deg:", "vehicles: [{max_roll_rate_deg: }]"])
+def test_a_blank_roll_rate_is_not_taken_for_none(tmp_path, line):
+    head = HEAD.replace("vehicles: 1\n", "" if "vehicles" in line else "vehicles: 1\n")
+    with pytest.raises(InvalidInputError, match="max_roll_rate_deg has no value"):
+        load(tmp_path, f"{head}regions: []\n{line}\n")
 
 
 def test_plans_and_scenarios_come_back_exactly(tmp_path):

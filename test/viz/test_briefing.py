@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from bank_judge import banks_of
 from flight_judge import sample
 from playwright.sync_api import sync_playwright
 
@@ -199,3 +200,17 @@ def test_skipped_regions_and_a_fleet_that_stays_home_are_told(show, name):
     page = show(briefing_page(result, "a"))
     assert page.locator(".skipped bdi").all_inner_texts() == list(result.skipped)
     assert bool(result.skipped) != ("stay on the ground: uav1" in page.inner_text("body"))
+
+
+def test_a_sheet_charts_the_bank_of_an_aircraft_with_a_roll_rate(show):
+    result = load_plan(FIXTURES / "plan_v3.json")
+    page = show(briefing_page(result, "turns"))
+    assert "of its 40°, rolling at 60° a second" in page.inner_text("#sheet-0")
+    page.locator("#profile-0").scroll_into_view_if_needed()
+    page.wait_for_selector("#profile-0 .plot .main-svg")
+    drawn = page.evaluate(
+        "() => [...document.querySelector('#profile-0 .plot')._fullData.at(-1).y].filter(isFinite)"
+    )
+    tour = result.tours[0]
+    banks = banks_of(tour.start, tour.segments, tour.speed, tour.wind)[1]
+    assert (min(drawn), max(drawn)) == pytest.approx((banks.min(), banks.max()), abs=4)

@@ -204,9 +204,11 @@ class Guidance:
         """
         lag, here = self._tuning.lead_time, self._progress
         ahead, span = here + _DELAY_SHARE * lag * speed, max(_RATE_SPAN * lag * speed, 0.5)
-        first, last = self._bank_at(ahead - span), self._bank_at(ahead + span)
+        # In another wind, or at another airspeed, the same path needs another bank.
+        scale = speed**2 / crab / self._pull_per_curvature(here)
+        now, first, last = (self._bank_at(at, scale) for at in (here, ahead - span, ahead + span))
         rolling = (last - first) / (2 * span) * (1 - _DELAY_SHARE) * lag * speed
-        coming_turn = GRAVITY * math.tan(self._bank_at(here)) * lag / speed
+        coming_turn = GRAVITY * math.tan(now) * lag / speed
         acceleration = GRAVITY * math.tan((first + last) / 2) * crab
         return acceleration, self._course.pose_at(here)[2] + coming_turn, rolling
 
@@ -214,13 +216,16 @@ class Guidance:
         first, last = max(distance - self._smoothing, 0.0), max(distance, 0.0) + self._smoothing
         return (self._course.pose_at(last)[2] - self._course.pose_at(first)[2]) / (last - first)
 
-    def _bank_at(self, distance: float) -> float:
-        """As `bank_of`, in scalar arithmetic."""
+    def _pull_per_curvature(self, distance: float) -> float:
+        """Vg^2 / cos c as planned, for the ground speed Vg and the crab angle c."""
         airspeed = self._aircraft.speed
         tailwind = self._wind * cmath.exp(-1j * self._course.pose_at(distance)[2])
         forward = math.sqrt(airspeed**2 - tailwind.imag**2)
-        pull = (forward + tailwind.real) ** 2 * self._curvature_at(distance) * airspeed / forward
-        return math.atan(pull / GRAVITY)
+        return (forward + tailwind.real) ** 2 * airspeed / forward
+
+    def _bank_at(self, distance: float, scale: float = 1.0) -> float:
+        pull = self._pull_per_curvature(distance) * self._curvature_at(distance)
+        return math.atan(scale * pull / GRAVITY)
 
     def _airspeed(self, clock: float) -> float:
         if self._schedule is None or self.distance >= self._assignment.settles_at:

@@ -12,7 +12,7 @@ from kdtspn_planner.execution.report import Phase
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import is_pass
 
-_TIGHTEST = 0.6  # of rho: the turn that an aircraft may have made while it was not seen
+_TIGHTEST = 0.6  # of its least radius: the turn that it may have made while it was not seen
 _LATE_VISIT = 1.0  # seconds past a waypoint, for which its region may yet be met
 
 
@@ -54,7 +54,7 @@ class VisitTracker:
                 return []
         start, end, doubt = (before.x, before.y), (after.x, after.y), 0.0
         if unseen:
-            radius, chord = _TIGHTEST * follower.aircraft.rho, math.dist(start, end)
+            radius, chord = _TIGHTEST * follower.aircraft.min_radius, math.dist(start, end)
             if max(unseen * follower.aircraft.speed, chord) < 2 * radius:
                 doubt = radius - math.sqrt(radius**2 - chord**2 / 4)
             else:

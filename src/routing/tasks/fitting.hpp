@@ -28,6 +28,9 @@ class Fitting {
   void fit_changes(TaskSolution& solution, int tour, Spreads spreads, Random& random);
 
  private:
+  static constexpr int kBankedWays = 5;     // that are drawn; draw_aligned() adds the others
+  static constexpr float kUnusable = 1e6F;  // in rho
+
   struct Column {
     int index;
     bool is_free;
@@ -40,6 +43,7 @@ class Fitting {
   void draw_ways(const TaskSolution& solution, int tour, Column& column, double spread,
                  Random& random) const;
   void draw_aligned(const TaskSolution& solution, int tour, std::size_t index, Random& random);
+  // Both give the lengths in rho from each way of one column to each of the next.
   void weigh_dubins(const TaskSolution& solution, int tour, const Column& from, const Column& to,
                     float* lengths) const;
   void weigh_banked(const TaskSolution& solution, int tour, const Column& from, const Column& to,
