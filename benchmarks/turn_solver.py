@@ -31,6 +31,11 @@ def _peer(program: Path, starts: Floats, ends: Floats, wind: Wind) -> tuple[Floa
     return np.array(durations), seconds
 
 
+def _one_by_one(starts: list[list[float]], ends: list[list[float]], wind: Wind) -> None:
+    for start, end in zip(starts, ends, strict=True):
+        turns.fastest_path(start, end, _SPEED, _BANK, wind=wind)
+
+
 def run(report: Report, program: Path) -> None:
     count, random, rows = report.size(3000, 20), np.random.default_rng(0), []
     for side in (2000, 300):
@@ -39,12 +44,7 @@ def run(report: Report, program: Path) -> None:
             starts, ends = random.uniform(0, [side, side, math.tau], (2, count, 3))
             durations, took = _peer(program, starts, ends, wind)
             solve = partial(turns.path_durations, starts, ends, _SPEED, _BANK, wind=wind)
-            pairs = list(zip(starts.tolist(), ends.tolist(), strict=True))
-            one = partial(turns.fastest_path, airspeed=_SPEED, max_bank_deg=_BANK, wind=wind)
-
-            def each(one: partial[turns.BankedPath] = one, pairs: list = pairs) -> object:
-                return [one(*pair) for pair in pairs]
-
+            each = partial(_one_by_one, starts.tolist(), ends.tolist(), wind)
             works = solve, partial(solve, max_roll_rate_deg=_RATE), each
             seconds += [took, *(min(timeit.repeat(work, number=1, repeat=3)) for work in works)]
             theirs.append(durations)

@@ -2,6 +2,7 @@
 
 import math
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from multiprocessing import get_context
@@ -49,7 +50,7 @@ def _field(seed: int) -> Scenario:
     return Scenario(base=Base(), vehicles=1, rho=100, regions=[field])
 
 
-_LAYOUTS = {
+_LAYOUTS: dict[str, Callable[[int], Scenario]] = {
     "20 points, 100 m apart": lambda seed: instances.close(seed, 20, 100),
     "20 points, 400 m apart": lambda seed: instances.close(seed, 20, 400),
     "A survey": _field,

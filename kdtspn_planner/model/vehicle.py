@@ -136,10 +136,11 @@ SHARED_RULES: dict[str, Callable[[str, object], float]] = {
 
 def check_shared_fields(owner: object) -> None:
     """Check the fields that a vehicle and a scenario both have."""
-    rules = {**SHARED_RULES, "base": lambda field, value: checks.instance(field, value, Base)}
-    for field, rule in rules.items():
+    for field, rule in SHARED_RULES.items():
         if (value := getattr(owner, field)) is not None:
             checks.store(owner, **{field: rule(field, value)})
+    if (base := getattr(owner, "base", None)) is not None:
+        checks.instance("base", base, Base)
 
 
 def turning_radius(speed: float, max_bank_deg: float, wind_speed: float = 0.0) -> float:

@@ -48,6 +48,8 @@ def _faults(
     yield from _path_faults(aircraft, tour, path)
     yield from form_faults(scenario, aircraft, tour, path)
     yield from bank_faults(scenario, aircraft, tour, path)
+    if aircraft.banking:  # after its bank, which is the likelier cause
+        yield from _radius_faults(aircraft, path)
     if aircraft.start is None and not tour.segments and not tour.regions:
         return  # it stays on the ground, where no zone applies
     if tour.profile:
@@ -75,11 +77,16 @@ def _breaches(
         yield f"breaches {boundaries.names[index]}"
 
 
+def _radius_faults(aircraft: Aircraft, path: Flown) -> Iterator[str]:
+    if np.abs(path.curvatures).max() * aircraft.min_radius > 1 + 1e-12:
+        yield "turns tighter than rho"
+
+
 def _path_faults(aircraft: Aircraft, tour: Tour, path: Flown) -> Iterator[str]:
     if not np.isfinite(path.points).all() or (path.lengths < 0).any():
         yield "has a negative or non-finite segment"
-    if np.abs(path.curvatures).max() * aircraft.min_radius > 1 + 1e-12:
-        yield "turns tighter than rho"
+    if not aircraft.banking:
+        yield from _radius_faults(aircraft, path)
     if path.length > aircraft.max_length + POSITION_TOLERANCE:
         yield "exceeds max_length"
     if (tour.speed, tour.altitude) != (aircraft.speed, aircraft.altitude):

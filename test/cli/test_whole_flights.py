@@ -141,4 +141,4 @@ def test_flags_give_a_roll_rate_and_keep_a_rho_beside_it(tmp_path):
     document = json.loads((tmp_path / "p.json").read_text())
     assert (document["format"], document["tours"][0]["rho"]) == (3, 60)
     assert "bank to the left" in (tmp_path / "p.svg").read_text()
-    assert "worst bank (deg)" in kdtspn("fly", "p.json", cwd=tmp_path, code=0).stdout
+    assert " 29." in kdtspn("fly", "p.json", cwd=tmp_path, code=0).stdout  # its worst bank

@@ -182,7 +182,7 @@ def test_a_tight_range_and_sorties_keep_the_limits():
     judged(
         plan(rolling(*regions, max_length=1.01 * free.longest_tour), start_from=free, iterations=50)
     )
-    waves = plan_sorties(rolling(*regions, max_time=0.8 * free.mission_time), iterations=300)
+    waves = plan_sorties(rolling(*regions, base=Base(565, 565), max_time=110), iterations=300)
     assert len(waves) > 1 and sum(len(judged(one).scenario.regions) for one in waves) == 8
 
 
