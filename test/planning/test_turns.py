@@ -110,6 +110,23 @@ def test_a_rho_beside_the_bank_is_a_least_radius(rho, bank, rate):
         )
 
 
+@pytest.mark.parametrize(
+    ("speed", "bank", "rate", "share"),
+    [
+        (60, 10, 1e4, 0.94),
+        (8, 85, 1e4, 0.7),
+        (20, 60, 1, 0.94),
+        (200, 2, 5, 0.3),
+        (20, 30, 300, 1e-4),
+    ],
+)
+def test_extreme_limits_and_winds_still_give_valid_plans(speed, bank, rate, share):
+    size = 3 * speed**2 / (G * math.tan(math.radians(bank)))
+    regions = [Region(*place) for place in np.random.default_rng(0).uniform(-size, size, (4, 2))]
+    limits = {"speed": speed, "max_bank_deg": bank, "max_roll_rate_deg": rate}
+    assert_banked(plan(rolling(*regions, wind=Wind(0, share * speed), **limits), iterations=20))
+
+
 def test_a_wind_speed_from_any_side_widens_every_turn():
     tour = planned(rolling(Region(200, 0), wind=None, wind_speed=5)).tours[0]
     assert max(abs(one.curvature) for one in tour.segments) <= G * math.tan(math.pi / 6) / 25**2

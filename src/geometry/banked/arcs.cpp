@@ -77,8 +77,14 @@ void ArcWriter::write(double seconds, bool is_rolling, KnotAt knot_at) {
     const double density = std::max({turn_rate * change / share, turn_rate / kWidestTurn,
                                      rolling / (kStretch * tolerance_.bank)});
     const double stretches = std::ceil((seconds - flown) * density);
+    const double before = flown;
     flown = stretches > 1 ? flown + (seconds - flown) / stretches : seconds;
     const Knot next = stretches > 1 ? knot_at(flown) : last;
+    if (distance(knot.at, next.at) < kShortestBiarc) {  // single arcs, so two of them
+      const Knot middle = knot_at((before + flown) / 2);
+      write_biarc(knot, middle);
+      knot = middle;
+    }
     write_biarc(knot, next);
     knot = next;
   }
