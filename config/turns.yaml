@@ -10,7 +10,7 @@ max_roll_rate_deg: 30
 wind: {speed: 7, from_deg: 270}
 altitude: 80
 altitude_step: 20
-visit_margin: 10
+visit_margin: 12
 clearance: 20
 no_fly:
   - {name: mast, x: -250, y: 130, radius: 50}

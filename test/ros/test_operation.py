@@ -10,6 +10,7 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import Twist
 from rclpy.qos import QoSProfile
+from scipy.spatial.transform import Rotation
 from std_msgs.msg import String
 from trajectory_msgs.msg import MultiDOFJointTrajectoryPoint
 
@@ -237,3 +238,27 @@ def test_the_example_executive(new_rig):
     assert done.returncode == 0, done.stderr + rig.log.read_text()
     rig.wait(lambda: rig.status and not rig.status.regions_left)
     assert rig.status.vehicles[1].phase == Status.PHASE_LOST
+
+
+def test_a_mission_with_a_roll_rate_is_replanned_in_a_turn_and_its_reference_banks(new_rig):
+    limits = {"speed": 20, "max_bank_deg": 40, "bank_margin_deg": 10, "max_roll_rate_deg": 30}
+    document = ALONE | limits | {"wind": {"east": 6}, "regions": FLAT["regions"][:2]}
+    del document["rho"]
+    exercise = take_off(rig := new_rig(), document)
+    references = listen(rig, MultiDOFJointTrajectoryPoint, "uav1/reference")
+
+    def steep():
+        for point in references[-1:]:
+            turn = point.transforms[0].rotation
+            roll = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).as_euler("ZYX")[2]
+            return (roll, point.velocities[0].angular.z) if abs(roll) > 0.4 else None
+
+    rig.set_pace(5)
+    roll, turn_rate = rig.wait(steep)
+    rig.set_pace(1)
+    assert abs(roll) <= np.radians(30) and roll * turn_rate < 0  # left wing down is negative
+    rig.pause(0.45)
+    exercise.befall("target", np.random.default_rng(0))
+    assert exercise.plan.scenario.has_roll_rates and not exercise.refused
+    verdict = exercise.finish()
+    assert (verdict.faults, verdict.visited) == ([], 3)
