@@ -248,11 +248,12 @@ def test_a_mission_with_a_roll_rate_is_replanned_in_a_turn_and_its_reference_ban
     references = listen(rig, MultiDOFJointTrajectoryPoint, "uav1/reference")
 
     def steep():
-        for point in references[-1:]:
-            turn = point.transforms[0].rotation
-            roll = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).as_euler("ZYX")[2]
-            return (roll, point.velocities[0].angular.z) if abs(roll) > 0.4 else None
+        point = references[-1]
+        turn = point.transforms[0].rotation
+        roll = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).as_euler("ZYX")[2]
+        return (roll, point.velocities[0].angular.z) if abs(roll) > 0.4 else None
 
+    rig.wait(lambda: references)
     rig.set_pace(5)
     roll, turn_rate = rig.wait(steep)
     rig.set_pace(1)
