@@ -15,7 +15,7 @@ from kdtspn_planner.geometry.trajectory import Trajectory, pass_outlines
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Region
 from kdtspn_planner.model.plan import Plan, Tour, served_regions
-from kdtspn_planner.model.scenario import Scenario, vehicles_given
+from kdtspn_planner.model.scenario import Scenario, vehicles_given, with_vehicles
 from kdtspn_planner.model.vehicle import Vehicle, on_the_ground
 from kdtspn_planner.planning.assemble import assemble
 from kdtspn_planner.planning.request import Request
@@ -46,9 +46,9 @@ def vehicles_of(scenario: Scenario, wave: int) -> list[Vehicle]:
 
 def _never_waiting(scenario: Scenario, vehicles: list[Vehicle], regions: list[Region]) -> Scenario:
     """A scenario in which these aircraft fly as if each were alone. Whole flights stay whole."""
-    return replace(
+    return with_vehicles(
         scenario,
-        vehicles=vehicles,
+        vehicles,
         regions=regions,
         airfield=scenario.airfield and replace(scenario.airfield, interval=0),
         separation=None,
