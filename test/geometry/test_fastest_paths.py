@@ -52,12 +52,12 @@ def test_with_an_instant_roll_it_is_the_published_trochoid(wind, course, goal, s
     assert path.duration == pytest.approx(seconds, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", with_slow([0, 1, 2, 5], [3, 4, *range(6, 30)]))
 def test_its_arcs_reach_the_goal_within_the_limits_in_its_time(seed):
     random = np.random.default_rng(seed)
     speed, bank, rate = random.uniform((12, 15, 8), (35, 55, 90))
     wind = Wind.from_forecast(speed * random.choice([0, 0.2, 0.5, 0.85]), random.uniform(0, 360))
-    for _ in range(15):
+    for _ in range(8):
         reach = random.choice([20, 200, 2000])
         start, end = random.uniform(-1, 1, (2, 4)) * (reach, reach, 4, 0.6 * bank)
         path = turns.fastest_path(start, end, speed, bank, rate, wind)

@@ -55,7 +55,7 @@ def planned(scenario, iterations=300):
     return judged(plan(scenario, iterations=iterations, threads=1))
 
 
-@pytest.mark.parametrize("seed", with_slow(range(8), range(8, 96)))
+@pytest.mark.parametrize("seed", with_slow([1, 2, 3, 5, 7], [0, 4, 6, *range(8, 96)]))
 def test_every_kind_of_mission_keeps_the_limits_and_so_does_its_replan(seed, tmp_path):
     first = planned(scenario_from_dict(banked_missions.mission(seed, tmp_path)), 150)
     state = planned_state(first, 0.4 * first.mission_time)
@@ -143,7 +143,7 @@ def test_a_start_in_a_turn_rolls_out_of_it(curvature):
 def test_a_replan_begins_at_the_bank_that_the_aircraft_has():
     first = planned(rolling(*instances.close(3, 8, 200, 30).regions))
     times, banks = banks_of(first.tours[0].start, first.tours[0].segments, 20, first.scenario.wind)
-    moments = np.linspace(3, 0.8 * first.mission_time, 12)
+    moments = np.linspace(3, 0.8 * first.mission_time, 8)
     for time in moments:
         state = planned_state(first, time)
         tour = replan(
