@@ -15,7 +15,7 @@ from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.passages import passages_of
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.splicing import joined, part_of
-from kdtspn_planner.geometry.steering import paths_between
+from kdtspn_planner.geometry.steering import paths_between, quarter_turns
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.places import Base, Pose, zone_limits
 from kdtspn_planner.model.plan import ProfilePoint, Segment, Tour
@@ -142,10 +142,12 @@ class LoiterPlanner:
             return self.circle(aircraft, pose, altitude, time, [], curvature)
         return None
 
-    def is_trapped(self, aircraft: Aircraft, pose: Pose, altitude: float) -> bool:
+    def is_trapped(
+        self, aircraft: Aircraft, pose: Pose, altitude: float, curvature: float = 0.0
+    ) -> bool:
         """Whether it is in a zone, or cannot turn away from one."""
-        half_laps = ([Segment(math.pi * aircraft.rho / 2, s / aircraft.rho)] for s in (1, -1))
-        return all(self.entered(pose, altitude, way) for way in half_laps)
+        turns = quarter_turns(aircraft, pose, curvature)
+        return all(self.entered(pose, altitude, way) for way in turns)
 
     def escape(
         self,
@@ -156,8 +158,7 @@ class LoiterPlanner:
         curvature: float = 0.0,
     ) -> Tour | None:
         """The way that spends least in the zones that it cannot avoid, to a circle beyond them."""
-        rho, zones = aircraft.rho, self.scenario.no_fly
-        turns = ([Segment(math.pi * rho / 2, side / rho)] for side in (1, -1))
+        zones, turns = self.scenario.no_fly, quarter_turns(aircraft, pose, curvature)
         entered = set().union(*(self.entered(pose, altitude, turn) for turn in turns))
         area = shapely.union_all(Shapes.of([zones[i] for i in entered]).inscribed())
 

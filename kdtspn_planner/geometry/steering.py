@@ -89,6 +89,17 @@ def paths_between(
     return [[Segment(*row) for row in path] for path in steering.paths(*rows)]
 
 
+def quarter_turns(aircraft: Aircraft, pose: Pose, curvature: float) -> list[list[Segment]]:
+    """Its tightest turn to the left and to the right, through about a right angle."""
+    rho, banking = aircraft.rho, aircraft.banking
+    if banking is None:
+        return [[Segment(math.pi * rho / 2, side / rho)] for side in (1, -1)]
+    steering = steering_of(aircraft)
+    start = 0.0, 0.0, pose.heading, steering.bank_for(pose.heading, curvature)
+    length = math.pi * steering.rho / 2 + banking.turns.lag
+    return [[Segment(*row) for row in steering.advance(start, side, length)] for side in (1, -1)]
+
+
 def path_through(aircraft: Aircraft, poses: Iterable[Pose]) -> list[Segment] | None:
     """The fastest path that is level at each of the poses."""
     steering, segments = steering_of(aircraft), []

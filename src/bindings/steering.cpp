@@ -79,6 +79,14 @@ void bind_steering(py::module_& module) {
              return seconds_between(solver_of(steering), start.data(), end.data());
            })
       .def("durations", durations)
+      .def("advance",
+           [](const Steering& steering, BankedRow start, int turn, double length) {
+             Track track;
+             steering.advance(to_banked_pose(start.data()), turn, length, track);
+             Segments segments;
+             append_segments(track, segments);
+             return segments;
+           })
       .def("shortest",
            [](const Steering& steering, BankedRow start, BankedRow end) -> std::optional<Segments> {
              const Pose from = to_banked_pose(start.data()), to = to_banked_pose(end.data());

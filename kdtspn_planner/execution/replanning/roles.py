@@ -101,7 +101,9 @@ class _RoleAssignment:
         It is then sent out of that, and gets a tour only once it is clear.
         """
         name, loiter = one.aircraft.name, self._loiter
-        if one.pose is None or not loiter.is_trapped(one.aircraft, one.pose, one.altitude):
+        if one.pose is None or not loiter.is_trapped(
+            one.aircraft, one.pose, one.altitude, one.curvature
+        ):
             return False
         if one.rest and one.rest.tour.segments and not self._enters_soon(one, one.rest):
             return False
