@@ -115,11 +115,7 @@ def _terms(
     airspace: Airspace3D, aircraft: Aircraft, runway: Runway | None, reserve: float
 ) -> VehicleConditions:
     terms = VehicleConditions(
-        aircraft,
-        airspace.scenario.wind,
-        aircraft.max_time - reserve,
-        airspace.spare,
-        start_curvature=aircraft.start_curvature,
+        aircraft, airspace.scenario.wind, aircraft.max_time - reserve, airspace.spare
     )
     if (altitude := first_altitude(airspace, aircraft)) is not None:
         terms = replace(

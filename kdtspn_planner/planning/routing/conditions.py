@@ -27,14 +27,16 @@ class VehicleConditions:
     start_ramp: float = math.inf  # for a low start in the air: as `climb_out`, but not flown
     straight_on: float = 0.0  # metres of a climb-out that is already begun
     fixed_seconds: float = 0.0  # that the climb-out and the approach take
-    start_curvature: float = 0.0
 
     @property
     def fixed_length(self) -> float:
         return (self.climb_out or self.straight_on) + (self.approach or 0.0)
 
     def for_kernel(
-        self, lead_in_seconds: float = 0.0, steering: _kernel.Steering | None = None
+        self,
+        lead_in_seconds: float = 0.0,
+        steering: _kernel.Steering | None = None,
+        start_curvature: float = 0.0,
     ) -> _kernel.VehicleConditions:
         wind = self.wind or Wind()
         before, after = (
@@ -52,7 +54,7 @@ class VehicleConditions:
             least_slope=LEAST_SLOPE,
             spare=self.spare,
             steering=steering,
-            start_curvature=self.start_curvature,
+            start_curvature=start_curvature,
         )
 
 

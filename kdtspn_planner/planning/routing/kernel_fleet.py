@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from kdtspn_planner import _kernel
 from kdtspn_planner.geometry.steering import steering_of
@@ -71,24 +70,16 @@ class KernelFleet:
                 else steering.rho
             )
             if conditions is not None:
-                own = conditions.terms[index]
+                own, curvature = conditions.terms[index], aircraft.start_curvature
                 if lead_in and lead_in.segments:
-                    own = replace(own, start_curvature=lead_in.segments[-1].curvature)
+                    curvature = lead_in.segments[-1].curvature
                 track = lead_in and Track(lead_in.start, lead_in.segments)
                 seconds = Timing(track, one.speed, own.wind).duration if track else 0.0
-                terms.append(own.for_kernel(seconds, steering if may_bank else None))
+                terms.append(own.for_kernel(seconds, steering if may_bank else None, curvature))
                 flown += own.fixed_length
             pose = plane.pose(start) if start else None
             fleet.append(
-                (
-                    rho,
-                    one.speed,
-                    one.max_length,
-                    bases[index],
-                    one.base.heading,
-                    pose,
-                    flown,
-                )
+                (rho, one.speed, one.max_length, bases[index], one.base.heading, pose, flown)
             )
         shared = (
             None

@@ -85,11 +85,10 @@ def _way_out(
     aircraft, plane = request.scenario.fleet[vehicle], request.plane
     if aircraft.start is None or aircraft.any_heading:
         return None
-    curvature = request.conditions.terms[vehicle].start_curvature if request.conditions else 0.0
     rows = plane.airspace(clearance).way_out(
         plane.airspace(0),
         plane.pose(aircraft.start),
-        curvature,
+        request.aircraft(vehicle).start_curvature,
         steering_of(request.aircraft(vehicle), is_fine=True),
         aircraft.rho,
         _longest(aircraft),

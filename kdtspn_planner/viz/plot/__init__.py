@@ -78,7 +78,7 @@ def draw_plan(plan: Plan, flown: Sequence[Floats] = (), missed: Sequence[str] = 
         len(shares) + 1, sharex=True, height_ratios=[*shares, min(0.4 + 0.2 * len(flying), 3)]
     )
     if is_each:
-        for chart, index in zip(charts, flying, strict=False):
+        for chart, index in zip(charts[: len(flying)], flying, strict=True):
             draw_altitudes(chart, plan, index, flown)
     else:
         draw_heights(charts[0], plan, flying, flown)
