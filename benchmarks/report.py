@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+import numpy as np
+
 from kdtspn_planner.io.disk import write_atomically
 from kdtspn_planner.viz.plot import save_figure
 
@@ -14,6 +16,10 @@ if TYPE_CHECKING:
 
 DOCS = Path(__file__).parents[1] / "docs"
 T = TypeVar("T")
+
+
+def mean_and_range(values: Sequence[float]) -> str:
+    return f"{np.mean(values):.3f} ({min(values):.3f} to {max(values):.3f})"
 
 
 def print_table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

@@ -10,7 +10,7 @@ import shapely
 import shapely.affinity
 
 from benchmarks import survey_fields
-from benchmarks.report import Report
+from benchmarks.report import Report, mean_and_range
 from kdtspn_planner import Base, Plan, Region, Scenario, plan
 from kdtspn_planner.dubins import shortest_path
 from kdtspn_planner.planning.routing.pool import available_cores
@@ -91,9 +91,7 @@ def _against_lawnmowers(report: Report) -> None:
             scenario = Scenario(regions=[region], base=Base(), vehicles=vehicles, rho=_RHO)
             ours = plan(scenario, time_limit=report.size(2, 0.1)).longest_tour
             ratios.append([ours / _lawnmower(region, vehicles, one) for one in (False, True)])
-        cells = [
-            f"{one.mean():.3f} ({one.min():.3f} to {one.max():.3f})" for one in np.array(ratios).T
-        ]
+        cells = [mean_and_range(one) for one in np.array(ratios).T]
         rows.append([name, *cells])
     report.table("lawnmowers", ["Field", "÷ plain lawnmower", "÷ with alternate lanes"], rows)
 
@@ -151,7 +149,7 @@ def _against_pyvrp(report: Report) -> None:
             rows.append(
                 [
                     f"{count} points, {vehicles} vehicles",
-                    f"{np.mean(ratios):.3f} ({min(ratios):.3f} to {max(ratios):.3f})",
+                    mean_and_range(ratios),
                 ]
             )
     report.table("prizes", ["Instances", "Priorities served ÷ PyVRP's"], rows)

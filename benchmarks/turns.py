@@ -12,7 +12,7 @@ import numpy as np
 
 from benchmarks import banked_missions, instances
 from benchmarks.growth import memory_megabytes
-from benchmarks.report import Report
+from benchmarks.report import Report, mean_and_range
 from kdtspn_planner import Base, NoPlanError, Plan, Region, Scenario, Wind, plan, scenario_from_dict
 from kdtspn_planner.execution.follower.state import Air
 from kdtspn_planner.sim.simulation import fly
@@ -71,7 +71,7 @@ def _gains(report: Report) -> None:
                     plan(one, time_limit=seconds) for one in (scenario, _on_dubins_turns(scenario))
                 )
                 ratios.append(new.mission_time / old.mission_time)
-            cells.append(f"{np.mean(ratios):.3f} ({min(ratios):.3f} to {max(ratios):.3f})")
+            cells.append(mean_and_range(ratios))
         rows.append((name, *cells))
     report.table("turn-gains", ("Regions", "Calm", "In 8 m/s"), rows)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import hills
-from benchmarks.report import Report
+from benchmarks.report import Report, mean_and_range
 from kdtspn_planner import NoPlanError, Plan, Wind, plan, scenario_from_dict
 from kdtspn_planner.execution.evaluation.intrusions import heights, least_separation
 from kdtspn_planner.execution.follower.state import Air, planned_air
@@ -32,10 +32,6 @@ def run(report: Report) -> None:
         _terrain(report, Path(folder))
         _sizes(report, Path(folder))
         _flights(report, Path(folder))
-
-
-def _ratio(values: list[float]) -> str:
-    return f"{np.mean(values):.3f} ({min(values):.3f} to {max(values):.3f})"
 
 
 def _costs(report: Report) -> None:
@@ -60,7 +56,7 @@ def _costs(report: Report) -> None:
             "Ten aircraft: with both ÷ (with neither + nine intervals)": apart / (together + 270),
         }.items():
             ratios.setdefault(name, []).append(ratio)
-    rows = [(name, _ratio(values)) for name, values in ratios.items()]
+    rows = [(name, mean_and_range(values)) for name, values in ratios.items()]
     report.table("whole-costs", ("Mission time", "Mean ratio (range)"), rows)
 
 
@@ -78,7 +74,9 @@ def _terrain(report: Report, folder: Path) -> None:
                 ratios.append(hilly.mission_time / level.mission_time)
             except NoPlanError:
                 continue
-        rows.append((f"{slope:.0%}", f"{len(ratios)} of {len(seeds)}", _ratio(ratios or [np.nan])))
+        rows.append(
+            (f"{slope:.0%}", f"{len(ratios)} of {len(seeds)}", mean_and_range(ratios or [np.nan]))
+        )
     report.table(
         "whole-terrain", ("Typical slope", "Planned", "Time ÷ that over flat ground"), rows
     )

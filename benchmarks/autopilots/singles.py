@@ -1,17 +1,18 @@
 """One aircraft at a time: planned, uploaded, flown, and judged from the simulator's true track."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from multiprocessing import get_context
+from typing import TypeVar
 
 import numpy as np
 
 from benchmarks.autopilots import missions
 from benchmarks.autopilots.simulator import Simulator
 from benchmarks.report import Report
-from kdtspn_planner import Plan, plan
+from kdtspn_planner import Plan, Scenario, plan
 from kdtspn_planner.autopilot.log_check import Log, LogCheck, check_logs
 from kdtspn_planner.autopilot.mavlink.loading import load
 from kdtspn_planner.autopilot.mission.completion import origin_of
@@ -19,6 +20,8 @@ from kdtspn_planner.autopilot.mission.itinerary import Itinerary
 from kdtspn_planner.autopilot.mission.mission import build_mission
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.model.errors import LinkError
+
+T = TypeVar("T")
 
 _WINDS = (0.0, 7.0)
 _CATCHING_UP = 0.5  # real seconds to read what came during the planning
@@ -77,6 +80,25 @@ def fly(simulator: Simulator, planned: Plan) -> tuple[Outcome, LogCheck]:
     return outcome, result
 
 
+def plan_and_fly(simulator: Simulator, scenario: Scenario, label: str) -> tuple[Outcome, LogCheck]:
+    """Prints the outcome after the `label`, and exits if the aircraft does not land."""
+    scenario = missions.as_advised(scenario, simulator.connection.firmware)
+    outcome, result = fly(simulator, plan(scenario, iterations=3000, threads=1))
+    print(label, outcome, result.report.missed, *result.report.breaches, flush=True)
+    if math.isinf(outcome.lateness):
+        raise SystemExit("it did not land; start it again")
+    return outcome, result
+
+
+def on_each(
+    addresses: Sequence[str], fly_all: Callable[[str, int], list[T]], count: int
+) -> list[T]:
+    """The results of `fly_all(address, count)`, with a process for each simulator."""
+    with ProcessPoolExecutor(len(addresses), get_context("spawn")) as pool:
+        counts = [count] * len(addresses)
+        return [one for some in pool.map(fly_all, addresses, counts) for one in some]
+
+
 def fly_seed(simulator: Simulator, seed: int, speed: float) -> Outcome | None:
     """None if the simulator has no wind."""
     heading = simulator.seen().heading
@@ -84,12 +106,7 @@ def fly_seed(simulator: Simulator, seed: int, speed: float) -> Outcome | None:
     if not simulator.set_wind(wind) and speed:
         return None
     scenario = missions.mission(seed, simulator.origin(), heading, wind)
-    scenario = missions.as_advised(scenario, simulator.connection.firmware)
-    outcome, result = fly(simulator, plan(scenario, iterations=3000, threads=1))
-    print(seed, outcome, result.report.missed, *result.report.breaches, flush=True)
-    if math.isinf(outcome.lateness):
-        raise SystemExit("it did not land; start it again")
-    return outcome
+    return plan_and_fly(simulator, scenario, str(seed))[0]
 
 
 def _fly_all(address: str, count: int) -> list[Outcome]:
@@ -98,9 +115,7 @@ def _fly_all(address: str, count: int) -> list[Outcome]:
 
 
 def run(report: Report, addresses: Sequence[str]) -> None:
-    with ProcessPoolExecutor(len(addresses), get_context("spawn")) as pool:
-        counts = [report.size(30, 1)] * len(addresses)
-        tabulate(report, [one for some in pool.map(_fly_all, addresses, counts) for one in some])
+    tabulate(report, on_each(addresses, _fly_all, report.size(30, 1)))
 
 
 def tabulate(report: Report, outcomes: Sequence[Outcome]) -> None:

@@ -1,18 +1,14 @@
 """The same missions on a simulated autopilot, with a roll rate and on Dubins turns."""
 
-import math
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
-from multiprocessing import get_context
 
 import numpy as np
 
 from benchmarks.autopilots import missions
 from benchmarks.autopilots.simulator import Simulator
-from benchmarks.autopilots.singles import Outcome, fly
-from benchmarks.report import Report
-from kdtspn_planner import plan
+from benchmarks.autopilots.singles import Outcome, on_each, plan_and_fly
+from benchmarks.report import Report, mean_and_range
 
 _WIND = 7.0
 _FIRST_SEED = 2000
@@ -34,13 +30,7 @@ def fly_seed(simulator: Simulator, seed: int, has_roll_rate: bool) -> Flown:
     scenario = missions.mission(seed, simulator.origin(), heading, wind)
     rate = 30.0 if has_roll_rate else None
     scenario = replace(scenario, rho=None, max_bank_deg=30, max_roll_rate_deg=rate)
-    planned = plan(
-        missions.as_advised(scenario, simulator.connection.firmware), iterations=3000, threads=1
-    )
-    outcome, result = fly(simulator, planned)
-    print(seed, has_roll_rate, outcome, result.report.missed, *result.report.breaches, flush=True)
-    if math.isinf(outcome.lateness):
-        raise SystemExit("it did not land; start it again")
+    outcome, result = plan_and_fly(simulator, scenario, f"{seed} {has_roll_rate}")
     flight = result.report.flights[0]
     worst = flight.cross_track[flight.track[:, 3] > _TAKING_OFF].max()
     return Flown(outcome, flight.time_home, float(worst), has_roll_rate)
@@ -52,9 +42,7 @@ def _fly_all(address: str, count: int) -> list[Flown]:
 
 
 def run(report: Report, addresses: Sequence[str]) -> None:
-    with ProcessPoolExecutor(len(addresses), get_context("spawn")) as pool:
-        counts = [report.size(10, 1)] * len(addresses)
-        tabulate(report, [one for some in pool.map(_fly_all, addresses, counts) for one in some])
+    tabulate(report, on_each(addresses, _fly_all, report.size(10, 1)))
 
 
 def tabulate(report: Report, flights: Sequence[Flown]) -> None:
@@ -73,9 +61,7 @@ def tabulate(report: Report, flights: Sequence[Flown]) -> None:
                     sum(one.breaches for one in some),
                     f"{max(one.worst for one in own if one.has_roll_rate == rolls):.1f}",
                     f"{min(lateness):+.1%} to {max(lateness):+.1%}",
-                    f"{ratios.mean():.3f} ({ratios.min():.3f} to {ratios.max():.3f})"
-                    if rolls
-                    else "",
+                    mean_and_range(ratios.tolist()) if rolls else "",
                     f"{np.mean([one.items_per_km for one in some]):.0f}",
                 )
             )
