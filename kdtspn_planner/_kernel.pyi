@@ -202,6 +202,20 @@ class HeightLimits:
     def limits_at(self, rows: ArrayLike, step: float, /) -> NDArray[np.float64]:
         """From rows of x, y, heading and least height, to rows of floor, ceiling and ground."""
 
+class Timing:
+    """See src/routing/common/problem.hpp."""
+
+    def __init__(
+        self,
+        stay_radius: float,
+        holding_radius: float,
+        lead_seconds: float,
+        may_leave_later: bool,
+        not_before: float,
+        follows: int,
+        turnaround: float,
+    ) -> None: ...
+
 class VehicleConditions:
     """See src/bindings/rows.hpp, and `Climber` in src/altitude/climb.hpp."""
 
@@ -219,6 +233,7 @@ class VehicleConditions:
         spare: float,
         steering: Steering | None = None,
         start_curvature: float = 0.0,
+        timing: Timing | None = None,
     ) -> None: ...
 
 class Conditions:
@@ -280,9 +295,30 @@ def cover_line(
 ) -> list[tuple[list[float], list[list[float]], bool]]:
     """The start, segments and `is_edge` of each path; see src/routing/tasks/line_cover.hpp."""
 
+class Stay:
+    """See src/routing/tasks/stay.hpp."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        place: _Place,
+        seconds: float,
+        orbit: float,
+        laps: float,
+        is_straight: bool,
+        heading: float | None,
+        /,
+    ) -> None: ...
+    @property
+    def able(self) -> list[bool]:
+        """Whether a path was found, for each aircraft of the problem."""
+
 class Task:
     """See src/routing/tasks/task.hpp."""
 
+    def with_window(self, opens: float, closes: float, /) -> Task: ...
+    @staticmethod
+    def stay(region: int, allowed: Sequence[bool], run_in: float, stay: Stay, /) -> Task: ...
     @staticmethod
     def touch(
         region: int, allowed: Sequence[bool], run_in: float, place: _Place, heading: float | None, /
@@ -321,8 +357,38 @@ class TaskSearch(_Annealer[TaskProblem]):
 
     def start_afresh(self, by_bearing: bool, with_everything: bool, /) -> None: ...
     def start_from(
-        self, marks: Sequence[Sequence[tuple[_Pose, float, int]]], seconds: float, /
+        self,
+        marks: Sequence[Sequence[tuple[_Pose, float, int, Sequence[_Point]]]],
+        seconds: float,
+        /,
     ) -> None:
-        """A mark is a pose, the curvature there, and a task; -1 for the tour's start or end."""
+        """A mark is a pose, the curvature there, a task, and the segments of its stay if known.
+
+        The task is -1 for the tour's start or end.
+        """
 
     def anneal(self, heat: float, until: StoppingCriteria, stop: StopFlag, /) -> float: ...
+
+DOGLEG_SPAN: float
+
+_HoldingRoom = Sequence[float]  # seconds: the longest dogleg, and the shortest and longest lap
+
+def holding_rooms(
+    airspace: Airspace,
+    radius: float,
+    must_be_level: bool,
+    airspeed: float,
+    wind: _Point,
+    legs: Sequence[tuple[_Pose, Sequence[_Point]]],
+    /,
+) -> list[_HoldingRoom]:
+    """For each leg, given as its start and segments. See src/routing/tasks/holding.hpp."""
+
+def keep_windows(
+    departures: _Span, stops: Sequence[tuple[Sequence[float], _HoldingRoom]], /
+) -> tuple[float, int, list[float]]:
+    """A stop is the least and most delay that keep its window, and the room on the way to it.
+
+    Returns the lateness, the first stop that has any, and the departure followed by the delay at
+    each stop. See src/routing/tasks/schedule.hpp.
+    """

@@ -51,6 +51,13 @@ class Shapes:
     def is_polygon(self) -> NDArray[np.bool_]:
         return np.asarray(shapely.get_dimensions(self.cores) == 2)
 
+    @property
+    def outer_radii(self) -> Floats:
+        """Of the disks round the centres that hold the shapes."""
+        return np.asarray(
+            shapely.hausdorff_distance(self.cores, shapely.points(self.centres)) + self.radii
+        )
+
     def distances_to(self, geometry: Geometry) -> Floats:
         """Zero inside."""
         return np.asarray(np.maximum(shapely.distance(self.cores, geometry) - self.radii, 0))

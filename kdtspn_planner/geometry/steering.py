@@ -22,7 +22,6 @@ from kdtspn_planner.model.wind import Wind
 _USUAL, _FINE = math.radians(0.95), math.radians(0.4)
 _SMOOTHING = math.radians(1.4)  # of rolling to each side, over which the arcs' steps are averaged
 _GENTLE_BANK = 0.1  # radians; up to it, curvature goes with bank
-_SHARED_SPARE = 1.03  # of the radius, so that each aircraft's own turns can meet the path anywhere
 
 
 @lru_cache(maxsize=1024)
@@ -46,7 +45,7 @@ class SharedSteering:
     """For a path that each of these aircraft can fly any part of, in either direction."""
 
     def __init__(self, fleet: Sequence[Aircraft]) -> None:
-        self._radius = max(one.rho * (_SHARED_SPARE if one.banking else 1) for one in fleet)
+        self._radius = max(one.stay_radius for one in fleet)
         circles = [one.banking.circles for one in fleet if one.banking]
         self.is_banked = bool(circles)
         self.kernel = _kernel.Steering(self._radius)

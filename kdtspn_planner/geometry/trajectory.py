@@ -1,11 +1,13 @@
 """Where a tour is, how high, and when."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.track import Track
-from kdtspn_planner.model.plan import Tour, Waypoint
+from kdtspn_planner.model.plan import Segment, Tour, Waypoint
 from kdtspn_planner.model.wind import Wind, pace_of
 
 _TIME_TOLERANCE = 1e-9  # seconds
@@ -34,6 +36,11 @@ class Timing:
         return self._times[index] + self.pace.seconds(
             track.headings[index], along - track.distances[index], track.curvatures[index]
         )
+
+    def seconds_for(self, distance: float, segments: Sequence[Segment]) -> float:
+        """How long other segments take, if they leave the track so many metres along."""
+        other = Track(self.track.pose_at(distance), segments)
+        return float(self.pace.seconds(other.headings[:-1], other.lengths, other.curvatures).sum())
 
     def distance_at(self, times: ArrayLike) -> Floats:
         wanted, pace = np.asarray(times, float), self.pace

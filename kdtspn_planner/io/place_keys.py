@@ -17,6 +17,7 @@ from kdtspn_planner.io.quantities import (
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.places import (
+    TIME_KEYS,
     ZONE_LIMITS,
     Base,
     Origin,
@@ -30,7 +31,7 @@ from kdtspn_planner.model.vehicle import Vehicle
 _POSITION = ("x", "y", "lat", "lon")
 _REGION = ("name", *_POSITION, "radius", "polygon")
 _PASS_NUMBERS = ("swath", "run_in", "heading", "priority")
-_TARGET = (*_REGION, *_PASS_NUMBERS, "line", "vehicles", "allow_gaps", "covered")
+_TARGET = (*_REGION, *_PASS_NUMBERS, *TIME_KEYS, "line", "vehicles", "allow_gaps", "covered")
 VEHICLE_NUMBERS = (
     "rho",
     "speed",
@@ -117,7 +118,9 @@ class PlaceReader:
 
     def target(self, mapping: object) -> Region:
         place = Fields(mapping, _TARGET)
-        keys = place.numbers(*_PASS_NUMBERS)
+        keys = place.numbers(*_PASS_NUMBERS, *TIME_KEYS)
+        for key in (key for key in TIME_KEYS if key in place.names and key not in place):
+            raise InvalidInputError(f"{key} has no value; give it one, or remove it")
         if "vehicles" in place.names:
             names = place.get("vehicles", ())
             names = names if isinstance(names, list | tuple) else [names]

@@ -104,6 +104,7 @@ def plan_to_json(plan: Plan) -> str:
             if scenario.pass_keys
             else {}
         ),
+        **({"start_time": plan.start_time} if plan.start_time else {}),
         "scenario": scenario_to_dict(scenario),
         "tours": [
             _tour_to_dict(aircraft, tour)
@@ -149,7 +150,7 @@ def _plan_from(document: Fields) -> Plan:
         raise InvalidInputError("scenario is missing")
     tours = tuple(document.each("tours", lambda keys: _tour(keys, scenario)))
     skipped, reasons = (document.each(key, _text) for key in ("skipped", "skip_reasons"))
-    figures = document.numbers("planning_time", "lower_bound")
+    figures = document.numbers("planning_time", "lower_bound", "start_time")
     return Plan(
         scenario=with_start_headings(scenario, tours),
         tours=tours,
@@ -162,6 +163,7 @@ def _plan_from(document: Fields) -> Plan:
         closest_approach=document.one("closest_approach", _approach),
         warnings=tuple(document.each("warnings", _text)),
         notes=tuple(document.each("notes", _text)),
+        start_time=checks.number("start_time", figures.get("start_time", 0.0), 0, 1e15),
     )
 
 

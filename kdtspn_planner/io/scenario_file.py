@@ -43,6 +43,7 @@ _SCENARIO_NUMBERS = (
     "min_separation",
     "visit_margin",
     "bank_margin_deg",
+    "time_margin",
     "clearance",
     "min_height",
     "max_height",
@@ -82,7 +83,7 @@ def parse_document(text: str, path: Path, most_nodes: int = limits.MAX_NODES) ->
 
 def format_of(scenario: Scenario) -> int:
     """The oldest that can hold it, so that older releases read what they can."""
-    if scenario.has_roll_rates:
+    if scenario.has_roll_rates or scenario.has_times or scenario.time_margin:
         return 3
     return 2 if scenario.flight_keys or scenario.pass_keys else 1
 

@@ -2,15 +2,24 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from operator import attrgetter, is_
 from typing import Any
 
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError
-from kdtspn_planner.model.limits import MAX_CORNERS, MAX_PRIORITY, MAX_REGIONS, MAX_VEHICLES
+from kdtspn_planner.model.limits import (
+    MAX_CLOCK,
+    MAX_CORNERS,
+    MAX_DWELL,
+    MAX_PRIORITY,
+    MAX_REGIONS,
+    MAX_VEHICLES,
+)
 
 Point = tuple[float, float]
+
+WINDOW_TOLERANCE = 0.02  # seconds by which a planned visit may be outside its window
 
 # Corners rounded to a millimetre or so may dent a straight edge by this much.
 _CONVEXITY_TOLERANCE = 1e-3
@@ -52,7 +61,8 @@ class Origin:
 class Region:
     """A point, a disk, a polygon or a line; the last two set `x` and `y` to their middle.
 
-    The keyword arguments say how a region to visit is served; docs/surveys.md describes them.
+    The keyword arguments say how a region to visit is served; docs/surveys.md and docs/timing.md
+    describe them.
     """
 
     x: float = 0.0
@@ -69,6 +79,10 @@ class Region:
     vehicles: Sequence[str] = ()
     allow_gaps: bool = False
     covered: Sequence[Sequence[Point]] = ()
+    earliest: float | None = None
+    latest: float | None = None
+    dwell: float | None = None
+    orbit: float | None = None
 
     def __post_init__(self) -> None:
         x, y = checks.number("x", self.x), checks.number("y", self.y)
@@ -82,6 +96,7 @@ class Region:
         checks.store(self, x=x, y=y, radius=radius, polygon=polygon, name=name)
         if pass_keys(self):
             self._check_pass_keys()
+            self._check_time_keys()
         if self.heading is not None:
             checks.store(self, heading=checks.number("heading", self.heading, -1e4, 1e4))
 
@@ -116,6 +131,25 @@ class Region:
 
             x, y = shapely.LineString(self.line).interpolate(0.5, normalized=True).coords[0]
             checks.store(self, x=x, y=y)
+
+    def _check_time_keys(self) -> None:
+        for key, most in (("earliest", MAX_CLOCK), ("latest", MAX_CLOCK), ("dwell", MAX_DWELL)):
+            if (value := getattr(self, key)) is not None:
+                checks.store(self, **{key: checks.number(key, value, 0, most)})
+        if self.orbit is not None:
+            checks.store(self, orbit=checks.positive("orbit", self.orbit, 1e-3, 1e6))
+            if self.run_in is not None or self.heading is not None:
+                raise InvalidInputError("an orbit is a turn, so it takes no run_in or heading")
+        if self.swath and is_stay(self):
+            raise InvalidInputError("a survey takes no dwell or orbit; give those their own region")
+        opens, closes = window_of(self)
+        if closes < opens:
+            raise InvalidInputError(f"latest, {closes:g} s, is before earliest, {opens:g} s")
+        if (self.dwell or 0) > closes - opens:
+            raise InvalidInputError(
+                f"a dwell of {self.dwell:g} s does not fit between earliest, {opens:g} s, and "
+                f"latest, {closes:g} s"
+            )
 
 
 @dataclass(frozen=True)
@@ -166,13 +200,24 @@ def zone_limits(zone: Region) -> dict[str, float]:
     return {name: value for name, value in limits if value is not None}
 
 
-_PASS_KEYS = ("line", "swath", "run_in", "heading", "priority", "vehicles", "allow_gaps", "covered")
+TIME_KEYS = ("earliest", "latest", "dwell", "orbit")
+_PASS_KEYS = (
+    "line",
+    "swath",
+    "run_in",
+    "heading",
+    "priority",
+    "vehicles",
+    "allow_gaps",
+    "covered",
+    *TIME_KEYS,
+)
 _NO_PASS_KEYS = tuple(getattr(Region, key) for key in _PASS_KEYS)
 _pass_values = attrgetter(*_PASS_KEYS)
 
 
 def pass_keys(region: Region) -> list[str]:
-    """The keys for passes and priorities that a region gives.
+    """The keys for passes, priorities and times that a region gives.
 
     A base's heading is not one of them.
     """
@@ -195,8 +240,28 @@ def needs_level_wings(region: Region) -> bool:
 
 
 def is_pass(region: Region) -> bool:
-    """Whether it is served by a stretch of flight, and not by one point of it."""
+    """Whether it is served by flying over it: along lanes, a line, or a straight run."""
     return bool(region.swath) or needs_level_wings(region)
+
+
+def is_stay(region: Region) -> bool:
+    """Whether it is served by time that is spent in it, or on its orbit."""
+    return bool(region.dwell or region.orbit)
+
+
+def is_timed(region: Region) -> bool:
+    """Whether it has a window or a stay."""
+    return is_stay(region) or bool(region.earliest) or region.latest is not None
+
+
+def window_of(region: Region) -> tuple[float, float]:
+    """The seconds on the mission's clock between which a visit counts."""
+    return region.earliest or 0.0, math.inf if region.latest is None else region.latest
+
+
+def as_disk(region: Region) -> Region:
+    """The disk within a region's orbit; one with no orbit is returned as it is."""
+    return replace(region, radius=region.orbit, polygon=()) if region.orbit else region
 
 
 def may_serve(vehicle: str, region: Region) -> bool:

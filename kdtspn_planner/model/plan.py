@@ -46,7 +46,7 @@ class Segment:
 class Waypoint:
     """A pose on a tour that is inside these regions, `time` seconds after its departure.
 
-    With a `length`, it begins a pass: that many metres of the tour serve a survey.
+    With a `length`, it begins a pass: that many metres of the tour serve a survey, or are a stay.
     """
 
     x: float
@@ -125,6 +125,9 @@ class Plan:
 
     For whole flights it always bounds `mission_time`, the latest return. `skipped` names the
     regions with a priority that are left out, and `skip_reasons` says why, in the same order.
+
+    A replan begins `start_time` seconds into its mission. Its own times, and the windows of its
+    scenario, count from then.
     """
 
     scenario: Scenario
@@ -138,6 +141,7 @@ class Plan:
     notes: tuple[str, ...] = ()
     skipped: tuple[str, ...] = ()
     skip_reasons: tuple[str, ...] = ()
+    start_time: float = 0.0
 
     def __post_init__(self) -> None:
         """Gives the longest waiver to a tour that has only the warning of one."""

@@ -12,12 +12,15 @@ from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.banking import Banking, banking_of
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
 from kdtspn_planner.model.places import (
+    TIME_KEYS,
     Base,
     Origin,
     Region,
     fewest_lanes,
+    may_serve,
     pass_keys,
     require_convex,
+    window_of,
     zone_limits,
 )
 from kdtspn_planner.model.procedures import DEFAULT_MIN_HEIGHT, START_ROOM, Airfield, Separation
@@ -51,6 +54,7 @@ _FLIGHT_KEYS = (
     "separation",
     "max_roll_rate_deg",
 )
+_STAY_MARGIN_SHARE = 0.1  # the most of its own length that `time_margin` adds to a stay
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,6 +89,7 @@ class Scenario:
     separation: Separation | None = None
     max_roll_rate_deg: float | None = None
     bank_margin_deg: float = 0.0
+    time_margin: float = 0.0
     fleet: tuple[Aircraft, ...] = field(init=False, repr=False, compare=False)
     # Those of the keys for whole flights that are used. They decide only the file format,
     # and what a message or a baseline cannot take.
@@ -96,6 +101,7 @@ class Scenario:
     has_surveys: bool = field(init=False, repr=False, compare=False)
     has_priorities: bool = field(init=False, repr=False, compare=False)
     has_roll_rates: bool = field(init=False, repr=False, compare=False)
+    has_times: bool = field(init=False, repr=False, compare=False)
     # min_height and max_height, with their defaults.
     band: tuple[float, float] = field(init=False, repr=False, compare=False)
     # The height above sea level of altitude 0.
@@ -111,6 +117,7 @@ class Scenario:
             visit_margin=checks.number("visit_margin", self.visit_margin, 0),
             clearance=checks.number("clearance", self.clearance, 0),
             bank_margin_deg=checks.number("bank_margin_deg", self.bank_margin_deg, 0, 88),
+            time_margin=checks.number("time_margin", self.time_margin, 0, limits.MAX_DWELL),
             regions=_named(checks.items("regions", self.regions, Region, limits.MAX_REGIONS), "r"),
             no_fly=_named(checks.items("no_fly", self.no_fly, Region, limits.MAX_REGIONS), "zone"),
         )
@@ -132,7 +139,14 @@ class Scenario:
             if getattr(self, name) is not None:
                 checks.instance(name, getattr(self, name), kind)
         checks.store(self, fleet=self._resolve_fleet(), band=self._band(), datum=self._datum())
-        checks.store(self, flight_keys=self._flight_keys(), pass_keys=self._pass_keys())
+        keys = dict.fromkeys(key for region in self.regions for key in pass_keys(region))
+        times = tuple(key for key in keys if key in TIME_KEYS)
+        checks.store(
+            self,
+            flight_keys=self._flight_keys() + times,
+            pass_keys=tuple(key for key in keys if key not in times) + self._start_keys(),
+            has_times=bool(times),
+        )
         checks.store(
             self,
             has_whole_flights=bool(self.flight_keys),
@@ -141,6 +155,9 @@ class Scenario:
             has_roll_rates="max_roll_rate_deg" in self.flight_keys,
         )
         self._check_passes()
+        for index, region in enumerate(self.regions if times else ()):
+            with within(f"regions[{index}] ({checks.quoted(region.name)})"):
+                self._check_times(region)
         if self.bank_margin_deg and not self.has_roll_rates:
             raise InvalidInputError("bank_margin_deg needs max_roll_rate_deg")
 
@@ -157,9 +174,23 @@ class Scenario:
         keys += [key for zone in self.no_fly for key in zone_limits(zone)]
         return tuple(dict.fromkeys(keys))
 
-    def _pass_keys(self) -> tuple[str, ...]:
-        keys = [key for region in self.regions for key in pass_keys(region)]
-        keys += ["a start with no heading" for one in self.fleet if one.any_heading]
+    def _check_times(self, region: Region) -> None:
+        opens, closes = planned_window(self, region)
+        if closes - opens < planned_dwell(self, region.dwell or 0.0):
+            raise InvalidInputError(
+                f"the time_margin of {self.time_margin:g} s leaves too little of its window; "
+                "widen that, or lower the margin"
+            )
+        if region.orbit:
+            tightest = min(one.stay_radius for one in self.fleet if may_serve(one.name, region))
+            if region.orbit < tightest:
+                raise InvalidInputError(
+                    f"an orbit of {region.orbit:g} m is tighter than the aircraft can turn; it "
+                    f"needs {math.ceil(10 * tightest) / 10:g} m or more"
+                )
+
+    def _start_keys(self) -> tuple[str, ...]:
+        keys = ["a start with no heading" for one in self.fleet if one.any_heading]
         keys += ["straight" for one in self.fleet if one.start_straight]
         return tuple(dict.fromkeys(keys))
 
@@ -323,6 +354,17 @@ class Scenario:
             )
         rho = source.rho or tightest
         return checks.number("rho from max_bank_deg", rho, limits.MIN_RHO, limits.MAX_RHO)
+
+
+def planned_window(scenario: Scenario, region: Region) -> tuple[float, float]:
+    """A region's window in seconds, less the `time_margin` at each end that it gives."""
+    opens, closes = window_of(region)
+    return opens and opens + scenario.time_margin, closes - scenario.time_margin
+
+
+def planned_dwell(scenario: Scenario, seconds: float) -> float:
+    """The seconds that are planned for a stay of so many, with its margin."""
+    return seconds + min(scenario.time_margin, _STAY_MARGIN_SHARE * seconds)
 
 
 def zone_altitudes(

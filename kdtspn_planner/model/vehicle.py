@@ -11,6 +11,7 @@ from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.limits import MAX_RHO, MAX_VEHICLE_NAME_LENGTH, MIN_RHO
 from kdtspn_planner.model.places import Base, Pose
 
+_JOINING_SPARE = 1.03  # of the radius, so that turns with a roll rate can meet a circle anywhere
 DEFAULT_SPEED = 20.0
 DEFAULT_CLIMB_RATE = 2.5
 DEFAULT_SINK_RATE = 2.0
@@ -100,6 +101,16 @@ class Aircraft:
     def min_radius(self) -> float:
         """Of any part of a tour. With a roll rate, turns into the wind are tighter than `rho`."""
         return self.banking.min_radius if self.banking else self.rho
+
+    @property
+    def stay_radius(self) -> float:
+        """Of the tightest circle that it can join anywhere, and leave anywhere."""
+        return self.rho * (_JOINING_SPARE if self.banking else 1)
+
+    @property
+    def holding_radius(self) -> float:
+        """That of Dubins turns which need at least the room and the time of its own holding."""
+        return self.stay_radius + (self.banking.turns.lag / 2 if self.banking else 0)
 
 
 def on_the_ground(vehicle: Vehicle) -> Vehicle:

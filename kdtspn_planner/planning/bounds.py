@@ -11,7 +11,7 @@ from kdtspn_planner import _kernel
 from kdtspn_planner.geometry.arrays import Floats, Ints, norm
 from kdtspn_planner.geometry.coverage import unseen
 from kdtspn_planner.geometry.shapes import Shapes
-from kdtspn_planner.model.places import Region, may_serve
+from kdtspn_planner.model.places import Region, as_disk, may_serve
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.planning.request import Request
 
@@ -56,8 +56,10 @@ def as_touches(scenario: Scenario, regions: Sequence[Region]) -> Request:
     places = []
     for one in regions:
         if not one.swath:
+            disk = as_disk(one)
+            radius = disk.radius + (scenario.visit_margin if one.orbit else 0)
             places.append(
-                Region(one.x, one.y, one.radius, one.name, one.polygon, vehicles=one.vehicles)
+                Region(one.x, one.y, radius, one.name, disk.polygon, vehicles=one.vehicles)
             )
             continue
         corners = shapely.get_coordinates(unseen(one)) if not one.allow_gaps else []

@@ -19,6 +19,17 @@ def not_found(reason: str) -> PlanNotFoundError:
     return PlanNotFoundError(f"none found in the time, though a plan may exist: {reason}")
 
 
+class MissedWindowError(PlanNotFoundError):
+    """These routes cannot keep their windows, though others may."""
+
+
+def late_error(fault: str) -> MissedWindowError:
+    return MissedWindowError(
+        f"none found in the time, though a plan may exist: in the best attempt {fault}; widen the "
+        "windows, add vehicles, or give regions a priority so that some may be left out"
+    )
+
+
 def no_plan_error(
     scenario: Scenario,
     routes: Sequence[Route],

@@ -18,7 +18,7 @@ from kdtspn_planner.planning.assemble import assemble
 from kdtspn_planner.planning.bounds import BOUND_TOLERANCE
 from kdtspn_planner.planning.clock import Clock
 from kdtspn_planner.planning.coverage.workload import Workload
-from kdtspn_planner.planning.diagnosis import no_plan_error, not_found
+from kdtspn_planner.planning.diagnosis import MissedWindowError, no_plan_error, not_found
 from kdtspn_planner.planning.effort import Effort
 from kdtspn_planner.planning.feasibility import earliest_return, reason_of
 from kdtspn_planner.planning.flight3d.airspace import Airspace3D
@@ -36,7 +36,7 @@ from kdtspn_planner.planning.ground_tracks import (
     ground_tracks,
     routing_request,
 )
-from kdtspn_planner.planning.request import Request
+from kdtspn_planner.planning.request import Readiness, Request
 from kdtspn_planner.planning.route import in_order_of_departure
 from kdtspn_planner.planning.routing.engines import find_routes, needs_tasks
 from kdtspn_planner.planning.routing.interface import Improvement, OnImprovement
@@ -120,6 +120,7 @@ class _Driver:
         self._repairs = RepairPool(request, clock, self._effort)
         self._corrections = Corrections([0.0] * len(request.targets), [0.0] * len(scenario.fleet))
         self._best: _Result | None = None
+        self._first: _Result | None = None  # of a single search, in case its last cannot be flown
         self._failure = PlanNotFoundError("none found in the time, though a plan may exist")
         self._was_repaired = False
         self._unscheduled = 0
@@ -134,7 +135,9 @@ class _Driver:
             else:
                 options = self._request.options
                 self._finish(self._route(preferred[0], options, self._clock, self._on_improvement))
-        if (best := self._best) is None:
+                if self._best is None and isinstance(self._failure, MissedWindowError):
+                    self._rounds(preferred, [])
+        if (best := self._best or self._first) is None:
             raise self._failure
         plan = replace(self._assemble(best), planning_time=self._clock.elapsed())
         self._clock.report(1.0, (plan.mission_time, plan.longest_tour), self._rank(best)[0])
@@ -156,10 +159,16 @@ class _Driver:
             started = clock.elapsed()
             tracks = ground_tracks(self._request, self._airspace, Runways(), better.result())
             if not tracks.is_blocked:
-                placed = schedule(
-                    self._airspace, _flying(tracks.flights), self._effort.seeds, clock.time_left
-                )
-                self._time_checking(_Result(tracks, {}, placed), started)
+                with suppress(MissedWindowError):
+                    placed = self._schedule(_flying(tracks.flights), clock.time_left)
+                    self._first = _Result(tracks, {}, placed)
+                    self._time_checking(self._first, started)
+
+    def _schedule(
+        self, flights: dict[int, Flight], time_left: Callable[[], float]
+    ) -> dict[int, Placed]:
+        seeds, readiness = self._effort.seeds, self._request.readiness
+        return schedule(self._airspace, flights, seeds, time_left, readiness)
 
     def _time_checking(self, result: _Result, started: float) -> None:
         self._assemble(result)
@@ -323,10 +332,10 @@ class _Driver:
             is_rough = not self._best and len(flying) > _MOST_TRIAL_FLIGHTS and not self._is_over()
             time_left = (lambda: 0.0) if is_rough else clock.time_left
             try:
-                placed = schedule(self._airspace, flying, self._effort.seeds, time_left)
+                placed = self._schedule(flying, time_left)
             except PlanNotFoundError as error:
                 self._failure = error
-                self._unscheduled += 1
+                self._unscheduled += not isinstance(error, MissedWindowError)
             else:
                 self._effort.finishing_time = clock.elapsed() - started
                 self._keep_if_best(_Result(tracks, repairs, placed))
@@ -349,7 +358,7 @@ class _Driver:
             routes[index] = one.flight.finished(one.profile, one.departure)
         warnings, notes = flight_notes(self._airspace, result.tracks, result.placed)
         if request.options.algorithm == "anytime":
-            if request.shares is None:
+            if request.shares is None and request.readiness == Readiness():
                 routes = in_order_of_departure(request.scenario, routes, request.allowed.values())
             if self._is_optimal(result):
                 notes.append("The plan is optimal: it meets the lower bound.")

@@ -1,4 +1,4 @@
-"""Proofs that a scenario has no plan within range and time, each naming its culprit."""
+"""Proofs that a scenario has no plan within range, time and windows, each naming its culprit."""
 
 from dataclasses import replace
 
@@ -7,6 +7,7 @@ import numpy as np
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InfeasibleError, NoPlanError
+from kdtspn_planner.model.places import WINDOW_TOLERANCE
 from kdtspn_planner.planning.bounds import (
     Bounds,
     as_touches,
@@ -15,6 +16,7 @@ from kdtspn_planner.planning.bounds import (
     survey_seconds,
 )
 from kdtspn_planner.planning.request import Request
+from kdtspn_planner.planning.windows import least_flight_times, unreachable_windows
 
 OTHER_REMEDIES = (
     "or add vehicles, fly the work in waves with --sorties, or give regions a priority so that "
@@ -35,14 +37,40 @@ def reason_of(error: NoPlanError) -> str:
 
 def earliest_return(request: Request) -> float:
     """A bound on the mission time. Raises `InfeasibleError` if range or time rule out a plan."""
-    scenario = request.scenario
+    scenario, by_times = request.scenario, _bound_by_times(request)
     if request.may_skip or any(one.swath for one in scenario.regions):
         required = [one for one in scenario.regions if not (one.priority and request.may_skip)]
         request = as_touches(scenario, required)
     bounds = find_bounds(request)
     bounds = replace(bounds, mission_time=max(bounds.mission_time, survey_seconds(scenario)))
     _check_range(request, bounds)
-    return bounds.mission_time
+    return max(bounds.mission_time, by_times)
+
+
+def _bound_by_times(request: Request) -> float:
+    """The bound from each region's own window and stay. Raises if a window cannot be reached."""
+    scenario = request.scenario
+    if not scenario.has_times:
+        return 0.0
+    late = {
+        scenario.regions[index].name: reason
+        for index, reason in unreachable_windows(scenario).items()
+        if not scenario.regions[index].priority
+    }
+    for name, reason in late.items():
+        others = f"; {len(late) - 1} more cannot be reached in time" if len(late) > 1 else ""
+        raise impossible(
+            f"for region {quoted(name)}, {reason}{others}; put that later, or give the region a "
+            "priority so that it may be left out"
+        )
+    return max(
+        (
+            max(out, one.earliest or 0.0) + (one.dwell or 0.0) + home - WINDOW_TOLERANCE
+            for one, out, home in zip(scenario.regions, *least_flight_times(scenario), strict=True)
+            if not (one.priority or one.allow_gaps or one.covered)
+        ),
+        default=0.0,
+    )
 
 
 def _check_range(request: Request, bounds: Bounds) -> None:

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +11,7 @@ import shapely
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.options import Options
-from kdtspn_planner.model.places import Base, zone_limits
+from kdtspn_planner.model.places import Base, is_stay, zone_limits
 from kdtspn_planner.model.plan import Segment
 from kdtspn_planner.model.vehicle import Aircraft, Vehicle
 from kdtspn_planner.model.wind import pace_of
@@ -19,9 +19,9 @@ from kdtspn_planner.planning.flight3d.airspace import Airspace3D
 from kdtspn_planner.planning.flight3d.banked_holding import laps
 from kdtspn_planner.planning.flight3d.corridor import Corridor, Ends, metres_from_ground
 from kdtspn_planner.planning.flight3d.flight import Flight, first_altitude
-from kdtspn_planner.planning.flight3d.queues import queues
+from kdtspn_planner.planning.flight3d.queues import landing_queues, queues, take_off_slots
 from kdtspn_planner.planning.flight3d.runways import Runway, Runways, moved
-from kdtspn_planner.planning.request import Request
+from kdtspn_planner.planning.request import Readiness, Request
 from kdtspn_planner.planning.route import Route
 from kdtspn_planner.planning.routing.conditions import Conditions, VehicleConditions
 from kdtspn_planner.planning.routing.interface import RoutingRequest, RoutingResult
@@ -133,7 +133,24 @@ def _terms(
         terms = replace(terms, first=reach, straight_on=rest, start_ramp=terms.start_ramp + rest)
     terms = replace(terms, last=runway.last, approach=field.approach)
     pace = float(pace_of(aircraft.speed, airspace.scenario.wind).at(runway.touchdown.heading))
-    return replace(terms, fixed_seconds=terms.fixed_length * pace)
+    lead = terms.fixed_length - field.approach
+    if terms.straight_on and aircraft.start:
+        lead *= float(pace_of(aircraft.speed, terms.wind).at(aircraft.start.heading)) / pace
+    return replace(terms, fixed_seconds=terms.fixed_length * pace, lead_seconds=lead * pace)
+
+
+def _when_ready(
+    terms: Sequence[VehicleConditions], readiness: Readiness, slots: Mapping[int, float]
+) -> list[VehicleConditions]:
+    return [
+        replace(
+            one,
+            not_before=max(slots.get(index, 0.0), readiness.not_before.get(index, 0.0)),
+            follows=readiness.follows.get(index),
+            turnaround=readiness.turnaround,
+        )
+        for index, one in enumerate(terms)
+    ]
 
 
 def _flight(
@@ -190,14 +207,22 @@ def routing_request(
         or is_timed
         or scenario.separation
         or scenario.has_roll_rates
+        or request.windows
+        or any(map(is_stay, scenario.regions))
         or (scenario.wind and scenario.wind.speed)
     ):
         able = {i: one for i, one in enumerate(scenario.fleet) if i not in runways.grounded}
+        terms = [_terms(airspace, *one) for one in given]
+        if request.windows:
+            terms = _when_ready(terms, request.readiness, take_off_slots(airspace, able))
+            waiting = landing_queues(airspace, able), math.inf
+        else:
+            waiting = queues(airspace, able, request.targets.centres)
         conditions = Conditions(
-            [_terms(airspace, *one) for one in given],
+            terms,
             airspace.height_limits if has_height_limits else None,
             _COARSE_STEPS * airspace.step,
-            *queues(airspace, able, request.targets.centres),
+            *waiting,
             corrections.time_penalties,
         )
     return RoutingRequest(
@@ -211,6 +236,7 @@ def routing_request(
         grounded=runways.grounded,
         conditions=conditions,
         good_enough=good_enough,
+        windows=request.windows,
     )
 
 
@@ -237,7 +263,7 @@ def _launch(request: Request, flights: list[Flight], index: int) -> bool:
     parked = flights[index]
     airspace, route = parked.airspace, parked.route
     targets = request.targets[list(route.regions)]
-    for other, flight in enumerate(flights):
+    for other, flight in enumerate(() if request.windows else flights):
         if flight.route.segments:
             end = flight.track.pose_at(math.inf)
             is_near = targets.distances_to(shapely.Point(end.x, end.y)).max() <= _TOUCH

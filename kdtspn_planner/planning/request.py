@@ -1,15 +1,16 @@
 """What one call of the planner asks for."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.options import Options
-from kdtspn_planner.model.places import Point
+from kdtspn_planner.model.places import Point, as_disk, is_stay
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.planning.windows import Windows, windows_of
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,15 @@ class OtherTraffic:
 
     flights: Sequence[tuple[Tour, float]] = ()  # each with the length of a last lap that never ends
     movements: Sequence[tuple[Point, float]] = ()  # take-offs and touchdowns: the base and the time
+
+
+@dataclass(frozen=True)
+class Readiness:
+    """When vehicles may leave, by their places in the fleet. It matters only with time windows."""
+
+    not_before: Mapping[int, float] = field(default_factory=dict)  # seconds
+    follows: Mapping[int, int] = field(default_factory=dict)  # the same aircraft's flight before
+    turnaround: float = 0.0  # seconds on the ground after that
 
 
 @dataclass(frozen=True)
@@ -32,11 +42,21 @@ class Request:
     flies_parts: bool = False  # whether some lanes of a survey that is skipped are worth flying
     # Seconds that the first flyable tracks over terrain may take, if more than the time limit.
     repair_time: float = 0.0
+    readiness: Readiness = field(default_factory=Readiness)
 
     @cached_property
     def targets(self) -> Shapes:
-        """The regions, less their `visit_margin`."""
-        return Shapes.of(self.scenario.regions, self.scenario.visit_margin)
+        """The regions, less their `visit_margin`; for an orbit, the disk within it."""
+        margin = self.scenario.visit_margin
+        regions = [
+            replace(as_disk(one), radius=one.orbit + margin) if one.orbit else one
+            for one in self.scenario.regions
+        ]
+        return Shapes.of(regions, margin)
+
+    @cached_property
+    def windows(self) -> Windows | None:
+        return windows_of(self.scenario)
 
     @cached_property
     def bases(self) -> Shapes:
@@ -65,9 +85,9 @@ class Request:
         optional = [index for index, one in enumerate(scenario.regions) if one.priority]
         is_limited = any(min(one.max_length, one.max_time) < math.inf for one in scenario.fleet)
         may_lack_vehicle = scenario.airfield and any(index in self.allowed for index in optional)
-        return bool(
-            optional and (is_limited or scenario.no_fly or scenario.geofence or may_lack_vehicle)
-        )
+        may_lack_time = self.windows or any(is_stay(scenario.regions[i]) for i in optional)
+        has_walls = scenario.no_fly or scenario.geofence
+        return bool(optional and (is_limited or has_walls or may_lack_vehicle or may_lack_time))
 
     def prize_of(self, regions: Iterable[int]) -> float:
         """The sum of their priorities."""

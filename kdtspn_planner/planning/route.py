@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, repeat
 
-from kdtspn_planner.model.places import Pose, Region, is_pass, needs_level_wings
+from kdtspn_planner.model.places import Pose, Region, is_pass, is_stay, needs_level_wings
 from kdtspn_planner.model.plan import ProfilePoint, Segment
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
@@ -16,7 +16,8 @@ _LEAST_STRAIGHT = 0.05  # metres
 class Route:
     """One tour. It is in region `regions[i]` after flying `distances[i]`.
 
-    A pass goes on from there for `lengths[i]`. Visits past the end of that list have no length.
+    A pass or a stay goes on from there for `lengths[i]`. Visits past the end of that list have no
+    length.
     """
 
     start: Pose
@@ -42,12 +43,12 @@ class Route:
         return list(zip(self.distances, lengths, self.regions, strict=False))
 
     def held(self, regions: Sequence[Region]) -> list[tuple[float, float]]:
-        """The stretches that must be flown as they are: the passes, with their run-ins."""
+        """The stretches that must be flown as they are: passes and stays, with their run-ins."""
         spans: list[tuple[float, float]] = []
         for first, last in sorted(
             (max(at - run_in_of(regions[region]), 0.0), at + length)
             for at, length, region in self.visits
-            if is_pass(regions[region])
+            if is_pass(regions[region]) or is_stay(regions[region])
         ):
             if spans and first <= spans[-1][1] + 1e-6:
                 first, last = spans[-1][0], max(last, spans.pop()[1])

@@ -8,13 +8,20 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.model.checks import place, quoted
-from kdtspn_planner.model.places import Region, may_serve, needs_level_wings
+from kdtspn_planner.model.places import (
+    WINDOW_TOLERANCE,
+    Region,
+    may_serve,
+    needs_level_wings,
+    window_of,
+)
 from kdtspn_planner.model.plan import Plan, Tour, served_regions
 from kdtspn_planner.model.procedures import GAP_REACH, LEAST_SLOPE
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify.flown import POSITION_TOLERANCE, Floats, Flown
 from kdtspn_planner.verify.heights import HEIGHT_TOLERANCE
+from kdtspn_planner.verify.pieces import Pieces
 
 _COVER_TOLERANCE = 0.02  # metres
 _CHORD_ERROR = 2e-3  # metres
@@ -33,10 +40,27 @@ class Stretches:
         self._scenario, self._aircraft, self._tour, self._path = scenario, aircraft, tour, path
 
     @cached_property
+    def _pieces(self) -> Pieces:
+        return Pieces([self._tour])
+
+    def times_at(self, distances: Floats) -> Floats:
+        """The seconds on the mission's clock at which the tour is so many metres along."""
+        pieces = self._pieces
+        index = np.searchsorted(pieces.starts[1:], distances, "right")
+        return pieces.time(index, distances - pieces.starts[index])
+
+    def _in_window(self, region: Region) -> Floats:
+        pieces = self._pieces
+        times = np.array(window_of(region)) + (-WINDOW_TOLERANCE, WINDOW_TOLERANCE)
+        times = np.clip(times, pieces.departures[0], pieces.returns[0])
+        index, into = pieces.locate(np.zeros(2, np.intp), times)
+        return np.asarray(pieces.starts[index] + into)[None]
+
+    @cached_property
     def _straights(self) -> Floats:
         path = self._path
         return np.asarray(
-            path.distances[_runs(np.abs(path.lengths * path.curvatures) < _LEAST_TURN)]
+            path.distances[runs_of(np.abs(path.lengths * path.curvatures) < _LEAST_TURN)]
         )
 
     @cached_property
@@ -50,7 +74,7 @@ class Stretches:
         points, _ = self._path.at(along)
         knots, altitudes = np.array([(one.distance, one.altitude) for one in tour.profile]).T
         heights = np.interp(along, knots, altitudes) - scenario.ground_at(points.real, points.imag)
-        return np.asarray(along[_runs(heights >= scenario.band[0] - HEIGHT_TOLERANCE) - [0, 1]])
+        return np.asarray(along[runs_of(heights >= scenario.band[0] - HEIGHT_TOLERANCE) - [0, 1]])
 
     def level_for(self, region: Region) -> Floats:
         """The stretches that are flown as the region asks, at whatever height."""
@@ -67,14 +91,16 @@ class Stretches:
         return np.asarray(np.c_[first, last][first <= last])
 
     def spans_for(self, region: Region) -> Floats:
-        """The stretches that count for the region: flown as it asks, and high enough."""
-        return _shared(self.level_for(region), self._high_enough)
+        """The stretches that count for the region: flown as it asks, high enough, and on time."""
+        spans = shared(self.level_for(region), self._high_enough)
+        has_window = region.earliest or region.latest is not None
+        return shared(spans, self._in_window(region)) if has_window else spans
 
     def tracks_for(self, region: Region, within: Floats | None = None) -> list[Any]:
         """The stretches that count for the region, as lines."""
         spans = self.spans_for(region)
         if within is not None:
-            spans = _shared(spans, within)
+            spans = shared(spans, within)
         if needs_level_wings(region):
             ends, _ = self._path.at(spans)
             return list(shapely.linestrings(np.stack([ends.real, ends.imag], axis=-1)))
@@ -94,13 +120,14 @@ class Stretches:
         return np.asarray(np.interp(np.arange(counts[-1] + 1), counts, path.distances))
 
 
-def _shared(some: Floats, others: Floats) -> Floats:
+def shared(some: Floats, others: Floats) -> Floats:
+    """The stretches that lie in both sets."""
     first = np.maximum(some[:, None, 0], others[:, 0]).ravel()
     last = np.minimum(some[:, None, 1], others[:, 1]).ravel()
     return np.asarray(np.c_[first, last][last > first])
 
 
-def _runs(is_in: Any) -> Any:
+def runs_of(is_in: Any) -> Any:
     """Rows of the first index of each run of True, and the one after its last."""
     return np.flatnonzero(np.diff(np.r_[False, is_in, False])).reshape(-1, 2)
 
@@ -121,7 +148,13 @@ def survey_faults(plan: Plan, stretches: Sequence[Stretches], claims: Claims) ->
             own = [line for one, span in spans for line in one.tracks_for(region, np.array([span]))]
             if _uncovered(region, own).is_empty:
                 continue
-        kind = needs_level_wings(region), region.run_in, region.heading, region.vehicles
+        kind = (
+            needs_level_wings(region),
+            region.run_in,
+            region.heading,
+            region.vehicles,
+            window_of(region),
+        )
         if kind not in trees:
             tracks = [line for one in stretches for line in one.tracks_for(region)]
             trees[kind] = shapely.STRtree([part for line in tracks for part in _in_parts(line)])

@@ -7,12 +7,20 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.model.checks import quoted
-from kdtspn_planner.model.places import Region, needs_level_wings
+from kdtspn_planner.model.places import (
+    WINDOW_TOLERANCE,
+    Region,
+    is_stay,
+    is_timed,
+    needs_level_wings,
+    window_of,
+)
 from kdtspn_planner.model.plan import Plan, waived_length
 from kdtspn_planner.verify.flown import POSITION_TOLERANCE, Floats, Flown, Points, is_turned
 from kdtspn_planner.verify.heights import HEIGHT_TOLERANCE
-from kdtspn_planner.verify.passes import Stretches
+from kdtspn_planner.verify.passes import Stretches, shared
 from kdtspn_planner.verify.pieces import Pieces
+from kdtspn_planner.verify.stays import share_stayed
 from kdtspn_planner.verify.unlisted import nearest_approach
 
 
@@ -45,6 +53,15 @@ def _holds(stretches: Floats, distance: float) -> bool:
     )
 
 
+def _is_in_window(region: Region, time: float) -> bool:
+    opens, closes = window_of(region)
+    return opens - WINDOW_TOLERANCE <= time <= closes + WINDOW_TOLERANCE
+
+
+def _when(region: Region) -> str:
+    return " within its window" if window_of(region) != (0, np.inf) else ""
+
+
 class Visits:
     def __init__(self, plan: Plan, paths: Sequence[Flown], stretches: Sequence[Stretches]) -> None:
         scenario, self._skipped = plan.scenario, set(plan.skipped)
@@ -53,6 +70,7 @@ class Visits:
         self.unlisted: list[tuple[int, float, str]] = []
         self._regions = {region.name: region for region in scenario.regions}
         self.passes: dict[str, list[tuple[Stretches, tuple[float, float]]]] = defaultdict(list)
+        self._stayed: set[str] = set()  # those whose waypoint shows a stay that is long enough
         self._astray: list[str] = []
         self._misstated: list[str] = []
         self._claims: list[tuple[str, str]] = []  # vehicle and region
@@ -96,6 +114,17 @@ class Visits:
                     if region.swath:
                         self.passes[name].append((own, (distance, distance + waypoint.length)))
                         continue
+                    if is_stay(region):
+                        span = np.array([[distance, distance + waypoint.length]])
+                        self._note_stay(tour.vehicle, region, path, own, span)
+                        continue
+                    if is_timed(region) and not _is_in_window(
+                        region, tour.departure + waypoint.time
+                    ):
+                        self._misstated.append(
+                            f"{tour.vehicle} claims to visit {quoted(name)} outside its window"
+                        )
+                        continue
                     if (region.vehicles or needs_level_wings(region)) and not _holds(
                         own.level_for(region), distance
                     ):
@@ -120,6 +149,33 @@ class Visits:
                 vehicle, name = self._claims[index]
                 self._astray.append(f"{vehicle} is parked or below min_height at {quoted(name)}")
 
+    def _note_stay(
+        self, vehicle: str, region: Region, path: Flown, own: Stretches, span: Floats
+    ) -> None:
+        margin, spans = self._plan.scenario.visit_margin, shared(own.spans_for(region), span)
+        if share_stayed(region, margin, path, own, spans)[0] >= 1:
+            self._stayed.add(region.name)
+        else:
+            self._misstated.append(
+                f"{vehicle} claims a stay at {quoted(region.name)} that does not serve it"
+            )
+
+    def _stay_faults(self, region: Region) -> Iterator[str]:
+        """Looks along every tour, for a region whose stay no waypoint shows."""
+        margin = self._plan.scenario.visit_margin
+        share, distance, tour = max(
+            (*share_stayed(region, margin, path, own, own.spans_for(region)), index)
+            for index, (path, own) in enumerate(zip(self._paths, self._stretches, strict=True))
+        )
+        if share >= 1:
+            self.unlisted.append((tour, distance, region.name))
+            return
+        asked = f"its dwell of {region.dwell:g} s" if region.dwell else "a lap of its orbit"
+        yield (
+            f"the longest stay at region {quoted(region.name)}{_when(region)} is {share:.1%} of "
+            f"{asked}"
+        )
+
     def faults(self) -> Iterator[str]:
         yield from self._astray
         least: dict[str, float] = {}
@@ -132,8 +188,12 @@ class Visits:
             if (
                 region.swath
                 or name in self._skipped
+                or name in self._stayed
                 or least.get(name, np.inf) <= POSITION_TOLERANCE
             ):
+                continue
+            if is_stay(region):
+                yield from self._stay_faults(region)
                 continue
             gap, tour, distance = min(self._approaches(region))
             if gap <= POSITION_TOLERANCE:
@@ -142,7 +202,7 @@ class Visits:
                 yield f"region {quoted(name)} is missed by {min(gap, least[name]):.3f} m"
             else:
                 nearest = f"; the nearest misses it by {gap:.3f} m" if gap < np.inf else ""
-                yield f"no tour visits region {quoted(name)}{nearest}"
+                yield f"no tour visits region {quoted(name)}{_when(region)}{nearest}"
 
     def _approaches(self, region: Region) -> Iterator[tuple[float, int, float]]:
         """For each tour: by how much it misses the region, its index, and how far along it."""

@@ -111,10 +111,16 @@ void bind_flights(py::module_& module) {
       .def(py::init(&make_height_limits))
       .def("limits_at", limits_at);
 
+  py::class_<Timing>(module, "Timing")
+      .def(py::init<double, double, double, bool, double, int, double>(), py::arg("stay_radius"),
+           py::arg("holding_radius"), py::arg("lead_seconds"), py::arg("may_leave_later"),
+           py::arg("not_before"), py::arg("follows"), py::arg("turnaround"));
+
   py::class_<VehicleConditions>(module, "VehicleConditions")
       .def(py::init([](Point wind, double fixed_seconds, double max_time, bool may_stay,
                        Point rates, Point first, Point last, Point ramps, double least_slope,
-                       double spare, std::optional<Steering> steering, double start_curvature) {
+                       double spare, std::optional<Steering> steering, double start_curvature,
+                       std::optional<Timing> timing) {
              return VehicleConditions{{wind[0], wind[1]},
                                       fixed_seconds,
                                       max_time,
@@ -122,12 +128,13 @@ void bind_flights(py::module_& module) {
                                       {rates[0], rates[1], to_span(first), to_span(last), ramps[0],
                                        ramps[1], least_slope, spare},
                                       std::move(steering),
-                                      start_curvature};
+                                      start_curvature,
+                                      timing.value_or(Timing{})};
            }),
            py::arg("wind"), py::arg("fixed_seconds"), py::arg("max_time"), py::arg("may_stay"),
            py::arg("rates"), py::arg("first"), py::arg("last"), py::arg("ramps"),
            py::arg("least_slope"), py::arg("spare"), py::arg("steering") = py::none(),
-           py::arg("start_curvature") = 0.0);
+           py::arg("start_curvature") = 0.0, py::arg("timing") = py::none());
 
   py::class_<Conditions>(module, "Conditions")
       .def(py::init([](std::shared_ptr<HeightLimits> height_limits, double step,

@@ -13,5 +13,6 @@ PYBIND11_MODULE(_kernel, module) {
   bind_flights(module);
   bind_search(module);
   bind_tasks(module);
+  bind_windows(module);
   bind_parts(module);
 }

@@ -96,17 +96,8 @@ void bind_airspace(py::module_& module) {
                            double rho) { return airspace.can_leave(to_pose(pose.data()), rho); })
       .def("clears",
            [](const Airspace& airspace, Triple start, const Segments& segments) {
-             Pose pose = to_pose(start.data());
-             bool is_clear = airspace.allows(pose.at);
-             for (const auto& [length, curvature] : segments) {
-               const int turn = curvature == 0 ? 0 : sign(curvature);
-               const double radius = turn == 0 ? 0 : turn / curvature;
-               const Pose next = advanced(pose, turn, radius, length);
-               is_clear =
-                   is_clear && airspace.clears(piece_between(pose, next, turn, radius, length));
-               pose = next;
-             }
-             return is_clear;
+             const Pose pose = to_pose(start.data());
+             return airspace.allows(pose.at) && airspace.clears(to_track(pose, segments));
            })
       .def(
           "way_out",

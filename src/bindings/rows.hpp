@@ -24,6 +24,16 @@ using Unlocked = py::call_guard<py::gil_scoped_release>;
 
 inline Pose to_pose(const double* row) { return make_pose({row[0], row[1]}, row[2]); }
 
+// From rows of length and curvature.
+inline Track to_track(Pose pose, const std::vector<Point>& segments) {
+  Track track;
+  for (const auto& [length, curvature] : segments) {
+    track.push_back(piece_from(pose, curvature, length));
+    pose = advanced(pose, curvature, length);
+  }
+  return track;
+}
+
 inline std::vector<Vec> to_corners(const std::vector<Point>& points) {
   if (points.empty()) throw std::invalid_argument("a shape needs at least one point");
   std::vector<Vec> corners;
@@ -53,6 +63,7 @@ struct VehicleConditions {
   Climber climber;
   std::optional<Steering> steering;
   double start_curvature;
+  Timing timing;
 };
 
 void bind_dubins(py::module_& module);
@@ -61,6 +72,7 @@ void bind_airspace(py::module_& module);
 void bind_flights(py::module_& module);
 void bind_search(py::module_& module);
 void bind_tasks(py::module_& module);
+void bind_windows(py::module_& module);
 void bind_parts(py::module_& module);
 
 }  // namespace kdtspn

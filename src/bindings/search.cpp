@@ -69,6 +69,9 @@ std::unique_ptr<Problem> make_problem(const std::vector<PlaceRow>& region_rows,
     one.max_time = terms[i].max_time;
     one.may_stay = terms[i].may_stay;
     one.climber = terms[i].climber;
+    one.timing = terms[i].timing;
+    if (one.timing.follows < kNone || one.timing.follows >= static_cast<int>(i))
+      throw std::invalid_argument("a tour can only follow one that is listed before it");
     one.steering = terms[i].steering.value_or(one.steering);
     if (one.steering.rho() != one.rho)
       throw std::invalid_argument("rho must be that of the steering");

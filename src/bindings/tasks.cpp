@@ -7,7 +7,7 @@ namespace kdtspn {
 namespace {
 
 using RegionRow = std::tuple<double, double>;
-using HintRow = std::tuple<Triple, double, int>;
+using HintRow = std::tuple<Triple, double, int, Segments>;
 using StartRow = std::pair<bool, double>;
 
 Task task_of(int region, std::vector<bool> allowed, double run_in) {
@@ -23,6 +23,29 @@ Task touch_task(int region, std::vector<bool> allowed, double run_in, const Plac
   Task task = task_of(region, std::move(allowed), run_in);
   task.place = to_place(place);
   if (heading) task.heading = wrap(*heading);
+  return task;
+}
+
+std::shared_ptr<Stay> make_stay(const Problem& problem, const PlaceRow& place, double seconds,
+                                double orbit, double laps, bool is_straight,
+                                std::optional<double> heading) {
+  if (!problem.has_conditions || !(seconds >= 0 && seconds + orbit * laps > 0))
+    throw std::invalid_argument("a stay needs conditions, and takes some time");
+  if (heading) heading = wrap(*heading);
+  return std::make_shared<Stay>(problem, to_place(place),
+                                Stay::Terms{seconds, orbit, laps, is_straight, heading});
+}
+
+Task stay_task(int region, std::vector<bool> allowed, double run_in, std::shared_ptr<Stay> stay) {
+  Task task = task_of(region, std::move(allowed), run_in);
+  task.place = stay->place();
+  task.heading = stay->terms().heading;
+  task.stay = std::move(stay);
+  return task;
+}
+
+Task with_window(Task task, double opens, double closes) {
+  task.window = {opens, closes};
   return task;
 }
 
@@ -53,8 +76,10 @@ std::unique_ptr<TaskProblem> make_task_problem(const Problem& problem, std::vect
       throw std::invalid_argument("a task needs a region and an aircraft");
   }
   for (const Task& task : tasks) {
-    for (int tour = 0; tour < problem.tour_count() && task.slack > 0; ++tour) {
-      if (task.allows(tour) && problem.fleet[tour].steering.banked())
+    for (int tour = 0; tour < problem.tour_count(); ++tour) {
+      if (task.stay && task.allows(tour) && !task.stay->first_path(tour))
+        throw std::invalid_argument("a stay allows an aircraft that cannot fly it");
+      if (task.slack > 0 && task.allows(tour) && problem.fleet[tour].steering.banked())
         throw std::invalid_argument("an aircraft with a roll rate cannot use a transect's slack");
     }
   }
@@ -74,12 +99,12 @@ void start_from(TaskSearch& search, const std::vector<std::vector<HintRow>>& row
     throw std::invalid_argument("each aircraft needs one list of marks");
   std::vector<std::vector<TaskSearch::Hint>> earlier(rows.size());
   for (std::size_t tour = 0; tour < rows.size(); ++tour) {
-    for (const auto& [pose, curvature, task] : rows[tour]) {
+    for (const auto& [pose, curvature, task, stay] : rows[tour]) {
       if (task < kNone || task >= work.task_count)
         throw std::invalid_argument("a mark names no task");
-      earlier[tour].emplace_back(
-          task, work.steering(static_cast<int>(tour))
-                    .turning(make_pose({pose[0], pose[1]}, wrap(pose[2])), curvature));
+      const Steering& steering = work.steering(static_cast<int>(tour));
+      earlier[tour].push_back(
+          {task, steering.turning(make_pose({pose[0], pose[1]}, wrap(pose[2])), curvature), stay});
     }
   }
   py::gil_scoped_release unlocked;
@@ -101,7 +126,12 @@ auto covers_of(const std::vector<Point>& line, double reach, const Steering& ste
 
 void bind_tasks(py::module_& module) {
   module.def("cover_line", covers_of, Unlocked());
+  py::class_<Stay, std::shared_ptr<Stay>>(module, "Stay")
+      .def(py::init(&make_stay), py::keep_alive<1, 2>())
+      .def_property_readonly("able", &Stay::able);
   py::class_<Task>(module, "Task")
+      .def("with_window", with_window)
+      .def_static("stay", stay_task)
       .def_static("touch", touch_task)
       .def_static("transect", transect_task);
   py::class_<TaskProblem>(module, "TaskProblem")

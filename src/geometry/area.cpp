@@ -10,6 +10,15 @@ std::size_t interval_of(const std::vector<double>& rising, double value) {
   return std::upper_bound(rising.begin() + 1, rising.end() - 1, value) - rising.begin() - 1;
 }
 
+// The radians that a circle can be flown from `arm`, a point relative to its centre, before the
+// cosine of the angle between its radius and `outwards` passes `limit`.
+double turn_until(Vec arm, int turn, Vec outwards, double limit) {
+  if (limit >= 1 - 1e-12) return kInfinity;
+  const double barred = std::acos(std::max(limit, -1.0));
+  const double now = wrap(turn * std::atan2(cross(outwards, arm), dot(outwards, arm)));
+  return std::max(kTau - barred - now, 0.0);
+}
+
 }  // namespace
 
 Area::Area(std::vector<Vec> anticlockwise_corners) : corners_(std::move(anticlockwise_corners)) {
@@ -52,6 +61,61 @@ Vec Area::nearest_to(Vec point) const {
     before = corner;
   }
   return best;
+}
+
+double Area::run_inside(const Pose& pose, double curvature) const {
+  const double radius = 1 / std::abs(curvature);
+  const Vec arm = curvature == 0 ? Vec{} : (-1 / curvature) * left_of(pose.ahead);
+  const Vec from = pose.at - arm;  // the centre of an arc, or the start of a straight
+  if (is_round()) {
+    const Vec away = from - centre_;
+    if (curvature == 0) {
+      const double along = dot(away, pose.ahead), across = cross(away, pose.ahead);
+      return std::max(std::sqrt(std::max(radius_ * radius_ - across * across, 0.0)) - along, 0.0);
+    }
+    const double apart = norm(away);
+    if (apart + radius <= radius_ + kTouch) return kInfinity;
+    const double limit =
+        (radius_ * radius_ - apart * apart - radius * radius) / (2 * apart * radius);
+    return radius * turn_until(arm, sign(curvature), away, limit);
+  }
+  double run = kInfinity;
+  Vec before = corners_.back();
+  for (const Vec corner : corners_) {
+    const Vec outwards = -1 * left_of(unit(corner - before));
+    const double depth = dot(corner - from, outwards), closing = dot(pose.ahead, outwards);
+    if (curvature != 0 && depth < radius - kTouch) {
+      run = std::min(run, radius * turn_until(arm, sign(curvature), outwards, depth / radius));
+    } else if (curvature == 0 && closing > 1e-12) {
+      run = std::min(run, std::max(depth, 0.0) / closing);
+    }
+    before = corner;
+  }
+  return run;
+}
+
+double Area::polygon_depth(Vec point) const {
+  double depth = kInfinity;
+  Vec before = corners_.back();
+  for (const Vec corner : corners_) {
+    depth = std::min(depth, cross(unit(corner - before), point - before));
+    before = corner;
+  }
+  return depth;
+}
+
+std::optional<Vec> Area::holding_disk(Vec wanted, double radius, Vec deep) const {
+  if (is_round()) {
+    if (radius > radius_ + kTouch) return std::nullopt;
+    return Area(centre_, std::max(radius_ - radius, 0.0)).nearest_to(wanted);
+  }
+  if (polygon_depth(wanted) >= radius) return wanted;
+  if (polygon_depth(deep) < radius - kTouch) return std::nullopt;
+  for (int step = 0; step < 10; ++step) {
+    const Vec middle = 0.5 * (wanted + deep);
+    (polygon_depth(middle) >= radius ? deep : wanted) = middle;
+  }
+  return deep;
 }
 
 Area::RimPoint Area::rim_point(double rim) const {

@@ -1,6 +1,7 @@
 // A convex place that a path must touch: a point, a disk or a convex polygon.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "geometry/piece.hpp"
@@ -35,6 +36,12 @@ class Area {
   RimPoint rim_point(double rim) const;
   double rim_facing(double normal) const;
 
+  // From a pose in the area: the metres that it stays there at this curvature, perhaps for ever.
+  double run_inside(const Pose& pose, double curvature) const;
+  // The centre, near `wanted`, of a disk that lies within the area. A polygon looks for it on the
+  // way to `deep`, a point well inside.
+  std::optional<Vec> holding_disk(Vec wanted, double radius, Vec deep) const;
+
   bool touched_by(const Track& track) const;
 
   // Where a track comes closest, and of those places one near the centre.
@@ -45,6 +52,8 @@ class Area {
   Contact contact(const Track& track) const;
 
  private:
+  // The distance from a point to the nearest edge's line; negative outside.
+  double polygon_depth(Vec point) const;
   bool polygon_contains(Vec point) const;
   Piece::Nearest nearest_to_polygon(const Piece& piece) const;
 

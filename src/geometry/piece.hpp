@@ -58,6 +58,19 @@ inline Piece piece_between(const Pose& from, const Pose& to, int turn, double rh
   return {from.at, to.at, from.at + (turn * rho) * left_of(from.ahead), rho, length, turn};
 }
 
+// The same two for a curvature, left positive.
+inline Pose advanced(const Pose& pose, double curvature, double length) {
+  if (length == 0) return pose;
+  return curvature == 0 ? advanced(pose, 0, 0, length)
+                        : advanced(pose, sign(curvature), 1 / std::abs(curvature), length);
+}
+
+inline Piece piece_from(const Pose& pose, double curvature, double length) {
+  return piece_between(pose, advanced(pose, curvature, length),
+                       curvature == 0 ? 0 : sign(curvature),
+                       curvature == 0 ? 0 : 1 / std::abs(curvature), length);
+}
+
 using Track = std::vector<Piece>;
 
 inline double length_of(const Track& track) {

@@ -18,12 +18,14 @@ from kdtspn_planner.planning.feasibility import reason_of
 from kdtspn_planner.planning.reachability import beyond_range
 from kdtspn_planner.planning.request import Request
 from kdtspn_planner.planning.routing.plane import KernelPlane
+from kdtspn_planner.planning.windows import unreachable_windows
 
 _MOST_LAYOUTS = 10  # of one survey
 _MOST_AMONG_ZONES = 3
 _LANES_FOR_CHOICE = 1500  # that are laid out in all, to have a choice
 _LAYING_SHARE = 0.15  # of the time limit, after which each survey gets one layout
 _CROWDED_OUT = "the fleet's range and time are better spent on other regions"
+_NO_TIME = "no aircraft can be spared for it within its window"
 
 
 class Workload:
@@ -38,6 +40,7 @@ class Workload:
             for index in beyond_range(scenario)
             if not (self.flies_parts and scenario.regions[index].swath)
         }
+        self.barred |= unreachable_windows(scenario)
         self.layouts: dict[int, list[Layout]] = {}
         self.continued: dict[int, Layout] = {}  # of the earlier plan
         surveys = {
@@ -82,7 +85,12 @@ class Workload:
         return len(self.scenario.regions) - len(self.layouts) + self.transect_count
 
     def why_skipped(self, index: int, barred: Mapping[int, str]) -> str:
-        return self.barred.get(index) or barred.get(index) or _CROWDED_OUT
+        has_deadline = self.scenario.regions[index].latest is not None
+        return (
+            self.barred.get(index)
+            or barred.get(index)
+            or (_NO_TIME if has_deadline else _CROWDED_OUT)
+        )
 
     def warnings(self, layouts: Mapping[int, Layout], skipped: Collection[int]) -> list[str]:
         found = []

@@ -12,6 +12,7 @@ from kdtspn_planner.planning.flight3d.ground import ground_beneath, ground_besid
 from kdtspn_planner.planning.flight3d.layers import MOST_CLIMB, split_zones
 from kdtspn_planner.planning.request import OtherTraffic
 from kdtspn_planner.planning.routing.plane import KernelPlane
+from kdtspn_planner.planning.windows import windows_of
 
 # Metres of height kept from every limit where there is room, for the errors of a real flight.
 _SPARE = 3.0
@@ -22,6 +23,7 @@ class Airspace3D:
         self, scenario: Scenario, others: OtherTraffic | None = None, most_climb: float = MOST_CLIMB
     ) -> None:
         self.scenario, self.others = scenario, others or OtherTraffic()
+        self.windows = windows_of(scenario)
         walls, self.layers = split_zones(scenario, most_climb)
         rho, terrain = min(one.rho for one in scenario.fleet), scenario.terrain
         # What the flat search sees. Its regions and fleet are filled in for each choice of runways.

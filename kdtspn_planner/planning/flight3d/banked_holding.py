@@ -10,7 +10,7 @@ from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Segment
 from kdtspn_planner.planning.flight3d.flight import Flight
 
-_HALVINGS = 9
+_HALVINGS = 15
 _STEEPEST_DOGLEG = 2.5  # metres aside, for each metre along
 _NEEDLESS = 1.0  # seconds that a dogleg may take beyond what is asked
 

@@ -2,12 +2,15 @@
 
 Flights are placed one at a time, each in the first way that keeps its slots and is clear of those
 before it. Delays that this finds go back into the slots, and the best of a few attempts is kept.
+With time windows there are no slots: the windows set the order, and other orders are tried.
 """
 
 import math
 import random
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import chain, islice
 
 import numpy as np
@@ -19,11 +22,14 @@ from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Timing, Trajectory
 from kdtspn_planner.model.errors import PlanNotFoundError
 from kdtspn_planner.model.plan import Segment
+from kdtspn_planner.planning.diagnosis import MissedWindowError, late_error
 from kdtspn_planner.planning.flight3d.airspace import Airspace3D
+from kdtspn_planner.planning.flight3d.arrivals import Arrivals
 from kdtspn_planner.planning.flight3d.flight import Flight, usual_height
 from kdtspn_planner.planning.flight3d.holding import lengthened, turned_round
 from kdtspn_planner.planning.flight3d.queues import MOST_LAYERS, movement_gap
 from kdtspn_planner.planning.flight3d.slots import Request, Slots, best_slots, holding_cost, settled
+from kdtspn_planner.planning.request import Readiness
 
 _ATTEMPTS = 4
 _MOST_HOLDS = 4  # ways to hold that are tried for one landing slot
@@ -35,6 +41,8 @@ _MOST_TRIES = (
 _SLACK = 0.05  # seconds; a smaller delay is none
 _GOOD_ENOUGH = 1.001  # of what the slots alone allow
 _BEYOND = 1.5  # in rho
+_OTHER_DEPARTURES = 14  # that are tried for a flight with windows
+_OTHER_HOLDS = 3  # choices of where it waits
 _MOST_PASSAGES = 200_000  # of one flight
 
 
@@ -43,7 +51,8 @@ class Placed:
     flight: Flight
     profile: Floats
     departure: float
-    held: float = 0.0  # seconds added to the flight
+    held: float = 0.0  # seconds added to the flight, to keep apart
+    waited: float = 0.0  # and for its windows
 
     @property
     def landing(self) -> float:
@@ -70,6 +79,7 @@ class _Layers:
         self._airspace, self.margins = airspace, margins
         self.tries_left = math.inf
         self._known: dict[tuple[Flight, float], tuple[Floats, Floats]] = {}
+        self.arrivals = cache(Arrivals)
 
     def heights(self, flight: Flight) -> list[float]:
         airspace, rule = self._airspace, self._airspace.scenario.separation
@@ -127,7 +137,7 @@ def _first_free(time: float, barred: Sequence[Sequence[float]]) -> float:
 
 class _Attempt:
     def __init__(self, airspace: Airspace3D, layers: _Layers) -> None:
-        self._layers = layers
+        self._layers, self._gap = layers, movement_gap(airspace)
         self._interval = airspace.scenario.airfield.interval if airspace.scenario.airfield else 0.0
         self._movements: dict[tuple[float, float], list[tuple[float, float]]] = {}
         self._traffic = None
@@ -159,44 +169,81 @@ class _Attempt:
                     for is_early in (False, True) if extra == 0 else (True,):
                         yield from islice(lengthened(flight, seconds, is_early), _MOST_HOLDS)
 
+    def _timely(self, arrivals: Arrivals, flight: Flight, ready: float) -> Iterator[Flight]:
+        """The flight with the waiting that its windows need, for one departure after another."""
+        is_airborne = flight.aircraft.start is not None
+        last = 0.0 if is_airborne else math.inf
+        if (best := arrivals.on_time(ready, last)) is None:
+            raise late_error(arrivals.failure)
+        yield best
+        wanted, spans = max(best.departures[0], ready), []
+        if not is_airborne:
+            times = {time for busy in self._busy(flight) for time in busy}
+            times |= {ready, *(wanted + step * self._gap for step in (-4, -2, -1, -0.5, 0.5, 1, 2))}
+            free = (t for t in times if t >= ready and _first_free(t, self._busy(flight)) == t)
+            nearest = sorted(free, key=lambda time: abs(time - wanted))[:_OTHER_DEPARTURES]
+            spans = [(time, time, 0) for time in nearest]
+        if best is not flight:
+            spans += [(ready, last, choice + 1) for choice in range(_OTHER_HOLDS)]
+        yield from filter(None, (arrivals.on_time(*span) for span in spans))
+
     def place(
         self, flight: Flight, departure: float, landing: float, may_hold: bool
     ) -> Placed | None:
         """Places a flight as soon after these two times as it can be; None if it cannot be."""
+        ways: Iterable[Flight] = [flight]
+        if flight.airspace.windows:
+            ways, may_hold = self._timely(self._layers.arrivals(flight), flight, departure), True
+        for way in ways:
+            if found := self._soonest(way, departure, landing, may_hold):
+                best, passages = found
+                times = [best.landing] + ([] if flight.aircraft.start else [best.departure])
+                self._busy(flight).extend(
+                    (time - self._interval, time + self._interval)
+                    for time in times
+                    if self._interval
+                )
+                if self._traffic:
+                    self._traffic.add(passages, best.departure)
+                return replace(best, waited=way.duration - flight.duration)
+        return None
+
+    def _soonest(
+        self, flight: Flight, departure: float, landing: float, may_hold: bool
+    ) -> tuple[Placed, Floats] | None:
+        """The best way and height that are clear of those placed so far, with its passages."""
         busy, is_airborne = self._busy(flight), flight.aircraft.start is not None
-        departure = 0.0 if is_airborne else _first_free(departure, busy)
+        departure = 0.0 if is_airborne else _first_free(max(departure, flight.departures[0]), busy)
+        if departure > flight.departures[1]:
+            return None
         landing = _first_free(max(landing, departure + flight.duration), busy)
-        best, passages = None, None
+        best: tuple[Placed, Floats] | None = None
         for way, height in (
             (way, height)
             for way in self._ways(flight, landing - departure - flight.duration, may_hold)
             for height in self._layers.heights(flight)
         ):
-            profile, its_passages = self._layers.at(way, height)
+            profile, passages = self._layers.at(way, height)
             barred: list[Sequence[float]] = [(a - way.duration, b - way.duration) for a, b in busy]
             barred += [] if is_airborne else busy
-            barred += self._traffic.barred_departures(its_passages) if self._traffic else []
+            barred += self._traffic.barred_departures(passages) if self._traffic else []
             earliest = 0.0 if is_airborne else max(departure, landing - way.duration)
             placed = Placed(
                 way, profile, _first_free(earliest, barred), way.duration - flight.duration
             )
             # A departure may be barred for ever, by an aircraft that circles across the way.
-            if placed.departure > (0 if is_airborne else FOR_EVER / 2):
+            first, last = way.departures
+            if not first <= placed.departure <= min(last, FOR_EVER / 2):
                 if is_airborne and self._layers.tries_left < 0:
                     break
                 continue
             if (
                 best is None
-                or placed.departure + placed.landing < best.departure + best.landing - _SLACK
+                or placed.departure + placed.landing < best[0].departure + best[0].landing - _SLACK
             ):
-                best, passages = placed, its_passages
+                best = placed, passages
             if is_airborne or placed.landing <= landing + _SLACK:
                 break
-        if best is not None and passages is not None:
-            times = [best.landing] + ([best.departure] if not is_airborne else [])
-            busy += [(t - self._interval, t + self._interval) for t in times if self._interval]
-            if self._traffic:
-                self._traffic.add(passages, best.departure)
         return best
 
 
@@ -207,8 +254,10 @@ class _Scheduler:
         flights: Mapping[int, Flight],
         margins: _Margins,
         seeds: random.Random,
+        readiness: Readiness,
     ) -> None:
         self._airspace, self._flights, self._seeds = airspace, flights, seeds
+        self._readiness = readiness
         self._layers = _Layers(airspace, margins)
         self._interval = movement_gap(airspace) if airspace.scenario.airfield else 0.0
         self._airborne = [number for number, one in flights.items() if one.aircraft.start]
@@ -217,25 +266,52 @@ class _Scheduler:
             request = Request(one.duration, one.seconds_in_hand, number in self._airborne)
             self._bases.setdefault((one.aircraft.base.x, one.aircraft.base.y), {})[number] = request
 
-    def _run(self, slots: Sequence[Slots], may_hold: bool) -> dict[int, Placed]:
-        """An aircraft in the air that finds no place is placed first the next time."""
+    def _ready(self, number: int, placed: Mapping[int, Placed]) -> float:
+        """The seconds at which an aircraft may leave."""
+        readiness = self._readiness
+        ready, before = readiness.not_before.get(number, 0.0), readiness.follows.get(number)
+        if before is None:
+            return ready
+        if before not in placed:
+            return max(ready, self._ready(before, placed))
+        return max(ready, placed[before].landing + readiness.turnaround)
+
+    def _by_urgency(self, parked: list[int], noise: float) -> None:
+        """Sorts them by the last departure that could keep their windows, give or take `noise`."""
+        flights, seeds = self._flights, self._seeds
+        if self._readiness.follows:
+            parked.sort()
+        else:
+            parked.sort(key=lambda n: flights[n].departures[1] + noise * seeds.uniform(-1, 1))
+
+    def _run(self, slots: Sequence[Slots], may_hold: bool, noise: float = 0.0) -> dict[int, Placed]:
+        """One in the air, or with windows, that finds no place is placed first the next time."""
         departures = {n: time for one in slots for n, time in one.departures.items()}
         landings = {n: time for one in slots for n, time in one.landings.items()}
         parked = [number for number in self._flights if number not in self._airborne]
         parked.sort(key=lambda n: (departures.get(n, 0), -self._flights[n].duration))
         self._layers.tries_left = _MOST_TRIES[0] + _MOST_TRIES[1] * len(self._airborne)
-        for tries_left in range(min(2 * len(self._airborne), 12), -1, -1):
-            current, placed = _Attempt(self._airspace, self._layers), {}
+        if has_windows := self._airspace.windows is not None:
+            self._by_urgency(parked, noise)
+        pressed = self._flights if has_windows else self._airborne
+        for tries_left in range(min(2 * len(pressed), 12), -1, -1):
+            current, placed = _Attempt(self._airspace, self._layers), dict[int, Placed]()
             for number in self._airborne + parked:
-                times = departures.get(number, 0.0), landings.get(number, 0.0)
+                times = (
+                    departures.get(number, self._ready(number, placed)),
+                    landings.get(number, 0.0),
+                )
                 if (one := current.place(self._flights[number], *times, may_hold)) is None:
                     break
                 placed[number] = one
             else:
                 return placed
-            if not tries_left or self._layers.tries_left < 0 or number in parked:
+            if number in parked and has_windows and number != parked[0]:
+                parked.remove(number)
+                parked.insert(0, number)
+            elif not tries_left or self._layers.tries_left < 0 or number in parked:
                 break
-            if landings.pop(number, None) is None or tries_left % 2:
+            elif landings.pop(number, None) is None or tries_left % 2:
                 self._airborne.remove(number)
                 self._airborne.insert(0, number)
         raise _UnplacedError(number)
@@ -252,6 +328,10 @@ class _Scheduler:
             left, took = time_left(), left - time_left()
             if left < 2 * took or left <= 0:
                 break
+            if self._airspace.windows:
+                with suppress(_UnplacedError):
+                    best = min(best, self._run([], True, 4 * self._interval), key=_cost)
+                continue
             if slots:
                 actual = {number: one.departure for number, one in last.items()}
                 slots = [self._settled(requests, actual) for requests in self._bases.values()]
@@ -283,6 +363,7 @@ def schedule(
     flights: Mapping[int, Flight],
     seeds: random.Random,
     time_left: Callable[[], float],
+    readiness: Readiness,
 ) -> dict[int, Placed]:
     """Aircraft that are in the air already may leave no room for margins, or no way at all."""
     if not any(one.has_heights for one in flights.values()):
@@ -294,9 +375,15 @@ def schedule(
     anywhere = {n: replace(one, starts_at_any_height=True) for n, one in flights.items()}
     for some, margins in ((flights, roomy), (flights, bare), (anywhere, roomy)):
         try:
-            return _Scheduler(airspace, some, margins, seeds).best(time_left)
+            return _Scheduler(airspace, some, margins, seeds, readiness).best(time_left)
         except _UnplacedError as error:
             aircraft = flights[error.number].aircraft
+    if airspace.windows and aircraft.start is None:
+        raise MissedWindowError(
+            f"none found, though a plan may exist: {aircraft.name} found no departure or height "
+            "that keeps both its windows and its distance from the others; widen the windows, or "
+            "reduce the separation or the airfield's interval"
+        )
     if aircraft.start is None:
         raise PlanNotFoundError(
             f"none found, though a plan may exist: {aircraft.name} cannot leave, since another "

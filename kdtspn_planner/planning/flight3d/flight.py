@@ -16,6 +16,7 @@ from kdtspn_planner.planning.route import Route
 
 # Of the spare height. With less than this a track is repaired, to have all of it.
 ENOUGH_SPARE = 0.9
+TIME_TOLERANCE = 0.01  # seconds by which a visit may be outside its window
 
 
 def usual_height(airspace: Airspace3D, aircraft: Aircraft) -> float:
@@ -94,6 +95,28 @@ class Flight:
         )
         passes = [(at, at + length) for at, length, _ in self.route.visits if length]
         return Corridor(airspace, aircraft, self.track, ends, self.route.distances, first, passes)
+
+    @cached_property
+    def delays(self) -> Floats:
+        """For each visit, the least and the most seconds by which it must be put off."""
+        windows, regions = self.airspace.windows, list(self.route.regions)
+        if windows is None or not regions:
+            return np.tile([-np.inf, np.inf], (len(regions), 1))
+        at, lengths, _ = np.array(self.route.visits).T
+        begins, ends = self.timing.time_at([at, at + lengths])
+        return np.asarray(np.c_[windows.opens[regions] - begins, windows.closes[regions] - ends])
+
+    @cached_property
+    def departures(self) -> tuple[float, float]:
+        """The first and last departure that keep its windows; none does if the first is later."""
+        first, last = self.delays[:, 0].max(initial=0), self.delays[:, 1].min(initial=np.inf)
+        if self.aircraft.start is not None:
+            return float(first > TIME_TOLERANCE), min(last + TIME_TOLERANCE, 0.0)
+        return float(first), float(last + TIME_TOLERANCE)
+
+    @property
+    def keeps_windows(self) -> bool:
+        return self.departures[0] <= self.departures[1]
 
     @property
     def seconds_in_hand(self) -> float:

@@ -1,12 +1,13 @@
 """Other ways to fly the same regions: longer by some seconds, or the other way round."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice, zip_longest
 
 import numpy as np
 
+from kdtspn_planner import _kernel
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.plan import Segment
 from kdtspn_planner.planning.flight3d import banked_holding
@@ -16,14 +17,15 @@ from kdtspn_planner.planning.route import Route
 _LONGEST_DOGLEG = 12.0  # in rho
 _STEEPEST_DOGLEG = math.radians(80)
 _MOST_TRIES = 24
+_USUAL_LAPS, _MOST_LAPS = 50, 5000  # at one place; beyond the first, wider ones are tried first
 # Where a circle may go, as shares of the free part from its preferred end.
 _CIRCLE_PLACES = (0.12, 0.3, 0.0, 0.5, 0.2, 0.7, 0.06, 0.4, 0.9, 0.6, 0.8, 1.0)
 
 # From and to what distance the track is replaced, and by what.
-_Insert = tuple[float, float, list[Segment]]
+Insert = tuple[float, float, list[Segment]]
 
 
-def _dogleg(flight: Flight, first: float, last: float, side: int, extra: float) -> _Insert | None:
+def _dogleg(flight: Flight, first: float, last: float, side: int, extra: float) -> Insert | None:
     """A turn off a straight, a turn back toward it, and a turn onto it, with straights between."""
     if flight.aircraft.banking:
         way = banked_holding.dogleg(flight, first, last, side, extra)
@@ -37,7 +39,7 @@ def _dogleg(flight: Flight, first: float, last: float, side: int, extra: float) 
 
     curvatures = np.array([[1], [0], [-1], [0], [1]]) * side / rho
     low, high = 0.0, min(math.asin(min(span / (4 * rho), 1)), _STEEPEST_DOGLEG)
-    for _ in range(3):
+    for _ in range(4):
         angles = np.linspace(low, high, 24)
         courses = course + side * angles * np.array([[0], [1], [1], [-1], [-1]])
         seconds = pace.seconds(courses, lengths(angles), curvatures).sum(axis=0)
@@ -61,7 +63,7 @@ def _straights(flight: Flight) -> Floats:
     return np.asarray(np.c_[cuts[:-1], cuts[1:]][is_straight])
 
 
-def _doglegs(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
+def _doglegs(flight: Flight, extra: float, is_early: bool) -> Iterator[Insert]:
     rho, straights = flight.aircraft.rho, _straights(flight)
     spans = straights[np.diff(straights)[:, 0] > rho / 2].tolist()
     for begin, end in spans if is_early else reversed(spans):
@@ -72,33 +74,44 @@ def _doglegs(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
                     yield insert
 
 
-def _circles(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
+def _circles(flight: Flight, extra: float, is_early: bool) -> Iterator[Insert]:
     """Yields places to insert whole laps that take `extra` seconds, or one tightest lap if that
     takes more.
     """
-    (first, last), rho = flight.free_part, flight.aircraft.rho
-    length = max(extra / flight.timing.pace.mean + 1e-3, math.tau * rho)
-    laps = math.floor(length / (math.tau * rho))
-    radius = max(length / (laps * math.tau), rho)
+    first, last = flight.free_part
     for share in _CIRCLE_PLACES:
         at = first + (last - first) * (share if is_early else 1 - share)
         at = next((end for begin, end in flight.held if begin <= at < end), at)
+        yield from _laps_at(flight, at, extra)
+
+
+def _laps_at(flight: Flight, at: float, extra: float) -> Iterator[Insert]:
+    """To the left, and to the right. An aircraft with a roll rate must be level there."""
+    if flight.aircraft.banking:
+        for side in (1, -1):
+            if way := banked_holding.laps(flight, flight.track.pose_at(at), side, extra):
+                yield at, at, way
+        return
+    rho = flight.aircraft.rho
+    length = max(extra / flight.timing.pace.mean + 1e-3 * min(rho, 1), math.tau * rho)
+    most = math.floor(length / (math.tau * rho))
+    for laps in dict.fromkeys([min(most, _USUAL_LAPS), min(most, _MOST_LAPS)]):
+        radius = max(length / (laps * math.tau), rho)
         for side in (1, -1):
             yield at, at, [Segment(math.tau * radius, side / radius)] * laps
 
 
-def _banked_laps(flight: Flight, extra: float, is_early: bool) -> Iterator[_Insert]:
+def _banked_laps(flight: Flight, extra: float, is_early: bool) -> Iterator[Insert]:
     """The same for an aircraft with a roll rate, at the nearest places where it is level."""
-    (first, last), track = flight.free_part, flight.track
+    first, last = flight.free_part
     ends = [end for end in (first, last) if _is_level_end(flight, end)]
     spans, tried = np.vstack([_straights(flight), np.c_[ends, ends]]), set()
     for share in _CIRCLE_PLACES if len(spans) else ():
         wanted = first + (last - first) * (share if is_early else 1 - share)
         nearest = np.clip(wanted, spans[:, 0], spans[:, 1])
         at = float(nearest[np.abs(nearest - wanted).argmin()])
-        for side in (1, -1) if at not in tried else ():
-            if way := banked_holding.laps(flight, track.pose_at(at), side, extra):
-                yield at, at, way
+        if at not in tried:
+            yield from _laps_at(flight, at, extra)
         tried.add(at)
 
 
@@ -107,31 +120,55 @@ def _is_level_end(flight: Flight, at: float) -> bool:
     return not is_in_the_air and not any(begin <= at <= end for begin, end in flight.held)
 
 
-def _with(flight: Flight, insert: _Insert) -> Flight | None:
-    (first, last, segments), track, airspace, route = (
-        insert,
-        flight.track,
-        flight.airspace,
-        flight.route,
+def holds_on_leg(flight: Flight, first: float, last: float, extra: float) -> Iterator[Insert]:
+    """Ways to spend `extra` seconds or more between two distances, clear of the zones.
+
+    They begin with those that the search counts on; see src/routing/tasks/holding.cpp.
+    """
+    track, aircraft = flight.track, flight.aircraft
+    ends = np.clip(np.c_[track.distances[:-1], track.distances[1:]], first, last)
+    ends = ends[(track.curvatures == 0) & (ends[:, 1] > ends[:, 0])]
+    straights = ends[np.argsort(ends[:, 0] - ends[:, 1])[:2]].tolist()
+    span = _kernel.DOGLEG_SPAN * aircraft.holding_radius
+    spans = [(max(a, (a + b - span) / 2), min(b, (a + b + span) / 2)) for a, b in straights]
+    doglegs = (
+        _dogleg(flight, begin, end, side, extra)
+        for begin, end in dict.fromkeys([*spans, *map(tuple, straights)])
+        for side in (1, -1)
     )
-    if not airspace.plane.clears(track.pose_at(first), segments, airspace.scenario.clearance):
-        return None
-    added = math.fsum(segment.length for segment in segments) - (last - first)
-    longer = flight.along(
-        replace(
-            route,
-            segments=[
-                *track.segments_between(0, first),
-                *segments,
-                *track.segments_between(last, track.length),
-            ],
-            distances=[at + added if at > first else at for at in route.distances],
-        )
-    )
-    return longer if longer.seconds_in_hand >= 0 and _is_as_flyable(longer, flight) else None
+    places = [a + share * (b - a) for a, b in straights for share in (0.5, 0.15, 0.85)]
+    if not aircraft.banking:
+        places[1:1] = [first, last]
+    laps = (one for at in dict.fromkeys(places) for one in _laps_at(flight, at, extra))
+    is_long = extra >= math.tau * aircraft.holding_radius * flight.timing.pace.mean - 1e-6
+    inserts = chain(laps, doglegs) if is_long else chain(doglegs, laps)
+    return (one for one in inserts if one and _is_clear(flight, one))
 
 
-def _is_as_flyable(other: Flight, flight: Flight) -> bool:
+def _is_clear(flight: Flight, insert: Insert) -> bool:
+    airspace, start = flight.airspace, flight.track.pose_at(insert[0])
+    return airspace.plane.clears(start, insert[2], airspace.scenario.clearance)
+
+
+def with_inserts(flight: Flight, inserts: Sequence[Insert], counts: Sequence[int]) -> Flight:
+    """The inserts are in order, and `counts` says how many come before each visit."""
+    track, segments, done, added = flight.track, [], 0.0, [0.0]
+    for first, last, way in inserts:
+        segments += [*track.segments_between(done, first), *way]
+        added.append(added[-1] + math.fsum(one.length for one in way) - (last - first))
+        done = last
+    segments += track.segments_between(done, track.length)
+    distances = [
+        at + added[count] for at, count in zip(flight.route.distances, counts, strict=True)
+    ]
+    return flight.along(replace(flight.route, segments=segments, distances=distances))
+
+
+def with_insert(flight: Flight, insert: Insert) -> Flight:
+    return with_inserts(flight, [insert], [at > insert[0] for at in flight.route.distances])
+
+
+def is_as_flyable(other: Flight, flight: Flight) -> bool:
     return other.corridor.is_flyable(ENOUGH_SPARE * flight.corridor.is_flyable(ENOUGH_SPARE))
 
 
@@ -141,12 +178,18 @@ def lengthened(flight: Flight, extra: float, is_early: bool = False) -> Iterator
         return
     doglegs = _doglegs(flight, extra, is_early)
     circles = (_banked_laps if flight.aircraft.banking else _circles)(flight, extra, is_early)
-    inserts: Iterator[_Insert | None] = chain(islice(doglegs, _MOST_TRIES // 2), circles)
+    inserts: Iterator[Insert | None] = chain(islice(doglegs, _MOST_TRIES // 2), circles)
     if extra >= math.tau * flight.aircraft.rho * flight.timing.pace.mean:
         inserts = chain.from_iterable(zip_longest(circles, doglegs))
     for insert in islice(inserts, _MOST_TRIES):
-        if insert is not None and (longer := _with(flight, insert)):
-            yield longer
+        if insert is not None and _is_clear(flight, insert):
+            longer = with_insert(flight, insert)
+            if (
+                longer.seconds_in_hand >= 0
+                and longer.keeps_windows
+                and is_as_flyable(longer, flight)
+            ):
+                yield longer
 
 
 def turned_round(flight: Flight) -> Iterator[Flight]:
@@ -166,5 +209,5 @@ def turned_round(flight: Flight) -> Iterator[Flight]:
             [max(length - at, 0.0) for at in route.distances],
         )
     )
-    if _is_as_flyable(other, flight):
+    if other.keeps_windows and is_as_flyable(other, flight):
         yield other

@@ -54,6 +54,11 @@ def flight_notes(
         notes.append(
             f"{len(held)} of the flights hold, for up to {max(held):.0f} s, to keep apart."
         )
+    if waits := [one.waited for one in placed.values() if one.waited > 0.05]:
+        notes.append(
+            f"{len(waits)} of the flights wait in the air, for up to {max(waits):.0f} s in all, "
+            "until their windows open."
+        )
     return warnings, notes
 
 

@@ -40,17 +40,40 @@ def _level(waits: Sequence[float], work: float) -> float:
     return float(((work + ranked.cumsum()) / np.arange(1, len(ranked) + 1)).min())
 
 
+def _by_base(fleet: Mapping[int, Aircraft]) -> list[list[int]]:
+    bases: dict[tuple[float, float], list[int]] = {}
+    for index, one in fleet.items():
+        bases.setdefault((one.base.x, one.base.y), []).append(index)
+    return list(bases.values())
+
+
+def take_off_slots(airspace: Airspace3D, fleet: Mapping[int, Aircraft]) -> dict[int, float]:
+    """With windows, each aircraft on the ground has a slot of its own: so many seconds in."""
+    gap, at_once = movement_gap(airspace), _at_once(airspace)
+    return {
+        index: gap * (rank // at_once)
+        for members in _by_base(fleet)
+        for rank, index in enumerate(index for index in members if not fleet[index].start)
+    }
+
+
+def landing_queues(airspace: Airspace3D, fleet: Mapping[int, Aircraft]) -> list[Queue]:
+    """What is then left to queue for. These go by the time at which each is ready to land."""
+    gap = movement_gap(airspace) if airspace.scenario.airfield else 0.0
+    return [
+        Queue(members, [gap * rank for rank in range(len(members))], False)
+        for members in (_by_base(fleet) if gap else ())
+    ]
+
+
 def queues(
     airspace: Airspace3D, fleet: Mapping[int, Aircraft], centres: Floats
 ) -> tuple[list[Queue], float]:
     """The queues at each base, and a wait that is too long to leave any share of the work."""
     if not (gap := movement_gap(airspace)) or not len(centres):
         return [], math.inf
-    bases: dict[tuple[float, float], list[int]] = {}
-    for index, one in fleet.items():
-        bases.setdefault((one.base.x, one.base.y), []).append(index)
     found = []
-    for members in bases.values():
+    for members in _by_base(fleet):
         parked = [index for index in members if not fleet[index].start]
         ranks = np.arange(len(parked))
         if airspace.scenario.airfield is None:
@@ -61,7 +84,8 @@ def queues(
         found.append(Queue(parked, (gap * (len(airborne) + 2 * ranks)).tolist(), True))
     area = shapely.multipoints(centres).convex_hull.area
     turning = len(centres) * min(one.rho for one in fleet.values()) / 2
-    farthest = norm(centres - np.array(next(iter(bases)))).max()
+    base = next(iter(fleet.values())).base
+    farthest = norm(centres - (base.x, base.y)).max()
     metres = _TOUR_CONSTANT * math.sqrt(len(centres) * area) + turning + farthest
     waits = [wait for queue in found for wait in queue.waits]
     waits += [0.0] * (len(fleet) - len(waits))

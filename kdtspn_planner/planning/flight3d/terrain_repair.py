@@ -129,10 +129,9 @@ class RepairPool:
                     flight.aircraft if flight.aircraft.start else replace(flight.aircraft, name="")
                 )
                 runway = tracks.runways.used.get(index)
-                # Passes of the same regions may be different ones.
-                work = (
-                    tuple(flight.route.visits) if flight.held else frozenset(flight.route.regions)
-                )
+                # Passes of the same regions may be different ones, and windows fix the order.
+                is_exact = flight.held or flight.airspace.windows
+                work = tuple(flight.route.visits) if is_exact else frozenset(flight.route.regions)
                 keys[index] = kind, runway, work
                 known = None if effort.is_timed else self._known.get(keys[index])
                 repairs[index] = known or RepairedFlight(flight, self._targets)

@@ -27,6 +27,10 @@ class VehicleConditions:
     start_ramp: float = math.inf  # for a low start in the air: as `climb_out`, but not flown
     straight_on: float = 0.0  # metres of a climb-out that is already begun
     fixed_seconds: float = 0.0  # that the climb-out and the approach take
+    lead_seconds: float = 0.0  # of those, before the part
+    not_before: float = 0.0  # the earliest departure, where there are windows
+    follows: int | None = None  # the vehicle that must be home first, and
+    turnaround: float = 0.0  # by how many seconds
 
     @property
     def fixed_length(self) -> float:
@@ -37,7 +41,9 @@ class VehicleConditions:
         lead_in_seconds: float = 0.0,
         steering: _kernel.Steering | None = None,
         start_curvature: float = 0.0,
+        follows: int = -1,
     ) -> _kernel.VehicleConditions:
+        """`follows` is the kernel's number for the vehicle that this one follows."""
         wind = self.wind or Wind()
         before, after = (
             math.inf if one is None else one for one in (self.climb_out, self.approach)
@@ -55,6 +61,15 @@ class VehicleConditions:
             spare=self.spare,
             steering=steering,
             start_curvature=start_curvature,
+            timing=_kernel.Timing(
+                stay_radius=self.aircraft.stay_radius,
+                holding_radius=self.aircraft.holding_radius,
+                lead_seconds=self.lead_seconds + lead_in_seconds,
+                may_leave_later=self.aircraft.start is None,
+                not_before=self.not_before,
+                follows=follows,
+                turnaround=self.turnaround,
+            ),
         )
 
 

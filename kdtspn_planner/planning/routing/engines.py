@@ -1,6 +1,6 @@
 """The routing stage: chooses an engine by what the scenario needs, and runs it."""
 
-from kdtspn_planner.model.places import is_pass
+from kdtspn_planner.model.places import is_pass, is_stay
 from kdtspn_planner.planning.clock import Clock
 from kdtspn_planner.planning.coverage.workload import Workload
 from kdtspn_planner.planning.request import Request
@@ -14,8 +14,9 @@ def needs_tasks(request: Request) -> bool:
     """Whether it asks for more than the tour engine's Dubins paths to a point in each region."""
     scenario = request.scenario
     has_free_start = any(one.any_heading for one in scenario.fleet)
-    has_passes = any(map(is_pass, scenario.regions))
-    return request.may_skip or has_free_start or has_passes or scenario.has_roll_rates
+    has_stretches = any(is_pass(one) or is_stay(one) for one in scenario.regions)
+    is_special = has_free_start or has_stretches or scenario.has_roll_rates
+    return request.may_skip or is_special or request.windows is not None
 
 
 def find_routes(

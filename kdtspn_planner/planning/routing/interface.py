@@ -11,6 +11,7 @@ from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.planning.route import Route
 from kdtspn_planner.planning.routing.conditions import Conditions
 from kdtspn_planner.planning.routing.plane import KernelPlane
+from kdtspn_planner.planning.windows import Windows
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +28,7 @@ class RoutingRequest:
     grounded: Mapping[int, str]  # vehicles that cannot use their runway, and why
     conditions: Conditions | None  # None where a leg takes only its length over the airspeed
     good_enough: float  # seconds: a mission time that meets the lower bound
+    windows: Windows | None = None
 
     def aircraft(self, index: int) -> Aircraft:
         """With all its limits; the `scenario` may give it only a rho."""

@@ -1,5 +1,6 @@
 """The vehicles as the kernel sees them: those that can fly, each from the end of its lead-in."""
 
+import math
 import os
 from collections.abc import Mapping, Sequence
 
@@ -24,6 +25,12 @@ def instruction_set() -> str:
     if name not in supported:
         raise InvalidInputError(f"KDTSPN_SIMD must be one of {supported} here, not {quoted(name)}")
     return name
+
+
+def _in_laps(length: float, curvature: float) -> list[Segment]:
+    """An arc as segments of at most one lap, so that each place on one is passed only once."""
+    count = max(math.ceil(abs(length * curvature) / math.tau - 1e-6), 1)
+    return [Segment(length / count, curvature)] * count
 
 
 class KernelFleet:
@@ -75,7 +82,10 @@ class KernelFleet:
                     curvature = lead_in.segments[-1].curvature
                 track = lead_in and Track(lead_in.start, lead_in.segments)
                 seconds = Timing(track, one.speed, own.wind).duration if track else 0.0
-                terms.append(own.for_kernel(seconds, steering if may_bank else None, curvature))
+                follows = self.vehicles.index(own.follows) if own.follows in self.vehicles else -1
+                terms.append(
+                    own.for_kernel(seconds, steering if may_bank else None, curvature, follows)
+                )
                 flown += own.fixed_length
             pose = plane.pose(start) if start else None
             fleet.append(
@@ -127,7 +137,7 @@ class KernelFleet:
         flown = lead_in.length
         return Route(
             lead_in.start,
-            [*lead_in.segments, *(Segment(*row) for row in route.segments)],
+            [*lead_in.segments, *(one for row in route.segments for one in _in_laps(*row))],
             [*lead_in.visits, *(regions[number] for number in route.regions)],
             [*lead_in.visits.values(), *(flown + distance for distance in route.distances)],
             lengths=route.lengths if isinstance(route, _kernel.TaskRoute) else (),

@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
@@ -34,6 +35,7 @@ class Remainder:
     visits: dict[int, float]  # each region still wanted, and how far ahead it is; < 0 behind
     stray: float = 0.0  # how far tracking error may take the vehicle off it before it is back
     vehicle: str = ""  # that flew it in the earlier plan
+    lengths: Mapping[int, float] = field(default_factory=dict)  # of its stays
 
     @classmethod
     def of(cls, route: Route, progress: float) -> "Remainder":
@@ -81,7 +83,7 @@ def remainders(request: RoutingRequest, earlier: Plan) -> dict[int, Remainder]:
 
     def give(index: int, name: str) -> None:
         tour, aircraft = free.pop(name), fleet[index]
-        found[index] = replace(tour.remainder(aircraft), vehicle=name)
+        found[index] = replace(tour.remainder(aircraft), vehicle=name, lengths=tour.lengths)
         if is_climbing_out(request, index):
             found[index] = replace(found[index], stray=0.0)
         elif aircraft.start and tour.has_waiver:  # it is short of margin already
@@ -176,6 +178,12 @@ class _Tour:
             for waypoint, distance in zip(tour.waypoints, distances, strict=True)
             for name in waypoint.regions
             if name in regions
+        }
+        self.lengths = {
+            regions[name]: waypoint.length
+            for waypoint in tour.waypoints
+            for name in waypoint.regions
+            if name in regions and waypoint.length
         }
 
     def fits(self, pose: Pose, rho: float) -> tuple[Floats, Floats]:

@@ -19,7 +19,7 @@ struct Score {
   double uncollected_prize = 0;  // the priorities of the regions that are left out
   double latest_return = 0;
   double total_duration = 0;
-  double overrun = 0;  // beyond max_length or max_time
+  double overrun = 0;  // beyond max_length, max_time or a window
   int blocked_legs = 0;
 
   bool is_feasible() const { return blocked_legs == 0 && overrun == 0; }

@@ -13,12 +13,24 @@
 
 namespace kdtspn {
 
+inline constexpr int kNone = -1;  // for an index
 // A region of this radius is anywhere.
 inline constexpr double kAnywhereRadius = 1e12;
 
 struct Place {
   Area area;
   Vec free_point;  // a point of the area that the airspace allows
+};
+
+// What the task engine needs of an aircraft for windows and stays.
+struct Timing {
+  double stay_radius = 0;     // metres: its tightest circle over the ground
+  double holding_radius = 0;  // and that of its turns while it waits
+  double lead_seconds = 0;    // from its departure to `start`
+  bool may_leave_later = true;
+  double not_before = 0;  // the earliest departure, in seconds
+  int follows = kNone;    // the tour that must be home first, and
+  double turnaround = 0;  // by how many seconds
 };
 
 struct Aircraft {
@@ -38,6 +50,7 @@ struct Aircraft {
   Climber climber{};
   // Only the task engine takes a banked one. Its radius is `rho`.
   Steering steering{rho};
+  Timing timing{};
 };
 
 // What whole flights add to a problem, beside their aircraft.

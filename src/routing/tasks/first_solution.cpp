@@ -57,7 +57,7 @@ std::vector<int> share_evenly(TaskSolution& solution, std::vector<int> tasks, bo
   for (const Aircraft& aircraft : work.problem.fleet) speeds += aircraft.speed;
 
   Insertion insertion;
-  insertion.prepare(kInfinity, random);
+  insertion.prepare(work, kInfinity, random);
   std::vector<int> refused;
   auto next = tasks.begin();
   double given = 0, due = 0;
@@ -76,6 +76,19 @@ std::vector<int> share_evenly(TaskSolution& solution, std::vector<int> tasks, bo
                         insertion.best_offer(solution, visit_of(work, task), false, random, tour));
   }
   return refused;
+}
+
+std::vector<int> in_order_of_urgency(const TaskProblem& work, std::vector<int> tasks,
+                                     Random& random) {
+  const double share = 0.5 + 0.5 * random.uniform();  // of the way through each window
+  const auto time_of = [&](int task) {
+    const Interval& window = work.tasks[task].window;
+    return (1 - share) * std::max(window.first, 0.0) + share * window.last;
+  };
+  random.shuffle(tasks);
+  std::stable_sort(tasks.begin(), tasks.end(),
+                   [&](int a, int b) { return time_of(a) < time_of(b); });
+  return tasks;
 }
 
 }  // namespace kdtspn

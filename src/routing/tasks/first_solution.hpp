@@ -10,4 +10,8 @@ namespace kdtspn {
 std::vector<int> share_evenly(TaskSolution& solution, std::vector<int> tasks, bool by_bearing,
                               Random& random);
 
+// The order in which to insert tasks that have windows: about that in which those close.
+std::vector<int> in_order_of_urgency(const TaskProblem& work, std::vector<int> tasks,
+                                     Random& random);
+
 }  // namespace kdtspn

@@ -7,6 +7,7 @@ namespace {
 
 constexpr int kLongestWindow = 40;
 constexpr double kSlideShare = 0.25;  // of a banked aircraft's draws
+constexpr int kStayTries = 3;
 constexpr float kLeastGain = 2e-6F;
 
 bool is_rigid(const Task& task) {
@@ -15,9 +16,17 @@ bool is_rigid(const Task& task) {
 
 }  // namespace
 
-Visit varied(const Task& task, const Visit& visit, double spread, const Steering& steering,
-             Random& random) {
+Visit varied(const TaskProblem& work, int tour, const Visit& visit, double spread, Random& random) {
+  const Task& task = work.tasks[visit.task];
+  const Steering& steering = work.steering(tour);
   const double rho = steering.rho();
+  if (task.stay) {
+    for (int tries = 0; tries < kStayTries; ++tries) {
+      if (const auto path = task.stay->varied(tour, *visit.stay, spread, random))
+        return stay_on(visit.task, *path);
+    }
+    return visit;
+  }
   if (task.transect) {
     Visit other = visit;
     for (double& bend : other.bends)
@@ -71,7 +80,7 @@ void Fitting::draw_ways(const TaskSolution& solution, int tour, Column& column, 
     if (i == 1 && may_turn) {
       turn_round(way = best);
     } else {
-      way = varied(task, best, spread, solution.work().steering(tour), random);
+      way = varied(solution.work(), tour, best, spread, random);
     }
     if (solution.work().can_use(way, rho))
       column.cost[i] = static_cast<float>((way.length - best.length) / rho);
@@ -160,7 +169,7 @@ void Fitting::fit(TaskSolution& solution, int tour, int first, int last, Spreads
   if (std::none_of(columns_.begin(), columns_.begin() + static_cast<long>(count_), has_changed))
     return;
 
-  const double seconds = solution.row(tour).seconds;
+  const double cost = solution.row(tour).cost();
   std::vector<Visit>& row = solution.edit(tour);
   before_.clear();
   for (std::size_t i = 0; i < count_; ++i) before_.push_back(row[columns_[i].index]);
@@ -169,7 +178,7 @@ void Fitting::fit(TaskSolution& solution, int tour, int first, int last, Spreads
   }
   solution.relink(tour);
   // Two parts of a transect may have become one, which is always a gain.
-  if (solution.row(tour).seconds < seconds || loop_price_ < kInfinity ||
+  if (solution.row(tour).cost() < cost || loop_price_ < kInfinity ||
       static_cast<int>(row.size()) < visits)
     return;
   for (std::size_t i = 0; i < count_; ++i) row[columns_[i].index] = before_[i];

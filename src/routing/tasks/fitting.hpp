@@ -12,9 +12,8 @@ namespace kdtspn {
 // Radians, for each draw.
 using Spreads = std::initializer_list<double>;
 
-// Another pose in a task's place, or other bends of its transect.
-Visit varied(const Task& task, const Visit& visit, double spread, const Steering& steering,
-             Random& random);
+// Another pose in a task's place, another path for its stay, or other bends of its transect.
+Visit varied(const TaskProblem& work, int tour, const Visit& visit, double spread, Random& random);
 
 class Fitting {
  public:

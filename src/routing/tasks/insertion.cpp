@@ -11,6 +11,7 @@ constexpr std::size_t kGapsForATransect = 24;
 constexpr std::size_t kGapsForAPlace = 5;
 constexpr int kMostExactOffers = 4;
 constexpr int kCrampedTries = 60;
+constexpr int kStayDraws = 12;
 constexpr double kBlinkShare = 0.03;
 constexpr double kHopeOfFitting = 0.35;  // the share of the turns' cost that is sure to stay
 
@@ -18,6 +19,9 @@ constexpr double kHopeOfFitting = 0.35;  // the share of the turns' cost that is
 
 Visit visit_of(const TaskProblem& work, int task) {
   const Task& given = work.tasks[task];
+  for (int tour = 0; given.stay && tour < work.tour_count(); ++tour) {
+    if (given.allows(tour)) return stay_on(task, *given.stay->first_path(tour));
+  }
   if (given.place)
     return touch_at(task, make_pose(given.place->free_point, given.heading.value_or(0)));
   Visit visit;
@@ -27,23 +31,51 @@ Visit visit_of(const TaskProblem& work, int task) {
   return visit;
 }
 
-void Insertion::prepare(double latest_return, Random& random) {
+void Insertion::prepare(const TaskProblem& work, double latest_return, Random& random) {
   latest_return_ = latest_return;
   lateness_weight_ = 0.3 * std::exp(4 * random.uniform());
   turning_weight_ = 0.2 + 0.8 * random.uniform();
+  if (!work.has_windows) return;
+  window_weight_ = (2 + lateness_weight_) * std::exp(3 * random.uniform());
+  push_weight_ = std::max(random.uniform() - 0.5, 0.0);
 }
 
-double Insertion::price(const TaskSolution& solution, int tour, double metres) const {
+Insertion::Shift Insertion::shift_for(const TaskSolution& solution, TaskSolution::Slot after,
+                                      const Addition& addition) {
+  const Aircraft& aircraft = solution.work().problem.fleet[after.tour];
+  const TaskSolution::Times& times = solution.row(after.tour).times[after.index];
+  const Visit& visit = addition.visit;
+  const Task& task = solution.task_of(visit);
+  const double arrives = times.leaves + addition.lead / aircraft.speed +
+                         aircraft.pace.drift_seconds(task.centre - solution[after].exit.at);
+  const double begins = std::max(arrives, task.window.first);
+  const double late = std::max(begins + visit.length / aircraft.speed - task.window.last, 0.0);
+  const double next = times.arrives + addition.metres / aircraft.speed + begins - arrives - late;
+  const auto overdue = [&](double time) { return std::max(time - times.due, 0.0); };
+  const auto felt = [&](double time) { return std::max(time - overdue(time), times.idle_until); };
+  return {late + overdue(next) - overdue(times.arrives), felt(next) - felt(times.arrives),
+          next - times.arrives};
+}
+
+double Insertion::price(const TaskSolution& solution, TaskSolution::Slot after,
+                        const Addition& addition) const {
+  const int tour = after.tour;
   const double speed = solution.work().problem.fleet[tour].speed;
-  const double extra = metres / speed;
+  const double extra = addition.metres / speed;
   const double before = solution.row(tour).seconds;
   const bool is_flown = solution.is_flown(tour);
-  const auto added = [&](double beyond) {
-    return std::max(0.0, is_flown ? std::min(extra, beyond) : beyond);
+  const auto added = [&](double most, double beyond) {
+    return std::max(0.0, is_flown ? std::min(most, beyond) : beyond);
   };
-  return extra + (is_flown ? 0 : before) +
-         lateness_weight_ * added(before + extra + waits_[tour] - latest_return_) +
-         kRangeWeight * added(extra - solution.range_left(tour) / speed);
+  const double flying = extra + (is_flown ? 0 : before);
+  const double range = kRangeWeight * added(extra, extra - solution.range_left(tour) / speed);
+  if (!solution.work().has_windows)
+    return flying +
+           lateness_weight_ * added(extra, before + extra + waits_[tour] - latest_return_) + range;
+  const Shift shift = shift_for(solution, after, addition);
+  const double finish = solution.row(tour).finish + shift.finish;
+  return flying + lateness_weight_ * added(shift.finish, finish - latest_return_) + range +
+         window_weight_ * shift.lateness + push_weight_ * shift.next;
 }
 
 void Insertion::rank_gaps(const TaskSolution& solution, const Visit& visit, bool must_fit,
@@ -51,6 +83,7 @@ void Insertion::rank_gaps(const TaskSolution& solution, const Visit& visit, bool
   const Task& task = solution.task_of(visit);
   const std::size_t wanted = task.transect ? kGapsForATransect : kGapsForAPlace;
   const auto is_cheaper = [](const Gap& a, const Gap& b) { return a.cost < b.cost; };
+  const bool has_windows = solution.work().has_windows;
   waits_ = solution.returns();
   gaps_.clear();
   for (int tour = 0; tour < solution.work().tour_count(); ++tour) {
@@ -59,28 +92,42 @@ void Insertion::rank_gaps(const TaskSolution& solution, const Visit& visit, bool
     const double range = must_fit ? solution.range_left(tour) : kInfinity;
     double beaten = kInfinity;  // a detour of this tour that was too dear
     for (int index = 0, last = solution.size(tour); index <= last; ++index) {
+      if (has_windows && gaps_.size() == wanted) {
+        // By the times alone, it may be too late here and from here on, or too early.
+        const TaskSolution::Times& times = solution.row(tour).times[index];
+        const double most = std::max(gaps_.front().cost, 0.0) / window_weight_;
+        if (times.leaves - task.window.last > most) break;
+        if (task.window.first - std::max(times.due, times.arrives) > most) continue;
+      }
       const Visit& from = solution[{tour, index}];
       const Vec a = from.exit.at;
       const Vec b = solution.after({tour, index}).entry.at;
-      double via;
+      double via, lead = 0;
       if (task.transect) {
         via = distance(a, visit.entry.at) + distance(visit.exit.at, b);
         if (task.can_turn_round())
           via = std::min(via, distance(a, visit.exit.at) + distance(visit.entry.at, b));
-        via += visit.length;
+        lead = distance(a, task.centre) - task.radius;
       } else {
-        via = distance(a, task.centre) + distance(task.centre, b) - 2 * task.radius;
-        if (task.radius > 0 && via - from.link.length < beaten) {
+        lead = distance(a, task.centre);
+        via = lead + distance(task.centre, b) - 2 * task.radius;
+        lead -= task.radius;
+        if (task.radius > 0 && !task.stay && via - from.link.length < beaten) {
           const Vec entry = task.place->area.nearest_to(nearest_on_segment(a, b, task.centre));
-          via = distance(a, entry) + distance(entry, b);
+          lead = distance(a, entry);
+          via = lead + distance(entry, b);
         }
       }
+      via += visit.length;
       if (via - from.link.length > std::min(range, beaten)) continue;
       const double detour = via - (task.transect ? from.link.length : distance(a, b));
-      const Gap gap{price(solution, tour, detour), detour, {tour, index}};
+      const Addition addition{detour, std::max(lead, 0.0), visit};
+      if (has_windows && must_fit && shift_for(solution, {tour, index}, addition).lateness > 0)
+        continue;
+      const Gap gap{price(solution, {tour, index}, addition), detour, {tour, index}};
       if (gaps_.size() == wanted) {
         if (gap.cost >= gaps_.front().cost) {
-          beaten = std::min(beaten, detour);
+          if (!has_windows) beaten = std::min(beaten, detour);
           continue;
         }
         std::pop_heap(gaps_.begin(), gaps_.end(), is_cheaper);
@@ -98,6 +145,27 @@ double Insertion::least_detour(const TaskSolution& solution, const Visit& visit)
   return gaps_.empty() ? kInfinity : gaps_.front().detour;
 }
 
+void Insertion::list_stays(const TaskSolution& solution, const Visit& visit, const Gap& gap,
+                           Random& random) {
+  const TaskProblem& work = solution.work();
+  const Stay& stay = *solution.task_of(visit).stay;
+  const int tour = gap.after.tour;
+  const Vec from = solution[gap.after].exit.at, to = solution.after(gap.after).entry.at;
+  ways_.clear();
+  const auto offer = [&](const Stay::Path& path) {
+    if (!path) return;
+    if (Visit way = stay_on(visit.task, *path); work.can_use(way, work.rho(tour)))
+      ways_.push_back(std::move(way));
+  };
+  offer(stay.refitted(tour, *visit.stay));
+  for (int tries = 0; tries < kStayDraws && ways_.size() < kChoices - 2; ++tries)
+    offer(stay.drawn(tour, from, to, random));
+  if (ways_.empty()) ways_.push_back(stay_on(visit.task, *stay.first_path(tour)));
+  // A stay that barely fits is seldom drawn, but turns well round the centre.
+  for (int tries = 0; tries < kStayDraws && ways_.size() < kChoices; ++tries)
+    offer(stay.varied(tour, *ways_[0].stay, kPi, random));
+}
+
 void Insertion::list_ways(TaskSolution& solution, const Visit& visit, const Gap& gap,
                           Random& random) {
   const TaskProblem& work = solution.work();
@@ -107,6 +175,7 @@ void Insertion::list_ways(TaskSolution& solution, const Visit& visit, const Gap&
     if (task.can_turn_round()) turn_round(ways_.emplace_back(visit));
     return;
   }
+  if (task.stay) return list_stays(solution, visit, gap, random);
   const Area& area = task.place->area;
   const Steering& steering = work.steering(gap.after.tour);
   const double rho = steering.rho();
@@ -131,7 +200,7 @@ void Insertion::list_ways(TaskSolution& solution, const Visit& visit, const Gap&
     }
   }
   while (ways_.size() < kChoices && !(task.heading && area.is_point()))
-    ways_.push_back(varied(task, middle, ways_.size() < 6 ? 1.0 : kPi, steering, random));
+    ways_.push_back(varied(work, gap.after.tour, middle, ways_.size() < 6 ? 1.0 : kPi, random));
   if (task.room >= 2 * rho) return;
 
   const auto is_unusable = [&](const Visit& way) { return !work.can_use(way, rho); };
@@ -141,8 +210,8 @@ void Insertion::list_ways(TaskSolution& solution, const Visit& visit, const Gap&
   const double along = bearing(work.problem.airspace.room_at(free).along);
   for (int tries = 0; tries < kCrampedTries && ways_.size() < 2; ++tries) {
     const double heading = task.heading.value_or(wrap(along + kPi * random.below(2)));
-    const Visit way = varied(task, touch_at(visit.task, make_pose(free, heading)),
-                             tries * kPi / kCrampedTries, steering, random);
+    const Visit way = varied(work, gap.after.tour, touch_at(visit.task, make_pose(free, heading)),
+                             tries * kPi / kCrampedTries, random);
     if (!is_unusable(way)) ways_.push_back(way);
   }
   if (ways_.empty()) ways_.push_back(visit);
@@ -202,12 +271,14 @@ void Insertion::estimate(const TaskSolution& solution, const Gap& gap, bool must
       return is_soft ? gap.detour + share * (added - gap.detour) : added;
     };
     if (must_fit && hoped(kHopeOfFitting) > solution.range_left(tour) + rho) continue;
-    const double cost = price(solution, tour, hoped(turning_weight_));
+    const double metres = hoped(turning_weight_);
+    const double lead = std::max(in - (added - metres) / 2, 0.0);
+    const double cost = price(solution, gap.after, {metres, lead, way});
     if (offers_.size() > first && task.room >= 2 * rho) {
       if (cost >= offers_.back().cost) continue;
       offers_.pop_back();
     }
-    offers_.push_back({cost, added, gap.after, way});
+    offers_.push_back({cost, added, in, gap.after, way});
   }
 }
 
@@ -244,7 +315,8 @@ Insertion::Offer Insertion::best_offer(TaskSolution& solution, const Visit& visi
     const double metres = in.length + offer.visit.length + out.length - replaced +
                           guesses * solution.work().rho(tour) +
                           (offer.visit.is_blocked ? solution.work().problem.span : 0);
-    offer.cost += price(solution, tour, metres) - price(solution, tour, offer.metres);
+    offer.cost += price(solution, offer.after, {metres, in.length, offer.visit}) -
+                  price(solution, offer.after, {offer.metres, offer.lead, offer.visit});
     if (offer.cost < best.cost) best = std::move(offer);
   }
   return best;

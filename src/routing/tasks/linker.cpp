@@ -29,13 +29,31 @@ Linker::Linker(const TaskProblem& work)
   router_.start_curving();
 }
 
+// Another aircraft, or the other direction in a wind, needs another length.
+void Linker::refit_stay(int tour, Visit& visit) const {
+  const Stay& stay = *work_->tasks[visit.task].stay;
+  const Stay::Path path = stay.refitted(tour, *visit.stay);
+  const Link link = visit.link;
+  visit = stay_on(visit.task, path ? *path : *stay.first_path(tour));
+  visit.link = link;
+}
+
+HoldingRoom Linker::room_on(int tour, const Pose& start, const Track& leg) const {
+  const Aircraft& aircraft = work_->problem.fleet[tour];
+  const Holder holder{aircraft.timing.holding_radius, aircraft.steering.banked() != nullptr,
+                      aircraft.pace};
+  return holding_room(holder, work_->problem.airspace, start, leg);
+}
+
 void Linker::measure_anew(int tour, Visit& visit) {
   const Problem& problem = work_->problem;
   const Task& task = work_->tasks[visit.task];
   const Steering& steering = work_->steering(tour);
   if (task.slack > 0 || (steering.banked() && task.transect && !task.transect->is_straight()))
     shape(task, steering, visit);
-  if (task.place && !(steering.banked() && task.may_bank())) {
+  if (task.stay) {
+    refit_stay(tour, visit);
+  } else if (task.place && !(steering.banked() && task.may_bank())) {
     const bool is_start = visit.task == work_->home_of(tour) + 1;
     visit.entry.bank = visit.exit.bank = is_start ? problem.fleet[tour].start->bank : 0;
   }
@@ -47,6 +65,10 @@ void Linker::measure_anew(int tour, Visit& visit) {
                     : std::array{visit.entry.at.x, visit.entry.at.y, visit.entry.heading,
                                  visit.entry.bank + 0.0};
   for (const double value : values) visit.key = mixed(visit.key, value);
+  if (task.stay) {
+    for (const double value : {visit.exit.at.x, visit.exit.at.y, visit.exit.heading})
+      visit.key = mixed(visit.key, value);
+  }
   visit.delay = 0;
   visit.is_blocked =
       task.room <= 0 && task.region != kNone && !problem.airspace.allows(visit.entry.at);
@@ -56,11 +78,12 @@ void Linker::measure_anew(int tour, Visit& visit) {
   visit.delay = task.transect
                     ? region.time_penalty * std::abs(visit.to - visit.from) / region.length
                     : region.time_penalty;
-  if (!task.transect) return;
+  if (!task.transect && !task.stay) return;
   track_.clear();
   append_body(task, visit, work_->rho(tour), track_);
   // A transect itself is known to be clear; the turns into it are not.
-  if (task.slack > 0 && task.room <= 0 && !problem.airspace.clears(track_)) visit.is_blocked = true;
+  if ((task.slack > 0 || task.stay) && task.room <= 0 && !problem.airspace.clears(track_))
+    visit.is_blocked = true;
   if (!problem.has_conditions) return;
   Leg body;
   body.kind = Leg::Kind::kDetour;
@@ -100,7 +123,10 @@ Link Linker::sketch(int tour, const Visit& from, const Visit& to) {
   if (const auto gap = straight_on(tour, from, to); gap && problem.airspace.clears(line)) {
     Leg leg{Leg::Kind::kStraight, *gap, {}, {}};
     router_.time(hop(tour, from, to, to.entry), leg);
-    return known_[slot_of(key)] = {key, *gap, *gap, leg.delay, {}, Link::Kind::kStraightOn, true};
+    Link link{key, *gap, *gap, leg.delay, {}, Link::Kind::kStraightOn, true};
+    if (work_->has_waits && work_->tasks[to.task].run_in == 0)
+      link.room = room_on(tour, from.exit, {line});
+    return known_[slot_of(key)] = link;
   }
   const Pose gate = run_in_start(work_->tasks[to.task], to);
   Leg leg = router_.sketch(hop(tour, from, to, gate));
@@ -150,6 +176,11 @@ Link Linker::remember(int tour, const Visit& from, const Visit& to, Leg leg, boo
   if (leg.kind == Leg::Kind::kBlocked) {
     link.kind = Link::Kind::kBlocked;
     return link;  // another try may find a way
+  }
+  if (work_->has_waits && leg.has_track()) {
+    link.room = room_on(tour, from.exit, router_.track(hop(tour, from, to, gate), leg));
+  } else if (work_->has_waits) {  // a guess is hopeful
+    link.room.dogleg = problem.span;
   }
   if (task.run_in > 0 && task.room <= 0 && !problem.airspace.clears(run_in)) {
     link.kind = Link::Kind::kBlocked;

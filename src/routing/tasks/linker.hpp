@@ -38,6 +38,8 @@ class Linker {
 
  private:
   void measure_anew(int tour, Visit& visit);
+  void refit_stay(int tour, Visit& visit) const;
+  HoldingRoom room_on(int tour, const Pose& start, const Track& leg) const;
   Link remember(int tour, const Visit& from, const Visit& to, Leg leg, bool is_sketch);
   std::uint64_t cells_of(int tour, const Visit& from, const Visit& to) const;
   Hop hop(int tour, const Visit& from, const Visit& to, const Pose& gate) const {

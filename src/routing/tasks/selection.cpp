@@ -3,11 +3,19 @@
 namespace kdtspn {
 namespace {
 
-constexpr double kNoise = 0.6;  // rewards are scaled by up to e to this power, either way
+constexpr double kNoise = 0.6;         // rewards are scaled by up to e to this power, either way
+constexpr double kLateDiscount = 0.3;  // on the reward of the region that is itself late
 
 bool is_sound(const TaskSolution& solution, int tour) {
   return !solution.is_flown(tour) ||
-         (solution.range_left(tour) >= 0 && solution.row(tour).blocked == 0);
+         (solution.range_left(tour) >= 0 && solution.row(tour).blocked == 0 &&
+          solution.row(tour).lateness == 0);
+}
+
+bool has_late_follower(const TaskSolution& solution, int tour) {
+  const int follower = solution.work().followers[tour];
+  return follower != kNone &&
+         (solution.row(follower).lateness > 0 || has_late_follower(solution, follower));
 }
 
 }  // namespace
@@ -18,17 +26,22 @@ int Selection::poorest_region(const TaskSolution& solution, int tour, int spared
   const double rho = work.rho(tour);
   int poorest = kNone;
   double least = kInfinity;
-  for (int index = 1; index <= solution.size(tour); ++index) {
+  // What comes after a missed window cannot be the cause of that.
+  const TaskSolution::Row& row = solution.row(tour);
+  const int last = row.lateness > 0 ? row.first_late : solution.size(tour);
+  for (int index = 1; index <= last; ++index) {
     const Visit& before = solution[{tour, index - 1}];
     const Visit& visit = solution[{tour, index}];
     const int number = solution.task_of(visit).region;
     const TaskProblem::Region& region = work.regions[number];
     if (region.priority == 0) continue;
     const double saved = before.link.length + visit.link.length + region.length +
+                         (visit.stay ? visit.length : 0) +
                          (visit.is_blocked ? work.problem.blocked_length() : 0) +
                          kPi * rho * static_cast<double>(region.tasks.size() - 1) -
                          distance(before.exit.at, solution.after({tour, index}).entry.at);
     double reward = region.priority / (saved + 0.1 * rho) * std::exp(kNoise * random.symmetric());
+    if (row.lateness > 0 && index == last) reward *= kLateDiscount;
     if (number == spared_region) reward = std::numeric_limits<double>::max();
     if (reward < least) {
       least = reward;
@@ -116,7 +129,7 @@ void Selection::fill(TaskSolution& solution, const std::vector<int>& regions, In
     if (solution.range_left(tour) < 0 && solution.range_left(tour) > -0.7 * work.rho(tour))
       fitting_.fit(solution, tour, index - 1, index + 3, {0.5, 0.2, 0.07}, random);
     if (solution.range_left(tour) >= 0) solution.resolve_guesses(tour);
-    if (is_sound(solution, tour)) {
+    if (is_sound(solution, tour) && !has_late_follower(solution, tour)) {
       solution.take_in(region);
     } else {
       solution.put_back(tour, before_[0]);

@@ -77,6 +77,14 @@ Visit touch_at(int task, const Pose& pose) {
   return visit;
 }
 
+Visit stay_on(int task, const StayPath& path) {
+  Visit visit = touch_at(task, path.entry);
+  visit.exit = path.exit;
+  visit.length = path.length();
+  visit.stay = std::make_shared<StayPath>(path);
+  return visit;
+}
+
 void shape(const Task& task, const Steering& steering, Visit& visit) {
   visit.kind = kNone;
   if (!task.transect) return;
@@ -97,6 +105,7 @@ void shape(const Task& task, const Steering& steering, Visit& visit) {
 }
 
 void turn_round(Visit& visit) {
+  if (visit.stay) visit.stay = std::make_shared<StayPath>(reversed(*visit.stay));
   const Pose entry = visit.entry;
   visit.entry = reversed(visit.exit);
   visit.exit = reversed(entry);
@@ -106,6 +115,7 @@ void turn_round(Visit& visit) {
 }
 
 void append_body(const Task& task, const Visit& visit, double rho, Track& track) {
+  if (visit.stay) visit.stay->append_to(track);
   if (!task.transect) return;
   if (task.slack == 0) return task.transect->append(visit.from, visit.to, track);
   const Bend in = bend_at(task, visit, 0, rho);

@@ -5,6 +5,8 @@
 #include <optional>
 #include <vector>
 
+#include "routing/tasks/schedule.hpp"
+#include "routing/tasks/stay.hpp"
 #include "routing/tours/export.hpp"
 
 namespace kdtspn {
@@ -31,13 +33,15 @@ class Transect {
   std::vector<double> distances_;
 };
 
-// A place to touch, or a transect to fly.
+// A place to touch or to stay in, or a transect to fly.
 struct Task {
   int region = kNone;         // kNone for a start or a home
   std::vector<bool> allowed;  // by tour; empty for all
   double run_in = 0;          // metres of straight flight before it
   std::optional<Place> place;
-  std::optional<double> heading;  // of a place
+  std::optional<double> heading;     // of a place
+  std::shared_ptr<const Stay> stay;  // in that place
+  Interval window;                   // seconds on the mission's clock, for all of each visit
   std::optional<Transect> transect;
   bool is_one_way = false;
   // Of a straight transect: how far from its ends and its line the path may be. Not for an aircraft
@@ -50,7 +54,7 @@ struct Task {
   double room = kInfinity;  // to the nearest boundary, from anywhere on it or its run-in
 
   bool allows(int tour) const { return allowed.empty() || allowed[tour]; }
-  bool may_bank() const { return place && region != kNone && run_in == 0; }
+  bool may_bank() const { return place && !stay && region != kNone && run_in == 0; }
   bool can_turn_round() const { return !heading && !is_one_way; }
 };
 
@@ -64,6 +68,7 @@ struct Link {
   std::shared_ptr<const Leg> leg;  // of a detour
   Kind kind = Kind::kStraightOn;
   bool is_new = false;  // made in this step
+  HoldingRoom room{};   // known only if some window opens late
 };
 
 // One way to fly a task, or a part of a transect.
@@ -76,6 +81,7 @@ struct Visit {
   // Along a transect. `bends` say how much of the slack goes to turning in and out, from -1 to 1.
   double from = 0, to = 0;
   std::array<double, 2> bends{};
+  std::shared_ptr<const StayPath> stay;
 
   std::uint64_t key = 0;  // the same for visits that are flown alike
   double delay = 0;
@@ -84,6 +90,7 @@ struct Visit {
 };
 
 Visit touch_at(int task, const Pose& pose);
+Visit stay_on(int task, const StayPath& path);
 // Sets a transect's entry, exit and length from its `from`, `to` and `bends`.
 void shape(const Task& task, const Steering& steering, Visit& visit);
 void turn_round(Visit& visit);

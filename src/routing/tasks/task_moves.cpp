@@ -15,6 +15,7 @@ constexpr double kPolishShare = 0.3;
 constexpr double kLeastLoop = 3;  // in rho
 // Shares within a step.
 constexpr double kLatestShare = 0.3;  // that begin in the tour that is home last
+constexpr double kLateShare = 0.5;    // that begin at a missed window, or just before it
 constexpr double kCutShare = 0.08;
 constexpr double kForcedShare = 0.3;
 
@@ -34,6 +35,13 @@ constexpr double kHopeAtALine = 0.25;
 TaskSolution::Slot TaskSearch::pick_visit() {
   const std::vector<double>& returns = solution_.returns();
   int tour = random_.below(returns.size());
+  if (solution_.work().has_windows && random_.chance(kLateShare)) {
+    for (std::size_t i = 0; i < returns.size(); ++i) {
+      const int other = static_cast<int>((tour + i) % returns.size());
+      if (const TaskSolution::Row& row = solution_.row(other); row.lateness > 0)
+        return {other, std::max(row.first_late - random_.below(1 + random_.below(8)), 1)};
+    }
+  }
   if (random_.chance(kLatestShare))
     tour = static_cast<int>(std::max_element(returns.begin(), returns.end()) - returns.begin());
   const int size = solution_.size(tour);
@@ -57,6 +65,14 @@ TaskSolution::Slot TaskSearch::pick_near(Slot slot) {
   return {tour, kind < 0.9 ? random_.below(size + 1) : size * random_.below(2)};
 }
 
+// What the energy may fall to, if the edited tours get so many seconds shorter.
+double TaskSearch::energy_if_quicker(double seconds) const {
+  double lateness = 0;
+  for (const int tour : solution_.edited()) lateness += solution_.row(tour).lateness;
+  return energy() - seconds -
+         std::min(lateness, seconds) * range_weight() * solution_.work().tour_count();
+}
+
 // `hope` scales what that is expected to gain; a step that needs more is given up.
 bool TaskSearch::fit_changes(double hope) {
   double seconds = 0;
@@ -77,7 +93,7 @@ bool TaskSearch::fit_changes(double hope) {
   }
   if (seconds == 0) return true;
   const auto fit = [&](Spreads spreads, double share) {
-    if (energy() - hope * share * seconds > threshold_) return false;
+    if (energy_if_quicker(hope * share * seconds) > threshold_) return false;
     for (const int tour : solution_.edited())
       fitting_.fit_changes(solution_, tour, spreads, random_);
     return true;
@@ -106,8 +122,9 @@ bool TaskSearch::polish(Slot slot) {
   const auto [tour, index] = slot;
   threshold_ = energy_;
   const double spread = std::exp(0.7 - 6 * random_.uniform());
-  if (!solution_.work().problem.airspace.is_open() && random_.chance(0.6)) {
-    // Fitting is blind to the zones, so beside them one visit or link is tried at a time.
+  const bool has_zones = !solution_.work().problem.airspace.is_open();
+  if ((has_zones || solution_.work().has_windows) && random_.chance(has_zones ? 0.6 : 0.4)) {
+    // Fitting is blind to zones and windows, so then one visit or link is tried at a time.
     const int at = index - (index > 0 && random_.chance(0.3));
     Visit& visit = solution_.edit(tour)[at];
     if (visit.link.leg && random_.chance(0.5)) {
@@ -116,8 +133,7 @@ bool TaskSearch::polish(Slot slot) {
               ? solution_.linker().resolve(tour, visit, solution_.after({tour, at}), true)
               : solution_.linker().pull_taut(tour, visit, solution_.after({tour, at}), random_);
     } else {
-      visit =
-          varied(solution_.task_of(visit), visit, spread, solution_.work().steering(tour), random_);
+      visit = varied(solution_.work(), tour, visit, spread, random_);
     }
     solution_.relink(tour);
     return true;
@@ -171,8 +187,8 @@ bool TaskSearch::mend() {
     const Task& task = solution_.task_of(visit);
     if (task.can_turn_round() && random_.chance(0.4)) turn_round(visit);
     for (int tries = 0; tries < 20; ++tries) {
-      const Visit other = varied(task, visit, kPi * random_.uniform(),
-                                 solution_.work().steering(slot.tour), random_);
+      const Visit other =
+          varied(solution_.work(), slot.tour, visit, kPi * random_.uniform(), random_);
       if (!solution_.work().can_use(other, rho)) continue;
       visit = other;
       break;
@@ -229,13 +245,13 @@ bool TaskSearch::rebuild(Slot slot) {
     });
   }
   const bool is_choosing = before.uncollected_prize > 0;
-  insertion_.prepare(is_choosing && costs_.total_weight == 1 ? kInfinity : before.latest_return,
-                     random_);
+  insertion_.prepare(
+      work, is_choosing && costs_.total_weight == 1 ? kInfinity : before.latest_return, random_);
   for (const Visit& visit : removed_) {
     const int region = solution_.task_of(visit).region;
     if (solution_.is_skipped(region)) continue;
     if (is_choosing && work.priority_of(visit.task) > 0 &&
-        (visit.length == 0 || random_.chance(0.02))) {
+        (!solution_.task_of(visit).transect || random_.chance(0.02))) {
       solution_.leave_out(region);
       nearby_.push_back(region);
     } else {

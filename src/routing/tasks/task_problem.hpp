@@ -45,6 +45,9 @@ class TaskProblem {
   std::vector<int> kinds;                    // by tour: the first tour that flies alike
   std::vector<std::vector<int>> neighbours;  // of each task, nearest first
   double total_priority = 0;
+  bool has_windows = false;
+  bool has_waits = false;      // whether any window opens late
+  std::vector<int> followers;  // by tour: the one that leaves after it is home, or kNone
 };
 
 }  // namespace kdtspn

@@ -24,6 +24,11 @@ constexpr int kFirstUnloops = 10;  // for each tour, and more for a long one
 constexpr int kFirstFailures = 200;
 constexpr int kFirstMends = 6;  // for each blocked link
 
+Visit touch_near(const Task& task, int number, const Pose& pose) {
+  return touch_at(
+      number, make_pose(task.place->area.nearest_to(pose.at), task.heading.value_or(pose.heading)));
+}
+
 }  // namespace
 
 TaskSearch::TaskSearch(const TaskProblem& work, std::uint64_t seed)
@@ -40,7 +45,36 @@ void TaskSearch::start_afresh(bool by_bearing, bool with_everything) {
     if (with_everything && solution_.is_skipped(region)) solution_.take_in(region);
     if (!solution_.is_skipped(region)) tasks.push_back(task);
   }
-  finish_starting(share_evenly(solution_, std::move(tasks), by_bearing, random_));
+  finish_starting(work.has_windows
+                      ? in_order_of_urgency(work, std::move(tasks), random_)
+                      : share_evenly(solution_, std::move(tasks), by_bearing, random_));
+}
+
+// None if the airspace does not let it be flown so.
+std::optional<Visit> TaskSearch::visit_for(int tour, const Hint& hint) {
+  const TaskProblem& work = solution_.work();
+  const Task& task = work.tasks[hint.task];
+  if (!task.place) return visit_of(work, hint.task);
+  Visit visit = touch_near(task, hint.task, hint.pose);
+  visit.entry.bank = visit.exit.bank = hint.pose.bank;
+  if (task.stay) {
+    Stay::Path path;
+    if (const std::size_t count = hint.stay.size(); count > 0 && count <= 3) {
+      StayPath old{hint.pose, hint.pose};
+      for (std::size_t i = 0; i < count; ++i) {
+        old.lengths[i + (count == 1)] = hint.stay[i][0];
+        old.curvatures[i + (count == 1)] = hint.stay[i][1];
+      }
+      path = task.stay->refitted(tour, old);
+    }
+    const Vec ahead = 2 * (task.radius + work.rho(tour)) * hint.pose.ahead;
+    if (!path) path = task.stay->drawn(tour, hint.pose.at - ahead, hint.pose.at + ahead, random_);
+    if (!path || !work.can_use(stay_on(hint.task, *path), work.rho(tour)))
+      path = task.stay->first_path(tour);
+    visit = stay_on(hint.task, *path);
+  }
+  if (!work.can_use(visit, work.rho(tour))) return std::nullopt;
+  return visit;
 }
 
 void TaskSearch::start_from(const std::vector<std::vector<Hint>>& earlier, double seconds) {
@@ -48,27 +82,20 @@ void TaskSearch::start_from(const std::vector<std::vector<Hint>>& earlier, doubl
   std::vector<bool> is_placed(work.task_count);
   for (int tour = 0; tour < work.tour_count(); ++tour) {
     std::vector<Visit>& visits = solution_.edit(tour);
-    for (const auto& [number, pose] : earlier[tour]) {
-      if (number == kNone) {  // its start or its home, whichever is due
-        const bool is_start = &number == &earlier[tour].front().first;
+    for (const Hint& hint : earlier[tour]) {
+      if (hint.task == kNone) {  // its start or its home, whichever is due
+        const bool is_start = &hint == &earlier[tour].front();
         Visit& end = is_start || !work.is_open(tour) ? visits.front() : visits.back();
-        const Task& task = solution_.task_of(end);
-        end = touch_at(end.task, make_pose(task.place->area.nearest_to(pose.at),
-                                           task.heading.value_or(pose.heading)));
+        end = touch_near(solution_.task_of(end), end.task, hint.pose);
         continue;
       }
-      const Task& task = work.tasks[number];
-      if (is_placed[number] || !task.allows(tour)) continue;
-      Visit visit = visit_of(work, number);
-      if (task.place) {
-        visit = touch_at(number, make_pose(task.place->area.nearest_to(pose.at),
-                                           task.heading.value_or(pose.heading)));
-        visit.entry.bank = visit.exit.bank = pose.bank;
-        if (!work.can_use(visit, work.rho(tour))) continue;
-      }
-      is_placed[number] = true;
+      const Task& task = work.tasks[hint.task];
+      if (is_placed[hint.task] || !task.allows(tour)) continue;
+      const std::optional<Visit> visit = visit_for(tour, hint);
+      if (!visit) continue;
+      is_placed[hint.task] = true;
       if (solution_.is_skipped(task.region)) solution_.take_in(task.region);
-      visits.insert(visits.end() - work.is_open(tour), visit);
+      visits.insert(visits.end() - work.is_open(tour), *visit);
     }
     solution_.relink(tour);
   }
@@ -83,9 +110,12 @@ void TaskSearch::finish_starting(const std::vector<int>& tasks_left, double seco
   const Stopwatch watch;
   const TaskProblem& work = solution_.work();
   for (const int task : tasks_left) {
-    insertion_.prepare(solution_.score().latest_return, random_);
-    Insertion::accept(solution_,
-                      insertion_.best_offer(solution_, visit_of(work, task), false, random_));
+    insertion_.prepare(work, solution_.score().latest_return, random_);
+    const auto offer = insertion_.best_offer(solution_, visit_of(work, task), false, random_);
+    Insertion::accept(solution_, offer);
+    // The next insertion must see true times.
+    if (const auto [tour, index] = offer.after; work.has_windows)
+      fitting_.fit(solution_, tour, index, index + 2, {1.2, 0.4}, random_);
   }
   for (int tour = 0; tour < work.tour_count(); ++tour) {
     for (Visit& visit : solution_.edit(tour)) visit.link.is_new = true;
@@ -97,13 +127,13 @@ void TaskSearch::finish_starting(const std::vector<int>& tasks_left, double seco
     }
     fitting_.fit_changes(solution_, tour, {2.0, 0.8, 0.3, 0.1}, random_);
     solution_.resolve_guesses(tour);
-    if (before.seconds < solution_.row(tour).seconds) solution_.put_back(tour, before);
+    if (before.cost() < solution_.row(tour).cost()) solution_.put_back(tour, before);
   }
   if (work.total_priority > 0) {
     selection_.shed(solution_, kNone, random_);
     nearby_.resize(work.regions.size());
     std::iota(nearby_.begin(), nearby_.end(), 0);
-    insertion_.prepare(kInfinity, random_);
+    insertion_.prepare(work, kInfinity, random_);
     selection_.fill(solution_, nearby_, insertion_, kFirstFailures, random_);
   }
   keep_as_best();

@@ -15,8 +15,13 @@ struct TaskRoute : Route {
 
 class TaskSearch : public Annealer<TaskSolution> {
  public:
-  // A task, and for a place the pose in it.
-  using Hint = std::pair<int, Pose>;
+  // A task, and for a place the pose in it. For a stay that is its entry, and its path may be
+  // known.
+  struct Hint {
+    int task;
+    Pose pose;
+    Segments stay;
+  };
 
   // One of the ways to start must come next.
   TaskSearch(const TaskProblem& work, std::uint64_t seed);
@@ -34,6 +39,7 @@ class TaskSearch : public Annealer<TaskSolution> {
  private:
   using Slot = TaskSolution::Slot;
 
+  std::optional<Visit> visit_for(int tour, const Hint& hint);
   void finish_starting(const std::vector<int>& tasks_left, double seconds = kInfinity);
   void cool(double warmth);
   // Finds the ways of guessed legs, and then accepts the move or undoes it.
@@ -52,6 +58,7 @@ class TaskSearch : public Annealer<TaskSolution> {
   bool rebuild(Slot slot);
   void remove_string(Slot slot, int most);
   void list_regions_near(int task);
+  double energy_if_quicker(double seconds) const;
   bool fit_changes(double hope);
 
   Fitting fitting_;

@@ -5,10 +5,17 @@ namespace {
 
 // Metres of range that are kept back, since the segments are summed in another order.
 constexpr double kRounding = 1e-6;
-// The share of a banked tour that is kept back, since its outline is measured.
-constexpr double kOutlineError = 5e-4;
+// What a second of holding counts for, beside one of flying the tour. It keeps the aircraft up, but
+// is time in hand.
+constexpr double kWaitingShare = 0.3;
+// Within one tour, beside a second of its flight:
+constexpr double kFinishWeight = 2, kLatenessWeight = 20;
 
 }  // namespace
+
+double TaskSolution::Row::cost() const {
+  return seconds + kWaitingShare * waiting + kFinishWeight * finish + kLatenessWeight * lateness;
+}
 
 TaskSolution::TaskSolution(const TaskProblem& work)
     : work_(&work),
@@ -29,8 +36,8 @@ TaskSolution::TaskSolution(const TaskProblem& work)
       visits.push_back(
           touch_at(home + 1, make_pose(start.centre, start.heading.value_or(heading))));
     visits.push_back(touch_at(home, make_pose(end, work.tasks[home].heading.value_or(heading))));
-    relink(tour);
   }
+  for (int tour = work.tour_count(); tour-- > 0;) relink(tour);  // each after its follower
   for (std::size_t region = 0; region < work.regions.size(); ++region) {
     if (work.regions[region].priority > 0) flip(static_cast<int>(region));
   }
@@ -41,13 +48,14 @@ double TaskSolution::range_left(int tour) const {
   const Aircraft& aircraft = work_->problem.fleet[tour];
   const Row& row = rows_[tour];
   return std::min(aircraft.max_length - row.length,
-                  (aircraft.max_time - row.seconds) * aircraft.speed) +
-         (size(tour) > 0 ? -kRounding : kRounding) -
+                  (aircraft.max_time - row.seconds) * aircraft.speed) -
+         row.waiting * aircraft.speed + (size(tour) > 0 ? -kRounding : kRounding) -
          (aircraft.steering.banked() && size(tour) > 0 ? kOutlineError * row.length : 0);
 }
 
 Score TaskSolution::score() const {
-  for (int tour = 0; tour < work_->tour_count(); ++tour) durations_[tour] = duration(tour);
+  for (int tour = 0; tour < work_->tour_count(); ++tour)
+    durations_[tour] = work_->has_windows && is_flown(tour) ? rows_[tour].finish : duration(tour);
   returns_.assign(rows_.size(), 0);
   for (const Queue& queue : work_->problem.queues) queue.assign(durations_, returns_);
   Score score{uncollected_prize_};
@@ -55,7 +63,8 @@ Score TaskSolution::score() const {
     returns_[tour] = durations_[tour] > 0 ? returns_[tour] + durations_[tour] : 0;
     if (!is_flown(tour)) continue;
     score.latest_return = std::max(score.latest_return, returns_[tour]);
-    score.total_duration += rows_[tour].seconds;
+    score.total_duration += rows_[tour].seconds + kWaitingShare * rows_[tour].waiting;
+    score.overrun += rows_[tour].lateness;
     score.overrun += std::max(-range_left(tour), 0.0) / work_->problem.fleet[tour].speed;
     score.blocked_legs += rows_[tour].blocked;
   }
@@ -77,6 +86,7 @@ TaskSolution::Slot TaskSolution::find(int task, double along, Slot except) const
 
 std::vector<Visit>& TaskSolution::edit(int tour) {
   if (std::find(edited_.begin(), edited_.end(), tour) == edited_.end()) {
+    edited_.reserve(rows_.size());  // a tour's follower may be added while the list is read
     edited_.push_back(tour);
     before_[tour] = rows_[tour];
   }
@@ -114,6 +124,12 @@ void TaskSolution::relink(int tour) {
     row.blocked += visit.is_blocked || visit.link.kind == Link::Kind::kBlocked;
   }
   row.seconds = row.length / aircraft.speed + delay;
+  if (work_->has_windows) reschedule(tour);
+}
+
+void TaskSolution::put_back(int tour, const Row& row) {
+  rows_[tour] = row;
+  if (work_->has_windows) reschedule(tour);
 }
 
 void TaskSolution::relink_edited() {

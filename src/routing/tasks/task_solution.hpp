@@ -10,13 +10,33 @@
 
 namespace kdtspn {
 
+// The share of a banked tour that is kept back, since its outline is measured.
+inline constexpr double kOutlineError = 5e-4;
+
 class TaskSolution {
  public:
+  // Seconds on the mission's clock for one link, if each visit is as early as it can be.
+  struct Times {
+    double leaves;
+    double arrives;
+    double idle_until;  // to arrive sooner does not bring the aircraft home sooner
+    double due;         // to arrive later misses a window
+  };
   struct Row {
     std::vector<Visit> visits;
     double length = 0;
     double seconds = 0;  // if it is flown
     int blocked = 0;
+
+    // With windows, in seconds:
+    double finish = 0;   // when it is home
+    double waiting = 0;  // in the air, beyond `seconds`
+    double lateness = 0;
+    int first_late = 0;        // the index of the first visit that has any
+    std::vector<Times> times;  // of the link that leaves each visit
+
+    // For comparing two ways to fly the same visits.
+    double cost() const;
   };
   struct Slot {
     int tour = kNone;
@@ -60,7 +80,7 @@ class TaskSolution {
   void relink(int tour);
   void relink_edited();
   void resolve_guesses(int tour, bool thorough = false);
-  void put_back(int tour, const Row& row) { rows_[tour] = row; }
+  void put_back(int tour, const Row& row);
 
   bool is_skipped(int region) const { return is_skipped_[region]; }
   // Leaving a region out takes its visits away. Taking it in leaves them to the caller.
@@ -74,6 +94,10 @@ class TaskSolution {
 
  private:
   void flip(int region);
+  // Works out a row's times, and then those of the tour that follows it. See task_times.cpp.
+  void reschedule(int tour);
+  void reschedule_follower(int tour);
+  double earliest_departure(int tour) const;
   void join_parts(std::vector<Visit>& visits, const Steering& steering) const;
 
   const TaskProblem* work_;
@@ -85,6 +109,8 @@ class TaskSolution {
   std::vector<int> flipped_;
   double uncollected_prize_ = 0, uncollected_prize_before_ = 0, best_uncollected_prize_ = 0;
   mutable std::vector<double> durations_, returns_;
+  Schedule schedule_;
+  std::vector<TimedStop> stops_;
 };
 
 }  // namespace kdtspn

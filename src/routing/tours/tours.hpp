@@ -13,8 +13,6 @@
 
 namespace kdtspn {
 
-inline constexpr int kNone = -1;
-
 class Tours {
  public:
   struct Waypoint {

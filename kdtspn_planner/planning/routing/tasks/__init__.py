@@ -1,1 +1,1 @@
-"""The task engine, for passes, surveys and priorities."""
+"""The task engine, for passes, surveys, priorities, windows and stays."""

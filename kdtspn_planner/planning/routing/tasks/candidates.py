@@ -4,31 +4,34 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 import numpy as np
 
 from kdtspn_planner import _kernel
 from kdtspn_planner.geometry.arrays import norm
 from kdtspn_planner.geometry.steering import smooth_curvature
-from kdtspn_planner.model.places import Pose
+from kdtspn_planner.model.places import Pose, is_stay
 from kdtspn_planner.planning.coverage.layouts import Layout
 from kdtspn_planner.planning.coverage.workload import Workload
-from kdtspn_planner.planning.route import run_in_of
+from kdtspn_planner.planning.route import Route, run_in_of
 from kdtspn_planner.planning.routing.free_points import find_free_points
 from kdtspn_planner.planning.routing.interface import RoutingRequest, RoutingResult
 from kdtspn_planner.planning.routing.kernel_fleet import KernelFleet
 from kdtspn_planner.planning.routing.lead_in import LeadIn
+from kdtspn_planner.planning.routing.tasks.stays import Stays
 from kdtspn_planner.planning.routing.warm_start import Remainder
 
-# The distance along an earlier tour, the task, and the pose and the curvature there.
-_Hint = tuple[float, int, Pose, float]
+# The distance along an earlier tour, the task, the pose and the curvature there, and the length and
+# curvature of each part of its stay.
+_Hint = tuple[float, int, Pose, float, list[tuple[float, float]]]
 
 
 @dataclass(frozen=True)
 class Candidate:
     maker: "CandidateBuilder"
     layouts: Mapping[int, Layout]
-    regions: Sequence[int]  # see `_Tasks`
+    regions: Sequence[Sequence[int]]  # see `_Tasks`
     work: _kernel.TaskProblem
     search: _kernel.TaskSearch
 
@@ -52,12 +55,12 @@ class _Tasks:
 
     tasks: list[_kernel.Task] = field(default_factory=list)
     groups: list[tuple[float, float]] = field(default_factory=list)  # priority and time penalty
-    regions: list[int] = field(default_factory=list)  # the scenario's, for each group
+    regions: list[Sequence[int]] = field(default_factory=list)  # the scenario's, for each group
     hints: dict[int, list[_Hint]] = field(default_factory=lambda: defaultdict(list))  # by vehicle
 
-    def add_group(self, region: int, priority: float, time_penalty: float) -> int:
+    def add_group(self, regions: Sequence[int], priority: float, time_penalty: float) -> int:
         self.groups.append((priority, time_penalty))
-        self.regions.append(region)
+        self.regions.append(regions)
         return len(self.groups) - 1
 
 
@@ -98,6 +101,10 @@ class CandidateBuilder:
         x, y = points[norm(points).argmax()].tolist()
         anywhere = [(0.0, 0.0)], _kernel.ANYWHERE, (x, y)
         self._problem = self._fleet.problem([anywhere], scenario.clearance, may_bank=True)
+        stays = {index: place for index, place in self._places.items() if is_stay(regions[index])}
+        self._stays = Stays(request, workload.scenario, self._fleet, self._problem, stays)
+        self._barred = self._barred | self._stays.barred
+        self.regions = [index for index in self.regions if index not in self._barred]
 
     def _allowed(self, region: int, owner: int) -> list[bool]:
         """Which vehicles may fly a transect that `owner` flew before; empty for all."""
@@ -105,13 +112,42 @@ class CandidateBuilder:
         may_keep = any(own) and (not usual or usual[own.index(True)])
         return own if self._workload.keeps_shares and may_keep else usual
 
-    def _tasks(self, layouts: Mapping[int, Layout], tours: Mapping[int, Remainder]) -> _Tasks:
+    def _in_window(self, task: _kernel.Task, region: int) -> _kernel.Task:
+        windows = self._request.windows
+        return task.with_window(*windows.of(region)) if windows else task
+
+    def _hint(self, found: _Tasks, owner: int, tour: Remainder, region: int) -> None:
+        """Notes where an earlier tour serves a place, for the task that comes next."""
+        track, at = tour.track, tour.progress + tour.visits[region]
+        end = at + tour.lengths.get(region, 0.0)
+        at = max(at, tour.progress) if end > tour.progress else at  # a stay that is begun goes on
+        arcs = groupby(track.segments_between(at, end), key=lambda one: one.curvature)
+        parts = [(sum(one.length for one in some), curvature) for curvature, some in arcs]
+        bend = float(smooth_curvature(self._request.aircraft(owner), track, at))
+        parts = [part for part in parts if part[0] > 1e-6]
+        found.hints[owner].append((at, len(found.tasks), track.pose_at(at), bend, parts))
+
+    def _add_stays(self, found: _Tasks, tours: Mapping[int, Remainder], number: int) -> None:
+        regions, together = self._workload.scenario.regions, defaultdict(list)
+        owners = {region: vehicle for vehicle, one in tours.items() for region in one.visits}
+        for region, owner in owners.items():
+            if tours[owner].lengths.get(region):
+                together[owner, tours[owner].visits[region]].append(region)
+        for stay in self._stays.grouped(number, together.values()):
+            if known := [index for index in stay.regions if index in owners]:
+                self._hint(found, owners[known[0]], tours[owners[known[0]]], known[0])
+            priority = math.fsum(regions[index].priority or 0.0 for index in stay.regions)
+            group = found.add_group(stay.regions, priority, self._time_penalties[stay.regions[0]])
+            run_in = run_in_of(regions[stay.regions[0]])
+            task = _kernel.Task.stay(group, stay.allowed, run_in, stay.kernel)
+            found.tasks.append(task.with_window(*stay.window))
+
+    def _tasks(
+        self, layouts: Mapping[int, Layout], tours: Mapping[int, Remainder], grouping: int = 0
+    ) -> _Tasks:
         workload, plane, found = self._workload, self._request.plane, _Tasks()
-        touches = {
-            region: (vehicle, one.track, one.progress + ahead)
-            for vehicle, one in tours.items()
-            for region, ahead in one.visits.items()
-        }
+        owners = {region: vehicle for vehicle, one in tours.items() for region in one.visits}
+        self._add_stays(found, tours, grouping)
         for index in self.regions:
             region = workload.scenario.regions[index]
             run_in, priority, time_penalty = (
@@ -119,32 +155,31 @@ class CandidateBuilder:
                 region.priority or 0.0,
                 self._time_penalties[index],
             )
+            if is_stay(region):
+                continue
             if not region.swath:
-                if index in touches:
-                    owner, track, at = touches[index]
-                    bend = float(smooth_curvature(self._request.aircraft(owner), track, at))
-                    found.hints[owner].append((at, len(found.tasks), track.pose_at(at), bend))
-                number = found.add_group(index, priority, time_penalty)
-                allowed = self._fleet.allowed(index)
-                place = self._places[index]
-                found.tasks.append(
-                    _kernel.Task.touch(number, allowed, run_in, place, region.heading)
-                )
+                if index in owners:
+                    self._hint(found, owners[index], tours[owners[index]], index)
+                number = found.add_group([index], priority, time_penalty)
+                allowed, place = self._fleet.allowed(index), self._places[index]
+                task = _kernel.Task.touch(number, allowed, run_in, place, region.heading)
+                found.tasks.append(self._in_window(task, index))
                 continue
             transects = layouts[index].transects
             length = sum(one.length for one in transects)
             for one in transects:
                 if workload.flies_parts and priority:
                     share = one.length / length
-                    number = found.add_group(index, share * priority, share * time_penalty)
+                    number = found.add_group([index], share * priority, share * time_penalty)
                 elif one is transects[0]:
-                    number = found.add_group(index, priority, time_penalty)
+                    number = found.add_group([index], priority, time_penalty)
                 owner = self._owners.get(one.vehicle, -1)
-                found.hints[owner].append((one.distance, len(found.tasks), one.start, 0.0))
+                found.hints[owner].append((one.distance, len(found.tasks), one.start, 0.0, []))
                 segments = [(segment.length, segment.curvature) for segment in one.segments]
                 path = plane.pose(one.start), segments, one.is_one_way, one.slack
                 allowed = self._allowed(index, owner)
-                found.tasks.append(_kernel.Task.transect(number, allowed, run_in, *path))
+                task = _kernel.Task.transect(number, allowed, run_in, *path)
+                found.tasks.append(self._in_window(task, index))
         return found
 
     def _candidate(self, layouts: Mapping[int, Layout], tasks: _Tasks, seed: int) -> Candidate:
@@ -153,7 +188,7 @@ class CandidateBuilder:
 
     def afresh(self, layouts: Mapping[int, Layout], seed: int, number: int) -> Candidate:
         """Candidates begin in up to four ways, by their numbers."""
-        candidate = self._candidate(layouts, self._tasks(layouts, {}), seed)
+        candidate = self._candidate(layouts, self._tasks(layouts, {}, number), seed)
         has_lanes = 2 * self._workload.transect_count > self._workload.size
         by_bearing = number % 2 == 1 or not has_lanes
         candidate.search.start_afresh(by_bearing, has_lanes == (number % 4 < 2))
@@ -170,11 +205,12 @@ class CandidateBuilder:
         tasks, marks = self._tasks(layouts, tours), []
         for index in self._fleet.vehicles:
             tour = [
-                (plane.pose(pose), bend, task) for _, task, pose, bend in sorted(tasks.hints[index])
+                (plane.pose(pose), bend, task, stay)
+                for _, task, pose, bend, stay in sorted(tasks.hints[index])
             ]
             if old := tours.get(index):
                 first, last = (old.track.pose_at(at) for at in (old.progress, math.inf))
-                tour = [(plane.pose(first), 0.0, -1), *tour, (plane.pose(last), 0.0, -1)]
+                tour = [(plane.pose(first), 0.0, -1, []), *tour, (plane.pose(last), 0.0, -1, [])]
             marks.append(tour)
         candidate = self._candidate(layouts, tasks, seed)
         candidate.search.start_from(marks, seconds)
@@ -185,9 +221,12 @@ class CandidateBuilder:
         return self._fleet.spread(candidate.lengths())
 
     def result(self, candidate: Candidate) -> RoutingResult:
-        workload, found = self._workload, self._fleet.outcome(candidate.search, candidate.regions)
+        workload, groups = self._workload, candidate.regions
+        found = self._fleet.outcome(candidate.search, [some[0] for some in groups])
+        if shared := {some[0]: some for some in groups if len(some) > 1}:
+            found = replace(found, routes=[_with_all(route, shared) for route in found.routes])
         served = {group for route in candidate.search.routes() for group in route.regions}
-        left = [index for group, index in enumerate(candidate.regions) if group not in served]
+        left = [index for group, some in enumerate(groups) if group not in served for index in some]
         skipped = {
             index: workload.why_skipped(index, self._barred)
             for index in (*left, *self._barred, *workload.barred)
@@ -195,3 +234,12 @@ class CandidateBuilder:
         return replace(
             found, skipped=skipped, gap_warnings=workload.warnings(candidate.layouts, skipped)
         )
+
+
+def _with_all(route: Route, shared: Mapping[int, Sequence[int]]) -> Route:
+    """With a visit for every region of each shared stay, and not only for its first."""
+    visits = [
+        (at, size, one) for at, size, first in route.visits for one in shared.get(first, [first])
+    ]
+    distances, lengths, regions = zip(*visits, strict=True) if visits else ((), (), ())
+    return replace(route, distances=distances, lengths=lengths, regions=regions)

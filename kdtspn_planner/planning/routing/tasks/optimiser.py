@@ -5,6 +5,7 @@ import random
 from collections.abc import Iterator
 
 from kdtspn_planner._kernel import StoppingCriteria
+from kdtspn_planner.model.places import is_stay
 from kdtspn_planner.planning.clock import Clock
 from kdtspn_planner.planning.coverage.layouts import Layout
 from kdtspn_planner.planning.coverage.workload import Workload
@@ -82,7 +83,8 @@ class TaskOptimiser(Optimiser[Candidate]):
         )
         # The way back that the tour engine finds is a Dubins path.
         is_dubins = not self._workload.scenario.has_roll_rates
-        if has_detour and is_dubins and not self._workload.transect_count:
+        has_stays = any(map(is_stay, self._workload.scenario.regions))
+        if has_detour and is_dubins and not (self._workload.transect_count or has_stays):
             flown = {region for one in earlier.values() for region in one.visits}
             regions = [index for index in first.maker.regions if index in flown]
             if found := rejoined_tours(request, regions, self._seed()):

@@ -8,7 +8,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from kdtspn_planner.model.places import Region, is_pass
+import numpy as np
+
+from kdtspn_planner.model.places import Region, as_disk, is_pass, is_stay, is_timed
 from kdtspn_planner.planning.clock import Clock
 from kdtspn_planner.planning.route import Route
 from kdtspn_planner.planning.routing.interface import RoutingRequest
@@ -30,16 +32,42 @@ _USUAL_STEPS = 250_000
 
 def _relaxed(request: RoutingRequest, numbers: Sequence[int]) -> RoutingRequest:
     """The request with only these regions, each a place to touch."""
-    places, conditions = [request.scenario.regions[i] for i in numbers], request.conditions
+    places, conditions = [as_disk(request.scenario.regions[i]) for i in numbers], request.conditions
+    if conditions:
+        speed = max(one.speed for one in request.scenario.fleet)
+        penalties = [
+            conditions.time_penalties[i] + _stay_seconds(one, speed)
+            for i, one in zip(numbers, places, strict=True)
+        ]
+        conditions = replace(conditions, time_penalties=penalties)
     plain = [Region(one.x, one.y, one.radius, one.name, one.polygon) for one in places]
     return replace(
         request,
         scenario=replace(request.scenario, regions=plain),
         targets=request.targets[list(numbers)],
         allowed={n: request.allowed[i] for n, i in enumerate(numbers) if i in request.allowed},
-        conditions=conditions
-        and replace(conditions, time_penalties=[conditions.time_penalties[i] for i in numbers]),
+        conditions=conditions,
+        windows=None,
     )
+
+
+def _stay_seconds(region: Region, speed: float) -> float:
+    """About what a stay takes beyond a touch."""
+    if region.orbit:
+        return region.dwell or math.tau * region.orbit / speed
+    return max((region.dwell or 0.0) - region.radius / speed, 0.0)
+
+
+def _late_share(request: RoutingRequest, routes: Sequence[Route], numbers: Sequence[int]) -> float:
+    """About the share of these tours' visits that miss their windows."""
+    if (windows := request.windows) is None:
+        return 0.0
+    late = 0
+    for aircraft, route in zip(request.scenario.fleet, routes, strict=True):
+        regions = [numbers[number] for number in route.regions]
+        times = np.array(route.distances) / aircraft.speed
+        late += int(((times > windows.closes[regions]) | (times < windows.opens[regions])).sum())
+    return late / len(numbers)
 
 
 def _remainders(
@@ -59,14 +87,15 @@ def searched_tours(
 ) -> dict[int, Remainder]:
     """The tour engine's tours through these regions, by vehicle.
 
-    Empty, if there are too few places for that to help.
+    Empty, if there are too few places for that to help, or if windows ask for another order.
     """
     given, options = request.scenario.regions, request.options
     numbers = [index for index in regions if not given[index].swath]
-    if len(numbers) < max(_FEWEST_PLACES, 2 * transects):
+    waits = 0 if request.windows is None else (request.windows.opens > 0).sum()
+    if len(numbers) < max(_FEWEST_PLACES, 2 * transects) or waits > _FEW * len(numbers):
         return {}
     relaxed, results = _relaxed(request, numbers), []
-    special = transects + sum(is_pass(given[index]) for index in numbers)
+    special = transects + sum(is_pass(given[index]) or is_stay(given[index]) for index in numbers)
     shares, kept = [_FIRST_SHARE, _MAIN_SHARE], 0.0
     if any(request.aircraft(index).banking for index in range(len(request.scenario.fleet))):
         is_short = clock.time_left() * _FIRST_SHARE < _FEW_SECONDS * len(numbers)
@@ -79,7 +108,9 @@ def searched_tours(
         effort = replace(options, time_limit=limit, iterations=None if is_timed else steps)
         results.append(TourOptimiser(replace(relaxed, options=effort), clock.part(limit)).run())
         found = min(results, key=lambda one: one.cost)
-        is_done = found.cost <= request.good_enough or clock.must_stop()
+        if (late := _late_share(request, found.routes, numbers)) > _FEW:
+            return {}
+        is_done = found.cost <= request.good_enough or clock.must_stop() or late > 0
         if is_done or not found.is_feasible or special > _FEW * len(numbers):
             break
     return _remainders(found.routes, numbers, {})
@@ -90,7 +121,7 @@ def rejoined_tours(
 ) -> tuple[dict[int, LeadIn], dict[int, Remainder]] | None:
     """The earlier plan through these regions, from where the aircraft really are; and its lead-ins.
 
-    None if a lead-in meets a region that asks for a pass.
+    None if a lead-in meets a region that asks for a pass or a time.
     """
     initial = initial_solution(_relaxed(request, regions), seed)
     lead_ins = {
@@ -98,7 +129,8 @@ def rejoined_tours(
         for index, one in initial.lead_ins.items()
     }
     given = request.scenario.regions
-    if any(is_pass(given[region]) for one in lead_ins.values() for region in one.visits):
+    met = [given[region] for one in lead_ins.values() for region in one.visits]
+    if any(is_pass(one) or is_timed(one) for one in met):
         return None
     routes = initial.kernel_problem.outcome(initial.search).routes
     return lead_ins, _remainders(routes, regions, lead_ins)
