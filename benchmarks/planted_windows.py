@@ -1,4 +1,4 @@
-"""Scenarios with tight windows round the times of a plan that is drawn first, so that one exists."""
+"""Scenarios with tight windows round the times of a plan that is drawn first."""
 
 import math
 from dataclasses import dataclass, replace

@@ -116,6 +116,11 @@ void Fitting::choose(const TaskSolution& solution, int tour) {
       const double known = (solution[{tour, from.index}].link.steered - task.run_in) / rho;
       lengths[0] = std::min(lengths[0], static_cast<float>(known)) - kLeastGain;
     }
+    if (stretch_ > 0) {
+      const auto most =
+          static_cast<float>(solution[{tour, from.index}].link.steered / rho) + stretch_;
+      for (float& length : lengths) length = std::abs(length - most);
+    }
     for (int k = 0; k < kChoices; ++k) {
       int best = 0;
       for (int j = 1; j < kChoices; ++j) {
@@ -183,6 +188,13 @@ void Fitting::fit(TaskSolution& solution, int tour, int first, int last, Spreads
     return;
   for (std::size_t i = 0; i < count_; ++i) row[columns_[i].index] = before_[i];
   solution.relink(tour);
+}
+
+void Fitting::stretch(TaskSolution& solution, int tour, int first, int last, Random& random) {
+  const double spread = std::exp(-3 * random.uniform());
+  stretch_ = static_cast<float>(spread);
+  fit(solution, tour, first, last, {spread, 0.4 * spread}, random);
+  stretch_ = 0;
 }
 
 void Fitting::fit_changes(TaskSolution& solution, int tour, Spreads spreads, Random& random) {

@@ -21,6 +21,8 @@ class Fitting {
   void fit(TaskSolution& solution, int tour, int first, int last, Spreads spreads, Random& random);
   // The same for a banked aircraft, toward poses that need no loops. The tour may get longer.
   void unloop(TaskSolution& solution, int tour, int first, int last, Random& random);
+  // The same for Dubins paths, toward poses that make the tour a little longer.
+  void stretch(TaskSolution& solution, int tour, int first, int last, Random& random);
   // For a banked aircraft's whole tour, whose poses come from other paths.
   void fit_afresh(TaskSolution& solution, int tour, Random& random);
   // The visits on both sides of every link that is new in this step.
@@ -51,6 +53,8 @@ class Fitting {
 
   // While it is finite, a loop counts as a cubic curve, with this many rho added; see fit_afresh().
   double loop_price_ = kInfinity;
+  // While it is positive, a link gains by being longer, by up to this many rho.
+  float stretch_ = 0;
   std::vector<Column> columns_;
   std::size_t count_ = 0;
   std::vector<Visit> before_;

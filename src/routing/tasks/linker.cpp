@@ -9,6 +9,7 @@ namespace {
 
 constexpr int kKnownBits = 14;
 constexpr std::size_t kMostWaysRound = 100000;
+constexpr int kViaTries = 40;
 constexpr double kInLine = 1e-6;    // metres
 constexpr double kAligned = 1e-9;   // radians
 constexpr double kHopeRound = 0.7;  // the share of the last way round that a guess expects
@@ -155,7 +156,73 @@ Link Linker::pull_taut(int tour, const Visit& from, const Visit& to, Random& ran
                   router_.pull_taut(hop(tour, from, to, gate), *from.link.leg, random), false);
 }
 
+std::vector<Pose> Linker::gates_via(int tour, const Pose& from, const Pose& via, const Pose& to) {
+  std::vector<Pose> gates;
+  for (const auto& [first, last] : {std::pair{from, via}, {via, to}}) {
+    const Hop half{tour, TaskProblem::kAnywhere, TaskProblem::kAnywhere, first, last};
+    Leg leg = router_.sketch(half);
+    if (!leg.has_track()) leg = router_.resolve(half, false);
+    if (!leg.has_track()) return {};
+    if (leg.detour) gates.insert(gates.end(), leg.detour->gates.begin(), leg.detour->gates.end());
+    gates.push_back(last);
+  }
+  gates.pop_back();
+  return gates;
+}
+
+Link Linker::longer(int tour, const Visit& from, const Visit& to, double extra, Random& random) {
+  const Airspace& airspace = work_->problem.airspace;
+  const Pose end = run_in_start(work_->tasks[to.task], to);
+  const double rho = work_->rho(tour);
+  const auto scatter = [&] { return Vec{random.symmetric(), random.symmetric()}; };
+  std::vector<Pose> gates;
+  if (random.chance(0.6)) {  // the same way, but wider
+    track_.clear();
+    append_link(tour, from, to, track_);
+    const double size = std::exp(-3 * random.uniform());
+    double spacing = (1 + 3 * random.uniform()) * rho, next = spacing * random.uniform();
+    for (const Piece& piece : track_) {
+      for (; next < piece.length; next += spacing) {
+        const Pose start = piece.pose_at(piece.from);
+        gates.push_back(advanced(start, piece.turn, piece.radius, next));
+        if (piece.turn == 0) continue;
+        gates.back().at = gates.back().at - (size * rho * piece.turn * random.uniform()) *
+                                                left_of(gates.back().ahead);
+      }
+      next -= piece.length;
+    }
+    if (from.link.leg && from.link.leg->detour && random.chance(0.6))
+      gates = from.link.leg->detour->gates;
+    if (gates.empty()) return from.link;
+    Pose& gate = gates[random.below(gates.size())];
+    gate =
+        make_pose(gate.at + size * rho * scatter(), wrap(gate.heading + size * random.symmetric()));
+  } else {  // another way
+    const double most = from.link.length + extra;
+    for (int tries = 0; tries < kViaTries && gates.empty(); ++tries) {
+      const Vec at = 0.5 * (from.exit.at + end.at) + most / 2 * scatter();
+      if (distance(from.exit.at, at) + distance(at, end.at) > most || !airspace.allows(at))
+        continue;
+      const auto wall = airspace.room_at(at);
+      const double heading = wall.distance < rho ? bearing(wall.along) + kPi * random.below(2)
+                                                 : kTau * random.uniform();
+      const Pose via = make_pose(at, wrap(heading));
+      if (!airspace.can_fly_through(via, rho)) continue;
+      gates = gates_via(tour, from.exit, via, end);
+      break;
+    }
+    if (gates.empty()) return from.link;
+  }
+  return link_for(tour, from, to, router_.through(hop(tour, from, to, end), gates), false);
+}
+
 Link Linker::remember(int tour, const Visit& from, const Visit& to, Leg leg, bool is_sketch) {
+  const bool is_blocked = leg.kind == Leg::Kind::kBlocked;  // another try may find a way
+  const Link link = link_for(tour, from, to, std::move(leg), is_sketch);
+  return is_blocked ? link : known_[slot_of(link.key)] = link;
+}
+
+Link Linker::link_for(int tour, const Visit& from, const Visit& to, Leg leg, bool is_sketch) {
   const Problem& problem = work_->problem;
   const Task& task = work_->tasks[to.task];
   const Pose gate = run_in_start(task, to);
@@ -175,7 +242,7 @@ Link Linker::remember(int tour, const Visit& from, const Visit& to, Leg leg, boo
     link.delay += aircraft.pace.even_seconds(run_in) - task.run_in / aircraft.speed;
   if (leg.kind == Leg::Kind::kBlocked) {
     link.kind = Link::Kind::kBlocked;
-    return link;  // another try may find a way
+    return link;
   }
   if (work_->has_waits && leg.has_track()) {
     link.room = room_on(tour, from.exit, router_.track(hop(tour, from, to, gate), leg));
@@ -191,7 +258,7 @@ Link Linker::remember(int tour, const Visit& from, const Visit& to, Leg leg, boo
     link.kind = Link::Kind::kDetour;
     link.leg = std::make_shared<Leg>(std::move(leg));
   }
-  return known_[slot_of(link.key)] = link;
+  return link;
 }
 
 void Linker::append_joints(int tour, const Visit& from, double flown,

@@ -26,6 +26,9 @@ class Linker {
   Link sketch(int tour, const Visit& from, const Visit& to);
   Link resolve(int tour, const Visit& from, const Visit& to, bool thorough);
   Link pull_taut(int tour, const Visit& from, const Visit& to, Random& random);
+  // Up to about `extra` metres longer than `from.link`, for where there is no room to hold. It may
+  // be blocked.
+  Link longer(int tour, const Visit& from, const Visit& to, double extra, Random& random);
 
   // Of `from.link`.
   void append_link(int tour, const Visit& from, const Visit& to, Track& track) const;
@@ -40,6 +43,8 @@ class Linker {
   void measure_anew(int tour, Visit& visit);
   void refit_stay(int tour, Visit& visit) const;
   HoldingRoom room_on(int tour, const Pose& start, const Track& leg) const;
+  std::vector<Pose> gates_via(int tour, const Pose& from, const Pose& via, const Pose& to);
+  Link link_for(int tour, const Visit& from, const Visit& to, Leg leg, bool is_sketch);
   Link remember(int tour, const Visit& from, const Visit& to, Leg leg, bool is_sketch);
   std::uint64_t cells_of(int tour, const Visit& from, const Visit& to) const;
   Hop hop(int tour, const Visit& from, const Visit& to, const Pose& gate) const {

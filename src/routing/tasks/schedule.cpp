@@ -61,10 +61,14 @@ void Schedule::solve(Interval departures, const std::vector<TimedStop>& stops) {
   reach_[0].intervals[0] = departures;
   reach_[0].count = 1;
   lateness_ = 0;
+  is_early_ = false;
   first_late_ = stops.size();
   for (std::size_t i = 0; i < stops.size(); ++i) {
     const double late = advance(reach_[i], stops[i], reach_[i + 1]);
-    if (late > 0) first_late_ = std::min(first_late_, i);
+    if (late > 0 && lateness_ == 0) {
+      first_late_ = i;
+      is_early_ = reach_[i].intervals[0].first < stops[i].delays.first;
+    }
     lateness_ += late;
   }
 }

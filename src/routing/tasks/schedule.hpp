@@ -33,6 +33,8 @@ class Schedule {
   // Seconds, summed over the stops; and the first stop that has any, or their count.
   double lateness() const { return lateness_; }
   std::size_t first_late() const { return first_late_; }
+  // Whether that first stop is in fact reached too soon, with no room to wait.
+  bool is_early() const { return is_early_; }
   // The least that can be had at a stop, and at the end.
   double least_delay(std::size_t stop) const { return reach_[stop + 1].intervals[0].first; }
   double final_delay() const { return reach_.back().intervals[0].first; }
@@ -61,6 +63,7 @@ class Schedule {
   std::vector<Reach> reach_;  // at the departure, and then at each stop
   double lateness_ = 0;
   std::size_t first_late_ = 0;
+  bool is_early_ = false;
 };
 
 }  // namespace kdtspn

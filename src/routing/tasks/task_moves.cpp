@@ -6,8 +6,9 @@ namespace kdtspn {
 namespace {
 
 // Shares of the steps, each of those that the ones before it leave.
-constexpr double kMendShare = 0.2;    // while a link is blocked
-constexpr double kUnloopShare = 0.1;  // of a banked tour
+constexpr double kMendShare = 0.2;      // while a link is blocked
+constexpr double kLengthenShare = 0.4;  // of a tour that is too early
+constexpr double kUnloopShare = 0.1;    // of a banked tour
 constexpr double kShuffleAmongPlaces = 0.5;
 constexpr double kShuffleAmongBankedPlaces = 0.75;
 constexpr double kShuffleAmongTransects = 0.96;
@@ -164,6 +165,26 @@ bool TaskSearch::unloop(int tour) {
   return !solution_.edited().empty();
 }
 
+// For a tour that is too early somewhere and cannot hold: a longer link, or wider poses, before
+// that.
+bool TaskSearch::lengthen(int tour) {
+  const TaskSolution::Row& row = solution_.row(tour);
+  const int index = std::max(row.first_late - 1 - random_.below(1 + random_.below(12)), 0);
+  const bool is_short = row.visits[index].link.length < 2 * solution_.work().rho(tour);
+  if (!solution_.work().steering(tour).banked() && random_.chance(is_short ? 0.7 : 0.2)) {
+    fitting_.stretch(solution_, tour, index - random_.below(4), index + 1, random_);
+    return !solution_.edited().empty();
+  }
+  const double extra = row.lateness * solution_.work().problem.fleet[tour].speed;
+  const Slot slot{tour, index};
+  const Link link =
+      solution_.linker().longer(tour, solution_[slot], solution_.after(slot), extra, random_);
+  if (link.kind == Link::Kind::kBlocked || link.length == solution_[slot].link.length) return false;
+  solution_.edit(tour)[index].link = link;
+  solution_.relink(tour);
+  return true;
+}
+
 // Searches harder for a way, or flies one end of a blocked link otherwise.
 bool TaskSearch::mend() {
   Slot slot;
@@ -281,6 +302,10 @@ double TaskSearch::step() {
   const Slot slot = pick_visit();
   if (best_.blocked_legs > 0 && solution_.score().blocked_legs > 0 && random_.chance(kMendShare)) {
     settle(mend());
+    return 1;
+  }
+  if (solution_.row(slot.tour).is_early && random_.chance(kLengthenShare)) {
+    settle(lengthen(slot.tour));
     return 1;
   }
   const bool is_banked = solution_.work().steering(slot.tour).banked();

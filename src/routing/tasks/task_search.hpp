@@ -54,6 +54,7 @@ class TaskSearch : public Annealer<TaskSolution> {
   bool shuffle(Slot slot);
   bool polish(Slot slot);
   bool unloop(int tour);
+  bool lengthen(int tour);
   bool mend();
   bool rebuild(Slot slot);
   void remove_string(Slot slot, int most);

@@ -33,6 +33,7 @@ class TaskSolution {
     double waiting = 0;  // in the air, beyond `seconds`
     double lateness = 0;
     int first_late = 0;        // the index of the first visit that has any
+    bool is_early = false;     // see Schedule
     std::vector<Times> times;  // of the link that leaves each visit
 
     // For comparing two ways to fly the same visits.

@@ -55,6 +55,7 @@ void TaskSolution::reschedule(int tour) {
   schedule_.solve({first, aircraft.timing.may_leave_later ? kInfinity : first}, stops_);
   row.lateness = schedule_.lateness();
   row.first_late = static_cast<int>(schedule_.first_late()) + 1;
+  row.is_early = schedule_.is_early();
   row.finish = row.seconds + schedule_.final_delay();
   row.waiting = std::max(schedule_.final_delay() - schedule_.latest_departure(stops_), 0.0);
 
