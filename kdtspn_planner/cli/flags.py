@@ -34,6 +34,7 @@ _SCENARIO_NUMBERS = {
     "altitude": "Of the first vehicle, in metres.",
     "altitude_step": "From one vehicle's altitude to the next.",
     "visit_margin": "Go this many metres into each region.",
+    "time_margin": "Seconds to keep in hand at each end of a window; stays get longer too.",
     "clearance": "Metres to keep from zones and the fence.",
     "max_time": "Seconds that each vehicle may be in the air.",
     "climb_rate": "In metres per second; default 2.5.",

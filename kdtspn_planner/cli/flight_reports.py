@@ -11,6 +11,7 @@ import click
 import numpy as np
 
 from kdtspn_planner.cli.plan_files import save_picture
+from kdtspn_planner.cli.summary import print_contacts
 from kdtspn_planner.cli.terminal import PATH, print_table, say
 from kdtspn_planner.execution.evaluation.judging import FlightReport
 from kdtspn_planner.io.disk import check_writable, write_atomically
@@ -59,9 +60,12 @@ def _verdict(result: FlightReport, count: int) -> Iterator[str]:
     if least := sorted(result.coverage.items(), key=lambda one: one[1]):
         shares = [f"{name} {math.floor(1e4 * share + 1e-6) / 100:.2f}%" for name, share in least]
         yield f"Covered: {_listed(shares)}"
-    if worst := sorted(result.missed.items(), key=lambda miss: -miss[1]):
+    misses = [miss for miss in result.missed.items() if miss[0] not in result.untimely]
+    if worst := sorted(misses, key=lambda miss: -miss[1]):
         gaps = [f"{name} by {gap:.2f} m" if gap < math.inf else name for name, gap in worst]
         yield f"Missed: {_listed(gaps)}"
+    if result.untimely:
+        yield f"Not on time: {_listed([f'{name} {why}' for name, why in result.untimely.items()])}"
     yield from (*result.breaches, *result.advice)
 
 
@@ -91,12 +95,14 @@ def print_report(
     banks = ["worst bank (deg)"] if has_banks else []
     print_table(("vehicle", *errors, *banks, "planned home (s)", "flown home (s)"), rows)
     say("")
+    if result.contacts:
+        print_contacts(result.contacts, "in contact (s)")
     verdict = list(_verdict(result, count))
     for line in verdict:
         say(line)
     if overlays.plot is not None:
         tracks = [flight.track for flight in result.flights]
-        save_picture(draw_plan(plan, tracks, list(result.missed)), overlays.plot)
+        save_picture(draw_plan(plan, tracks, list(result.missed), result.contacts), overlays.plot)
         say(f"Wrote {overlays.plot}.")
     if overlays.briefing is not None:
         verdict.append(f"Worst cross-track: {_listed([f'{row[0]} {row[1]} m' for row in rows])}")

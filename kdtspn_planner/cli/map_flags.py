@@ -10,6 +10,7 @@ from kdtspn_planner.cli.terminal import PATH
 from kdtspn_planner.io.maps.features import Hints, Kind
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.places import TIME_KEYS
 
 _REPEATED = "; may be repeated."
 MAP_FLAGS: list[Callable[[Any], Any]] = [
@@ -22,6 +23,18 @@ MAP_FLAGS: list[Callable[[Any], Any]] = [
     click.option("--surveys", is_flag=True, help="Read a mission's surveys and corridors as such."),
     click.option("--run-in", type=float, metavar="M", help="Of level flight before each region."),
     click.option("--allow-gaps", is_flag=True, help="Surveys may leave out what zones hide."),
+    *(
+        click.option(
+            f"--{key}", type=float, metavar=unit, help=f"{text}, for regions that give none."
+        )
+        for key, unit, text in (
+            ("earliest", "S", "Seconds into the mission from which a visit counts"),
+            ("latest", "S", "Seconds into the mission by which a visit must be over"),
+            ("dwell", "S", "Seconds to stay"),
+            ("orbit", "M", "Radius of a circle to fly round"),
+        )
+    ),
+    click.option("--no-times", is_flag=True, help="Ignore a map's fields of those four names."),
     click.option("--no-fly", type=PATH, multiple=True, help="A map file of zones" + _REPEATED),
     click.option("--no-fly-radius", type=float, help="For zones that are points or lines."),
     click.option("--zone-heights", is_flag=True, help="Use the floors and ceilings in zone files."),
@@ -65,6 +78,7 @@ def map_overrides(flags: dict[str, Any]) -> dict[str, Any]:
         ("radius", 0),
         ("swath", 0.1),
         ("run_in", 0),
+        *((key, 0) for key in TIME_KEYS),
         ("no_fly_radius", 0),
         ("base_elevation", -1e4),
     ):
@@ -82,6 +96,7 @@ def map_overrides(flags: dict[str, Any]) -> dict[str, Any]:
         radius_field=flags["radius_field"],
         layers=flags["layer"],
         swath=flags["swath"],
+        reads_times=not flags["no_times"],
         reads_patterns=flags["surveys"] or flags["swath"] is not None,
     )
     zone_hints = replace(
@@ -100,6 +115,7 @@ def map_overrides(flags: dict[str, Any]) -> dict[str, Any]:
         "zone_heights": flags["zone_heights"],
         "base_elevation": flags["base_elevation"],
         "run_in": flags["run_in"],
+        "times": {key: flags[key] for key in TIME_KEYS if flags[key] is not None},
         "allow_gaps": flags["allow_gaps"],
         "hints": hints,
         "zone_hints": zone_hints,

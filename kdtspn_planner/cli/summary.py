@@ -2,11 +2,13 @@
 
 import math
 import sys
+from collections.abc import Sequence
 
 import numpy as np
 
 from kdtspn_planner.cli.terminal import print_table, say, tell
 from kdtspn_planner.execution.margins import margin_warnings
+from kdtspn_planner.geometry.contacts import Contact, planned_contacts
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.plan import (
     Plan,
@@ -15,8 +17,10 @@ from kdtspn_planner.model.plan import (
     served_regions,
     skipped_by_reason,
 )
+from kdtspn_planner.model.text import stay_text, window_text
 
 _MOST_NAMES = 12
+_MOST_ROWS = 30
 
 
 def _flight_cells(plan: Plan, tour: Tour) -> list[str]:
@@ -41,6 +45,25 @@ def _print_choice(plan: Plan) -> None:
         say(f"Skipped {', '.join(names[:_MOST_NAMES])}{more}: {reason}.")
 
 
+def print_contacts(contacts: Sequence[Contact], length_heading: str) -> None:
+    """Slack is how much later a visit could have been and still count."""
+    rows = [
+        (
+            one.region.name,
+            one.vehicle,
+            window_text(one.region) or "-",
+            f"{one.begins:.1f}",
+            f"{round(one.slack, 1) + 0:.1f}" if one.slack < math.inf else "-",
+            f"{one.seconds:.1f}",
+            stay_text(one.region) or "-",
+        )
+        for one in contacts
+    ]
+    columns = ("region", "vehicle", "window", "arrives (s)", "slack (s)", length_heading, "asked")
+    print_table(columns, rows, (0, 1, 2, 6))
+    say("")
+
+
 def print_plan(plan: Plan) -> None:
     """The heights of a whole flight are those from its first region to its last."""
     is_whole = plan.scenario.has_whole_flights
@@ -62,6 +85,11 @@ def print_plan(plan: Plan) -> None:
     print_table(columns, rows, (0, len(columns) - 1))
     unit = "m" if bound_speed(plan.scenario) else "s"
     say("")
+    if contacts := planned_contacts(plan):
+        tightest = set(sorted(contacts, key=lambda one: one.slack)[:_MOST_ROWS])
+        if len(contacts) > _MOST_ROWS:
+            say(f"Of {len(contacts)} visits with a window or a stay, those with the least slack:")
+        print_contacts([one for one in contacts if one in tightest], "stays (s)")
     bound = f" No plan can beat {plan.lower_bound:.1f} {unit}." if plan.lower_bound else ""
     say(f"Longest tour {plan.longest_tour:.1f} m; all home in {plan.mission_time:.1f} s.{bound}")
     if plan.scenario.has_priorities:

@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 
 from kdtspn_planner.execution.assignment import VehicleAssignment
 from kdtspn_planner.execution.follower.guidance import Tuning, circle_radius
 from kdtspn_planner.execution.mission import Mission, new_id
+from kdtspn_planner.model.places import shifted
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify.boundaries import Boundaries
@@ -43,7 +44,11 @@ class ActivePlan:
 
     @classmethod
     def first(cls, plan: Plan) -> "ActivePlan":
-        return cls(mission=Mission(plan.scenario), plan=plan)
+        scenario = plan.scenario
+        if plan.start_time and scenario.has_times:
+            regions = [shifted(one, plan.start_time) or one for one in scenario.regions]
+            scenario = replace(scenario, regions=regions)
+        return cls(mission=Mission(scenario), plan=plan)
 
     @cached_property
     def plan_id(self) -> str:

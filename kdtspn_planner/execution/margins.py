@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.contacts import planned_contacts
 from kdtspn_planner.geometry.shapes import Shapes, legs_of
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.checks import some_names
@@ -14,19 +15,48 @@ from kdtspn_planner.model.plan import Plan, served_regions
 
 TRACKING_ERROR = 2.0  # metres: the follower's worst in still air, rounded up
 _ADVISED = 10  # metres, which also does in wind
+_TIME_ERROR = 1.0  # seconds
+_ADVISED_TIME = 3  # seconds, for the follower
 _CHORD_ERROR = 0.1  # metres
 
 
 def margin_warnings(plan: Plan) -> list[str]:
-    """Warnings on the regions that the plan only grazes, and on zones or a fence that it all but
-    touches.
+    """Warnings on times with nothing to spare, on regions that the plan only grazes, and on zones
+    or a fence that it all but touches.
 
     A point is left out: a flight counts as visiting it within a tolerance.
     """
+    return [*_on_times(plan), *_on_places(plan)]
+
+
+def _on_times(plan: Plan) -> list[str]:
+    tight = [
+        one.region.name
+        for one in planned_contacts(plan)
+        if not plan.scenario.time_margin
+        and (
+            one.region.dwell
+            or one.slack < _TIME_ERROR
+            or one.begins < (one.region.earliest or -math.inf) + _TIME_ERROR
+        )
+    ]
+    if not tight:
+        return []
+    return [
+        f"{len(tight)} of the windows and stays have no time to spare, {some_names(tight)}, so an "
+        f"aircraft may well miss those. Plan with a time_margin of {_ADVISED_TIME} or more."
+    ]
+
+
+def _on_places(plan: Plan) -> list[str]:
     scenario, warnings = plan.scenario, []
     zones = [zone for zone in scenario.no_fly if not zone_limits(zone)]
     lacks_clearance = scenario.clearance < TRACKING_ERROR and (zones or scenario.geofence)
-    areas = [one for one in served_regions(plan) if (one.radius or one.polygon) and not one.swath]
+    areas = [
+        one
+        for one in served_regions(plan)
+        if (one.radius or one.polygon) and not (one.swath or one.orbit)
+    ]
     if scenario.visit_margin >= TRACKING_ERROR:
         areas = []
     if not (areas or lacks_clearance) or not any(tour.segments for tour in plan.tours):

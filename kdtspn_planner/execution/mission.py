@@ -33,7 +33,10 @@ class Changes:
 
 @dataclass(frozen=True)
 class Mission:
-    """`scenario` keeps the visited regions, the lost vehicles, and the first limits."""
+    """`scenario` keeps the visited regions, the lost vehicles, and the first limits.
+
+    Its windows are on the mission's clock, which began with its first plan.
+    """
 
     scenario: Scenario
     lost: tuple[str, ...] = ()

@@ -8,8 +8,8 @@ from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.io.flight_keys import TerrainFile
 from kdtspn_planner.io.maps.features import Hints, Kind
 from kdtspn_planner.io.scenario_file import read_arguments
-from kdtspn_planner.model.errors import InvalidInputError
-from kdtspn_planner.model.places import Base, Origin, Point
+from kdtspn_planner.model.errors import InvalidInputError, within
+from kdtspn_planner.model.places import Base, Origin, Point, Region
 from kdtspn_planner.model.vehicle import Vehicle
 
 
@@ -29,6 +29,7 @@ class Overrides:
     zone_heights: bool = False
     run_in: float | None = None
     allow_gaps: bool = False
+    times: dict[str, float] = field(default_factory=dict)  # for the regions that give none
     hints: Hints = field(default_factory=Hints)
     zone_hints: Hints = field(default_factory=lambda: Hints(kind=Kind.NO_FLY))
     fence_hints: Hints = field(default_factory=lambda: Hints(kind=Kind.GEOFENCE))
@@ -90,7 +91,19 @@ def _override_passes(arguments: dict[str, Any], overrides: Overrides) -> None:
         ]
     if overrides.run_in is not None:
         regions = [replace(one, run_in=overrides.run_in) for one in regions]
-    arguments["regions"] = regions
+    arguments["regions"] = _with_times(regions, overrides.times) if overrides.times else regions
+
+
+def _with_times(regions: list[Region], times: dict[str, Any]) -> list[Region]:
+    """A survey takes only a window."""
+    for key in {"dwell", "orbit"} & times.keys() if all(one.swath for one in regions) else ():
+        raise InvalidInputError(f"has only surveys, which take no --{key}")
+    found = []
+    for index, one in enumerate(regions):
+        keys = [key for key in times if not one.swath or key in ("earliest", "latest")]
+        with within(f"regions[{index}]"):
+            found.append(replace(one, **{k: times[k] for k in keys if getattr(one, k) is None}))
+    return found
 
 
 def _override_fleet(arguments: dict[str, Any], overrides: Overrides) -> None:

@@ -12,6 +12,7 @@ from kdtspn_planner.io.quantities import (
     to_degrees,
     to_metres,
     to_number,
+    to_seconds,
     to_switch,
 )
 from kdtspn_planner.model import checks, limits
@@ -118,9 +119,11 @@ class PlaceReader:
 
     def target(self, mapping: object) -> Region:
         place = Fields(mapping, _TARGET)
-        keys = place.numbers(*_PASS_NUMBERS, *TIME_KEYS)
-        for key in (key for key in TIME_KEYS if key in place.names and key not in place):
-            raise InvalidInputError(f"{key} has no value; give it one, or remove it")
+        keys = place.numbers(*_PASS_NUMBERS)
+        for key in (key for key in TIME_KEYS if key in place.names):
+            if key not in place:
+                raise InvalidInputError(f"{key} has no value; give it one, or remove it")
+            keys[key] = (to_metres if key == "orbit" else to_seconds)(key, place[key])
         if "vehicles" in place.names:
             names = place.get("vehicles", ())
             names = names if isinstance(names, list | tuple) else [names]

@@ -25,6 +25,11 @@ _PACKED = {
     letters: re.compile(rf"(\d{{{digits}}})(\d\d)(\d\d)?([.,]\d+)? ?([{letters}])", re.IGNORECASE)
     for letters, digits in (("NS", 2), ("EW", 3))
 }
+SECONDS_PER = (
+    dict.fromkeys(("", "s", "sec", "secs", "second", "seconds"), 1.0)
+    | dict.fromkeys(("min", "mins", "minute", "minutes"), 60.0)
+    | dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600.0)
+)
 METRES_PER = {
     name: metres
     for metres, names in (
@@ -85,6 +90,21 @@ def to_metres(field: str, value: object, unit: str = "", decimal_comma: bool = F
     if unit not in METRES_PER:
         raise InvalidInputError(f"{field} is in {checks.quoted(unit)}; use m, km, ft or nm")
     return to_number(field, value, decimal_comma) * METRES_PER[unit]
+
+
+def to_seconds(field: str, value: object, unit: str = "", decimal_comma: bool = False) -> float:
+    """A time, in the unit written after it, or else in `unit`."""
+    if isinstance(value, str):
+        if re.search(r"\d:\d\d|\d-\d+-\d|\d/\d", text := tidy(value).lower()[:60]):
+            raise InvalidInputError(
+                f"{field} {checks.quoted(value)} looks like a date or a time of day; give seconds "
+                "from the start of the mission"
+            )
+        if match := re.fullmatch(r"(.{0,40}\d) ?([a-z]+)\.?", text):
+            value, unit = match.groups()
+    if unit not in SECONDS_PER:
+        raise InvalidInputError(f"{field} is in {checks.quoted(unit)}; use s, min or h")
+    return to_number(field, value, decimal_comma) * SECONDS_PER[unit]
 
 
 def to_degrees(field: str, value: object, hemispheres: str) -> float:

@@ -259,6 +259,22 @@ def window_of(region: Region) -> tuple[float, float]:
     return region.earliest or 0.0, math.inf if region.latest is None else region.latest
 
 
+def shifted(region: Region, seconds: float) -> Region | None:
+    """With its window so many seconds later; None if too little of that is then after 0."""
+    opens, closes = window_of(region)
+    if not seconds or (not opens and closes == math.inf):
+        return region
+    if closes + seconds < (region.dwell or 0.0):
+        return None
+    earliest = max(opens + seconds, 0.0) if opens else region.earliest
+    latest = None
+    if region.latest is not None:  # rounding must not make the window too short for the stay
+        latest = max(
+            closes + seconds, math.nextafter((earliest or 0) + (region.dwell or 0), math.inf)
+        )
+    return replace(region, earliest=earliest, latest=latest and min(latest, MAX_CLOCK))
+
+
 def as_disk(region: Region) -> Region:
     """The disk within a region's orbit; one with no orbit is returned as it is."""
     return replace(region, radius=region.orbit, polygon=()) if region.orbit else region

@@ -54,7 +54,9 @@ _FLIGHT_KEYS = (
     "separation",
     "max_roll_rate_deg",
 )
-_STAY_MARGIN_SHARE = 0.1  # the most of its own length that `time_margin` adds to a stay
+# The most of its own length that `time_margin` adds to a stay. It is more than the follower can
+# lose by flying faster.
+STAY_MARGIN_SHARE = 0.125
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,8 +177,7 @@ class Scenario:
         return tuple(dict.fromkeys(keys))
 
     def _check_times(self, region: Region) -> None:
-        opens, closes = planned_window(self, region)
-        if closes - opens < planned_dwell(self, region.dwell or 0.0):
+        if not fits_margin(self, region):
             raise InvalidInputError(
                 f"the time_margin of {self.time_margin:g} s leaves too little of its window; "
                 "widen that, or lower the margin"
@@ -364,7 +365,13 @@ def planned_window(scenario: Scenario, region: Region) -> tuple[float, float]:
 
 def planned_dwell(scenario: Scenario, seconds: float) -> float:
     """The seconds that are planned for a stay of so many, with its margin."""
-    return seconds + min(scenario.time_margin, _STAY_MARGIN_SHARE * seconds)
+    return seconds + min(scenario.time_margin, STAY_MARGIN_SHARE * seconds)
+
+
+def fits_margin(scenario: Scenario, region: Region) -> bool:
+    """Whether a region's window still holds its stay, when both have the `time_margin`."""
+    opens, closes = planned_window(scenario, region)
+    return closes - opens >= planned_dwell(scenario, region.dwell or 0.0)
 
 
 def zone_altitudes(

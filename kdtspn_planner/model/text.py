@@ -20,6 +20,32 @@ def limits_text(zone: Region) -> str:
     return f"{low if unit == high_unit else texts['floor']} to {high} {high_unit}"
 
 
+def window_text(region: Region) -> str:
+    """Such as "120 to 300 s"; empty for a region with no window."""
+    if region.earliest and region.latest is not None:
+        return f"{_seconds(region.earliest)} to {_seconds(region.latest)} s"
+    if region.latest is not None:
+        return f"by {_seconds(region.latest)} s"
+    return f"from {_seconds(region.earliest)} s" if region.earliest else ""
+
+
+def stay_text(region: Region) -> str:
+    """Such as "orbit 120 m for 90 s"; empty for a region that asks for no stay."""
+    if region.orbit:
+        length = f" for {_seconds(region.dwell)} s" if region.dwell else " once"
+        return f"orbit {region.orbit:.4g} m{length}"
+    return f"stay {_seconds(region.dwell)} s" if region.dwell else ""
+
+
+def times_text(region: Region) -> str:
+    """Its stay and its window, or whichever it has."""
+    return ", ".join(filter(None, (stay_text(region), window_text(region))))
+
+
+def _seconds(value: float) -> str:
+    return f"{round(value, 1):.10g}"
+
+
 def printable(text: str) -> str:
     """The text with control characters written out, so that a name cannot steer a terminal or break
     XML.

@@ -14,6 +14,7 @@ from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.planning.bounds import as_touches, find_bounds, shortfalls
 from kdtspn_planner.planning.flight3d.layers import split_zones
 from kdtspn_planner.planning.request import Request
+from kdtspn_planner.planning.windows import unreachable_windows
 
 
 def _names(scenario: Scenario, chosen: Bools) -> set[str]:
@@ -37,8 +38,8 @@ def beyond_range(scenario: Scenario) -> list[int]:
 
 
 def out_of_reach(scenario: Scenario) -> set[str]:
-    """The names of the regions that are beyond every vehicle's range or time, forbidden, or cut off
-    from the bases.
+    """The names of the regions that are beyond every vehicle's range or time, closed too soon,
+    forbidden, or cut off from the bases.
     """
     if not scenario.regions:
         return set()
@@ -49,6 +50,7 @@ def out_of_reach(scenario: Scenario) -> set[str]:
     )
     used = [part for part in parts if not request.bases.distances_to(part).all()]
     is_barred = request.targets.distances_to(shapely.MultiPolygon(used)) != 0
+    is_barred[list(unreachable_windows(scenario))] = True
     return _too_far(scenario, scenario.regions) | _names(scenario, is_barred)
 
 

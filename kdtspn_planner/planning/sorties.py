@@ -2,8 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import NoPlanError, PlanNotFoundError
@@ -15,7 +16,8 @@ from kdtspn_planner.planning.feasibility import earliest_return
 from kdtspn_planner.planning.planner import plan_with
 from kdtspn_planner.planning.reachability import beyond_range
 from kdtspn_planner.planning.request import Request
-from kdtspn_planner.planning.waves import as_one_fleet, in_waves, vehicles_of
+from kdtspn_planner.planning.waves import after, as_one_fleet, in_waves, readiness_of, vehicles_of
+from kdtspn_planner.planning.windows import windows_of
 from kdtspn_planner.verify import verify_plan
 
 # Shares of the effort.
@@ -40,6 +42,7 @@ def plan_sorties(
 
     The waves are about equally long. A survey that several share is cut into regions, one for each
     pass. Regions with a priority are served too, the most valuable first, unless no flight can.
+    With windows all the waves are on one clock, and each aircraft leaves after it is back.
 
     The arguments and errors are those of `plan`, for all the waves together.
     """
@@ -90,17 +93,20 @@ class _Sorties:
         scenario: Scenario,
         share: float,
         earlier: Plan | None = None,
-        shares: Sequence[Sequence[int]] | None = None,
+        **more: Any,
     ) -> Solved:
-        """A first plan over terrain may take more than its share, of the time that is left."""
+        """A first plan over terrain may take more than its share, of the time that is left.
+
+        `more` has other fields of the `Request`.
+        """
         left = (self._options.time_limit or 0.0) - (time.perf_counter() - self._started)
-        request = Request(scenario, self._effort(share), earlier, shares=shares, repair_time=left)
+        request = Request(scenario, self._effort(share), earlier, repair_time=left, **more)
         return solve(request, self._cancelled)
 
     def _attempt(self, waves: int, share: float, earlier: Plan | None = None) -> Solved | None:
         joint = as_one_fleet(self._scenario, waves)
         try:
-            return self._solve(joint, share, earlier)
+            return self._solve(joint, share, earlier, readiness=readiness_of(self._scenario, waves))
         except NoPlanError as error:
             self._failure = error
             return None
@@ -184,7 +190,15 @@ class _Sorties:
             )
             numbers = {region.name: index for index, region in enumerate(together.regions)}
             shares = [[numbers[name] for name in tour.regions] for tour in alone.tours]
-            plans[wave] = self._solve(together, _SCHEDULING / len(plans), alone, shares).plan
+            readiness, others = after(plans[:wave] if windows_of(scenario) else ())
+            plans[wave] = self._solve(
+                together,
+                _SCHEDULING / len(plans),
+                alone,
+                shares=shares,
+                readiness=readiness,
+                others=others,
+            ).plan
         return plans
 
     def _with_skipped(self, plan: Plan, joint: Plan) -> Plan:

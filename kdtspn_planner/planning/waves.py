@@ -18,9 +18,12 @@ from kdtspn_planner.model.plan import Plan, Tour, served_regions
 from kdtspn_planner.model.scenario import Scenario, vehicles_given, with_vehicles
 from kdtspn_planner.model.vehicle import Vehicle, on_the_ground
 from kdtspn_planner.planning.assemble import assemble
-from kdtspn_planner.planning.request import Request
+from kdtspn_planner.planning.flight3d.airspace import Airspace3D
+from kdtspn_planner.planning.flight3d.queues import movement_gap
+from kdtspn_planner.planning.request import OtherTraffic, Readiness, Request
 from kdtspn_planner.planning.route import Route
 from kdtspn_planner.planning.routing.interface import RoutingResult
+from kdtspn_planner.planning.windows import windows_of
 
 _CHORD_ERROR = 1e-3  # metres
 _SEAM = 8e-3  # metres
@@ -72,15 +75,46 @@ def as_one_fleet(scenario: Scenario, waves: int) -> Scenario:
     return _never_waiting(scenario, named, regions)
 
 
+def readiness_of(scenario: Scenario, waves: int) -> Readiness:
+    """For `as_one_fleet`. Windows put all the waves on one clock, so each follows the one before.
+
+    Its aircraft ignore each other, so time is left for them to take their turns at the base.
+    """
+    if windows_of(scenario) is None:
+        return Readiness()
+    count, gap = len(scenario.fleet), movement_gap(Airspace3D(scenario))
+    first = {index: gap * index for index, one in enumerate(scenario.fleet) if not one.start}
+    return Readiness(first, {i: i - count for i in range(count, count * waves)}, gap * count)
+
+
+def after(earlier: Sequence[Plan]) -> tuple[Readiness, OtherTraffic]:
+    """What the waves so far ask of the next one, when they are on one clock."""
+    ready: dict[int, float] = {}
+    flights, movements = [], []
+    for plan in earlier:
+        for index, (one, tour) in enumerate(zip(plan.scenario.fleet, plan.tours, strict=True)):
+            if tour.segments:
+                ready[index], base = tour.departure + tour.duration, (one.base.x, one.base.y)
+                flights.append((tour, 0.0))
+                movements += [
+                    (base, ready[index]),
+                    *([] if one.start else [(base, tour.departure)]),
+                ]
+    return Readiness(ready), OtherTraffic(flights, movements)
+
+
 def in_waves(scenario: Scenario, joint: Plan) -> list[Plan]:
     """A plan for each wave, in which the aircraft ignore each other.
 
-    Each vehicle flies its most valuable tour first.
+    Each vehicle flies its most valuable tour first, unless windows have fixed the order.
     """
     count, worth = len(scenario.fleet), {one.name: one.priority or 0.0 for one in scenario.regions}
+    has_windows = windows_of(scenario) is not None
     airborne = {one.name for one in joint.scenario.fleet if one.start}
 
     def urgency(tour: Tour) -> tuple[bool, float, float]:
+        if has_windows:
+            return tour.vehicle in airborne, bool(tour.segments), -tour.departure
         return tour.vehicle in airborne, math.fsum(worth[one] for one in tour.regions), tour.length
 
     flights = [
@@ -158,7 +192,7 @@ def _wave(
                 tour.segments,
                 served,
                 distances,
-                0.0,
+                tour.departure,
                 tour.profile,
                 lengths,
                 tour.margin_waiver,

@@ -76,19 +76,21 @@ def least_flight_times(scenario: Scenario) -> tuple[Floats, Floats]:
         if (kind := (one.base, one.start, one.speed)) not in known:
             start = Region(one.start.x, one.start.y) if one.start else one.base
             known[kind] = (
-                _least_seconds(start, targets, reach, one.speed, air),
-                _least_seconds(one.base, targets, reach, one.speed, -air),
+                least_seconds(start, targets, reach, one.speed, air),
+                least_seconds(one.base, targets, reach, one.speed, -air),
             )
         allowed = np.array([may_serve(one.name, region) for region in regions], bool)
         out, home = np.minimum([out, home], np.where(allowed, known[kind], np.inf))
     return out, home
 
 
-def _least_seconds(
+def least_seconds(
     source: Region, targets: Shapes, reach: Floats, airspeed: float, wind: Floats
 ) -> Floats:
-    """In straight flight. After t seconds an aircraft is within V t of a point that has drifted by
-    W t, so between disks of radii that sum to r, and d apart, |d - W t| = V t + r.
+    """From the source to within `reach` metres of each target, in straight flight.
+
+    After t seconds an aircraft is within V t of a point that has drifted by W t, so between disks
+    that are d apart, with radii that sum to r, |d - W t| = V t + r.
     """
     start = Shapes.of([source])
     gaps = np.maximum(start.gaps_to(targets)[0] - reach, 0)

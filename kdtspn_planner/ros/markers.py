@@ -12,9 +12,10 @@ from visualization_msgs.msg import Marker, MarkerArray
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.trajectory import Trajectory
-from kdtspn_planner.model.places import Region, zone_limits
+from kdtspn_planner.model.places import Region, as_disk, zone_limits
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.text import times_text
 from kdtspn_planner.ros.canvas import Canvas, point_messages
 from kdtspn_planner.ros.lean import pose_message
 from kdtspn_planner.ros.terrain_markers import draw_layers, draw_terrain
@@ -66,6 +67,8 @@ def plan_markers(
     for group, colour in (("regions", colours.REGION), ("skipped", colours.SKIPPED)):
         own = [one for one in scenario.regions if (one.name in skipped) == (group == "skipped")]
         _draw_areas(canvas, group, [one for one in own if not one.line], colour)
+        if orbits := [as_disk(one) for one in own if one.orbit]:
+            canvas.line(group, canvas.draped(_edges(orbits)), 0.0, colour, 0.5, Marker.LINE_LIST)
         for line in (np.array(one.line) for one in own if one.line):
             canvas.line(group, canvas.draped(line), 0.0, colour, 1.5)
     _draw_areas(canvas, "zones", [z for z in scenario.no_fly if not zone_limits(z)], colours.ZONE)
@@ -82,6 +85,9 @@ def plan_markers(
                 x, y = label_point(place)
                 y = max(y, place.y) + 6.5 * canvas.unit  # clear of the handle at its centre
                 canvas.label(place.name, x, y, canvas.ground(x, y) + 2 * canvas.unit, colour, 6.5)
+                if times := times_text(place):
+                    z = canvas.ground(x, y) + 2 * canvas.unit
+                    canvas.label(times, x, y - 13 * canvas.unit, z, colour, 5)
     for base in bases:
         pose = pose_message(base.x, base.y, canvas.ground(base.x, base.y), base.heading or 0.0)
         length = 6 if base.heading is None else 24

@@ -4,12 +4,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from kdtspn_planner import msg
+from kdtspn_planner.execution.active_plan import Mode
 from kdtspn_planner.execution.report import Phase, Report, VehicleReport
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.ros.diagnostics import Finding
 
 
 def status_message(report: Report, header: Any) -> Any:
+    late = ""
+    if report.mode == Mode.HOLD and report.missed:
+        late = f"the hold has made it too late for the window of {some_names(report.missed)}"
     vehicles = [
         msg.VehicleStatus(
             name=one.state.name,
@@ -20,7 +24,7 @@ def status_message(report: Report, header: Any) -> Any:
             distance_flown=one.state.flown or 0.0,
             range_left=float(one.range_left),
             time_left=float(one.time_left),
-            problem=one.problem,
+            problem=one.problem or (late if one.phase == Phase.HOLDING else ""),
         )
         for one in report.vehicles
     ]

@@ -18,7 +18,7 @@ def _corners(scenario: Scenario) -> list[Floats]:
     """Arrays of points that between them bound the regions and bases."""
     places = [*scenario.regions, *{aircraft.base for aircraft in scenario.fleet}]
     centres = np.array([(place.x, place.y) for place in places])
-    radii = np.array([[place.radius] for place in places])
+    radii = np.array([[max(place.radius, place.orbit or 0.0)] for place in places])
     outlines = [outline_of(place) for place in places if place.polygon or place.line]
     return [centres - radii, centres + radii, *outlines]
 

@@ -11,13 +11,14 @@ from kdtspn_planner.autopilot.mission.waypoints import tracking_error
 from kdtspn_planner.io.mavlink import MavCommand
 from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.checks import some_names
-from kdtspn_planner.model.places import zone_limits
+from kdtspn_planner.model.places import is_timed, window_of, zone_limits
 from kdtspn_planner.model.text import compass
 
 _BANK_SPARE = 1.3  # of the acceleration, for the guidance's corrections
 _SHORTEST_CLIMB_OUT = 150.0
 _PROFILE_SPARE = 2.0  # metres
 _GUSTS = 2.0  # metres a second
+_FIXED_DRIFT, _DRIFT_SHARE = 3, 0.02  # seconds off its times: from its take-off, and of its flight
 _ROUNDING = 0.5  # metres; depths are measured at samples
 
 
@@ -136,6 +137,15 @@ def concerns(mission: AutopilotMission) -> Iterator[str]:
         yield (
             f"{lead}, and could miss {some_names(shallow)}; plan again with visit_margin "
             f"{math.ceil(at_regions)} or more, and regions at least that large"
+        )
+    timed = [one.name for one in itinerary.regions if is_timed(one)]
+    drift = math.ceil(_FIXED_DRIFT + _DRIFT_SHARE * itinerary.line.times[-1])
+    has_window = any(window_of(one) != (0, math.inf) for one in itinerary.regions)
+    if timed and scenario.time_margin < (drift if has_window else _FIXED_DRIFT):
+        yield (
+            f"{name} holds one airspeed under {mission.firmware.name}, so it may be {drift} s off "
+            f"its times, and could miss {some_names(timed)}; plan again with time_margin "
+            f"{drift if has_window else _FIXED_DRIFT} or more"
         )
     if _heights_matter(mission):
         yield from (f"{name} {text}" for text in _flattening(mission))

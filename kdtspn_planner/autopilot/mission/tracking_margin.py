@@ -10,7 +10,7 @@ from kdtspn_planner.execution.evaluation.visits import flyable_shapes
 from kdtspn_planner.geometry.arrays import Floats, norm
 from kdtspn_planner.geometry.coverage import ground_of
 from kdtspn_planner.geometry.shapes import Shapes, legs_of, outline_of
-from kdtspn_planner.model.places import Region, zone_limits
+from kdtspn_planner.model.places import Region, as_disk, is_stay, zone_limits
 from kdtspn_planner.model.scenario import zone_altitudes
 
 _AROUND_A_VISIT = 1.5  # seconds
@@ -57,7 +57,10 @@ class TrackingMargin:
     @cached_property
     def visits(self) -> dict[str, tuple[int, float]]:
         """For each region, the sample that is deepest in it, and how deep."""
-        regions, found = [one for one in self._itinerary.regions if not one.swath], {}
+        regions, found = (
+            [one for one in self._itinerary.regions if not (one.swath or one.orbit)],
+            {},
+        )
         shapes = flyable_shapes(regions)
         for region, core, radius in zip(regions, shapes.cores, shapes.radii, strict=True):
             depths = radius - norm(self._line.points - (region.x, region.y))
@@ -78,6 +81,9 @@ class TrackingMargin:
             room[near] = np.minimum(room[near], depth)
         for survey in (one for one in self._itinerary.regions if one.swath):
             room[shapely.dwithin(ground_of(survey), self._points, survey.swath)] = 0
+        for stay in (one for one in self._itinerary.regions if is_stay(one)):
+            disk = Shapes.of([as_disk(stay)])
+            room[disk.distances_to(self._points) <= self._itinerary.scenario.visit_margin] = 0
         return room
 
     def _distances(self, lines: list[Floats]) -> Floats:

@@ -19,9 +19,11 @@ from kdtspn_planner.execution.evaluation.limits import (
     rate_breaches,
 )
 from kdtspn_planner.execution.evaluation.passes import judge_passes
+from kdtspn_planner.execution.evaluation.times import Counting, in_window, judge_times
 from kdtspn_planner.execution.evaluation.visits import VISIT_TOLERANCE, missed_regions
 from kdtspn_planner.geometry.arrays import Floats
-from kdtspn_planner.model.places import Region, is_pass
+from kdtspn_planner.geometry.contacts import Contact
+from kdtspn_planner.model.places import Region, is_pass, is_stay, window_of
 from kdtspn_planner.model.plan import Plan, Tour
 
 _ANOTHER_WIND = "The plan was made for another wind. Plan again with this one."
@@ -48,6 +50,9 @@ class FlightReport:
     breaches: list[str]
     advice: list[str]
     coverage: dict[str, float] = field(default_factory=dict)  # of each survey, from 0 to 1
+    # Where there are windows or stays: the time at each region, and why one of those missed is so.
+    contacts: list[Contact] = field(default_factory=list)
+    untimely: dict[str, str] = field(default_factory=dict)
 
     @property
     def has_failed(self) -> bool:
@@ -87,10 +92,9 @@ def judge(
         ]
         in_height += separation_breaches(scenario, tracks)
     regions = [region for region in regions if region.name not in plan.skipped]
-    plain = [region for region in regions if not (is_pass(region) or region.vehicles)]
-    missed = missed_regions(plain, [track for _, track in counting])
-    passes = judge_passes(plan, [one for one in regions if is_pass(one) or one.vehicles], counting)
-    missed |= passes.missed
+    missed, coverage = _missed(plan, regions, counting)
+    times = judge_times(scenario, regions, counting)
+    missed |= dict.fromkeys(times.faults, math.inf)
     breaches = [
         f"{aircraft.name} breaches {name} by {depth:.1f} m"
         for aircraft, track in flying
@@ -105,11 +109,20 @@ def judge(
     if not advice:
         error = math.ceil(1.2 * max(np.abs(flight.cross_track).max() for flight in flights) + 0.5)
         exact = {region.name for region in regions if is_pass(region)}
-        if touches := {name: gap for name, gap in missed.items() if name not in exact}:
+        if touches := {
+            name: gap for name, gap in missed.items() if name not in exact | times.faults.keys()
+        }:
             advice.append(_margin_advice(plan, touches, error))
         if exact & missed.keys():
             advice.append(
                 "For passes, plan again with more run_in or visit_margin, or a narrower swath."
+            )
+        if times.faults:
+            margin = math.ceil(scenario.time_margin + times.worst + 1)
+            advice.append(
+                _ANOTHER_WIND
+                if is_in_another_wind
+                else f"Plan again with time_margin {margin} or more."
             )
         if breaches:
             advice.append(
@@ -119,7 +132,27 @@ def judge(
         in_hand = "Plan again with that much of each limit in hand."
         advice.append(_ANOTHER_WIND if is_in_another_wind else in_hand)
     every = [*breaches, *in_height, *beyond]
-    return FlightReport(flights, missed, every, list(dict.fromkeys(advice)), passes.coverage)
+    return FlightReport(
+        flights, missed, every, list(dict.fromkeys(advice)), coverage, times.contacts, times.faults
+    )
+
+
+def _missed(
+    plan: Plan, regions: Sequence[Region], counting: Counting
+) -> tuple[dict[str, float], dict[str, float]]:
+    """The places and passes that are missed within their windows, and each survey's coverage."""
+    by_window: dict[object, list[Region]] = {}
+    for region in (one for one in regions if not is_stay(one)):
+        by_window.setdefault(window_of(region), []).append(region)
+    missed: dict[str, float] = {}
+    coverage: dict[str, float] = {}
+    for some in by_window.values():
+        parts = in_window(some[0], counting)
+        plain = [region for region in some if not (is_pass(region) or region.vehicles)]
+        passes = judge_passes(plan, [one for one in some if is_pass(one) or one.vehicles], parts)
+        missed |= missed_regions(plain, [track for _, track in parts]) | passes.missed
+        coverage |= passes.coverage
+    return missed, coverage
 
 
 def _height_advice(flights: list[FlownTrack], is_in_another_wind: bool) -> str:

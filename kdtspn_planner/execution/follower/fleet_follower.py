@@ -163,7 +163,7 @@ class FleetFollower:
         was_unseen, passed_at = follower.must_rejoin, follower.progress
         if follower.guidance is None or follower.must_rejoin:
             self._guide(active, follower, clock, unseen)
-        for region in tracker.moved(follower, before or state, state, unseen * was_unseen):
+        for region in tracker.moved(follower, before or state, state, unseen * was_unseen, clock):
             follower.done.append(region)
             self.arrivals.append((name, region))
         command = None
@@ -286,7 +286,7 @@ class FleetFollower:
             began_at=self.began_at,
             vehicles=tuple(vehicles),
             regions_left=tracker.count_left,
-            missed=tracker.missed(self.followers.values()),
+            missed=tracker.missed(self.followers.values(), clock),
             needs_plan=not self.waiting
             and any(self._needs_plan(active, one) for one in self.followers.values()),
             refused_id=self.refused_id,

@@ -87,6 +87,11 @@ def as_flown(mission: Mission, before: ActivePlan, forecast: Forecast) -> Missio
     return replace(mission, scenario=replace(scenario, regions=credited(scenario.regions, flights)))
 
 
+def start_time_of(before: ActivePlan, forecast: Forecast) -> float:
+    """The seconds on the mission's clock at which a plan for this forecast begins."""
+    return before.plan.start_time + (0.0 if before.begins_at is None else forecast.time)
+
+
 def revision_of(
     before: ActivePlan,
     mission: Mission,
@@ -99,7 +104,7 @@ def revision_of(
     has_begun = before.begins_at is not None
     active = ActivePlan(
         mission=mission,
-        plan=plan,
+        plan=replace(plan, start_time=start_time_of(before, forecast)),
         mode=mode,
         begins_at=(before.begins_at or 0.0) + forecast.time if has_begun else None,
         extras={

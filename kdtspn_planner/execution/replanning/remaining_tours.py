@@ -40,6 +40,7 @@ class RemainingTours:
         self._active, self._beside, self._earlier = active, beside, earlier
         given = listed(self._wanted)
         self.vehicles = {name: self._vehicle(given[name], one) for name, one in active.items()}
+        self.time_margin = self._wanted.time_margin
         self.is_afresh = False  # then the runway's direction may change too
         self.short: dict[str, Tour] = {}  # the ways home of those that have not the range or time
 
@@ -69,6 +70,7 @@ class RemainingTours:
             regions=[_for_fleet(one, names) for one in regions if can_be_served(one, names)],
             max_length=None,
             max_time=None,
+            time_margin=self.time_margin,
             # It stays one of whole flights, even without the vehicle whose key made it so.
             min_height=wanted.band[0] if wanted.has_whole_flights else None,
         )

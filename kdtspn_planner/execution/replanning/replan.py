@@ -17,9 +17,11 @@ from kdtspn_planner.execution.replanning.plan_revision import (
     idle_plan,
     plan_of,
     revision_of,
+    start_time_of,
 )
 from kdtspn_planner.execution.replanning.remaining_tours import RemainingTours, can_be_served
 from kdtspn_planner.execution.replanning.roles import Roles, assign_roles
+from kdtspn_planner.execution.replanning.time_left import TimeLeft, Work
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import NoPlanError
 from kdtspn_planner.model.limits import MAX_PRIORITY
@@ -27,6 +29,7 @@ from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Region
 from kdtspn_planner.model.plan import Plan, served_regions
 from kdtspn_planner.planning.reachability import beside_zones, out_of_reach
+from kdtspn_planner.planning.windows import unreachable_windows
 
 REPLAN_TIME = 0.12  # seconds
 _LEAD = 0.5
@@ -53,7 +56,8 @@ def replan(
     keeps its name, its altitude, and the range and time that it has left. `lost` names those that
     are to get no tour. One that has landed, or is about to, gets none either.
 
-    Regions keep their names, and a survey goes on from where it was left. If there is too much to
+    Regions keep their names, and a survey or a stay goes on from where it was left. The windows of
+    added regions are on the mission's clock; see `Plan.start_time`. If there is too much to
     do, the most valuable part is done; a warning names the regions that are left out.
     An aircraft that cannot get home within its range or time is sent straight there, with a
     warning. `time_limit` is for the whole call. It and the arguments after it are as for `plan`.
@@ -109,14 +113,17 @@ def revise(
     roles = assign_roles(mission, ahead, any(region.name not in taken for region in regions))
     if roles.active:
         tours = RemainingTours(mission, ahead, roles.active, roles.beside, earlier)
-        plan, reason = _Attempts(tours, roles, budget).best(regions, own)
+        left = TimeLeft(mission.scenario, regions, start_time_of(before, ahead), roles.active)
+        plan, reason = _Attempts(tours, roles, budget).best(left, own)
     else:
         plan, reason = idle_plan(mission, earlier), "no aircraft is left to fly"
     served = {region.name for region in served_regions(plan)}
     skipped = tuple(region.name for region in to_do if region.name not in served)
     warnings = [*roles.warnings, *plan.warnings]
     if skipped:
-        reason = reason or next(iter(plan.skip_reasons), "none of its vehicles is left")
+        is_late = any(one.latest is not None for one in to_do if one.name in skipped)
+        usual = "its window can no longer be kept" if is_late else "none of its vehicles is left"
+        reason = reason or next(iter(plan.skip_reasons), usual)
         reason = reason if mode == Mode.WORK else "the fleet is on its way home"
         count = f"{len(skipped)} of the regions still to do"
         warnings.insert(0, f"This leaves out {count}, {checks.some_names(skipped)}: {reason}.")
@@ -144,17 +151,35 @@ class _Attempts:
         self._tried: set[object] = set()
         self._warnings: list[str] = []
 
-    def best(self, regions: Sequence[Region], own: set[str]) -> tuple[Plan, str]:
+    def best(self, left: TimeLeft, own: set[str]) -> tuple[Plan, str]:
         """The plan that does most, and why it leaves out any regions.
 
         `own` are the regions on the tours that go on.
         """
-        regions = [region for region in regions if can_be_served(region, self._roles.active)]
-        plan = next(filter(None, self._plans(regions, own)), None)
+        whole_margin = self._tours.time_margin
+        plan = next(
+            filter(None, (self._serving(self._take_up(one)) for one in left.choices())), None
+        )
+        if plan is not None:
+            self._failures.clear()
+        else:
+            plan = next(filter(None, self._plans(self._take_up(left.afresh()), own)), None)
         if plan is None:
             raise self._failures[-1]
+        if (kept := self._tours.time_margin) < whole_margin:
+            self._warnings.append(f"To keep every window, the time_margin is cut to {kept:g} s.")
         reason = str(self._failures[0]) if self._failures else ""
         return replace(plan, warnings=(*self._warnings, *plan.warnings)), reason
+
+    def _take_up(self, work: Work) -> list[Region]:
+        """Sets its margin, and returns those of its regions that some aircraft could serve."""
+        tours, active = self._tours, self._roles.active
+        regions = [region for region in work.regions if can_be_served(region, active)]
+        tours.time_margin = 0.0
+        has_deadlines = any(one.latest is not None for one in regions)
+        late = unreachable_windows(tours.scenario(active, regions)) if has_deadlines else {}
+        tours.time_margin = work.time_margin
+        return [region for index, region in enumerate(regions) if index not in late]
 
     def _plans(self, regions: Sequence[Region], own: set[str]) -> Iterator[Plan | None]:
         """Yields plans for ever less of the work, and None for each attempt that fails."""
@@ -247,7 +272,8 @@ class _Attempts:
         return self._attempt(regions, set(idlest[1:]))
 
     def _attempt(self, regions: Sequence[Region], kept: set[str]) -> Plan | None:
-        key = frozenset((region.name, region.priority) for region in regions), frozenset(kept)
+        asked = frozenset((one.name, one.priority, one.dwell) for one in regions)
+        key = asked, frozenset(kept), self._tours.time_margin
         if key in self._tried:
             return None
         self._tried.add(key)

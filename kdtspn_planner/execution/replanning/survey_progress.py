@@ -18,9 +18,9 @@ _LEAST_TURN = 1e-6  # radians
 
 
 def finished(plan: Plan, progress: Mapping[str, float]) -> set[str]:
-    """The surveys whose passes are all behind, when each vehicle is so far along its tour."""
+    """The surveys and stays that are all behind, when each vehicle is so far along its tour."""
     is_done: dict[str, bool] = {}
-    for tour in plan.tours if plan.scenario.has_surveys else ():
+    for tour in plan.tours if plan.scenario.has_surveys or plan.scenario.has_times else ():
         for one, at in zip(
             tour.waypoints, Trajectory(tour).visit_distances().tolist(), strict=True
         ):

@@ -15,8 +15,9 @@ from kdtspn_planner.geometry.coverage import ground_of
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.geometry.trajectory import Trajectory
-from kdtspn_planner.io.export.map_items import MapItem, map_items, visits_by_region
+from kdtspn_planner.io.export.map_items import MapItem, map_items, times_given, visits_by_region
 from kdtspn_planner.io.maps.features import Kind, Shape
+from kdtspn_planner.model.places import TIME_KEYS
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.text import printable
@@ -150,7 +151,7 @@ def to_csv(plan: Plan, plane: LocalPlane | None) -> str:
         row = {"kind": Kind.REGION.value, "name": _inert(region.name), "x": region.x, "y": region.y}
         has_outline = region.polygon or region.line
         size = {"outline": ground_of(region).wkt} if has_outline else {"radius": region.radius}
-        rows.append(row | visits[region.name] | size)
+        rows.append(row | visits[region.name] | size | times_given(region))
     for tour in (tour for tour in plan.tours if tour.segments):
         flight = Trajectory(tour)
         along = flight.track.steps(max(_CSV_STEP, tour.length / _CSV_MOST_ROWS))
@@ -174,6 +175,8 @@ def to_csv(plan: Plan, plane: LocalPlane | None) -> str:
         ground = plan.scenario.ground_at([row["x"] for row in rows], [row["y"] for row in rows])
         for row, altitude in zip(rows, ground.tolist(), strict=True):
             row["ground"] = altitude if np.isfinite(altitude) else ""
+    if plan.scenario.has_times:
+        columns += TIME_KEYS
     if plane is not None:
         for row, (lat, lon) in zip(
             rows, plane.to_lat_lon([(row["x"], row["y"]) for row in rows]).tolist(), strict=True

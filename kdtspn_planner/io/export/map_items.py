@@ -10,7 +10,7 @@ from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.io.maps.features import Kind, Shape
-from kdtspn_planner.model.places import Region, zone_limits
+from kdtspn_planner.model.places import TIME_KEYS, Region, zone_limits
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.viz import colours
 
@@ -41,6 +41,10 @@ def visits_by_region(plan: Plan) -> dict[str, dict[str, float | str]]:
     return found
 
 
+def times_given(region: Region) -> dict[str, float | str]:
+    return {key: value for key in TIME_KEYS if (value := getattr(region, key)) is not None}
+
+
 def map_items(plan: Plan) -> Iterator[MapItem]:
     scenario = plan.scenario
     visits = visits_by_region(plan)
@@ -49,7 +53,12 @@ def map_items(plan: Plan) -> Iterator[MapItem]:
     for region in scenario.regions:
         is_skipped = region.name in plan.skipped
         keys = {key: getattr(region, key) for key in ("swath", "priority") if getattr(region, key)}
-        properties = visits[region.name] | keys | ({"skipped": "yes"} if is_skipped else {})
+        properties = (
+            visits[region.name]
+            | keys
+            | times_given(region)
+            | ({"skipped": "yes"} if is_skipped else {})
+        )
         yield _place(
             Kind.REGION, region, colours.SKIPPED if is_skipped else colours.REGION, properties
         )

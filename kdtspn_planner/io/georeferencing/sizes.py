@@ -48,7 +48,8 @@ class _Keys:
     lookalikes: tuple[str, ...]
 
 
-def _words(key: str) -> str:
+def words_of(key: str) -> str:
+    """A field's name as words in lower case."""
     return " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", key[:80]).lower()))
 
 
@@ -56,7 +57,7 @@ def _words(key: str) -> str:
 def _classified(keys: tuple[str, ...], chosen: str | None, is_line: bool) -> _Keys:
     sizes, own_units, units, lookalikes = [], [], [], []
     for key in keys:
-        words = _words(key)
+        words = words_of(key)
         size, unit = _size(key, words, is_line), _UNIT.fullmatch(words)
         if unit and (size or _LOOKS_LIKE.search(unit[1])):
             own_units.append(key)

@@ -1,6 +1,7 @@
 """From a file's features to the regions to visit."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from kdtspn_planner.io.georeferencing.sizes import radius_of
 from kdtspn_planner.io.georeferencing.surveys import is_survey, surveys_of
 from kdtspn_planner.io.georeferencing.swaps import check_swapped
 from kdtspn_planner.io.georeferencing.target_shapes import target_polygons
+from kdtspn_planner.io.georeferencing.times import times_of
 from kdtspn_planner.io.maps.features import Feature, Kind, MapFile, Part, Shape
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
@@ -49,6 +51,7 @@ def read_targets(file: MapFile, plane: LocalPlane | None) -> list[Region]:
         if len(regions) + (len(points) if has_only_routes else 1) > limits.MAX_REGIONS:
             raise LimitError(f"has more than the limit of {limits.MAX_REGIONS} places")
         with within(feature.place):
+            first = len(regions)
             if is_survey(feature, part, file):
                 regions += surveys_of(feature, part, points, projector, file)
             elif part.shape is Shape.POINT or has_only_routes:
@@ -56,6 +59,8 @@ def read_targets(file: MapFile, plane: LocalPlane | None) -> list[Region]:
                 regions += [Region(x, y, radius or 0.0, feature.name) for x, y in points.tolist()]
             elif part.shape is Shape.AREA or _tell_if_closed(feature, points, file):
                 regions.append(_area(feature, part, projector, file))
+            if times := times_of(feature, file):
+                regions[first:] = [replace(one, **times) for one in regions[first:]]
     return regions
 
 

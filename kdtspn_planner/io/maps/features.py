@@ -138,6 +138,7 @@ class Hints:
     radius: float | None = None
     radius_field: str | None = None
     swath: float | None = None
+    reads_times: bool = True
     reads_patterns: bool = False  # a mission's surveys and corridors, in place of their waypoints
     layers: tuple[str, ...] = ()
     kind: Kind = Kind.REGION  # of the features that do not say

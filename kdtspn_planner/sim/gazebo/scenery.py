@@ -9,7 +9,7 @@ import numpy as np
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import as_area, outline_of
 from kdtspn_planner.geometry.trajectory import Trajectory
-from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.places import Region, as_disk
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario, zone_altitudes
 from kdtspn_planner.sim.gazebo.ground import RUNWAY_WIDTH, Ground, Runway
@@ -59,7 +59,7 @@ def add_places(link: Element, plan: Plan, ground: Ground) -> None:
     """Adds the regions, bases, zones and fence, none of which is solid."""
     scenario = plan.scenario
     top = max(float(Trajectory(tour).profile[:, 1].max()) for tour in plan.tours) + _HEADROOM
-    areas = [(as_area(region), _REGION, 0.5) for region in scenario.regions]
+    areas = [(as_area(as_disk(region)), _REGION, 0.5) for region in scenario.regions]
     if not ground.runways:
         areas += [(one, colours.INK, 1.0) for one in dict.fromkeys(a.base for a in scenario.fleet)]
     for area, colour, height in areas:

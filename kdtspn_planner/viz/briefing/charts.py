@@ -1,17 +1,19 @@
 """The timeline and the height profiles. Their time is in minutes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from kdtspn_planner.geometry.arrays import Floats, true_spans
+from kdtspn_planner.geometry.contacts import Contact
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.plan import Plan, Tour
 from kdtspn_planner.model.text import shortened
 from kdtspn_planner.viz import colours
-from kdtspn_planner.viz.briefing.sheets import clock, ends_of
+from kdtspn_planner.viz.briefing.sheets import clock, contact_text, ends_of
 from kdtspn_planner.viz.briefing.traces import Json, areas, axis, css, figure, lines, marks, plain
 from kdtspn_planner.viz.side_view import SideView, bank_history
+from kdtspn_planner.viz.windows import window_rows
 
 _MOST_ROW_NAMES = 25
 _LONGEST_ROW_NAME = 14
@@ -21,6 +23,19 @@ _SAMPLES = 600
 def _time_axis(first: float, last: float, **more: object) -> Json:
     spare = 0.02 * (last - first)
     return axis("minutes", range=[(first - spare) / 60, (last + spare) / 60], **more)
+
+
+def _rows_axis(names: Sequence[str], **more: object) -> Json:
+    """The arguments of `figure` for a row of each name, from the top down."""
+    rows = range(0, len(names), len(names) // _MOST_ROW_NAMES + 1)
+    texts = [shortened(names[row], _LONGEST_ROW_NAME) for row in rows]
+    ticks = {
+        "tickvals": list(rows),
+        "ticktext": [*map(plain, texts)],
+        "range": [len(names) - 0.4, -0.6],
+    }
+    left = max([60, *(14 + 7 * len(text) for text in texts)])
+    return {"left": left, "yaxis": axis("", fixedrange=True, **ticks, **more)}
 
 
 def _series(times: Floats, values: Floats) -> Floats:
@@ -66,19 +81,46 @@ def fleet_chart(plan: Plan, flown: Sequence[Floats], end: float) -> Json:
             below.append(lines([heights], css(colours.INK), 0.7))
         traces += [one | {"meta": index} for one in _row(plan, index, row)]
         traces += [one | {"meta": index, "yaxis": "y2"} for one in below]
-    rows = range(0, len(flying), len(flying) // _MOST_ROW_NAMES + 1)
-    names = [shortened(plan.tours[flying[row]].vehicle, _LONGEST_ROW_NAME) for row in rows]
     split = 1 - min(0.12 + 0.05 * len(flying), 0.7)
-    ticks = {"tickvals": list(rows), "ticktext": names, "range": [len(flying) - 0.4, -0.6]}
     return figure(
         traces,
-        left=max([60, *(14 + 7 * len(name) for name in names)]),
+        **_rows_axis([plan.tours[index].vehicle for index in flying], domain=[split, 1]),
         xaxis=_time_axis(0, end, anchor="y2"),
-        yaxis=axis("", domain=[split, 1], fixedrange=True, **ticks),
         yaxis2=axis(
             "above the ground (m)", domain=[0, split - 0.04], fixedrange=True, rangemode="tozero"
         ),
     )
+
+
+def windows_chart(plan: Plan, flown: Sequence[Contact], end: float) -> Json:
+    """A row for each region with a window or a stay: its window, and when it is visited."""
+    rows = window_rows(plan)
+    numbers = {one.region.name: number for number, one in enumerate(rows)}
+
+    def bars(spans: Iterable[tuple[float, float, int]]) -> Iterator[Floats]:
+        return (_series(np.array(times), np.full(2, row)) for *times, row in spans)
+
+    def at(contacts: Sequence[Contact], colour: str, width: float) -> Iterator[Json]:
+        spans = [(one.begins, one.ends, numbers[one.region.name]) for one in contacts]
+        yield lines(bars(spans), colour, width)
+        tips = (
+            f"{plain(one.region.name)}<br>{one.vehicle}: {contact_text(one)}" for one in contacts
+        )
+        yield marks(
+            [(first / 60, row) for first, _, row in spans], tips, size=width + 2, color=colour
+        )
+
+    width = min(max(200 / len(rows), 2), 12)
+    windows = [(*one.span(end), number) for number, one in enumerate(rows) if one.has_window]
+    traces = [lines(bars(windows), css(colours.REGION, 0.25), width)]
+    for index in range(len(plan.tours)):
+        own = [visit for one in rows for vehicle, visit in one.visits if vehicle == index]
+        traces += [
+            one | {"meta": index} for one in at(own, css(colours.tour_colour(index)), width / 2)
+        ]
+    traces += at([one for one in flown if one.region.name in numbers], css(colours.INK), 1)
+    names = [one.region.name for one in rows]
+    return figure(traces, **_rows_axis(names), xaxis=_time_axis(0, end))
 
 
 def profile_chart(plan: Plan, index: int, flown: Sequence[Floats]) -> Json:

@@ -9,10 +9,10 @@ from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import pass_outlines
-from kdtspn_planner.model.places import Point, Region, zone_limits
+from kdtspn_planner.model.places import Point, Region, as_disk, zone_limits
 from kdtspn_planner.model.plan import Plan, served_regions
 from kdtspn_planner.model.scenario import Scenario
-from kdtspn_planner.model.text import limits_text, shortened
+from kdtspn_planner.model.text import limits_text, shortened, times_text
 from kdtspn_planner.viz import colours
 from kdtspn_planner.viz.briefing.ground import ground_layers
 from kdtspn_planner.viz.briefing.sheets import clock, visit_times
@@ -92,7 +92,14 @@ def _regions(plan: Plan) -> Iterator[Json]:
     served = served_regions(plan)
     corners = 16 if len(served) > _MANY_REGIONS else 48
     yield areas((outline_of(one, corners) for one in served), colours.REGION, 0.16, 0.8)
-    tips = ("<br>".join([plain(one.name), *visitors.get(one.name, ())]) for one in served)
+    orbits = (outline_of(as_disk(one)) for one in plan.scenario.regions if one.orbit)
+    yield lines(orbits, css(colours.REGION), 1, "dash")
+    tips = (
+        "<br>".join(
+            [plain(one.name), *filter(None, [times_text(one)]), *visitors.get(one.name, ())]
+        )
+        for one in served
+    )
     yield marks(_spots(served), tips, size=4, color=css(colours.REGION))
     skipped = [one for one in plan.scenario.regions if one.name in reasons]
     yield lines((outline_of(one, corners) for one in skipped), css(colours.REGION), 1, "dot")

@@ -196,7 +196,7 @@ function setPaper(isOnPaper) {
   for (const box of boxes) chartIn(box).fit();
 }
 
-const overview = [chartIn(byId("map")), chartIn(byId("fleet"))];
+const overview = ["map", "fleet", "windows"].map(byId).filter(Boolean).map(chartIn);
 setTime(0);
 
 // A large fleet's profiles are drawn as they scroll into view.

@@ -9,12 +9,14 @@ import numpy as np
 
 from kdtspn_planner.execution.evaluation.judging import FlightReport
 from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.contacts import planned_contacts
 from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.model.places import is_timed
 from kdtspn_planner.model.plan import Plan, skipped_by_reason
 from kdtspn_planner.model.text import printable
 from kdtspn_planner.requirements import optional
 from kdtspn_planner.viz import colours
-from kdtspn_planner.viz.briefing.charts import fleet_chart, profile_chart
+from kdtspn_planner.viz.briefing.charts import fleet_chart, profile_chart, windows_chart
 from kdtspn_planner.viz.briefing.field_map import ARC_TOLERANCE, field_map, labels
 from kdtspn_planner.viz.briefing.sheets import NO_AIRFIELD, mission_facts, sheet_of
 from kdtspn_planner.viz.briefing.traces import Json, css, numbers
@@ -35,8 +37,9 @@ def briefing_page(
     jinja, plotly = require_libraries()
     flown = [_thinned(flight.track) for flight in report.flights] if report else []
     breaches = report.breaches if report else []
+    contacts = planned_contacts(plan)
     sheets = [
-        sheet_of(plan, index, [*plan.warnings, *breaches])
+        sheet_of(plan, index, [*plan.warnings, *breaches], contacts)
         for index, tour in enumerate(plan.tours)
         if tour.segments
     ]
@@ -44,6 +47,8 @@ def briefing_page(
     figures = {f"profile-{one.index}": profile_chart(plan, one.index, flown) for one in sheets}
     figures["map"] = field_map(plan, flown, list(report.missed) if report else [])
     figures["fleet"] = fleet_chart(plan, flown, end)
+    if any(map(is_timed, plan.scenario.regions)):
+        figures["windows"] = windows_chart(plan, report.contacts if report else (), end)
     movers = [_mover(one.index, one.name, one.colour, _planned(plan, one.index)) for one in sheets]
     movers += [
         _mover(index, "", css(colours.INK), track)

@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from kdtspn_planner.geometry.contacts import Contact
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.geometry.track import Track
-from kdtspn_planner.model.places import Origin, Pose
+from kdtspn_planner.model.places import Origin, Pose, window_of
 from kdtspn_planner.model.plan import Plan, Tour
-from kdtspn_planner.model.text import compass
+from kdtspn_planner.model.text import compass, stay_text
 from kdtspn_planner.viz.briefing.traces import css
 from kdtspn_planner.viz.colours import tour_colour
 from kdtspn_planner.viz.side_view import bank_history
@@ -34,7 +35,7 @@ class Sheet:
     time_used: str
     details: list[str]
     warnings: list[str]
-    visits: list[tuple[str, str]]  # the time and the region
+    visits: list[tuple[str, str, str]]  # the time, the region, and its window or stay
 
 
 def clock(seconds: float) -> str:
@@ -49,6 +50,15 @@ def visit_times(tour: Tour) -> dict[str, float]:
         for name in waypoint.regions:
             times.setdefault(name, tour.departure + waypoint.time)
     return times
+
+
+def contact_text(contact: Contact) -> str:
+    """What a region asks for, in the briefing's minutes and seconds, and the time to spare."""
+    region, (opens, closes) = contact.region, window_of(contact.region)
+    parts = [stay_text(region), f"not before {clock(opens)}" if opens else ""]
+    if closes < math.inf:
+        parts.append(f"by {clock(closes)}, {round(contact.slack)} s to spare")
+    return "; ".join(filter(None, parts))
 
 
 def ends_of(plan: Plan, index: int) -> tuple[str, str]:
@@ -79,12 +89,13 @@ def _turning(plan: Plan, index: int) -> str:
     )
 
 
-def sheet_of(plan: Plan, index: int, warnings: Sequence[str]) -> Sheet:
+def sheet_of(plan: Plan, index: int, warnings: Sequence[str], contacts: Sequence[Contact]) -> Sheet:
     aircraft, tour, origin = plan.scenario.fleet[index], plan.tours[index], plan.scenario.origin
     first, last = ends_of(plan, index)
     end, home = Track.of(tour).pose_at(tour.length), clock(tour.departure + tour.duration)
     most_time = clock(aircraft.max_time) if aircraft.max_time < math.inf else ""
     name = re.compile(rf"\b{tour.vehicle}\b")
+    asked = {one.region.name: contact_text(one) for one in contacts if one.vehicle == tour.vehicle}
     return Sheet(
         index=index,
         name=tour.vehicle,
@@ -105,7 +116,10 @@ def sheet_of(plan: Plan, index: int, warnings: Sequence[str]) -> Sheet:
             f"Its airspeed is {tour.speed:g} m/s, and {_turning(plan, index)}.",
         ],
         warnings=[text for text in warnings if name.search(text)],
-        visits=[(clock(time), region) for region, time in visit_times(tour).items()],
+        visits=[
+            (clock(time), region, asked.get(region, ""))
+            for region, time in visit_times(tour).items()
+        ],
     )
 
 
@@ -126,6 +140,8 @@ def mission_facts(plan: Plan) -> Iterator[tuple[str, str]]:
         yield "Above the ground", f"{lowest:g} m or more"
     if apart := scenario.separation:
         yield "Separation", f"{apart.horizontal:g} m, or {apart.vertical:g} m in height"
+    if scenario.time_margin:
+        yield "Time in hand at windows", f"{scenario.time_margin:g} s"
     if closest := plan.closest_approach:
         pair = " and ".join(closest.vehicles)
         yield "Closest approach", f"{closest.distance:.0f} m: {pair} at {clock(closest.time)}"

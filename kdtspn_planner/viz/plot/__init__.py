@@ -8,13 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.contacts import Contact
 from kdtspn_planner.io.disk import check_writable, write_atomically
 from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.places import is_timed
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.viz.plot.field import draw_field
 from kdtspn_planner.viz.plot.fonts import add_fallback_fonts
 from kdtspn_planner.viz.plot.profiles import draw_altitudes, draw_banks, draw_heights
-from kdtspn_planner.viz.plot.timeline import draw_timeline
+from kdtspn_planner.viz.plot.timeline import draw_timeline, draw_windows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,8 +48,16 @@ def save_figure(figure: "Figure", path: Path) -> str:
     return missing
 
 
-def draw_plan(plan: Plan, flown: Sequence[Floats] = (), missed: Sequence[str] = ()) -> "Figure":
-    """Draws a plan. `flown` has a track for each tour: rows of x, y, altitude and time."""
+def draw_plan(
+    plan: Plan,
+    flown: Sequence[Floats] = (),
+    missed: Sequence[str] = (),
+    contacts: Sequence[Contact] = (),
+) -> "Figure":
+    """Draws a plan. `flown` has a track for each tour: rows of x, y, altitude and time.
+
+    `contacts` are those tracks' times at the regions.
+    """
     from matplotlib.figure import Figure
 
     flying = [index for index, tour in enumerate(plan.tours) if tour.profile]
@@ -74,6 +84,8 @@ def draw_plan(plan: Plan, flown: Sequence[Floats] = (), missed: Sequence[str] = 
     is_each = plan.scenario.terrain is not None and len(flying) <= _MOST_PROFILES
     shares = [3 / len(flying)] * len(flying) if is_each else [3]
     shares += [2] * plan.scenario.has_roll_rates
+    if timed := sum(map(is_timed, plan.scenario.regions)):
+        shares += [min(1 + 2 * timed // 5, 9)]
     *charts, timeline = right.subplots(
         len(shares) + 1, sharex=True, height_ratios=[*shares, min(0.4 + 0.2 * len(flying), 3)]
     )
@@ -83,9 +95,11 @@ def draw_plan(plan: Plan, flown: Sequence[Floats] = (), missed: Sequence[str] = 
     else:
         draw_heights(charts[0], plan, flying, flown)
     if plan.scenario.has_roll_rates:
-        draw_banks(charts[-1], plan, flying)
+        draw_banks(charts[-2 if timed else -1], plan, flying)
     draw_timeline(timeline, plan, flying)
     timeline.set_xlim(right=1.01 * max([plan.mission_time, *(one[-1, 3] for one in flown)]))
+    if timed:
+        draw_windows(charts[-1], plan, contacts)
     for axes in (*charts, timeline):
         axes.spines[["top", "right"]].set_visible(False)
     return figure

@@ -9,7 +9,7 @@ from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import Shapes, outline_of
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import pass_outlines
-from kdtspn_planner.model.places import Region, zone_limits
+from kdtspn_planner.model.places import Region, as_disk, zone_limits
 from kdtspn_planner.model.plan import Plan, served_regions
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.text import limits_text, printable, shortened
@@ -134,6 +134,8 @@ def _draw_regions(axes: "Axes", regions: Sequence[Region], colour: colours.Colou
     axes.add_collection(
         PolyCollection(outlines, facecolor=(*colour, 0.14), edgecolor=colour, linewidth=0.6)
     )
+    orbits = [outline_of(as_disk(region)) for region in regions if region.orbit]
+    axes.add_collection(LineCollection(list(orbits), color=colour, linewidth=0.8, linestyle="--"))
     lines = [region.line for region in regions if region.line]
     axes.add_collection(LineCollection(lines, color=(*colour, 0.45), linewidth=6))
     if points := [one for one in regions if not (one.radius or one.polygon or one.line)]:

@@ -4,6 +4,7 @@ namespace kdtspn {
 namespace {
 
 constexpr double kSteepestDogleg = 1.25;  // radians
+constexpr double kLeastDogleg = 0.1;      // seconds
 constexpr double kDoglegShare = 0.98;     // of its time that is counted on
 constexpr double kBankedDoglegShare = 0.6;
 constexpr double kOpenRoom = 7;  // in radii; it holds the widest dogleg and the widest lap
@@ -34,7 +35,8 @@ double dogleg_seconds(const Holder& holder, const Airspace* airspace, const Pose
     if (airspace && !airspace->clears(track)) continue;
     double seconds = -holder.pace.even_seconds(span * middle.ahead);
     for (const Piece& piece : track) seconds += holder.pace.even_seconds(piece);
-    return std::max(seconds, 0.0) * (holder.must_be_level ? kBankedDoglegShare : kDoglegShare);
+    if (seconds < kLeastDogleg) break;
+    return seconds * (holder.must_be_level ? kBankedDoglegShare : kDoglegShare);
   }
   return 0;
 }
