@@ -21,6 +21,7 @@ SECTIONS = (
     "whole_flights",
     "surveys",
     "turns",
+    "timing",
     "node",
     "operations",
     "gazebo",
@@ -77,8 +78,8 @@ def main() -> None:
         if arguments.dtspn:
             import_module("benchmarks.dtspn").run(report, arguments.dtspn)
         if arguments.autopilots:
-            import_module("benchmarks.autopilots.singles").run(report, arguments.autopilots)
-            import_module("benchmarks.autopilots.turns").run(report, arguments.autopilots)
+            for name in ("singles", "turns", "timing"):
+                import_module(f"benchmarks.autopilots.{name}").run(report, arguments.autopilots)
         if arguments.trochoids:
             import_module("benchmarks.turn_solver").run(report, arguments.trochoids)
         if arguments.fleet:

@@ -90,6 +90,14 @@ def plan_and_fly(simulator: Simulator, scenario: Scenario, label: str) -> tuple[
     return outcome, result
 
 
+def mission_in_wind(simulator: Simulator, seed: int, speed: float) -> Scenario:
+    """From where the aircraft stands. It sets the wind, and exits if the simulator has none."""
+    heading = simulator.seen().heading
+    if not simulator.set_wind(wind := missions.wind_for(seed, heading, speed)):
+        raise SystemExit("this simulator has no wind")
+    return missions.mission(seed, simulator.origin(), heading, wind)
+
+
 def on_each(
     addresses: Sequence[str], fly_all: Callable[[str, int], list[T]], count: int
 ) -> list[T]:

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from benchmarks.autopilots import missions
 from benchmarks.autopilots.simulator import Simulator
-from benchmarks.autopilots.singles import Outcome, on_each, plan_and_fly
+from benchmarks.autopilots.singles import Outcome, mission_in_wind, on_each, plan_and_fly
 from benchmarks.report import Report, mean_and_range
 
 _WIND = 7.0
@@ -24,10 +23,7 @@ class Flown:
 
 
 def fly_seed(simulator: Simulator, seed: int, has_roll_rate: bool) -> Flown:
-    heading = simulator.seen().heading
-    wind = missions.wind_for(seed, heading, _WIND)
-    simulator.set_wind(wind)
-    scenario = missions.mission(seed, simulator.origin(), heading, wind)
+    scenario = mission_in_wind(simulator, seed, _WIND)
     rate = 30.0 if has_roll_rate else None
     scenario = replace(scenario, rho=None, max_bank_deg=30, max_roll_rate_deg=rate)
     outcome, result = plan_and_fly(simulator, scenario, f"{seed} {has_roll_rate}")

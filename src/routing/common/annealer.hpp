@@ -25,8 +25,9 @@ class Annealer {
   Annealer(Solution solution, std::uint64_t seed)
       : solution_(std::move(solution)), random_(seed), best_(solution_.score()) {}
 
-  double range_weight() const { return best_.is_feasible() ? kRangeWeight : kMildRangeWeight; }
-  double energy() const { return costs_.energy(solution_, range_weight()); }
+  double energy() const {
+    return costs_.energy(solution_, best_.is_feasible() ? kRangeWeight : kMildRangeWeight);
+  }
 
   // The Metropolis rule, drawn before the move so that a hopeless one can be given up early.
   void draw_threshold(double temperature) {

@@ -21,6 +21,7 @@ struct Score {
   double total_duration = 0;
   double overrun = 0;  // beyond max_length, max_time or a window
   int blocked_legs = 0;
+  double lateness = 0;  // the part of the overrun that is at windows
 
   bool is_feasible() const { return blocked_legs == 0 && overrun == 0; }
   // The total breaks near ties, so that the shorter tours are shortened too.
@@ -54,8 +55,9 @@ inline double power_mean(const std::vector<double>& values, double greatest, int
 // for it. It is scaled so that one second on one of k equal tours changes it by one.
 struct CostEvaluator {
   int sharpness = 0;
-  double total_weight = 1;  // from 0 to 1: the share of the total duration in the cost
-  double prize_weight = 0;  // seconds for a unit of priority
+  double total_weight = 1;     // from 0 to 1: the share of the total duration in the cost
+  double prize_weight = 0;     // seconds for a unit of priority
+  double lateness_weight = 1;  // for a second by which a window is missed
 
   // `Solution` has score() and then returns(): when each aircraft is home.
   template <class Solution>
@@ -64,8 +66,9 @@ struct CostEvaluator {
     const std::vector<double>& returns = solution.returns();
     const double count = static_cast<double>(returns.size());
     return (1 - total_weight) * count * power_mean(returns, score.latest_return, sharpness) +
-           total_weight * score.total_duration + range_weight * count * score.overrun +
-           prize_weight * score.uncollected_prize;
+           total_weight * score.total_duration +
+           range_weight * count * (score.overrun - score.lateness) +
+           lateness_weight * score.lateness + prize_weight * score.uncollected_prize;
   }
 };
 

@@ -51,10 +51,8 @@ Insertion::Shift Insertion::shift_for(const TaskSolution& solution, TaskSolution
   const double begins = std::max(arrives, task.window.first);
   const double late = std::max(begins + visit.length / aircraft.speed - task.window.last, 0.0);
   const double next = times.arrives + addition.metres / aircraft.speed + begins - arrives - late;
-  const auto overdue = [&](double time) { return std::max(time - times.due, 0.0); };
-  const auto felt = [&](double time) { return std::max(time - overdue(time), times.idle_until); };
-  return {late + overdue(next) - overdue(times.arrives), felt(next) - felt(times.arrives),
-          next - times.arrives};
+  return {late + times.overdue(next) - times.overdue(times.arrives),
+          times.felt(next) - times.felt(times.arrives), next - times.arrives};
 }
 
 double Insertion::price(const TaskSolution& solution, TaskSolution::Slot after,

@@ -7,6 +7,8 @@ using Slot = TaskSolution::Slot;
 using Runs = std::vector<Visit>;
 
 constexpr double kShortestPart = 0.3;  // in rho
+constexpr double kNearlyLast = 0.95;   // of the latest return
+constexpr double kTailNoise = 6;       // at most, in the seconds of the link that is cut
 
 void flip(const TaskSolution& solution, Runs::iterator first, Runs::iterator end) {
   for (; first != end; ++first) {
@@ -104,6 +106,47 @@ bool rearrange(TaskSolution& solution, Slot one, Slot other, Random& random) {
   if (kind < 0.82)
     return exchange(solution, one, rest(solution, one), other, rest(solution, other), false, false);
   return exchange(solution, one, rest(solution, one), {other.tour, 1}, other.index - 1, true, true);
+}
+
+bool swap_tails(TaskSolution& solution, Slot one, double lateness_weight, Random& random) {
+  const TaskProblem& work = solution.work();
+  const std::vector<double>& returns = solution.returns();
+  const double latest = *std::max_element(returns.begin(), returns.end());
+  const double finish_weight = std::exp(3 * random.uniform() - 1);
+  // What it costs if the aircraft at `from` goes on with the visits after `to`, in straight flight.
+  const auto joined = [&](Slot from, Slot to) {
+    const Aircraft& aircraft = work.problem.fleet[from.tour];
+    const TaskSolution::Times& times = solution.row(to.tour).times[to.index];
+    const double flight =
+        aircraft.pace.seconds(solution.after(to).entry.at - solution[from].exit.at);
+    const double arrives = solution.row(from.tour).times[from.index].leaves + flight;
+    const double finish =
+        solution.row(to.tour).finish + times.felt(arrives) - times.felt(times.arrives);
+    return flight + lateness_weight * times.overdue(arrives) +
+           finish_weight * std::max(finish - kNearlyLast * latest, 0.0);
+  };
+  const TaskSolution::Times& own = solution.row(one.tour).times[one.index];
+  const double present = joined(one, one),
+               noise = std::exp(-3 * random.uniform()) * (own.arrives - own.leaves);
+  double least = kInfinity;
+  Slot best;
+  for (int tour = 0; tour < work.tour_count(); ++tour) {
+    for (int index = 0; tour != one.tour && index <= solution.size(tour); ++index) {
+      const TaskSolution::Times& times = solution.row(tour).times[index];
+      if (std::max(times.due, times.arrives) < own.leaves) continue;
+      if (times.leaves > std::max(own.due, own.arrives)) break;
+      const Slot other{tour, index};
+      const double cost = joined(one, other) + joined(other, one) - joined(other, other) - present +
+                          kTailNoise * noise * random.uniform();
+      if (cost < least && (index > 0 || one.index > 0)) {
+        least = cost;
+        best = other;
+      }
+    }
+  }
+  if (best.tour == kNone) return false;
+  ++one.index, ++best.index;
+  return exchange(solution, one, rest(solution, one), best, rest(solution, best), false, false);
 }
 
 bool cut(TaskSolution& solution, Slot slot, double along) {

@@ -12,6 +12,11 @@ namespace kdtspn {
 bool rearrange(TaskSolution& solution, TaskSolution::Slot one, TaskSolution::Slot other,
                Random& random);
 
+// With windows: exchanges what follows this visit for the rest of another tour (2-opt*), where the
+// times say that is about best.
+bool swap_tails(TaskSolution& solution, TaskSolution::Slot one, double lateness_weight,
+                Random& random);
+
 // Cuts this transect, and perhaps a later one abeam of the cut, and gives what lies between the
 // cuts to the tour of `other`.
 bool share_out(TaskSolution& solution, TaskSolution::Slot one, TaskSolution::Slot other,

@@ -11,12 +11,14 @@ constexpr double kLengthenShare = 0.4;  // of a tour that is too early
 constexpr double kUnloopShare = 0.1;    // of a banked tour
 constexpr double kShuffleAmongPlaces = 0.5;
 constexpr double kShuffleAmongBankedPlaces = 0.75;
+constexpr double kShuffleInWindows = 0.8;
 constexpr double kShuffleAmongTransects = 0.96;
 constexpr double kPolishShare = 0.3;
 constexpr double kLeastLoop = 3;  // in rho
 // Shares within a step.
 constexpr double kLatestShare = 0.3;  // that begin in the tour that is home last
 constexpr double kLateShare = 0.5;    // that begin at a missed window, or just before it
+constexpr double kTailShare = 0.4;    // of the shuffles, with windows
 constexpr double kCutShare = 0.08;
 constexpr double kForcedShare = 0.3;
 
@@ -39,8 +41,15 @@ TaskSolution::Slot TaskSearch::pick_visit() {
   if (solution_.work().has_windows && random_.chance(kLateShare)) {
     for (std::size_t i = 0; i < returns.size(); ++i) {
       const int other = static_cast<int>((tour + i) % returns.size());
-      if (const TaskSolution::Row& row = solution_.row(other); row.lateness > 0)
-        return {other, std::max(row.first_late - random_.below(1 + random_.below(8)), 1)};
+      const TaskSolution::Row& row = solution_.row(other);
+      if (row.lateness == 0) continue;
+      int late = row.first_late;
+      for (int index = late + 1, seen = 1; index <= solution_.size(other); ++index) {
+        const bool is_late =
+            row.times[index - 1].arrives > solution_.task_of(row.visits[index]).window.last;
+        if (is_late && random_.below(++seen) == 0) late = index;
+      }
+      return {other, std::max(late - random_.below(1 + random_.below(kLongestString)), 1)};
     }
   }
   if (random_.chance(kLatestShare))
@@ -70,8 +79,7 @@ TaskSolution::Slot TaskSearch::pick_near(Slot slot) {
 double TaskSearch::energy_if_quicker(double seconds) const {
   double lateness = 0;
   for (const int tour : solution_.edited()) lateness += solution_.row(tour).lateness;
-  return energy() - seconds -
-         std::min(lateness, seconds) * range_weight() * solution_.work().tour_count();
+  return energy() - seconds - std::min(lateness, seconds) * costs_.lateness_weight;
 }
 
 // `hope` scales what that is expected to gain; a step that needs more is given up.
@@ -111,6 +119,9 @@ bool TaskSearch::shuffle(Slot slot) {
     is_changed = move_cut(solution_, slot, random_);
   } else if (task.transect && solution_.work().tour_count() > 1 && random_.chance(kCutShare)) {
     is_changed = share_out(solution_, slot, pick_near(slot), random_);
+  } else if (solution_.work().has_windows && solution_.work().tour_count() > 1 &&
+             random_.chance(kTailShare)) {
+    is_changed = swap_tails(solution_, slot, costs_.lateness_weight, random_);
   } else {
     is_changed = rearrange(solution_, slot, pick_near(slot), random_);
   }
@@ -314,7 +325,9 @@ double TaskSearch::step() {
     return 1;
   }
   const bool is_transect = solution_.task_of(solution_[slot]).transect.has_value();
-  const double among_places = is_banked ? kShuffleAmongBankedPlaces : kShuffleAmongPlaces;
+  const double among_places = is_banked                      ? kShuffleAmongBankedPlaces
+                              : solution_.work().has_windows ? kShuffleInWindows
+                                                             : kShuffleAmongPlaces;
   if (slot.index > 0 && random_.chance(is_transect ? kShuffleAmongTransects : among_places)) {
     settle(shuffle(slot));
     return is_transect ? kShuffleEffort : 4 * kShuffleEffort;

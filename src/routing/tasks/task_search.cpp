@@ -20,6 +20,12 @@ constexpr double kColdestChoice = 0.04;
 constexpr double kFinishingShare = 0.1;
 constexpr double kStrictWorth = 1e5;
 
+// With windows: the temperatures' factor, the share of the steps that should end with all of them
+// kept, and the factor by which the cost of lateness moves toward that at each cooling.
+constexpr double kHeatInWindows = 2;
+constexpr double kOnTimeShare = 0.3;
+constexpr double kWeightStep = 1.15;
+
 constexpr int kFirstUnloops = 10;  // for each tour, and more for a long one
 constexpr int kFirstFailures = 200;
 constexpr int kFirstMends = 6;  // for each blocked link
@@ -137,6 +143,7 @@ void TaskSearch::finish_starting(const std::vector<int>& tasks_left, double seco
     selection_.fill(solution_, nearby_, insertion_, kFirstFailures, random_);
   }
   keep_as_best();
+  weigh_lateness(true);
   cool(0);
   for (int mends = kFirstMends * best_.blocked_legs; mends > 0 && best_.blocked_legs > 0; --mends) {
     threshold_ = energy_;
@@ -162,17 +169,20 @@ void TaskSearch::cool(double warmth) {
     const Aircraft& aircraft = work.problem.fleet[tour];
     for (int index = 0; index <= solution_.size(tour); ++index, ++links) {
       const double length = solution_[{tour, index}].link.length;
-      seconds +=
-          std::clamp(length, 0.1 * aircraft.rho, kLongestLink * aircraft.rho) / aircraft.speed;
+      // Windows make the order matter more than the turns, however small those are.
+      const double longest = work.has_windows ? work.problem.span : kLongestLink * aircraft.rho;
+      seconds += std::min(std::max(length, 0.1 * aircraft.rho), longest) / aircraft.speed;
     }
   }
   mean_link_ = seconds / links;
   const auto between = [&](double cold, double hot) {
     return cold * std::pow(hot / cold, std::max(warmth, -0.3));
   };
-  temperature_ = mean_link_ * between(kColdest, kHottest);
+  temperature_ = mean_link_ * between(kColdest, kHottest) * (work.has_windows ? kHeatInWindows : 1);
   costs_.sharpness = warmth < 0 ? 8 : warmth < 0.25 ? 5 : warmth < 0.6 ? 4 : 3;
   costs_.total_weight = warmth < 0 ? 0.002 : between(0.03, 0.4);
+  // What shortens any tour makes room for the late visits.
+  if (best_.lateness > 0) costs_.total_weight = 1;
   if (work.total_priority > 0) {
     double served = 0;
     int count = 0;
@@ -195,6 +205,17 @@ void TaskSearch::cool(double warmth) {
   energy_ = energy();
 }
 
+// The search may pass through plans that miss windows. What that costs rises while it stays among
+// them, and falls while it does not (as in Vidal 2022).
+void TaskSearch::weigh_lateness(bool is_finishing) {
+  const double most = kRangeWeight * solution_.work().tour_count();
+  double& weight = costs_.lateness_weight;
+  if (on_time_.steps > 0)
+    weight *= on_time_.hits < kOnTimeShare * on_time_.steps ? kWeightStep : 1 / kWeightStep;
+  weight = is_finishing ? most : std::clamp(weight, 1.0, most);
+  on_time_ = {};
+}
+
 void TaskSearch::settle(bool is_complete) {
   // A guess is seldom too long, so a step that fails with its guesses is not worth their search.
   if (is_complete && !solution_.work().problem.airspace.is_open()) {
@@ -210,14 +231,17 @@ double TaskSearch::anneal(double heat, const StoppingCriteria& until, const Stop
   const std::int64_t expansions_before = solution_.linker().expansions();
   double made = 0, next_cooling = 0;
   bool is_finishing = false;
+  costs_.lateness_weight = kMildRangeWeight;
   const double spent = iterate(until, stop, [&](double progress) {
     if (progress >= next_cooling) {
       const double left = 1 - kFinishingShare - progress;
       if (left < 0 && !std::exchange(is_finishing, true)) return_to_best();
+      weigh_lateness(left < 0);
       cool(left < 0 ? 3 * left : heat * left / (1 - kFinishingShare));
       next_cooling = progress + 0.01;
     }
     made += step();
+    if (solution_.work().has_windows) on_time_.count(solution_.score().lateness == 0);
     return made + static_cast<double>(solution_.linker().expansions() - expansions_before);
   });
   return_to_best();

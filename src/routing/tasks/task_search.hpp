@@ -42,6 +42,7 @@ class TaskSearch : public Annealer<TaskSolution> {
   std::optional<Visit> visit_for(int tour, const Hint& hint);
   void finish_starting(const std::vector<int>& tasks_left, double seconds = kInfinity);
   void cool(double warmth);
+  void weigh_lateness(bool is_finishing);
   // Finds the ways of guessed legs, and then accepts the move or undoes it.
   void settle(bool is_complete);
 
@@ -68,6 +69,10 @@ class TaskSearch : public Annealer<TaskSolution> {
   std::vector<Visit> removed_;
   std::vector<int> nearby_;
 
+  struct {
+    int steps = 0, hits = 0;
+    void count(bool is_hit) { ++steps, hits += is_hit; }
+  } on_time_;                  // since the last cooling
   double transect_share_ = 0;  // of the tasks
   double mean_link_ = 0;       // seconds; the scale of temperatures
   double temperature_ = 0;

@@ -65,6 +65,7 @@ Score TaskSolution::score() const {
     score.latest_return = std::max(score.latest_return, returns_[tour]);
     score.total_duration += rows_[tour].seconds + kWaitingShare * rows_[tour].waiting;
     score.overrun += rows_[tour].lateness;
+    score.lateness += rows_[tour].lateness;
     score.overrun += std::max(-range_left(tour), 0.0) / work_->problem.fleet[tour].speed;
     score.blocked_legs += rows_[tour].blocked;
   }

@@ -21,6 +21,10 @@ class TaskSolution {
     double arrives;
     double idle_until;  // to arrive sooner does not bring the aircraft home sooner
     double due;         // to arrive later misses a window
+
+    // For another time of arrival: the lateness, and the time by which the return goes.
+    double overdue(double time) const { return std::max(time - due, 0.0); }
+    double felt(double time) const { return std::max(std::min(time, due), idle_until); }
   };
   struct Row {
     std::vector<Visit> visits;

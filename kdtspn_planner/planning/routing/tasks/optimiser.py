@@ -30,6 +30,9 @@ _MOST_CANDIDATES = 16
 _FIRST_RACE = 3.0  # seconds, if the limit leaves room for larger ones after it
 # How much of its order a search may undo: at first, in the later heats, and from an earlier plan.
 _FIRST_HEAT, _LATER_HEAT, _WARM_HEAT = 1.0, 0.8, 0.55
+# Where windows are missed at first: the share of a round that may go to mending that, the steps for
+# each task in the first try, and the heat.
+_REPAIRS_SHARE, _REPAIR_STEPS, _REPAIR_HEAT = 0.6, 30, 0.85
 _STEPS_FOR_A_FULL_HEAT = 300  # for each task; with fewer, a good beginning is not melted
 
 
@@ -133,7 +136,11 @@ class TaskOptimiser(Optimiser[Candidate]):
         budget, workload = self._budget, self._workload
         if not workload.size:  # there are only the ways home
             amount = min(amount, 200 * len(self._request.scenario.fleet) / budget.steps_per_unit)
-        end, steps = budget.spent() + amount, max(amount, 0) * budget.steps_per_unit / self._tasks
+        end = budget.spent() + amount
+        if self._request.windows:
+            self._keep_windows(_REPAIRS_SHARE * amount)
+            amount = end - budget.spent()
+        steps = max(amount, 0) * budget.steps_per_unit / self._tasks
         if isinstance(budget, Seconds):
             steps /= self._dearness
         wanted = min(
@@ -159,6 +166,19 @@ class TaskOptimiser(Optimiser[Candidate]):
             if self._is_optimal():
                 return
             heat = min(heat, _LATER_HEAT)
+
+    def _keep_windows(self, amount: float) -> None:
+        """Short searches, each longer than the last, that stop at the first valid plan."""
+        budget = self._budget
+        end = budget.spent() + amount
+        size = _REPAIR_STEPS * self._tasks * budget.width / budget.steps_per_unit
+        while not (self._best.score.is_feasible or self._pool.is_stopped()):
+            if (left := end - budget.spent()) < size / 2:
+                return
+            field = [self._fork(self._best) for _ in range(budget.width)]
+            self._anneal(field, min(size, left), _REPAIR_HEAT, math.inf)
+            self._consider(min(field, key=rank))
+            size *= 2
 
     def _anneal(
         self, field: list[Candidate], amount: float, heat: float, good_enough: float

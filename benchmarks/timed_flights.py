@@ -1,0 +1,76 @@
+"""Missions with windows and stays to fly, and how well flights kept them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from benchmarks import timed_missions
+from benchmarks.report import Report
+from kdtspn_planner import Plan, Scenario, plan
+from kdtspn_planner.execution.evaluation.judging import FlightReport
+from kdtspn_planner.model.places import is_stay, window_of
+
+_STEPS = 3000
+_SPARE = 6.0  # seconds, at most, that a window has beyond the margin at each end
+_WAIT = 45.0  # seconds, in every other mission
+
+
+def flown_mission(scenario: Scenario, seed: int) -> Plan:
+    """A plan for the scenario, given stays and then tight windows."""
+    random = np.random.default_rng([seed, 2026])
+    drawn = plan(timed_missions.with_stays(scenario, random, 0.5), iterations=_STEPS, threads=1)
+    timed = timed_missions.with_windows(drawn, random, _SPARE, _WAIT * (seed % 2))
+    return plan(timed, iterations=_STEPS, threads=1, start_from=drawn)
+
+
+@dataclass(frozen=True)
+class Timed:
+    """The lists have the seconds that each window, or stay, had to spare as flown."""
+
+    model: str
+    margin: float
+    duration: float
+    windows: list[float]
+    stays: list[float]
+    missed: int
+    breaches: int
+
+    @classmethod
+    def of(cls, model: str, planned: Plan, report: FlightReport) -> "Timed":
+        windows, stays = [], []
+        for one in report.contacts:
+            region, (opens, closes) = one.region, window_of(one.region)
+            needed = region.dwell or (one.seconds / one.laps if region.orbit else 0.0)
+            if closes < math.inf:
+                windows.append(min(one.slack, one.ends - needed - opens if opens else math.inf))
+            if is_stay(region):
+                stays.append(one.seconds - needed)
+        margin, faults = planned.scenario.time_margin, (len(report.missed), len(report.breaches))
+        return cls(model, margin, planned.mission_time, windows, stays, *faults)
+
+
+def tabulate(report: Report, name: str, flights: Sequence[Timed]) -> None:
+    rows = []
+    for model in sorted({one.model for one in flights}):
+        own = [one for one in flights if one.model == model]
+        windows, stays = (
+            np.concatenate([getattr(one, key) for one in own]) for key in ("windows", "stays")
+        )
+        rows.append(
+            (
+                model,
+                f"{len(own)}, up to {max(one.duration for one in own):.0f} s",
+                f"{max(one.margin for one in own):g}",
+                f"{(windows >= 0).sum()} of {len(windows)}",
+                f"{windows.min(initial=math.inf):.1f}",
+                f"{(stays >= 0).sum()} of {len(stays)}",
+                f"{stays.min(initial=math.inf):.1f}",
+                sum(one.missed for one in own),
+                sum(one.breaches for one in own),
+            )
+        )
+    columns = ("Flown by", "Missions", "`time_margin` (s)", "Windows kept", "Least to spare (s)")
+    more = ("Stays long enough", "Least to spare (s)", "Regions missed", "Breaches")
+    report.table(name, (*columns, *more), rows)
