@@ -23,13 +23,14 @@ def with_stays(scenario: Scenario, random: np.random.Generator, share: float = 0
         radius, seconds = turn * random.uniform(1.05, 1.6), random.uniform(5, 60)
         room = shapely.distance(walls, shapely.Point(one.x, one.y)).min() if walls else np.inf
         is_free = not (one.polygon or pass_keys(one)) and room > 2 * radius + scenario.clearance
-        stays = (
-            replace(one, radius=radius + scenario.visit_margin, dwell=seconds),
-            replace(one, radius=radius + scenario.visit_margin, dwell=seconds / 4),
-            replace(one, radius=0.0, orbit=radius),
-            replace(one, radius=0.0, orbit=radius, dwell=seconds),
-        )
-        regions.append(stays[random.integers(4)] if is_free and random.random() < share else one)
+        if is_free and random.random() < share:
+            if random.random() < 0.5:
+                dwell = seconds / random.choice([1, 4])
+                one = replace(one, radius=radius + scenario.visit_margin, dwell=dwell)
+            else:
+                dwell = seconds if random.random() < 0.5 else None
+                one = replace(one, radius=0.0, orbit=radius, dwell=dwell)
+        regions.append(one)
     return replace(scenario, regions=regions)
 
 

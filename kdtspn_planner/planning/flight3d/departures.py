@@ -136,7 +136,9 @@ def _first_free(time: float, barred: Sequence[Sequence[float]]) -> float:
 
 
 class _Attempt:
-    def __init__(self, airspace: Airspace3D, layers: _Layers) -> None:
+    def __init__(self, airspace: Airspace3D, layers: _Layers, is_prompt: bool) -> None:
+        """If it `is_prompt`, a flight with windows leaves at once, and waits in the air."""
+        self._is_prompt = is_prompt
         self._layers, self._gap = layers, movement_gap(airspace)
         self._interval = airspace.scenario.airfield.interval if airspace.scenario.airfield else 0.0
         self._movements: dict[tuple[float, float], list[tuple[float, float]]] = {}
@@ -175,6 +177,9 @@ class _Attempt:
         last = 0.0 if is_airborne else math.inf
         if (best := arrivals.on_time(ready, last)) is None:
             raise late_error(arrivals.failure)
+        if self._is_prompt and not is_airborne:
+            soonest = _first_free(ready, self._busy(flight))
+            yield from filter(None, [arrivals.on_time(soonest, soonest)])
         yield best
         wanted, spans = max(best.departures[0], ready), []
         if not is_airborne:
@@ -276,16 +281,22 @@ class _Scheduler:
             return max(ready, self._ready(before, placed))
         return max(ready, placed[before].landing + readiness.turnaround)
 
-    def _by_urgency(self, parked: list[int], noise: float) -> None:
+    def _by_urgency(self, parked: list[int], noise: float | None) -> None:
         """Sorts them by the last departure that could keep their windows, give or take `noise`."""
         flights, seeds = self._flights, self._seeds
-        if self._readiness.follows:
+        if self._readiness.follows or noise is None:
             parked.sort()
         else:
             parked.sort(key=lambda n: flights[n].departures[1] + noise * seeds.uniform(-1, 1))
 
-    def _run(self, slots: Sequence[Slots], may_hold: bool, noise: float = 0.0) -> dict[int, Placed]:
-        """One in the air, or with windows, that finds no place is placed first the next time."""
+    def _run(
+        self, slots: Sequence[Slots], may_hold: bool, noise: float | None = 0.0
+    ) -> dict[int, Placed]:
+        """One in the air, or with windows, that finds no place is placed first the next time.
+
+        For `noise` see `_by_urgency`. With None, all leave at once, in the slots that the search
+        counted on.
+        """
         departures = {n: time for one in slots for n, time in one.departures.items()}
         landings = {n: time for one in slots for n, time in one.landings.items()}
         parked = [number for number in self._flights if number not in self._airborne]
@@ -295,7 +306,10 @@ class _Scheduler:
             self._by_urgency(parked, noise)
         pressed = self._flights if has_windows else self._airborne
         for tries_left in range(min(2 * len(pressed), 12), -1, -1):
-            current, placed = _Attempt(self._airspace, self._layers), dict[int, Placed]()
+            current, placed = (
+                _Attempt(self._airspace, self._layers, noise is None),
+                dict[int, Placed](),
+            )
             for number in self._airborne + parked:
                 times = (
                     departures.get(number, self._ready(number, placed)),
@@ -320,7 +334,12 @@ class _Scheduler:
         """The first attempt has no slots: each flight takes the first gap that it fits."""
         self._airborne.sort(key=lambda number: -self._flights[number].duration)
         left = time_left()
-        best = last = self._run([], False)
+        try:
+            best = last = self._run([], False)
+        except _UnplacedError:
+            if not self._airspace.windows:
+                raise
+            best = last = self._run([], False, None)
         if not self._interval or len(self._flights) < 2:
             return best
         slots: list[Slots] = []

@@ -51,9 +51,9 @@ void TaskSearch::start_afresh(bool by_bearing, bool with_everything) {
     if (with_everything && solution_.is_skipped(region)) solution_.take_in(region);
     if (!solution_.is_skipped(region)) tasks.push_back(task);
   }
-  finish_starting(work.has_windows
-                      ? in_order_of_urgency(work, std::move(tasks), random_)
-                      : share_evenly(solution_, std::move(tasks), by_bearing, random_));
+  const bool is_by_time = work.has_windows && (by_bearing || transect_share_ < 0.5);
+  finish_starting(is_by_time ? in_order_of_urgency(work, std::move(tasks), random_)
+                             : share_evenly(solution_, std::move(tasks), by_bearing, random_));
 }
 
 // None if the airspace does not let it be flown so.
