@@ -36,6 +36,7 @@ from kdtspn_planner.model.plan import (
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify import Review, review
+from kdtspn_planner.verify.visits import UnlistedVisit
 
 
 def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
@@ -71,13 +72,13 @@ def _reviewed(text: str) -> Review:
     return replace(found, plan=_with_waypoints(found.plan, found.unlisted))
 
 
-def _with_waypoints(plan: Plan, visits: Sequence[tuple[int, float, str]]) -> Plan:
+def _with_waypoints(plan: Plan, visits: Sequence[UnlistedVisit]) -> Plan:
     """Following, replanning and drawing a plan go by its waypoints, which a file need not list."""
     tours = list(plan.tours)
-    for index, distance, name in visits:
+    for index, distance, length, name in visits:
         flight = Trajectory(tours[index])
         pose, time = flight.track.pose_at(distance), float(flight.time_at(distance))
-        added = Waypoint(pose.x, pose.y, pose.heading, (name,), time)
+        added = Waypoint(pose.x, pose.y, pose.heading, (name,), time, length=length)
         waypoints = sorted([*tours[index].waypoints, added], key=lambda one: one.time)
         tours[index] = replace(tours[index], waypoints=tuple(waypoints))
     return replace(plan, tours=tuple(tours))

@@ -15,14 +15,14 @@ from kdtspn_planner.verify.flown import POSITION_TOLERANCE, Flown
 from kdtspn_planner.verify.passes import Stretches, survey_faults
 from kdtspn_planner.verify.tours import tour_faults
 from kdtspn_planner.verify.traffic import traffic_faults
-from kdtspn_planner.verify.visits import Visits
+from kdtspn_planner.verify.visits import UnlistedVisit, Visits
 
 
 @dataclass(frozen=True)
 class Review:
     plan: Plan  # with a warning for each misstatement, and its true closest approach
     misstatements: list[str]
-    unlisted: list[tuple[int, float, str]]  # see `Visits`
+    unlisted: list[UnlistedVisit]
 
 
 def verify_plan(plan: Plan) -> None:
@@ -52,7 +52,7 @@ def review(plan: Plan) -> Review:
     return Review(replace(plan, warnings=warnings), added, unlisted)
 
 
-def _check(plan: Plan) -> tuple[Iterator[str], list[tuple[int, float, str]]]:
+def _check(plan: Plan) -> tuple[Iterator[str], list[UnlistedVisit]]:
     """Raise for a broken constraint, and return the misstatements and the unlisted visits."""
     if [tour.vehicle for tour in plan.tours] != [one.name for one in plan.scenario.fleet]:
         _refuse_first(iter(["its tours do not match the scenario's vehicles"]))

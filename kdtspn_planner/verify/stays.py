@@ -12,29 +12,42 @@ from kdtspn_planner.verify.passes import Stretches, runs_of
 _ORBIT_TOLERANCE = 0.02  # metres
 _CHORD_ERROR = 1e-3  # metres between an arc and the samples that stand for it
 _LONGEST_STEP = 1.0  # metres
+_END_ERROR = 1e-3  # metres
 _MOST_SAMPLES = 2_000_000  # of one stretch, beside those that its turns need
 _SHARE_TOLERANCE = 1e-5
 
 
 def share_stayed(
     region: Region, margin: float, path: Flown, stretches: Stretches, spans: Floats
-) -> tuple[float, float]:
-    """The longest unbroken stay within the `spans`, and the metres along the path to its start.
+) -> tuple[float, float, float]:
+    """The longest unbroken stay within the `spans`, and the metres along the path to its ends.
 
     It is given as a share of the region's dwell, or with none of a lap; 1 or more is enough.
     """
-    best = 0.0, 0.0
+    best = 0.0, 0.0, 0.0
     for first, last in spans.tolist():
-        along = _samples(path, first, last)
-        ends = along[runs_of(_is_there(region, margin, path.at(along)[0])) - [0, 1]]
+        ends = _stays(region, margin, path, _samples(path, first, last))
         if not len(ends):
             continue
         if region.dwell:
             shares = np.diff(stretches.times_at(ends.ravel()))[::2] / region.dwell
         else:
             shares = np.diff(ends.ravel())[::2] / (math.tau * (region.orbit or 0.0))
-        best = max(best, (float(shares.max()) + _SHARE_TOLERANCE, float(ends[shares.argmax(), 0])))
+        begin, end = ends[shares.argmax()].tolist()
+        best = max(best, (float(shares.max()) + _SHARE_TOLERANCE, begin, end))
     return best
+
+
+def _stays(region: Region, margin: float, path: Flown, along: Floats) -> Floats:
+    """The metres along the path at which each begins and ends, found between these samples."""
+    runs = runs_of(_is_there(region, margin, path.at(along)[0]))
+    inside = along[(runs - [0, 1]).ravel()]
+    outside = along[np.clip(runs - [1, 0], 0, len(along) - 1).ravel()]
+    while (np.abs(inside - outside) > _END_ERROR).any():
+        middle = (inside + outside) / 2
+        is_there = _is_there(region, margin, path.at(middle)[0])
+        inside, outside = np.where(is_there, [middle, outside], [inside, middle])
+    return np.asarray(inside.reshape(-1, 2))
 
 
 def _samples(path: Flown, first: float, last: float) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -22,6 +23,15 @@ from kdtspn_planner.verify.passes import Stretches, shared
 from kdtspn_planner.verify.pieces import Pieces
 from kdtspn_planner.verify.stays import share_stayed
 from kdtspn_planner.verify.unlisted import nearest_approach
+
+
+class UnlistedVisit(NamedTuple):
+    """A visit that no waypoint shows. It takes `length` metres of a tour, from `distance` on."""
+
+    tour: int
+    distance: float
+    length: float
+    region: str
 
 
 def shortfalls(regions: Sequence[Region], points: Points, margins: Floats) -> Floats:
@@ -66,8 +76,7 @@ class Visits:
     def __init__(self, plan: Plan, paths: Sequence[Flown], stretches: Sequence[Stretches]) -> None:
         scenario, self._skipped = plan.scenario, set(plan.skipped)
         self._plan, self._paths, self._stretches = plan, paths, stretches
-        # Of the visits that no waypoint shows: the tour's index, the distance along it, the region.
-        self.unlisted: list[tuple[int, float, str]] = []
+        self.unlisted: list[UnlistedVisit] = []
         self._regions = {region.name: region for region in scenario.regions}
         self.passes: dict[str, list[tuple[Stretches, tuple[float, float]]]] = defaultdict(list)
         self._stayed: set[str] = set()  # those whose waypoint shows a stay that is long enough
@@ -163,12 +172,12 @@ class Visits:
     def _stay_faults(self, region: Region) -> Iterator[str]:
         """Looks along every tour, for a region whose stay no waypoint shows."""
         margin = self._plan.scenario.visit_margin
-        share, distance, tour = max(
+        share, first, last, tour = max(
             (*share_stayed(region, margin, path, own, own.spans_for(region)), index)
             for index, (path, own) in enumerate(zip(self._paths, self._stretches, strict=True))
         )
         if share >= 1:
-            self.unlisted.append((tour, distance, region.name))
+            self.unlisted.append(UnlistedVisit(tour, first, last - first, region.name))
             return
         asked = f"its dwell of {region.dwell:g} s" if region.dwell else "a lap of its orbit"
         yield (
@@ -197,7 +206,7 @@ class Visits:
                 continue
             gap, tour, distance = min(self._approaches(region))
             if gap <= POSITION_TOLERANCE:
-                self.unlisted.append((tour, distance, name))
+                self.unlisted.append(UnlistedVisit(tour, distance, 0.0, name))
             elif name in least:
                 yield f"region {quoted(name)} is missed by {min(gap, least[name]):.3f} m"
             else:

@@ -25,6 +25,8 @@ constexpr double kStrictWorth = 1e5;
 constexpr double kHeatInWindows = 2;
 constexpr double kOnTimeShare = 0.3;
 constexpr double kWeightStep = 1.15;
+// Its factor while finishing: the last second of lateness can take many seconds to remove.
+constexpr double kStrictLateness = 100;
 
 constexpr int kFirstUnloops = 10;  // for each tour, and more for a long one
 constexpr int kFirstFailures = 200;
@@ -212,7 +214,7 @@ void TaskSearch::weigh_lateness(bool is_finishing) {
   double& weight = costs_.lateness_weight;
   if (on_time_.steps > 0)
     weight *= on_time_.hits < kOnTimeShare * on_time_.steps ? kWeightStep : 1 / kWeightStep;
-  weight = is_finishing ? most : std::clamp(weight, 1.0, most);
+  weight = is_finishing ? kStrictLateness * most : std::clamp(weight, 1.0, most);
   on_time_ = {};
 }
 
