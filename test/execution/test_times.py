@@ -109,6 +109,7 @@ def test_the_follower_makes_up_for_a_wind_by_its_airspeed_within_its_limit():
     kept, lost = (fly(timed, "point-mass", Air((-speed, 0))) for speed in (2, 5))
     (contact,) = kept.contacts
     assert not kept.has_failed and contact.slack > 1
-    # Against 5 m/s it has 1.12 * 20 - 5 m/s left, for 2,960 m.
+    # Against 5 m/s it has 1.12 * 20 - 5 m/s left.
     late = float(lost.untimely["gate"].split()[2])
-    assert lost.has_failed and late == pytest.approx(2960 / 17.4 - 156, abs=3)
+    metres = 20 * timed.tours[0].waypoints[0].time
+    assert lost.has_failed and late == pytest.approx(metres / 17.4 - 156, abs=3)

@@ -10,14 +10,14 @@ from bank_judge import assert_banked
 from time_judge import assert_on_time
 
 from kdtspn_planner import (
+    Base,
     InfeasibleError,
     InvalidInputError,
     NoPlanError,
+    Pose,
     Region,
     Vehicle,
     Wind,
-    Base,
-    Pose,
     dubins,
     load_scenario,
     plan,
@@ -94,7 +94,7 @@ def test_an_orbit_is_joined_and_left_at_the_best_places_in_the_better_direction(
     orbit, fleet = Region(0, 0, orbit=radius, dwell=dwell), [Vehicle(start=Pose(*start))]
     result = planned(lone(orbit, vehicles=fleet, base=Base(*home[:2], heading=home[2])), 3000)
     best = shortest_way_round(start, home, orbit, dwell or math.tau * radius / 20)
-    assert result.longest_tour == pytest.approx(best, abs=5)
+    assert best - 2 * math.radians(2) * radius < result.longest_tour < best + 5  # its grid is 2 deg
 
 
 def test_an_orbit_goes_to_an_aircraft_that_can_turn_so_tightly():

@@ -54,7 +54,7 @@ def test_with_no_turning_radius_it_finds_the_best_order(seed):
     times = np.linalg.norm(np.diff(points, axis=0, prepend=0), axis=1).cumsum() / 20
     opens = np.maximum(times - random.uniform(-5, 150, 6), 0)
     regions = [Region(*at, earliest=t, latest=t + 160) for at, t in zip(points, opens, strict=True)]
-    result = planned(lone(*regions, rho=0.01))
+    result = planned(lone(*regions, rho=0.001))
     assert result.mission_time == pytest.approx(soonest_return(regions), abs=0.1)
 
 

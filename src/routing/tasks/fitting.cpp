@@ -121,6 +121,9 @@ void Fitting::choose(const TaskSolution& solution, int tour) {
           static_cast<float>(solution[{tour, from.index}].link.steered / rho) + stretch_;
       for (float& length : lengths) length = std::abs(length - most);
     }
+    if (late_ != kNone && from.index >= late_) {
+      for (float& length : lengths) length *= share_after_late_;
+    }
     for (int k = 0; k < kChoices; ++k) {
       int best = 0;
       for (int j = 1; j < kChoices; ++j) {
@@ -195,6 +198,14 @@ void Fitting::stretch(TaskSolution& solution, int tour, int first, int last, Ran
   stretch_ = static_cast<float>(spread);
   fit(solution, tour, first, last, {spread, 0.4 * spread}, random);
   stretch_ = 0;
+}
+
+void Fitting::hasten(TaskSolution& solution, int tour, int late, Spreads spreads, Random& random) {
+  late_ = late;
+  share_after_late_ = static_cast<float>(std::exp(-4 * random.uniform()));
+  const int last = late - random.below(2);  // a circuit's fit keeps one visit as it is
+  fit(solution, tour, std::max(last - random.below(4), 0), last, spreads, random);
+  late_ = kNone;
 }
 
 void Fitting::fit_changes(TaskSolution& solution, int tour, Spreads spreads, Random& random) {

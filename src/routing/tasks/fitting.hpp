@@ -23,6 +23,8 @@ class Fitting {
   void unloop(TaskSolution& solution, int tour, int first, int last, Random& random);
   // The same for Dubins paths, toward poses that make the tour a little longer.
   void stretch(TaskSolution& solution, int tour, int first, int last, Random& random);
+  // The same up to a visit that is late, toward poses that reach it sooner at some cost after it.
+  void hasten(TaskSolution& solution, int tour, int late, Spreads spreads, Random& random);
   // For a banked aircraft's whole tour, whose poses come from other paths.
   void fit_afresh(TaskSolution& solution, int tour, Random& random);
   // The visits on both sides of every link that is new in this step.
@@ -55,6 +57,9 @@ class Fitting {
   double loop_price_ = kInfinity;
   // While it is positive, a link gains by being longer, by up to this many rho.
   float stretch_ = 0;
+  // The links from the visit with this index on count only by this share of their length.
+  int late_ = kNone;
+  float share_after_late_ = 1;
   std::vector<Column> columns_;
   std::size_t count_ = 0;
   std::vector<Visit> before_;

@@ -19,6 +19,7 @@ constexpr double kLeastLoop = 3;  // in rho
 constexpr double kLatestShare = 0.3;  // that begin in the tour that is home last
 constexpr double kLateShare = 0.5;    // that begin at a missed window, or just before it
 constexpr double kTailShare = 0.4;    // of the shuffles, with windows
+constexpr double kHastenShare = 0.3;  // of the polishing, in a tour that is late
 constexpr double kCutShare = 0.08;
 constexpr double kForcedShare = 0.3;
 
@@ -134,6 +135,11 @@ bool TaskSearch::polish(Slot slot) {
   const auto [tour, index] = slot;
   threshold_ = energy_;
   const double spread = std::exp(0.7 - 6 * random_.uniform());
+  if (const TaskSolution::Row& row = solution_.row(tour);
+      row.lateness > 0 && !row.is_early && random_.chance(kHastenShare)) {
+    fitting_.hasten(solution_, tour, row.first_late, {spread, 0.4 * spread}, random_);
+    return !solution_.edited().empty();
+  }
   const bool has_zones = !solution_.work().problem.airspace.is_open();
   if ((has_zones || solution_.work().has_windows) && random_.chance(has_zones ? 0.6 : 0.4)) {
     // Fitting is blind to zones and windows, so then one visit or link is tried at a time.
