@@ -15,6 +15,7 @@ class MavCommand(IntEnum):
     SPLINE_WAYPOINT = 82
     VTOL_TAKEOFF = 84
     VTOL_LAND = 85
+    DO_JUMP = 177
     DO_CHANGE_SPEED = 178
     DO_LAND_START = 189
     DO_SET_CAM_TRIGG_DIST = 206

@@ -35,7 +35,7 @@ from support import CONFIG, FIXTURES, box, gap, lone, random_regions, random_sce
 
 MISSION = plan(load_scenario(CONFIG / "mission.yaml"), iterations=5000)
 ORIGIN = MISSION.scenario.origin
-WAYPOINT, LAND, TAKEOFF, SPEED, LAND_START = 16, 21, 22, 178, 189
+WAYPOINT, LAND, TAKEOFF, JUMP, SPEED, LAND_START = 16, 21, 22, 177, 178, 189
 
 
 def exported(result, **settings):
@@ -244,3 +244,38 @@ def test_px4_is_never_asked_for_a_height_that_would_make_it_circle(rate):
     assert np.abs(rates).max() < 1.7 and rows[1, 2] >= rows[0, 2] + 8.9
     assert ("off its profile" in " ".join(made.notes)) == (rate > 1.6)
     assert "LNDFW_AIRSPD_MAX 9 or more" in " ".join(made.notes)
+
+
+def unrolled(document):
+    """The document with each jump replaced by the items that an autopilot flies for it."""
+    items, flown = document["mission"]["items"], []
+    for index, item in enumerate(items):
+        if item["command"] == JUMP:
+            target, repeats = item["params"][:2]
+            first = [one["doJumpId"] for one in items].index(target)
+            flown += items[first:index] * repeats
+        else:
+            flown.append(item)
+    return {"mission": {"items": flown}}
+
+
+@pytest.mark.parametrize("name", ["px4", "ardupilot"])
+@pytest.mark.parametrize("wind", [None, Wind(-5, 2)])
+def test_long_stays_repeat_one_lap_as_often_as_the_plan_does(name, wind):
+    stays = [Region(1200, 300, orbit=130, dwell=3600), Region(300, 1500, 200, dwell=500)]
+    result = whole(*stays, wind=wind, time_margin=100)
+    made, (document,) = exported(result, autopilot=name)
+    commands = [item["command"] for item in document["mission"]["items"]]
+    assert commands.count(JUMP) == 2 and len(commands) < 250 and not made.warnings
+    legs = np.diff(places(unrolled(document))[:, :2] @ [1, 1j])
+    planned = sum(one.length * one.curvature for one in result.tours[0].segments)
+    assert np.angle(legs[1:] / legs[:-1]).sum() == pytest.approx(planned, abs=0.1)
+    assert np.abs(np.angle(legs[1:] / legs[:-1])).max() < 1  # a leg back would turn by pi
+
+
+def test_a_mission_with_times_and_no_margin_is_told_the_margin_that_it_needs():
+    regions = [Region(1500, 0, 60, "gate", latest=200), Region(0, 900, 150, "well", dwell=20)]
+    (warning,) = exported(whole(*regions))[0].warnings
+    assert "could miss" in warning and "'gate'" in warning
+    needed = float(warning.split("time_margin ")[1].split()[0])
+    assert not exported(whole(*regions, time_margin=needed + 1))[0].warnings

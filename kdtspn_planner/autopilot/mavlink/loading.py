@@ -9,9 +9,10 @@ from kdtspn_planner.autopilot.mavlink.connection import Connection
 from kdtspn_planner.autopilot.mavlink.rejections import RejectedError
 from kdtspn_planner.autopilot.mavlink.transfer import OnItem, Store, is_same, read_list, send_list
 from kdtspn_planner.autopilot.mission.instructions import needs
-from kdtspn_planner.autopilot.mission.items import Item, home_item
+from kdtspn_planner.autopilot.mission.items import Item, home_item, jump_item
 from kdtspn_planner.autopilot.mission.mission import AutopilotMission
 from kdtspn_planner.geometry.geodesy import LocalPlane
+from kdtspn_planner.io.mavlink import MavCommand
 from kdtspn_planner.model.errors import LinkError
 from kdtspn_planner.model.text import compass
 
@@ -27,7 +28,15 @@ def first_index(connection: Connection) -> int:
 
 
 def stored_items(connection: Connection, mission: AutopilotMission) -> list[Item]:
-    return [home_item(*mission.home)] * first_index(connection) + mission.items
+    """ArduPlane's begin with its home. PX4 has none, and so counts its items from 0."""
+    if not connection.firmware.is_px4:
+        return [home_item(*mission.home), *mission.items]
+    return [
+        jump_item(round(one.parameters[0]) - 1, round(one.parameters[1]))
+        if one.command == MavCommand.DO_JUMP
+        else one
+        for one in mission.items
+    ]
 
 
 def _agreeing(

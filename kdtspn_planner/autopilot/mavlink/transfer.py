@@ -25,15 +25,16 @@ _PLAIN_FRAMES = {
     MavFrame.GLOBAL_RELATIVE_ALT_INT: MavFrame.GLOBAL_RELATIVE_ALT,
     MavFrame.GLOBAL_TERRAIN_ALT_INT: MavFrame.GLOBAL_TERRAIN_ALT,
 }
-# The parameter of each command that matters. Autopilots do not keep the others as they were sent.
-_KEPT: dict[int, int] = {
-    MavCommand.WAYPOINT: 1,
-    MavCommand.LOITER_UNLIM: 2,
-    MavCommand.DO_CHANGE_SPEED: 1,
-    MavCommand.DO_SET_CAM_TRIGG_DIST: 0,
-    MavCommand.FENCE_INCLUSION_CORNER: 0,
-    MavCommand.FENCE_EXCLUSION_CORNER: 0,
-    MavCommand.FENCE_EXCLUSION_CIRCLE: 0,
+# The parameters of each command that matter. Autopilots do not keep the others as they were sent.
+_KEPT: dict[int, tuple[int, ...]] = {
+    MavCommand.WAYPOINT: (1,),
+    MavCommand.LOITER_UNLIM: (2,),
+    MavCommand.DO_JUMP: (0, 1),
+    MavCommand.DO_CHANGE_SPEED: (1,),
+    MavCommand.DO_SET_CAM_TRIGG_DIST: (0,),
+    MavCommand.FENCE_INCLUSION_CORNER: (0,),
+    MavCommand.FENCE_EXCLUSION_CORNER: (0,),
+    MavCommand.FENCE_EXCLUSION_CIRCLE: (0,),
 }
 
 OnItem = Callable[[int, int], None]  # is told the index of each item before it moves, and the count
@@ -172,8 +173,9 @@ def _read_item(connection: Connection, store: Store, index: int, count: int) -> 
 def is_same(sent: Item, held: Item) -> bool:
     if sent.command != held.command:
         return False
-    if (kept := _KEPT.get(sent.command)) is not None and not math.isclose(
-        sent.parameters[kept] or 0, held.parameters[kept] or 0, rel_tol=1e-5, abs_tol=0.011
+    if not all(
+        math.isclose(sent.parameters[i] or 0, held.parameters[i] or 0, rel_tol=1e-5, abs_tol=0.011)
+        for i in _KEPT.get(sent.command, ())
     ):
         return False
     return sent.frame == MavFrame.MISSION or (

@@ -23,6 +23,11 @@ def speed_item(airspeed: float) -> Item:
     return Item(MavCommand.DO_CHANGE_SPEED, (0, round(airspeed, 2), -1, 0))
 
 
+def jump_item(number: int, repeats: int) -> Item:
+    """Back to the item with this number, counted from 1 as in mission files and on ArduPlane."""
+    return Item(MavCommand.DO_JUMP, (number, repeats, 0, 0))
+
+
 def camera_item(distance: float) -> Item:
     """The item for a picture at once and then every `distance` metres; 0 stops the camera."""
     return Item(MavCommand.DO_SET_CAM_TRIGG_DIST, (distance, 0, int(distance > 0), 0))

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.execution.assignment import VehicleAssignment
-from kdtspn_planner.geometry.arrays import Floats, norm
+from kdtspn_planner.geometry.arrays import Floats, Ints, norm
 from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.model.errors import LimitError
 from kdtspn_planner.model.places import Region
@@ -60,6 +60,11 @@ class Line:
             for field in fields(cls)
         )
         return cls(points, np.unwrap(headings), altitudes, speeds)
+
+    def taken(self, samples: Ints) -> "Line":
+        """With only these samples. Those left out must be whole laps."""
+        headings = np.unwrap(self.headings[samples])
+        return Line(self.points[samples], headings, self.altitudes[samples], self.speeds[samples])
 
     @cached_property
     def along(self) -> Floats:
@@ -121,6 +126,8 @@ class Itinerary:
     others: Sequence[VehicleAssignment]  # of the rest of the fleet
     passes: Sequence[tuple[float, float]] = ()  # along the line, on which the camera is to run
     trigger_distance: float = 0.0
+    # Not in a mission that may be changed in flight: ArduPlane would keep the old counts of jumps.
+    may_jump: bool = False
 
     @classmethod
     def of(cls, plan: Plan, index: int) -> "Itinerary":
@@ -138,6 +145,7 @@ class Itinerary:
                 for one in plan.tours
                 if one is not tour and one.segments
             ],
+            may_jump=True,
         )
 
     @cached_property

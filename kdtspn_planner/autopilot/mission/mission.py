@@ -12,7 +12,13 @@ from kdtspn_planner.autopilot.mission.camera import switches
 from kdtspn_planner.autopilot.mission.chart import Chart
 from kdtspn_planner.autopilot.mission.fence import Fence, fit_fence
 from kdtspn_planner.autopilot.mission.firmware import Firmware, true_over_equivalent
-from kdtspn_planner.autopilot.mission.items import Item, Parameters, camera_item, speed_item
+from kdtspn_planner.autopilot.mission.items import (
+    Item,
+    Parameters,
+    camera_item,
+    jump_item,
+    speed_item,
+)
 from kdtspn_planner.autopilot.mission.itinerary import Itinerary
 from kdtspn_planner.autopilot.mission.tracking_margin import TrackingMargin
 from kdtspn_planner.autopilot.mission.waypoints import (
@@ -153,6 +159,8 @@ class _Writer:
         lands_from = self._landing_start(samples) if firmware.is_px4 else None
         airspeed, distance = math.inf, self._itinerary.trigger_distance
         triggers = dict(zip(camera, cycle((distance, 0.0))))
+        repeats = {one.second: one.count - 1 for one in waypoints.laps}
+        lap_starts, lap_item = {one.first for one in waypoints.laps}, 0
         for sample, place, altitude in zip(samples.tolist(), places, altitudes, strict=True):
             if abs(airspeeds[sample] / airspeed - 1) > _SPEED_STEP:
                 airspeed = airspeeds[sample]
@@ -164,6 +172,10 @@ class _Writer:
             self._add(self._item(MavCommand.WAYPOINT, parameters, place, altitude), sample)
             if sample in triggers:
                 self._add(camera_item(triggers[sample]), sample)
+            if sample in repeats:
+                self._add(jump_item(lap_item, repeats[sample]), sample)
+            if sample in lap_starts:  # the lap's last waypoint is at this place too
+                lap_item = len(self.items) + 1
 
     def _after_takeoff(self, altitudes: Floats) -> Floats:
         """PX4 climbs on past its take-off's height, and would circle over a waypoint far below."""

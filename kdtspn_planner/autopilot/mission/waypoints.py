@@ -8,6 +8,7 @@ import numpy as np
 
 from kdtspn_planner.autopilot.mission.firmware import Firmware
 from kdtspn_planner.autopilot.mission.itinerary import Itinerary
+from kdtspn_planner.autopilot.mission.laps import Laps, repeated_laps, stored_samples
 from kdtspn_planner.autopilot.mission.steering import steering_altitudes, steering_line
 from kdtspn_planner.autopilot.mission.thinning import balanced, knots
 from kdtspn_planner.autopilot.mission.tracking_margin import TrackingMargin
@@ -29,6 +30,7 @@ class SteeringPoints:
     off_profile: float  # metres, where a climb is too quick for the autopilot
     stray: float  # metres that thinning may add to the tracking error, where there is room
     stray_at_regions: float  # and at regions that have none
+    laps: Sequence[Laps]  # of which only the first has waypoints
 
 
 def tracking_error(itinerary: Itinerary, firmware: Firmware) -> float:
@@ -71,14 +73,23 @@ def place_waypoints(
     points = planned.points + shares * (steered - planned.points)
     line = replace(planned, altitudes=steering_altitudes(planned, firmware, span))
     off_profile = float(np.abs(line.altitudes - planned.altitudes).max())
+    laps = repeated_laps(line, [*span, *fixed]) if itinerary.may_jump else []
+    stored = stored_samples(line, laps)
+    ends = [*span, *fixed, *(sample for one in laps for sample in (one.first, one.second))]
+    spans = list(pairwise(np.searchsorted(stored, sorted(ends)).tolist()))
+    line, points, most = line.taken(stored), points[stored], most - len(laps)
     for across, stray, at_regions in _tolerances(itinerary, firmware, tracking_margin):
-        up, spans = min(max(stray, _FINEST), _MOST_UP), pairwise([span[0], *fixed, span[1]])
+        for one in laps:  # the first stands for them all
+            across[one.first : one.second] = across[one.first : one.last].min()
+        up, across = min(max(stray, _FINEST), _MOST_UP), across[stored]
         kept = np.unique(np.concatenate([knots(line, points, across, up, one) for one in spans]))
         if len(kept) <= most:
             corners = balanced(points, kept)
-            led = np.minimum(line.times[kept] + firmware.height_lead, last)
+            led = np.minimum(line.times[kept] + firmware.height_lead, line.times[kept[-1]])
             altitudes = np.interp(led, line.times, line.altitudes)
-            return SteeringPoints(kept, corners, altitudes, off_profile, stray, at_regions)
+            return SteeringPoints(
+                stored[kept], corners, altitudes, off_profile, stray, at_regions, laps
+            )
     raise LimitError(
         f"{itinerary.aircraft.name} needs at least {len(kept)} waypoints, and {firmware.name} has "
         f"room for {most}; plan with more vehicles or fewer regions, or with more clearance"
