@@ -186,7 +186,7 @@ void Fitting::fit(TaskSolution& solution, int tour, int first, int last, Spreads
   }
   solution.relink(tour);
   // Two parts of a transect may have become one, which is always a gain.
-  if (solution.row(tour).cost() < cost || loop_price_ < kInfinity ||
+  if (solution.row(tour).cost() < cost || loop_price_ < kInfinity || late_ != kNone ||
       static_cast<int>(row.size()) < visits)
     return;
   for (std::size_t i = 0; i < count_; ++i) row[columns_[i].index] = before_[i];

@@ -23,7 +23,8 @@ class Fitting {
   void unloop(TaskSolution& solution, int tour, int first, int last, Random& random);
   // The same for Dubins paths, toward poses that make the tour a little longer.
   void stretch(TaskSolution& solution, int tour, int first, int last, Random& random);
-  // The same up to a visit that is late, toward poses that reach it sooner at some cost after it.
+  // The same up to a visit that is late, toward poses that reach it sooner. The tour may get
+  // longer.
   void hasten(TaskSolution& solution, int tour, int late, Spreads spreads, Random& random);
   // For a banked aircraft's whole tour, whose poses come from other paths.
   void fit_afresh(TaskSolution& solution, int tour, Random& random);
