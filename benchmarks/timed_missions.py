@@ -11,11 +11,12 @@ from kdtspn_planner import Plan, Region, Scenario, plan, scenario_from_dict
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import pass_keys
+from kdtspn_planner.model.vehicle import stay_radius
 
 
 def with_stays(scenario: Scenario, random: np.random.Generator, share: float = 0.35) -> Scenario:
     """About this share of its disks get a dwell or an orbit, where the zones leave room."""
-    turn = max(one.stay_radius for one in scenario.fleet)
+    turn = max(stay_radius(one) for one in scenario.fleet)
     walls = [*Shapes.of(scenario.no_fly).inscribed()]
     walls += [shapely.LinearRing(scenario.geofence.polygon)] if scenario.geofence else []
     regions = []

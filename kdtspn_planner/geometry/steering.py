@@ -14,7 +14,7 @@ from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.banking import GRAVITY, Turns, bank_of
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Segment
-from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.model.vehicle import Aircraft, stay_radius
 from kdtspn_planner.model.wind import Wind
 
 # How far the bank of arcs may stray from that of their curve. Twice the first is within BANK_STEP.
@@ -45,7 +45,7 @@ class SharedSteering:
     """For a path that each of these aircraft can fly any part of, in either direction."""
 
     def __init__(self, fleet: Sequence[Aircraft]) -> None:
-        self._radius = max(one.stay_radius for one in fleet)
+        self._radius = max(stay_radius(one) for one in fleet)
         circles = [one.banking.circles for one in fleet if one.banking]
         self.is_banked = bool(circles)
         self.kernel = _kernel.Steering(self._radius)

@@ -33,6 +33,7 @@ from kdtspn_planner.model.vehicle import (
     Aircraft,
     Vehicle,
     check_shared_fields,
+    stay_radius,
     turning_radius,
 )
 from kdtspn_planner.model.wind import Wind, check_headway
@@ -183,7 +184,7 @@ class Scenario:
                 "widen that, or lower the margin"
             )
         if region.orbit:
-            tightest = min(one.stay_radius for one in self.fleet if may_serve(one.name, region))
+            tightest = min(stay_radius(one) for one in self.fleet if may_serve(one.name, region))
             if region.orbit < tightest:
                 raise InvalidInputError(
                     f"an orbit of {region.orbit:g} m is tighter than the aircraft can turn; it "

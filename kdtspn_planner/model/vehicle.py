@@ -102,15 +102,15 @@ class Aircraft:
         """Of any part of a tour. With a roll rate, turns into the wind are tighter than `rho`."""
         return self.banking.min_radius if self.banking else self.rho
 
-    @property
-    def stay_radius(self) -> float:
-        """Of the tightest circle that it can join anywhere, and leave anywhere."""
-        return self.rho * (_JOINING_SPARE if self.banking else 1)
 
-    @property
-    def holding_radius(self) -> float:
-        """That of Dubins turns which need at least the room and the time of its own holding."""
-        return self.stay_radius + (self.banking.turns.lag / 2 if self.banking else 0)
+def stay_radius(aircraft: Aircraft) -> float:
+    """Metres, of the tightest circle that it can join anywhere, and leave anywhere."""
+    return aircraft.rho * (_JOINING_SPARE if aircraft.banking else 1)
+
+
+def holding_radius(aircraft: Aircraft) -> float:
+    """Metres, of Dubins turns which need at least the room and the time of its own holding."""
+    return stay_radius(aircraft) + (aircraft.banking.turns.lag / 2 if aircraft.banking else 0)
 
 
 def on_the_ground(vehicle: Vehicle) -> Vehicle:

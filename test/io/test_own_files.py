@@ -6,6 +6,7 @@ import pytest
 from bank_judge import assert_banked
 from flight_judge import assert_flyable
 from pass_judge import assert_served
+from time_judge import assert_on_time
 
 from kdtspn_planner import (
     InvalidInputError,
@@ -56,6 +57,21 @@ def test_version_2_files_with_passes_open_whole():
     assert old.skipped == (far.name,) and "range" in old.skip_reasons[0]
     assert not any("misstates" in warning for warning in old.warnings)
     assert_served(replace(old, scenario=replace(old.scenario, regions=[pipe, mast, far])))
+
+
+def test_version_3_files_with_times_open_whole(tmp_path):
+    scenario = load_scenario(FIXTURES / "scenario_v3_times.yaml")
+    old = load_plan(FIXTURES / "plan_v3_times.json")
+    assert old.scenario == scenario and scenario.time_margin == 3 and not old.warnings
+    assert [(one.earliest, one.latest, one.dwell, one.orbit) for one in scenario.regions] == [
+        (50, 90, None, None),
+        (None, None, 20, None),
+        (150, None, None, 100),
+    ]
+    assert_on_time(old)
+    save_scenario(scenario, tmp_path / "s.json")
+    assert load_scenario(tmp_path / "s.json") == scenario
+    assert json.loads((tmp_path / "s.json").read_text())["format"] == 3
 
 
 def test_version_3_files_open_whole(tmp_path):

@@ -52,6 +52,7 @@ def test_keys_that_ask_for_nothing_give_the_same_tours(name):
         with_keys(bare, vehicles=[one.name for one in bare.fleet]),
         replace(bare, wind=Wind(0, 0)),
         replace(bare, climb_rate=3),
+        with_keys(bare, earliest=0, latest=1e7, dwell=0),
     ]
     if not bare.no_fly:  # nothing can keep a region out
         variants.append(with_keys(bare, priority=2))

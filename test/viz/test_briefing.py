@@ -214,3 +214,19 @@ def test_a_sheet_charts_the_bank_of_an_aircraft_with_a_roll_rate(show):
     tour = result.tours[0]
     banks = banks_of(tour.start, tour.segments, tour.speed, tour.wind)[1]
     assert (min(drawn), max(drawn)) == pytest.approx((banks.min(), banks.max()), abs=4)
+
+
+def test_windows_are_charted_against_the_arrivals_and_listed_on_the_sheet(show):
+    result = load_plan(FIXTURES / "plan_v3_times.json")
+    page = show(briefing_page(result, "times"))
+    assert "not before 0:50; by 1:30" in page.inner_text("#sheet-0")
+    page.locator("#windows").scroll_into_view_if_needed()
+    page.wait_for_selector("#windows .plot .main-svg")
+    assert page.locator("#windows .ytick").all_text_contents() == ["gate", "well", "mast"]
+    windows, _, arrivals = page.evaluate(
+        "() => document.querySelector('#windows .plot')._fullData.slice(0, 3)"
+        ".map(one => [...one.x].filter(Number.isFinite).map(minutes => 60 * minutes))"
+    )
+    (tour,) = result.tours
+    assert windows[:3] == pytest.approx([50, 90, 150], abs=0.5)
+    assert arrivals == pytest.approx([tour.departure + one.time for one in tour.waypoints], abs=0.5)

@@ -9,6 +9,7 @@ import numpy as np
 from kdtspn_planner import _kernel
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.model.vehicle import holding_radius
 from kdtspn_planner.model.wind import Wind
 from kdtspn_planner.planning.flight3d.flight import TIME_TOLERANCE, Flight
 from kdtspn_planner.planning.flight3d.holding import (
@@ -60,7 +61,7 @@ class Arrivals:
         ]
         rooms = _kernel.holding_rooms(
             airspace.plane.airspace(airspace.scenario.clearance),
-            aircraft.holding_radius,
+            holding_radius(aircraft),
             aircraft.banking is not None,
             aircraft.speed,
             (wind.east, wind.north),

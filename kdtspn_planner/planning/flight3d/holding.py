@@ -10,6 +10,7 @@ import numpy as np
 from kdtspn_planner import _kernel
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.plan import Segment
+from kdtspn_planner.model.vehicle import holding_radius
 from kdtspn_planner.planning.flight3d import banked_holding
 from kdtspn_planner.planning.flight3d.flight import ENOUGH_SPARE, Flight
 from kdtspn_planner.planning.route import Route
@@ -129,7 +130,7 @@ def holds_on_leg(flight: Flight, first: float, last: float, extra: float) -> Ite
     ends = np.clip(np.c_[track.distances[:-1], track.distances[1:]], first, last)
     ends = ends[(track.curvatures == 0) & (ends[:, 1] > ends[:, 0])]
     straights = ends[np.argsort(ends[:, 0] - ends[:, 1])[:2]].tolist()
-    span = _kernel.DOGLEG_SPAN * aircraft.holding_radius
+    span = _kernel.DOGLEG_SPAN * holding_radius(aircraft)
     spans = [(max(a, (a + b - span) / 2), min(b, (a + b + span) / 2)) for a, b in straights]
     doglegs = (
         _dogleg(flight, begin, end, side, extra)
@@ -140,7 +141,7 @@ def holds_on_leg(flight: Flight, first: float, last: float, extra: float) -> Ite
     if not aircraft.banking:
         places[1:1] = [first, last]
     laps = (one for at in dict.fromkeys(places) for one in _laps_at(flight, at, extra))
-    is_long = extra >= math.tau * aircraft.holding_radius * flight.timing.pace.mean - 1e-6
+    is_long = extra >= math.tau * holding_radius(aircraft) * flight.timing.pace.mean - 1e-6
     inserts = chain(laps, doglegs) if is_long else chain(doglegs, laps)
     return (one for one in inserts if one and _is_clear(flight, one))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from kdtspn_planner import _kernel
 from kdtspn_planner.model.procedures import LEAST_SLOPE
-from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.model.vehicle import Aircraft, holding_radius, stay_radius
 from kdtspn_planner.model.wind import Wind
 
 
@@ -62,8 +62,8 @@ class VehicleConditions:
             steering=steering,
             start_curvature=start_curvature,
             timing=_kernel.Timing(
-                stay_radius=self.aircraft.stay_radius,
-                holding_radius=self.aircraft.holding_radius,
+                stay_radius=stay_radius(self.aircraft),
+                holding_radius=holding_radius(self.aircraft),
                 lead_seconds=self.lead_seconds + lead_in_seconds,
                 may_leave_later=self.aircraft.start is None,
                 not_before=self.not_before,

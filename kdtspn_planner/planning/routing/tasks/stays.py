@@ -16,7 +16,7 @@ from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import PlanNotFoundError
 from kdtspn_planner.model.places import Region, may_serve, needs_level_wings
 from kdtspn_planner.model.scenario import Scenario, planned_dwell
-from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.model.vehicle import Aircraft, stay_radius
 from kdtspn_planner.model.wind import pace_of
 from kdtspn_planner.planning.feasibility import impossible
 from kdtspn_planner.planning.routing.interface import RoutingRequest
@@ -213,7 +213,7 @@ def _radii_needed(scenario: Scenario, region: Region, fleet: Sequence[Aircraft])
     """
     seconds = planned_dwell(scenario, region.dwell or 0.0)
     for aircraft in fleet:
-        pace, radius = pace_of(aircraft.speed, scenario.wind), aircraft.stay_radius
+        pace, radius = pace_of(aircraft.speed, scenario.wind), stay_radius(aircraft)
         upwind = pace.downwind + math.pi
         if needs_level_wings(region):
             yield seconds / float(pace.at(upwind if region.heading is None else region.heading)) / 2
