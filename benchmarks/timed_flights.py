@@ -14,13 +14,15 @@ from kdtspn_planner.model.places import is_stay, window_of
 
 _STEPS = 3000
 _SPARE = 6.0  # seconds, at most, that a window has beyond the margin at each end
+_STAYS = (0.5, 60.0), (0.3, 240.0)  # their share and their most seconds; every third is long
 _WAIT = 45.0  # seconds, in every other mission
 
 
 def flown_mission(scenario: Scenario, seed: int) -> Plan:
     """A plan for the scenario, given stays and then tight windows."""
     random = np.random.default_rng([seed, 2026])
-    drawn = plan(timed_missions.with_stays(scenario, random, 0.5), iterations=_STEPS, threads=1)
+    scenario = timed_missions.with_stays(scenario, random, *_STAYS[seed % 3 == 0])
+    drawn = plan(scenario, iterations=_STEPS, threads=1)
     timed = timed_missions.with_windows(drawn, random, _SPARE, _WAIT * (seed % 2))
     return plan(timed, iterations=_STEPS, threads=1, start_from=drawn)
 

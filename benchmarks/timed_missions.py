@@ -14,14 +14,16 @@ from kdtspn_planner.model.places import pass_keys
 from kdtspn_planner.model.vehicle import stay_radius
 
 
-def with_stays(scenario: Scenario, random: np.random.Generator, share: float = 0.35) -> Scenario:
+def with_stays(
+    scenario: Scenario, random: np.random.Generator, share: float, longest: float = 60.0
+) -> Scenario:
     """About this share of its disks get a dwell or an orbit, where the zones leave room."""
     turn = max(stay_radius(one) for one in scenario.fleet)
     walls = [*Shapes.of(scenario.no_fly).inscribed()]
     walls += [shapely.LinearRing(scenario.geofence.polygon)] if scenario.geofence else []
     regions = []
     for one in scenario.regions:
-        radius, seconds = turn * random.uniform(1.05, 1.6), random.uniform(5, 60)
+        radius, seconds = turn * random.uniform(1.05, 1.6), random.uniform(5, longest)
         room = shapely.distance(walls, shapely.Point(one.x, one.y)).min() if walls else np.inf
         is_free = not (one.polygon or pass_keys(one)) and room > 2 * radius + scenario.clearance
         if is_free and random.random() < share:
