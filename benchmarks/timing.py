@@ -83,22 +83,30 @@ def _pyvrp_time(scenario: Scenario, seconds: float, seed: int) -> float:
     return best
 
 
+def _own_time(scenario: Scenario, seconds: float) -> float:
+    try:
+        return plan(scenario, time_limit=seconds).mission_time
+    except NoPlanError:
+        return math.inf
+
+
 def _against_pyvrp(report: Report) -> None:
     rows, seconds, cores = [], report.size(2, 0.1), available_cores()
     sizes = ((40, 1, 600), (50, 3, 120), (50, 3, 500), (100, 4, 200), (100, 4, 600), (300, 8, 400))
     with ProcessPoolExecutor(cores) as pool:
         for count, vehicles, width in report.size(sizes, ((12, 2, 400),)):
-            ratios = []
+            times = []
             for seed in range(report.size(5, 1)):
                 scenario = _points(seed, count, vehicles, width)
                 theirs = min(
                     pool.map(_pyvrp_time, [scenario] * cores, [seconds] * cores, range(cores))
                 )
-                ratios.append(plan(scenario, time_limit=seconds).mission_time / theirs)
-            rows.append((count, vehicles, width, mean_and_range(ratios)))
-    report.table(
-        "timing-pyvrp", ("Points", "Vehicles", "Window (s)", "Mission time ÷ PyVRP's"), rows
-    )
+                times.append((_own_time(scenario, seconds), theirs))
+            counts = np.isfinite(times).sum(axis=0)
+            ratios = [ours / theirs for ours, theirs in times if ours + theirs < math.inf]
+            rows.append((count, vehicles, width, *counts, mean_and_range(ratios) if ratios else ""))
+    columns = ("Points", "Vehicles", "Window (s)", "Plans found", "By PyVRP")
+    report.table("timing-pyvrp", (*columns, "Mission time ÷ PyVRP's"), rows)
 
 
 def _first_plan(scenario: Scenario, limit: float, threads: int | None = 1) -> Plan | None:
