@@ -1,8 +1,8 @@
 """Missions with windows and stays to fly, and how well flights kept them."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,12 +18,17 @@ _STAYS = (0.5, 60.0), (0.3, 240.0)  # their share and their most seconds; every 
 _WAIT = 45.0  # seconds, in every other mission
 
 
-def flown_mission(scenario: Scenario, seed: int) -> Plan:
-    """A plan for the scenario, given stays and then tight windows."""
+def flown_mission(scenario: Scenario, seed: int, margin_for: Callable[[float], float]) -> Plan:
+    """A plan for the scenario, given stays and then tight windows.
+
+    `margin_for` gives the `time_margin` for a flight of so many seconds.
+    """
     random = np.random.default_rng([seed, 2026])
     scenario = timed_missions.with_stays(scenario, random, *_STAYS[seed % 3 == 0])
-    drawn = plan(scenario, iterations=_STEPS, threads=1)
-    timed = timed_missions.with_windows(drawn, random, _SPARE, _WAIT * (seed % 2))
+    drawn, wait = plan(scenario, iterations=_STEPS, threads=1), _WAIT * (seed % 2)
+    scenario = replace(scenario, time_margin=margin_for(drawn.mission_time + wait))
+    drawn = plan(scenario, iterations=_STEPS, threads=1, start_from=drawn)
+    timed = timed_missions.with_windows(drawn, random, _SPARE, wait)
     return plan(timed, iterations=_STEPS, threads=1, start_from=drawn)
 
 
@@ -57,6 +62,7 @@ def tabulate(report: Report, name: str, flights: Sequence[Timed]) -> None:
     rows = []
     for model in sorted({one.model for one in flights}):
         own = [one for one in flights if one.model == model]
+        margins = [one.margin for one in own]
         windows, stays = (
             np.concatenate([getattr(one, key) for one in own]) for key in ("windows", "stays")
         )
@@ -64,7 +70,7 @@ def tabulate(report: Report, name: str, flights: Sequence[Timed]) -> None:
             (
                 model,
                 f"{len(own)}, up to {max(one.duration for one in own):.0f} s",
-                f"{max(one.margin for one in own):g}",
+                " to ".join(dict.fromkeys(f"{one:g}" for one in (min(margins), max(margins)))),
                 f"{(windows >= 0).sum()} of {len(windows)}",
                 f"{windows.min(initial=math.inf):.1f}",
                 f"{(stays >= 0).sum()} of {len(stays)}",

@@ -5,7 +5,6 @@ import tempfile
 import time
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -186,7 +185,7 @@ def _in_gazebo(report: Report) -> None:
     flights, model = [], report.size("gazebo", "point-mass")
     for seed in range(report.size(10, 1)):
         scenario = missions.mission(seed, Origin(46.6, 8.4), 0.0, missions.wind_for(seed, 0.0, 7.0))
-        planned = flown_mission(replace(scenario, time_margin=_FOLLOWER_MARGIN), seed)
+        planned = flown_mission(scenario, seed, lambda _: _FOLLOWER_MARGIN)
         flights.append(Timed.of(model.capitalize(), planned, fly(planned, model)))
     tabulate(report, "timing-gazebo", flights)
 

@@ -18,7 +18,7 @@ _BANK_SPARE = 1.3  # of the acceleration, for the guidance's corrections
 _SHORTEST_CLIMB_OUT = 150.0
 _PROFILE_SPARE = 2.0  # metres
 _GUSTS = 2.0  # metres a second
-_FIXED_DRIFT, _DRIFT_SHARE = 3, 0.02  # seconds off its times: from its take-off, and of its flight
+_FIXED_DRIFT, _DRIFT_SHARE = 5, 0.02  # seconds off its times: from its take-off, and of its flight
 _ROUNDING = 0.5  # metres; depths are measured at samples
 
 
@@ -119,6 +119,32 @@ def assumptions(missions: Sequence[AutopilotMission]) -> Iterator[str]:
         yield "No mission waits for its time: start each when it is due."
 
 
+def time_drift(seconds: float) -> int:
+    """The most seconds by which an autopilot is expected to be off, after so much flight."""
+    return math.ceil(_FIXED_DRIFT + _DRIFT_SHARE * seconds)
+
+
+def _time_concerns(mission: AutopilotMission) -> Iterator[str]:
+    """A window feels the drift of the whole flight, and a stay only its own."""
+    itinerary = mission.itinerary
+    drifts = {
+        one.name: time_drift(
+            (one.dwell or 0.0) if window_of(one) == (0, math.inf) else itinerary.line.times[-1]
+        )
+        for one in itinerary.regions
+        if is_timed(one)
+    }
+    if at_risk := [
+        name for name, drift in drifts.items() if drift > itinerary.scenario.time_margin
+    ]:
+        most = max(drifts.values())
+        yield (
+            f"{itinerary.aircraft.name} holds one airspeed under {mission.firmware.name}, so it may "
+            f"be {most} s off its times, and could miss {some_names(at_risk)}; plan again with "
+            f"time_margin {most} or more"
+        )
+
+
 def concerns(mission: AutopilotMission) -> Iterator[str]:
     itinerary, tracking_margin = mission.itinerary, mission.tracking_margin
     name, scenario = itinerary.aircraft.name, itinerary.scenario
@@ -138,15 +164,7 @@ def concerns(mission: AutopilotMission) -> Iterator[str]:
             f"{lead}, and could miss {some_names(shallow)}; plan again with visit_margin "
             f"{math.ceil(at_regions)} or more, and regions at least that large"
         )
-    timed = [one.name for one in itinerary.regions if is_timed(one)]
-    drift = math.ceil(_FIXED_DRIFT + _DRIFT_SHARE * itinerary.line.times[-1])
-    has_window = any(window_of(one) != (0, math.inf) for one in itinerary.regions)
-    if timed and scenario.time_margin < (drift if has_window else _FIXED_DRIFT):
-        yield (
-            f"{name} holds one airspeed under {mission.firmware.name}, so it may be {drift} s off "
-            f"its times, and could miss {some_names(timed)}; plan again with time_margin "
-            f"{drift if has_window else _FIXED_DRIFT} or more"
-        )
+    yield from _time_concerns(mission)
     if _heights_matter(mission):
         yield from (f"{name} {text}" for text in _flattening(mission))
     field = scenario.airfield
