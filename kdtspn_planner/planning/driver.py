@@ -153,16 +153,29 @@ class _Driver:
     def _on_improvement(self, better: Improvement) -> None:
         """Reports routes that are final. The first are also finished, to learn what that takes."""
         clock = self._clock
+        # Holding may fail, and a caller who is told of a plan may stop the search and ask for it.
+        is_doubtful = self._request.windows is not None and self._first is None
+        if is_doubtful and not self._finish_first(better):
+            return
         figures = better.mission_time, better.longest_tour
         clock.report(better.fraction, figures, better.uncollected_prize)
         if not clock.reserve and 0 < clock.time_left() < math.inf:
-            started = clock.elapsed()
-            tracks = ground_tracks(self._request, self._airspace, Runways(), better.result())
-            if not tracks.is_blocked:
-                with suppress(MissedWindowError):
-                    placed = self._schedule(_flying(tracks.flights), clock.time_left)
-                    self._first = _Result(tracks, {}, placed)
-                    self._time_checking(self._first, started)
+            self._finish_first(better)
+
+    def _finish_first(self, better: Improvement) -> bool:
+        """Returns whether these routes can be flown."""
+        clock, started = self._clock, self._clock.elapsed()
+        tracks = ground_tracks(self._request, self._airspace, Runways(), better.result())
+        if tracks.is_blocked:
+            return False
+        try:
+            placed = self._schedule(_flying(tracks.flights), clock.time_left)
+        except MissedWindowError:
+            return False
+        self._first = _Result(tracks, {}, placed)
+        if clock.time_left() < math.inf:
+            self._time_checking(self._first, started)
+        return True
 
     def _schedule(
         self, flights: dict[int, Flight], time_left: Callable[[], float]

@@ -186,7 +186,7 @@ bool Airspace::can_leave(const Pose& pose, double rho) const {
          can_go_on(pose, rho, kLeavingSteps, 0);
 }
 
-void Airspace::find_room(Vec point, int index, LoiterPlanner& room) const {
+void Airspace::find_room(Vec point, int index, Room& room) const {
   const Branch& branch = tree_[index];
   const double reach = std::max(room.distance, 0.0);
   if (branch.box.squared_distance_to(point) > reach * reach) return;
@@ -205,8 +205,8 @@ void Airspace::find_room(Vec point, int index, LoiterPlanner& room) const {
     room = {norm(away) - wall.reach, left_of(unit(away))};
 }
 
-Airspace::LoiterPlanner Airspace::room_at(Vec point) const {
-  LoiterPlanner room;
+Airspace::Room Airspace::room_at(Vec point) const {
+  Room room;
   if (!is_open()) find_room(point, 0, room);
   return room;
 }

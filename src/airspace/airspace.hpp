@@ -41,11 +41,20 @@ class Airspace {
   }
 
   // The distance to the nearest boundary, and that boundary's direction.
-  struct LoiterPlanner {
+  struct Room {
     double distance = kInfinity;
     Vec along{1, 0};
   };
-  LoiterPlanner room_at(Vec point) const;
+  Room room_at(Vec point) const;
+
+  // Whether `test` holds for any corner of an outline in the box.
+  template <class Test>
+  bool any_corner(const Box& box, const Test& test, int index = 0) const {
+    if (is_open() || !tree_[index].box.overlaps(box)) return false;
+    const Branch& branch = tree_[index];
+    if (branch.wall >= 0) return test(walls_[branch.wall].a);
+    return any_corner(box, test, index + 1) || any_corner(box, test, branch.second_child);
+  }
 
  private:
   struct Wall {
@@ -66,7 +75,7 @@ class Airspace {
   bool clears(const Piece& piece, const Box& box, int branch) const;
   bool can_go_on(const Pose& pose, double rho, int steps, int turn) const;
   void find_crossings(Vec point, int branch, std::vector<int>& outlines) const;
-  void find_room(Vec point, int branch, LoiterPlanner& room) const;
+  void find_room(Vec point, int branch, Room& room) const;
 
   std::vector<Outline> outlines_;
   std::vector<int> fences_;  // among the outlines

@@ -46,3 +46,18 @@ def test_it_keeps_every_window_that_can_be_kept_and_ends_soonest(seed):
                     room
                 )
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_dogleg_is_counted_on_that_goes_round_a_mast(seed):
+    """A narrower one would hit it. One that stays inside adds under twice the way by it."""
+    random, rho, with_room = np.random.default_rng(seed), 20.0, 0
+    for _ in range(100):
+        masts = np.c_[random.uniform(50, 70, 2), random.uniform(3, 60, 2) * [1, -1]]
+        airspace = _kernel.Airspace([([tuple(one)], 1.0) for one in masts.tolist()])
+        leg = (0, 0, 0), [(6 * rho, 0)]
+        seconds = _kernel.holding_rooms(airspace, rho, False, 20.0, (0, 0), [leg])[0][0]
+        round_a_mast = np.hypot(*masts.T) + np.hypot(*(masts - (6 * rho, 0)).T) - 6 * rho
+        assert 20 * seconds < 2 * round_a_mast.max()
+        with_room += seconds > 0
+    assert with_room > 50

@@ -139,9 +139,9 @@ def _time_concerns(mission: AutopilotMission) -> Iterator[str]:
     ]:
         most = max(drifts.values())
         yield (
-            f"{itinerary.aircraft.name} holds one airspeed under {mission.firmware.name}, so it may "
-            f"be {most} s off its times, and could miss {some_names(at_risk)}; plan again with "
-            f"time_margin {most} or more"
+            f"{itinerary.aircraft.name} holds one airspeed under {mission.firmware.name}, so it "
+            f"may be {most} s off its times, and could miss {some_names(at_risk)}; plan again "
+            f"with time_margin {most} or more"
         )
 
 

@@ -24,6 +24,29 @@ void draw_dogleg(Pose pose, double span, double angle, int side, double radius, 
   }
 }
 
+// Whether a zone lies between a clear dogleg and its straight, where a narrower one would meet it.
+bool goes_round_a_zone(const Airspace& airspace, const Track& dogleg) {
+  const Vec start = dogleg.front().from, ahead = unit(dogleg.back().to - start);
+  Box box;
+  for (const Piece& piece : dogleg) {
+    box.grow(piece.from, 0);
+    box.grow(piece.to, 0);
+  }
+  box.grow(dogleg[2].centre, dogleg[2].radius);
+  const int side = dogleg.front().turn;
+  return airspace.any_corner(box, [&](Vec corner) {
+    if (side * cross(ahead, corner - start) <= 0) return false;
+    for (const Piece& piece : dogleg) {
+      if (dot(ahead, corner - piece.from) < 0 || dot(ahead, corner - piece.to) > 0) continue;
+      if (piece.turn == 0) return side * cross(piece.to - piece.from, corner - piece.from) < 0;
+      const bool is_within = distance(corner, piece.centre) < piece.radius;
+      const bool is_nearer = side * cross(ahead, corner - piece.centre) < 0;
+      return piece.turn == side ? is_nearer && !is_within : is_nearer || is_within;
+    }
+    return false;
+  });
+}
+
 double dogleg_seconds(const Holder& holder, const Airspace* airspace, const Pose& middle,
                       double length) {
   thread_local Track track;
@@ -32,7 +55,7 @@ double dogleg_seconds(const Holder& holder, const Airspace* airspace, const Pose
   double angle = std::asin(std::min(span / (4 * holder.radius), std::sin(kSteepestDogleg)));
   for (int tries = 0; tries < 6; ++tries, angle *= tries % 2 ? 1 : 0.6) {
     draw_dogleg(start, span, angle, tries % 2 ? -1 : 1, holder.radius, track);
-    if (airspace && !airspace->clears(track)) continue;
+    if (airspace && (!airspace->clears(track) || goes_round_a_zone(*airspace, track))) continue;
     double seconds = -holder.pace.even_seconds(span * middle.ahead);
     for (const Piece& piece : track) seconds += holder.pace.even_seconds(piece);
     if (seconds < kLeastDogleg) break;

@@ -73,7 +73,7 @@ std::optional<Pose> draw_flyable_pose(const Problem& problem, int site, double r
   const Vec offset{random.symmetric(), random.symmetric()};
   const Vec at = place.area.nearest_to(place.free_point +
                                        (1.5 * place.area.radius() * random.uniform()) * offset);
-  const Airspace::LoiterPlanner room = problem.airspace.room_at(at);
+  const Airspace::Room room = problem.airspace.room_at(at);
   const double draw = random.symmetric();
   const double swerve = kPi / 2 * (room.distance < rho / 2 ? draw * std::abs(draw) : draw);
   const Pose pose =
