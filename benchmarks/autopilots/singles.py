@@ -63,7 +63,7 @@ def fly(simulator: Simulator, planned: Plan) -> tuple[Outcome, LogCheck]:
     simulator.park()
     result = check_logs(planned, [Log("the simulator", recording)], None, None)
     flight = result.report.flights[0]
-    is_early = flight.track[:, 3] < _CLIMBING_OUT
+    is_early = flight.track[:, 3] - flight.track[0, 3] < _CLIMBING_OUT
     outcome = Outcome(
         connection.firmware.name,
         round(scenario.wind.speed if scenario.wind else 0.0),
