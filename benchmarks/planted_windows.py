@@ -85,6 +85,21 @@ def in_the_open(
     return PlantedWindows(kind, scenario, latest)
 
 
+def points_in_sectors(seed: int, count: int, vehicles: int, width: float) -> Scenario:
+    """Windows round tours that go to the nearest point next, each in a sector of its own."""
+    random = np.random.default_rng([seed, 1987])
+    points = random.uniform(-3000, 3000, (count, 2))
+    regions = []
+    for sector in np.array_split(points[np.arctan2(*points.T).argsort()], vehicles):
+        here, left, clock = np.zeros(2), list(sector), 0.0
+        while left:
+            there = left.pop(int(np.linalg.norm(left - here, axis=1).argmin()))
+            here, clock = there, clock + math.dist(here, there) / _SPEED
+            opens = max(clock - width * random.uniform(0.5, 1), 0)
+            regions.append(Region(here[0], here[1], earliest=opens, latest=opens + width))
+    return Scenario(regions=regions, base=Base(), vehicles=vehicles, rho=0.01, speed=_SPEED)
+
+
 def _points(random: np.random.Generator, kind: str, count: int, rho: float) -> Floats:
     """In the order in which they are flown: nearest first, so that the plan has little to spare."""
     reach = rho * 4 * math.sqrt(count)

@@ -15,7 +15,7 @@ from benchmarks.autopilots import missions
 from benchmarks.growth import memory_megabytes
 from benchmarks.report import Report, mean_and_range
 from benchmarks.timed_flights import Timed, flown_mission, tabulate
-from kdtspn_planner import Base, NoPlanError, Origin, Plan, Region, Scenario, plan
+from kdtspn_planner import NoPlanError, Origin, Plan, Scenario, plan
 from kdtspn_planner.planning.routing.pool import available_cores
 from kdtspn_planner.sim.simulation import fly
 
@@ -23,21 +23,6 @@ _SCALE = 1000  # PyVRP's whole numbers, to a second
 _SPEED = 20.0
 _FIRST_CUT, _LEAST_CUT = 0.05, 1e-4  # of the mission time, by which PyVRP is asked to gain
 _FOLLOWER_MARGIN = 3.0  # seconds
-
-
-def _points(seed: int, count: int, vehicles: int, width: float) -> Scenario:
-    """Windows round tours that go to the nearest point next, each in a sector of its own."""
-    random = np.random.default_rng([seed, 1987])
-    points = random.uniform(-3000, 3000, (count, 2))
-    regions = []
-    for sector in np.array_split(points[np.arctan2(*points.T).argsort()], vehicles):
-        here, left, clock = np.zeros(2), list(sector), 0.0
-        while left:
-            there = left.pop(int(np.linalg.norm(left - here, axis=1).argmin()))
-            here, clock = there, clock + math.dist(here, there) / _SPEED
-            opens = max(clock - width * random.uniform(0.5, 1), 0)
-            regions.append(Region(here[0], here[1], earliest=opens, latest=opens + width))
-    return Scenario(regions=regions, base=Base(), vehicles=vehicles, rho=0.01, speed=_SPEED)
 
 
 def _pyvrp_time(scenario: Scenario, seconds: float, seed: int) -> float:
@@ -96,7 +81,7 @@ def _against_pyvrp(report: Report) -> None:
         for count, vehicles, width in report.size(sizes, ((12, 2, 400),)):
             times = []
             for seed in range(report.size(5, 1)):
-                scenario = _points(seed, count, vehicles, width)
+                scenario = planted_windows.points_in_sectors(seed, count, vehicles, width)
                 theirs = min(
                     pool.map(_pyvrp_time, [scenario] * cores, [seconds] * cores, range(cores))
                 )

@@ -63,6 +63,11 @@ def test_a_scenario_drawn_round_a_plan_gets_one(seed):
     planned(planted_windows.planted_windows(seed).scenario, 4000)
 
 
+@pytest.mark.parametrize("seed", with_slow([4], range(5, 20)))
+def test_it_leaves_an_order_that_is_short_but_a_little_late(seed):
+    planned(planted_windows.points_in_sectors(seed, 50, 3, 120), 20_000)
+
+
 @pytest.mark.parametrize("seed", with_slow([8, 13], range(16, 32)))
 def test_windows_go_with_the_other_keys(seed, tmp_path):
     planned(timed_missions.mixed(seed, tmp_path, 600)[1], 3000)

@@ -21,7 +21,8 @@ struct Score {
   double total_duration = 0;
   double overrun = 0;  // beyond max_length, max_time or a window
   int blocked_legs = 0;
-  double lateness = 0;  // the part of the overrun that is at windows
+  double lateness = 0;         // the part of the overrun that is at windows
+  double guided_lateness = 0;  // each visit's lateness times its task's penalty
 
   bool is_feasible() const { return blocked_legs == 0 && overrun == 0; }
   // The total breaks near ties, so that the shorter tours are shortened too.
@@ -68,7 +69,8 @@ struct CostEvaluator {
     return (1 - total_weight) * count * power_mean(returns, score.latest_return, sharpness) +
            total_weight * score.total_duration +
            range_weight * count * (score.overrun - score.lateness) +
-           lateness_weight * score.lateness + prize_weight * score.uncollected_prize;
+           lateness_weight * (score.lateness + score.guided_lateness) +
+           prize_weight * score.uncollected_prize;
   }
 };
 

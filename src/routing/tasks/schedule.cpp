@@ -64,7 +64,7 @@ void Schedule::solve(Interval departures, const std::vector<TimedStop>& stops) {
   is_early_ = false;
   first_late_ = stops.size();
   for (std::size_t i = 0; i < stops.size(); ++i) {
-    const double late = advance(reach_[i], stops[i], reach_[i + 1]);
+    const double late = reach_[i + 1].lateness = advance(reach_[i], stops[i], reach_[i + 1]);
     if (late > 0 && lateness_ == 0) {
       first_late_ = i;
       is_early_ = reach_[i].intervals[0].first < stops[i].delays.first;

@@ -32,6 +32,7 @@ class Schedule {
 
   // Seconds, summed over the stops; and the first stop that has any, or their count.
   double lateness() const { return lateness_; }
+  double lateness_at(std::size_t stop) const { return reach_[stop + 1].lateness; }
   std::size_t first_late() const { return first_late_; }
   // Whether that first stop is in fact reached too soon, with no room to wait.
   bool is_early() const { return is_early_; }
@@ -51,6 +52,7 @@ class Schedule {
   struct Reach {
     std::array<Interval, kMostIntervals> intervals;
     int count = 0;
+    double lateness = 0;
 
     void add(Interval interval);
   };

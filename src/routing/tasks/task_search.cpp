@@ -27,6 +27,8 @@ constexpr double kOnTimeShare = 0.3;
 constexpr double kWeightStep = 1.15;
 // Its factor while finishing: the last second of lateness can take many seconds to remove.
 constexpr double kStrictLateness = 100;
+// At each cooling: what a late task's own penalty gains, and the share of each that is kept.
+constexpr double kPenaltyStep = 1, kPenaltyDecay = 0.97;
 
 constexpr int kFirstUnloops = 10;  // for each tour, and more for a long one
 constexpr int kFirstFailures = 200;
@@ -208,7 +210,8 @@ void TaskSearch::cool(double warmth) {
 }
 
 // The search may pass through plans that miss windows. What that costs rises while it stays among
-// them, and falls while it does not (as in Vidal 2022).
+// them, and falls while it does not (as in Vidal 2022). A task that stays late grows dearer than
+// the others, which pushes the search out of a local optimum (the breakout method, Morris 1993).
 void TaskSearch::weigh_lateness(bool is_finishing) {
   const double most = kRangeWeight * solution_.work().tour_count();
   double& weight = costs_.lateness_weight;
@@ -216,6 +219,9 @@ void TaskSearch::weigh_lateness(bool is_finishing) {
     weight *= on_time_.hits < kOnTimeShare * on_time_.steps ? kWeightStep : 1 / kWeightStep;
   weight = is_finishing ? kStrictLateness * most : std::clamp(weight, 1.0, most);
   on_time_ = {};
+  if (solution_.work().has_windows)
+    solution_.penalise_late_tasks(is_finishing ? 0 : kPenaltyDecay,
+                                  is_finishing ? 0 : kPenaltyStep);
 }
 
 void TaskSearch::settle(bool is_complete) {

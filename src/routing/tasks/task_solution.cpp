@@ -25,7 +25,8 @@ TaskSolution::TaskSolution(const TaskProblem& work)
       best_(rows_),
       is_unsaved_(rows_.size()),
       is_skipped_(work.regions.size()),
-      durations_(rows_.size()) {
+      durations_(rows_.size()),
+      penalties_(work.tasks.size()) {
   for (int tour = 0; tour < work.tour_count(); ++tour) {
     const int home = work.home_of(tour);
     const Vec end = work.tasks[home].place->free_point;
@@ -66,6 +67,7 @@ Score TaskSolution::score() const {
     score.total_duration += rows_[tour].seconds + kWaitingShare * rows_[tour].waiting;
     score.overrun += rows_[tour].lateness;
     score.lateness += rows_[tour].lateness;
+    score.guided_lateness += rows_[tour].guided_lateness;
     score.overrun += std::max(-range_left(tour), 0.0) / work_->problem.fleet[tour].speed;
     score.blocked_legs += rows_[tour].blocked;
   }

@@ -21,6 +21,7 @@ class TaskSolution {
     double arrives;
     double idle_until;  // to arrive sooner does not bring the aircraft home sooner
     double due;         // to arrive later misses a window
+    double lateness;    // of the visit that it leaves
 
     // For another time of arrival: the lateness, and the time by which the return goes.
     double overdue(double time) const { return std::max(time - due, 0.0); }
@@ -36,9 +37,10 @@ class TaskSolution {
     double finish = 0;   // when it is home
     double waiting = 0;  // in the air, beyond `seconds`
     double lateness = 0;
-    int first_late = 0;        // the index of the first visit that has any
-    bool is_early = false;     // see Schedule
-    std::vector<Times> times;  // of the link that leaves each visit
+    double guided_lateness = 0;  // see Score
+    int first_late = 0;          // the index of the first visit that has any
+    bool is_early = false;       // see Schedule
+    std::vector<Times> times;    // of the link that leaves each visit
 
     // For comparing two ways to fly the same visits.
     double cost() const;
@@ -87,6 +89,9 @@ class TaskSolution {
   void resolve_guesses(int tour, bool thorough = false);
   void put_back(int tour, const Row& row);
 
+  // Multiplies every task's penalty for lateness by `decay`, and adds `step` to those of the late.
+  void penalise_late_tasks(double decay, double step);
+
   bool is_skipped(int region) const { return is_skipped_[region]; }
   // Leaving a region out takes its visits away. Taking it in leaves them to the caller.
   void leave_out(int region);
@@ -101,6 +106,7 @@ class TaskSolution {
   void flip(int region);
   // Works out a row's times, and then those of the tour that follows it. See task_times.cpp.
   void reschedule(int tour);
+  double guided_lateness(const Row& row) const;
   void reschedule_follower(int tour);
   double earliest_departure(int tour) const;
   void join_parts(std::vector<Visit>& visits, const Steering& steering) const;
@@ -114,6 +120,7 @@ class TaskSolution {
   std::vector<int> flipped_;
   double uncollected_prize_ = 0, uncollected_prize_before_ = 0, best_uncollected_prize_ = 0;
   mutable std::vector<double> durations_, returns_;
+  std::vector<double> penalties_;  // by task
   Schedule schedule_;
   std::vector<TimedStop> stops_;
 };

@@ -25,6 +25,22 @@ void TaskSolution::reschedule_follower(int tour) {
   reschedule(follower);
 }
 
+double TaskSolution::guided_lateness(const Row& row) const {
+  double sum = 0;
+  for (std::size_t index = row.first_late; index < row.times.size(); ++index)
+    sum += penalties_[row.visits[index].task] * row.times[index].lateness;
+  return sum;
+}
+
+void TaskSolution::penalise_late_tasks(double decay, double step) {
+  for (double& penalty : penalties_) penalty *= decay;
+  for (const Row& row : rows_) {
+    for (std::size_t index = row.first_late; index < row.times.size(); ++index)
+      penalties_[row.visits[index].task] += step * (row.times[index].lateness > 0);
+  }
+  for (Row& row : rows_) row.guided_lateness = guided_lateness(row);
+}
+
 void TaskSolution::reschedule(int tour) {
   const Aircraft& aircraft = work_->problem.fleet[tour];
   const bool is_banked = aircraft.steering.banked();
@@ -70,8 +86,9 @@ void TaskSolution::reschedule(int tour) {
     Times& times = row.times[index];
     const double delay = index > 0 ? schedule_.least_delay(index - 1) : first;
     times = {times.leaves + delay, times.arrives + delay, times.arrives + ahead.first,
-             times.arrives + ahead.last};
+             times.arrives + ahead.last, index > 0 ? schedule_.lateness_at(index - 1) : 0};
   }
+  row.guided_lateness = guided_lateness(row);
   reschedule_follower(tour);
 }
 
