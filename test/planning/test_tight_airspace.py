@@ -86,6 +86,7 @@ def test_a_town_costs_little_more_than_open_ground():
     )
 
 
+@pytest.mark.slow
 def test_with_no_plan_yet_the_whole_budget_is_used():
     """The region is at the end of a passage that is too narrow to turn in."""
     walls = [box(500, 20, 1100, 30), box(500, -30, 1100, -20), box(1100, -30, 1110, 30)]

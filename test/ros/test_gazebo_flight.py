@@ -58,6 +58,7 @@ def test_a_crash_ends_the_simulator_with_the_place_and_a_failing_code(gz, team):
     assert simulator.returncode == 1 and "uav1 hit the ground at (" in team.log.read_text()
 
 
+@pytest.mark.slow
 def test_the_recorder_does_not_wait_for_a_vehicle_that_has_no_tour(team, tmp_path):
     recorder = team.run(sys.executable, ROOT / "examples" / "6_record.py", tmp_path / "a.csv")
     team.start()

@@ -13,7 +13,7 @@ from rosgraph_msgs.msg import Clock
 from benchmarks.operations import campaign
 from benchmarks.operations.rig import in_namespace
 from kdtspn_planner import Region, msg
-from support import ROOT, lone
+from support import ROOT, lone, with_slow
 
 MISSION = {
     "base": {"x": 0, "y": 0, "heading": 0},  # so that the path's two ends are one pose
@@ -33,7 +33,7 @@ def start_example(rig):
     )
 
 
-@pytest.mark.parametrize("model", ["point-mass", "gazebo"])
+@pytest.mark.parametrize("model", with_slow(["gazebo"], ["point-mass"]))
 def test_the_example_controller_flies_a_path_and_a_replan(model, request, new_rig, tmp_path):
     if model == "gazebo":
         request.getfixturevalue("gz")

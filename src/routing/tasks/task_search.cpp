@@ -211,7 +211,7 @@ void TaskSearch::cool(double warmth) {
 
 // The search may pass through plans that miss windows. What that costs rises while it stays among
 // them, and falls while it does not (as in Vidal 2022). A task that stays late grows dearer than
-// the others, which pushes the search out of a local optimum (the breakout method, Morris 1993).
+// the others, which pushes the search out of a local optimum.
 void TaskSearch::weigh_lateness(bool is_finishing) {
   const double most = kRangeWeight * solution_.work().tour_count();
   double& weight = costs_.lateness_weight;
