@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 from geometry_msgs.msg import Twist
 
 from kdtspn_planner import Region, load_plan
