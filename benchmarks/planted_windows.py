@@ -91,10 +91,9 @@ def points_in_sectors(seed: int, count: int, vehicles: int, width: float) -> Sce
     points = random.uniform(-3000, 3000, (count, 2))
     regions = []
     for sector in np.array_split(points[np.arctan2(*points.T).argsort()], vehicles):
-        here, left, clock = np.zeros(2), list(sector), 0.0
-        while left:
-            there = left.pop(int(np.linalg.norm(left - here, axis=1).argmin()))
-            here, clock = there, clock + math.dist(here, there) / _SPEED
+        clock = 0.0
+        for before, here in pairwise(_nearest_first(sector)):
+            clock += math.dist(before, here) / _SPEED
             opens = max(clock - width * random.uniform(0.5, 1), 0)
             regions.append(Region(here[0], here[1], earliest=opens, latest=opens + width))
     return Scenario(regions=regions, base=Base(), vehicles=vehicles, rho=0.01, speed=_SPEED)
@@ -109,6 +108,11 @@ def _points(random: np.random.Generator, kind: str, count: int, rho: float) -> F
         points = points[0] + rho * np.c_[steps % 5 * random.uniform(1, 4), steps // 5 * 3]
     elif kind == "clusters":
         points = points[random.integers(3, size=count)] + random.normal(0, 1.5 * rho, (count, 2))
+    return _nearest_first(points)
+
+
+def _nearest_first(points: Floats) -> Floats:
+    """The origin, and then always the nearest of the points that are left."""
     order, left = [np.zeros(2)], list(points)
     while left:
         order.append(left.pop(int(np.linalg.norm(left - order[-1], axis=1).argmin())))

@@ -249,9 +249,13 @@ def is_stay(region: Region) -> bool:
     return bool(region.dwell or region.orbit)
 
 
+def has_window(region: Region) -> bool:
+    return bool(region.earliest) or region.latest is not None
+
+
 def is_timed(region: Region) -> bool:
     """Whether it has a window or a stay."""
-    return is_stay(region) or bool(region.earliest) or region.latest is not None
+    return is_stay(region) or has_window(region)
 
 
 def window_of(region: Region) -> tuple[float, float]:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from kdtspn_planner.geometry.contacts import Contact, planned_contacts
-from kdtspn_planner.model.places import Region, is_timed, window_of
+from kdtspn_planner.model.places import Region, has_window, is_timed, window_of
 from kdtspn_planner.model.plan import Plan
 
 
@@ -15,7 +15,7 @@ class WindowRow:
 
     @property
     def has_window(self) -> bool:
-        return window_of(self.region) != (0, math.inf)
+        return has_window(self.region)
 
     def span(self, end: float) -> tuple[float, float]:
         """Its window in seconds, cut off at `end`."""

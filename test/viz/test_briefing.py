@@ -60,6 +60,11 @@ def whole():
     return load_plan(FIXTURES / "plan_v2.json")
 
 
+def wait_for_chart(page, selector):
+    page.locator(selector).scroll_into_view_if_needed()
+    page.wait_for_selector(f"{selector} .plot .main-svg")
+
+
 def set_time(page, seconds):
     page.eval_on_selector(
         "#time", "(one, t) => { one.value = t; one.dispatchEvent(new Event('input')) }", seconds
@@ -206,8 +211,7 @@ def test_a_sheet_charts_the_bank_of_an_aircraft_with_a_roll_rate(show):
     result = load_plan(FIXTURES / "plan_v3.json")
     page = show(briefing_page(result, "turns"))
     assert "of its 40°, rolling at 60° a second" in page.inner_text("#sheet-0")
-    page.locator("#profile-0").scroll_into_view_if_needed()
-    page.wait_for_selector("#profile-0 .plot .main-svg")
+    wait_for_chart(page, "#profile-0")
     drawn = page.evaluate(
         "() => [...document.querySelector('#profile-0 .plot')._fullData.at(-1).y].filter(isFinite)"
     )
@@ -220,8 +224,7 @@ def test_windows_are_charted_against_the_arrivals_and_listed_on_the_sheet(show):
     result = load_plan(FIXTURES / "plan_v3_times.json")
     page = show(briefing_page(result, "times"))
     assert "not before 0:50; by 1:30" in page.inner_text("#sheet-0")
-    page.locator("#windows").scroll_into_view_if_needed()
-    page.wait_for_selector("#windows .plot .main-svg")
+    wait_for_chart(page, "#windows")
     assert page.locator("#windows .ytick").all_text_contents() == ["gate", "well", "mast"]
     windows, _, arrivals = page.evaluate(
         "() => document.querySelector('#windows .plot')._fullData.slice(0, 3)"

@@ -28,11 +28,10 @@ def first_index(connection: Connection) -> int:
 
 
 def stored_items(connection: Connection, mission: AutopilotMission) -> list[Item]:
-    """ArduPlane's begin with its home. PX4 has none, and so counts its items from 0."""
-    if not connection.firmware.is_px4:
-        return [home_item(*mission.home), *mission.items]
-    return [
-        jump_item(round(one.parameters[0]) - 1, round(one.parameters[1]))
+    """With the home where the autopilot keeps one, and with jumps to its own indices."""
+    first = first_index(connection)
+    return [home_item(*mission.home)] * first + [
+        jump_item(first + round(one.parameters[0]) - 1, round(one.parameters[1]))
         if one.command == MavCommand.DO_JUMP
         else one
         for one in mission.items

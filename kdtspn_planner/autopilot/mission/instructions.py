@@ -11,7 +11,7 @@ from kdtspn_planner.autopilot.mission.waypoints import tracking_error
 from kdtspn_planner.io.mavlink import MavCommand
 from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.checks import some_names
-from kdtspn_planner.model.places import is_timed, window_of, zone_limits
+from kdtspn_planner.model.places import has_window, is_timed, zone_limits
 from kdtspn_planner.model.text import compass
 
 _BANK_SPARE = 1.3  # of the acceleration, for the guidance's corrections
@@ -128,9 +128,7 @@ def _time_concerns(mission: AutopilotMission) -> Iterator[str]:
     """A window feels the drift of the whole flight, and a stay only its own."""
     itinerary = mission.itinerary
     drifts = {
-        one.name: time_drift(
-            (one.dwell or 0.0) if window_of(one) == (0, math.inf) else itinerary.line.times[-1]
-        )
+        one.name: time_drift(itinerary.line.times[-1] if has_window(one) else one.dwell or 0.0)
         for one in itinerary.regions
         if is_timed(one)
     }
