@@ -15,6 +15,7 @@ from kdtspn_planner.geometry.track import sample_tour
 from kdtspn_planner.io.plan_file import load_plan, save_plan
 from kdtspn_planner.io.scenario_file import load_scenario, save_scenario, scenario_from_dict
 from kdtspn_planner.io.terrain_files import add_terrain
+from kdtspn_planner.model.camera import Camera
 from kdtspn_planner.model.errors import (
     InfeasibleError,
     InvalidInputError,
@@ -52,6 +53,7 @@ __all__ = [
     "Airfield",
     "Approach",
     "Base",
+    "Camera",
     "FleetState",
     "InfeasibleError",
     "InvalidInputError",

@@ -28,6 +28,8 @@ _Mark: TypeAlias = tuple[_Pose, int]
 SHARPEST: int
 ANYWHERE: float  # the radius of the one region of a problem that is for `TaskProblem`
 FULL_SPARE_FROM: float
+HELD_SPARE_SHARE: float
+MOST_HELD_SPARE: float
 
 def dubins_path(start: _Pose, end: _Pose, rho: float, /) -> _Word: ...
 def dubins_words(start: _Pose, end: _Pose, rho: float, /) -> list[_Word]: ...
@@ -200,7 +202,9 @@ class HeightLimits:
         /,
     ) -> None: ...
     def limits_at(self, rows: ArrayLike, step: float, /) -> NDArray[np.float64]:
-        """From rows of x, y, heading and least height, to rows of floor, ceiling and ground."""
+        """From rows of x, y, heading and least height, to rows of floor, ceiling, ground, and the
+        lowest and highest that the ground may be on the way to the next samples.
+        """
 
 class Timing:
     """See src/routing/common/problem.hpp."""
@@ -264,9 +268,13 @@ class TerrainRepair:
         marks: Sequence[_Mark],
         passes: Sequence[tuple[int, int]],
         banks: Sequence[float],
+        heights: Sequence[tuple[_Span, _Span]],
         /,
     ) -> None:
-        """`passes` are the first and last marks of stretches that must stay as they are."""
+        """`passes` are the first and last marks of stretches that must stay as they are.
+
+        `heights` has the metres above the ground at each region, and on the pass that leaves it.
+        """
 
     def copy(self) -> TerrainRepair: ...
     def anneal(
@@ -317,6 +325,7 @@ class Task:
     """See src/routing/tasks/task.hpp."""
 
     def with_window(self, opens: float, closes: float, /) -> Task: ...
+    def with_heights(self, heights: _Span, /) -> Task: ...
     @staticmethod
     def stay(region: int, allowed: Sequence[bool], run_in: float, stay: Stay, /) -> Task: ...
     @staticmethod

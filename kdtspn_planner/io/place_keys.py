@@ -1,5 +1,6 @@
 """The scenario's places and vehicles, read into local metres."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,8 +17,10 @@ from kdtspn_planner.io.quantities import (
     to_switch,
 )
 from kdtspn_planner.model import checks, limits
+from kdtspn_planner.model.camera import Camera
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.places import (
+    SURVEY_KEYS,
     TIME_KEYS,
     ZONE_LIMITS,
     Base,
@@ -32,7 +35,25 @@ from kdtspn_planner.model.vehicle import Vehicle
 _POSITION = ("x", "y", "lat", "lon")
 _REGION = ("name", *_POSITION, "radius", "polygon")
 _PASS_NUMBERS = ("swath", "run_in", "heading", "priority")
-_TARGET = (*_REGION, *_PASS_NUMBERS, *TIME_KEYS, "line", "vehicles", "allow_gaps", "covered")
+_TARGET = (
+    *_REGION,
+    *_PASS_NUMBERS,
+    *TIME_KEYS,
+    *SURVEY_KEYS,
+    "line",
+    "vehicles",
+    "allow_gaps",
+    "covered",
+)
+_CAMERA_NUMBERS = ("sensor_width", "sensor_height", "focal_length", "image_width", "image_height")
+LENGTH_KEYS = ("orbit", "height", "height_tolerance", "photo_spacing", "swath", "run_in")
+# Patterns for the one unit that each of these may be written with.
+OWN_UNITS = {
+    "gsd": "cm(?:[ /]?(?:px|pix|pixel))?",
+    "side_overlap": "%|percent|pct",
+    "front_overlap": "%|percent|pct",
+    "lane_direction_deg": "°|deg|degrees",
+}
 VEHICLE_NUMBERS = (
     "rho",
     "speed",
@@ -56,6 +77,27 @@ def _lat_lon(place: Fields) -> Point:
 def read_origin(mapping: object) -> Origin:
     origin = Fields(mapping, ("lat", "lon", "alt"))
     return Origin(*_lat_lon(origin), **origin.numbers("alt"))
+
+
+def read_camera(mapping: object) -> Camera:
+    camera = Fields(mapping, (*_CAMERA_NUMBERS, "min_interval", "portrait"))
+    given: dict[str, Any] = {key: camera.number(key) for key in _CAMERA_NUMBERS}
+    if "min_interval" in camera:
+        given["min_interval"] = to_seconds("min_interval", camera["min_interval"])
+    return Camera(**given, portrait=to_switch("portrait", camera.get("portrait", False)))
+
+
+def region_value(key: str, value: object, unit: str = "", has_decimal_commas: bool = False) -> Any:
+    """A region's number or switch in the model's units. `unit` is one that its field names."""
+    if key in ("earliest", "latest", "dwell"):
+        return to_seconds(key, value, unit, has_decimal_commas)
+    if key in LENGTH_KEYS:
+        return to_metres(key, value, unit, has_decimal_commas)
+    if key == "cross_grid":
+        return to_switch(key, value)
+    if isinstance(value, str) and key in OWN_UNITS:
+        value = re.sub(rf"(?i)\s*(?:{OWN_UNITS[key]})\s*$", "", value)
+    return to_number(key, value, has_decimal_commas)
 
 
 class PlaceReader:
@@ -120,10 +162,10 @@ class PlaceReader:
     def target(self, mapping: object) -> Region:
         place = Fields(mapping, _TARGET)
         keys = place.numbers(*_PASS_NUMBERS)
-        for key in (key for key in TIME_KEYS if key in place.names):
+        for key in (key for key in (*TIME_KEYS, *SURVEY_KEYS) if key in place.names):
             if key not in place:
                 raise InvalidInputError(f"{key} has no value; give it one, or remove it")
-            keys[key] = (to_metres if key == "orbit" else to_seconds)(key, place[key])
+            keys[key] = region_value(key, place[key])
         if "vehicles" in place.names:
             names = place.get("vehicles", ())
             names = names if isinstance(names, list | tuple) else [names]
@@ -162,12 +204,13 @@ class PlaceReader:
         }
 
     def vehicle(self, mapping: object) -> Vehicle:
-        vehicle = Fields(mapping, ("name", *VEHICLE_NUMBERS, "base", "start"))
+        vehicle = Fields(mapping, ("name", *VEHICLE_NUMBERS, "base", "start", "camera"))
         if "max_roll_rate_deg" in vehicle.names and "max_roll_rate_deg" not in vehicle:
             raise InvalidInputError("max_roll_rate_deg has no value; give it one, or remove it")
         return Vehicle(
             name=vehicle.text("name"),
             base=vehicle.one("base", self.base),
+            camera=vehicle.one("camera", read_camera),
             **vehicle.one("start", self._start) or {},
             **vehicle.numbers(*VEHICLE_NUMBERS),
         )

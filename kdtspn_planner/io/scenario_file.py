@@ -14,15 +14,19 @@ from kdtspn_planner.io.disk import decode, read_bytes, write_atomically
 from kdtspn_planner.io.fields import Fields
 from kdtspn_planner.io.flight_keys import TerrainFile, read_flight_keys
 from kdtspn_planner.io.parsers import parse_json, parse_yaml
-from kdtspn_planner.io.place_keys import VEHICLE_NUMBERS, PlaceReader, read_origin
+from kdtspn_planner.io.place_keys import VEHICLE_NUMBERS, PlaceReader, read_camera, read_origin
 from kdtspn_planner.io.quantities import (
     to_whole,
 )
 from kdtspn_planner.io.terrain_files import add_terrain
 from kdtspn_planner.io.terrain_record import terrain_to_dict
 from kdtspn_planner.model import limits
+from kdtspn_planner.model.camera import Camera
 from kdtspn_planner.model.errors import InvalidInputError, within
+from kdtspn_planner.model.photography import derived_keys
 from kdtspn_planner.model.places import (
+    SURVEY_KEYS,
+    TIME_KEYS,
     Base,
     Origin,
     Pose,
@@ -36,6 +40,7 @@ from kdtspn_planner.model.vehicle import Vehicle
 from kdtspn_planner.model.wind import Wind
 
 NEWEST_FORMAT = 3
+_NEW_IN_FORMAT_3 = {"max_roll_rate_deg", "camera", *TIME_KEYS, *SURVEY_KEYS}
 
 _SCENARIO_NUMBERS = (
     *VEHICLE_NUMBERS,
@@ -64,6 +69,9 @@ def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
     Its terrain is named by its file while that exists, and is otherwise written in full.
     """
     document = {"format": format_of(scenario)} | scenario_to_dict(scenario, Path(path).parent)
+    for region, keys in zip(scenario.regions, document["regions"], strict=True):
+        for key in derived_keys(region, scenario.fleet):  # they would go stale in an edit
+            del keys[key]
     if Path(path).suffix.lower() == ".json":
         text = json.dumps(document, indent=1) + "\n"
     else:
@@ -83,7 +91,7 @@ def parse_document(text: str, path: Path, most_nodes: int = limits.MAX_NODES) ->
 
 def format_of(scenario: Scenario) -> int:
     """The oldest that can hold it, so that older releases read what they can."""
-    if scenario.has_roll_rates or scenario.has_times or scenario.time_margin:
+    if scenario.time_margin or not _NEW_IN_FORMAT_3.isdisjoint(scenario.flight_keys):
         return 3
     return 2 if scenario.flight_keys or scenario.pass_keys else 1
 
@@ -136,6 +144,7 @@ def read_arguments(
         places.origin = places.origin or default_origin
     arguments["regions"] = document.each("regions", places.target, limits.MAX_REGIONS)
     arguments["no_fly"] = document.each("no_fly", places.zone, limits.MAX_REGIONS)
+    arguments["camera"] = document.one("camera", read_camera)
     arguments["geofence"] = document.one("geofence", places.region)
     if "frame_id" in document:
         arguments["frame_id"] = document.text("frame_id")
@@ -190,6 +199,6 @@ def _plain(value: object) -> Any:
         if vehicle.pop("any_heading", False):
             del vehicle["start"]["heading"]
         return vehicle
-    if isinstance(value, Pose | Origin | Wind | Airfield | Separation):
+    if isinstance(value, Camera | Pose | Origin | Wind | Airfield | Separation):
         return asdict(value)
     return value

@@ -83,6 +83,14 @@ class Region:
     latest: float | None = None
     dwell: float | None = None
     orbit: float | None = None
+    height: float | None = None
+    height_tolerance: float | None = None
+    gsd: float | None = None
+    side_overlap: float | None = None
+    front_overlap: float | None = None
+    photo_spacing: float | None = None
+    lane_direction_deg: float | None = None
+    cross_grid: bool = False
 
     def __post_init__(self) -> None:
         x, y = checks.number("x", self.x), checks.number("y", self.y)
@@ -97,6 +105,7 @@ class Region:
         if pass_keys(self):
             self._check_pass_keys()
             self._check_time_keys()
+            self._check_survey_keys()
         if self.heading is not None:
             checks.store(self, heading=checks.number("heading", self.heading, -1e4, 1e4))
 
@@ -119,9 +128,10 @@ class Region:
                 self, priority=checks.positive("priority", self.priority, 1e-6, MAX_PRIORITY)
             )
         if self.swath is None:
-            for key in ("line", "allow_gaps", "covered"):
-                if getattr(self, key):
-                    raise InvalidInputError(f"{key} needs a swath beside it")
+            if self.line and (self.radius or self.polygon):
+                raise InvalidInputError("give a radius, a polygon or a line, not two of them")
+            if self.gsd is None and self.height is None:  # else a camera may give it a swath
+                refuse_survey_keys(self)
             return
         checks.store(self, swath=checks.positive("swath", self.swath, 0.1, 1e6))
         if self.radius or bool(self.line) == bool(self.polygon):
@@ -131,6 +141,18 @@ class Region:
 
             x, y = shapely.LineString(self.line).interpolate(0.5, normalized=True).coords[0]
             checks.store(self, x=x, y=y)
+
+    def _check_survey_keys(self) -> None:
+        for key, (low, high) in SURVEY_BOUNDS.items():
+            if (value := getattr(self, key)) is not None:
+                checks.store(self, **{key: checks.number(key, value, low, high)})
+        checks.instance("cross_grid", self.cross_grid, bool)
+        if self.height_tolerance is not None and self.height is None and self.gsd is None:
+            raise InvalidInputError("height_tolerance needs a height or a gsd beside it")
+        if self.lane_direction_deg is not None and self.heading is not None:
+            raise InvalidInputError("give lane_direction_deg or heading, not both")
+        if self.line and (self.cross_grid or self.lane_direction_deg is not None):
+            raise InvalidInputError("a line takes no lane_direction_deg or cross_grid")
 
     def _check_time_keys(self) -> None:
         for key, most in (("earliest", MAX_CLOCK), ("latest", MAX_CLOCK), ("dwell", MAX_DWELL)):
@@ -201,6 +223,18 @@ def zone_limits(zone: Region) -> dict[str, float]:
 
 
 TIME_KEYS = ("earliest", "latest", "dwell", "orbit")
+# The least and the most of each number that says how high a region is flown, and how it is seen.
+SURVEY_BOUNDS = {
+    "height": (1, 1e5),
+    "height_tolerance": (0.1, 1e5),
+    "gsd": (0.01, 1e4),
+    "side_overlap": (0, 99),
+    "front_overlap": (0, 99),
+    "photo_spacing": (0.1, 1e5),
+    "lane_direction_deg": (-360, 360),
+}
+SURVEY_KEYS = (*SURVEY_BOUNDS, "cross_grid")
+_HEIGHT_TOLERANCE = 0.1  # of the height, by default
 _PASS_KEYS = (
     "line",
     "swath",
@@ -211,7 +245,18 @@ _PASS_KEYS = (
     "allow_gaps",
     "covered",
     *TIME_KEYS,
+    *SURVEY_KEYS,
 )
+_ONLY_FOR_SURVEYS = {
+    "line",
+    "allow_gaps",
+    "covered",
+    "side_overlap",
+    "front_overlap",
+    "photo_spacing",
+    "lane_direction_deg",
+    "cross_grid",
+}
 _NO_PASS_KEYS = tuple(getattr(Region, key) for key in _PASS_KEYS)
 _pass_values = attrgetter(*_PASS_KEYS)
 
@@ -231,6 +276,27 @@ def pass_keys(region: Region) -> list[str]:
         and not (isinstance(value, list | tuple) and not value and default == ())
         and not (key == "heading" and isinstance(region, Base))
     ]
+
+
+def refuse_survey_keys(region: Region) -> None:
+    """Raises if a region with no swath has a key that is only for surveys."""
+    for key in pass_keys(region):
+        if key in _ONLY_FOR_SURVEYS:
+            raise InvalidInputError(f"{key} needs a swath beside it, or a camera and a gsd")
+
+
+def height_band(region: Region) -> tuple[float, float] | None:
+    """The least and most metres above the ground at which flight counts, if it has a `height`."""
+    if region.height is None:
+        return None
+    tolerance = region.height_tolerance or _HEIGHT_TOLERANCE * region.height
+    return region.height - tolerance, region.height + tolerance
+
+
+def lane_heading(region: Region) -> float | None:
+    """The heading of its `lane_direction_deg`, which is a bearing. Lanes may run either way."""
+    bearing = region.lane_direction_deg
+    return None if bearing is None else math.radians(90 - bearing) % math.pi
 
 
 def needs_level_wings(region: Region) -> bool:
@@ -294,6 +360,13 @@ def fewest_lanes(region: Region) -> float:
         return 0.0
     corners = _shapely_polygon(region.polygon).minimum_rotated_rectangle.exterior.coords
     return min(math.dist(*corners[:2]), math.dist(*corners[1:3])) / region.swath
+
+
+def narrowest_bearing(region: Region) -> float:
+    """The degrees from north, up to 180, of the lanes of which a polygon needs about fewest."""
+    a, b, c = _shapely_polygon(region.polygon).minimum_rotated_rectangle.exterior.coords[:3]
+    (x, y), (east, north) = max((a, b), (b, c), key=lambda side: math.dist(*side))
+    return math.degrees(math.atan2(east - x, north - y)) % 180
 
 
 def require_convex(region: Region) -> None:

@@ -10,15 +10,20 @@ from numpy.typing import ArrayLike, NDArray
 
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.banking import Banking, banking_of
+from kdtspn_planner.model.camera import Camera
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
+from kdtspn_planner.model.photography import cross_grids, resolved
 from kdtspn_planner.model.places import (
+    SURVEY_KEYS,
     TIME_KEYS,
     Base,
     Origin,
     Region,
     fewest_lanes,
+    height_band,
     may_serve,
     pass_keys,
+    refuse_survey_keys,
     require_convex,
     window_of,
     zone_limits,
@@ -54,6 +59,7 @@ _FLIGHT_KEYS = (
     "max_height",
     "separation",
     "max_roll_rate_deg",
+    "camera",
 )
 # The most of its own length that `time_margin` adds to a stay. It is more than the follower can
 # lose by flying faster.
@@ -93,6 +99,7 @@ class Scenario:
     max_roll_rate_deg: float | None = None
     bank_margin_deg: float = 0.0
     time_margin: float = 0.0
+    camera: Camera | None = None
     fleet: tuple[Aircraft, ...] = field(init=False, repr=False, compare=False)
     # Those of the keys for whole flights that are used. They decide only the file format,
     # and what a message or a baseline cannot take.
@@ -105,6 +112,7 @@ class Scenario:
     has_priorities: bool = field(init=False, repr=False, compare=False)
     has_roll_rates: bool = field(init=False, repr=False, compare=False)
     has_times: bool = field(init=False, repr=False, compare=False)
+    has_heights: bool = field(init=False, repr=False, compare=False)
     # min_height and max_height, with their defaults.
     band: tuple[float, float] = field(init=False, repr=False, compare=False)
     # The height above sea level of altitude 0.
@@ -128,10 +136,6 @@ class Scenario:
             raise InvalidInputError("frame_id is empty; leave it out to get 'map'")
         if self.origin is not None:
             checks.instance("origin", self.origin, Origin)
-        for index, region in enumerate(self.regions):
-            if region.polygon and not region.swath:
-                with within(f"regions[{index}] ({checks.quoted(region.name)})"):
-                    require_convex(region)
         self._check_airspace()
         for name, kind in (
             ("wind", Wind),
@@ -142,13 +146,22 @@ class Scenario:
             if getattr(self, name) is not None:
                 checks.instance(name, getattr(self, name), kind)
         checks.store(self, fleet=self._resolve_fleet(), band=self._band(), datum=self._datum())
-        keys = dict.fromkeys(key for region in self.regions for key in pass_keys(region))
+        keys = self._region_keys()
+        if not keys.keys().isdisjoint(SURVEY_KEYS):
+            self._resolve_surveys()
+            keys = self._region_keys()
+        for index, region in enumerate(self.regions):
+            if region.polygon and not region.swath:
+                with within(f"regions[{index}] ({checks.quoted(region.name)})"):
+                    require_convex(region)
         times = tuple(key for key in keys if key in TIME_KEYS)
+        in_flight = (*times, *(key for key in keys if key in SURVEY_KEYS))
         checks.store(
             self,
-            flight_keys=self._flight_keys() + times,
-            pass_keys=tuple(key for key in keys if key not in times) + self._start_keys(),
+            flight_keys=self._flight_keys() + in_flight,
+            pass_keys=tuple(key for key in keys if key not in in_flight) + self._start_keys(),
             has_times=bool(times),
+            has_heights="height" in keys,
         )
         checks.store(
             self,
@@ -169,6 +182,44 @@ class Scenario:
         if self.terrain is None:
             return np.zeros(np.shape(x))
         return self.terrain.elevation_at(x, y) - self.datum
+
+    def _region_keys(self) -> dict[str, None]:
+        return dict.fromkeys(key for region in self.regions for key in pass_keys(region))
+
+    def _resolve_surveys(self) -> None:
+        """Works out heights and swaths, and adds the second grid of each `cross_grid`."""
+        self._check_vehicle_names()
+        regions, crossing = [], []
+        for index, given in enumerate(self.regions):
+            with within(f"regions[{index}] ({checks.quoted(given.name)})"):
+                region = resolved(given, self.fleet)
+                if region.swath is None:
+                    refuse_survey_keys(region)
+                self._check_height(region)
+            if region.cross_grid:
+                region, second = cross_grids(region)
+                crossing.append(second)
+            regions.append(region)
+        checks.store(self, regions=_named((*regions, *crossing), "r"))
+        heights = sorted(one.height for one in regions if one.height)
+        if heights and not self.altitude:  # so that they do not dive between regions
+            checks.store(self, altitude=heights[len(heights) // 2])
+            checks.store(self, fleet=self._resolve_fleet())
+
+    def _check_height(self, region: Region) -> None:
+        if region.height is None or (band := height_band(region)) is None:
+            return
+        lowest, highest = self.band
+        asked = f"a height of {region.height:g} m is"
+        if region.gsd is not None:
+            band = region.height, region.height
+            asked = f"a gsd of {region.gsd:g} cm needs a height of {region.height:.1f} m, which is"
+        if band[0] > highest:
+            finest = region.gsd and math.floor(100 * region.gsd * highest / region.height) / 100
+            mend = f"ask for a gsd of {finest:g} cm or less" if finest else "lower it"
+            raise InvalidInputError(f"{asked} above the max_height of {highest:g} m; {mend}")
+        if band[1] < lowest:
+            raise InvalidInputError(f"{asked} below the min_height of {lowest:g} m; lower that")
 
     def _flight_keys(self) -> tuple[str, ...]:
         keys = [key for key in _FLIGHT_KEYS if getattr(self, key) is not None]
@@ -196,12 +247,7 @@ class Scenario:
         keys += ["straight" for one in self.fleet if one.start_straight]
         return tuple(dict.fromkeys(keys))
 
-    def _check_passes(self) -> None:
-        for zone in (*self.no_fly, *filter(None, [self.geofence])):
-            for key in pass_keys(zone):
-                raise InvalidInputError(f"{key} is only for a region to visit, not a zone or fence")
-        if not self.pass_keys:
-            return
+    def _check_vehicle_names(self) -> None:
         names = [aircraft.name for aircraft in self.fleet]
         for index, region in enumerate(self.regions):
             for name in sorted(set(region.vehicles).difference(names)):
@@ -209,6 +255,14 @@ class Scenario:
                     f"regions[{index}] ({checks.quoted(region.name)}): there is no vehicle "
                     f"{checks.quoted(name)}; there are {checks.some_names(names)}"
                 )
+
+    def _check_passes(self) -> None:
+        for zone in (*self.no_fly, *filter(None, [self.geofence])):
+            for key in pass_keys(zone):
+                raise InvalidInputError(f"{key} is only for a region to visit, not a zone or fence")
+        if not self.pass_keys:
+            return
+        self._check_vehicle_names()
         lanes = [fewest_lanes(region) for region in self.regions]
         if sum(lanes) > limits.MAX_LANES:
             worst = self.regions[int(np.argmax(lanes))]
@@ -317,6 +371,7 @@ class Scenario:
             max_roll_rate_deg=vehicle.max_roll_rate_deg or self.max_roll_rate_deg,
             start_curvature=bend,
             banking=banking,
+            camera=vehicle.camera or self.camera,
         )
 
     def _banking(self, vehicle: Vehicle, speed: float | None) -> Banking | None:

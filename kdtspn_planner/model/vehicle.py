@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.banking import GRAVITY, Banking
+from kdtspn_planner.model.camera import Camera
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.limits import MAX_RHO, MAX_VEHICLE_NAME_LENGTH, MIN_RHO
 from kdtspn_planner.model.places import Base, Pose
@@ -17,7 +18,14 @@ DEFAULT_CLIMB_RATE = 2.5
 DEFAULT_SINK_RATE = 2.0
 
 # What a vehicle may set that makes its scenario one of whole flights.
-VEHICLE_FLIGHT_KEYS = ("max_time", "climb_rate", "sink_rate", "start_altitude", "max_roll_rate_deg")
+VEHICLE_FLIGHT_KEYS = (
+    "max_time",
+    "climb_rate",
+    "sink_rate",
+    "start_altitude",
+    "max_roll_rate_deg",
+    "camera",
+)
 
 # One token of a ROS topic name. A leading underscore would hide the topic.
 _USABLE_NAME = re.compile(r"[A-Za-z](?:_?[A-Za-z0-9])*_?")
@@ -45,6 +53,7 @@ class Vehicle:
     start_straight: float = 0.0  # metres that it has flown wings level, up to `start`
     max_roll_rate_deg: float | None = None
     start_curvature: float = 0.0  # of its track at `start`, left positive; with a roll rate
+    camera: Camera | None = None
 
     def __post_init__(self) -> None:
         name = checks.text("name", self.name)
@@ -96,6 +105,7 @@ class Aircraft:
     max_roll_rate_deg: float | None = None
     start_curvature: float = 0.0  # held to what its planned turns reach
     banking: Banking | None = None  # with a roll rate
+    camera: Camera | None = None
 
     @property
     def min_radius(self) -> float:
@@ -152,6 +162,8 @@ def check_shared_fields(owner: object) -> None:
             checks.store(owner, **{field: rule(field, value)})
     if (base := getattr(owner, "base", None)) is not None:
         checks.instance("base", base, Base)
+    if (camera := getattr(owner, "camera", None)) is not None:
+        checks.instance("camera", camera, Camera)
 
 
 def turning_radius(speed: float, max_bank_deg: float, wind_speed: float = 0.0) -> float:

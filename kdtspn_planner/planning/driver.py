@@ -110,11 +110,7 @@ class _Driver:
         self._request, self._clock, self._bound, scenario = request, clock, bound, request.scenario
         self._good_enough = bound * (1 + BOUND_TOLERANCE) + 1e-5
         self._airspace = airspace = Airspace3D(scenario, request.others, most_climb)
-        self._workload = (
-            Workload(request, clock, airspace.flat, airspace.plane)
-            if needs_tasks(request)
-            else None
-        )
+        self._workload = Workload(request, clock, airspace) if needs_tasks(request) else None
         self._size = self._workload.size if self._workload else len(request.targets)
         self._effort = Effort(request, clock, self._size)
         self._repairs = RepairPool(request, clock, self._effort)
@@ -148,7 +144,7 @@ class _Driver:
         scenario = self._request.scenario
         takes_turns = scenario.airfield is not None or scenario.separation is not None
         must_climb = any(one.start_altitude is not None for one in scenario.fleet)
-        return takes_turns or must_climb or self._airspace.has_features
+        return takes_turns or must_climb or scenario.has_heights or self._airspace.has_features
 
     def _on_improvement(self, better: Improvement) -> None:
         """Reports routes that are final. The first are also finished, to learn what that takes."""

@@ -108,6 +108,7 @@ def _flat_vehicle(
         start=start,
         any_heading=aircraft.any_heading,
         start_straight=aircraft.start_straight,
+        camera=aircraft.camera,
     )
 
 
@@ -199,6 +200,7 @@ def routing_request(
         vehicles = [_flat_vehicle(airspace, *one) for one in given]
         flat = replace(airspace.flat, vehicles=vehicles, regions=scenario.regions)
     conditions, has_height_limits = None, airspace.has_features or scenario.airfield is not None
+    has_height_limits |= scenario.has_heights
     is_timed = any(one.max_time < math.inf for one in scenario.fleet) or any(
         corrections.time_penalties
     )

@@ -3,13 +3,30 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, repeat
+from typing import NamedTuple
 
-from kdtspn_planner.model.places import Pose, Region, is_pass, is_stay, needs_level_wings
+from kdtspn_planner.model.places import (
+    Pose,
+    Region,
+    height_band,
+    is_pass,
+    is_stay,
+    needs_level_wings,
+)
 from kdtspn_planner.model.plan import ProfilePoint, Segment
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 
 _LEAST_STRAIGHT = 0.05  # metres
+
+
+class HeldHeight(NamedTuple):
+    """Between two distances along a route, it must be between two heights above the ground."""
+
+    first: float
+    last: float
+    low: float
+    high: float
 
 
 @dataclass(frozen=True)
@@ -42,6 +59,14 @@ class Route:
         lengths = chain(self.lengths, repeat(0.0))
         return list(zip(self.distances, lengths, self.regions, strict=False))
 
+    def held_heights(self, regions: Sequence[Region]) -> list[HeldHeight]:
+        """Those of its visits that count only at a height, in order."""
+        return sorted(
+            HeldHeight(at, at + length, *band)
+            for at, length, region in self.visits
+            if (band := height_band(regions[region]))
+        )
+
     def held(self, regions: Sequence[Region]) -> list[tuple[float, float]]:
         """The stretches that must be flown as they are: passes and stays, with their run-ins."""
         spans: list[tuple[float, float]] = []
@@ -57,9 +82,12 @@ class Route:
 
 
 def run_in_of(region: Region) -> float:
-    """A place that asks for level wings needs some straight flight, however little."""
-    is_level_touch = needs_level_wings(region) and not region.swath
-    return (region.run_in or 0.0) + _LEAST_STRAIGHT * is_level_touch
+    """A place that asks for level wings needs some straight flight, however little.
+
+    So does a lane with a height: the search then turns away, where it cannot climb straight on.
+    """
+    needs_some = needs_level_wings(region) and (region.height or not region.swath)
+    return (region.run_in or 0.0) + (_LEAST_STRAIGHT if needs_some else 0.0)
 
 
 def in_order_of_departure(

@@ -11,6 +11,8 @@ from kdtspn_planner.model.checks import place, quoted
 from kdtspn_planner.model.places import (
     WINDOW_TOLERANCE,
     Region,
+    height_band,
+    lane_heading,
     may_serve,
     needs_level_wings,
     window_of,
@@ -28,6 +30,8 @@ _CHORD_ERROR = 2e-3  # metres
 _LEAST_TURN = 1e-6  # radians; a segment that turns less is straight
 _COURSE_TOLERANCE = 5e-5  # radians
 _HEIGHT_STEP = 0.5  # metres between samples
+_HELD_STEP = 1.0  # the same, where a region's height is judged over terrain
+_BATCH = 100_000  # samples
 
 
 class Stretches:
@@ -71,10 +75,41 @@ class Stretches:
             return np.array([[0.0, length]])
         slope = np.arange(0, min(scenario.band[0] / LEAST_SLOPE + 1, length), _HEIGHT_STEP)
         along = np.unique(np.r_[slope, length - slope])
-        points, _ = self._path.at(along)
-        knots, altitudes = np.array([(one.distance, one.altitude) for one in tour.profile]).T
-        heights = np.interp(along, knots, altitudes) - scenario.ground_at(points.real, points.imag)
+        heights = self._heights_at(along)
         return np.asarray(along[runs_of(heights >= scenario.band[0] - HEIGHT_TOLERANCE) - [0, 1]])
+
+    def _heights_at(self, along: Floats) -> Floats:
+        knots, altitudes = np.array([(one.distance, one.altitude) for one in self._tour.profile]).T
+        points = (
+            self._path.at(some)[0] for some in np.array_split(along, len(along) // _BATCH + 1)
+        )
+        ground = np.concatenate([self._scenario.ground_at(one.real, one.imag) for one in points])
+        return np.asarray(np.interp(along, knots, altitudes) - ground)
+
+    @cached_property
+    def _sampled_heights(self) -> tuple[Floats, Floats]:
+        """Distances, and the height at each. Over flat ground it is linear between them."""
+        along = np.array([one.distance for one in self._tour.profile])
+        if (terrain := self._scenario.terrain) is not None:
+            step = min(_HELD_STEP, terrain.cell_size / 2)
+            along = np.union1d(along, np.arange(0, self._path.length, step))
+        return along, self._heights_at(along)
+
+    def _at_height(self, low: float, high: float) -> Floats:
+        """The stretches that are between these heights above the ground."""
+        if not self._tour.profile:
+            return np.empty((0, 2))
+        along, heights = self._sampled_heights
+
+        def above(margins: Floats) -> Floats:
+            runs = runs_of(margins >= 0)
+            inner, outer = runs - [0, 1], np.clip(runs - [1, 0], 0, len(along) - 1)
+            share = margins[inner] / np.maximum(margins[inner] - margins[outer], 1e-12)
+            return np.asarray(along[inner] + np.nan_to_num(share) * (along[outer] - along[inner]))
+
+        return shared(
+            above(heights - low + HEIGHT_TOLERANCE), above(high + HEIGHT_TOLERANCE - heights)
+        )
 
     def level_for(self, region: Region) -> Floats:
         """The stretches that are flown as the region asks, at whatever height."""
@@ -83,16 +118,21 @@ class Stretches:
         if not needs_level_wings(region):
             return np.array([[0.0, self._path.length]])
         first, last = self._straights.T
-        if region.heading is not None:
-            off = np.angle(np.exp(1j * (self._path.at((first + last) / 2)[1] - region.heading)))
+        # Doubling the angles makes opposite directions the same.
+        wanted, ways = (lane_heading(region), 2) if region.heading is None else (region.heading, 1)
+        if wanted is not None:
+            courses = self._path.at((first + last) / 2)[1]
+            off = np.angle(np.exp(1j * ways * (courses - wanted))) / ways
             first, last = self._straights[np.abs(off) <= _COURSE_TOLERANCE].T
         done = np.where(first == 0, self._aircraft.start_straight, 0.0)
         first = first + np.maximum((region.run_in or 0.0) - done - POSITION_TOLERANCE, 0)
         return np.asarray(np.c_[first, last][first <= last])
 
     def spans_for(self, region: Region) -> Floats:
-        """The stretches that count for the region: flown as it asks, high enough, and on time."""
+        """The stretches that count for the region: flown as it asks, at its height, on time."""
         spans = shared(self.level_for(region), self._high_enough)
+        if band := height_band(region):
+            spans = shared(spans, self._at_height(*band))
         has_window = region.earliest or region.latest is not None
         return shared(spans, self._in_window(region)) if has_window else spans
 
@@ -152,7 +192,9 @@ def survey_faults(plan: Plan, stretches: Sequence[Stretches], claims: Claims) ->
             needs_level_wings(region),
             region.run_in,
             region.heading,
+            region.lane_direction_deg,
             region.vehicles,
+            height_band(region),
             window_of(region),
         )
         if kind not in trees:
@@ -167,8 +209,8 @@ def survey_faults(plan: Plan, stretches: Sequence[Stretches], claims: Claims) ->
         if (size := left.area if region.polygon else left.length) > 1e-6:
             where, unit = left.representative_point(), "square metres" if region.polygon else "m"
             yield (
-                f"region {quoted(region.name)} has {size:.1f} {unit} uncovered, as at "
-                f"{place(where.x, where.y)}"
+                f"region {quoted(region.name)} has {size:.1f} {unit} uncovered"
+                f"{' from its height' if region.height else ''}, as at {place(where.x, where.y)}"
             )
 
 

@@ -11,6 +11,7 @@ from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.places import (
     WINDOW_TOLERANCE,
     Region,
+    height_band,
     is_stay,
     is_timed,
     needs_level_wings,
@@ -69,7 +70,8 @@ def _is_in_window(region: Region, time: float) -> bool:
 
 
 def _when(region: Region) -> str:
-    return " within its window" if window_of(region) != (0, np.inf) else ""
+    height = " at its height" if region.height else ""
+    return height + (" within its window" if window_of(region) != (0, np.inf) else "")
 
 
 class Visits:
@@ -132,6 +134,15 @@ class Visits:
                     ):
                         self._misstated.append(
                             f"{tour.vehicle} claims to visit {quoted(name)} outside its window"
+                        )
+                        continue
+                    if (band := height_band(region)) and not (
+                        band[0] - HEIGHT_TOLERANCE
+                        <= altitude - scenario.ground_at(point.real, point.imag)
+                        <= band[1] + HEIGHT_TOLERANCE
+                    ):
+                        self._misstated.append(
+                            f"{tour.vehicle} claims to visit {quoted(name)} from off its height"
                         )
                         continue
                     if (region.vehicles or needs_level_wings(region)) and not _holds(

@@ -23,9 +23,17 @@ Stretch gauge(const HeightLimits& height_limits, const Climber& climber, const P
   const double sink_rate = both_ways ? mean_rate : climber.sink_rate;
 
   Stretch stretch;
+  Span held = setting.heights;
   const auto sample = [&](Vec point, Vec ahead, double seconds, double from_ground) {
-    Span span = height_limits.at(point, ahead, step, climber.least_slope * from_ground);
-    const double spare = climber.spare * std::min(from_ground / kFullSpareFrom, 1.0);
+    const HeightLimits::Limits limits =
+        height_limits.at(point, ahead, step, climber.least_slope * from_ground);
+    Span span = limits;
+    double spare = climber.spare * std::min(from_ground / kFullSpareFrom, 1.0);
+    if (held.has_ceiling()) {
+      span = {std::max(span.floor, limits.beneath.ceiling + held.floor),
+              std::min(span.ceiling, limits.beneath.floor + held.ceiling)};
+      spare = std::clamp(kHeldSpareShare * (span.ceiling - span.floor), 0.0, kMostHeldSpare);
+    }
     span = {span.floor + spare, span.ceiling - spare};
     if (!(span.floor <= span.ceiling)) {
       const double depth = std::isnan(span.floor) ? 0 : span.floor - span.ceiling;
@@ -61,6 +69,7 @@ Stretch gauge(const HeightLimits& height_limits, const Climber& climber, const P
              std::min(before, seconds), std::min(since, until));
     }
   }
+  held = setting.end_heights;
   if (setting.ends_in_region && !track.empty()) sample(track.back().to, ahead, 0, kInfinity);
   return stretch;
 }

@@ -14,6 +14,11 @@ namespace kdtspn {
 // The spare height shrinks to none over this many metres before touchdown and after take-off.
 inline constexpr double kFullSpareFrom = 400;
 
+// Where a region's height is held, the spare is this share of the room that it leaves, up to so
+// many metres.
+inline constexpr double kHeldSpareShare = 0.25;
+inline constexpr double kMostHeldSpare = 4;
+
 // How an aircraft climbs, and how the part of its flight that is searched begins and ends.
 struct Climber {
   double climb_rate = 1;
@@ -79,6 +84,9 @@ struct Setting {
   double before;  // metres since take-off, at its start
   double after;   // metres to touchdown, at its end
   bool ends_in_region;
+  // Metres above the ground that regions ask for: all along it, and at its end.
+  Span heights{};
+  Span end_heights{};
 };
 
 // From samples at most `step` apart. With `both_ways`, the result is about the same backwards.

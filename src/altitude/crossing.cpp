@@ -96,8 +96,11 @@ class CrossingFinder {
   std::optional<Step> extended(int index, const Mark& mark, double to_runway) const {
     Step step = steps_[index];
     const double before = problem_.pause(step.flown);
-    step.flown.extend(
-        problem_.gauge(track_, {from_.to_runway + step.length, to_runway, mark.region != kNone}));
+    step.flown.extend(problem_.gauge(track_, {from_.to_runway + step.length,
+                                              to_runway,
+                                              mark.region != kNone,
+                                              {},
+                                              problem_.heights_at(mark.region)}));
     if (problem_.pause(step.flown) > before + kTolerance ||
         !problem_.clears(step.mark.pose, mark.pose, track_))
       return std::nullopt;

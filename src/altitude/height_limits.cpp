@@ -133,7 +133,8 @@ HeightLimits::Limits HeightLimits::at(Vec point, Vec ahead, double step,
     }
   }
   Limits limits{{highest + std::min(band.floor, least_height), beneath.floor + band.ceiling},
-                ground};
+                ground,
+                beneath};
   if (!footprints_.empty()) narrow(point, step, beneath, limits);
   return limits;
 }

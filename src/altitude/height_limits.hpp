@@ -16,6 +16,8 @@ inline constexpr double kSkyHigh = 1e6;  // stands for no ceiling
 struct Span {
   double floor = -kSkyHigh;
   double ceiling = kSkyHigh;
+
+  bool has_ceiling() const { return ceiling < kSkyHigh; }
 };
 
 // Altitudes that are bilinear between cell centres, and NaN where they are not known.
@@ -44,6 +46,7 @@ class HeightLimits {
 
   struct Limits : Span {
     double ground;
+    Span beneath{};  // bounds on the ground, as far as the next samples
   };
   // For samples `step` apart on a track that runs along `ahead`: a flight that is within these at
   // each sample, and linear in between, is within the true limits throughout. `least_height` stands

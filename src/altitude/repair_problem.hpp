@@ -18,6 +18,12 @@ struct RepairProblem {
   Climber climber;
   double step;              // between the samples of a track
   std::vector<Area> areas;  // of the regions
+  // For each region, the metres above the ground that are asked for: there, and on the pass that
+  // leaves it.
+  std::vector<std::array<Span, 2>> heights;
+
+  Span heights_at(int region) const { return region < 0 ? Span{} : heights[region][0]; }
+  Span heights_after(int region) const { return region < 0 ? Span{} : heights[region][1]; }
 
   // Fills the track with the outline of the shortest path. It is never empty.
   Track& join(const Pose& from, const Pose& to, Track& track) const {

@@ -134,7 +134,7 @@ void TerrainRepair::open_trial(int first, int last) {
 
 // Keeps the trial if its energy is below the threshold.
 bool TerrainRepair::try_trial(double weight, double threshold) {
-  const auto& [height_limits, airspace, steering, pace, climber, step, areas] = *problem_;
+  const auto& [height_limits, airspace, steering, pace, climber, step, areas, heights] = *problem_;
   double length = 0;
   double seconds = times_.back() - (times_[last_] - times_[first_]);
   if (tracks_.size() < nodes_.size() + trial_.size()) tracks_.resize(nodes_.size() + trial_.size());
@@ -175,7 +175,8 @@ bool TerrainRepair::try_trial(double weight, double threshold) {
     if (!is_clear && cost_.pause < kBlockedPause && threshold < kInfinity) return false;
     const double before = climber.before + std::exchange(flown, flown + node.length);
     const Setting setting{before, climber.after + distances_.back() + gained - flown,
-                          trial_[i + 1].region != kNone};
+                          trial_[i + 1].region != kNone, problem_->heights_after(node.region),
+                          problem_->heights_at(trial_[i + 1].region)};
     node.stretch = problem_->gauge(tracks_[i], setting);
     if (!is_clear) node.stretch.close_for(kBlockedPause);
     whole.extend(node.stretch);

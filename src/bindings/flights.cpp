@@ -10,10 +10,6 @@ using Cells = py::array_t<float, py::array::c_style | py::array::forcecast>;
 using QueueRow = std::tuple<std::vector<int>, std::vector<double>, bool>;
 using LayerRow = std::tuple<OutlineRow, Point, Point>;
 
-Span to_span(Point pair) {
-  return {std::clamp(pair[0], -kSkyHigh, kSkyHigh), std::clamp(pair[1], -kSkyHigh, kSkyHigh)};
-}
-
 py::ssize_t count_rows(const Array& rows, int columns) {
   if (rows.ndim() != 2 || rows.shape(1) != columns)
     throw std::invalid_argument("the rows must have " + std::to_string(columns) + " columns");
@@ -48,12 +44,14 @@ std::shared_ptr<HeightLimits> make_height_limits(std::optional<Ground> ground, P
 
 Array limits_at(const HeightLimits& height_limits, const Array& rows, double step) {
   const py::ssize_t count = count_rows(rows, 4);
-  Array result({count, py::ssize_t{3}});
+  Array result({count, py::ssize_t{5}});
   double* out = result.mutable_data();
   for (const double* row = rows.data(); row != rows.data() + 4 * count; row += 4) {
     const HeightLimits::Limits limits =
         height_limits.at({row[0], row[1]}, direction(row[2]), step, row[3]);
-    for (const double value : {limits.floor, limits.ceiling, limits.ground}) *out++ = value;
+    for (const double value : {limits.floor, limits.ceiling, limits.ground, limits.beneath.floor,
+                               limits.beneath.ceiling})
+      *out++ = value;
   }
   return result;
 }
@@ -64,7 +62,11 @@ TerrainRepair make_terrain_repair(std::shared_ptr<HeightLimits> height_limits,
                                   const std::vector<PlaceRow>& places,
                                   const std::vector<MarkRow>& marks,
                                   const std::vector<std::array<int, 2>>& passes,
-                                  const std::vector<double>& banks) {
+                                  const std::vector<double>& banks,
+                                  const std::vector<std::array<Point, 2>>& height_rows) {
+  if (height_rows.size() != places.size()) throw std::invalid_argument("each region needs heights");
+  std::vector<std::array<Span, 2>> heights;
+  for (const auto& [at, after] : height_rows) heights.push_back({to_span(at), to_span(after)});
   std::vector<Area> areas;
   for (const PlaceRow& row : places) areas.push_back(to_place(row).area);
   std::vector<TerrainRepair::Node> nodes;
@@ -84,9 +86,9 @@ TerrainRepair make_terrain_repair(std::shared_ptr<HeightLimits> height_limits,
       nodes[i].is_pass = nodes[i].is_pass || i < last;
     }
   }
-  return {std::make_shared<RepairProblem>(RepairProblem{std::move(height_limits), airspace,
-                                                        steering, Pace(airspeed, terms.wind),
-                                                        terms.climber, step, std::move(areas)}),
+  return {std::make_shared<RepairProblem>(RepairProblem{
+              std::move(height_limits), airspace, steering, Pace(airspeed, terms.wind),
+              terms.climber, step, std::move(areas), std::move(heights)}),
           std::move(nodes)};
 }
 
@@ -104,6 +106,8 @@ std::vector<Passage> to_passages(const Array& rows) {
 
 void bind_flights(py::module_& module) {
   module.attr("FULL_SPARE_FROM") = kFullSpareFrom;
+  module.attr("HELD_SPARE_SHARE") = kHeldSpareShare;
+  module.attr("MOST_HELD_SPARE") = kMostHeldSpare;
 
   py::class_<Ground>(module, "Ground").def(py::init(&make_ground));
 

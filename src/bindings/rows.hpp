@@ -41,6 +41,10 @@ inline std::vector<Vec> to_corners(const std::vector<Point>& points) {
   return corners;
 }
 
+inline Span to_span(Point pair) {
+  return {std::clamp(pair[0], -kSkyHigh, kSkyHigh), std::clamp(pair[1], -kSkyHigh, kSkyHigh)};
+}
+
 inline Place to_place(const PlaceRow& row) {
   const auto& [points, radius, free_point] = row;
   const std::vector<Vec> corners = to_corners(points);

@@ -49,6 +49,11 @@ Task with_window(Task task, double opens, double closes) {
   return task;
 }
 
+Task with_heights(Task task, Point heights) {
+  task.heights = to_span(heights);
+  return task;
+}
+
 Task transect_task(int region, std::vector<bool> allowed, double run_in, Triple start,
                    const Segments& segments, bool is_one_way, double slack) {
   if (segments.empty()) throw std::invalid_argument("a transect needs a segment");
@@ -74,6 +79,8 @@ std::unique_ptr<TaskProblem> make_task_problem(const Problem& problem, std::vect
     if (task.region < 0 || task.region >= static_cast<int>(region_rows.size()) ||
         !(task.allowed.empty() || has_aircraft))
       throw std::invalid_argument("a task needs a region and an aircraft");
+    if (task.heights.has_ceiling() && !problem.land.height_limits)
+      throw std::invalid_argument("a task with heights needs height limits");
   }
   for (const Task& task : tasks) {
     for (int tour = 0; tour < problem.tour_count(); ++tour) {
@@ -131,6 +138,7 @@ void bind_tasks(py::module_& module) {
       .def_property_readonly("able", &Stay::able);
   py::class_<Task>(module, "Task")
       .def("with_window", with_window)
+      .def("with_heights", with_heights)
       .def_static("stay", stay_task)
       .def_static("touch", touch_task)
       .def_static("transect", transect_task);

@@ -39,6 +39,7 @@ def repair_over(ground):
         marks,
         [],
         [0] * 3,
+        [(free, free)],
     )
 
 

@@ -38,6 +38,11 @@ class Sweep:
     swath: float
     run_in: float
     heading: float | None
+    axis: float | None = None  # the heading of lanes that may be flown either way
+
+    @property
+    def fixed_heading(self) -> float | None:
+        return self.axis if self.heading is None else self.heading
 
     def _paces(self, headings: Floats) -> Floats:
         """Out and back: a lane that has a heading must be returned from."""
@@ -78,8 +83,8 @@ class Sweep:
         rings = shapely.get_rings(shapely.get_parts(area.simplify(self.swath / 10)))
         edges = np.vstack([np.diff(shapely.get_coordinates(one), axis=0) for one in rings])
         hull = shapely.get_coordinates(area.convex_hull)
-        headings = np.array([self.heading or 0.0])
-        if self.heading is None:
+        headings = np.array([self.fixed_heading or 0.0])
+        if self.fixed_heading is None:
             sides = [
                 one[np.argsort(-norm(one))[:_LONGEST_EDGES]]
                 for one in (edges, np.diff(hull, axis=0))
@@ -135,7 +140,7 @@ class Sweep:
 
     def cells(self, area: Geometry, cuts: int = _MOST_CUTS) -> list[Geometry]:
         """The area, or parts of it that are quicker to fly each in a direction of its own."""
-        if self.heading is not None or not cuts:
+        if self.fixed_heading is not None or not cuts:
             return [area]
         best, parts = _WORTH_CUTTING * self.directions(area, 1)[0][0], [area]
         for halves in _halvings(area, self.swath):

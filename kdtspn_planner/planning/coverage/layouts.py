@@ -1,5 +1,6 @@
 """The ways to cover one survey with transects, and what each leaves unseen."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, pairwise
@@ -15,14 +16,15 @@ from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.geometry.steering import SharedSteering
 from kdtspn_planner.model.checks import place, quoted
 from kdtspn_planner.model.errors import PlanNotFoundError
-from kdtspn_planner.model.places import Region, may_serve, needs_level_wings
+from kdtspn_planner.model.places import Region, lane_heading, may_serve, needs_level_wings
 from kdtspn_planner.model.plan import Segment
 from kdtspn_planner.model.procedures import GAP_REACH
-from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.planning.coverage.lanes import Sweep
 from kdtspn_planner.planning.coverage.patches import patch
+from kdtspn_planner.planning.coverage.slopes import Slopes
 from kdtspn_planner.planning.coverage.transect import SHORTEST, SurveyAirspace, Transect
 from kdtspn_planner.planning.feasibility import impossible
+from kdtspn_planner.planning.flight3d.airspace import Airspace3D
 
 _OFFSETS = (0.5, 0.0, 1.0)
 _NEARLY_AS_GOOD = 1.15  # of the best estimate
@@ -39,11 +41,14 @@ class Layout:
 
 
 class Survey:
-    def __init__(self, scenario: Scenario, region: Region, airspace: SurveyAirspace) -> None:
-        self._region, self._airspace = region, airspace
+    def __init__(self, region: Region, airspace: SurveyAirspace, heights: Airspace3D) -> None:
+        self._region, self._airspace, scenario = region, airspace, heights.scenario
         able = [one for one in scenario.fleet if may_serve(one.name, region)]
         widest, swath = max(able, key=lambda one: one.rho), region.swath or 0.0
-        self._sweep = Sweep(scenario, widest, swath, region.run_in or 0.0, region.heading)
+        self._sweep = Sweep(
+            scenario, widest, swath, region.run_in or 0.0, region.heading, lane_heading(region)
+        )
+        self._slopes = Slopes(heights, able, region)
         self._steering = SharedSteering(able)
         self._name = "it" if region.priority else f"region {quoted(region.name)}"
 
@@ -82,6 +87,7 @@ class Survey:
                 transect.start, transect.segments
             ):
                 kept.append(transect)
+        kept = self._slopes.at_height(kept)
         wanted = self._coverable(unseen(self._region))
         left = self._left(wanted, kept)
         if self._airspace.is_open or not kept or not self._region.polygon:
@@ -89,8 +95,11 @@ class Survey:
         return self._finished(wanted, kept)
 
     def _keeps_heading(self, lane: Transect) -> bool:
-        wanted = self._sweep.heading
-        return wanted is None or abs(np.angle(np.exp(1j * (lane.start.heading - wanted)))) < 1e-6
+        wanted, period = (
+            self._sweep.fixed_heading,
+            math.pi if self._sweep.heading is None else math.tau,
+        )
+        return wanted is None or abs(math.remainder(lane.start.heading - wanted, period)) < 1e-6
 
     def _gap_size(self, layout: Layout) -> float:
         return 0.0 if layout.gaps is None else size_of(self._region, layout.gaps)
@@ -125,7 +134,7 @@ class Survey:
             yield []
             return
         if region.line and region.heading is None:
-            yield self._along(wanted)
+            yield self._slopes.at_height(self._along(wanted))
             return
         area = shapely.MultiPolygon(polygons_of(wanted.buffer(SEAM) if region.line else wanted))
         ranked = sweep.directions(area, max(most // 2, 1))
@@ -142,6 +151,7 @@ class Survey:
         for _, parts in sorted(choices, key=lambda choice: choice[0])[:most]:
             for rank, lanes in enumerate(self._offsets(parts, most)):
                 # Other directions differ more than other offsets do, so they go first.
+                lanes = self._slopes.at_height(lanes)
                 found.append((sweep.seconds(lanes) * (1 + 0.01 * rank), lanes))
         for _, lanes in sorted(found, key=lambda one: one[0]):
             yield self._flyable(lanes)
@@ -195,9 +205,8 @@ class Survey:
         if airspace.is_open:
             return Layout(transects)
         if size_of(region, left := self._left(wanted, transects)) > 0:
-            transects = (
-                transects + patch(sweep, airspace, left.buffer(SEAM) if region.line else left)[0]
-            )
+            patches = patch(sweep, airspace, left.buffer(SEAM) if region.line else left)[0]
+            transects = transects + self._slopes.at_height(patches)
         gaps = self._left(unseen(region), transects)
         if size_of(region, gaps) <= 1e-7:
             return Layout(transects)

@@ -54,7 +54,7 @@ def _best_lane(sweep: Sweep, airspace: SurveyAirspace, gap: Geometry) -> Transec
     """Lines are tried in the order of what they would see if nothing were in the way."""
     points, reach = _samples(gap), sweep.swath / 2
     headings = [heading for _, heading in sweep.directions(gap, 3)]
-    if sweep.heading is None:
+    if sweep.fixed_heading is None:
         headings += np.linspace(0, math.pi, _DIRECTIONS, endpoint=False).tolist()
     lines = []
     for heading in headings:

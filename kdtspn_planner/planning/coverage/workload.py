@@ -9,15 +9,14 @@ from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import LimitError, NoPlanError, within
 from kdtspn_planner.model.limits import MAX_LANES
 from kdtspn_planner.model.places import fewest_lanes
-from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.planning.clock import Clock
 from kdtspn_planner.planning.coverage.earlier_passes import earlier_passes
 from kdtspn_planner.planning.coverage.layouts import Layout, Survey
 from kdtspn_planner.planning.coverage.transect import SurveyAirspace
 from kdtspn_planner.planning.feasibility import reason_of
+from kdtspn_planner.planning.flight3d.airspace import Airspace3D
 from kdtspn_planner.planning.reachability import beyond_range
 from kdtspn_planner.planning.request import Request
-from kdtspn_planner.planning.routing.plane import KernelPlane
 from kdtspn_planner.planning.windows import unreachable_windows
 
 _MOST_LAYOUTS = 10  # of one survey
@@ -29,8 +28,7 @@ _NO_TIME = "no aircraft can be spared for it within its window"
 
 
 class Workload:
-    def __init__(self, request: Request, clock: Clock, walls: Scenario, plane: KernelPlane) -> None:
-        """`walls` has the zones that must be gone round."""
+    def __init__(self, request: Request, clock: Clock, heights: Airspace3D) -> None:
         scenario = self.scenario = request.scenario
         self.keeps_shares = request.shares is not None
         self.flies_parts = request.flies_parts
@@ -49,12 +47,14 @@ class Workload:
             if region.swath and index not in self.barred
         }
         corners = [point for one in surveys.values() for point in one.polygon or one.line]
-        airspace = SurveyAirspace(walls, plane, np.array([*corners, *request.bases.centres]))
+        airspace = SurveyAirspace(
+            heights.flat, heights.plane, np.array([*corners, *request.bases.centres])
+        )
         lanes = sum(map(fewest_lanes, surveys.values())) + len(surveys)
         most = _MOST_LAYOUTS if airspace.is_open else _MOST_AMONG_ZONES
         most = int(np.clip(_LANES_FOR_CHOICE // max(lanes, 1), 1, most))
         for index, region in surveys.items():
-            survey = Survey(scenario, region, airspace)
+            survey = Survey(region, airspace, heights)
             is_late = clock.elapsed() > _LAYING_SHARE * clock.limit
             try:
                 with within(f"region {quoted(region.name)}"):

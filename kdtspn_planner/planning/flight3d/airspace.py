@@ -67,7 +67,7 @@ class Airspace3D:
     def limits_at(
         self, poses: Floats, least_heights: Floats, on_straight: Bools, is_gate: Bools | None = None
     ) -> Floats:
-        """Rows of floor, ceiling and ground, for samples half a step apart.
+        """The rows of the kernel's `limits_at`, for samples half a step apart.
 
         On the airfield's straights only the ground beneath counts. Where those meet the rest of
         a flight, the limits are the tighter ones of a track that is being repaired.

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -15,12 +16,15 @@ from kdtspn_planner.model.scenario import band_at_start
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.model.wind import pace_of
 from kdtspn_planner.planning.flight3d.airspace import Airspace3D
+from kdtspn_planner.planning.route import HeldHeight
 
 GLIDE_SLOPE = math.tan(math.radians(4.5))  # the steepest approach, unless the ground needs more
 
 _USUAL_RATES = 0.95  # the share of the rates that is used where there is a choice
 _TOLERANCE = 1e-3  # metres
 _BESIDE_A_PASS = 2.0  # metres before and after it, over which min_height holds too
+_SETTLING = 5.0  # seconds before a region at which it is at that region's height, if it can be
+_SHORT_TRANSIT = 45.0  # seconds, beyond those that the change of height would take
 _SMOOTHING = 0.25  # metres by which a profile may be simplified
 _MOST_PLAIN_SAMPLES = 20_000  # over flat ground, where there is nothing to miss between them
 
@@ -36,6 +40,16 @@ def lowest(floor: Floats, rise: Floats, fall: Floats) -> Floats:
 
 def highest(ceiling: Floats, rise: Floats, fall: Floats) -> Floats:
     return -lowest(-ceiling, fall, rise)
+
+
+def held_spare(room: Floats) -> Floats:
+    """The metres to keep from both limits, where a region's height leaves so many between them."""
+    return np.asarray(np.clip(_kernel.HELD_SPARE_SHARE * room, 0, _kernel.MOST_HELD_SPARE))
+
+
+def _between(altitudes: Floats, low: Floats, high: Floats) -> Floats:
+    middle = (low + high) / 2  # which is the best there is, where those two cross
+    return np.asarray(np.clip(altitudes, np.minimum(low, middle), np.maximum(high, middle)))
 
 
 def metres_from_ground(airspace: Airspace3D, aircraft: Aircraft) -> float:
@@ -65,11 +79,14 @@ class Corridor:
         visits: Sequence[float] = (),
         first_altitude: float | None = None,
         passes: Sequence[tuple[float, float]] = (),
+        held_heights: Sequence[HeldHeight] = (),
     ) -> None:
         self._aircraft, self.track = aircraft, track
         field, length = airspace.scenario.airfield, track.length
         climb_out = field.climb_out if field and ends.takes_off else -1.0
         approach = field.approach if field and ends.lands else -1.0
+        self._held_heights = held_heights
+        passes = [*passes, *(one[:2] for one in held_heights)]
         spans = np.clip(np.reshape(passes, (-1, 2)) + [-_BESIDE_A_PASS, _BESIDE_A_PASS], 0, length)
         visits = [*visits, *spans.ravel().tolist()]
         self.distances = along = _samples(airspace, track, visits, (climb_out, length - approach))
@@ -88,16 +105,21 @@ class Corridor:
             np.minimum(np.abs(along - climb_out), np.abs(length - approach - along)) < _TOLERANCE
         )
         is_gate &= from_ground > 10 * airspace.step
-        self.floor, self.ceiling, self.ground = airspace.limits_at(
+        self.floor, self.ceiling, self.ground, *beneath = airspace.limits_at(
             poses, LEAST_SLOPE * from_ground, on_straight, is_gate
         ).T
         if first_ceiling > airspace.scenario.band[1]:
             self._widen_ceiling(airspace, poses, first_ceiling - LEAST_SLOPE * along)
+        # The height that its regions ask for at each sample; NaN where they ask for none.
+        self.wanted = self._hold_heights(*beneath)
         self.is_known = np.isfinite(self.floor)
         for values in (self.floor, self.ground):
             values[~self.is_known] = 0
         self.ceiling[~self.is_known] = -1
         self.spare = airspace.spare * np.minimum(from_ground / _kernel.FULL_SPARE_FROM, 1)
+        if held_heights:
+            held = held_spare(self.ceiling - self.floor)
+            self.spare = np.where(np.isnan(self.wanted), self.spare, held)
 
         paces = pace_of(aircraft.speed, airspace.scenario.wind).at(poses[:, 2])
         self.least_times = np.r_[0, np.cumsum(np.diff(along) * np.minimum(paces[1:], paces[:-1]))]
@@ -115,6 +137,19 @@ class Corridor:
         ):
             if altitude is not None:
                 self._bottom[end] = self._top[end] = altitude
+
+    def _samples_of(self, first: float, last: float) -> slice:
+        ends = np.searchsorted(self.distances, (first - _TOLERANCE, last + _TOLERANCE))
+        return slice(*ends.tolist())
+
+    def _hold_heights(self, lowest_ground: Floats, highest_ground: Floats) -> Floats:
+        wanted = np.full(len(self.distances), np.nan)
+        for first, last, low, high in self._held_heights:
+            part = self._samples_of(first - _BESIDE_A_PASS, last + _BESIDE_A_PASS)
+            self.floor[part] = np.maximum(self.floor[part], highest_ground[part] + low)
+            self.ceiling[part] = np.minimum(self.ceiling[part], lowest_ground[part] + high)
+            wanted[part] = (low + high) / 2
+        return wanted
 
     def _widen_ceiling(self, airspace: Airspace3D, poses: Floats, heights: Floats) -> None:
         lift = np.maximum(heights - airspace.scenario.band[1], 0)
@@ -167,12 +202,30 @@ class Corridor:
         greater, lesser or mean of two such profiles does.
         """
         rise, fall = _USUAL_RATES * self._rise, _USUAL_RATES * self._fall
-        altitudes = lowest(self.ground + height, rise, fall)
+        altitudes = lowest(self.ground + self._heights_between(height), rise, fall)
+        for lead in (_SETTLING * self._aircraft.speed, 0.0) if self._held_heights else ():
+            wanted = self.wanted.copy()
+            for first, _, low, high in self._held_heights if lead else ():
+                wanted[self._samples_of(first - lead, first)] = (low + high) / 2
+            is_free, wanted = np.isnan(wanted), self.ground + wanted
+            low_line = lowest(np.where(is_free, -np.inf, wanted), rise, fall)
+            high_line = highest(np.where(is_free, np.inf, wanted), rise, fall)
+            altitudes = _between(altitudes, low_line, high_line)
         for share_of_spare, rates in ((1.0, _USUAL_RATES), (1.0, 1.0), (0.0, 1.0)):
-            low, high = self.reach(share_of_spare, rates)
-            middle = (low + high) / 2  # which is the best there is, where those two cross
-            altitudes = np.clip(altitudes, np.minimum(low, middle), np.maximum(high, middle))
+            altitudes = _between(altitudes, *self.reach(share_of_spare, rates))
         return self._simplified(altitudes)
+
+    def _heights_between(self, height: float) -> Floats:
+        """The heights to aim for. It goes back to `height` only on a long way between regions."""
+        one, heights = self._aircraft, np.full(len(self.distances), height)
+        pace = 1 / one.climb_rate + 1 / one.sink_rate
+        for before, after in pairwise(self._held_heights):
+            ends = [(held.low + held.high) / 2 for held in (before, after)]
+            seconds = _SHORT_TRANSIT + pace * min(abs(height - end) for end in ends)
+            if 0 < after.first - before.last < seconds * one.speed:
+                part = self._samples_of(before.last, after.first)
+                heights[part] = np.interp(self.distances[part], (before.last, after.first), ends)
+        return np.where(np.isnan(self.wanted), heights, self.wanted)
 
     def _simplified(self, altitudes: Floats) -> Floats:
         """The profile with fewer points.

@@ -12,7 +12,7 @@ from kdtspn_planner.model.plan import ProfilePoint
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.planning.flight3d.airspace import Airspace3D
 from kdtspn_planner.planning.flight3d.corridor import GLIDE_SLOPE, Corridor, Ends
-from kdtspn_planner.planning.route import Route
+from kdtspn_planner.planning.route import HeldHeight, Route
 
 # Of the spare height. With less than this a track is repaired, to have all of it.
 ENOUGH_SPARE = 0.9
@@ -35,9 +35,8 @@ def first_altitude(airspace: Airspace3D, aircraft: Aircraft) -> float | None:
     if aircraft.start is None or aircraft.start_altitude is not None:
         return aircraft.start_altitude
     pose = np.array([[aircraft.start.x, aircraft.start.y, aircraft.start.heading]])
-    floor, ceiling, ground = airspace.limits_at(pose, np.full(1, np.inf), np.zeros(1, bool))[
-        0
-    ].tolist()
+    limits = airspace.limits_at(pose, np.full(1, np.inf), np.zeros(1, bool))
+    floor, ceiling, ground = limits[0, :3].tolist()
     # The limits are a little tighter while the track is being repaired.
     room = min(
         2 * airspace.spare if airspace.scenario.terrain else airspace.spare, (ceiling - floor) / 2
@@ -84,6 +83,11 @@ class Flight:
         return self.route.held(self.airspace.scenario.regions)
 
     @cached_property
+    def held_heights(self) -> list[HeldHeight]:
+        scenario = self.airspace.scenario
+        return self.route.held_heights(scenario.regions) if scenario.has_heights else []
+
+    @cached_property
     def corridor(self) -> Corridor:
         airspace, aircraft = self.airspace, self.aircraft
         lands = airspace.scenario.airfield is not None
@@ -94,7 +98,16 @@ class Flight:
             else first_altitude(airspace, aircraft)
         )
         passes = [(at, at + length) for at, length, _ in self.route.visits if length]
-        return Corridor(airspace, aircraft, self.track, ends, self.route.distances, first, passes)
+        return Corridor(
+            airspace,
+            aircraft,
+            self.track,
+            ends,
+            self.route.distances,
+            first,
+            passes,
+            self.held_heights,
+        )
 
     @cached_property
     def delays(self) -> Floats:

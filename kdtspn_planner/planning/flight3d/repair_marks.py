@@ -6,8 +6,10 @@ from kdtspn_planner import _kernel
 from kdtspn_planner.geometry.arrays import Floats, norm, wrap_signed
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.track import Track
+from kdtspn_planner.model.places import height_band
 from kdtspn_planner.model.plan import Segment
 from kdtspn_planner.planning.flight3d.flight import Flight
+from kdtspn_planner.planning.flight3d.layers import Span
 from kdtspn_planner.planning.routing.plane import Place
 from kdtspn_planner.planning.routing.warm_start import Remainder
 
@@ -15,6 +17,8 @@ _Mark = tuple[tuple[float, float, float], int]
 _WIDEST_TURN = 0.5  # radians between the marks on a pass
 _LEAST_SPACING = 10.0  # metres between them, where it is a run of short arcs
 _HAIR = 1e-6  # metres
+_NEARBY = 1.0  # metres; a stop that is as near as this stands for the end of a pass
+_ANY: Span = (-np.inf, np.inf)
 
 
 def _banks_at(poses: Floats, joints: Floats, banks: Floats) -> list[float]:
@@ -56,10 +60,27 @@ class Marks:
         joints = np.union1d(part.distances, cuts)
         if flight.aircraft.banking:
             joints = joints[np.unique(joints // _LEAST_SPACING, return_index=True)[1]]
+        self._heights = np.reshape(flight.held_heights, (-1, 4)) - (offset, offset, 0, 0)
+        joints = np.union1d(joints, self._heights[:, :2])
         for first, last in held.tolist():
-            inner = joints[(joints > first + 1) & (joints < last - 1)].tolist()
+            inner = joints[(joints > first + _NEARBY) & (joints < last - _NEARBY)].tolist()
             self._ends.append((len(self._stops), len(self._stops) + len(inner) + 1))
             self._stops += [first, *inner, last]
+
+    def _heights_at(self, distance: float) -> Span:
+        first, last, low, high = self._heights.T
+        is_there = (first - _NEARBY <= distance) & (distance <= last + _NEARBY)
+        return low[is_there].max(initial=-np.inf), high[is_there].min(initial=np.inf)
+
+    def heights(self) -> list[tuple[Span, Span]]:
+        """The heights above the ground at each stop, and on the pass that leaves it."""
+        regions, stops = self._flight.airspace.scenario.regions, self._stops
+        found = [(height_band(regions[region]) or _ANY, _ANY) for *_, region in self._loose]
+        for first, last in self._ends:
+            middles = [(stops[stop] + stops[stop + 1]) / 2 for stop in range(first, last)]
+            after = [*map(self._heights_at, middles), _ANY]
+            found += zip(map(self._heights_at, stops[first : last + 1]), after, strict=True)
+        return found
 
     def for_kernel(
         self, targets: Shapes

@@ -67,6 +67,7 @@ class RepairedFlight:
             terms.for_kernel(),
             airspace.step,
             *self._marks.for_kernel(targets),
+            self._marks.heights(),
         )
         ends = flight.timing.time_at([first, last])
         self._fixed_seconds = flight.duration - float(ends[1] - ends[0])

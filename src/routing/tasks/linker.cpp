@@ -93,6 +93,30 @@ void Linker::measure_anew(int tour, Visit& visit) {
       body, track_);
 }
 
+Span Linker::altitudes_at(int tour, const Visit& visit, bool is_entry) const {
+  const Task& task = work_->tasks[visit.task];
+  const Climber& climber = work_->problem.fleet[tour].climber;
+  if (task.region == kNone) return is_entry ? climber.last : climber.first;
+  if (!task.heights.has_ceiling()) return {};
+  const Pose& pose = is_entry ? visit.entry : visit.exit;
+  const Conditions::Land& land = work_->problem.land;
+  const double ground = land.height_limits->at(pose.at, pose.ahead, land.step, 0).ground;
+  if (std::isnan(ground)) return {};
+  return {ground + task.heights.floor, ground + task.heights.ceiling};
+}
+
+// The seconds that a link lacks, to get from one visit's height to the next one's.
+double Linker::climbing_pause(int tour, const Visit& from, const Visit& to, double seconds) const {
+  if (!work_->tasks[from.task].heights.has_ceiling() &&
+      !work_->tasks[to.task].heights.has_ceiling())
+    return 0;
+  const Climber& climber = work_->problem.fleet[tour].climber;
+  const Span here = altitudes_at(tour, from, false), there = altitudes_at(tour, to, true);
+  const double needed = std::max((there.floor - here.ceiling) / climber.climb_rate,
+                                 (here.floor - there.ceiling) / climber.sink_rate);
+  return std::max(needed - seconds, 0.0);
+}
+
 std::optional<double> Linker::straight_on(int tour, const Visit& from, const Visit& to) const {
   const Vec span = to.entry.at - from.exit.at;
   const Vec ahead = from.exit.ahead;
@@ -106,6 +130,8 @@ std::optional<double> Linker::straight_on(int tour, const Visit& from, const Vis
   if (from.task == work_->home_of(tour) + 1) level = work_->starts[tour].straight;
   const double gap = std::max(dot(ahead, span), 0.0);
   if (level + gap < work_->tasks[to.task].run_in) return std::nullopt;
+  if (climbing_pause(tour, from, to, gap * work_->problem.fleet[tour].pace.seconds(ahead)) > 0)
+    return std::nullopt;
   return gap;
 }
 
@@ -244,6 +270,7 @@ Link Linker::link_for(int tour, const Visit& from, const Visit& to, Leg leg, boo
     link.kind = Link::Kind::kBlocked;
     return link;
   }
+  link.delay += climbing_pause(tour, from, to, length / aircraft.speed + leg.delay);
   if (work_->has_waits && leg.has_track()) {
     link.room = room_on(tour, from.exit, router_.track(hop(tour, from, to, gate), leg));
   } else if (work_->has_waits) {  // a guess is hopeful

@@ -41,6 +41,8 @@ class Linker {
 
  private:
   void measure_anew(int tour, Visit& visit);
+  Span altitudes_at(int tour, const Visit& visit, bool is_entry) const;
+  double climbing_pause(int tour, const Visit& from, const Visit& to, double seconds) const;
   void refit_stay(int tour, Visit& visit) const;
   HoldingRoom room_on(int tour, const Pose& start, const Track& leg) const;
   std::vector<Pose> gates_via(int tour, const Pose& from, const Pose& via, const Pose& to);

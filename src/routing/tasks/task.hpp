@@ -42,6 +42,7 @@ struct Task {
   std::optional<double> heading;     // of a place
   std::shared_ptr<const Stay> stay;  // in that place
   Interval window;                   // seconds on the mission's clock, for all of each visit
+  Span heights;  // metres above the ground, at which the search expects it to be flown
   std::optional<Transect> transect;
   bool is_one_way = false;
   // Of a straight transect: how far from its ends and its line the path may be. Not for an aircraft

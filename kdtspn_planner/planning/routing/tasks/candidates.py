@@ -11,7 +11,7 @@ import numpy as np
 from kdtspn_planner import _kernel
 from kdtspn_planner.geometry.arrays import norm
 from kdtspn_planner.geometry.steering import smooth_curvature
-from kdtspn_planner.model.places import Pose, is_stay
+from kdtspn_planner.model.places import Pose, height_band, is_stay
 from kdtspn_planner.planning.coverage.layouts import Layout
 from kdtspn_planner.planning.coverage.workload import Workload
 from kdtspn_planner.planning.route import Route, run_in_of
@@ -112,8 +112,16 @@ class CandidateBuilder:
         may_keep = any(own) and (not usual or usual[own.index(True)])
         return own if self._workload.keeps_shares and may_keep else usual
 
-    def _in_window(self, task: _kernel.Task, region: int) -> _kernel.Task:
-        windows = self._request.windows
+    def _at_height(self, task: _kernel.Task, region: int) -> _kernel.Task:
+        if (band := height_band(self._workload.scenario.regions[region])) is None:
+            return task
+        low, high = band
+        spare = _kernel.HELD_SPARE_SHARE * (high - low)
+        return task.with_heights((low + spare, high - spare))
+
+    def _constrained(self, task: _kernel.Task, region: int) -> _kernel.Task:
+        """With its region's height and window."""
+        windows, task = self._request.windows, self._at_height(task, region)
         return task.with_window(*windows.of(region)) if windows else task
 
     def _hint(self, found: _Tasks, owner: int, tour: Remainder, region: int) -> None:
@@ -140,7 +148,7 @@ class CandidateBuilder:
             group = found.add_group(stay.regions, priority, self._time_penalties[stay.regions[0]])
             run_in = run_in_of(regions[stay.regions[0]])
             task = _kernel.Task.stay(group, stay.allowed, run_in, stay.kernel)
-            found.tasks.append(task.with_window(*stay.window))
+            found.tasks.append(self._at_height(task, stay.regions[0]).with_window(*stay.window))
 
     def _tasks(
         self, layouts: Mapping[int, Layout], tours: Mapping[int, Remainder], grouping: int = 0
@@ -163,7 +171,7 @@ class CandidateBuilder:
                 number = found.add_group([index], priority, time_penalty)
                 allowed, place = self._fleet.allowed(index), self._places[index]
                 task = _kernel.Task.touch(number, allowed, run_in, place, region.heading)
-                found.tasks.append(self._in_window(task, index))
+                found.tasks.append(self._constrained(task, index))
                 continue
             transects = layouts[index].transects
             length = sum(one.length for one in transects)
@@ -179,7 +187,7 @@ class CandidateBuilder:
                 path = plane.pose(one.start), segments, one.is_one_way, one.slack
                 allowed = self._allowed(index, owner)
                 task = _kernel.Task.transect(number, allowed, run_in, *path)
-                found.tasks.append(self._in_window(task, index))
+                found.tasks.append(self._constrained(task, index))
         return found
 
     def _candidate(self, layouts: Mapping[int, Layout], tasks: _Tasks, seed: int) -> Candidate:

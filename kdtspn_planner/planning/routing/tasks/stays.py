@@ -14,7 +14,7 @@ from kdtspn_planner import _kernel
 from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import PlanNotFoundError
-from kdtspn_planner.model.places import Region, may_serve, needs_level_wings
+from kdtspn_planner.model.places import Region, height_band, may_serve, needs_level_wings
 from kdtspn_planner.model.scenario import Scenario, planned_dwell
 from kdtspn_planner.model.vehicle import Aircraft, stay_radius
 from kdtspn_planner.model.wind import pace_of
@@ -180,7 +180,13 @@ class Stays:
 
 
 def _kind(region: Region) -> object:
-    return region.run_in, region.heading, region.vehicles, region.priority is None
+    return (
+        region.run_in,
+        region.heading,
+        height_band(region),
+        region.vehicles,
+        region.priority is None,
+    )
 
 
 def _why_not(scenario: Scenario, region: Region) -> tuple[str, bool]:
