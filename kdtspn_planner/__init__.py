@@ -11,6 +11,7 @@ __path__ = extend_path(__path__, __name__)
 import kdtspn_planner.requirements  # noqa: F401  It checks the libraries, before any is used.
 from kdtspn_planner.execution.fleet_state import FleetState, VehicleState
 from kdtspn_planner.execution.replanning.replan import planned_state, replan
+from kdtspn_planner.geometry.photo_report import PhotoReport, photo_reports
 from kdtspn_planner.geometry.track import sample_tour
 from kdtspn_planner.io.plan_file import load_plan, save_plan
 from kdtspn_planner.io.scenario_file import load_scenario, save_scenario, scenario_from_dict
@@ -61,6 +62,7 @@ __all__ = [
     "MemeticOptions",
     "NoPlanError",
     "Origin",
+    "PhotoReport",
     "Plan",
     "PlanNotFoundError",
     "PlannerError",
@@ -82,6 +84,7 @@ __all__ = [
     "add_terrain",
     "load_plan",
     "load_scenario",
+    "photo_reports",
     "plan",
     "plan_sorties",
     "planned_state",

@@ -14,6 +14,7 @@ from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.io.logs.recording import Datum, Recording
 from kdtspn_planner.model.checks import quoted, some_names
 from kdtspn_planner.model.errors import InvalidInputError, within
+from kdtspn_planner.model.photography import is_photographed
 from kdtspn_planner.model.places import Origin
 from kdtspn_planner.model.plan import Plan, served_regions
 from kdtspn_planner.model.scenario import Scenario
@@ -40,38 +41,59 @@ class LogCheck:
 
 
 @dataclass(frozen=True)
-class _Candidate:
+class LoggedFlight:
+    """One flight in a log, in the plan's frame. See `Recording` for the columns."""
+
     log: Log
     track: Floats
+    photos: Floats
 
 
 def check_logs(
     plan: Plan, logs: Sequence[Log], origin: Origin | None, altitude: float | None
 ) -> LogCheck:
     """`origin` and `altitude` are as the plan was exported with."""
+    notes: list[str] = []
+    flights = logged_flights(plan, logs, origin, notes)
+    flown, limited = as_flown(plan, flights, altitude), plan.scenario
+    if flown is not plan:
+        limited = with_limits(flown.scenario, limited.fleet)
+        notes.append("The plan has no airfield, so it is judged as export and upload complete it.")
+    return _Matching(flown, limited, flights, notes).result()
+
+
+def logged_flights(
+    plan: Plan, logs: Sequence[Log], origin: Origin | None, notes: list[str]
+) -> list[LoggedFlight]:
     is_geographic = any(log.recording.is_geographic for log in logs)
     plane = LocalPlane(origin_of(plan, origin)) if is_geographic or origin else None
-    notes: list[str] = []
     candidates = []
     for log in logs:
         with within(log.source):
-            track = _in_plan(plan, log, plane, notes)
+            track, photos = _in_plan(plan, log, plane, notes)
             if not (found := flights_in(plan.scenario, track)):
                 raise InvalidInputError("holds no flight: the vehicle never moves")
-            candidates += [_Candidate(log, one) for one in found]
+            for one in found:
+                is_its = (photos[:, 3] >= one[0, 3]) & (photos[:, 3] <= one[-1, 3])
+                candidates.append(LoggedFlight(log, one, photos[is_its]))
+    return candidates
+
+
+def as_flown(plan: Plan, flights: Sequence[LoggedFlight], altitude: float | None) -> Plan:
+    """The plan itself, or with the take-offs and landings that an export would have given it."""
     is_from_autopilot = any(
         one.log.recording.datum == Datum.HOME or begins_on_the_ground(plan.scenario, one.track)
-        for one in candidates
+        for one in flights
     )
-    limited = plan.scenario
     if altitude is not None or (plan.scenario.airfield is None and is_from_autopilot):
-        plan = completed(plan, altitude).plan
-        limited = with_limits(plan.scenario, limited.fleet)
-        notes.append("The plan has no airfield, so it is judged as export and upload complete it.")
-    return _Matching(plan, limited, candidates, notes).result()
+        return completed(plan, altitude).plan
+    return plan
 
 
-def _in_plan(plan: Plan, log: Log, plane: LocalPlane | None, notes: list[str]) -> Floats:
+def _in_plan(
+    plan: Plan, log: Log, plane: LocalPlane | None, notes: list[str]
+) -> tuple[Floats, Floats]:
+    """Its track and its photos."""
     recording, scenario = log.recording, plan.scenario
     names = [one.name for one in scenario.fleet]
     if recording.vehicle and recording.vehicle not in names:
@@ -79,8 +101,9 @@ def _in_plan(plan: Plan, log: Log, plane: LocalPlane | None, notes: list[str]) -
             f"the plan has no vehicle {quoted(recording.vehicle)}; there are {some_names(names)}"
         )
     track = recording.rows[np.unique(recording.rows[:, 3], return_index=True)[1]]
+    photos = recording.photos.copy()
     if recording.is_geographic and plane is not None:
-        track[:, :2] = plane.to_local(track[:, :2])
+        track[:, :2], photos[:, :2] = plane.to_local(track[:, :2]), plane.to_local(photos[:, :2])
     _check_pace(scenario, track)
     datum, usual = recording.datum, np.median([tour.altitude for tour in plan.tours])
     if datum == Datum.UNSTATED and abs(scenario.datum) > 1:
@@ -92,8 +115,9 @@ def _in_plan(plan: Plan, log: Log, plane: LocalPlane | None, notes: list[str]) -
         track[:, 2] -= scenario.datum
     elif datum == Datum.HOME:  # which is on the ground, where the log begins or ends
         home = track[0 if abs(track[0, 2]) <= abs(track[-1, 2]) + 1 else -1]
-        track[:, 2] += np.nan_to_num(scenario.ground_at(home[0], home[1]))
-    return np.asarray(track)
+        for rows in (track, photos):
+            rows[:, 2] += np.nan_to_num(scenario.ground_at(home[0], home[1]))
+    return np.asarray(track), photos
 
 
 def _check_pace(scenario: Scenario, track: Floats) -> None:
@@ -114,7 +138,7 @@ def _check_pace(scenario: Scenario, track: Floats) -> None:
 
 class _Matching:
     def __init__(
-        self, plan: Plan, limited: Scenario, candidates: list[_Candidate], notes: list[str]
+        self, plan: Plan, limited: Scenario, candidates: list[LoggedFlight], notes: list[str]
     ) -> None:
         """`limited` is the plan's scenario with the aircraft's true range and time."""
         self._limited = limited
@@ -126,7 +150,7 @@ class _Matching:
             if tour.segments
         }
 
-    def _pairs(self) -> dict[str, _Candidate]:
+    def _pairs(self) -> dict[str, LoggedFlight]:
         from scipy.optimize import linear_sum_assignment
 
         names, candidates = list(self._references), self._candidates
@@ -153,12 +177,18 @@ class _Matching:
                 )
         return pairs
 
-    def _flight(self, name: str, one: _Candidate) -> FlownTrack:
+    def _flight(self, name: str, one: LoggedFlight) -> FlownTrack:
         reference, track = self._references[name], one.track
         if one.log.recording.datum == Datum.NONE:
             track[:, 2] = reference.planned_altitudes(track)
             self._warnings.append(f"{one.log.source} has no heights, so the plan's are assumed")
-        flight = reference.flight(track)
+        flight = replace(reference.flight(track), photos=one.photos)
+        regions = (one for one in self._plan.scenario.regions if is_photographed(one))
+        if not len(one.photos) and any(one.name in reference.tour.regions for one in regions):
+            self._warnings.append(
+                f"the log of {name} has no photos, so its surveys are judged by its track; photos "
+                "are read from the autopilot's own .bin or .ulg"
+            )
         if (gap := np.diff(flight.track[:, 3]).max(initial=0)) > _LONGEST_GAP:
             self._warnings.append(
                 f"the log of {name} has a gap of {gap:.0f} s, which is taken to be flown straight"

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from kdtspn_planner.autopilot.mission.firmware import FIRMWARES
-from kdtspn_planner.cli.placing import Placing, placing_flags, trigger_flag
+from kdtspn_planner.cli.placing import Placing, max_items_flag, placing_flags, trigger_flag
 from kdtspn_planner.cli.plan_files import read_plan
 from kdtspn_planner.cli.terminal import PATH, say, tell
 from kdtspn_planner.io.disk import check_writable, write_atomically
@@ -33,6 +33,7 @@ from kdtspn_planner.model.errors import InvalidInputError, within
     "--save-plan", type=PATH, help="Write the whole flights that the missions are made of."
 )
 @trigger_flag
+@max_items_flag
 @placing_flags
 def export(
     plan_file: Path,
@@ -43,16 +44,24 @@ def export(
     autopilot: str | None,
     turn_distance: float | None,
     trigger_distance: float | None,
+    max_items: int | None,
 ) -> None:
     """Write a plan as autopilot missions, a briefing page, a map file, or a Gazebo world.
 
     Missions are one file per vehicle: NAME_uav1.plan for -o NAME.plan, or uav1.plan in a folder.
     """
-    for_missions = {placing.altitude, autopilot, turn_distance, trigger_distance, save_plan}
+    for_missions = {
+        placing.altitude,
+        autopilot,
+        turn_distance,
+        trigger_distance,
+        max_items,
+        save_plan,
+    }
     if kind not in ("qgc", "wpl") and for_missions != {None}:
         raise InvalidInputError(
-            "--altitude, --autopilot, --turn-distance, --trigger-distance and --save-plan apply "
-            "only to qgc and wpl"
+            "--altitude, --autopilot, --turn-distance, --trigger-distance, --max-items and "
+            "--save-plan apply only to qgc and wpl"
         )
     settings = exporter.ExportSettings(
         origin=placing.origin,
@@ -60,6 +69,7 @@ def export(
         title=plan_file.stem,
         autopilot=autopilot,
         trigger_distance=trigger_distance,
+        max_items=max_items,
         turn_distance=None
         if turn_distance is None
         else checks.positive("--turn-distance", turn_distance, 5, 1e4),

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from kdtspn_planner.cli.map_flags import MAP_FLAGS, map_overrides
+from kdtspn_planner.cli.survey_flags import SURVEY_FLAGS, camera_flag
 from kdtspn_planner.cli.terminal import PATH, tell
 from kdtspn_planner.io.disk import check_writable
 from kdtspn_planner.io.flight_keys import TerrainFile, read_settings, read_wind
@@ -107,6 +108,7 @@ _FLAGS: list[Callable[[Any], Any]] = [
         type=click.Choice(("m", "ft")),
         help="Of the terrain's heights, if its file does not say.",
     ),
+    *SURVEY_FLAGS,
     *MAP_FLAGS,
     *(_memetic_flag(field.name, field.default) for field in fields(MemeticOptions)),
 ]
@@ -157,6 +159,7 @@ def _flight_keys(flags: dict[str, Any]) -> dict[str, Any]:
         "airfield": lambda text: _settings_flag(Airfield, text),
         "separation": lambda text: _settings_flag(Separation, text),
         "terrain": TerrainFile,
+        "camera": camera_flag,
     }
     return {key: read(flags[key]) for key, read in readers.items() if flags[key] is not None}
 

@@ -60,6 +60,12 @@ def _verdict(result: FlightReport, count: int) -> Iterator[str]:
     if least := sorted(result.coverage.items(), key=lambda one: one[1]):
         shares = [f"{name} {math.floor(1e4 * share + 1e-6) / 100:.2f}%" for name, share in least]
         yield f"Covered: {_listed(shares)}"
+    for name, one in list(result.photos.items())[:_MOST_NAMES]:
+        off = f"; {one.off_height} more are off its height" if one.off_height else ""
+        yield (
+            f"{name}: {one.count} photos, from {one.heights[0]:.0f} to {one.heights[1]:.0f} m; all "
+            f"of it is in {one.fewest} or more{off}."
+        )
     misses = [miss for miss in result.missed.items() if miss[0] not in result.untimely]
     if worst := sorted(misses, key=lambda miss: -miss[1]):
         gaps = [f"{name} by {gap:.2f} m" if gap < math.inf else name for name, gap in worst]

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from kdtspn_planner.cli.survey_flags import survey_keys
 from kdtspn_planner.cli.terminal import PATH
 from kdtspn_planner.io.maps.features import Hints, Kind
 from kdtspn_planner.model import checks
@@ -35,6 +36,9 @@ MAP_FLAGS: list[Callable[[Any], Any]] = [
         )
     ),
     click.option("--no-times", is_flag=True, help="Ignore a map's fields of those four names."),
+    click.option(
+        "--no-survey-fields", is_flag=True, help="Ignore its fields for heights and photos."
+    ),
     click.option("--no-fly", type=PATH, multiple=True, help="A map file of zones" + _REPEATED),
     click.option("--no-fly-radius", type=float, help="For zones that are points or lines."),
     click.option("--zone-heights", is_flag=True, help="Use the floors and ceilings in zone files."),
@@ -97,7 +101,10 @@ def map_overrides(flags: dict[str, Any]) -> dict[str, Any]:
         layers=flags["layer"],
         swath=flags["swath"],
         reads_times=not flags["no_times"],
-        reads_patterns=flags["surveys"] or flags["swath"] is not None,
+        reads_surveys=not flags["no_survey_fields"],
+        survey_keys=survey_keys(flags),
+        has_camera=flags["camera"] is not None,
+        reads_patterns=flags["surveys"] or (flags["swath"] or flags["gsd"]) is not None,
     )
     zone_hints = replace(
         hints,

@@ -38,6 +38,15 @@ def placing_flags(command: Callable[..., None]) -> Callable[..., None]:
     return with_placing
 
 
+max_items_flag = click.option(
+    "--max-items",
+    type=int,
+    metavar="N",
+    callback=lambda _, __, value: (
+        None if value is None else checks.whole("--max-items", value, 20, 65_534)
+    ),
+    help="That the autopilot stores; default 500 for PX4, and 649 for ArduPlane.",
+)
 trigger_flag = click.option(
     "--trigger-distance",
     type=float,
@@ -45,5 +54,5 @@ trigger_flag = click.option(
     callback=lambda _, __, value: (
         None if value is None else checks.positive("--trigger-distance", value, 0.1, 1e5)
     ),
-    help="Take a picture every so many metres, on the passes only.",
+    help="Take a photo every so many metres on all passes, whatever their regions say.",
 )

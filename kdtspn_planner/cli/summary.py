@@ -9,6 +9,7 @@ import numpy as np
 from kdtspn_planner.cli.terminal import print_table, say, tell
 from kdtspn_planner.execution.margins import margin_warnings
 from kdtspn_planner.geometry.contacts import Contact, planned_contacts
+from kdtspn_planner.geometry.photo_report import PhotoReport, photo_reports
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.plan import (
     Plan,
@@ -28,6 +29,7 @@ def _flight_cells(plan: Plan, tour: Tour) -> list[str]:
         return ["-"] * 3
     flight = Trajectory(tour)
     first, last = flight.visit_distances()[[0, -1]] if tour.waypoints else (0, tour.length)
+    last += tour.waypoints[-1].length if tour.waypoints else 0
     x, y, altitudes = flight.points_at(np.linspace(first, last, 1000)).T
     heights = np.round(altitudes - plan.scenario.ground_at(x, y)) + 0
     span = "-".join(dict.fromkeys(f"{height:.0f}" for height in (heights.min(), heights.max())))
@@ -64,6 +66,36 @@ def print_contacts(contacts: Sequence[Contact], length_heading: str) -> None:
     say("")
 
 
+def _print_photos(plan: Plan, reports: Sequence[PhotoReport]) -> None:
+    def cell(value: float | None, decimals: int) -> str:
+        return "-" if value is None else f"{value:.{decimals}f}"
+
+    coarsest = set(sorted(reports, key=lambda one: -(one.gsd or 0))[:_MOST_ROWS])
+    if len(reports) > _MOST_ROWS:
+        say(f"Only the {_MOST_ROWS} coarsest of {len(reports)} regions are listed.")
+    rows = [
+        (
+            one.region,
+            f"{one.area / 1e4:.1f}",
+            str(one.photos),
+            f"{one.spacing:.1f}",
+            "-".join(dict.fromkeys(f"{height:.0f}" for height in one.heights)),
+            cell(one.gsd, 2),
+            cell(one.side_overlap, 0),
+            cell(one.front_overlap, 0),
+        )
+        for one in reports
+        if one in coarsest
+    ]
+    say("Photos, with the coarsest resolution and the least overlaps:")
+    worst = ("gsd (cm)", "side (%)", "front (%)")
+    print_table(("region", "area (ha)", "photos", "every (m)", "height (m)", *worst), rows)
+    say("")
+    outlines = {one.name: one.polygon for one in plan.scenario.regions}
+    area = sum({outlines[one.region]: one.area for one in reports}.values())  # a cross grid, once
+    say(f"About {sum(one.photos for one in reports)} photos of {area / 1e4:.1f} ha.")
+
+
 def print_plan(plan: Plan) -> None:
     """The heights of a whole flight are those from its first region to its last."""
     is_whole = plan.scenario.has_whole_flights
@@ -90,6 +122,8 @@ def print_plan(plan: Plan) -> None:
         if len(contacts) > _MOST_ROWS:
             say(f"Of {len(contacts)} visits with a window or a stay, those with the least slack:")
         print_contacts([one for one in contacts if one in tightest], "stays (s)")
+    if reports := photo_reports(plan):
+        _print_photos(plan, reports)
     bound = f" No plan can beat {plan.lower_bound:.1f} {unit}." if plan.lower_bound else ""
     say(f"Longest tour {plan.longest_tour:.1f} m; all home in {plan.mission_time:.1f} s.{bound}")
     if plan.scenario.has_priorities:

@@ -9,12 +9,12 @@ from kdtspn_planner.autopilot.mavlink import loading
 from kdtspn_planner.autopilot.mavlink.address import Address, parse_connections
 from kdtspn_planner.autopilot.mavlink.connection import Connection, dialect
 from kdtspn_planner.autopilot.mavlink.vehicle import read_tuning
-from kdtspn_planner.autopilot.mission.camera import require_passes, with_camera
+from kdtspn_planner.autopilot.mission.camera import require_passes
 from kdtspn_planner.autopilot.mission.completion import completed, origin_of
 from kdtspn_planner.autopilot.mission.instructions import assumptions, concerns, instructions
 from kdtspn_planner.autopilot.mission.itinerary import Itinerary
 from kdtspn_planner.autopilot.mission.mission import AutopilotMission, build_mission
-from kdtspn_planner.cli.placing import Placing, placing_flags, trigger_flag
+from kdtspn_planner.cli.placing import Placing, max_items_flag, placing_flags, trigger_flag
 from kdtspn_planner.cli.plan_files import read_plan
 from kdtspn_planner.cli.progress import counting_bar
 from kdtspn_planner.cli.terminal import PATH, say, tell
@@ -34,9 +34,14 @@ from kdtspn_planner.model.plan import Tour
     help="For each vehicle: tcp:HOST:PORT, udpin:HOST:PORT, udpout:HOST:PORT or DEVICE,BAUD.",
 )
 @trigger_flag
+@max_items_flag
 @placing_flags
 def upload(
-    plan_file: Path, connect: tuple[str, ...], placing: Placing, trigger_distance: float | None
+    plan_file: Path,
+    connect: tuple[str, ...],
+    placing: Placing,
+    trigger_distance: float | None,
+    max_items: int | None,
 ) -> None:
     """Send missions and fences to autopilots over MAVLink, and read them back.
 
@@ -61,8 +66,10 @@ def upload(
     for index, tour in enumerate(whole.plan.tours):
         if tour.segments and tour.vehicle in addresses:
             try:
-                itinerary = with_camera(whole.plan, index, trigger_distance)
-                missions.append(_upload(tour, itinerary, addresses[tour.vehicle], plane, warnings))
+                itinerary = Itinerary.of(whole.plan, index, trigger_distance)
+                missions.append(
+                    _upload(tour, itinerary, addresses[tour.vehicle], plane, max_items, warnings)
+                )
             except (LinkError, LimitError) as error:
                 tell("error", f"{tour.vehicle}: {error}")
                 failed.append(tour.vehicle)
@@ -79,11 +86,16 @@ def upload(
 
 
 def _upload(
-    tour: Tour, itinerary: Itinerary, address: Address, plane: LocalPlane, warnings: list[str]
+    tour: Tour,
+    itinerary: Itinerary,
+    address: Address,
+    plane: LocalPlane,
+    max_items: int | None,
+    warnings: list[str],
 ) -> AutopilotMission:
     with closing(Connection(address, is_station=True)) as connection:
         warnings += [f"{tour.vehicle}: {text}" for text in read_tuning(connection)]
-        mission = build_mission(itinerary, connection.firmware, plane)
+        mission = build_mission(itinerary, connection.firmware, plane, max_items)
         with counting_bar(tour.vehicle) as on_progress:
             loading.load(connection, mission, on_progress)
         fence = f" and a fence of {len(mission.fence.items())}" if mission.fence.items() else ""

@@ -178,7 +178,8 @@ class Importer:
             raise InvalidInputError("has no targets in it; add points or areas")
         if any(one.kind in (Kind.NO_FLY, Kind.GEOFENCE) for one in file.features):
             self._sources.append(ZoneFile(str(self._path), file, plane))
-        return {"base": Base(), "origin": origin, "regions": regions, "no_fly": []}
+        arguments = {"base": Base(), "origin": origin, "regions": regions, "no_fly": []}
+        return arguments | {"camera": file.camera}
 
     def _read_zone_files(self, paths: tuple[Path, ...], hints: Hints) -> None:
         files, origin = [], self._arguments["origin"]

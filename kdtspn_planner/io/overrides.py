@@ -9,8 +9,18 @@ from kdtspn_planner.io.flight_keys import TerrainFile
 from kdtspn_planner.io.maps.features import Hints, Kind
 from kdtspn_planner.io.scenario_file import read_arguments
 from kdtspn_planner.model.errors import InvalidInputError, within
-from kdtspn_planner.model.places import Base, Origin, Point, Region
+from kdtspn_planner.model.places import ONLY_FOR_SURVEYS, Base, Origin, Point, Region, is_stay
 from kdtspn_planner.model.vehicle import Vehicle
+
+_STANDS_IN_FOR = {
+    "swath": ("side_overlap",),
+    "side_overlap": ("swath",),
+    "gsd": ("height", "swath", "photo_spacing"),
+    "height": ("gsd",),
+    "front_overlap": ("photo_spacing",),
+    "photo_spacing": ("front_overlap",),
+    "lane_direction_deg": ("heading",),
+}
 
 
 @dataclass(frozen=True)
@@ -21,7 +31,7 @@ class Overrides:
     base_heading: float | None = None
     vehicles: int | None = None
     numbers: dict[str, float] = field(default_factory=dict)
-    flight_keys: dict[str, Any] = field(default_factory=dict)  # wind, airfield, terrain, separation
+    flight_keys: dict[str, Any] = field(default_factory=dict)  # wind, airfield, camera and so on
     terrain_unit: str | None = None
     base_elevation: float | None = None
     no_fly: tuple[Path, ...] = ()
@@ -68,39 +78,58 @@ def scenario_arguments(document: Any, overrides: Overrides, folder: Path) -> dic
     return arguments
 
 
+def overridden(keys: dict[str, Any], hints: Hints, is_line: bool) -> dict[str, Any]:
+    """A survey's arguments with those of the flags, and without those that they stand in for."""
+    given = dict(hints.survey_keys) | ({"swath": hints.swath} if hints.swath else {})
+    for key in ("lane_direction_deg", "cross_grid") if is_line else ():
+        given.pop(key, None)
+    stale = (other for key in given for other in _STANDS_IN_FOR.get(key, ()))
+    return keys | dict.fromkeys(stale) | given
+
+
+def _is_survey(region: Region, has_camera: bool) -> bool:
+    has_photos = region.gsd or (region.height and has_camera and not is_stay(region))
+    return bool(region.swath or ((region.polygon or region.line) and has_photos))
+
+
 def _override_passes(arguments: dict[str, Any], overrides: Overrides) -> None:
-    regions, swath = arguments["regions"], overrides.hints.swath
+    regions, hints = list(arguments["regions"]), overrides.hints
+    fleet = arguments.get("vehicles")
+    has_camera = bool(hints.has_camera or arguments.get("camera"))
+    has_camera |= isinstance(fleet, list) and any(one.camera for one in fleet)
+    surveys = [index for index, one in enumerate(regions) if _is_survey(one, has_camera)]
     for flag, is_given in (
-        ("--swath", swath),
-        ("--surveys", overrides.hints.reads_patterns),
-        ("--allow-gaps", overrides.allow_gaps),
+        ("swath", hints.swath),
+        ("surveys", hints.reads_patterns and not hints.survey_keys),
+        ("allow_gaps", overrides.allow_gaps),
+        *((key, key in ONLY_FOR_SURVEYS) for key in hints.survey_keys),
     ):
-        if is_given and not any(region.swath for region in regions):
+        if is_given and not surveys:
             raise InvalidInputError(
-                f"has nothing to survey, so leave out {flag}; that takes a map's polygons or lines "
-                "with --swath, a mission's surveys, or regions with a swath"
+                f"has nothing to survey, so leave out --{flag.replace('_', '-')}; that takes a "
+                "map's polygons or lines with --swath or --gsd, a mission's surveys, or regions "
+                "with a swath"
             )
-    if swath or overrides.allow_gaps:
-        regions = [
-            replace(
-                one, swath=swath or one.swath, allow_gaps=one.allow_gaps or overrides.allow_gaps
-            )
-            if one.swath
-            else one
-            for one in regions
-        ]
+    if hints.swath or hints.survey_keys or overrides.allow_gaps:
+        for index in surveys or range(len(regions)):
+            one = regions[index]
+            keys = {"allow_gaps": one.allow_gaps or overrides.allow_gaps}
+            with within(f"regions[{index}]"):
+                regions[index] = replace(one, **overridden(keys, hints, bool(one.line)))
     if overrides.run_in is not None:
         regions = [replace(one, run_in=overrides.run_in) for one in regions]
-    arguments["regions"] = _with_times(regions, overrides.times) if overrides.times else regions
+    arguments["regions"] = (
+        _with_times(regions, set(surveys), overrides.times) if overrides.times else regions
+    )
 
 
-def _with_times(regions: list[Region], times: dict[str, Any]) -> list[Region]:
+def _with_times(regions: list[Region], surveys: set[int], times: dict[str, Any]) -> list[Region]:
     """A survey takes only a window."""
-    for key in {"dwell", "orbit"} & times.keys() if all(one.swath for one in regions) else ():
+    for key in {"dwell", "orbit"} & times.keys() if len(surveys) == len(regions) else ():
         raise InvalidInputError(f"has only surveys, which take no --{key}")
     found = []
     for index, one in enumerate(regions):
-        keys = [key for key in times if not one.swath or key in ("earliest", "latest")]
+        keys = [key for key in times if index not in surveys or key in ("earliest", "latest")]
         with within(f"regions[{index}]"):
             found.append(replace(one, **{k: times[k] for k in keys if getattr(one, k) is None}))
     return found
@@ -119,6 +148,8 @@ def _override_fleet(arguments: dict[str, Any], overrides: Overrides) -> None:
     arguments |= replaced | overrides.numbers
     if overrides.base is not None:
         replaced["base"] = None
+    if overrides.hints.has_camera:
+        replaced["camera"] = None
     if isinstance(fleet, list):
         own = {key: None for key in replaced if hasattr(Vehicle, key)}
         count = len(fleet) if overrides.vehicles is None else overrides.vehicles

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from kdtspn_planner.geometry.photo_report import photo_reports
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.io.disk import decode, read_bytes, write_atomically
 from kdtspn_planner.io.fields import Fields
@@ -89,6 +90,7 @@ def plan_to_json(plan: Plan) -> str:
     if scenario.terrain is not None:  # with room to circle anywhere on the way
         reach = scenario.clearance + 3 * max(aircraft.rho for aircraft in scenario.fleet)
         scenario = replace(scenario, terrain=near_tours(scenario.terrain, plan.tours, reach))
+    photos = [asdict(one) for one in photo_reports(plan)]
     document = {
         "format": format_of(scenario),
         "algorithm": plan.algorithm,
@@ -106,6 +108,7 @@ def plan_to_json(plan: Plan) -> str:
             else {}
         ),
         **({"start_time": plan.start_time} if plan.start_time else {}),
+        **({"photos": photos} if photos else {}),
         "scenario": scenario_to_dict(scenario),
         "tours": [
             _tour_to_dict(aircraft, tour)

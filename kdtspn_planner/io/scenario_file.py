@@ -23,7 +23,7 @@ from kdtspn_planner.io.terrain_record import terrain_to_dict
 from kdtspn_planner.model import limits
 from kdtspn_planner.model.camera import Camera
 from kdtspn_planner.model.errors import InvalidInputError, within
-from kdtspn_planner.model.photography import derived_keys
+from kdtspn_planner.model.photography import derived_keys, middle_height
 from kdtspn_planner.model.places import (
     SURVEY_KEYS,
     TIME_KEYS,
@@ -68,10 +68,14 @@ def save_scenario(scenario: Scenario, path: str | PathLike[str]) -> None:
 
     Its terrain is named by its file while that exists, and is otherwise written in full.
     """
-    document = {"format": format_of(scenario)} | scenario_to_dict(scenario, Path(path).parent)
+    document: dict[str, Any] = {"format": format_of(scenario)}
+    document |= scenario_to_dict(scenario, Path(path).parent)
+    # What follows from the rest is left out, since it would go stale in an edit.
     for region, keys in zip(scenario.regions, document["regions"], strict=True):
-        for key in derived_keys(region, scenario.fleet):  # they would go stale in an edit
+        for key in derived_keys(region, scenario.fleet):
             del keys[key]
+    if scenario.has_heights and scenario.altitude == middle_height(scenario.regions):
+        del document["altitude"]
     if Path(path).suffix.lower() == ".json":
         text = json.dumps(document, indent=1) + "\n"
     else:

@@ -97,6 +97,12 @@ def resolved(region: Region, fleet: Sequence[Aircraft]) -> Region:
     )
 
 
+def middle_height(regions: Sequence[Region]) -> float:
+    """The median of their heights; 0 if they have none."""
+    heights = sorted(one.height for one in regions if one.height)
+    return heights[len(heights) // 2] if heights else 0.0
+
+
 def derived_keys(region: Region, fleet: Sequence[Aircraft]) -> list[str]:
     """Those of a resolved region's keys that its others would give again."""
     cameras, keys = cameras_for(region, fleet) if region.height else [], []

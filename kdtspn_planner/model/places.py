@@ -247,7 +247,7 @@ _PASS_KEYS = (
     *TIME_KEYS,
     *SURVEY_KEYS,
 )
-_ONLY_FOR_SURVEYS = {
+ONLY_FOR_SURVEYS = {
     "line",
     "allow_gaps",
     "covered",
@@ -281,7 +281,7 @@ def pass_keys(region: Region) -> list[str]:
 def refuse_survey_keys(region: Region) -> None:
     """Raises if a region with no swath has a key that is only for surveys."""
     for key in pass_keys(region):
-        if key in _ONLY_FOR_SURVEYS:
+        if key in ONLY_FOR_SURVEYS:
             raise InvalidInputError(f"{key} needs a swath beside it, or a camera and a gsd")
 
 

@@ -12,7 +12,7 @@ from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.banking import Banking, banking_of
 from kdtspn_planner.model.camera import Camera
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
-from kdtspn_planner.model.photography import cross_grids, resolved
+from kdtspn_planner.model.photography import cross_grids, middle_height, resolved
 from kdtspn_planner.model.places import (
     SURVEY_KEYS,
     TIME_KEYS,
@@ -201,9 +201,8 @@ class Scenario:
                 crossing.append(second)
             regions.append(region)
         checks.store(self, regions=_named((*regions, *crossing), "r"))
-        heights = sorted(one.height for one in regions if one.height)
-        if heights and not self.altitude:  # so that they do not dive between regions
-            checks.store(self, altitude=heights[len(heights) // 2])
+        if not self.altitude:  # so that they do not dive between regions
+            checks.store(self, altitude=middle_height(self.regions))
             checks.store(self, fleet=self._resolve_fleet())
 
     def _check_height(self, region: Region) -> None:

@@ -14,6 +14,7 @@ from kdtspn_planner.planning.plan_warnings import plan_warnings
 from kdtspn_planner.planning.request import Request
 from kdtspn_planner.planning.route import Route
 from kdtspn_planner.planning.routing.interface import RoutingResult
+from kdtspn_planner.planning.survey_warnings import survey_warnings
 from kdtspn_planner.verify import verify_plan
 from kdtspn_planner.verify.approach import closest_approach
 
@@ -49,7 +50,9 @@ def verified(plan: Plan, warnings: Sequence[str]) -> Plan:
     plan = replace(plan, closest_approach=None, warnings=())
     verify_plan(plan)
     approach = closest_approach(plan.tours)
-    told = dict.fromkeys([*warnings, *plan_warnings(plan.scenario, plan.tours, approach)])
+    told = dict.fromkeys(
+        [*warnings, *plan_warnings(plan.scenario, plan.tours, approach), *survey_warnings(plan)]
+    )
     return replace(plan, closest_approach=approach, warnings=tuple(told))
 
 

@@ -17,7 +17,7 @@ from kdtspn_planner.model.plan import ProfilePoint, Segment
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 
-_LEAST_STRAIGHT = 0.05  # metres
+_LEAST_STRAIGHT, _BEFORE_A_LANE = 0.05, 1e-3  # metres
 
 
 class HeldHeight(NamedTuple):
@@ -86,8 +86,8 @@ def run_in_of(region: Region) -> float:
 
     So does a lane with a height: the search then turns away, where it cannot climb straight on.
     """
-    needs_some = needs_level_wings(region) and (region.height or not region.swath)
-    return (region.run_in or 0.0) + (_LEAST_STRAIGHT if needs_some else 0.0)
+    least = (_BEFORE_A_LANE if region.height else 0.0) if region.swath else _LEAST_STRAIGHT
+    return (region.run_in or 0.0) + (least if needs_level_wings(region) else 0.0)
 
 
 def in_order_of_departure(

@@ -17,7 +17,7 @@ inline constexpr double kFullSpareFrom = 400;
 // Where a region's height is held, the spare is this share of the room that it leaves, up to so
 // many metres.
 inline constexpr double kHeldSpareShare = 0.25;
-inline constexpr double kMostHeldSpare = 4;
+inline constexpr double kMostHeldSpare = 3;
 
 // How an aircraft climbs, and how the part of its flight that is searched begins and ends.
 struct Climber {

@@ -9,7 +9,7 @@ import pytest
 from kdtspn_planner import Airfield, Base, Origin, Region, plan
 from kdtspn_planner.autopilot.mavlink.address import parse_connections
 from kdtspn_planner.autopilot.mavlink.vehicle_link import UploadRequest, VehicleLink
-from kdtspn_planner.autopilot.mission.camera import with_camera
+from kdtspn_planner.autopilot.mission.itinerary import Itinerary
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from support import lone
 
@@ -23,7 +23,7 @@ def whole_flight():
     scenario = lone(
         Region(2500, 200, 70), base=Base(heading=0), airfield=Airfield(), no_fly=zones, **keys
     )
-    return with_camera(plan(scenario, iterations=300), 0, None)
+    return Itinerary.of(plan(scenario, iterations=300), 0)
 
 
 def in_flight():

@@ -3,7 +3,14 @@
 import math
 from collections.abc import Sequence
 
-from kdtspn_planner.autopilot.mission.itinerary import Circle, Itinerary, Line, last_line
+from kdtspn_planner.autopilot.mission.itinerary import (
+    Circle,
+    Itinerary,
+    Line,
+    Spacings,
+    last_line,
+    photo_spacings,
+)
 from kdtspn_planner.execution.active_plan import ActivePlan
 from kdtspn_planner.execution.assignment import VehicleAssignment
 from kdtspn_planner.execution.follower.joining import locate
@@ -29,7 +36,7 @@ def itinerary_of(
         lines.append(_way_in(follower))
     elif assignment is not None:
         here = max(assignment.wrapped(here) - _BEHIND * follower.aircraft.speed, 0.0)
-    is_up = follower.is_airborne
+    is_up, photos = follower.is_airborne, photo_spacings(active.mission.scenario, follower.aircraft)
     for active in coming:
         following = active.assignment(name)
         assert following is not None and active.begins_at is not None
@@ -37,9 +44,17 @@ def itinerary_of(
             lines, is_up = [], False
         elif assignment is not None:
             lines.append(
-                _up_to(follower, assignment, here, following.whole.start, active.begins_at - now)
+                _up_to(
+                    follower,
+                    assignment,
+                    here,
+                    following.whole.start,
+                    active.begins_at - now,
+                    photos,
+                )
             )
         assignment, here = following, 0.0
+        photos = photo_spacings(active.mission.scenario, follower.aircraft)
     field = active.mission.scenario.airfield
     assert field is not None
     if assignment is None or not assignment.whole.segments:
@@ -51,7 +66,7 @@ def itinerary_of(
     return Itinerary(
         scenario=active.mission.scenario,
         aircraft=active.aircraft.get(name, follower.aircraft),
-        line=Line.chained([*lines, last_line(assignment, here)]),
+        line=Line.chained([*lines, last_line(assignment, here, photos)]),
         takes_off=not is_up,
         circle=None if assignment.lands else Circle.ending(assignment),
         home_altitude=home_altitude,
@@ -84,6 +99,7 @@ def _up_to(
     here: float,
     goal: Pose,
     seconds: float,
+    photos: Spacings,
 ) -> Line:
     """The line to `goal`: along the assignment or, for an aircraft that has strayed, round the arc
     that the planner expects.
@@ -94,7 +110,7 @@ def _up_to(
         assignment, goal, follower.aircraft.rho, (here, here + 2 * reach + speed), here + reach
     )
     if fix.offset < _ON_THE_ASSIGNMENT or state is None:
-        return Line.of(assignment, here, max(fix.distance, here + 1))
+        return Line.of(assignment, here, max(fix.distance, here + 1), photos)
     chord = math.hypot(goal.x - state.x, goal.y - state.y)
     half_turn = math.remainder(
         math.atan2(goal.y - state.y, goal.x - state.x) - state.course, math.tau

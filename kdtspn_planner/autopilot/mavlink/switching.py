@@ -15,6 +15,7 @@ from kdtspn_planner.autopilot.mavlink import vehicle
 from kdtspn_planner.autopilot.mavlink.connection import Connection
 from kdtspn_planner.autopilot.mavlink.loading import confirm, first_index
 from kdtspn_planner.autopilot.mavlink.transfer import Store, send_list
+from kdtspn_planner.autopilot.mission.camera import camera_state
 from kdtspn_planner.autopilot.mission.firmware import Firmware
 from kdtspn_planner.autopilot.mission.items import Item, home_item
 from kdtspn_planner.autopilot.mission.mission import AutopilotMission
@@ -92,5 +93,8 @@ def switch(
     current = start + _next_item(connection, mission, plane, since)
     if not send_list(connection, Store.MISSION, items, on_item, current * is_px4):
         confirm(connection, Store.MISSION, items)
-    vehicle.go_to_item(connection, start + _next_item(connection, mission, plane, since))
+    vehicle.go_to_item(connection, start + (index := _next_item(connection, mission, plane, since)))
+    # It has jumped over items, and may have left its old mission in the middle of a lane.
+    if any(one.command == MavCommand.DO_SET_CAM_TRIGG_DIST for one in (*held, *mission.items)):
+        vehicle.do_now(connection, camera_state(mission.items[:index]))
     return items

@@ -1,11 +1,12 @@
 """What an autopilot says of itself, and the few things that it is told besides missions."""
 
 import math
+import struct
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from kdtspn_planner.autopilot.mavlink.connection import Connection
-from kdtspn_planner.autopilot.mission.items import speed_item
+from kdtspn_planner.autopilot.mission.items import Item, speed_item
 from kdtspn_planner.io.mavlink import MavCommand
 from kdtspn_planner.model.errors import LinkError
 
@@ -135,6 +136,16 @@ def set_airspeed(connection: Connection, equivalent: float) -> None:
     connection.send_command(MavCommand.DO_CHANGE_SPEED, *parameters)
 
 
+def do_now(connection: Connection, item: Item) -> None:
+    """Sends a mission's item as a command, until the vehicle answers in any way or is given up."""
+    parameters = [one or 0.0 for one in item.parameters]
+    connection.ask(
+        lambda: connection.send_command(item.command, *parameters),
+        lambda one: one.get_type() == "COMMAND_ACK" and one.command == item.command,
+        _WAITS[:3],
+    )
+
+
 def refuses_airspeed(connection: Connection) -> bool:
     """Whether its latest answer to a command was a refusal of `set_airspeed`."""
     answer = connection.latest.get("COMMAND_ACK")
@@ -157,17 +168,20 @@ def read_tuning(connection: Connection) -> list[str]:
 
 
 def read_parameters(connection: Connection, names: Iterable[str]) -> dict[str, float]:
-    """The values of those parameters that the vehicle has.
-
-    PX4's integers would need decoding, and none is asked for.
-    """
+    """The values of those parameters that the vehicle has."""
     missing, found = set(names), {}
     for seconds in _WAITS[:4]:
         for name in sorted(missing):
             connection.send("PARAM_REQUEST_READ", name.encode(), -1)
         for one in connection.messages(seconds * bool(missing)):
             if one.get_type() == "PARAM_VALUE" and one.param_id in missing:
-                found[one.param_id] = float(one.param_value)
+                value = one.param_value
+                if (
+                    connection.firmware.is_px4
+                    and one.param_type == connection.mavlink.MAV_PARAM_TYPE_INT32
+                ):
+                    (value,) = struct.unpack("<i", struct.pack("<f", value))  # sent as its bytes
+                found[one.param_id] = float(value)
                 missing.remove(one.param_id)
                 if not missing:
                     return found

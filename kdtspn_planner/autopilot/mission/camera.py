@@ -1,17 +1,20 @@
 """Where a mission starts and stops its camera."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 
 from kdtspn_planner.autopilot.mission.firmware import Firmware
-from kdtspn_planner.autopilot.mission.itinerary import Itinerary
-from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.autopilot.mission.items import Item, camera_item
+from kdtspn_planner.autopilot.mission.itinerary import Line
+from kdtspn_planner.geometry.arrays import true_spans
+from kdtspn_planner.io.mavlink import MavCommand
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.places import is_pass
 from kdtspn_planner.model.plan import Plan
 
 _APART = 1.5  # seconds, at least, between two waypoints that switch it
+_LONGEST_TURN = 60.0  # seconds from one lane to the next
 
 
 def require_passes(plan: Plan, trigger_distance: float | None) -> None:
@@ -22,35 +25,34 @@ def require_passes(plan: Plan, trigger_distance: float | None) -> None:
         )
 
 
-def with_camera(plan: Plan, index: int, trigger_distance: float | None) -> Itinerary:
-    """The itinerary of one tour, with its camera triggers.
-
-    A pass over a place gets at least one picture.
-    """
-    itinerary = Itinerary.of(plan, index)
-    if trigger_distance is None:
-        return itinerary
-    names = {region.name for region in plan.scenario.regions if is_pass(region)}
-    tour = plan.tours[index]
-    stops = zip(tour.waypoints, Trajectory(tour).visit_distances().tolist(), strict=True)
-    passes = [(at, at + one.length) for one, at in stops if names.intersection(one.regions)]
-    return replace(itinerary, passes=passes, trigger_distance=trigger_distance)
-
-
-def switches(itinerary: Itinerary, firmware: Firmware, span: tuple[int, int]) -> list[int]:
-    """The samples of the waypoints after which it goes on, off, on and so forth.
+def switches(
+    line: Line, firmware: Firmware, span: tuple[int, int], runs_in_turns: bool = False
+) -> dict[int, float]:
+    """For the sample of each waypoint that switches it, the metres between photos; 0 stops it.
 
     An autopilot is done with a waypoint `switch_time` before it gets there, so they lie that much
     beyond the ends of each pass. `span` has the samples of the mission's first and last waypoint.
     """
-    times, found = itinerary.line.times, list[float]()
+    times, runs = line.times, list[list[float]]()
     earliest, latest = times[span[0]] + _APART, times[span[1]] - _APART
-    for ends in itinerary.passes:
-        on, off = np.interp(ends, itinerary.line.along, times) + firmware.switch_time
+    for first, after in true_spans(line.spacings > 0).tolist():
+        on, off = times[[first, after - 1]] + firmware.switch_time
         on = max(min(on, latest - _APART), earliest)
         off = min(max(off, on + _APART), max(latest, on + _APART))
-        if found and on < found[-1] + _APART:
-            found[-1] = max(found[-1], off)
+        wanted = line.spacings[first:after]
+        if runs and on < runs[-1][1] + (_LONGEST_TURN if runs_in_turns else _APART):
+            runs[-1][1:] = max(runs[-1][1], off), min(runs[-1][2], wanted.min())
         else:
-            found += [on, off]
-    return list(np.minimum(np.searchsorted(times, found), span[1]).tolist())
+            runs.append([on, off, wanted.min()])
+    return {
+        min(int(np.searchsorted(times, time)), span[1]): float(value)
+        for on, off, spacing in runs
+        for time, value in ((on, spacing), (off, 0.0))
+    }
+
+
+def camera_state(items: Sequence[Item]) -> Item:
+    """The item that leaves the camera as these would."""
+    switched = [one for one in items if one.command == MavCommand.DO_SET_CAM_TRIGG_DIST]
+    spacing = switched[-1].parameters[0] if switched else 0.0
+    return camera_item(spacing, takes_one=spacing > 0)

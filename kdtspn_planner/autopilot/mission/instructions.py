@@ -35,7 +35,9 @@ class Need:
             return f"{self.name} {self.low:g}"
         if math.isinf(self.high):
             return f"{self.name} {self.low:g} or more"
-        return f"{self.name} {self.high:g} or less"
+        if math.isinf(self.low):
+            return f"{self.name} {self.high:g} or less"
+        return f"{self.name} {self.low:g} to {self.high:g}"
 
     def is_met(self, value: float) -> bool:
         return self.low - 1e-3 <= value <= self.high + 1e-3
@@ -65,6 +67,8 @@ def needs(mission: AutopilotMission) -> list[Need]:
     if is_px4 and mission.itinerary.takes_off and (wind := mission.itinerary.scenario.wind):
         # With more air than this in its pitot it takes itself to be flying, and skips the take-off.
         found.append(Need("LNDFW_AIRSPD_MAX", math.ceil(wind.speed + _GUSTS)))
+    if line.spacings.any():
+        found.append(Need("TRIG_MODE", 3, 4) if is_px4 else Need("CAM1_TYPE", 1))
     if not is_px4 and mission.fence.items():
         found.append(Need("FENCE_ENABLE", 1, 1))
     return found
@@ -73,7 +77,8 @@ def needs(mission: AutopilotMission) -> list[Need]:
 def _heights_matter(mission: AutopilotMission) -> bool:
     scenario = mission.itinerary.scenario
     rules = scenario.terrain, scenario.max_height, scenario.separation
-    return any(one is not None for one in rules) or any(map(zone_limits, scenario.no_fly))
+    has_layers = any(map(zone_limits, scenario.no_fly))
+    return any(one is not None for one in rules) or has_layers or scenario.has_heights
 
 
 def _flattening(mission: AutopilotMission) -> Iterator[str]:
@@ -104,6 +109,8 @@ def instructions(mission: AutopilotMission, departure: float) -> Iterator[str]:
     yield f"  It needs {', '.join(map(str, needs(mission)))}."
     if stray := mission.waypoints.stray:
         yield f"  Its waypoints are thinned to fit, so it may stray {stray:g} m more in places."
+    if mission.has_photos_in_turns:
+        yield "  To save items, the camera also runs in the turns between its passes."
     if not _heights_matter(mission):
         yield from (f"  It {text}." for text in _flattening(mission))
     yield from (f"  {note}" for note in mission.fence.notes)

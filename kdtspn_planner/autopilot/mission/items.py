@@ -28,9 +28,9 @@ def jump_item(number: int, repeats: int) -> Item:
     return Item(MavCommand.DO_JUMP, (number, repeats, 0, 0))
 
 
-def camera_item(distance: float) -> Item:
-    """The item for a picture at once and then every `distance` metres; 0 stops the camera."""
-    return Item(MavCommand.DO_SET_CAM_TRIGG_DIST, (distance, 0, int(distance > 0), 0))
+def camera_item(distance: float, takes_one: bool = True) -> Item:
+    """A photo at once and then every `distance` metres; with 0, a last one at the field's edge."""
+    return Item(MavCommand.DO_SET_CAM_TRIGG_DIST, (round(distance, 2), 0, int(takes_one), 0))
 
 
 def home_item(lat: float, lon: float, altitude: float) -> Item:

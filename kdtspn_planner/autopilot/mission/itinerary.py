@@ -1,7 +1,7 @@
 """All that one mission is to fly: a line of close samples, and how it begins and ends."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 
@@ -12,7 +12,8 @@ from kdtspn_planner.execution.assignment import VehicleAssignment
 from kdtspn_planner.geometry.arrays import Floats, Ints, norm
 from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.model.errors import LimitError
-from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.photography import photo_spacing
+from kdtspn_planner.model.places import Region, is_pass
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
@@ -24,6 +25,32 @@ _SHORTEST_STEP = 2.0  # metres
 _LONGEST_FLIGHT = 1000 * LONGEST_LEG
 _ONTO_THE_CIRCLE = 0.25  # laps that are flown by waypoints
 
+Spacings = Mapping[str, float]  # metres between photos, for each region that gets any
+_NO_PHOTOS: Spacings = {}
+
+
+def photo_spacings(
+    scenario: Scenario, aircraft: Aircraft, trigger_distance: float | None = None
+) -> Spacings:
+    """A `trigger_distance` applies to every pass, in place of its own."""
+    found = {
+        one.name: (is_pass(one) and trigger_distance) or photo_spacing(one, aircraft.camera)
+        for one in scenario.regions
+    }
+    return {name: spacing for name, spacing in found.items() if spacing}
+
+
+def _spacings(assignment: VehicleAssignment, along: Floats, photos: Spacings) -> Floats:
+    """Each pass reaches to the samples beyond its ends, so a place gets a photo too."""
+    spacings, stops = np.full(len(along), np.inf), assignment.flight.visit_distances().tolist()
+    for waypoint, at in zip(assignment.whole.waypoints, stops, strict=True):
+        wanted = [photos[name] for name in waypoint.regions if name in photos]
+        if wanted and at <= along[-1] and at + waypoint.length >= along[0]:
+            first, last = np.searchsorted(along, (at, at + waypoint.length)).tolist()
+            part = slice(max(first - 1, 0), last + 1)
+            spacings[part] = np.minimum(spacings[part], min(wanted))
+    return np.where(np.isinf(spacings), 0.0, spacings)
+
 
 @dataclass(frozen=True)
 class Line:
@@ -31,9 +58,12 @@ class Line:
     headings: Floats  # not wrapped
     altitudes: Floats
     speeds: Floats  # over the ground
+    spacings: Floats  # metres between photos; 0 where the camera is off
 
     @classmethod
-    def of(cls, assignment: VehicleAssignment, first: float, last: float) -> "Line":
+    def of(
+        cls, assignment: VehicleAssignment, first: float, last: float, photos: Spacings = _NO_PHOTOS
+    ) -> "Line":
         if last - first > _LONGEST_FLIGHT:
             raise LimitError(
                 f"{assignment.tour.vehicle} flies {(last - first) / 1000:.0f} km, which is "
@@ -47,24 +77,25 @@ class Line:
         )
         headings = np.unwrap(poses[:, 2])
         speeds = 1 / assignment.flight.pace.at(headings)
-        return cls(poses[:, :2], headings, assignment.flight.altitude_at(along), speeds)
+        spacings = _spacings(assignment, along, photos)
+        return cls(poses[:, :2], headings, assignment.flight.altitude_at(along), speeds, spacings)
 
     @classmethod
     def chained(cls, lines: Sequence["Line"]) -> "Line":
         """Joins lines, each of which begins about where the one before it ends."""
-        points, headings, altitudes, speeds = (
+        points, headings, *rest = (
             np.concatenate(
                 [getattr(one, field.name)[:-1] for one in lines[:-1]]
                 + [getattr(lines[-1], field.name)]
             )
             for field in fields(cls)
         )
-        return cls(points, np.unwrap(headings), altitudes, speeds)
+        return cls(points, np.unwrap(headings), *rest)
 
     def taken(self, samples: Ints) -> "Line":
         """With only these samples. Those left out must be whole laps."""
-        headings = np.unwrap(self.headings[samples])
-        return Line(self.points[samples], headings, self.altitudes[samples], self.speeds[samples])
+        points, headings, *rest = (getattr(self, field.name)[samples] for field in fields(self))
+        return Line(points, np.unwrap(headings), *rest)
 
     @cached_property
     def along(self) -> Floats:
@@ -103,12 +134,15 @@ class Circle:
         return cls(x, y, abs(radius), radius < 0)
 
 
-def last_line(assignment: VehicleAssignment, first: float) -> Line:
+def last_line(assignment: VehicleAssignment, first: float, photos: Spacings) -> Line:
     """The line from `first` metres to touchdown, or until it is well onto its circle."""
     if assignment.lands:
-        return Line.of(assignment, min(first, assignment.length - 1), assignment.length)
+        return Line.of(assignment, min(first, assignment.length - 1), assignment.length, photos)
     return Line.of(
-        assignment, first, max(first, assignment.settles_at) + _ONTO_THE_CIRCLE * assignment.lap
+        assignment,
+        first,
+        max(first, assignment.settles_at) + _ONTO_THE_CIRCLE * assignment.lap,
+        photos,
     )
 
 
@@ -124,19 +158,21 @@ class Itinerary:
     home_altitude: float  # of the ground that it takes off from, or lands on
     regions: Sequence[Region]
     others: Sequence[VehicleAssignment]  # of the rest of the fleet
-    passes: Sequence[tuple[float, float]] = ()  # along the line, on which the camera is to run
-    trigger_distance: float = 0.0
     # Not in a mission that may be changed in flight: ArduPlane would keep the old counts of jumps.
     may_jump: bool = False
 
     @classmethod
-    def of(cls, plan: Plan, index: int) -> "Itinerary":
+    def of(cls, plan: Plan, index: int, trigger_distance: float | None = None) -> "Itinerary":
         scenario, tour = plan.scenario, plan.tours[index]
         names, aircraft = set(tour.regions), scenario.fleet[index]
         return cls(
             scenario=scenario,
             aircraft=aircraft,
-            line=last_line(VehicleAssignment(tour, None), 0.0),
+            line=last_line(
+                VehicleAssignment(tour, None),
+                0.0,
+                photo_spacings(scenario, aircraft, trigger_distance),
+            ),
             takes_off=aircraft.start is None,
             home_altitude=tour.profile[-1].altitude,
             regions=[region for region in scenario.regions if region.name in names],

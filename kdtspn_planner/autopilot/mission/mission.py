@@ -1,9 +1,10 @@
 """An itinerary as the items of an autopilot's mission, with its fence."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import cycle
+from functools import partial
 
 import numpy as np
 import shapely
@@ -23,6 +24,7 @@ from kdtspn_planner.autopilot.mission.itinerary import Itinerary
 from kdtspn_planner.autopilot.mission.tracking_margin import TrackingMargin
 from kdtspn_planner.autopilot.mission.waypoints import (
     SteeringPoints,
+    TooManyItemsError,
     place_waypoints,
     tracking_error,
 )
@@ -53,6 +55,7 @@ class AutopilotMission:
     fence: Fence
     waypoints: SteeringPoints
     tracking_margin: TrackingMargin
+    has_photos_in_turns: bool
 
 
 def build_mission(
@@ -68,10 +71,15 @@ def build_mission(
     airspeeds = [itinerary.aircraft.speed / true_over_equivalent(datum + z) for z in line.altitudes]
     speed_changes = int(np.abs(np.diff(np.log(airspeeds))).sum() / _SPEED_STEP) + 1
     span = _span(itinerary, firmware)
-    camera = switches(itinerary, firmware, span)
-    most = (most_items or firmware.most_items) - _OTHER_ITEMS - speed_changes - len(camera)
+    most = (most_items or firmware.most_items) - _OTHER_ITEMS - speed_changes
     tracking_margin = TrackingMargin(itinerary)
-    waypoints = place_waypoints(itinerary, firmware, tracking_margin, span, most, camera)
+    each_pass, camera = (switches(line, firmware, span, merges) for merges in (False, True))
+    place = partial(place_waypoints, itinerary, firmware, tracking_margin, span)
+    waypoints = None
+    if each_pass != camera:  # spare photos in the turns do less harm than a crooked lane
+        with suppress(TooManyItemsError):
+            waypoints, camera = place(most - len(each_pass), [*each_pass], False), each_pass
+    waypoints = waypoints or place(most - len(camera), [*camera])
 
     tracks = [*shapely.get_parts(itinerary.ground_track), *_legs(waypoints.points)]
     tracks += _legs(plane.to_local([(one.lat, one.lon) for one in spare_landing if one.lat]))
@@ -90,7 +98,15 @@ def build_mission(
     lat, lon = plane.to_lat_lon(base)[0].tolist()
     home = lat, lon, datum + itinerary.home_altitude
     return AutopilotMission(
-        itinerary, firmware, home, writer.items, writer.distances, fence, waypoints, tracking_margin
+        itinerary,
+        firmware,
+        home,
+        writer.items,
+        writer.distances,
+        fence,
+        waypoints,
+        tracking_margin,
+        camera != each_pass,
     )
 
 
@@ -151,14 +167,13 @@ class _Writer:
         self._on_line(MavCommand.TAKEOFF, (pitch, 0, 0, None), _takeoff_sample(self._itinerary))
 
     def follow(
-        self, waypoints: SteeringPoints, airspeeds: Sequence[float], camera: Sequence[int]
+        self, waypoints: SteeringPoints, airspeeds: Sequence[float], triggers: Mapping[int, float]
     ) -> None:
         line, firmware, samples = self._line, self._firmware, waypoints.samples
         places = self._fence.admitted(self._chart.from_plan(waypoints.points))
         altitudes = self._after_takeoff(waypoints.altitudes)
         lands_from = self._landing_start(samples) if firmware.is_px4 else None
-        airspeed, distance = math.inf, self._itinerary.trigger_distance
-        triggers = dict(zip(camera, cycle((distance, 0.0))))
+        airspeed = math.inf
         repeats = {one.second: one.count - 1 for one in waypoints.laps}
         lap_starts, lap_item = {one.first for one in waypoints.laps}, 0
         for sample, place, altitude in zip(samples.tolist(), places, altitudes, strict=True):

@@ -22,6 +22,12 @@ _LEAST_ERROR = 5.0  # metres
 _STRAIGHTENING = 2.0  # seconds over which the offsets fade, toward either end
 
 
+class TooManyItemsError(LimitError):
+    def __init__(self, message: str, excess: int = 0) -> None:
+        super().__init__(message)
+        self.excess = excess  # the items that it has no room for
+
+
 @dataclass(frozen=True)
 class SteeringPoints:
     samples: Ints  # of the line
@@ -41,7 +47,7 @@ def tracking_error(itinerary: Itinerary, firmware: Firmware) -> float:
 
 
 def _tolerances(
-    itinerary: Itinerary, firmware: Firmware, tracking_margin: TrackingMargin
+    itinerary: Itinerary, firmware: Firmware, tracking_margin: TrackingMargin, risks_regions: bool
 ) -> Iterator[tuple[Floats, float, float]]:
     """Yields ever wider tolerances in metres: at each sample, the greatest, and at regions.
 
@@ -52,7 +58,7 @@ def _tolerances(
     for stray in _STRAYS:
         spare = np.minimum(tracking_margin.from_danger, tracking_margin.in_regions) - error
         yield np.clip(spare, _FINEST, stray), stray, 0.0
-    for stray in _STRAYS:
+    for stray in _STRAYS if risks_regions else ():
         yield np.clip(tracking_margin.from_danger - error, _FINEST, stray), stray, stray
 
 
@@ -63,8 +69,12 @@ def place_waypoints(
     span: tuple[int, int],
     most: int,
     fixed: Sequence[int],
+    risks_regions: bool = True,
 ) -> SteeringPoints:
-    """`span` has the samples of the first and the last, and `fixed` others that must have one."""
+    """`span` has the samples of the first and the last, and `fixed` others that must have one.
+
+    Raises `TooManyItemsError`.
+    """
     planned = itinerary.line
     first, last = planned.times[list(span)]
     to_an_end = np.minimum(planned.times - first, last - planned.times)
@@ -78,7 +88,9 @@ def place_waypoints(
     ends = [*span, *fixed, *(sample for one in laps for sample in (one.first, one.second))]
     spans = list(pairwise(np.searchsorted(stored, sorted(ends)).tolist()))
     line, points, most = line.taken(stored), points[stored], most - len(laps)
-    for across, stray, at_regions in _tolerances(itinerary, firmware, tracking_margin):
+    for across, stray, at_regions in _tolerances(
+        itinerary, firmware, tracking_margin, risks_regions
+    ):
         for one in laps:  # the first stands for them all
             across[one.first : one.second] = across[one.first : one.last].min()
         up, across = min(max(stray, _FINEST), _MOST_UP), across[stored]
@@ -90,7 +102,9 @@ def place_waypoints(
             return SteeringPoints(
                 stored[kept], corners, altitudes, off_profile, stray, at_regions, laps
             )
-    raise LimitError(
+    raise TooManyItemsError(
         f"{itinerary.aircraft.name} needs at least {len(kept)} waypoints, and {firmware.name} has "
-        f"room for {most}; plan with more vehicles or fewer regions, or with more clearance"
+        f"room for {max(most, 0)}; if it stores more, give --max-items; or plan with --sorties "
+        "--max-items N, with more vehicles, or with more clearance",
+        len(kept) - most,
     )

@@ -18,12 +18,14 @@ from kdtspn_planner.execution.evaluation.limits import (
     range_breaches,
     rate_breaches,
 )
-from kdtspn_planner.execution.evaluation.passes import judge_passes
-from kdtspn_planner.execution.evaluation.times import Counting, in_window, judge_times
+from kdtspn_planner.execution.evaluation.passes import judge_passes, judge_photos
+from kdtspn_planner.execution.evaluation.photos import Album, Photographed
+from kdtspn_planner.execution.evaluation.times import Counting, at_height, in_window, judge_times
 from kdtspn_planner.execution.evaluation.visits import VISIT_TOLERANCE, missed_regions
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.contacts import Contact
-from kdtspn_planner.model.places import Region, is_pass, is_stay, window_of
+from kdtspn_planner.model.photography import is_photographed
+from kdtspn_planner.model.places import Region, height_band, is_pass, is_stay, window_of
 from kdtspn_planner.model.plan import Plan, Tour
 
 _ANOTHER_WIND = "The plan was made for another wind. Plan again with this one."
@@ -36,6 +38,7 @@ class FlownTrack:
     altitude_error: Floats
     time_home: float  # on the mission's clock; infinite if it never got there
     worst_bank: float | None = None  # degrees, where that is known
+    photos: Floats = field(default_factory=lambda: np.empty((0, 7)))  # as `is_level` takes them
 
     @classmethod
     def parked(cls, tour: Tour) -> "FlownTrack":
@@ -53,6 +56,7 @@ class FlightReport:
     # Where there are windows or stays: the time at each region, and why one of those missed is so.
     contacts: list[Contact] = field(default_factory=list)
     untimely: dict[str, str] = field(default_factory=dict)
+    photos: dict[str, Photographed] = field(default_factory=dict)  # where those were logged
 
     @property
     def has_failed(self) -> bool:
@@ -92,7 +96,8 @@ def judge(
         ]
         in_height += separation_breaches(scenario, tracks)
     regions = [region for region in regions if region.name not in plan.skipped]
-    missed, coverage = _missed(plan, regions, counting)
+    photos = _photographed(plan, flights, regions)
+    missed, coverage = _missed(plan, regions, counting, photos)
     times = judge_times(scenario, regions, counting)
     missed |= dict.fromkeys(times.faults, math.inf)
     breaches = [
@@ -113,6 +118,7 @@ def judge(
             name: gap for name, gap in missed.items() if name not in exact | times.faults.keys()
         }:
             advice.append(_margin_advice(plan, touches, error))
+        advice += _advice_on_heights(regions, flights, missed, photos)
         if exact & missed.keys():
             advice.append(
                 "For passes, plan again with more run_in or visit_margin, or a narrower swath."
@@ -133,21 +139,64 @@ def judge(
         advice.append(_ANOTHER_WIND if is_in_another_wind else in_hand)
     every = [*breaches, *in_height, *beyond]
     return FlightReport(
-        flights, missed, every, list(dict.fromkeys(advice)), coverage, times.contacts, times.faults
+        flights,
+        missed,
+        every,
+        list(dict.fromkeys(advice)),
+        coverage,
+        times.contacts,
+        times.faults,
+        photos,
     )
 
 
+def _photographed(
+    plan: Plan, flights: Sequence[FlownTrack], regions: Sequence[Region]
+) -> dict[str, Photographed]:
+    """The surveys for which every aircraft that flies them has a camera and logged photos."""
+    taken = [(one, f.photos) for one, f in zip(plan.scenario.fleet, flights, strict=True)]
+    unknown = {
+        name
+        for tour, (aircraft, photos) in zip(plan.tours, taken, strict=True)
+        if not (aircraft.camera and len(photos))
+        for name in tour.regions
+    }
+    surveys = [r for r in regions if r.swath and is_photographed(r) and r.name not in unknown]
+    album = Album(plan.scenario, taken if surveys else ())
+    return {one.name: album.of(one) for one in surveys}
+
+
+def _advice_on_heights(
+    regions: Sequence[Region],
+    flights: Sequence[FlownTrack],
+    missed: dict[str, float],
+    photos: dict[str, Photographed],
+) -> list[str]:
+    error = max(np.abs(flight.altitude_error).max() for flight in flights)
+    is_in_doubt = any(
+        photos[one.name].off_height if one.name in photos else error > (band[1] - band[0]) / 4
+        for one in regions
+        if one.name in missed and (band := height_band(one))
+    )
+    text = (
+        "Only flight at a region's height counts: widen its height_tolerance, or lower the rates."
+    )
+    return [text] if is_in_doubt else []
+
+
 def _missed(
-    plan: Plan, regions: Sequence[Region], counting: Counting
+    plan: Plan, regions: Sequence[Region], counting: Counting, photos: dict[str, Photographed]
 ) -> tuple[dict[str, float], dict[str, float]]:
-    """The places and passes that are missed within their windows, and each survey's coverage."""
-    by_window: dict[object, list[Region]] = {}
-    for region in (one for one in regions if not is_stay(one)):
-        by_window.setdefault(window_of(region), []).append(region)
-    missed: dict[str, float] = {}
-    coverage: dict[str, float] = {}
-    for some in by_window.values():
-        parts = in_window(some[0], counting)
+    """The places and passes that are missed, at their heights and within their windows; and each
+    survey's coverage.
+    """
+    alike: dict[object, list[Region]] = {}
+    for region in (one for one in regions if not is_stay(one) and one.name not in photos):
+        alike.setdefault((window_of(region), height_band(region)), []).append(region)
+    by_photos = judge_photos(plan, regions, photos)
+    missed, coverage = by_photos.missed, by_photos.coverage
+    for some in alike.values():
+        parts = at_height(plan.scenario, some[0], in_window(some[0], counting))
         plain = [region for region in some if not (is_pass(region) or region.vehicles)]
         passes = judge_passes(plan, [one for one in some if is_pass(one) or one.vehicles], parts)
         missed |= missed_regions(plain, [track for _, track in parts]) | passes.missed

@@ -1,18 +1,21 @@
 """What flown tracks saw of surveys, and of the regions that ask for a pass or a vehicle."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from kdtspn_planner.execution.evaluation.intrusions import distances_flown, runs
+from kdtspn_planner.execution.evaluation.photos import Photographed
 from kdtspn_planner.execution.evaluation.visits import POINT_TOLERANCE, missed_regions
 from kdtspn_planner.geometry.arrays import Floats, bearing, wrap_signed
 from kdtspn_planner.geometry.coverage import ground_of, seen_from, size_of, unseen
+from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.geometry.trajectory import pass_outlines
-from kdtspn_planner.model.places import Region, may_serve, needs_level_wings
+from kdtspn_planner.model.photography import cameras_for
+from kdtspn_planner.model.places import Region, lane_heading, may_serve, needs_level_wings
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.vehicle import Aircraft
 
@@ -48,6 +51,8 @@ def _level_parts(aircraft: Aircraft, track: Floats, region: Region) -> list[Floa
     is_level = (turns * aircraft.rho < _LEVEL) | has_no_time_to_roll
     if heading is not None:
         is_level &= np.abs(wrap_signed(courses - heading)) < _ON_HEADING
+    if (axis := lane_heading(region)) is not None:
+        is_level &= np.abs(wrap_signed(2 * (courses - axis))) < 2 * _ON_HEADING
     level_since = np.maximum.accumulate(np.where(is_level, -aircraft.start_straight, even))
     counts = is_level & (even - level_since >= run_in - _ROLL_TIME * aircraft.speed)
     # A roll is spread over both sides of where the plan has it.
@@ -62,7 +67,8 @@ def judge_passes(
     """A survey is missed if ground that its passes should see is out of sight by some metres."""
     found, known = Served({}, {}), {}
     for region in regions:
-        kind = region.vehicles, not region.swath, not region.line, region.run_in, region.heading
+        way = region.run_in, region.heading, region.lane_direction_deg
+        kind = region.vehicles, not region.swath, not region.line, way
         if kind not in known:
             own = [(one, track) for one, track in tracks if may_serve(one.name, region)]
             known[kind] = [
@@ -81,18 +87,41 @@ def judge_passes(
     return found
 
 
+def judge_photos(
+    plan: Plan, regions: Sequence[Region], photos: Mapping[str, Photographed]
+) -> Served:
+    """A survey is missed if any ground that its passes should see is in no photo."""
+    found = Served({}, {})
+    for region in (one for one in regions if one.name in photos):
+        _note_survey(plan, region, photos[region.name].left, photos[region.name].seen, 0.0, found)
+    return found
+
+
 def _judge_survey(plan: Plan, region: Region, parts: list[Floats], found: Served) -> None:
     ground, swath = ground_of(region), region.swath or 0.0
     lines = shapely.simplify([shapely.LineString(part) for part in parts], _WOBBLE)
     near = [one.coords for one in lines if one.distance(ground) < swath + POINT_TOLERANCE]
-    left = unseen(region, near)
-    found.coverage[region.name] = 1 - size_of(region, left) / size_of(region, ground)
+    seen = seen_from(region, [*region.covered, *near])
+    _note_survey(plan, region, unseen(region, near), seen, _reach(plan, region), found)
+
+
+def _reach(plan: Plan, region: Region) -> float:
+    """The metres beyond its swath that are taken to be seen: a quarter of a photo's overlap."""
+    cameras = cameras_for(region, plan.scenario.fleet) if region.height else []
+    widths = [one.footprint_at(region.height or 0.0)[0] - (region.swath or 0.0) for one in cameras]
+    return max(min(widths, default=0.0) / 4, POINT_TOLERANCE)
+
+
+def _note_survey(
+    plan: Plan, region: Region, left: Geometry, seen: Geometry, reach: float, found: Served
+) -> None:
+    swath = region.swath or 0.0
+    found.coverage[region.name] = 1 - size_of(region, left) / size_of(region, ground_of(region))
     if region.allow_gaps:  # only what the plan itself sees
         left &= seen_from(region, _planned_passes(plan, region))
-    seen = seen_from(region, [*region.covered, *near])
     if seen.is_empty:
         found.missed[region.name] = math.inf
-    elif size_of(region, lost := left - seen.buffer(POINT_TOLERANCE)) > 0:
+    elif size_of(region, lost := left - seen.buffer(reach)) > 0:
         points = shapely.get_coordinates(shapely.segmentize(lost, swath / 4))
         points = shapely.points(points[:: len(points) // 500 + 1])
         found.missed[region.name] = float(shapely.distance(seen, points).max())

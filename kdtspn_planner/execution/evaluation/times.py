@@ -4,10 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from kdtspn_planner.execution.evaluation.visits import POINT_TOLERANCE
+import numpy as np
+
+from kdtspn_planner.execution.evaluation.intrusions import heights, runs
+from kdtspn_planner.execution.evaluation.visits import POINT_TOLERANCE, VISIT_TOLERANCE
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.contacts import Contact, flown_contacts, part_between
-from kdtspn_planner.model.places import Region, is_stay, is_timed, may_serve, window_of
+from kdtspn_planner.model.places import Region, height_band, is_stay, is_timed, may_serve, window_of
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 
@@ -33,6 +36,18 @@ def in_window(region: Region, counting: Counting) -> Counting:
     return [(one, track) for one, track in parts if len(track)]
 
 
+def at_height(scenario: Scenario, region: Region, counting: Counting) -> Counting:
+    """The parts of the tracks that are flown at a region's height, if it has one."""
+    if (band := height_band(region)) is None:
+        return counting
+    middle, tolerance = sum(band) / 2, (band[1] - band[0]) / 2 + VISIT_TOLERANCE
+    return [
+        (one, run)
+        for one, track in counting
+        for run in runs(track, np.abs(heights(scenario, track) - middle) <= tolerance)
+    ]
+
+
 def orbit_tolerance(scenario: Scenario, region: Region) -> float:
     """Metres from its orbit within which a real aircraft counts as on it."""
     return max(_ORBIT_SHARE * (region.orbit or 0.0), scenario.visit_margin, POINT_TOLERANCE)
@@ -47,7 +62,7 @@ def judge_times(scenario: Scenario, regions: Sequence[Region], counting: Countin
         tolerance = orbit_tolerance(scenario, region) if region.orbit else POINT_TOLERANCE
         found = [
             contact
-            for aircraft, track in counting
+            for aircraft, track in at_height(scenario, region, counting)
             if may_serve(aircraft.name, region)
             for contact in flown_contacts(region, aircraft.name, track, tolerance)
         ]

@@ -27,7 +27,11 @@ class VisitTracker:
         self._active = active
         regions = [region for region in active.mission.scenario.regions if region.name not in done]
         # Not every crossing serves these, so they count when their own aircraft has flown its part.
-        exact = {one.name for one in regions if is_pass(one) or is_timed(one) or one.vehicles}
+        exact = {
+            one.name
+            for one in regions
+            if is_pass(one) or is_timed(one) or one.vehicles or one.height
+        }
         self._timed = {one.name: one for one in regions if is_timed(one)}
         self._deadlines = [as_disk(one) for one in regions if one.latest is not None]
         self._deadline_shapes = Shapes.of(self._deadlines)

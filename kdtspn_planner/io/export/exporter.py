@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from kdtspn_planner.autopilot.mission.camera import require_passes, with_camera
+from kdtspn_planner.autopilot.mission.camera import require_passes
 from kdtspn_planner.autopilot.mission.completion import completed, origin_of
 from kdtspn_planner.autopilot.mission.fence import Fence
 from kdtspn_planner.autopilot.mission.firmware import FIRMWARES
 from kdtspn_planner.autopilot.mission.instructions import assumptions, concerns, instructions
+from kdtspn_planner.autopilot.mission.itinerary import Itinerary
 from kdtspn_planner.autopilot.mission.mission import build_mission
 from kdtspn_planner.execution.margins import margin_warnings
 from kdtspn_planner.geometry.geodesy import LocalPlane
@@ -32,6 +33,7 @@ class ExportSettings:
     turn_distance: float | None = None
     trigger_distance: float | None = None
     title: str = "plan"
+    max_items: int | None = None
 
 
 @dataclass
@@ -87,9 +89,8 @@ def _missions(
             result.warnings.append(f"{tour.vehicle} does not fly, so it gets no mission{stale}")
             continue
         own = firmware.turning_at(settings.turn_distance, tour.speed)
-        mission = build_mission(
-            with_camera(whole.plan, index, settings.trigger_distance), own, plane
-        )
+        itinerary = Itinerary.of(whole.plan, index, settings.trigger_distance)
+        mission = build_mission(itinerary, own, plane, settings.max_items)
         if kind == "wpl":
             mission = replace(mission, fence=Fence(mission.fence.chart))
         missions.append(mission)

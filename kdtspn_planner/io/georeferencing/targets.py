@@ -9,15 +9,15 @@ from kdtspn_planner.geometry.arrays import Floats, norm
 from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
 from kdtspn_planner.geometry.outlines import closing_gap, convex_part, region_of
 from kdtspn_planner.io.georeferencing.areas import Projector
+from kdtspn_planner.io.georeferencing.attributes import attributes_of
 from kdtspn_planner.io.georeferencing.sizes import radius_of
 from kdtspn_planner.io.georeferencing.surveys import is_survey, surveys_of
 from kdtspn_planner.io.georeferencing.swaps import check_swapped
 from kdtspn_planner.io.georeferencing.target_shapes import target_polygons
-from kdtspn_planner.io.georeferencing.times import times_of
 from kdtspn_planner.io.maps.features import Feature, Kind, MapFile, Part, Shape
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
-from kdtspn_planner.model.places import Region
+from kdtspn_planner.model.places import ONLY_FOR_SURVEYS, Region
 
 _CLOSED = 0.5  # metres between the ends of a line
 
@@ -54,13 +54,17 @@ def read_targets(file: MapFile, plane: LocalPlane | None) -> list[Region]:
             first = len(regions)
             if is_survey(feature, part, file):
                 regions += surveys_of(feature, part, points, projector, file)
-            elif part.shape is Shape.POINT or has_only_routes:
+                continue
+            if part.shape is Shape.POINT or has_only_routes:
                 radius = part.radius or radius_of(feature, Shape.POINT, file) or file.hints.radius
                 regions += [Region(x, y, radius or 0.0, feature.name) for x, y in points.tolist()]
             elif part.shape is Shape.AREA or _tell_if_closed(feature, points, file):
                 regions.append(_area(feature, part, projector, file))
-            if times := times_of(feature, file):
-                regions[first:] = [replace(one, **times) for one in regions[first:]]
+            keys = attributes_of(feature, file, part.shape is not Shape.POINT)
+            if part.shape is Shape.POINT:  # a table has the same fields for every row
+                keys = {key: keys[key] for key in keys.keys() - ONLY_FOR_SURVEYS - {"swath"}}
+            if keys:
+                regions[first:] = [replace(one, **keys) for one in regions[first:]]
     return regions
 
 

@@ -5,9 +5,11 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.io.logs.recording import EARLIEST_UTC, Recording, from_autopilot
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.requirements import optional
@@ -53,26 +55,48 @@ def read_tlog(data: bytes) -> list[Recording]:
 
 
 def read_dataflash(path: Path) -> list[Recording]:
-    reader, rows = optional("pymavlink.DFReader", "pymavlink"), []
+    """CAM is logged when a photo is taken, and TRIG only if that is to be confirmed by a pin."""
+    reader, rows, photos = optional("pymavlink.DFReader", "pymavlink"), [], []
     with _parsing("an ArduPilot log"), reader.DFReader_binary(str(path)) as log:
-        while (one := log.recv_match(type="POS", strict=True)) is not None:
-            rows.append((one.Lat, one.Lng, one.RelHomeAlt, one._timestamp))
-    return from_autopilot(rows, bool(rows) and rows[0][3] > EARLIEST_UTC)
+        while (one := log.recv_match(type=["POS", "CAM"], strict=True)) is not None:
+            if one.get_type() == "POS":
+                rows.append((one.Lat, one.Lng, one.RelHomeAlt, one._timestamp))
+            else:
+                names = ("R", "P", "Y") if "R" in one.get_fieldnames() else ("Roll", "Pitch", "Yaw")
+                attitude = np.radians([getattr(one, name) for name in names])
+                photos.append((one.Lat, one.Lng, one.RelAlt, one._timestamp, *attitude))
+    return from_autopilot(rows, bool(rows) and rows[0][3] > EARLIEST_UTC, photos)
 
 
 def read_ulog(path: Path) -> list[Recording]:
     pyulog = optional("pyulog", "pyulog")
-    names = ["vehicle_global_position", "home_position", "vehicle_gps_position"]
+    names = ["vehicle_global_position", "home_position", "vehicle_gps_position", "camera_capture"]
     with _parsing("a PX4 log"):
         topics = {one.name: one.data for one in pyulog.ULog(str(path), names).data_list}
         if (at := topics.get(names[0])) is None:
             return []
-        times, home = at["timestamp"] / 1e6, topics.get(names[1], at)
-        # Its home is where it was last on the ground; with none logged, where the log begins.
-        latest = np.searchsorted(home["timestamp"], at["timestamp"], "right") - 1
-        heights = at["alt"] - home["alt"][np.maximum(latest, 0) * (home is not at)]
-        offset, gps = 0.0, topics.get(names[2])
+        home, offset, gps = topics.get(names[1], at), 0.0, topics.get(names[2])
         if gps is not None and (known := gps["time_utc_usec"] > 0).any():
             offset = float(np.median((gps["time_utc_usec"] / 1e6 - gps["timestamp"] / 1e6)[known]))
-        rows = np.column_stack([at["lat"], at["lon"], heights, times + offset])
-    return from_autopilot(rows, offset > EARLIEST_UTC)
+
+        def rows_of(topic: Any) -> Floats:
+            # Its home is where it was last on the ground; with none logged, where the log begins.
+            latest = np.searchsorted(home["timestamp"], topic["timestamp"], "right") - 1
+            heights = topic["alt"] - home["alt"][np.maximum(latest, 0) * (home is not at)]
+            return np.c_[topic["lat"], topic["lon"], heights, topic["timestamp"] / 1e6 + offset]
+
+        shots = topics.get(names[3])
+        photos = () if shots is None else np.c_[rows_of(shots), _attitudes(shots)]
+        return from_autopilot(rows_of(at), offset > EARLIEST_UTC, photos)
+
+
+def _attitudes(topic: Any) -> Floats:
+    """Rows of roll, pitch and yaw, from a topic's quaternions."""
+    w, x, y, z = (topic[f"q[{index}]"].astype(float) for index in range(4))
+    return np.column_stack(
+        [
+            np.arctan2(2 * (w * x + y * z), 1 - 2 * (x * x + y * y)),
+            np.arcsin(np.clip(2 * (w * y - z * x), -1, 1)),
+            np.arctan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z)),
+        ]
+    )

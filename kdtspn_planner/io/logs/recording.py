@@ -1,6 +1,6 @@
 """One vehicle's track, as a log has it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 import numpy as np
@@ -25,15 +25,22 @@ class Recording:
     datum: Datum
     clock: str | None  # tracks with the same one can be compared in time
     vehicle: str = ""
+    # The same columns for each photo, and then its roll, pitch and yaw in radians.
+    photos: Floats = field(default_factory=lambda: np.empty((0, 7)))
 
 
 UTC = "UTC"
 EARLIEST_UTC = 1e9  # seconds; a smaller time counts from something else
 
 
-def from_autopilot(rows: ArrayLike, is_utc: bool) -> list[Recording]:
+def from_autopilot(rows: ArrayLike, is_utc: bool, photos: ArrayLike = ()) -> list[Recording]:
     """Makes a recording of an autopilot's rows, without those before its position fix."""
-    table = np.asarray(rows, float).reshape(-1, 4)
+    table, clock = _with_a_fix(rows, 4), UTC if is_utc else None
+    recording = Recording(table, True, Datum.HOME, clock, photos=_with_a_fix(photos, 7))
+    return [recording] if len(table) > 1 else []
+
+
+def _with_a_fix(rows: ArrayLike, columns: int) -> Floats:
+    table = np.asarray(rows, float).reshape(-1, columns)
     is_known = np.isfinite(table).all(axis=1) & table[:, :2].any(axis=1)
-    table = table[is_known & (np.abs(table[:, 0]) <= 90)]
-    return [Recording(table, True, Datum.HOME, UTC if is_utc else None)] if len(table) > 1 else []
+    return np.asarray(table[is_known & (np.abs(table[:, 0]) <= 90)])

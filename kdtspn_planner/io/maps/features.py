@@ -9,6 +9,7 @@ import numpy as np
 
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model import limits
+from kdtspn_planner.model.camera import Camera
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError, LimitError
 from kdtspn_planner.model.places import Point
@@ -61,6 +62,7 @@ class Pattern:
     spacing: float | None  # of its lanes
     run_in: float | None
     width: float | None = None  # of a corridor
+    keys: Mapping[str, Any] = field(default_factory=dict)  # further arguments of `Region`
 
 
 @dataclass(slots=True)
@@ -138,7 +140,10 @@ class Hints:
     radius: float | None = None
     radius_field: str | None = None
     swath: float | None = None
+    survey_keys: Mapping[str, Any] = field(default_factory=dict)  # arguments of `Region`
+    has_camera: bool = False
     reads_times: bool = True
+    reads_surveys: bool = True  # the fields for heights, swaths and photos
     reads_patterns: bool = False  # a mission's surveys and corridors, in place of their waypoints
     layers: tuple[str, ...] = ()
     kind: Kind = Kind.REGION  # of the features that do not say
@@ -146,6 +151,11 @@ class Hints:
     @property
     def holds_targets(self) -> bool:
         return self.kind is Kind.REGION
+
+    @property
+    def makes_surveys(self) -> bool:
+        """Whether a polygon or a line is surveyed, if it is given a height."""
+        return bool(self.swath or self.has_camera or "gsd" in self.survey_keys)
 
     @property
     def most_bytes(self) -> int:
@@ -210,6 +220,7 @@ class MapFile:
     edges: Edges = Edges.GEODESIC
     is_local: bool = False  # in metres from the base
     home_altitude: float = 0.0
+    camera: Camera | None = None
     has_tours: bool = False
     has_autopilot_fences: bool = False
     # The layers that are tables of their own, and not just folders or classes.

@@ -3,6 +3,7 @@
 from kdtspn_planner.io.fields import Fields
 from kdtspn_planner.io.maps.features import Kind, MapFile, Pattern, Shape, simple_feature
 from kdtspn_planner.io.maps.fences import FENCE_COMMANDS, FenceItems
+from kdtspn_planner.io.maps.qgc_camera import survey_keys
 from kdtspn_planner.io.mavlink import (
     GLOBAL_FRAMES,
     LANDINGS,
@@ -130,16 +131,18 @@ def _read_item(item: Fields, name: str, items: _Items, found: MapFile) -> None:
 
 def _read_pattern(item: Fields, name: str, found: MapFile) -> None:
     transects, is_corridor = Fields(item["transectstylecomplexitem"]), "polyline" in item
-    camera = Fields(transects.get("cameracalc", {})).numbers("adjustedfootprintside")
+    calculation = Fields(transects.get("cameracalc", {}))
+    keys = survey_keys(calculation, name, is_corridor, found)
+    if transects.get("refly90degrees") is True and not is_corridor:
+        keys["cross_grid"] = True
     points = item.each("polyline" if is_corridor else "polygon", _lat_lon)
     feature = simple_feature(name, Kind.REGION, Shape.LINE if is_corridor else Shape.AREA, points)
     feature.pattern = Pattern(
-        camera.get("adjustedfootprintside"),
+        calculation.numbers("adjustedfootprintside").get("adjustedfootprintside"),
         None if is_corridor else transects.numbers("turnarounddistance").get("turnarounddistance"),
         checks.number("CorridorWidth", item.number("corridorwidth"), 0) if is_corridor else None,
+        keys,
     )
-    if transects.get("refly90degrees") is True:
-        found.report.tell(name, "{} is flown once, and not again at 90 degrees")
     found.add(feature)
 
 

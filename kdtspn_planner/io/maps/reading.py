@@ -126,6 +126,7 @@ def _add_layer(name: str, layer: MapFile, found: MapFile, is_alone: bool = False
     found.is_local |= layer.is_local
     found.has_tours |= layer.has_tours
     found.has_autopilot_fences |= layer.has_autopilot_fences
+    found.camera = found.camera or layer.camera
     found.home_altitude = found.home_altitude or layer.home_altitude
 
 

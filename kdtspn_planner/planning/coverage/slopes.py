@@ -79,7 +79,7 @@ class Slopes:
             axis=0,
         )
         rise, fall = _RATES_USED * (gradients * (along[1] - along[0])).cumsum(axis=1)
-        cuts, first = [], 0
+        cuts, first = list[float](), 0
         while True:
             high = np.minimum.accumulate((ceiling - rise)[first:]) + rise[first:]
             low = np.maximum.accumulate((floor + fall)[first:]) - fall[first:]

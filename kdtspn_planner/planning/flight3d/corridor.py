@@ -85,7 +85,7 @@ class Corridor:
         field, length = airspace.scenario.airfield, track.length
         climb_out = field.climb_out if field and ends.takes_off else -1.0
         approach = field.approach if field and ends.lands else -1.0
-        self._held_heights = held_heights
+        self._ends, self._held_heights = ends, held_heights
         passes = [*passes, *(one[:2] for one in held_heights)]
         spans = np.clip(np.reshape(passes, (-1, 2)) + [-_BESIDE_A_PASS, _BESIDE_A_PASS], 0, length)
         visits = [*visits, *spans.ravel().tolist()]
@@ -219,9 +219,16 @@ class Corridor:
         """The heights to aim for. It goes back to `height` only on a long way between regions."""
         one, heights = self._aircraft, np.full(len(self.distances), height)
         pace = 1 / one.climb_rate + 1 / one.sink_rate
-        for before, after in pairwise(self._held_heights):
+        stops = list(self._held_heights)
+        if stops and self._ends.takes_off:
+            stops.insert(0, stops[0]._replace(last=0.0))
+        if stops and self._ends.lands:
+            stops.append(stops[-1]._replace(first=self.track.length))
+        for before, after in pairwise(stops):
             ends = [(held.low + held.high) / 2 for held in (before, after)]
             seconds = _SHORT_TRANSIT + pace * min(abs(height - end) for end in ends)
+            if before.last == 0 or after.first == self.track.length:
+                seconds += pace * min(height, ends[0]) / 2  # from the ground, or to it
             if 0 < after.first - before.last < seconds * one.speed:
                 part = self._samples_of(before.last, after.first)
                 heights[part] = np.interp(self.distances[part], (before.last, after.first), ends)
