@@ -1,5 +1,6 @@
 """Usage: python -m benchmarks [SECTION ...] [--scenarios FOLDER ...] [--dtspn FOLDER] [--quick]
-[--autopilots ADDRESS ...] [--fleet ADDRESS ...] [--speed-up FACTOR] [--trochoids PROGRAM]"""
+[--autopilots ADDRESS ... [--logs FOLDER ... | --vtol]] [--fleet ADDRESS ...] [--speed-up FACTOR]
+[--trochoids PROGRAM]"""
 
 import argparse
 import shutil
@@ -54,6 +55,17 @@ def main() -> None:
         help="fly missions on each of these simulated autopilots instead",
     )
     parser.add_argument(
+        "--logs",
+        nargs="+",
+        type=Path,
+        default=[],
+        metavar="FOLDER",
+        help="where each of those autopilots logs; they then fly surveys with a camera instead",
+    )
+    parser.add_argument(
+        "--vtol", action="store_true", help="those autopilots are VTOLs, and fly such missions"
+    )
+    parser.add_argument(
         "--fleet",
         nargs="+",
         default=[],
@@ -77,7 +89,12 @@ def main() -> None:
             import_module("benchmarks.folders").run(arguments.scenarios)
         if arguments.dtspn:
             import_module("benchmarks.dtspn").run(report, arguments.dtspn)
-        if arguments.autopilots:
+        if arguments.logs:
+            surveys = import_module("benchmarks.autopilots.surveys")
+            surveys.run(report, arguments.autopilots, arguments.logs)
+        elif arguments.vtol:
+            import_module("benchmarks.autopilots.vertical").run(report, arguments.autopilots)
+        elif arguments.autopilots:
             for name in ("singles", "turns", "timing"):
                 import_module(f"benchmarks.autopilots.{name}").run(report, arguments.autopilots)
         if arguments.trochoids:

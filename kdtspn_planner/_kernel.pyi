@@ -30,6 +30,7 @@ ANYWHERE: float  # the radius of the one region of a problem that is for `TaskPr
 FULL_SPARE_FROM: float
 HELD_SPARE_SHARE: float
 MOST_HELD_SPARE: float
+LEVEL_TOLERANCE: float
 
 def dubins_path(start: _Pose, end: _Pose, rho: float, /) -> _Word: ...
 def dubins_words(start: _Pose, end: _Pose, rho: float, /) -> list[_Word]: ...

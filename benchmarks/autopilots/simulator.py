@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from kdtspn_planner.model.errors import LinkError
 _PATIENCE = 120.0  # real seconds for it to be ready
 _SETTLING = 40.0  # seconds
 _AT_REST = 0.3  # metres a second
+_ON_THE_GROUND = 0.3  # metres
 _FORCE = 21196  # disarms whatever the land detector thinks
 
 
@@ -91,7 +93,7 @@ class Simulator:
                     raise
                 self.connection.idle(0.5)
 
-    def fly(self, most_seconds: float) -> Recording:
+    def fly(self, most_seconds: float, on_step: Callable[[], None] = lambda: None) -> Recording:
         """Until it is at rest on the ground again, or has taken too long."""
         ground, has_flown = self.origin().alt, False
         del self._rows[:-1]
@@ -100,8 +102,10 @@ class Simulator:
         while self._rows[-1][3] - began < most_seconds:
             seen = self.seen()
             has_flown |= seen.height > 10
-            if has_flown and seen.height < 5 and math.hypot(*seen.velocity[:2]) < _AT_REST:
+            is_down = self._rows[-1][2] - ground < _ON_THE_GROUND
+            if has_flown and is_down and math.hypot(*seen.velocity[:2]) < _AT_REST:
                 break
+            on_step()
         return Recording(np.array(self._rows) - (0, 0, ground, 0), True, Datum.HOME, None)
 
     def park(self) -> None:

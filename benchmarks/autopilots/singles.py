@@ -17,7 +17,7 @@ from kdtspn_planner.autopilot.log_check import Log, LogCheck, check_logs
 from kdtspn_planner.autopilot.mavlink.loading import load
 from kdtspn_planner.autopilot.mission.completion import origin_of
 from kdtspn_planner.autopilot.mission.itinerary import Itinerary
-from kdtspn_planner.autopilot.mission.mission import build_mission
+from kdtspn_planner.autopilot.mission.mission import AutopilotMission, build_mission
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.model.errors import LinkError
 
@@ -44,10 +44,9 @@ class Outcome:
     items_per_km: float
 
 
-def fly(simulator: Simulator, planned: Plan) -> tuple[Outcome, LogCheck]:
+def upload(simulator: Simulator, planned: Plan) -> AutopilotMission:
     """The aircraft stands at the take-off. ArduPlane's fence is switched on, as the plan asks."""
-    connection, tour, scenario = simulator.connection, planned.tours[0], planned.scenario
-    plane = LocalPlane(origin_of(planned, None))
+    connection, plane = simulator.connection, LocalPlane(origin_of(planned, None))
     mission = build_mission(Itinerary.of(planned, 0), connection.firmware, plane)
     if not connection.firmware.is_px4:
         simulator.set_parameters({"FENCE_ENABLE": float(bool(mission.fence.items()))})
@@ -59,7 +58,13 @@ def fly(simulator: Simulator, planned: Plan) -> tuple[Outcome, LogCheck]:
     except LinkError as error:  # a fast simulator gives up within a fraction of a second
         print(f"once more, since {error}", flush=True)
         load(connection, mission, lambda *_: None)
-    recording = simulator.fly(1.5 * tour.duration + 60)
+    return mission
+
+
+def fly(simulator: Simulator, planned: Plan) -> tuple[Outcome, LogCheck]:
+    connection, tour, scenario = simulator.connection, planned.tours[0], planned.scenario
+    mission = upload(simulator, planned)
+    recording = simulator.fly(1.5 * planned.mission_time + 60)
     simulator.park()
     result = check_logs(planned, [Log("the simulator", recording)], None, None)
     flight = result.report.flights[0]
@@ -74,7 +79,7 @@ def fly(simulator: Simulator, planned: Plan) -> tuple[Outcome, LogCheck]:
         float(np.sqrt(np.mean(flight.cross_track**2))),
         float(np.abs(flight.altitude_error[is_early]).max()),
         float(np.abs(flight.altitude_error[~is_early]).max(initial=0)),
-        float(flight.time_home / tour.duration - 1),
+        float(flight.time_home / planned.mission_time - 1),
         1000 * len(mission.items) / tour.length,
     )
     return outcome, result

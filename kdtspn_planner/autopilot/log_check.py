@@ -16,7 +16,7 @@ from kdtspn_planner.model.checks import quoted, some_names
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.photography import is_photographed
 from kdtspn_planner.model.places import Origin
-from kdtspn_planner.model.plan import Plan, served_regions
+from kdtspn_planner.model.plan import Plan, flight_times, served_regions
 from kdtspn_planner.model.scenario import Scenario
 
 _LONGEST_GAP = 3.0  # seconds between positions, over which a straight line will do
@@ -198,7 +198,9 @@ class _Matching:
     def result(self) -> LogCheck:
         plan, pairs = self._plan, self._pairs()
         flights = {name: self._flight(name, one) for name, one in pairs.items()}
-        departures = {name: self._references[name].tour.departure for name in pairs}
+        departures = {
+            name: flight_times(plan.scenario, self._references[name].tour)[0] for name in pairs
+        }
         zeros: dict[str, float] = {}  # of the plan, on each clock
         for name in sorted(pairs, key=departures.__getitem__):
             flight, clock = flights[name], pairs[name].log.recording.clock or name

@@ -96,6 +96,9 @@ _FLAGS: list[Callable[[Any], Any]] = [
         help="Plan from take-off to touchdown; default 250,400,30.",
     ),
     click.option(
+        "--vertical", type=float, metavar="M", help="Take off and land vertically, through so much."
+    ),
+    click.option(
         "--separation",
         is_flag=False,
         flag_value=_DEFAULTS,
@@ -142,7 +145,7 @@ def wind_flag(text: str) -> Wind:
 
 
 def _settings_flag(kind: Any, text: str) -> Any:
-    names = [field.name for field in fields(kind)]
+    names = [field.name for field in fields(kind)][:3]  # the rest are for hovering
     parts = [] if text == _DEFAULTS else text.split(",")
     with within(_flag(kind.__name__.lower())):
         if len(parts) not in (0, len(names)):
@@ -192,6 +195,7 @@ def read_inputs(flags: dict[str, Any]) -> Importer:
         vehicles=flags["vehicles"],
         numbers={name: flags[name] for name in _SCENARIO_NUMBERS if flags[name] is not None},
         flight_keys=_flight_keys(flags),
+        vertical=flags["vertical"],
         terrain_unit=flags["terrain_unit"],
         **map_overrides(flags),
     )

@@ -16,7 +16,7 @@ from kdtspn_planner.cli.terminal import PATH, print_table, say
 from kdtspn_planner.execution.evaluation.judging import FlightReport
 from kdtspn_planner.io.disk import check_writable, write_atomically
 from kdtspn_planner.model.errors import InvalidInputError
-from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.plan import Plan, flight_times
 from kdtspn_planner.viz.briefing.page import briefing_page, require_libraries
 from kdtspn_planner.viz.plot import check_plot_path, draw_plan
 
@@ -91,7 +91,7 @@ def print_report(
             f"{np.sqrt(np.mean(flight.cross_track**2)):.1f}",
             *([f"{np.abs(flight.altitude_error).max():.1f}"] if is_whole else []),
             *([f"{flight.worst_bank or 0:.1f}"] if has_banks else []),
-            f"{tour.departure + tour.duration:.1f}",
+            f"{flight_times(plan.scenario, tour)[1]:.1f}",
             f"{flight.time_home:.1f}" if flight.time_home < math.inf else "never",
         )
         for tour, flight in zip(plan.tours, result.flights, strict=True)

@@ -15,6 +15,7 @@ from kdtspn_planner.model.plan import (
     Plan,
     Tour,
     bound_speed,
+    flight_times,
     served_regions,
     skipped_by_reason,
 )
@@ -33,7 +34,7 @@ def _flight_cells(plan: Plan, tour: Tour) -> list[str]:
     x, y, altitudes = flight.points_at(np.linspace(first, last, 1000)).T
     heights = np.round(altitudes - plan.scenario.ground_at(x, y)) + 0
     span = "-".join(dict.fromkeys(f"{height:.0f}" for height in (heights.min(), heights.max())))
-    return [f"{tour.departure:.1f}", f"{tour.departure + tour.duration:.1f}", span]
+    return [*(f"{time:.1f}" for time in flight_times(plan.scenario, tour)), span]
 
 
 def _print_choice(plan: Plan) -> None:

@@ -68,7 +68,10 @@ def read_settings(kind: type[T], mapping: object) -> T:
             f"must be {{}} for the defaults, or give some of {', '.join(names)}; "
             f"not {checks.quoted(mapping)}"
         )
-    return kind(**Fields(mapping, names).numbers(*names))
+    settings = Fields(mapping, names)
+    if "vertical" in settings.names and "vertical" not in settings and kind is Airfield:
+        raise InvalidInputError("vertical has no value; give it one, or remove it")
+    return kind(**settings.numbers(*names))
 
 
 def _terrain(value: object, folder: Path | None) -> Terrain | TerrainFile:

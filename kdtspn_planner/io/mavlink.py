@@ -38,15 +38,9 @@ class MavFrame(IntEnum):
 
 GLOBAL_FRAMES = frozenset(MavFrame) - {MavFrame.MISSION}
 LANDINGS = frozenset({MavCommand.LAND, MavCommand.VTOL_LAND})
-TAKEOFFS_AND_LANDINGS = frozenset(
-    {
-        MavCommand.TAKEOFF,
-        MavCommand.VTOL_TAKEOFF,
-        MavCommand.LAND,
-        MavCommand.VTOL_LAND,
-        MavCommand.RETURN_TO_LAUNCH,
-        MavCommand.DO_LAND_START,
-    }
+TAKEOFFS = frozenset({MavCommand.TAKEOFF, MavCommand.VTOL_TAKEOFF})
+TAKEOFFS_AND_LANDINGS = (
+    TAKEOFFS | LANDINGS | {MavCommand.RETURN_TO_LAUNCH, MavCommand.DO_LAND_START}
 )
 VISITS = frozenset(
     {

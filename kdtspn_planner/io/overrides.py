@@ -10,6 +10,7 @@ from kdtspn_planner.io.maps.features import Hints, Kind
 from kdtspn_planner.io.scenario_file import read_arguments
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.places import ONLY_FOR_SURVEYS, Base, Origin, Point, Region, is_stay
+from kdtspn_planner.model.procedures import Airfield
 from kdtspn_planner.model.vehicle import Vehicle
 
 _STANDS_IN_FOR = {
@@ -32,6 +33,7 @@ class Overrides:
     vehicles: int | None = None
     numbers: dict[str, float] = field(default_factory=dict)
     flight_keys: dict[str, Any] = field(default_factory=dict)  # wind, airfield, camera and so on
+    vertical: float | None = None
     terrain_unit: str | None = None
     base_elevation: float | None = None
     no_fly: tuple[Path, ...] = ()
@@ -49,6 +51,10 @@ def apply_overrides(arguments: dict[str, Any], overrides: Overrides) -> None:
     _override_fleet(arguments, overrides)
     _override_passes(arguments, overrides)
     arguments |= overrides.flight_keys
+    if overrides.vertical is not None:
+        with within("--vertical"):
+            field = arguments.get("airfield") or Airfield()
+            arguments["airfield"] = replace(field, vertical=overrides.vertical)
     if overrides.terrain_unit is not None:
         if not isinstance(arguments.get("terrain"), TerrainFile):
             raise InvalidInputError("--terrain-unit needs a terrain file; add --terrain")

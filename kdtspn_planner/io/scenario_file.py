@@ -34,13 +34,13 @@ from kdtspn_planner.model.places import (
     pass_keys,
     zone_limits,
 )
-from kdtspn_planner.model.procedures import Airfield, Separation
+from kdtspn_planner.model.procedures import HOVER_KEYS, Airfield, Separation
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Vehicle
 from kdtspn_planner.model.wind import Wind
 
 NEWEST_FORMAT = 3
-_NEW_IN_FORMAT_3 = {"max_roll_rate_deg", "camera", *TIME_KEYS, *SURVEY_KEYS}
+_NEW_IN_FORMAT_3 = {"max_roll_rate_deg", "camera", "vertical", *TIME_KEYS, *SURVEY_KEYS}
 
 _SCENARIO_NUMBERS = (
     *VEHICLE_NUMBERS,
@@ -203,6 +203,8 @@ def _plain(value: object) -> Any:
         if vehicle.pop("any_heading", False):
             del vehicle["start"]["heading"]
         return vehicle
+    if isinstance(value, Airfield) and value.vertical is None:
+        return {key: one for key, one in asdict(value).items() if key not in HOVER_KEYS}
     if isinstance(value, Camera | Pose | Origin | Wind | Airfield | Separation):
         return asdict(value)
     return value

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from kdtspn_planner.model.places import Pose, Region
+from kdtspn_planner.model.procedures import hover_times
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.model.wind import Wind, pace_of
@@ -162,7 +163,13 @@ class Plan:
 
     @property
     def mission_time(self) -> float:
-        return max(tour.departure + tour.duration for tour in self.tours)
+        return max(flight_times(self.scenario, tour)[1] for tour in self.tours)
+
+
+def flight_times(scenario: Scenario, tour: Tour) -> tuple[float, float]:
+    """The seconds on the mission's clock at which it leaves and is home, with any hovering."""
+    up, down = hover_times(scenario.airfield if tour.segments else None)
+    return max(tour.departure - up, 0.0), tour.departure + tour.duration + down
 
 
 def served_regions(plan: Plan) -> list[Region]:

@@ -28,7 +28,13 @@ from kdtspn_planner.model.places import (
     window_of,
     zone_limits,
 )
-from kdtspn_planner.model.procedures import DEFAULT_MIN_HEIGHT, START_ROOM, Airfield, Separation
+from kdtspn_planner.model.procedures import (
+    DEFAULT_MIN_HEIGHT,
+    START_ROOM,
+    Airfield,
+    Separation,
+    hover_times,
+)
 from kdtspn_planner.model.terrain import Terrain
 from kdtspn_planner.model.vehicle import (
     DEFAULT_CLIMB_RATE,
@@ -225,6 +231,7 @@ class Scenario:
         for vehicle in () if isinstance(self.vehicles, int) else self.vehicles:
             keys += [key for key in VEHICLE_FLIGHT_KEYS if getattr(vehicle, key) is not None]
         keys += [key for zone in self.no_fly for key in zone_limits(zone)]
+        keys += ["vertical"] if self.airfield and self.airfield.vertical else []
         return tuple(dict.fromkeys(keys))
 
     def _check_times(self, region: Region) -> None:
@@ -279,6 +286,8 @@ class Scenario:
         if high < low:
             which = "min_height" if self.min_height is not None else "the default min_height"
             raise InvalidInputError(f"max_height {high:g} is below {which} of {low:g}")
+        if self.airfield and (self.airfield.vertical or 0.0) > high:
+            raise InvalidInputError(f"the airfield's vertical is above the max_height of {high:g}")
         return low, high
 
     def _datum(self) -> float:
@@ -371,6 +380,7 @@ class Scenario:
             start_curvature=bend,
             banking=banking,
             camera=vehicle.camera or self.camera,
+            hover_time=sum(hover_times(self.airfield)[vehicle.start is not None :]),
         )
 
     def _banking(self, vehicle: Vehicle, speed: float | None) -> Banking | None:

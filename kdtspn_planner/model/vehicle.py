@@ -106,11 +106,17 @@ class Aircraft:
     start_curvature: float = 0.0  # held to what its planned turns reach
     banking: Banking | None = None  # with a roll rate
     camera: Camera | None = None
+    hover_time: float = 0.0  # seconds of its max_time that go before and after its tour
 
     @property
     def min_radius(self) -> float:
         """Of any part of a tour. With a roll rate, turns into the wind are tighter than `rho`."""
         return self.banking.min_radius if self.banking else self.rho
+
+
+def tour_time(aircraft: Aircraft) -> float:
+    """The most seconds that its tour may take."""
+    return aircraft.max_time - aircraft.hover_time
 
 
 def stay_radius(aircraft: Aircraft) -> float:

@@ -63,7 +63,7 @@ def _beyond_limits(scenario: Scenario, routes: Sequence[Route]) -> PlanNotFoundE
         visiting = f", visiting {names}" if names else ""
         for key, limit, needed, unit in (
             ("max_length", one.max_length, timing.track.length, "m"),
-            ("max_time", one.max_time, timing.duration, "s"),
+            ("max_time", one.max_time, timing.duration + one.hover_time, "s"),
         ):
             fault = (
                 f"{one.name} exceeds its {key} of {limit:g} {unit} by {needed - limit:.1f} {unit}"

@@ -14,6 +14,7 @@ from kdtspn_planner.model.errors import NoPlanError, PlanNotFoundError
 from kdtspn_planner.model.limits import DISK_CORNERS
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.plan import Plan, Progress, stated_bound
+from kdtspn_planner.model.procedures import hover_times
 from kdtspn_planner.planning.assemble import assemble
 from kdtspn_planner.planning.bounds import BOUND_TOLERANCE
 from kdtspn_planner.planning.clock import Clock
@@ -354,7 +355,8 @@ class _Driver:
             return
         self._best, clock = result, self._clock
         longest = max((one.flight.track.length for one in result.placed.values()), default=0.0)
-        clock.report(0.0, (result.mission_time, longest), self._rank(result)[0])
+        home = result.mission_time + hover_times(self._request.scenario.airfield)[1]
+        clock.report(0.0, (home, longest), self._rank(result)[0])
         if self._effort.is_hurried:  # to time the check would take as long as the search
             clock.keep_back(_CHECKING_SHARE * clock.limit)
         elif self._may_send_back() and not clock.reserve and 0 < clock.time_left() < math.inf:

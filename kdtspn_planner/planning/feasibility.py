@@ -97,10 +97,11 @@ def _check_range(request: Request, bounds: Bounds) -> None:
             f"{fleet[index].name} needs at least {bounds.way_home[index]:.1f} s to reach its base, "
             f"and its max_time is {times[index]:g} s"
         )
-    _check_reach(request, bounds.round_trips, times, "max_time", "s")
-    if bounds.mission_time > times.max():
+    hovers = np.array([aircraft.hover_time for aircraft in fleet])
+    _check_reach(request, bounds.round_trips + hovers[:, None], times, "max_time", "s")
+    if (longest := bounds.mission_time + hovers.min() * bool(bounds.mission_time)) > times.max():
         raise impossible(
-            f"one of the tours must take at least {bounds.mission_time:.1f} s, and max_time is "
+            f"one of the tours must take at least {longest:.1f} s, and max_time is "
             f"{times.max():g} s; add time, {OTHER_REMEDIES}"
         )
 

@@ -13,7 +13,7 @@ from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Base, is_stay, zone_limits
 from kdtspn_planner.model.plan import Segment
-from kdtspn_planner.model.vehicle import Aircraft, Vehicle
+from kdtspn_planner.model.vehicle import Aircraft, Vehicle, tour_time
 from kdtspn_planner.model.wind import pace_of
 from kdtspn_planner.planning.flight3d.airspace import Airspace3D
 from kdtspn_planner.planning.flight3d.banked_holding import laps
@@ -116,7 +116,7 @@ def _terms(
     airspace: Airspace3D, aircraft: Aircraft, runway: Runway | None, reserve: float
 ) -> VehicleConditions:
     terms = VehicleConditions(
-        aircraft, airspace.scenario.wind, aircraft.max_time - reserve, airspace.spare
+        aircraft, airspace.scenario.wind, tour_time(aircraft) - reserve, airspace.spare
     )
     if (altitude := first_altitude(airspace, aircraft)) is not None:
         terms = replace(
@@ -132,7 +132,7 @@ def _terms(
             rest, True
         )
         terms = replace(terms, first=reach, straight_on=rest, start_ramp=terms.start_ramp + rest)
-    terms = replace(terms, last=runway.last, approach=field.approach)
+    terms = replace(terms, last=runway.last, approach=field.approach, airfield=field)
     pace = float(pace_of(aircraft.speed, airspace.scenario.wind).at(runway.touchdown.heading))
     lead = terms.fixed_length - field.approach
     if terms.straight_on and aircraft.start:

@@ -11,6 +11,7 @@ from kdtspn_planner.geometry.free_space import FreeSpace
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.places import Region
 from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.vehicle import tour_time
 from kdtspn_planner.planning.bounds import as_touches, find_bounds, shortfalls
 from kdtspn_planner.planning.flight3d.layers import split_zones
 from kdtspn_planner.planning.request import Request
@@ -27,7 +28,7 @@ def _too_far(scenario: Scenario, regions: Sequence[Region]) -> set[str]:
         return set()
     bounds = find_bounds(request)
     is_far = shortfalls(bounds.lengths.round_trips, np.array([one.max_length for one in fleet])) > 0
-    is_far |= shortfalls(bounds.round_trips, np.array([one.max_time for one in fleet])) > 0
+    is_far |= shortfalls(bounds.round_trips, np.array([*map(tour_time, fleet)])) > 0
     return _names(request.scenario, np.asarray(is_far.all(axis=0)))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from kdtspn_planner.geometry.arrays import Floats, dot, norm
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.places import Region, as_disk, may_serve
+from kdtspn_planner.model.procedures import hover_times, movement_interval
 from kdtspn_planner.model.scenario import Scenario, planned_dwell, planned_window
 
 _HORIZON_SPARE = 10  # times a mission that flies out and back for each region in turn
@@ -52,7 +53,9 @@ def _horizon(scenario: Scenario) -> float:
     trip = 2 * float(norm(np.ptp(points, axis=0))) + 4 * math.tau * max(one.rho for one in fleet)
     metres = trip + sum(trip * _trips(one) + math.tau * one.radius for one in regions)
     slowest = min(one.speed for one in fleet) - (scenario.wind.speed if scenario.wind else 0)
-    queue = 2 * len(fleet) * scenario.airfield.interval if scenario.airfield else 0
+    queue = (
+        2 * len(fleet) * (movement_interval(scenario.airfield) + hover_times(scenario.airfield)[0])
+    )
     return _HORIZON_SPARE * (metres / slowest + queue + sum(one.dwell or 0 for one in regions))
 
 

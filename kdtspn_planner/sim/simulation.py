@@ -16,6 +16,7 @@ from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.errors import LimitError
 from kdtspn_planner.model.plan import Plan, Tour
+from kdtspn_planner.model.procedures import hover_times
 from kdtspn_planner.model.vehicle import Aircraft, turning_radius
 from kdtspn_planner.model.wind import Wind
 from kdtspn_planner.sim.gazebo.world import MOST_AIRCRAFT
@@ -61,8 +62,10 @@ def fly(
                 fleet.place(one.tour, replace(air, seed=seeds[name]))
             _fly_together(fleet, batch)
     flights = [
-        guided[tour.vehicle].flown() if tour.segments else FlownTrack.parked(tour)
-        for tour in plan.tours
+        _with_hovers(plan, aircraft, guided[tour.vehicle].flown())
+        if tour.segments
+        else FlownTrack.parked(tour)
+        for aircraft, tour in pairs
     ]
     flying = [(aircraft, tour) for aircraft, tour in pairs if tour.segments]
     causes = _too_tight(flying, air, tuning)
@@ -113,6 +116,20 @@ class _GuidedFlight:
         errors = log[:, 2] - Trajectory(self.tour).altitude_at(log[:, 5])
         home = log[-1, 3] if self._is_home else math.inf
         return FlownTrack(log[:, :4], log[:, 4], errors, home, self._worst_bank)
+
+
+def _with_hovers(plan: Plan, aircraft: Aircraft, flown: FlownTrack) -> FlownTrack:
+    """No model here can hover, so a vertical take-off and landing are taken to go as planned."""
+    field = plan.scenario.airfield
+    if field is None or field.vertical is None or flown.time_home == math.inf:
+        return flown
+    up, down = hover_times(field)
+    before = [] if aircraft.start else [flown.track[0] - (0, 0, field.vertical, up)]
+    track = np.vstack([*before, flown.track, flown.track[-1] + (0, 0, -field.vertical, down)])
+    across, off = (
+        np.pad(one, (len(before), 1)) for one in (flown.cross_track, flown.altitude_error)
+    )
+    return FlownTrack(track, across, off, flown.time_home + down, flown.worst_bank)
 
 
 def _fly_together(fleet: SimulatedFleet, flights: dict[str, _GuidedFlight]) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from kdtspn_planner.model.plan import Tour
+from kdtspn_planner.model.procedures import hover_times
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.verify.flown import HEADING_TOLERANCE, POSITION_TOLERANCE, Flown
@@ -24,6 +25,9 @@ def form_faults(scenario: Scenario, aircraft: Aircraft, tour: Tour, path: Flown)
     is_flight = bool(scenario.has_whole_flights and tour.segments)
     if not 0 <= tour.departure < np.inf or (tour.departure and (aircraft.start or not is_flight)):
         yield f"cannot depart at {tour.departure:g} s"
+    rising = hover_times(scenario.airfield)[0] if is_flight and not aircraft.start else 0.0
+    if tour.departure < rising - TIME_TOLERANCE:
+        yield f"cannot depart at {tour.departure:g} s, since it takes {rising:g} s to rise"
     if not is_flight:
         if tour.profile:
             yield "has a profile, but makes no whole flight"
@@ -48,7 +52,7 @@ def flight_faults(
     duration = float(pieces.seconds.sum())
     if abs(duration - tour.duration) > TIME_TOLERANCE + 1e-9 * duration:
         yield f"takes {duration:.3f} s, and not {tour.duration:.3f} s"
-    if duration > aircraft.max_time + TIME_TOLERANCE:
+    if duration + aircraft.hover_time > aircraft.max_time + TIME_TOLERANCE:
         yield "exceeds max_time"
     rates = pieces.gradients * pieces.top_speeds()
     for verb, rate, limit in (
@@ -68,8 +72,13 @@ def flight_faults(
         for verb, end, first, last in ends:
             point = path.points[end]
             height = tour.profile[end].altitude - scenario.ground_at(point.real, point.imag)
-            if not abs(height) <= HEIGHT_TOLERANCE:
-                yield f"does not {verb} at ground level"
+            if not abs(height - (field.vertical or 0.0)) <= HEIGHT_TOLERANCE:
+                where = "at its vertical" if field.vertical else "at ground level"
+                yield f"does not {verb} {where}"
+            knots, altitudes = np.array([(one.distance, one.altitude) for one in tour.profile]).T
+            level = np.interp(np.clip(knots, first, last), knots, altitudes)
+            if field.vertical and np.ptp(level) > HEIGHT_TOLERANCE:
+                yield f"does not {verb} on a level straight"
             part = path.between(first + POSITION_TOLERANCE, last - POSITION_TOLERANCE)
             is_short = last - first > path.length + POSITION_TOLERANCE
             if is_short or np.ptp(part.headings) > HEADING_TOLERANCE:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.places import Region, zone_limits
 from kdtspn_planner.model.plan import Tour
-from kdtspn_planner.model.procedures import LEAST_SLOPE
+from kdtspn_planner.model.procedures import LEAST_SLOPE, floor_distance
 from kdtspn_planner.model.scenario import Scenario, band_at_start
 from kdtspn_planner.model.terrain import Terrain
 from kdtspn_planner.model.vehicle import Aircraft
@@ -120,8 +120,11 @@ class Heights:
     def _floor(self, nearest: Floats, farthest: Floats) -> Floats:
         """An upper bound on the least height allowed anywhere between these distances."""
         floor = np.full(len(nearest), self._scenario.band[0])
-        if self._scenario.airfield is not None:
-            floor = np.minimum(floor, LEAST_SLOPE * (self._length - nearest))
+        if (field := self._scenario.airfield) is not None:
+            to_go = floor_distance(field, self._length - nearest, field.approach)
+            floor = np.minimum(floor, LEAST_SLOPE * to_go)
+            if self._takes_off:
+                farthest = floor_distance(field, farthest, field.climb_out)
         return np.asarray(np.minimum(floor, self._first_floor + LEAST_SLOPE * farthest))
 
     def band_faults(self) -> Iterator[str]:

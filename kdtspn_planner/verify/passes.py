@@ -73,7 +73,9 @@ class Stretches:
         scenario, tour, length = self._scenario, self._tour, self._path.length
         if not tour.profile:
             return np.array([[0.0, length]])
-        slope = np.arange(0, min(scenario.band[0] / LEAST_SLOPE + 1, length), _HEIGHT_STEP)
+        field, reach = scenario.airfield, scenario.band[0] / LEAST_SLOPE + 1
+        reach += max(field.climb_out, field.approach) if field and field.vertical else 0
+        slope = np.arange(0, min(reach, length), _HEIGHT_STEP)
         along = np.unique(np.r_[slope, length - slope])
         heights = self._heights_at(along)
         return np.asarray(along[runs_of(heights >= scenario.band[0] - HEIGHT_TOLERANCE) - [0, 1]])

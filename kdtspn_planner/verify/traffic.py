@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from kdtspn_planner.model.plan import Plan, Tour
-from kdtspn_planner.model.procedures import Separation
+from kdtspn_planner.model.procedures import Separation, movement_interval
 from kdtspn_planner.verify.flights import TIME_TOLERANCE
 from kdtspn_planner.verify.heights import HEIGHT_TOLERANCE, place
 from kdtspn_planner.verify.pieces import Pieces
@@ -25,7 +25,7 @@ _BATCH = 20_000
 def traffic_faults(plan: Plan) -> Iterator[str]:
     scenario = plan.scenario
     if scenario.airfield is not None:
-        yield from _interval_faults(plan, scenario.airfield.interval)
+        yield from _interval_faults(plan, movement_interval(scenario.airfield))
     flying = [tour for tour in plan.tours if tour.segments]
     if scenario.separation is not None and len(flying) > 1:
         yield from separation_faults(flying, scenario.separation)

@@ -33,6 +33,11 @@ Stretch gauge(const HeightLimits& height_limits, const Climber& climber, const P
       span = {std::max(span.floor, limits.beneath.ceiling + held.floor),
               std::min(span.ceiling, limits.beneath.floor + held.ceiling)};
       spare = std::clamp(kHeldSpareShare * (span.ceiling - span.floor), 0.0, kMostHeldSpare);
+      if (!height_limits.has_ground()) {
+        const double wanted = (held.floor + held.ceiling) / 2;
+        spare =
+            std::max(spare, std::min(wanted - span.floor, span.ceiling - wanted) - kLevelTolerance);
+      }
     }
     span = {span.floor + spare, span.ceiling - spare};
     if (!(span.floor <= span.ceiling)) {

@@ -15,9 +15,10 @@ namespace kdtspn {
 inline constexpr double kFullSpareFrom = 400;
 
 // Where a region's height is held, the spare is this share of the room that it leaves, up to so
-// many metres.
+// many metres. Over flat ground it is more: all but so much on each side of the height itself.
 inline constexpr double kHeldSpareShare = 0.25;
 inline constexpr double kMostHeldSpare = 3;
+inline constexpr double kLevelTolerance = 1;
 
 // How an aircraft climbs, and how the part of its flight that is searched begins and ends.
 struct Climber {

@@ -55,6 +55,7 @@ class HeightLimits {
 
   // Whether the limits differ from place to place at all.
   bool has_features() const { return ground_ || !footprints_.empty(); }
+  bool has_ground() const { return ground_.has_value(); }
 
   const Span band;
 

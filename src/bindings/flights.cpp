@@ -108,6 +108,7 @@ void bind_flights(py::module_& module) {
   module.attr("FULL_SPARE_FROM") = kFullSpareFrom;
   module.attr("HELD_SPARE_SHARE") = kHeldSpareShare;
   module.attr("MOST_HELD_SPARE") = kMostHeldSpare;
+  module.attr("LEVEL_TOLERANCE") = kLevelTolerance;
 
   py::class_<Ground>(module, "Ground").def(py::init(&make_ground));
 

@@ -82,7 +82,9 @@ class Connection:
             )
         (heartbeat,) = heard.values()
         known = [one.mav_autopilot for one in FIRMWARES.values()]
-        if heartbeat.autopilot not in known or heartbeat.type != mavlink.MAV_TYPE_FIXED_WING:
+        self.is_vtol = self.name_of("MAV_TYPE", heartbeat.type).lower().startswith("vtol")
+        has_wings = self.is_vtol or heartbeat.type == mavlink.MAV_TYPE_FIXED_WING
+        if heartbeat.autopilot not in known or not has_wings:
             raise LinkError(
                 f"the vehicle at {address.text} is not a fixed wing under PX4 or ArduPlane: it is "
                 f"{self.name_of('MAV_TYPE', heartbeat.type)} under "

@@ -10,6 +10,7 @@ from kdtspn_planner.autopilot.mavlink.rejections import RejectedError
 from kdtspn_planner.autopilot.mavlink.transfer import OnItem, Store, is_same, read_list, send_list
 from kdtspn_planner.autopilot.mission.instructions import needs
 from kdtspn_planner.autopilot.mission.items import Item, home_item, jump_item
+from kdtspn_planner.autopilot.mission.itinerary import Itinerary
 from kdtspn_planner.autopilot.mission.mission import AutopilotMission
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.io.mavlink import MavCommand
@@ -58,6 +59,19 @@ def confirm(
         raise LinkError(f"item {index + 1} reads back other than it was sent")
 
 
+def check_airframe(connection: Connection, itinerary: Itinerary) -> None:
+    """Raises `LinkError` unless the vehicle takes off and lands as the mission does."""
+    is_vtol = connection.is_vtol
+    if itinerary.is_vertical and not (is_vtol or connection.firmware.is_px4):
+        # A quadplane calls itself a fixed wing.
+        is_vtol = bool(vehicle.read_parameters(connection, ["Q_ENABLE"]).get("Q_ENABLE"))
+    if is_vtol != itinerary.is_vertical:
+        mend = "with" if is_vtol else "without"
+        raise LinkError(
+            f"it is {'a' if is_vtol else 'no'} VTOL, so nothing was sent; plan {mend} --vertical"
+        )
+
+
 def load(connection: Connection, mission: AutopilotMission, on_progress: OnProgress) -> None:
     """Puts a mission and its fence on a vehicle that is not flying one.
 
@@ -67,6 +81,7 @@ def load(connection: Connection, mission: AutopilotMission, on_progress: OnProgr
         mission.itinerary.takes_off or vehicle.is_on_mission(connection)
     ):
         raise LinkError("it is armed, so nothing was sent; disarm it first")
+    check_airframe(connection, mission.itinerary)
     fence, items = mission.fence.items(), stored_items(connection, mission)
     # PX4 checks a mission against the fence that it has when the mission comes.
     if fence:

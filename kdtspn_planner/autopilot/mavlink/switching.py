@@ -22,10 +22,10 @@ from kdtspn_planner.autopilot.mission.mission import AutopilotMission
 from kdtspn_planner.autopilot.mission.waypoints import tracking_error
 from kdtspn_planner.geometry.arrays import norm
 from kdtspn_planner.geometry.geodesy import LocalPlane
-from kdtspn_planner.io.mavlink import MavCommand
+from kdtspn_planner.io.mavlink import LANDINGS, MavCommand
 from kdtspn_planner.model.errors import LinkError
 
-_ENDINGS = MavCommand.LAND, MavCommand.LOITER_UNLIM
+_ENDINGS = *LANDINGS, MavCommand.LOITER_UNLIM
 _MOST_ERRORS = 3  # times the tracking error, beyond which an aircraft is not on a mission's line
 
 

@@ -12,6 +12,7 @@ from kdtspn_planner.autopilot.mavlink.address import Address
 from kdtspn_planner.autopilot.mavlink.connection import Connection
 from kdtspn_planner.autopilot.mavlink.loading import (
     await_verdict,
+    check_airframe,
     confirm,
     first_index,
     raise_if_rejected,
@@ -32,7 +33,7 @@ from kdtspn_planner.autopilot.mission.items import Item
 from kdtspn_planner.autopilot.mission.itinerary import Itinerary
 from kdtspn_planner.autopilot.mission.mission import LOWEST_TAKEOFF, AutopilotMission, build_mission
 from kdtspn_planner.geometry.geodesy import LocalPlane
-from kdtspn_planner.io.mavlink import MavCommand
+from kdtspn_planner.io.mavlink import LANDINGS, TAKEOFFS, MavCommand
 from kdtspn_planner.model.errors import LimitError, LinkError, PlannerError
 
 _POLL = 0.05
@@ -221,9 +222,9 @@ class VehicleLink:
             if seen.is_armed and (seen.is_on_mission or seen.height > LOWEST_TAKEOFF):
                 raise LinkError("it is armed for a mission already, so it is sent no take-off")
             mission = self._load(connection, upload)
-        elif not seen.is_in_the_air or self._command_now(connection) == MavCommand.TAKEOFF:
+        elif not seen.is_in_the_air or self._command_now(connection) in TAKEOFFS:
             return  # until it is safely up
-        elif self._command_now(connection) == MavCommand.LAND:
+        elif self._command_now(connection) in LANDINGS:
             raise TooLateError("it is landing, and goes on with that")
         else:
             mission = self._switch(connection, upload)
@@ -250,6 +251,7 @@ class VehicleLink:
         return mission
 
     def _load(self, connection: Connection, upload: UploadRequest) -> AutopilotMission:
+        check_airframe(connection, upload.itinerary)
         mission = self._build(connection, upload, most_live_items(connection.firmware), [])
         self._due_fence = mission.fence.items()
         self.delivered = None
@@ -264,7 +266,7 @@ class VehicleLink:
     def _switch(self, connection: Connection, upload: UploadRequest) -> AutopilotMission:
         held, firmware = self._held or [], connection.firmware
         free = free_range(connection, held)
-        has_landing = held and held[-1].command == MavCommand.LAND
+        has_landing = held and held[-1].command in LANDINGS
         landing = held[-2:] if firmware.is_px4 and has_landing and upload.itinerary.circle else []
         mission = self._build(connection, upload, len(free), landing)
         fence = mission.fence.items()

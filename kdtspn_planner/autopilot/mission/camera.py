@@ -14,6 +14,7 @@ from kdtspn_planner.model.places import is_pass
 from kdtspn_planner.model.plan import Plan
 
 _APART = 1.5  # seconds, at least, between two waypoints that switch it
+_SPARE = 0.4  # seconds beyond each end, since the moment at which a waypoint is left varies
 _LONGEST_TURN = 60.0  # seconds from one lane to the next
 
 
@@ -36,7 +37,7 @@ def switches(
     times, runs = line.times, list[list[float]]()
     earliest, latest = times[span[0]] + _APART, times[span[1]] - _APART
     for first, after in true_spans(line.spacings > 0).tolist():
-        on, off = times[[first, after - 1]] + firmware.switch_time
+        on, off = times[[first, after - 1]] + firmware.switch_time + (-_SPARE, _SPARE)
         on = max(min(on, latest - _APART), earliest)
         off = min(max(off, on + _APART), max(latest, on + _APART))
         wanted = line.spacings[first:after]

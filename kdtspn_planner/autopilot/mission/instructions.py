@@ -6,16 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kdtspn_planner.autopilot.mission.itinerary import Itinerary
 from kdtspn_planner.autopilot.mission.mission import SHORTEST_FINAL, AutopilotMission
 from kdtspn_planner.autopilot.mission.waypoints import tracking_error
 from kdtspn_planner.io.mavlink import MavCommand
 from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.places import has_window, is_timed, zone_limits
+from kdtspn_planner.model.procedures import Airfield, hover_times
 from kdtspn_planner.model.text import compass
 
 _BANK_SPARE = 1.3  # of the acceleration, for the guidance's corrections
 _SHORTEST_CLIMB_OUT = 150.0
+_SPEEDING_UP, _SLOWING_DOWN = 1.5, 1.0  # metres a second squared, in a transition
 _PROFILE_SPARE = 2.0  # metres
 _GUSTS = 2.0  # metres a second
 _FIXED_DRIFT, _DRIFT_SHARE = 5, 0.02  # seconds off its times: from its take-off, and of its flight
@@ -60,11 +63,14 @@ def needs(mission: AutopilotMission) -> list[Need]:
     )
     found = [Need(names[0], high=math.floor(min(speeds)))]
     found += map(Need, names[1:], (math.ceil(max(speeds)), bank, climb, sink))
-    if is_px4 and mission.itinerary.circle is None:
+    if mission.itinerary.is_vertical:
+        found += _hover_needs(mission)
+    elif is_px4 and mission.itinerary.circle is None:
         run = mission.distances[-1] - mission.distances[-2]
         slope = math.degrees(math.atan2(mission.items[-2].altitude, run))
         found.append(Need("FW_LND_ANG", math.ceil(10 * slope) / 10))
-    if is_px4 and mission.itinerary.takes_off and (wind := mission.itinerary.scenario.wind):
+    rolls = mission.itinerary.takes_off and not mission.itinerary.is_vertical
+    if is_px4 and rolls and (wind := mission.itinerary.scenario.wind):
         # With more air than this in its pitot it takes itself to be flying, and skips the take-off.
         found.append(Need("LNDFW_AIRSPD_MAX", math.ceil(wind.speed + _GUSTS)))
     if line.spacings.any():
@@ -72,6 +78,15 @@ def needs(mission: AutopilotMission) -> list[Need]:
     if not is_px4 and mission.fence.items():
         found.append(Need("FENCE_ENABLE", 1, 1))
     return found
+
+
+def _hover_needs(mission: AutopilotMission) -> list[Need]:
+    field = mission.itinerary.scenario.airfield
+    assert field is not None
+    up, down = field.hover_climb_rate, field.hover_sink_rate
+    if mission.firmware.is_px4:
+        return [Need("MPC_Z_V_AUTO_UP", up), Need("MPC_Z_V_AUTO_DN", down)]
+    return [Need("Q_WP_SPEED_UP", 100 * up), Need("Q_WP_SPEED_DN", 100 * down)]  # in cm/s
 
 
 def _heights_matter(mission: AutopilotMission) -> bool:
@@ -95,16 +110,17 @@ def instructions(mission: AutopilotMission, departure: float) -> Iterator[str]:
     itinerary, line = mission.itinerary, mission.itinerary.line
     name, (lat, lon, _) = itinerary.aircraft.name, mission.home
     runway = f"{lat:.6f}, {lon:.6f} toward {compass(line.headings[-1])}"
+    up, down = hover_times(itinerary.scenario.airfield)
     if itinerary.takes_off:
         yield (
-            f"{name}: launch at {departure:.0f} s, from {runway}. It lands there at "
-            f"{departure + line.times[-1]:.0f} s."
+            f"{name}: launch at {departure - up:.0f} s, from {runway}. It lands there at "
+            f"{departure + line.times[-1] + down:.0f} s."
         )
     else:
         yield (
             f"{name}: start the mission in the air at 0 s, over its first waypoint and toward "
-            f"{compass(line.headings[0])}. It lands at {line.times[-1]:.0f} s at {runway}, and its "
-            "home must be at that height."
+            f"{compass(line.headings[0])}. It lands at {line.times[-1] + down:.0f} s at "
+            f"{runway}, and its home must be at that height."
         )
     yield f"  It needs {', '.join(map(str, needs(mission)))}."
     if stray := mission.waypoints.stray:
@@ -121,7 +137,7 @@ def assumptions(missions: Sequence[AutopilotMission]) -> Iterator[str]:
         given = ", ".join(f"{key} {value:g}" for key, value in guidance)
         yield f"The waypoints are placed for {name} with {given}."
     if any(one.itinerary.takes_off and not one.firmware.is_px4 for one in missions):
-        yield "ArduPlane holds the course on which it is launched, so point it as given."
+        yield "ArduPlane sets out the way that its nose points, so point it as given."
     if len(missions) > 1:
         yield "No mission waits for its time: start each when it is due."
 
@@ -150,6 +166,19 @@ def _time_concerns(mission: AutopilotMission) -> Iterator[str]:
         )
 
 
+def _transition_concerns(itinerary: Itinerary, field: Airfield) -> Iterator[str]:
+    aircraft = itinerary.aircraft
+    for key, acceleration, metres in (
+        ("climb_out", _SPEEDING_UP, field.climb_out if itinerary.takes_off else math.inf),
+        ("approach", _SLOWING_DOWN, field.approach if itinerary.circle is None else math.inf),
+    ):
+        if metres < (needed := math.ceil(aircraft.speed**2 / (2 * acceleration))):
+            yield (
+                f"{aircraft.name} may need {needed} m for its transition, and the {key} is "
+                f"{metres:g} m; plan with a longer one"
+            )
+
+
 def concerns(mission: AutopilotMission) -> Iterator[str]:
     itinerary, tracking_margin = mission.itinerary, mission.tracking_margin
     name, scenario = itinerary.aircraft.name, itinerary.scenario
@@ -173,6 +202,9 @@ def concerns(mission: AutopilotMission) -> Iterator[str]:
     if _heights_matter(mission):
         yield from (f"{name} {text}" for text in _flattening(mission))
     field = scenario.airfield
+    if field and field.vertical:
+        yield from _transition_concerns(itinerary, field)
+        field = None
     if field and itinerary.takes_off and field.climb_out < _SHORTEST_CLIMB_OUT:
         yield (
             f"{name} flies straight until its take-off is complete, which may take more than the "

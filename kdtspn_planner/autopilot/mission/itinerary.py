@@ -15,6 +15,7 @@ from kdtspn_planner.model.errors import LimitError
 from kdtspn_planner.model.photography import photo_spacing
 from kdtspn_planner.model.places import Region, is_pass
 from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.procedures import Airfield
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 
@@ -164,6 +165,7 @@ class Itinerary:
     @classmethod
     def of(cls, plan: Plan, index: int, trigger_distance: float | None = None) -> "Itinerary":
         scenario, tour = plan.scenario, plan.tours[index]
+        field = scenario.airfield or Airfield()
         names, aircraft = set(tour.regions), scenario.fleet[index]
         return cls(
             scenario=scenario,
@@ -174,7 +176,7 @@ class Itinerary:
                 photo_spacings(scenario, aircraft, trigger_distance),
             ),
             takes_off=aircraft.start is None,
-            home_altitude=tour.profile[-1].altitude,
+            home_altitude=tour.profile[-1].altitude - (field.vertical or 0.0),
             regions=[region for region in scenario.regions if region.name in names],
             others=[
                 VehicleAssignment(one, None)
@@ -183,6 +185,10 @@ class Itinerary:
             ],
             may_jump=True,
         )
+
+    @property
+    def is_vertical(self) -> bool:
+        return bool(self.scenario.airfield and self.scenario.airfield.vertical)
 
     @cached_property
     def ground_track(self) -> Geometry:

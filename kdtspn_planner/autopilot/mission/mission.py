@@ -37,6 +37,7 @@ SHORTEST_FINAL = 100.0  # metres
 
 _TAKEOFF_PITCH_DEG = 10.0
 _TAKEOFF_SHARE = 0.25  # of the climb-out; the rest is for an aircraft that climbs less well
+_TRANSITION_SHARE = 0.7  # of the climb-out, at which a vertical take-off has its item
 _TAKEOFF_OVERSHOOT = 9.0  # metres
 # Of the climb-out, at which the waypoints begin. PX4 needs longer to settle at their height.
 _FIRST_SHARES = 0.5, 0.75
@@ -126,6 +127,10 @@ def _span(itinerary: Itinerary, firmware: Firmware) -> tuple[int, int]:
     field, line = itinerary.scenario.airfield, itinerary.line
     assert field is not None
     first, last = 0, len(line.along) - 1
+    if field.vertical:  # the straights are the autopilot's own
+        first = max(line.index_at(field.climb_out), 1) if itinerary.takes_off else first
+        last = line.index_at(line.length - field.approach) if itinerary.circle is None else last
+        return min(first, last), last
     if itinerary.circle is None:
         last = line.index_at(
             line.length - max(firmware.final_share * field.approach, SHORTEST_FINAL)
@@ -163,7 +168,11 @@ class _Writer:
         self._add(self._item(command, parameters, place, self._line.altitudes[sample]), sample)
 
     def take_off(self) -> None:
-        pitch = _TAKEOFF_PITCH_DEG
+        pitch, field = _TAKEOFF_PITCH_DEG, self._itinerary.scenario.airfield
+        if field and field.vertical:  # PX4 turns toward its place, and ArduPlane ignores that
+            sample = max(self._line.index_at(_TRANSITION_SHARE * field.climb_out), 1)
+            self._on_line(MavCommand.VTOL_TAKEOFF, (0, 0, 0, None), sample)
+            return
         self._on_line(MavCommand.TAKEOFF, (pitch, 0, 0, None), _takeoff_sample(self._itinerary))
 
     def follow(
@@ -194,7 +203,7 @@ class _Writer:
 
     def _after_takeoff(self, altitudes: Floats) -> Floats:
         """PX4 climbs on past its take-off's height, and would circle over a waypoint far below."""
-        if not (self._itinerary.takes_off and self._firmware.is_px4):
+        if not (self._itinerary.takes_off and self._firmware.is_px4) or self._itinerary.is_vertical:
             return altitudes
         least = self._line.altitudes[_takeoff_sample(self._itinerary)] + _TAKEOFF_OVERSHOOT
         is_early = np.maximum.accumulate(altitudes) < min(least, altitudes.max())
@@ -209,7 +218,11 @@ class _Writer:
         return int(samples[is_on_it.argmax() if is_on_it.any() else -1])
 
     def land(self) -> None:
-        self._on_line(MavCommand.LAND, (0, 0, 0, None), -1)
+        if not self._itinerary.is_vertical:
+            self._on_line(MavCommand.LAND, (0, 0, 0, None), -1)
+            return
+        place, ground = self._chart.from_plan(self._line.points[-1]), self._itinerary.home_altitude
+        self._add(self._item(MavCommand.VTOL_LAND, (0, 0, 0, None), place, ground), -1)
 
     def circle(self, spare_landing: Sequence[Item]) -> None:
         circle, altitude = self._itinerary.circle, float(self._line.altitudes[-1])

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from kdtspn_planner.geometry.arrays import Bools, Floats, norm, true_spans
 from kdtspn_planner.geometry.shapes import Shapes
@@ -14,6 +15,7 @@ from kdtspn_planner.model.procedures import LEAST_SLOPE, Separation
 from kdtspn_planner.model.scenario import Scenario, band_at_start, zone_altitudes
 from kdtspn_planner.model.vehicle import Aircraft
 
+_OVER_THE_BASE = 30.0  # metres
 _RUNWAY_TOLERANCE = 2.0  # metres below the slope to or from the ground; no flare is flown
 _HEIGHT_TOLERANCE = 0.05
 
@@ -64,6 +66,14 @@ def _depth(wrong: shapely.Geometry, area: shapely.Geometry) -> float:
         return 0.0
     samples = shapely.get_coordinates(shapely.segmentize(wrong, max(wrong.length / 2000, 0.25)))
     return float(shapely.distance(shapely.points(samples), area.boundary).max())
+
+
+def hovers(scenario: Scenario, track: Floats, base: ArrayLike) -> Bools:
+    """Which rows of a track are of a vertical take-off or landing."""
+    if not (scenario.airfield and scenario.airfield.vertical):
+        return np.zeros(len(track), bool)
+    is_over_it = norm(track[:, :2] - np.asarray(base)) < _OVER_THE_BASE
+    return np.asarray(is_over_it & (heights(scenario, track) < scenario.airfield.vertical))
 
 
 def band_breaches(scenario: Scenario, aircraft: Aircraft, track: Floats) -> Iterator[str]:

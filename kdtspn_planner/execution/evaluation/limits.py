@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from kdtspn_planner.execution.evaluation.intrusions import distances_flown, heights
+from kdtspn_planner.execution.evaluation.intrusions import distances_flown, heights, hovers
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.checks import place
 from kdtspn_planner.model.scenario import Scenario
@@ -45,6 +45,7 @@ def rate_breaches(scenario: Scenario, aircraft: Aircraft, track: Floats) -> Iter
     """Above `min_height` only, since an autopilot takes off at full power."""
     samples, span = _resampled(track, 1.0), round(_RATE_SPAN)
     is_up = heights(scenario, samples) >= scenario.band[0]
+    is_up &= ~hovers(scenario, samples, (aircraft.base.x, aircraft.base.y))
     gains = (samples[span:, 2] - samples[:-span, 2]) * (is_up[span:] & is_up[:-span])
     for verb, changes, rate in (
         ("climb", gains, aircraft.climb_rate),

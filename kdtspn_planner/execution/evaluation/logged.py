@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from kdtspn_planner.execution.evaluation.intrusions import distances_flown, heights, runs
+from kdtspn_planner.execution.evaluation.intrusions import distances_flown, heights, hovers, runs
 from kdtspn_planner.execution.evaluation.judging import FlownTrack
 from kdtspn_planner.geometry.arrays import Floats, Ints, bearing, direction, dot, norm
 from kdtspn_planner.geometry.trajectory import Trajectory
@@ -35,6 +35,11 @@ def _velocities(track: Floats) -> Floats:
 def flights_in(scenario: Scenario, track: Floats) -> list[Floats]:
     """The flights in a log, each from when the vehicle starts to move until it stops."""
     is_up = heights(scenario, track) > _UP
+    if scenario.airfield and scenario.airfield.vertical:  # it may be rising from the first metre
+        since_up = track[:, 3] - np.maximum.accumulate(np.where(is_up, track[:, 3], -np.inf))
+        until_up = np.minimum.accumulate(np.where(is_up, track[:, 3], np.inf)[::-1])[::-1]
+        is_near = np.minimum(since_up, until_up - track[:, 3]) < _LONGEST_ROLL
+        is_up |= is_near & (heights(scenario, track) > _DOWN)
     parts = runs(track, is_up | (norm(_velocities(track)) > _MOVING))
     found = []
     for part in (part for part in parts if len(part) > 1):
@@ -105,7 +110,9 @@ class SampledTour:
         ahead = np.clip(dot(away, direction(nearest[:, 2])), -_NEAR_THE_END, _NEAR_THE_END) * is_end
         across = norm(away - ahead[:, None] * direction(nearest[:, 2]))
         home = math.inf if end is None else float(track[-1, 3])
-        return FlownTrack(track, across, track[:, 2] - nearest[:, 3], home)
+        off_profile = track[:, 2] - nearest[:, 3]
+        is_hovering = hovers(self.scenario, track, self._samples[-1, :2])
+        return FlownTrack(track, across, np.where(is_hovering, 0.0, off_profile), home)
 
     def _end_of(self, track: Floats) -> int | None:
         """The index at which the track passes the end of the tour or is down just short of it; None
@@ -118,7 +125,10 @@ class SampledTour:
         ahead = dot(away, direction(last[2]))
         is_there = np.r_[False, (ahead[:-1] < 0) & (ahead[1:] >= 0)]
         is_low = np.ones(len(track), bool)
-        if self.scenario.airfield is not None:
+        if self.scenario.airfield and self.scenario.airfield.vertical:
+            height = track[:, 2] - last[3] + self.scenario.airfield.vertical
+            is_there, is_low = height < _DOWN, height < 2 * _UP
+        elif self.scenario.airfield is not None:
             is_there |= track[:, 2] - last[3] < _DOWN
             is_low = track[:, 2] - last[3] < 2 * _UP
         is_there[-1] |= ahead[-1] > -_NEAR_THE_END / 5

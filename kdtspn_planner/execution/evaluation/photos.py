@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from kdtspn_planner.geometry.arrays import Floats
+from kdtspn_planner.geometry.arrays import Bools, Floats
 from kdtspn_planner.geometry.coverage import size_of, unseen
 from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.model.camera import Camera
@@ -33,7 +33,7 @@ class Photographed:
     off_height: int  # level photos of it that do not count
 
 
-def is_level(photos: Floats) -> Floats:
+def is_level(photos: Floats) -> Bools:
     """For rows of x, y, altitude, time, roll, pitch and yaw, in radians as autopilots have them."""
     return np.asarray(np.cos(photos[:, 4]) * np.cos(photos[:, 5]) >= np.cos(MOST_TILT))
 

@@ -15,6 +15,7 @@ from kdtspn_planner.geometry.coverage import size_of, unseen
 from kdtspn_planner.model.errors import PlanNotFoundError, VerificationError
 from kdtspn_planner.model.places import Region, may_serve
 from kdtspn_planner.model.plan import Plan, Tour
+from kdtspn_planner.model.procedures import hover_times
 from kdtspn_planner.model.scenario import Scenario, with_vehicles
 from kdtspn_planner.model.vehicle import Vehicle
 from kdtspn_planner.planning.request import OtherTraffic, Request
@@ -46,6 +47,7 @@ class RemainingTours:
 
     def _vehicle(self, given: Vehicle, one: Prediction) -> Vehicle:
         aircraft, rest = one.aircraft, one.rest.tour if one.rest else None
+        landing = hover_times(self._wanted.airfield)[1]
 
         def left(limit: float, used: float, flying_on: float) -> float | None:
             fair = (limit - used) * (1 - _RESERVE * bool(used))
@@ -59,7 +61,7 @@ class RemainingTours:
             start_straight=one.straight if one.pose else 0.0,
             start_curvature=one.curvature if one.pose else 0.0,
             max_length=left(aircraft.max_length, one.flown, rest.length if rest else 0.0),
-            max_time=left(aircraft.max_time, one.airtime, rest.duration if rest else 0.0),
+            max_time=left(aircraft.max_time, one.airtime, rest.duration + landing if rest else 0.0),
         )
 
     def scenario(self, names: Collection[str], regions: Sequence[Region]) -> Scenario:
@@ -115,11 +117,10 @@ class RemainingTours:
                     f"{tour.length - (one.max_length or 0):.0f} m more than its max_length"
                 )
                 one = replace(one, max_length=tour.length + 1e-6)
-            if tour.duration > (one.max_time or math.inf):
-                lacking.append(
-                    f"{tour.duration - (one.max_time or 0):.1f} s more than its max_time"
-                )
-                one = replace(one, max_time=tour.duration + 1e-6)
+            seconds = tour.duration + hover_times(scenario.airfield)[1]
+            if seconds > (one.max_time or math.inf):
+                lacking.append(f"{seconds - (one.max_time or 0):.1f} s more than its max_time")
+                one = replace(one, max_time=seconds + 1e-6)
             if lacking:
                 self.vehicles[name], self.short[name] = one, tour
                 warnings.append(

@@ -8,7 +8,7 @@ from kdtspn_planner.autopilot.mission.items import home_item
 from kdtspn_planner.autopilot.mission.mission import AutopilotMission
 from kdtspn_planner.io.mavlink import MavFrame
 
-_FIXED_WING = 1  # MAV_TYPE
+_FIXED_WING, _VTOL = 1, 22  # MAV_TYPE
 _RELATIVE_ALTITUDE = 1  # QGroundControl's altitude mode
 
 
@@ -37,7 +37,7 @@ def to_qgc_plan(mission: AutopilotMission) -> str:
         "mission": {
             "version": 2,
             "firmwareType": mission.firmware.mav_autopilot,
-            "vehicleType": _FIXED_WING,
+            "vehicleType": _VTOL if mission.itinerary.is_vertical else _FIXED_WING,
             "cruiseSpeed": mission.itinerary.aircraft.speed,
             "plannedHomePosition": mission.home,
             "items": items,

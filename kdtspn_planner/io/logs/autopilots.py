@@ -83,7 +83,8 @@ def read_ulog(path: Path) -> list[Recording]:
             # Its home is where it was last on the ground; with none logged, where the log begins.
             latest = np.searchsorted(home["timestamp"], topic["timestamp"], "right") - 1
             heights = topic["alt"] - home["alt"][np.maximum(latest, 0) * (home is not at)]
-            return np.c_[topic["lat"], topic["lon"], heights, topic["timestamp"] / 1e6 + offset]
+            times = topic["timestamp"] / 1e6 + offset
+            return np.column_stack([topic["lat"], topic["lon"], heights, times])
 
         shots = topics.get(names[3])
         photos = () if shots is None else np.c_[rows_of(shots), _attitudes(shots)]

@@ -11,7 +11,7 @@ import shapely
 from kdtspn_planner import _kernel
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.track import Track
-from kdtspn_planner.model.procedures import LEAST_SLOPE
+from kdtspn_planner.model.procedures import LEAST_SLOPE, floor_distance
 from kdtspn_planner.model.scenario import band_at_start
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.model.wind import pace_of
@@ -91,11 +91,14 @@ class Corridor:
         visits = [*visits, *spans.ravel().tolist()]
         self.distances = along = _samples(airspace, track, visits, (climb_out, length - approach))
         poses = track.poses_at(along)
-        before, first_ceiling = 0.0 if ends.takes_off else np.inf, airspace.scenario.band[1]
+        from_ground, first_ceiling = np.full(len(along), np.inf), airspace.scenario.band[1]
+        if field and ends.takes_off:
+            from_ground = floor_distance(field, along, climb_out).copy()
         if first_altitude is not None:
-            before = metres_from_ground(airspace, aircraft)
+            from_ground = metres_from_ground(airspace, aircraft) + along
             first_ceiling = band_at_start(airspace.scenario, aircraft)[1]
-        from_ground = np.minimum(before + along, length - along if ends.lands else np.inf)
+        if field and ends.lands:
+            from_ground = np.minimum(from_ground, floor_distance(field, length - along, approach))
         # Of the two samples beside a visit, one may be a hair nearer the ground than it is.
         from_ground[np.searchsorted(along, np.asarray(visits) - _TOLERANCE)] = np.inf
         for first, last in np.searchsorted(along, spans).tolist():
@@ -119,6 +122,9 @@ class Corridor:
         self.spare = airspace.spare * np.minimum(from_ground / _kernel.FULL_SPARE_FROM, 1)
         if held_heights:
             held = held_spare(self.ceiling - self.floor)
+            if airspace.scenario.terrain is None:
+                nearest = np.minimum(self.wanted - self.floor, self.ceiling - self.wanted)
+                held = np.maximum(held, nearest - _kernel.LEVEL_TOLERANCE)
             self.spare = np.where(np.isnan(self.wanted), self.spare, held)
 
         paces = pace_of(aircraft.speed, airspace.scenario.wind).at(poses[:, 2])
@@ -129,11 +135,17 @@ class Corridor:
         # The aircraft's own limits, which need no spare: where it is, and its glide path.
         self._bottom, self._top = np.full(len(along), -np.inf), np.full(len(along), np.inf)
         self.glide_slope = 0.0
-        if ends.lands:
+        first_part = last_part = np.zeros(len(along), bool)
+        if vertical := (field and field.vertical) or 0.0:  # both straights are level
+            first_part = along <= climb_out + _TOLERANCE
+            last_part = along >= length - approach - _TOLERANCE
+        elif ends.lands:
             self._add_glide_path(length - along, approach, ends.glide_slope)
         for end, altitude in (
-            (0, self.ground[0] if ends.takes_off else first_altitude),
-            (-1, self.ground[-1] if ends.lands else None),
+            (first_part, self.ground[0] + vertical),
+            (last_part, self.ground[-1] + vertical),
+            (0, self.ground[0] + vertical if ends.takes_off else first_altitude),
+            (-1, self.ground[-1] + vertical if ends.lands else None),
         ):
             if altitude is not None:
                 self._bottom[end] = self._top[end] = altitude

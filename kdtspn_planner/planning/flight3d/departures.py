@@ -22,6 +22,7 @@ from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Timing, Trajectory
 from kdtspn_planner.model.errors import PlanNotFoundError
 from kdtspn_planner.model.plan import Segment
+from kdtspn_planner.model.procedures import hover_times, movement_interval
 from kdtspn_planner.planning.diagnosis import MissedWindowError, late_error
 from kdtspn_planner.planning.flight3d.airspace import Airspace3D
 from kdtspn_planner.planning.flight3d.arrivals import Arrivals
@@ -124,8 +125,20 @@ class _Layers:
             passages = np.empty((0, 6))
             if has_rule:
                 passages = passages_of(self._flying_on(flight), profile, self.margins.step)
+                passages = _with_hovers(flight, passages)
             self._known[flight, height] = profile, passages
         return self._known[flight, height]
+
+
+def _with_hovers(flight: Flight, passages: Floats) -> Floats:
+    """With the air over its base, for as long as it rises and comes down through that."""
+    up, down = hover_times(flight.airspace.scenario.airfield)
+    if not down:
+        return passages
+    end, ground, top = flight.track.pose_at(math.inf), flight.corridor.ground[-1], passages[-1, 5]
+    before = [(end.x, end.y, -up, 0.0, ground, top)] if flight.aircraft.start is None else []
+    after = (end.x, end.y, flight.duration, flight.duration + down, ground, top)
+    return np.vstack([*before, passages, after])
 
 
 def _first_free(time: float, barred: Sequence[Sequence[float]]) -> float:
@@ -140,7 +153,7 @@ class _Attempt:
         """If it `is_prompt`, a flight with windows leaves at once, and waits in the air."""
         self._is_prompt = is_prompt
         self._layers, self._gap = layers, movement_gap(airspace)
-        self._interval = airspace.scenario.airfield.interval if airspace.scenario.airfield else 0.0
+        self._interval = movement_interval(airspace.scenario.airfield)
         self._movements: dict[tuple[float, float], list[tuple[float, float]]] = {}
         self._traffic = None
         for base, time in airspace.others.movements if self._interval else ():
@@ -275,6 +288,8 @@ class _Scheduler:
         """The seconds at which an aircraft may leave."""
         readiness = self._readiness
         ready, before = readiness.not_before.get(number, 0.0), readiness.follows.get(number)
+        if self._flights[number].aircraft.start is None:
+            ready = max(ready, hover_times(self._airspace.scenario.airfield)[0])
         if before is None:
             return ready
         if before not in placed:

@@ -9,7 +9,8 @@ from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Timing
 from kdtspn_planner.model.plan import ProfilePoint
-from kdtspn_planner.model.vehicle import Aircraft
+from kdtspn_planner.model.procedures import hover_times
+from kdtspn_planner.model.vehicle import Aircraft, tour_time
 from kdtspn_planner.planning.flight3d.airspace import Airspace3D
 from kdtspn_planner.planning.flight3d.corridor import GLIDE_SLOPE, Corridor, Ends
 from kdtspn_planner.planning.route import HeldHeight, Route
@@ -125,7 +126,8 @@ class Flight:
         first, last = self.delays[:, 0].max(initial=0), self.delays[:, 1].min(initial=np.inf)
         if self.aircraft.start is not None:
             return float(first > TIME_TOLERANCE), min(last + TIME_TOLERANCE, 0.0)
-        return float(first), float(last + TIME_TOLERANCE)
+        rising = hover_times(self.airspace.scenario.airfield)[0]
+        return max(float(first), rising), float(last + TIME_TOLERANCE)
 
     @property
     def keeps_windows(self) -> bool:
@@ -136,7 +138,7 @@ class Flight:
         """About how many more seconds it could fly; negative beyond its range or time."""
         aircraft = self.aircraft
         by_range = (aircraft.max_length - self.track.length) * self.timing.pace.mean
-        return min(by_range, aircraft.max_time - self.duration) + 1e-6
+        return min(by_range, tour_time(aircraft) - self.duration) + 1e-6
 
     def along(self, route: Route) -> "Flight":
         return replace(self, route=route)

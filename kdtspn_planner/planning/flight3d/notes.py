@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from kdtspn_planner.model.checks import place
 from kdtspn_planner.model.places import Pose, zone_limits
+from kdtspn_planner.model.procedures import hover_times
 from kdtspn_planner.model.text import compass
 from kdtspn_planner.planning.flight3d.airspace import Airspace3D
 from kdtspn_planner.planning.flight3d.corridor import GLIDE_SLOPE
@@ -41,6 +42,9 @@ def flight_notes(
                 f"The ground makes the approach{where} {math.degrees(math.atan(slope)):.1f} "
                 "degrees steep; check that the aircraft can land from that."
             )
+    up, down = hover_times(airspace.scenario.airfield)
+    if up and placed:
+        notes.append(f"Hovering adds {up:.0f} s before each tour, and {down:.0f} s after it.")
     heights = {
         usual_height(airspace, one.flight.aircraft)
         for one in placed.values()

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from kdtspn_planner.geometry.arrays import Floats, norm
+from kdtspn_planner.model.procedures import hover_times, movement_interval
 from kdtspn_planner.model.vehicle import Aircraft
 from kdtspn_planner.planning.flight3d.airspace import Airspace3D
 from kdtspn_planner.planning.routing.conditions import Queue
@@ -18,7 +19,7 @@ MOST_LAYERS = 7
 def movement_gap(airspace: Airspace3D) -> float:
     """The seconds between two aircraft that use one runway, or pass one place at one height."""
     scenario = airspace.scenario
-    gap = scenario.airfield.interval if scenario.airfield else 0.0
+    gap = movement_interval(scenario.airfield)
     if (rule := scenario.separation) is not None:
         slowest = min(one.speed for one in scenario.fleet)
         slowest -= scenario.wind.speed if scenario.wind else 0
@@ -51,7 +52,7 @@ def take_off_slots(airspace: Airspace3D, fleet: Mapping[int, Aircraft]) -> dict[
     """With windows, each aircraft on the ground has a slot of its own: so many seconds in."""
     gap, at_once = movement_gap(airspace), _at_once(airspace)
     return {
-        index: gap * (rank // at_once)
+        index: hover_times(airspace.scenario.airfield)[0] + gap * (rank // at_once)
         for members in _by_base(fleet)
         for rank, index in enumerate(index for index in members if not fleet[index].start)
     }

@@ -119,16 +119,18 @@ class _BaseInUse:
     def why_not(self, aircraft: Aircraft, touchdown: Pose) -> str:
         reason = "it is not clear"
         for name, metres in self._straights(aircraft):
+            key = name.replace("-", "_")
             if self._wall_in_way(aircraft, touchdown, metres):
                 beyond = moved(touchdown, metres + math.copysign(aircraft.rho, metres))
                 line = np.array([(touchdown.x, touchdown.y), (beyond.x, beyond.y)])
                 culprit = FreeSpace(self._airspace.flat, line).first_in_way(
                     shapely.LineString(line)
                 )
-                key = name.replace("-", "_")
                 reason = f"its {name} leads into {culprit}; shorten the airfield's {key}"
             elif not (corridor := self._corridor(aircraft, touchdown, metres)).is_flyable(0.5):
                 reason = f"on its {name}, {why_unflyable(self._airspace, aircraft, corridor)}"
+                if self._field.vertical:
+                    reason += f"; it is flown level, so change the vertical or shorten the {key}"
         if self._base.heading is None:
             return f"no direction will do: toward {compass(touchdown.heading)}, {reason}"
         return f"{reason}; or give the base another heading, or none"

@@ -51,6 +51,7 @@ class RepairedFlight:
             airspace.spare,
             climb_out=first if field and aircraft.start is None else None,
             approach=field.approach if field else None,
+            airfield=field,
             start_ramp=first + metres_from_ground(airspace, aircraft)
             if aircraft.start
             else math.inf,

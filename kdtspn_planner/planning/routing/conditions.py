@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from kdtspn_planner import _kernel
-from kdtspn_planner.model.procedures import LEAST_SLOPE
+from kdtspn_planner.model.procedures import LEAST_SLOPE, Airfield, floor_distance
 from kdtspn_planner.model.vehicle import Aircraft, holding_radius, stay_radius
 from kdtspn_planner.model.wind import Wind
 
@@ -31,6 +31,7 @@ class VehicleConditions:
     not_before: float = 0.0  # the earliest departure, where there are windows
     follows: int | None = None  # the vehicle that must be home first, and
     turnaround: float = 0.0  # by how many seconds
+    airfield: Airfield | None = None
 
     @property
     def fixed_length(self) -> float:
@@ -46,7 +47,10 @@ class VehicleConditions:
         """`follows` is the kernel's number for the vehicle that this one follows."""
         wind = self.wind or Wind()
         before, after = (
-            math.inf if one is None else one for one in (self.climb_out, self.approach)
+            math.inf
+            if one is None
+            else float(floor_distance(self.airfield or Airfield(), one, one))
+            for one in (self.climb_out, self.approach)
         )
         return _kernel.VehicleConditions(
             wind=(wind.east, wind.north),

@@ -9,7 +9,7 @@ from kdtspn_planner.geometry.contacts import Contact
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.places import Origin, Pose, window_of
-from kdtspn_planner.model.plan import Plan, Tour
+from kdtspn_planner.model.plan import Plan, Tour, flight_times
 from kdtspn_planner.model.text import compass, stay_text
 from kdtspn_planner.viz.briefing.traces import css
 from kdtspn_planner.viz.colours import tour_colour
@@ -92,7 +92,8 @@ def _turning(plan: Plan, index: int) -> str:
 def sheet_of(plan: Plan, index: int, warnings: Sequence[str], contacts: Sequence[Contact]) -> Sheet:
     aircraft, tour, origin = plan.scenario.fleet[index], plan.tours[index], plan.scenario.origin
     first, last = ends_of(plan, index)
-    end, home = Track.of(tour).pose_at(tour.length), clock(tour.departure + tour.duration)
+    leaves, is_home = flight_times(plan.scenario, tour)
+    end, home, seconds = Track.of(tour).pose_at(tour.length), clock(is_home), is_home - leaves
     most_time = clock(aircraft.max_time) if aircraft.max_time < math.inf else ""
     name = re.compile(rf"\b{tour.vehicle}\b")
     asked = {one.region.name: contact_text(one) for one in contacts if one.vehicle == tour.vehicle}
@@ -100,7 +101,7 @@ def sheet_of(plan: Plan, index: int, warnings: Sequence[str], contacts: Sequence
         index=index,
         name=tour.vehicle,
         colour=css(tour_colour(index)),
-        launch="in the air" if aircraft.start else clock(tour.departure),
+        launch="in the air" if aircraft.start else clock(leaves),
         direction=compass(tour.start.heading),
         home=home,
         range_used=_of_limit(
@@ -108,9 +109,9 @@ def sheet_of(plan: Plan, index: int, warnings: Sequence[str], contacts: Sequence
             f"{aircraft.max_length / 1000:.2f} km",
             tour.length / aircraft.max_length,
         ),
-        time_used=_of_limit(clock(tour.duration), most_time, tour.duration / aircraft.max_time),
+        time_used=_of_limit(clock(seconds), most_time, seconds / aircraft.max_time),
         details=[
-            f"It {first} at {clock(tour.departure)}, at {_place(tour.start, origin)}, toward "
+            f"It {first} at {clock(leaves)}, at {_place(tour.start, origin)}, toward "
             f"{compass(tour.start.heading)}.",
             f"It {last} at {home}, at {_place(end, origin)}, toward {compass(end.heading)}.",
             f"Its airspeed is {tour.speed:g} m/s, and {_turning(plan, index)}.",

@@ -117,6 +117,8 @@ class CandidateBuilder:
             return task
         low, high = band
         spare = _kernel.HELD_SPARE_SHARE * (high - low)
+        if self._workload.scenario.terrain is None:
+            spare = max(spare, (high - low) / 2 - _kernel.LEVEL_TOLERANCE)
         return task.with_heights((low + spare, high - spare))
 
     def _constrained(self, task: _kernel.Task, region: int) -> _kernel.Task:
