@@ -90,8 +90,9 @@ def main() -> None:
         if arguments.dtspn:
             import_module("benchmarks.dtspn").run(report, arguments.dtspn)
         if arguments.logs:
-            surveys = import_module("benchmarks.autopilots.surveys")
-            surveys.run(report, arguments.autopilots, arguments.logs)
+            for name in ("surveys", "resuming"):
+                module = import_module(f"benchmarks.autopilots.{name}")
+                module.run(report, arguments.autopilots, arguments.logs)
         elif arguments.vtol:
             import_module("benchmarks.autopilots.vertical").run(report, arguments.autopilots)
         elif arguments.autopilots:

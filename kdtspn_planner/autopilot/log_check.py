@@ -19,7 +19,7 @@ from kdtspn_planner.model.places import Origin
 from kdtspn_planner.model.plan import Plan, flight_times, served_regions
 from kdtspn_planner.model.scenario import Scenario
 
-_LONGEST_GAP = 3.0  # seconds between positions, over which a straight line will do
+LONGEST_GAP = 3.0  # seconds between positions, over which a straight line will do
 _MOST_SPEED_RATIO = 10.0
 _WORST_FIT = 5000.0  # metres
 
@@ -189,7 +189,7 @@ class _Matching:
                 f"the log of {name} has no photos, so its surveys are judged by its track; photos "
                 "are read from the autopilot's own .bin or .ulg"
             )
-        if (gap := np.diff(flight.track[:, 3]).max(initial=0)) > _LONGEST_GAP:
+        if (gap := np.diff(flight.track[:, 3]).max(initial=0)) > LONGEST_GAP:
             self._warnings.append(
                 f"the log of {name} has a gap of {gap:.0f} s, which is taken to be flown straight"
             )
@@ -229,6 +229,11 @@ class _Matching:
             f"The log of {name} does not end at its base."
             for name, flight in flights.items()
             if flight.time_home == math.inf
+        ]
+        causes += [
+            f"The log of {name} may be of another plan: little of it is along its tour."
+            for name, one in pairs.items()
+            if not self._references[name].is_followed_by(one.track)
         ]
         sources = {name: one.log.source for name, one in pairs.items()}
         report = judge(replace(plan, scenario=self._limited), every, regions, causes)

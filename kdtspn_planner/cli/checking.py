@@ -11,6 +11,20 @@ from kdtspn_planner.cli.placing import Placing, placing_flags
 from kdtspn_planner.cli.plan_files import read_plan
 from kdtspn_planner.cli.terminal import PATH, say, tell
 from kdtspn_planner.io.logs.reader import read_log
+from kdtspn_planner.model.plan import Plan
+
+
+def read_logs(logs: tuple[str, ...], plan: Plan, placing: Placing) -> list[Log]:
+    """From arguments of the form LOG or NAME=LOG."""
+    found = []
+    for given in dict.fromkeys(logs):
+        name, _, file = given.partition("=")
+        if not (file and name.isidentifier()) or Path(given).exists():
+            name, file = "", given
+        for one in read_log(Path(file), bool(placing.origin or plan.scenario.origin)):
+            if not name or one.vehicle in ("", name):
+                found.append(Log(file, replace(one, vehicle=name or one.vehicle)))
+    return found
 
 
 @click.command()
@@ -24,14 +38,8 @@ def check(plan_file: Path, logs: tuple[str, ...], overlays: Overlays, placing: P
     A log with no NAME goes to the vehicle whose tour it fits best. Give --origin and --altitude as
     they were given to export or upload.
     """
-    plan, found = read_plan(plan_file), []
-    for given in dict.fromkeys(logs):
-        name, _, file = given.partition("=")
-        if not (file and name.isidentifier()) or Path(given).exists():
-            name, file = "", given
-        for one in read_log(Path(file), bool(placing.origin or plan.scenario.origin)):
-            if not name or one.vehicle in ("", name):
-                found.append(Log(file, replace(one, vehicle=name or one.vehicle)))
+    plan = read_plan(plan_file)
+    found = read_logs(logs, plan, placing)
     result = check_logs(plan, found, placing.origin, placing.altitude)
     for note in (*result.notes, *(f"{name}: {file}" for name, file in result.sources.items())):
         say(note)

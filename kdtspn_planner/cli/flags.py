@@ -57,14 +57,10 @@ def _memetic_flag(name: str, default: object) -> Callable[[F], F]:
     return click.option(_flag(name), type=type(default), default=default, help=text)
 
 
-_FLAGS: list[Callable[[Any], Any]] = [
-    click.argument("file", type=PATH),
+_SEARCH_FLAGS: list[Callable[[Any], Any]] = [
     click.option("-o", "--output", type=PATH, help="Write the plan as JSON."),
     click.option("--plot", type=PATH, help="Write a picture: .png, .svg, .pdf or .jpg."),
     click.option("--save-scenario", type=PATH, help="Write the merged scenario, to edit."),
-    click.option(
-        "--algorithm", type=click.Choice(ALGORITHMS, case_sensitive=False), help="Default anytime."
-    ),
     click.option("--time-limit", type=float, metavar="S", help="Seconds to plan for."),
     click.option(
         "--iterations", type=int, metavar="N", help="Steps to search; the run then repeats exactly."
@@ -74,6 +70,24 @@ _FLAGS: list[Callable[[Any], Any]] = [
     ),
     click.option("--seed", type=int, metavar="N", help="Default 1."),
     click.option("--threads", type=int, metavar="N", help="Default all cores."),
+    click.option(
+        "--wind",
+        metavar="EAST,NORTH",
+        help="The air's velocity in metres per second; or SPEED@FROM_DEG, as in a forecast.",
+    ),
+    click.option("--terrain", type=PATH, help="A GeoTIFF or .hgt file, or a folder of tiles."),
+    click.option(
+        "--terrain-unit",
+        type=click.Choice(("m", "ft")),
+        help="Of the terrain's heights, if its file does not say.",
+    ),
+]
+_FLAGS: list[Callable[[Any], Any]] = [
+    click.argument("file", type=PATH),
+    *_SEARCH_FLAGS,
+    click.option(
+        "--algorithm", type=click.Choice(ALGORITHMS, case_sensitive=False), help="Default anytime."
+    ),
     click.option("--base", metavar="LAT,LON", help="Where the vehicles start and end."),
     click.option(
         "--base-heading",
@@ -83,11 +97,6 @@ _FLAGS: list[Callable[[Any], Any]] = [
     ),
     click.option("--vehicles", type=int, metavar="K", help="How many."),
     *(click.option(_flag(name), type=float, help=text) for name, text in _SCENARIO_NUMBERS.items()),
-    click.option(
-        "--wind",
-        metavar="EAST,NORTH",
-        help="The air's velocity in metres per second; or SPEED@FROM_DEG, as in a forecast.",
-    ),
     click.option(
         "--airfield",
         is_flag=False,
@@ -105,12 +114,6 @@ _FLAGS: list[Callable[[Any], Any]] = [
         metavar="[HORIZONTAL,VERTICAL,TIMING]",
         help="Keep the aircraft apart; default 50,15,5.",
     ),
-    click.option("--terrain", type=PATH, help="A GeoTIFF or .hgt file, or a folder of tiles."),
-    click.option(
-        "--terrain-unit",
-        type=click.Choice(("m", "ft")),
-        help="Of the terrain's heights, if its file does not say.",
-    ),
     *SURVEY_FLAGS,
     *MAP_FLAGS,
     *(_memetic_flag(field.name, field.default) for field in fields(MemeticOptions)),
@@ -123,10 +126,18 @@ def planning_flags(command: F) -> F:
     return command
 
 
+def search_flags(command: F) -> F:
+    """The outputs, the limits of the search, the wind and the terrain."""
+    for flag in reversed(_SEARCH_FLAGS):
+        command = flag(command)
+    return command
+
+
 def given_options(flags: dict[str, Any]) -> dict[str, Any]:
     """The arguments of `Options` that the flags give."""
     given = {f.name: flags[f.name] for f in fields(Options) if flags.get(f.name) is not None}
-    given["memetic"] = MemeticOptions(**{f.name: flags[f.name] for f in fields(MemeticOptions)})
+    memetic = {f.name: flags[f.name] for f in fields(MemeticOptions) if f.name in flags}
+    given["memetic"] = MemeticOptions(**memetic)
     Options(**given)
     return given
 
@@ -168,7 +179,8 @@ def _flight_keys(flags: dict[str, Any]) -> dict[str, Any]:
 
 
 def check_outputs(flags: dict[str, Any]) -> None:
-    paths = (flags["file"], flags["terrain"], *flags["no_fly"], *flags["geofence"])
+    files = (path for name in ("no_fly", "geofence", "logs") for path in flags.get(name, ()))
+    paths = (flags["file"], flags["terrain"], *files)
     inputs = {path.resolve() for path in paths if path}
     for name, check in (
         ("output", check_writable),

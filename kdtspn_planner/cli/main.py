@@ -10,13 +10,14 @@ from kdtspn_planner.cli.checking import check
 from kdtspn_planner.cli.exporting import export
 from kdtspn_planner.cli.flying import fly
 from kdtspn_planner.cli.planning import call, node, plan
+from kdtspn_planner.cli.resuming import resume
 from kdtspn_planner.cli.terminal import tell
 from kdtspn_planner.cli.uploading import upload
 from kdtspn_planner.model.errors import InvalidInputError, NoPlanError, SimulationError
 
 
 @click.group(
-    commands=[plan, call, node, export, upload, fly, check],
+    commands=[plan, call, node, export, upload, fly, check, resume],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__)

@@ -74,18 +74,13 @@ def judge(
     """`causes` are known already, and take the place of advice on margins."""
     scenario = plan.scenario
     tracks = [flight.track for flight in flights]
-    counting = list(zip(scenario.fleet, tracks, strict=True))
+    counting: Counting = list(zip(scenario.fleet, tracks, strict=True))
     flying = [
         (one, track) for one, track in zip(scenario.fleet, tracks, strict=True) if len(track) > 1
     ]
     in_height = []
     if scenario.has_whole_flights:
-        lowest = scenario.band[0] - VISIT_TOLERANCE
-        counting = [
-            (one, run)
-            for one, track in flying
-            for run in runs(track, heights(scenario, track) >= lowest)
-        ]
+        counting = _high_enough(plan, flying)
         in_height = [
             f"{one.name} {breach}"
             for one, track in flying
@@ -148,6 +143,22 @@ def judge(
         times.faults,
         photos,
     )
+
+
+def _high_enough(plan: Plan, flying: Counting) -> Counting:
+    lowest = plan.scenario.band[0] - VISIT_TOLERANCE
+    return [
+        (one, run)
+        for one, track in flying
+        for run in runs(track, heights(plan.scenario, track) >= lowest)
+    ]
+
+
+def unserved(plan: Plan, regions: Sequence[Region], flying: Counting) -> set[str]:
+    """The names of those regions that these tracks do not serve."""
+    counting = _high_enough(plan, flying) if plan.scenario.has_whole_flights else flying
+    untimely = judge_times(plan.scenario, regions, counting).faults
+    return {*_missed(plan, regions, counting, {})[0], *untimely}
 
 
 def _photographed(

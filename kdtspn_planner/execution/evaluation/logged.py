@@ -9,7 +9,7 @@ import numpy as np
 
 from kdtspn_planner.execution.evaluation.intrusions import distances_flown, heights, hovers, runs
 from kdtspn_planner.execution.evaluation.judging import FlownTrack
-from kdtspn_planner.geometry.arrays import Floats, Ints, bearing, direction, dot, norm
+from kdtspn_planner.geometry.arrays import Bools, Floats, Ints, bearing, direction, dot, norm
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.plan import Tour
 from kdtspn_planner.model.scenario import Scenario
@@ -21,6 +21,10 @@ _LONGEST_ROLL = 20.0  # seconds from the start of a take-off until it is up
 _NEAR_THE_END = 150.0  # metres
 _COURSE_WEIGHT = 40.0  # metres for each radian, which tell one pass of a place from another
 _MOST_SAMPLES = 200_000
+_COMPARING_STEP = 10.0  # metres
+_ON_TOUR = 20.0  # metres
+_INTO_THE_WORK = 100.0  # metres
+_LEAST_FOLLOWED, _NEARLY_ALL = 0.45, 0.9  # of a track
 
 
 def _velocities(track: Floats) -> Floats:
@@ -87,6 +91,37 @@ class SampledTour:
 
         some = self._samples[:: len(self._samples) // 200 + 1, :2]
         return float(KDTree(track[:, :2]).query(some)[0].mean())
+
+    def _on_tour(self, track: Floats) -> tuple[Floats, Bools, Bools]:
+        """Even steps along a track, in metres; and which are on the tour, and which count.
+
+        Those near the base do not, since every plan shares the runway.
+        """
+        from scipy.spatial import KDTree
+
+        flown, field = distances_flown(track), self.scenario.airfield
+        along = np.linspace(0, flown[-1], int(flown[-1] / _COMPARING_STEP) + 2)
+        points = np.column_stack([np.interp(along, flown, one) for one in track.T[:2]])
+        courses = bearing(np.gradient(points, axis=0))
+        # A lane may be flown either way, and doubling the angles makes those the same.
+        tree = KDTree(
+            np.c_[self._samples[:, :2], _COURSE_WEIGHT * direction(2 * self._samples[:, 2])]
+        )
+        gaps = tree.query(np.c_[points, _COURSE_WEIGHT * direction(2 * courses)])[0]
+        runway = max(field.climb_out, field.approach) if field else 0.0
+        return along, gaps < _ON_TOUR, norm(points - self._samples[-1, :2]) > runway
+
+    def share_followed(self, track: Floats) -> float:
+        """The share of a track that lies along the tour."""
+        _, is_on, counts = self._on_tour(track)
+        return float(is_on[counts].mean() if counts.any() else is_on.mean())
+
+    def is_followed_by(self, track: Floats) -> bool:
+        """Whether much of a track is along the tour; or all of it is, up to the first region."""
+        along, is_on, _ = self._on_tour(track)
+        first = min(Trajectory(self.tour).visit_distances(), default=0.0) + _INTO_THE_WORK
+        sets_out_alike = is_on[along <= first].mean() >= _NEARLY_ALL
+        return bool(sets_out_alike or self.share_followed(track) >= _LEAST_FOLLOWED)
 
     def planned_altitudes(self, track: Floats) -> Floats:
         """Altitudes for a track that has none, as if it flew the tour evenly."""

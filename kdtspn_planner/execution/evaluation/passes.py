@@ -102,10 +102,10 @@ def _judge_survey(plan: Plan, region: Region, parts: list[Floats], found: Served
     lines = shapely.simplify([shapely.LineString(part) for part in parts], _WOBBLE)
     near = [one.coords for one in lines if one.distance(ground) < swath + POINT_TOLERANCE]
     seen = seen_from(region, [*region.covered, *near])
-    _note_survey(plan, region, unseen(region, near), seen, _reach(plan, region), found)
+    _note_survey(plan, region, unseen(region, near), seen, reach_beyond_swath(plan, region), found)
 
 
-def _reach(plan: Plan, region: Region) -> float:
+def reach_beyond_swath(plan: Plan, region: Region) -> float:
     """The metres beyond its swath that are taken to be seen: a quarter of a photo's overlap."""
     cameras = cameras_for(region, plan.scenario.fleet) if region.height else []
     widths = [one.footprint_at(region.height or 0.0)[0] - (region.swath or 0.0) for one in cameras]

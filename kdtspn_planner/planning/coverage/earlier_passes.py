@@ -2,11 +2,12 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
 
-from kdtspn_planner.geometry.arrays import direction
+from kdtspn_planner.geometry.arrays import direction, norm
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import Pose, Region
@@ -32,8 +33,10 @@ def earlier_passes(scenario: Scenario, plan: Plan) -> dict[int, list[Transect]]:
         for waypoint, at in zip(tour.waypoints, flight.visit_distances().tolist(), strict=True):
             pose = Pose(waypoint.x, waypoint.y, waypoint.heading)
             for index in (numbers[name] for name in waypoint.regions if name in numbers):
-                first = _flown_up_to(flight.track, at, pose, scenario.regions[index])
-                found[index] += _part(flight.track, first, at + waypoint.length, tour.vehicle)
+                region = scenario.regions[index]
+                first = _flown_up_to(flight.track, at, pose, region)
+                for span in _between_covered(flight.track, first, at + waypoint.length, region):
+                    found[index] += _part(flight.track, *span, tour.vehicle)
     return found
 
 
@@ -45,6 +48,25 @@ def _part(track: Track, first: float, last: float, vehicle: str) -> list[Transec
     if not segments[0].curvature:
         start = Pose(start.x, start.y, track.pose_at(first + segments[0].length / 2).heading)
     return [Transect(start, segments, vehicle=vehicle, distance=first)]
+
+
+def _between_covered(
+    track: Track, first: float, last: float, region: Region
+) -> Iterator[tuple[float, float]]:
+    """The stretches of a pass that are left by those `covered` tracks that lie along it."""
+    if region.covered and last - first > SHORTEST:
+        corners = track.corners(_SAME_PLACE) if region.line else np.empty(0)
+        along = np.r_[first, corners[(corners > first) & (corners < last)], last]
+        points = track.poses_at(along)[:, :2]
+        line, chords = shapely.LineString(points), np.r_[0, norm(np.diff(points, axis=0)).cumsum()]
+        ends = shapely.points([(one[0], one[len(one) // 2], one[-1]) for one in region.covered])
+        ends = ends[(shapely.distance(line, ends) < 10 * _SAME_PLACE).all(axis=1)]
+        spans = np.interp(shapely.line_locate_point(line, ends[:, [0, 2]]), chords, along)
+        for begins, stops in sorted(np.sort(spans, axis=1).tolist()):
+            if stops - begins > SHORTEST:
+                yield first, begins
+                first = max(first, stops)
+    yield first, last
 
 
 def _flown_up_to(track: Track, at: float, pose: Pose, region: Region) -> float:
