@@ -21,6 +21,7 @@ SECTIONS = (
     "flight",
     "whole_flights",
     "surveys",
+    "survey_days",
     "turns",
     "timing",
     "node",

@@ -13,6 +13,7 @@ from kdtspn_planner.execution.fleet_state import FleetState, VehicleState
 from kdtspn_planner.execution.replanning.replan import planned_state, replan
 from kdtspn_planner.geometry.photo_report import PhotoReport, photo_reports
 from kdtspn_planner.geometry.track import sample_tour
+from kdtspn_planner.geometry.way_home import WayHome, ways_home
 from kdtspn_planner.io.plan_file import load_plan, save_plan
 from kdtspn_planner.io.scenario_file import load_scenario, save_scenario, scenario_from_dict
 from kdtspn_planner.io.terrain_files import add_terrain
@@ -43,7 +44,7 @@ from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft, Vehicle
 from kdtspn_planner.model.wind import Wind
 from kdtspn_planner.planning.planner import plan
-from kdtspn_planner.planning.sorties import plan_sorties
+from kdtspn_planner.planning.sorties.day import plan_sorties
 from kdtspn_planner.verify import verify_plan
 from kdtspn_planner.viz.plot import plot_plan
 
@@ -78,6 +79,7 @@ __all__ = [
     "Vehicle",
     "VehicleState",
     "VerificationError",
+    "WayHome",
     "Waypoint",
     "Wind",
     "Zone",
@@ -95,4 +97,5 @@ __all__ = [
     "save_scenario",
     "scenario_from_dict",
     "verify_plan",
+    "ways_home",
 ]

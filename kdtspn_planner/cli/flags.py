@@ -42,6 +42,7 @@ _SCENARIO_NUMBERS = {
     "sink_rate": "In metres per second; default 2.",
     "min_height": "Metres above the ground; default 30 with --airfield or --terrain.",
     "max_height": "Metres above the ground.",
+    "radio_range": "Metres from the base; a circular fence.",
 }
 _DEFAULTS = "defaults"  # what a flag for settings means with no value
 
@@ -113,6 +114,9 @@ _FLAGS: list[Callable[[Any], Any]] = [
         flag_value=_DEFAULTS,
         metavar="[HORIZONTAL,VERTICAL,TIMING]",
         help="Keep the aircraft apart; default 50,15,5.",
+    ),
+    click.option(
+        "--rally-point", metavar="LAT,LON", multiple=True, help="For a failsafe; may be repeated."
     ),
     *SURVEY_FLAGS,
     *MAP_FLAGS,
@@ -207,6 +211,7 @@ def read_inputs(flags: dict[str, Any]) -> Importer:
         vehicles=flags["vehicles"],
         numbers={name: flags[name] for name in _SCENARIO_NUMBERS if flags[name] is not None},
         flight_keys=_flight_keys(flags),
+        rally_points=tuple(to_lat_lon("--rally-point", one) for one in flags["rally_point"]),
         vertical=flags["vertical"],
         terrain_unit=flags["terrain_unit"],
         **map_overrides(flags),

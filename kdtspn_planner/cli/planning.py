@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from kdtspn_planner.autopilot.mission.item_limit import item_warnings, sorties_within
 from kdtspn_planner.cli.flags import (
     given_options,
     planning_flags,
@@ -15,9 +16,11 @@ from kdtspn_planner.cli.flags import (
     report_inputs,
     save_merged_scenario,
 )
+from kdtspn_planner.cli.placing import max_items_flag
 from kdtspn_planner.cli.plan_files import deliver, deliver_waves, read_plan
 from kdtspn_planner.cli.progress import progress_bar
-from kdtspn_planner.cli.terminal import PATH
+from kdtspn_planner.cli.summary import print_schedule
+from kdtspn_planner.cli.terminal import PATH, tell
 from kdtspn_planner.io.importer import Importer
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, NoPlanError, PlanNotFoundError, within
@@ -26,7 +29,7 @@ from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.planning.planner import plan_with
 from kdtspn_planner.planning.request import Request
-from kdtspn_planner.planning.sorties import plan_sorties_with
+from kdtspn_planner.planning.sorties.day import plan_sorties_with
 from kdtspn_planner.requirements import TooOldError
 
 
@@ -34,7 +37,17 @@ from kdtspn_planner.requirements import TooOldError
 @planning_flags
 @click.option("--from-plan", type=PATH, help="Start the search from this earlier plan.")
 @click.option("--sorties", is_flag=True, help="In as many waves as it takes: NAME_1.json, ...")
-def plan(from_plan: Path | None, sorties: bool, **flags: Any) -> None:
+@click.option(
+    "--turnaround", type=float, metavar="S", help="With --sorties: on the ground between flights."
+)
+@max_items_flag
+def plan(
+    from_plan: Path | None,
+    sorties: bool,
+    turnaround: float | None,
+    max_items: int | None,
+    **flags: Any,
+) -> None:
     """Plan tours for FILE, with no ROS running.
 
     FILE is a scenario (YAML, JSON), or a map of targets: KML, GeoJSON, GPX, CSV, xlsx, a
@@ -44,6 +57,8 @@ def plan(from_plan: Path | None, sorties: bool, **flags: Any) -> None:
     options = Options(**given_options(flags))
     if sorties and from_plan is not None:
         raise InvalidInputError("--sorties cannot start from a plan; leave out --from-plan")
+    if turnaround is not None and not sorties:
+        raise InvalidInputError("--turnaround is the time between sorties; add --sorties")
     importer = read_inputs(flags)
     earlier = None if from_plan is None else read_plan(from_plan)
     interrupts: list[int] = []
@@ -54,9 +69,16 @@ def plan(from_plan: Path | None, sorties: bool, **flags: Any) -> None:
 
     signal.signal(signal.SIGINT, on_interrupt)
 
+    def in_sorties(scenario: Scenario) -> list[Plan]:
+        return plan_sorties_with(scenario, options, lambda: bool(interrupts), turnaround)
+
     def search(scenario: Scenario) -> list[Plan]:
         if sorties:
-            return plan_sorties_with(scenario, options, lambda: bool(interrupts))
+            return (
+                sorties_within(scenario, max_items, in_sorties)
+                if max_items
+                else in_sorties(scenario)
+            )
         with progress_bar() as on_progress:
             return [
                 plan_with(
@@ -69,6 +91,10 @@ def plan(from_plan: Path | None, sorties: bool, **flags: Any) -> None:
         deliver_waves(plans, flags)
     else:
         deliver(plans[0], flags)
+    if turnaround is not None:
+        print_schedule(plans)
+    for warning in () if sorties and max_items else item_warnings(plans, max_items):
+        tell("warning", warning)
 
 
 @click.command()

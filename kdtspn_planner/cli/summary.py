@@ -11,6 +11,7 @@ from kdtspn_planner.execution.margins import margin_warnings
 from kdtspn_planner.geometry.contacts import Contact, planned_contacts
 from kdtspn_planner.geometry.photo_report import PhotoReport, photo_reports
 from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.geometry.way_home import way_home, way_home_text
 from kdtspn_planner.model.plan import (
     Plan,
     Tour,
@@ -97,12 +98,39 @@ def _print_photos(plan: Plan, reports: Sequence[PhotoReport]) -> None:
     say(f"About {sum(one.photos for one in reports)} photos of {area / 1e4:.1f} ha.")
 
 
+def _clock(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+def _names(tour: Tour) -> str:
+    more = ["..."] if len(tour.regions) > _MOST_NAMES else []
+    return ", ".join([*tour.regions[:_MOST_NAMES], *more]) or "-"
+
+
+def print_schedule(waves: Sequence[Plan]) -> None:
+    """Each aircraft's flights, in hours, minutes and seconds from the first launch."""
+    rows = [
+        (
+            tour.vehicle,
+            str(number),
+            *(_clock(plan.start_time + time) for time in flight_times(plan.scenario, tour)),
+            _names(tour),
+        )
+        for tours in zip(*(plan.tours for plan in waves), strict=True)
+        for number, (plan, tour) in enumerate(zip(waves, tours, strict=True), 1)
+        if tour.segments
+    ]
+    print_table(("vehicle", "wave", "leaves", "home", "regions"), rows, (0, 4))
+    say("")
+    say(f"The day takes {_clock(max(one.start_time + one.mission_time for one in waves))}.")
+
+
 def print_plan(plan: Plan) -> None:
     """The heights of a whole flight are those from its first region to its last."""
     is_whole = plan.scenario.has_whole_flights
     rows = []
     for tour in plan.tours:
-        names = [*tour.regions[:_MOST_NAMES], *(["..."] if len(tour.regions) > _MOST_NAMES else [])]
         rows.append(
             (
                 tour.vehicle,
@@ -110,7 +138,7 @@ def print_plan(plan: Plan) -> None:
                 f"{tour.duration:.1f}",
                 *(_flight_cells(plan, tour) if is_whole else ()),
                 str(len(tour.regions)),
-                ", ".join(names) or "-",
+                _names(tour),
             )
         )
     more = ("leaves (s)", "home (s)", "height (m)") if is_whole else ()
@@ -142,6 +170,12 @@ def print_plan(plan: Plan) -> None:
             ]
         )
     )
+    flying = [tour for tour in plan.tours if tour.segments]
+    for tour in flying[:_MOST_ROWS]:
+        if text := way_home_text(way_home(plan.scenario, tour)):
+            say(text)
+    if len(flying) > _MOST_ROWS and (plan.scenario.terrain or plan.scenario.no_fly):
+        say("An export tells of the straight returns of the other vehicles.")
     for warning in margin_warnings(plan):
         say(f"Before you fly it: {warning}")
     sys.stdout.flush()

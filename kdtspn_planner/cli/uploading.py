@@ -99,6 +99,7 @@ def _upload(
         with counting_bar(tour.vehicle) as on_progress:
             loading.load(connection, mission, on_progress)
         fence = f" and a fence of {len(mission.fence.items())}" if mission.fence.items() else ""
+        fence += f" and {len(rally)} rally points" if (rally := mission.rally_points) else ""
         say(
             f"{tour.vehicle}: {connection.firmware.name} at {address.text} holds a mission of "
             f"{len(loading.stored_items(connection, mission))} items{fence}, as read back."

@@ -36,6 +36,8 @@ def read_flight_keys(document: Fields, folder: Path | None) -> dict[str, Any]:
         "min_height",
         "max_height",
         "max_roll_rate_deg",
+        "radio_range",
+        "camera",
     ):
         if key in document.names and key not in document:
             mend = (

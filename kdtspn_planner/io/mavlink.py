@@ -24,6 +24,7 @@ class MavCommand(IntEnum):
     FENCE_EXCLUSION_CORNER = 5002
     FENCE_INCLUSION_CIRCLE = 5003
     FENCE_EXCLUSION_CIRCLE = 5004
+    RALLY_POINT = 5100
 
 
 class MavFrame(IntEnum):

@@ -7,6 +7,7 @@ from typing import Any
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.io.flight_keys import TerrainFile
 from kdtspn_planner.io.maps.features import Hints, Kind
+from kdtspn_planner.io.place_keys import PlaceReader
 from kdtspn_planner.io.scenario_file import read_arguments
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.places import ONLY_FOR_SURVEYS, Base, Origin, Point, Region, is_stay
@@ -34,6 +35,7 @@ class Overrides:
     numbers: dict[str, float] = field(default_factory=dict)
     flight_keys: dict[str, Any] = field(default_factory=dict)  # wind, airfield, camera and so on
     vertical: float | None = None
+    rally_points: tuple[Point, ...] = ()  # latitudes and longitudes
     terrain_unit: str | None = None
     base_elevation: float | None = None
     no_fly: tuple[Path, ...] = ()
@@ -51,6 +53,11 @@ def apply_overrides(arguments: dict[str, Any], overrides: Overrides) -> None:
     _override_fleet(arguments, overrides)
     _override_passes(arguments, overrides)
     arguments |= overrides.flight_keys
+    if overrides.rally_points:
+        with within("--rally-point"):
+            places = PlaceReader(arguments["origin"])
+            given = ({"lat": lat, "lon": lon} for lat, lon in overrides.rally_points)
+            arguments["rally_points"] = list(map(places.rally_point, given))
     if overrides.vertical is not None:
         with within("--vertical"):
             field = arguments.get("airfield") or Airfield()

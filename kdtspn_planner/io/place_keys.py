@@ -178,6 +178,11 @@ class PlaceReader:
             keys["covered"] = place.each("covered", self._line, limits.MAX_REGIONS)
         return Region(**self._shape(place), **keys)
 
+    def rally_point(self, mapping: object) -> Region:
+        place = Fields(mapping, ("name", *_POSITION, "height"))
+        height = to_metres("height", place["height"]) if "height" in place else None
+        return Region(*self.position(place), name=place.text("name"), height=height)
+
     def zone(self, mapping: object) -> Region:
         place = Fields(mapping, (*_REGION, *ZONE_LIMITS))
         heights = {key: to_metres(key, place[key]) for key in ZONE_LIMITS if key in place}

@@ -89,7 +89,9 @@ def plan_to_json(plan: Plan) -> str:
     scenario = plan.scenario
     if scenario.terrain is not None:  # with room to circle anywhere on the way
         reach = scenario.clearance + 3 * max(aircraft.rho for aircraft in scenario.fleet)
-        scenario = replace(scenario, terrain=near_tours(scenario.terrain, plan.tours, reach))
+        scenario = replace(
+            scenario, terrain=near_tours(scenario.terrain, plan.tours, scenario.rally_points, reach)
+        )
     photos = [asdict(one) for one in photo_reports(plan)]
     document = {
         "format": format_of(scenario),

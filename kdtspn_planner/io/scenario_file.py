@@ -40,7 +40,15 @@ from kdtspn_planner.model.vehicle import Vehicle
 from kdtspn_planner.model.wind import Wind
 
 NEWEST_FORMAT = 3
-_NEW_IN_FORMAT_3 = {"max_roll_rate_deg", "camera", "vertical", *TIME_KEYS, *SURVEY_KEYS}
+_NEW_IN_FORMAT_3 = {
+    "max_roll_rate_deg",
+    "camera",
+    "vertical",
+    "radio_range",
+    "rally_points",
+    *TIME_KEYS,
+    *SURVEY_KEYS,
+}
 
 _SCENARIO_NUMBERS = (
     *VEHICLE_NUMBERS,
@@ -52,6 +60,7 @@ _SCENARIO_NUMBERS = (
     "clearance",
     "min_height",
     "max_height",
+    "radio_range",
 )
 _SCENARIO = ("format", *(field.name for field in fields(Scenario) if field.init), "$schema")
 
@@ -148,6 +157,7 @@ def read_arguments(
         places.origin = places.origin or default_origin
     arguments["regions"] = document.each("regions", places.target, limits.MAX_REGIONS)
     arguments["no_fly"] = document.each("no_fly", places.zone, limits.MAX_REGIONS)
+    arguments["rally_points"] = document.each("rally_points", places.rally_point)
     arguments["camera"] = document.one("camera", read_camera)
     arguments["geofence"] = document.one("geofence", places.region)
     if "frame_id" in document:
@@ -167,6 +177,8 @@ def read_additions(mapping: object, origin: Origin | None) -> tuple[list[Region]
 def scenario_to_dict(scenario: Scenario, folder: Path | None = None) -> dict[str, Any]:
     """Returns the scenario's fields, less defaults. With `folder`, the terrain may be a path."""
     document = _given(scenario)
+    for point in document.get("rally_points", ()):
+        del point["radius"]
     if (terrain := scenario.terrain) and folder is not None and os.path.exists(terrain.file):
         file = os.path.relpath(terrain.file, folder.resolve())
         document["terrain"] = {"file": file, "unit": terrain.unit} if terrain.unit else file

@@ -124,7 +124,11 @@ def _fit(box: Floats, cells: Floats) -> Floats:
 
 
 def _read(mosaic: _Mosaic, scenario: Scenario, is_unit_given: bool) -> Terrain:
-    places = [*scenario.regions, *(aircraft.base for aircraft in scenario.fleet)]
+    places = [
+        *scenario.regions,
+        *scenario.rally_points,
+        *(aircraft.base for aircraft in scenario.fleet),
+    ]
     points = [(one.x, one.y) for one in places]
     points += [point for one in places if one.swath for point in one.polygon or one.line]
     points += [(one.start.x, one.start.y) for one in scenario.fleet if one.start]

@@ -16,6 +16,7 @@ from kdtspn_planner.io.quantities import to_number, to_whole
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.limits import MAX_TERRAIN_CELLS
+from kdtspn_planner.model.places import Region
 from kdtspn_planner.model.plan import Tour
 from kdtspn_planner.model.terrain import POWERS, Terrain, cubic_terms
 
@@ -74,15 +75,17 @@ def terrain_from_dict(mapping: object) -> Terrain:
     )
 
 
-def near_tours(terrain: Terrain, tours: Sequence[Tour], reach: float) -> Terrain:
-    """A large terrain with no heights farther than about `reach` from the tours."""
+def near_tours(
+    terrain: Terrain, tours: Sequence[Tour], places: Sequence[Region], reach: float
+) -> Terrain:
+    """A large terrain with no heights farther than about `reach` from the tours and places."""
     if terrain.elevations.size <= _KEPT_WHOLE:
         return terrain
     side = int(reach / terrain.cell_size) + 4  # of a block, in cells
     rows, columns = terrain.elevations.shape
     is_kept = np.zeros((rows // side + 3, columns // side + 3), bool)  # with a border
-    for tour in tours:
-        points = Track.of(tour).sample(2 * terrain.cell_size)
+    tracks = [Track.of(tour).sample(2 * terrain.cell_size) for tour in tours]
+    for points in (*tracks, *(np.array([(one.x, one.y)]) for one in places)):
         column, row = (terrain.to_cell @ cubic_terms(points[:, 0], points[:, 1])) // side
         for down, across in np.ndindex(3, 3):
             is_kept[

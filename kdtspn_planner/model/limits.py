@@ -7,6 +7,7 @@ MAX_ZONE_CORNERS = 20_000  # of all zones and the fence together
 DISK_CORNERS = 24  # what a disk counts as, toward that
 MAX_LANES = 20_000  # of all surveys together
 MAX_PRIORITY = 1e12
+MAX_RALLY_POINTS = 100
 MAX_SORTIES = 100
 MAX_CLOCK = 1e9  # seconds, for `earliest` and `latest`
 MAX_DWELL = 36_000.0  # seconds

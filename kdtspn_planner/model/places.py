@@ -362,6 +362,15 @@ def fewest_lanes(region: Region) -> float:
     return min(math.dist(*corners[:2]), math.dist(*corners[1:3])) / region.swath
 
 
+def holds(area: Region, place: Region) -> bool:
+    """Whether the middle of a place is in a disk or a polygon."""
+    if not area.polygon:
+        return math.hypot(place.x - area.x, place.y - area.y) < area.radius
+    import shapely
+
+    return bool(shapely.contains_xy(_shapely_polygon(area.polygon), place.x, place.y))
+
+
 def narrowest_bearing(region: Region) -> float:
     """The degrees from north, up to 180, of the lanes of which a polygon needs about fewest."""
     a, b, c = _shapely_polygon(region.polygon).minimum_rotated_rectangle.exterior.coords[:3]

@@ -35,6 +35,7 @@ from kdtspn_planner.model.procedures import (
     Separation,
     hover_times,
 )
+from kdtspn_planner.model.radio_range import within_range
 from kdtspn_planner.model.terrain import Terrain
 from kdtspn_planner.model.vehicle import (
     DEFAULT_CLIMB_RATE,
@@ -66,6 +67,7 @@ _FLIGHT_KEYS = (
     "separation",
     "max_roll_rate_deg",
     "camera",
+    "radio_range",
 )
 # The most of its own length that `time_margin` adds to a stay. It is more than the follower can
 # lose by flying faster.
@@ -106,6 +108,8 @@ class Scenario:
     bank_margin_deg: float = 0.0
     time_margin: float = 0.0
     camera: Camera | None = None
+    rally_points: Sequence[Region] = ()
+    radio_range: float | None = None
     fleet: tuple[Aircraft, ...] = field(init=False, repr=False, compare=False)
     # Those of the keys for whole flights that are used. They decide only the file format,
     # and what a message or a baseline cannot take.
@@ -152,6 +156,7 @@ class Scenario:
             if getattr(self, name) is not None:
                 checks.instance(name, getattr(self, name), kind)
         checks.store(self, fleet=self._resolve_fleet(), band=self._band(), datum=self._datum())
+        self._check_ways_home()
         keys = self._region_keys()
         if not keys.keys().isdisjoint(SURVEY_KEYS):
             self._resolve_surveys()
@@ -188,6 +193,20 @@ class Scenario:
         if self.terrain is None:
             return np.zeros(np.shape(x))
         return self.terrain.elevation_at(x, y) - self.datum
+
+    def _check_ways_home(self) -> None:
+        if self.radio_range is not None:
+            metres = checks.positive("radio_range", self.radio_range, 10, 1e6)
+            bases = [(one.base.x, one.base.y) for one in self.fleet]
+            checks.store(
+                self, radio_range=metres, geofence=within_range(self.geofence, bases, metres)
+            )
+        given = checks.items("rally_points", self.rally_points, Region, limits.MAX_RALLY_POINTS)
+        checks.store(self, rally_points=_named(given, "rally"))
+        for index, one in enumerate(self.rally_points):
+            with within(f"rally_points[{index}]"):
+                if one.radius or one.polygon or pass_keys(one) not in ([], ["height"]):
+                    raise InvalidInputError("takes only a place, a name and a height")
 
     def _region_keys(self) -> dict[str, None]:
         return dict.fromkeys(key for region in self.regions for key in pass_keys(region))
@@ -231,6 +250,7 @@ class Scenario:
         for vehicle in () if isinstance(self.vehicles, int) else self.vehicles:
             keys += [key for key in VEHICLE_FLIGHT_KEYS if getattr(vehicle, key) is not None]
         keys += [key for zone in self.no_fly for key in zone_limits(zone)]
+        keys += ["rally_points"] if self.rally_points else []
         keys += ["vertical"] if self.airfield and self.airfield.vertical else []
         return tuple(dict.fromkeys(keys))
 

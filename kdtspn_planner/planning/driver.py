@@ -74,17 +74,11 @@ class _Result:
         return max((one.landing for one in self.placed.values()), default=0.0)
 
 
-@dataclass(frozen=True)
-class Solved:
-    plan: Plan
-    gap_warnings: Sequence[str]  # those of the plan's that are on surveys
-
-
 def solve(
     request: Request,
     cancelled: Callable[[], bool] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
-) -> Solved:
+) -> Plan:
     """Raises `InvalidInputError` or `NoPlanError`. The callbacks are those of `plan`."""
     started, scenario = time.perf_counter(), request.scenario
     bound = earliest_return(request)
@@ -115,14 +109,15 @@ class _Driver:
         self._size = self._workload.size if self._workload else len(request.targets)
         self._effort = Effort(request, clock, self._size)
         self._repairs = RepairPool(request, clock, self._effort)
-        self._corrections = Corrections([0.0] * len(request.targets), [0.0] * len(scenario.fleet))
+        self._service_times = request.service_times or [0.0] * len(request.targets)
+        self._corrections = Corrections(self._service_times, [0.0] * len(scenario.fleet))
         self._best: _Result | None = None
         self._first: _Result | None = None  # of a single search, in case its last cannot be flown
         self._failure = PlanNotFoundError("none found in the time, though a plan may exist")
         self._was_repaired = False
         self._unscheduled = 0
 
-    def run(self) -> Solved:
+    def run(self) -> Plan:
         check_terrain(self._airspace, self._request.targets)
         check_starts(self._airspace)
         preferred, others = runway_choices(self._airspace, self._request.start_from)
@@ -138,7 +133,7 @@ class _Driver:
             raise self._failure
         plan = replace(self._assemble(best), planning_time=self._clock.elapsed())
         self._clock.report(1.0, (plan.mission_time, plan.longest_tour), self._rank(best)[0])
-        return Solved(plan, best.tracks.routing.gap_warnings)
+        return plan
 
     def _may_send_back(self) -> bool:
         """Whether a later stage may change or refuse the routes. If not, one search will do."""
@@ -204,7 +199,16 @@ class _Driver:
         return result is not None and self._rank(result) <= (0, self._good_enough)
 
     def _rank(self, result: _Result) -> tuple[float, float]:
-        return self._request.prize_of(result.tracks.routing.skipped), result.mission_time
+        home = (one.landing + self._service_time(one.flight) for one in result.placed.values())
+        return self._request.prize_of(result.tracks.routing.skipped), max(home, default=0.0)
+
+    def _service_time(self, flight: Flight) -> float:
+        return sum(self._service_times[index] for index in flight.route.regions)
+
+    def _is_beyond_limits(self, flight: Flight) -> bool:
+        """Service times are estimates, so a flight may always have one region."""
+        has_several = len(flight.route.regions) > 1
+        return flight.seconds_in_hand < (self._service_time(flight) if has_several else 0.0)
 
     def _is_over(self) -> bool:
         is_hopeless = self._best is None and self._unscheduled >= _MOST_UNSCHEDULED
@@ -331,7 +335,7 @@ class _Driver:
             is_late = self._effort.repair_seconds() <= 0 or self._effort.is_spent
             more = "; or allow more time to find a way round it" if is_late else ""
             self._failure = not_found(f"for {stuck.aircraft.name}, {reason}{more}")
-        elif beyond := [index for index, one in flying.items() if one.seconds_in_hand < 0]:
+        elif beyond := [index for index, one in flying.items() if self._is_beyond_limits(one)]:
             reserves = list(self._corrections.reserves)
             for index in repairs.keys() & beyond:
                 reserves[index] -= flying[index].seconds_in_hand

@@ -8,7 +8,8 @@ import shapely
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Trajectory
-from kdtspn_planner.model.checks import place, some_names
+from kdtspn_planner.model.checks import place, quoted, some_names
+from kdtspn_planner.model.places import holds
 from kdtspn_planner.model.plan import GIVES_UP_MARGIN, Approach, Tour, Waypoint
 from kdtspn_planner.model.scenario import Scenario, datum_disagreement, turning_wind
 from kdtspn_planner.model.vehicle import turning_radius
@@ -25,6 +26,7 @@ def plan_warnings(
         *_on_waivers(scenario, tours),
         *_on_terrain(scenario, tours),
         *_on_turning(scenario),
+        *_on_rally_points(scenario),
         *_on_parking(scenario, tours),
         *_on_separation(scenario, approach),
     ]
@@ -112,6 +114,15 @@ def _on_turning(scenario: Scenario) -> Iterator[str]:
                 f"max_bank_deg needs, not the scenario's {scenario.rho:g} m. Give it a rho of "
                 f"its own, of {aircraft.rho:.1f} m or more, to say which is meant."
             )
+
+
+def _on_rally_points(scenario: Scenario) -> Iterator[str]:
+    for one in scenario.rally_points:
+        faults = [f"in {quoted(zone.name)}" for zone in scenario.no_fly if holds(zone, one)]
+        if scenario.geofence is not None and not holds(scenario.geofence, one):
+            faults.append("outside the geofence")
+        if faults:
+            yield f"The rally point {quoted(one.name)} is {faults[0]}; a failsafe would fly there."
 
 
 def _on_parking(scenario: Scenario, tours: Sequence[Tour]) -> Iterator[str]:

@@ -64,7 +64,7 @@ def plan_with(
         )
     if options.algorithm != "anytime":
         refuse_extensions(scenario, options.algorithm)
-    return solve(request, cancelled, on_progress).plan
+    return solve(request, cancelled, on_progress)
 
 
 def _check_earlier_plan(earlier: Plan, scenario: Scenario, options: Options) -> None:

@@ -43,6 +43,8 @@ class Request:
     # Seconds that the first flyable tracks over terrain may take, if more than the time limit.
     repair_time: float = 0.0
     readiness: Readiness = field(default_factory=Readiness)
+    # For each region, seconds of work that the plan does not show, but leaves room for.
+    service_times: Sequence[float] = ()
 
     @cached_property
     def targets(self) -> Shapes:
@@ -72,7 +74,8 @@ class Request:
         }
         for index in set().union(*shares):
             own = [index in share for share in shares]
-            if not (regions[index].swath or regions[index].vehicles) or any(
+            is_shared = regions[index].swath and self.start_from  # by that plan's own passes
+            if not (is_shared or regions[index].vehicles) or any(
                 a and b for a, b in zip(own, rows.get(index, ()), strict=False)
             ):
                 rows[index] = own

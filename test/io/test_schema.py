@@ -10,6 +10,7 @@ import jsonschema
 import pytest
 import yaml
 
+from benchmarks.survey_days import CAMERA
 from kdtspn_planner import (
     InvalidInputError,
     load_plan,
@@ -31,6 +32,8 @@ SAMPLE = {
     "regions": [{"x": 9, "y": 9}, {"line": CORNERS, "swath": 40}],
     "no_fly": [{"x": 500, "y": 500, "radius": 9}],
     "geofence": {"polygon": CORNERS},
+    "rally_points": [{"x": 5, "y": 5}],
+    "camera": CAMERA,
     "wind": {},
     "airfield": {},
     "separation": {},

@@ -75,7 +75,7 @@ def check_airframe(connection: Connection, itinerary: Itinerary) -> None:
 def load(connection: Connection, mission: AutopilotMission, on_progress: OnProgress) -> None:
     """Puts a mission and its fence on a vehicle that is not flying one.
 
-    It keeps its own fence if the plan has none.
+    It keeps its own fence, and its own rally points, if the plan has none.
     """
     if vehicle.is_armed(connection) and (
         mission.itinerary.takes_off or vehicle.is_on_mission(connection)
@@ -87,6 +87,9 @@ def load(connection: Connection, mission: AutopilotMission, on_progress: OnProgr
     if fence:
         _load_list(connection, Store.FENCE, fence, on_progress, "; its mission is the old one")
     rest = "; its fence is the new one" if fence else ""
+    if mission.rally_points:
+        old = f"{rest}; its mission is the old one"
+        _load_list(connection, Store.RALLY, mission.rally_points, on_progress, old)
     _load_list(connection, Store.MISSION, items, on_progress, rest)
     vehicle.go_to_item(connection, first_index(connection))
 

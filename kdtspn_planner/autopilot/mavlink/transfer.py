@@ -34,6 +34,7 @@ _KEPT: dict[int, tuple[int, ...]] = {
     MavCommand.DO_SET_CAM_TRIGG_DIST: (0,),
     MavCommand.FENCE_INCLUSION_CORNER: (0,),
     MavCommand.FENCE_EXCLUSION_CORNER: (0,),
+    MavCommand.FENCE_INCLUSION_CIRCLE: (0,),
     MavCommand.FENCE_EXCLUSION_CIRCLE: (0,),
 }
 
@@ -49,6 +50,7 @@ class Store(IntEnum):
 
     MISSION = 0
     FENCE = 1
+    RALLY = 2
 
 
 def _is(message: Any, store: Store, *kinds: str) -> bool:

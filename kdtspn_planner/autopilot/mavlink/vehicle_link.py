@@ -256,6 +256,8 @@ class VehicleLink:
         self._due_fence = mission.fence.items()
         self.delivered = None
         self._send_fence(connection, self._due_fence)
+        if mission.rally_points:
+            send_checked(connection, Store.RALLY, mission.rally_points)
         items, times = stored_items(connection, mission), [time.monotonic()]
         send_checked(connection, Store.MISSION, items, lambda *_: times.append(time.monotonic()))
         self._item_time = (times[len(items)] - times[0]) / len(items)

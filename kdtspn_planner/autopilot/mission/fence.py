@@ -20,6 +20,7 @@ from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.io.mavlink import MavCommand, MavFrame
 from kdtspn_planner.model.checks import some_names
 from kdtspn_planner.model.places import Region, zone_limits
+from kdtspn_planner.model.radio_range import is_only_a_range
 from kdtspn_planner.model.scenario import Scenario
 
 _REACHES = (3000.0, 1000.0, 400.0, 150.0)  # metres round the track, to which it may be closed in
@@ -42,6 +43,8 @@ class Fence:
     inclusion: Geometry | None = None
     polygons: Sequence[Geometry] = ()
     disks: Sequence[Disk] = ()
+    radio_range: Disk | None = None  # an inclusion
+    stretch: float = 1.0  # by which the autopilot may overrate a distance from its centre
     notes: Sequence[str] = field(default=(), compare=False)
     warnings: Sequence[str] = field(default=(), compare=False)
 
@@ -49,6 +52,12 @@ class Fence:
         """Whether each is an inclusion, and its latitudes and longitudes."""
         for polygon in (*self.polygons, *filter(None, [self.inclusion])):
             yield polygon is self.inclusion, self.chart.to_lat_lon(polygon.exterior.coords[:-1])
+
+    def circles(self) -> Iterator[tuple[bool, list[float], float]]:
+        """Whether each is an inclusion, its centre's latitude and longitude, and its radius."""
+        for disk in (*self.disks, *filter(None, [self.radio_range])):
+            centre = self.chart.to_lat_lon(disk.centre)[0].tolist()
+            yield disk is self.radio_range, centre, disk.radius
 
     def items(self) -> list[Item]:
         """Polygons come first: PX4 1.15 takes whatever follows a circle for more circles."""
@@ -59,10 +68,9 @@ class Fence:
                 Item(kind, (len(corners), 0, 0, 0), lat, lon, 0, MavFrame.GLOBAL)
                 for lat, lon in corners.tolist()
             ]
-        for disk in self.disks:
-            lat, lon = self.chart.to_lat_lon(disk.centre)[0].tolist()
-            kind = MavCommand.FENCE_EXCLUSION_CIRCLE
-            items.append(Item(kind, (disk.radius, 0, 0, 0), lat, lon, 0, MavFrame.GLOBAL))
+        for is_inclusion, (lat, lon), radius in self.circles():
+            kind = MavCommand(MavCommand.FENCE_EXCLUSION_CIRCLE - is_inclusion)
+            items.append(Item(kind, (radius, 0, 0, 0), lat, lon, 0, MavFrame.GLOBAL))
         return items
 
     def forbidden(self) -> Geometry:
@@ -70,9 +78,11 @@ class Fence:
 
     def admitted(self, points: Floats) -> Floats:
         """The nearest that are inside it. PX4 refuses a mission with a waypoint outside."""
-        if self.inclusion is None and not self.polygons and not self.disks:
+        if not (self.inclusion or self.polygons or self.disks or self.radio_range):
             return points
         allowed = (self.inclusion or shapely.box(-_FAR, -_FAR, _FAR, _FAR)) - self.forbidden()
+        if (disk := self.radio_range) is not None:
+            allowed &= shapely.Point(disk.centre).buffer(disk.radius / self.stretch, 256)
         allowed, points = allowed.buffer(-_INSIDE), points.copy()
         outside = ~shapely.contains_xy(allowed, *points.T)
         if outside.any() and not allowed.is_empty:
@@ -106,6 +116,8 @@ def fit_fence(
         else []
     )
 
+    if fence := _round_the_base(scenario, track, firmware, chart, error, shapes):
+        return replace(fence, warnings=warnings)
     if (fence := fitter.fitted(border, [shape for _, shape in shapes])) is None:
         shapes.sort(key=lambda pair: fitter.gap_to(pair[1]))
         fence, count = fitter.nearest_that_fit(border, [shape for _, shape in shapes])
@@ -117,6 +129,32 @@ def fit_fence(
             "clear, but the autopilot will not know of that"
         )
     return replace(fence, warnings=warnings)
+
+
+def _round_the_base(
+    scenario: Scenario,
+    track: Geometry,
+    firmware: Firmware,
+    chart: Chart,
+    error: float,
+    shapes: Sequence[tuple[Region, Geometry | Disk]],
+) -> Fence | None:
+    """With the radio range as one circle, if that is the whole geofence and the zones then fit."""
+    bases = {(one.base.x, one.base.y) for one in scenario.fleet}
+    if not (scenario.radio_range and is_only_a_range(scenario.geofence) and len(bases) == 1):
+        return None
+    store = firmware.fence_store
+    less_room = replace(
+        firmware, fence_store=replace(store, capacity=store.capacity - store.circle)
+    )
+    found = _Fitter(track, less_room, chart, error).fitted(None, [shape for _, shape in shapes])
+    if found is None or found.inclusion is not None:
+        return None
+    x, y = chart.from_plan(bases.pop())[0].tolist()
+    # On the autopilot's sphere, the whole of the planned area must lie within it.
+    stretch = max(firmware.earth_radius / radius for radius in chart.radii)
+    radius = round(scenario.radio_range * stretch, 1)
+    return replace(found, radio_range=Disk((x, y), radius), stretch=stretch)
 
 
 class _Fitter:

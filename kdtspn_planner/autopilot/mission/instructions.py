@@ -9,6 +9,7 @@ import numpy as np
 from kdtspn_planner.autopilot.mission.itinerary import Itinerary
 from kdtspn_planner.autopilot.mission.mission import SHORTEST_FINAL, AutopilotMission
 from kdtspn_planner.autopilot.mission.waypoints import tracking_error
+from kdtspn_planner.geometry.way_home import way_home_text
 from kdtspn_planner.io.mavlink import MavCommand
 from kdtspn_planner.model.banking import GRAVITY
 from kdtspn_planner.model.checks import some_names
@@ -75,6 +76,10 @@ def needs(mission: AutopilotMission) -> list[Need]:
         found.append(Need("LNDFW_AIRSPD_MAX", math.ceil(wind.speed + _GUSTS)))
     if line.spacings.any():
         found.append(Need("TRIG_MODE", 3, 4) if is_px4 else Need("CAM1_TYPE", 1))
+    if (way := mission.itinerary.way_home) and way.return_altitude is not None:
+        found.append(Need("RTL_RETURN_ALT" if is_px4 else "RTL_ALTITUDE", way.return_altitude))
+    if not is_px4 and mission.rally_points:  # or it would pass its base, to reach one
+        found.append(Need("RALLY_INCL_HOME", 1, 1))
     if not is_px4 and mission.fence.items():
         found.append(Need("FENCE_ENABLE", 1, 1))
     return found
@@ -130,6 +135,8 @@ def instructions(mission: AutopilotMission, departure: float) -> Iterator[str]:
     if not _heights_matter(mission):
         yield from (f"  It {text}." for text in _flattening(mission))
     yield from (f"  {note}" for note in mission.fence.notes)
+    if itinerary.way_home is not None and (text := way_home_text(itinerary.way_home)):
+        yield f"  {text}"
 
 
 def assumptions(missions: Sequence[AutopilotMission]) -> Iterator[str]:

@@ -11,6 +11,7 @@ import shapely
 from kdtspn_planner.execution.assignment import VehicleAssignment
 from kdtspn_planner.geometry.arrays import Floats, Ints, norm
 from kdtspn_planner.geometry.shapes import Geometry
+from kdtspn_planner.geometry.way_home import WayHome, way_home
 from kdtspn_planner.model.errors import LimitError
 from kdtspn_planner.model.photography import photo_spacing
 from kdtspn_planner.model.places import Region, is_pass
@@ -161,6 +162,7 @@ class Itinerary:
     others: Sequence[VehicleAssignment]  # of the rest of the fleet
     # Not in a mission that may be changed in flight: ArduPlane would keep the old counts of jumps.
     may_jump: bool = False
+    way_home: WayHome | None = None
 
     @classmethod
     def of(cls, plan: Plan, index: int, trigger_distance: float | None = None) -> "Itinerary":
@@ -184,6 +186,7 @@ class Itinerary:
                 if one is not tour and one.segments
             ],
             may_jump=True,
+            way_home=way_home(scenario, tour),
         )
 
     @property

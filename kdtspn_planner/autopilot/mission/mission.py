@@ -31,6 +31,8 @@ from kdtspn_planner.autopilot.mission.waypoints import (
 from kdtspn_planner.geometry.arrays import Floats, Ints
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.io.mavlink import MavCommand, MavFrame
+from kdtspn_planner.model.checks import quoted
+from kdtspn_planner.model.errors import InvalidInputError
 
 LOWEST_TAKEOFF = 10.0  # metres of height, up to which an autopilot flies straight
 SHORTEST_FINAL = 100.0  # metres
@@ -57,6 +59,7 @@ class AutopilotMission:
     waypoints: SteeringPoints
     tracking_margin: TrackingMargin
     has_photos_in_turns: bool
+    rally_points: list[Item]
 
 
 def build_mission(
@@ -108,7 +111,26 @@ def build_mission(
         waypoints,
         tracking_margin,
         camera != each_pass,
+        _rally_points(itinerary, plane),
     )
+
+
+def _rally_points(itinerary: Itinerary, plane: LocalPlane) -> list[Item]:
+    """One with no height of its own is at the aircraft's altitude, or as high as a return needs."""
+    scenario, way, items = itinerary.scenario, itinerary.way_home, []
+    for one in scenario.rally_points:
+        ground = float(scenario.ground_at(one.x, one.y)) - itinerary.home_altitude
+        if math.isnan(ground):
+            raise InvalidInputError(
+                f"the terrain has no height at the rally point {quoted(one.name)}"
+            )
+        height = ground + (one.height or max(itinerary.aircraft.altitude, scenario.band[0]))
+        if one.height is None and way is not None:
+            height = max(height, way.return_altitude or 0.0)
+        lat, lon = plane.to_lat_lon([one.x, one.y])[0].round(7).tolist()
+        where = lat, lon, math.ceil(height), MavFrame.GLOBAL_RELATIVE_ALT  # ArduPlane keeps metres
+        items.append(Item(MavCommand.RALLY_POINT, (0, 0, 0, 0), *where))
+    return items
 
 
 def _legs(points: Floats) -> list[shapely.LineString]:

@@ -103,4 +103,6 @@ def _missions(
             "WPL holds no fence: the mission avoids the zones, but the autopilot will "
             "not know of them; use qgc, or kdtspn upload"
         )
+    if kind == "wpl" and plan.scenario.rally_points:
+        result.warnings.append("WPL holds no rally points; use qgc, or kdtspn upload")
     return result

@@ -43,22 +43,18 @@ def to_qgc_plan(mission: AutopilotMission) -> str:
             "items": items,
         },
         "geoFence": _fence(mission.fence),
-        "rallyPoints": {"version": 2, "points": []},
+        "rallyPoints": {
+            "version": 2,
+            "points": [[one.lat, one.lon, one.altitude] for one in mission.rally_points],
+        },
     }
     return json.dumps(document, indent=2) + "\n"
 
 
 def _fence(fence: Fence) -> dict[str, Any]:
     circles = [
-        {
-            "version": 1,
-            "inclusion": False,
-            "circle": {
-                "center": fence.chart.to_lat_lon(disk.centre)[0].tolist(),
-                "radius": disk.radius,
-            },
-        }
-        for disk in fence.disks
+        {"version": 1, "inclusion": is_inclusion, "circle": {"center": centre, "radius": radius}}
+        for is_inclusion, centre, radius in fence.circles()
     ]
     polygons = [
         {"version": 1, "inclusion": is_inclusion, "polygon": corners.tolist()}

@@ -70,11 +70,11 @@ class Sweep:
             for grid in np.meshgrid(*np.linspace(corners[0], corners[1], _SLOPE_SAMPLES).T)
         )
         is_in = shapely.contains_xy(area.buffer(self.swath), x, y)
-        step = one.rho * direction(headings)[:, :, None]
+        step = one.rho * np.eye(2)[:, :, None]
         x, y = x[is_in], y[is_in]
-        rise = scenario.ground_at(x + step[:, 0], y + step[:, 1])
-        rise -= scenario.ground_at(x - step[:, 0], y - step[:, 1])
-        slopes = np.nan_to_num(np.abs(rise)) / (2 * one.rho)
+        rise = scenario.ground_at(x + step[0], y + step[1])
+        rise -= scenario.ground_at(x - step[0], y - step[1])
+        slopes = np.abs(direction(headings) @ np.nan_to_num(rise)) / (2 * one.rho)
         beyond = np.maximum(slopes / min(one.climb_rate, one.sink_rate) - 1 / one.speed, 0)
         return np.asarray(beyond.sum(axis=1) / max(len(x), 1))
 

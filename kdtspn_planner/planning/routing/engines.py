@@ -16,7 +16,7 @@ def needs_tasks(request: Request) -> bool:
     has_free_start = any(one.any_heading for one in scenario.fleet)
     has_stretches = any(is_pass(one) or is_stay(one) for one in scenario.regions)
     is_special = has_free_start or has_stretches or scenario.has_roll_rates
-    is_special |= scenario.has_heights
+    is_special |= scenario.has_heights or any(request.service_times)
     return request.may_skip or is_special or request.windows is not None
 
 

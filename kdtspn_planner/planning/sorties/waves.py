@@ -5,16 +5,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-import shapely
-
-from kdtspn_planner.geometry.arrays import Floats
-from kdtspn_planner.geometry.coverage import seen_from, unseen
-from kdtspn_planner.geometry.outlines import lines_of, polygons_of
-from kdtspn_planner.geometry.shapes import Geometry, anticlockwise_corners
-from kdtspn_planner.geometry.trajectory import Trajectory, pass_outlines
+from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.places import Region
-from kdtspn_planner.model.plan import Plan, Tour, served_regions
+from kdtspn_planner.model.plan import Plan, Tour, flight_times
+from kdtspn_planner.model.procedures import hover_times
 from kdtspn_planner.model.scenario import Scenario, vehicles_given, with_vehicles
 from kdtspn_planner.model.vehicle import Vehicle, on_the_ground
 from kdtspn_planner.planning.assemble import assemble
@@ -24,13 +19,6 @@ from kdtspn_planner.planning.request import OtherTraffic, Readiness, Request
 from kdtspn_planner.planning.route import Route
 from kdtspn_planner.planning.routing.interface import RoutingResult
 from kdtspn_planner.planning.windows import windows_of
-
-_CHORD_ERROR = 1e-3  # metres
-_SEAM = 8e-3  # metres
-_SLIVER = 1e-4  # metres, or square metres
-
-# By a tour's vehicle and the time of a waypoint: the parts of a survey that its pass serves.
-_Parts = dict[tuple[str, float], list[Region]]
 
 
 def vehicles_of(scenario: Scenario, wave: int) -> list[Vehicle]:
@@ -59,6 +47,17 @@ def _never_waiting(scenario: Scenario, vehicles: list[Vehicle], regions: list[Re
     )
 
 
+def without_limits(scenario: Scenario) -> Scenario:
+    """With no `max_length` or `max_time`. Whole flights stay whole."""
+    return replace(
+        scenario,
+        vehicles=[replace(one, max_length=None, max_time=None) for one in vehicles_given(scenario)],
+        max_length=None,
+        max_time=None,
+        min_height=scenario.band[0] if scenario.has_whole_flights else None,
+    )
+
+
 def as_one_fleet(scenario: Scenario, waves: int) -> Scenario:
     """The scenario with a copy of every vehicle for each wave."""
     fleet = [one for wave in range(waves) for one in vehicles_of(scenario, wave)]
@@ -75,7 +74,7 @@ def as_one_fleet(scenario: Scenario, waves: int) -> Scenario:
     return _never_waiting(scenario, named, regions)
 
 
-def readiness_of(scenario: Scenario, waves: int) -> Readiness:
+def readiness_of(scenario: Scenario, waves: int, turnaround: float) -> Readiness:
     """For `as_one_fleet`. Windows put all the waves on one clock, so each follows the one before.
 
     Its aircraft ignore each other, so time is left for them to take their turns at the base.
@@ -84,20 +83,22 @@ def readiness_of(scenario: Scenario, waves: int) -> Readiness:
         return Readiness()
     count, gap = len(scenario.fleet), movement_gap(Airspace3D(scenario))
     first = {index: gap * index for index, one in enumerate(scenario.fleet) if not one.start}
-    return Readiness(first, {i: i - count for i in range(count, count * waves)}, gap * count)
+    between = gap * count + turnaround + sum(hover_times(scenario.airfield))
+    return Readiness(first, {i: i - count for i in range(count, count * waves)}, between)
 
 
-def after(earlier: Sequence[Plan]) -> tuple[Readiness, OtherTraffic]:
+def after(earlier: Sequence[Plan], turnaround: float) -> tuple[Readiness, OtherTraffic]:
     """What the waves so far ask of the next one, when they are on one clock."""
     ready: dict[int, float] = {}
     flights, movements = [], []
     for plan in earlier:
         for index, (one, tour) in enumerate(zip(plan.scenario.fleet, plan.tours, strict=True)):
             if tour.segments:
-                ready[index], base = tour.departure + tour.duration, (one.base.x, one.base.y)
+                home, base = tour.departure + tour.duration, (one.base.x, one.base.y)
+                ready[index] = home + turnaround + sum(hover_times(plan.scenario.airfield))
                 flights.append((tour, 0.0))
                 movements += [
-                    (base, ready[index]),
+                    (base, home),
                     *([] if one.start else [(base, tour.departure)]),
                 ]
     return Readiness(ready), OtherTraffic(flights, movements)
@@ -123,80 +124,42 @@ def in_waves(scenario: Scenario, joint: Plan) -> list[Plan]:
     waves = [tours for tours in zip(*flights, strict=True) if any(t.waypoints for t in tours)]
     first = tuple(tours[0] for tours in flights)
     waves = waves if waves and waves[0] == first else [first, *waves]
-    parts: _Parts = defaultdict(list)
-    for region in (one for one in served_regions(joint) if one.swath):
-        if sum(any(region.name in tour.regions for tour in tours) for tours in waves) > 1:
-            _cut(region, joint.tours, parts)
     options = Options(seed=joint.seed)
-    return [_wave(scenario, wave, tours, parts, options) for wave, tours in enumerate(waves)]
+    return [_wave(scenario, wave, tours, options) for wave, tours in enumerate(waves)]
 
 
-def _cut(region: Region, tours: Sequence[Tour], parts: _Parts) -> None:
-    """Cuts a survey into ordinary ones, about one for each pass, and adds them to `parts`."""
-    passes: list[tuple[tuple[str, float], Floats]] = [
-        ((tour.vehicle, waypoint.time), points)
-        for tour in tours
-        for waypoint, points in pass_outlines(tour, _CHORD_ERROR)
-        if region.name in waypoint.regions
-    ]
-    left, whole, count = unseen(region), replace(region, covered=(), allow_gaps=False), 0
-    for is_mopping_up in (False, True) if region.line else (False,):
-        for key, points in passes:
-            seen = left & seen_from(region, [points], _SEAM if region.line else 0.0)
-            for shape in _shapes(region, seen)[: None if is_mopping_up else 1]:
-                count += 1
-                name = f"{region.name[:900]} #{count}"
-                if region.line:
-                    left -= shape.buffer(_SLIVER, cap_style="flat")
-                    parts[key].append(replace(whole, name=name, line=list(shape.coords)))
-                else:
-                    parts[key].append(
-                        replace(whole, name=name, polygon=anticlockwise_corners(shape))
-                    )
+def alone(scenario: Scenario, wave: int, regions: list[Region]) -> Scenario:
+    """The scenario of one wave, in which the aircraft ignore each other."""
+    return _never_waiting(scenario, vehicles_of(scenario, wave), regions)
 
 
-def _shapes(region: Region, seen: Geometry) -> list[Geometry]:
-    """The largest first. A lane sees all that lies between the bits of a polygon in its strip."""
-    if region.polygon:
-        hull = shapely.MultiPolygon(polygons_of(seen)).convex_hull
-        return [hull] if hull.area > _SLIVER else []
-    return sorted(
-        (one for one in lines_of(seen) if one.length > _SLIVER), key=lambda one: -one.length
-    )
-
-
-def _wave(
-    scenario: Scenario, wave: int, tours: Sequence[Tour], parts: _Parts, options: Options
-) -> Plan:
+def _wave(scenario: Scenario, wave: int, tours: Sequence[Tour], options: Options) -> Plan:
     given = {region.name: region for region in scenario.regions}
-    was_cut = {part.name.rpartition(" #")[0] for some in parts.values() for part in some}
-    regions: dict[str, Region] = {}
-    numbers: dict[str, int] = {}
-    routes = []
+    names = dict.fromkeys(name for tour in tours for name in tour.regions)
+    numbers, routes = {name: number for number, name in enumerate(names)}, []
     for tour in tours:
-        visits = []
-        for one, at in zip(
-            tour.waypoints, Trajectory(tour).visit_distances().tolist(), strict=True
-        ):
-            whole = [given[name] for name in one.regions if name[:900] not in was_cut]
-            own = parts.get((tour.vehicle, one.time), []) if one.length else []
-            for region in (*whole, *own):
-                vehicles = given[region.name if region in whole else one.regions[0]].vehicles
-                regions[region.name] = replace(region, priority=None, vehicles=vehicles)
-                visits.append((numbers.setdefault(region.name, len(numbers)), at, one.length))
-        distances, lengths = [at for _, at, _ in visits], [length for _, _, length in visits]
-        served = [number for number, _, _ in visits]
+        stops = zip(tour.waypoints, Trajectory(tour).visit_distances().tolist(), strict=True)
+        visits = [(numbers[name], at, one.length) for one, at in stops for name in one.regions]
+        served, distances, lengths = zip(*visits, strict=True) if visits else ((), (), ())
+        times = tour.departure, tour.profile
         routes.append(
-            Route(
-                tour.start,
-                tour.segments,
-                served,
-                distances,
-                tour.departure,
-                tour.profile,
-                lengths,
-                tour.margin_waiver,
-            )
+            Route(tour.start, tour.segments, served, distances, *times, lengths, tour.margin_waiver)
         )
-    alone = _never_waiting(scenario, vehicles_of(scenario, wave), list(regions.values()))
-    return assemble(Request(alone, options), RoutingResult(routes))
+    regions = [replace(given[name], priority=None) for name in names]
+    return assemble(Request(alone(scenario, wave, regions), options), RoutingResult(routes))
+
+
+def one_after_another(plans: Sequence[Plan], turnaround: float) -> list[Plan]:
+    """With each `start_time`: when the wave before is down, and every aircraft is ready in time."""
+    found, ready, clear = list[Plan](), dict[str, float](), 0.0
+    for plan in plans:
+        times = {
+            one.vehicle: flight_times(plan.scenario, one) for one in plan.tours if one.segments
+        }
+        start = max(
+            [clear, *(ready.get(name, 0.0) - leaves for name, (leaves, _) in times.items())]
+        )
+        ready |= {name: start + home + turnaround for name, (_, home) in times.items()}
+        clear = start + plan.mission_time + movement_gap(Airspace3D(plan.scenario))
+        found.append(replace(plan, start_time=start))
+    return found
