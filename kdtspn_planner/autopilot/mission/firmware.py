@@ -30,7 +30,6 @@ class Firmware:
     roll_lag: float  # seconds
     slip: float  # the lateral acceleration that it must ask for, over what it gets
     final_share: float  # of the approach, that it flies as its own landing
-    height_lead: float  # seconds by which it would trail the profile
     height_gate: float  # metres from a waypoint's altitude, beyond which it circles there
     error_gain: float  # metres of tracking error for each m/s^2 that the turns need
     guidance: tuple[tuple[str, float], ...]  # its parameters: the period, the damping, and more
@@ -88,7 +87,6 @@ FIRMWARES = {
         slip=1.0,
         final_share=0.4,
         roll_lag=0.6,
-        height_lead=1.6,
         height_gate=10.0,
         error_gain=2.0,
         guidance=(
@@ -110,7 +108,6 @@ FIRMWARES = {
         slip=1.35,
         final_share=0.7,
         roll_lag=0.25,
-        height_lead=0.0,
         height_gate=math.inf,
         error_gain=2.0,
         guidance=(("NAVL1_PERIOD", 15.0), ("NAVL1_DAMPING", 0.75)),

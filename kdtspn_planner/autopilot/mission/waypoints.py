@@ -96,9 +96,7 @@ def place_waypoints(
         up, across = min(max(stray, _FINEST), _MOST_UP), across[stored]
         kept = np.unique(np.concatenate([knots(line, points, across, up, one) for one in spans]))
         if len(kept) <= most:
-            corners = balanced(points, kept)
-            led = np.minimum(line.times[kept] + firmware.height_lead, line.times[kept[-1]])
-            altitudes = np.interp(led, line.times, line.altitudes)
+            corners, altitudes = balanced(points, kept), line.altitudes[kept]
             return SteeringPoints(
                 stored[kept], corners, altitudes, off_profile, stray, at_regions, laps
             )
