@@ -124,10 +124,11 @@ def way_home_text(way: WayHome) -> str:
     for name, stretches in list(way.hazards.items())[:_MOST_SHOWN]:
         verb = {GROUND: "come too near the ground", FENCE: "leave the geofence"}.get(name)
         spans = [f"{math.floor(first)}-{math.ceil(last)}" for first, last in stretches]
+        when = f"at {', '.join(spans)} s"
         if len(spans) > _MOST_SHOWN:
             seconds = sum(last - first for first, last in stretches)
-            spans = [f"{stretches[0][0]:.0f}-{stretches[-1][1]:.0f} s, for {seconds:.0f} of those"]
-        parts.append(f"{verb or f'cross {quoted(name)}'} at {', '.join(spans)} s")
+            when = f"for {seconds:.0f} s between {stretches[0][0]:.0f} and {stretches[-1][1]:.0f} s"
+        parts.append(f"{verb or f'cross {quoted(name)}'} {when}")
     parts += ["meet more zones"] if len(way.hazards) > _MOST_SHOWN else []
     sentences = (
         [f"A straight return of {way.vehicle} would {'; and '.join(parts)}."] if parts else []

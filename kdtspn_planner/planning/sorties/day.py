@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import chain, cycle
+from itertools import chain
 
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import NoPlanError, PlanNotFoundError
@@ -35,8 +35,9 @@ _FIRST_PLANS = 0.3  # of what is left, for the waves of each round
 _LAST_PLANS = 0.9  # by when the evened waves are to be done
 # The search for the fewest waves is given this share of the surveys' times, and more in each round.
 _FIRST_HOPE, _LESS_HOPE = 0.85, 1.07
+_FULL, _LESS_FULL = 0.98, 0.97  # the expected load up to which a wave is spared, and in each round
 _HOPELESS = 1.06  # an expected load at which the waves are not even planned
-_MOST_ROUNDS = 15
+_MOST_ROUNDS, _MOST_EVENINGS = 15, 4
 _OUT_OF_RANGE = "it is out of every vehicle's range"
 
 
@@ -148,8 +149,9 @@ class _Day:
             )
             joint = search.improved(search.fewest(), _DIVIDING / 3)
             tours = [tour for plan in in_waves(places, joint) for tour in plan.tours]
-            groups = parcels.regrouped([Group(one.regions, one.duration) for one in tours], number)
-            if self._is_hopeless(parcels, groups) and number + 1 < _MOST_ROUNDS:
+            groups = [Group(one.regions, one.duration) for one in tours]
+            groups = parcels.in_fewest_waves(groups, number, _FULL * _LESS_FULL**number)
+            if _is_hopeless(parcels, groups) and number + 1 < _MOST_ROUNDS:
                 continue
             effort = _FIRST_PLANS * (1 - (started := searches.spent))
             if plans := self._waves(parcels, groups, joint.skipped, effort):
@@ -161,20 +163,17 @@ class _Day:
             )
         # The waves are evened out by what they have shown, if there is time to plan them again.
         overhead = max(searches.spent - started - effort, 0.0)
-        effort = _LAST_PLANS - (searches.spent or _FIRST_PLANS) - overhead
-        if effort > _FIRST_PLANS / 2:
-            evened = self._waves(parcels, parcels.regrouped(groups, 0), joint.skipped, effort)
-            plans = min(plans, evened or plans, key=_rank)
+        for number in range(_MOST_EVENINGS):
+            effort = _LAST_PLANS - (searches.spent or _FIRST_PLANS) - overhead
+            if effort < _FIRST_PLANS / 2:
+                break
+            again = parcels.in_fewest_waves(groups, number, _FULL)
+            if evened := self._waves(parcels, again, joint.skipped, effort):
+                plans = min(plans, evened, key=_rank)
+                break
         left_out = parcels.regions_of([*(one.places for one in groups), joint.skipped])[-1]
         reasons = [*[_OUT_OF_RANGE] * len(far), *joint.skip_reasons[:1] * len(left_out)]
         return _with_skipped(plans, [*far, *left_out], reasons)
-
-    def _is_hopeless(self, parcels: Parcels, groups: Sequence[Group]) -> bool:
-        flights = zip(cycle(self._scenario.fleet), groups)
-        return any(
-            len(group.places) > 1 and parcels.expected_load(aircraft, group) > _HOPELESS
-            for aircraft, group in flights
-        )
 
     def _waves(
         self, parcels: Parcels, groups: Sequence[Group], skipped: Sequence[str], effort: float
@@ -195,6 +194,11 @@ class _Day:
         for plan in plans:
             verify_plan(plan)
         return [plan for plan in plans if plan.scenario.regions or plan is plans[0]]
+
+
+def _is_hopeless(parcels: Parcels, groups: Sequence[Group]) -> bool:
+    loads = zip(groups, parcels.expected_loads(groups), strict=True)
+    return any(len(group.places) > 1 and expected > _HOPELESS for group, expected in loads)
 
 
 def _with_skipped(

@@ -23,6 +23,8 @@ _PROBE = 0.06
 _ONE_FEWER = 0.4  # for a number of waves that a probe just failed with
 _NEARLY = 0.88  # of the range used; with less to spare than this, a wave fewer is hopeless
 _STEPS = 400_000  # for all the effort, when no limit is given
+# With fewer steps for each place, a probe fails whatever the waves. And about a step's seconds.
+_FEWEST_STEPS, _STEP_SECONDS = 200, 5e-6
 _SURE = 0.9  # of the waves that the first estimate asks for
 
 
@@ -40,6 +42,13 @@ class Searches:
     def spent(self) -> float:
         """The share of the time limit that is gone; 0 with none."""
         return self.elapsed() / (self._options.time_limit or math.inf)
+
+    def share_of(self, steps: int) -> float:
+        """About the share of the effort that so many steps of a search take."""
+        options = self._options
+        if options.time_limit and not options.iterations:
+            return steps * _STEP_SECONDS / options.time_limit
+        return steps / (options.iterations or _STEPS)
 
     def _effort(self, share: float) -> Options:
         """The options for this share of the effort, within the time that is left."""
@@ -91,6 +100,8 @@ class FewestWaves:
 
     def _attempt(self, waves: int, share: float, earlier: Plan | None = None) -> Plan | None:
         joint = as_one_fleet(self._scenario, waves)
+        if self._service_times:
+            share = max(share, self._searches.share_of(_FEWEST_STEPS * len(joint.regions)))
         try:
             return self._searches.solve(
                 joint,

@@ -7,6 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, cycle, islice
 from statistics import fmean
 
 import numpy as np
@@ -50,8 +51,10 @@ class _Survey:
     region: Region
     heading: float
     estimate: float  # seconds
+    sweep: Sweep | None = None  # a line has none
     factor: float | None = None  # by which that was found to be off
     fewest_strips: int = 1
+    weight: float = 0.0  # of the factor: how many times over the survey has been planned
 
 
 def endurance(scenario: Scenario, aircraft: Aircraft) -> float:
@@ -73,6 +76,8 @@ class Parcels:
         self._strips: dict[str, tuple[_Survey, Strips, int]] = {}  # by the name of its place
         self._portions: dict[str, float] = {}  # of its survey's time, for each of those
         self._usual_factor = 1.0
+        # For each vehicle, the load of each set of places that has been planned.
+        self._known: dict[str, dict[frozenset[str], float]] = defaultdict(dict)
 
     def _able(self, region: Region) -> list[Aircraft]:
         return [one for one in self._scenario.fleet if may_serve(one.name, region)]
@@ -80,12 +85,17 @@ class Parcels:
     def _estimated(self, region: Region) -> _Survey:
         scenario, left = self._scenario, unseen(region)
         aircraft = max(self._able(region), key=lambda one: one.rho)
-        if region.line or left.is_empty:
-            return _Survey(region, 0.0, left.length * pace_of(aircraft.speed, scenario.wind).mean)
+        if left.is_empty:
+            return _Survey(region, 0.0, 0.0)
+        if region.line:  # unlike lanes, it does not lead back to where it is nearest to the base
+            base = shapely.Point(aircraft.base.x, aircraft.base.y)
+            ends = shapely.points(shapely.get_coordinates(left)[[0, -1]])
+            metres = left.length + shapely.distance(base, ends).sum() - 2 * left.distance(base)
+            return _Survey(region, 0.0, metres * pace_of(aircraft.speed, scenario.wind).mean)
         ways = region.run_in or 0.0, region.heading, lane_heading(region)
         sweep = Sweep(scenario, aircraft, region.swath or 0.0, *ways)
         ((seconds, heading),) = sweep.directions(left, 1)
-        return _Survey(region, heading, seconds - sweep.turn_seconds / 2)
+        return _Survey(region, heading, seconds - sweep.turn_seconds / 2, sweep)
 
     def _factor(self, survey: _Survey) -> float:
         return survey.factor or self._usual_factor
@@ -120,15 +130,10 @@ class Parcels:
         self._strips, self._portions = {}, {}
         for number, survey in enumerate(self._surveys):
             strips, region = self._strips_of(survey), survey.region
-            left = unseen(region)
-            for index in range(strips.count):
-                ground = strips.ground(index, index + 1)
-                share = 1.0
-                if strips.count > 1 and region.line and not region.covered:
-                    share /= strips.count
-                elif strips.count > 1:
-                    share = size_of(region, left & ground.buffer(1e-6)) / size_of(region, left)
-                name = region.name if strips.count == 1 else f"strip {number}.{index}"
+            grounds = [strips.ground(index, index + 1) for index in range(strips.count)]
+            shares = _portions(survey, grounds)
+            for index, (ground, share) in enumerate(zip(grounds, shares, strict=True)):
+                name = region.name if strips.count == 1 else f"{number}: {index} of {strips.count}"
                 self._strips[name], self._portions[name] = (survey, strips, index), share
                 places.append(self._place(region, ground, name, 1 / strips.count))
         vehicles = [
@@ -169,14 +174,16 @@ class Parcels:
             latest=region.latest,
         )
 
-    def regrouped(self, groups: Sequence[Group], seed: int) -> list[Group]:
-        """Better groups for the same flights, wave by wave, if nothing ties places to theirs."""
-        scenario, names = self._scenario, [name for group in groups for name in group.places]
+    def regrouped(self, groups: Sequence[Group], seed: int) -> list[Group] | None:
+        """Better groups for the same flights, wave by wave. None if places are tied to theirs."""
+        scenario, given = self._scenario, {name for group in groups for name in group.places}
+        names = [name for name in (*self._others, *self._strips) if name in given]
+        numbers = {name: number for number, name in enumerate(names)}
         is_tied = windows_of(scenario) is not None or any(one.start for one in scenario.fleet)
         is_large = len(names) > _MOST_REGROUPED[0]
         is_large |= max(len(group.places) for group in groups) > _MOST_REGROUPED[1]
         if is_tied or is_large or not names or any(map(is_stay, self._others.values())):
-            return list(groups)
+            return None
         regions = [self._others.get(name) or self._strips[name][1].region for name in names]
         grounds = np.array([self._ground(name) for name in names], object)
         is_survey = np.array([name in self._strips for name in names])
@@ -190,17 +197,21 @@ class Parcels:
             to_places = shapely.distance(shapely.Point(one.base.x, one.base.y), grounds).tolist()
             most = min(endurance(scenario, one), _ENDLESS)
             may = [may_serve(one.name, region) for region in regions]
-            sorties.append(Sortie(to_places, pace, fixed * pace, most, may))
+            known = {
+                frozenset(map(numbers.__getitem__, some)): used
+                for some, used in self._known[one.name].items()
+                if some <= given
+            }
+            sorties.append(Sortie(to_places, pace, fixed * pace, most, may, known))
         worth = [
             (r.priority or 0.0) * self._portions.get(n, 1)
             for n, r in zip(names, regions, strict=True)
         ]
         services = [self._service_time(name) for name in names]
-        search = Regrouping(sorties * (len(groups) // len(sorties)), gaps, services)
-        numbers = {name: number for number, name in enumerate(names)}
-        found = search.improved(
-            [frozenset(map(numbers.__getitem__, g.places)) for g in groups], seed
-        )
+        sorties *= len(groups) // len(sorties)
+        search = Regrouping(sorties, gaps, services, [one.name for one in regions])
+        flights = self._in_blocks([group.places for group in groups])
+        found = search.improved([frozenset(map(numbers.__getitem__, one)) for one in flights], seed)
         count = len(scenario.fleet)
         for vehicle in range(count):  # the most valuable first, and then the longest
             found[vehicle::count] = sorted(
@@ -228,9 +239,53 @@ class Parcels:
         """The seconds that each place of `as_places` stands for, times `scale`."""
         return {name: scale * self._service_time(name) for name in self._strips}
 
-    def expected_load(self, aircraft: Aircraft, group: Group) -> float:
-        seconds = group.travel + sum(map(self._service_time, group.places))
-        return seconds / endurance(self._scenario, aircraft)
+    def expected_loads(self, groups: Sequence[Group]) -> list[float]:
+        """The share of its range or time that each flight should take."""
+        return [
+            self._known[aircraft.name].get(frozenset(group.places))
+            or (group.travel + sum(map(self._service_time, group.places)))
+            / endurance(self._scenario, aircraft)
+            for aircraft, group in zip(cycle(self._scenario.fleet), groups)
+        ]
+
+    def in_fewest_waves(self, groups: Sequence[Group], seed: int, most_load: float) -> list[Group]:
+        """Regrouped, and without each last wave whose work the others should have room for."""
+        count, best = len(self._scenario.fleet), self.regrouped(groups, seed)
+        while best and len(best) > count:
+            kept, last = best[:-count], best[-count:]
+            work = sum(self.expected_loads([Group(one.places, 0.0) for one in last]))
+            if sum(self.expected_loads(kept)) + work > most_load * len(kept):
+                break
+            kept[-count:] = [
+                Group([*one.places, *other.places], 0.0)
+                for one, other in zip(kept[-count:], last, strict=True)
+            ]
+            fewer = self.regrouped(kept, seed)
+            if fewer is None or max(self.expected_loads(fewer)) > most_load:
+                break
+            best = fewer
+        return best or list(groups)
+
+    def _in_blocks(self, flights: Sequence[Sequence[str]]) -> list[list[str]]:
+        """Each flight keeps as many strips of a survey as it has, but in a row."""
+        found = [[name for name in names if name in self._others] for names in flights]
+        for owners in self._owners(flights).values():
+            row = iter(sorted(chain(*owners.values()), key=lambda name: self._strips[name][2]))
+            for number, names in owners.items():
+                found[number] += islice(row, len(names))
+        return found
+
+    def _owners(self, flights: Sequence[Sequence[str]]) -> dict[Strips, dict[int, list[str]]]:
+        """For each survey, the strips of each flight that has some, from one side to the other."""
+        owned: dict[Strips, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
+        for number, names in enumerate(flights):
+            for name in filter(self._strips.__contains__, names):
+                owned[self._strips[name][1]][number].append(name)
+
+        def middle(pair: tuple[int, list[str]]) -> float:
+            return fmean(self._strips[name][2] for name in pair[1])
+
+        return {strips: dict(sorted(some.items(), key=middle)) for strips, some in owned.items()}
 
     def regions_of(self, flights: Sequence[Sequence[str]]) -> list[list[Region]]:
         """For the places of each flight, and lastly for those that are skipped.
@@ -239,35 +294,49 @@ class Parcels:
         """
         regions = [list(filter(None, map(self._others.get, names))) for names in flights]
         regions[:-1] = [[replace(one, priority=None) for one in some] for some in regions[:-1]]
-        owned: dict[Strips, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-        for number, names in enumerate(flights):
-            for _, strips, index in filter(None, map(self._strips.get, names)):
-                owned[strips][number].append(index)
-        for strips, by_flight in owned.items():
+        for strips, owners in self._owners(flights).items():
             first = 0
-            ordered = sorted(by_flight.items(), key=lambda pair: fmean(pair[1]))
-            for block, (number, indices) in enumerate(ordered, 1):
-                regions[number] += strips.block(first, first + len(indices), block)
-                first += len(indices)
+            for block, (number, names) in enumerate(owners.items(), 1):
+                regions[number] += strips.block(first, first + len(names), block)
+                first += len(names)
         return regions
 
     def learn(self, flights: Iterable[tuple[Aircraft, Group, Tour]]) -> None:
         """Corrects the times of the surveys by tours that were planned with no limit."""
-        factors: dict[_Survey, list[float]] = defaultdict(list)
+        found = []
         for aircraft, group, tour in flights:
+            self._known[aircraft.name][frozenset(group.places)] = load(aircraft, tour)
             if not (expected := sum(map(self._service_time, group.places))):
                 continue
             used, most = load(aircraft, tour), endurance(self._scenario, aircraft)
             taken = (used * most if most < math.inf else tour.duration) - group.travel
             ratio = max(taken / expected, _LEAST_RATIO) * (_MORE if used > 1 else 1.0)
-            for survey, strips, _ in filter(None, map(self._strips.get, group.places)):
-                factors[survey].append(ratio * self._factor(survey))
+            for name in filter(self._strips.__contains__, group.places):
+                survey, strips, _ = self._strips[name]
+                found.append((survey, ratio * self._factor(survey), self._portions[name]))
                 if used > 1 and len(group.places) == 1:
                     survey.fewest_strips = max(2 * strips.count, survey.fewest_strips)
-        for survey, found in factors.items():
-            survey.factor = fmean(found)
+        for survey, factor, portion in found:  # a few strips say little about the others
+            before = min(survey.weight, 1 - portion)
+            survey.factor = fmean((factor, self._factor(survey)), (portion + 1e-9, before))
+            survey.weight += portion
         if known := [one.factor for one in self._surveys if one.factor]:
             self._usual_factor = fmean(known)
+
+
+def _portions(survey: _Survey, grounds: Sequence[Geometry]) -> list[float]:
+    """The share of the survey's time that each of its strips takes."""
+    region, sweep, sizes = survey.region, survey.sweep, [1.0] * len(grounds)
+    if len(grounds) > 1 and (sweep or region.covered):
+        left = unseen(region)
+        parts = [left & (one if sweep else one.buffer(1e-6)) for one in grounds]
+        sizes = [size_of(region, one) for one in parts]
+        if sweep:
+            sizes = [
+                size and sweep.seconds(sweep.lanes(part, survey.heading, 0.0))
+                for size, part in zip(sizes, parts, strict=True)
+            ]
+    return [size / (sum(sizes) or 1.0) for size in sizes]
 
 
 def _finite(value: float) -> float | None:

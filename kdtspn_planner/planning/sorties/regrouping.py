@@ -7,7 +7,7 @@ leads away from the base costs little more than its lanes and the way to its nea
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -31,11 +31,22 @@ class Sortie:
     fixed: float  # for its take-off and landing
     endurance: float
     may_serve: Sequence[bool]
+    known: Mapping[frozenset[int], float]  # the load that some places were found to be for it
 
 
 class Regrouping:
-    def __init__(self, sorties: Sequence[Sortie], gaps: Floats, services: Sequence[float]) -> None:
-        """`gaps` are the metres that it costs to go between two places; `services` are seconds."""
+    def __init__(
+        self,
+        sorties: Sequence[Sortie],
+        gaps: Floats,
+        services: Sequence[float],
+        surveys: Sequence[str],
+    ) -> None:
+        """`gaps` are the metres that it costs to go between two places; `services` are seconds.
+
+        `surveys` names the region of each place. The strips of one are numbered in a row.
+        """
+        self._surveys = surveys
         self._sorties, self._gaps, self._services = sorties, gaps.tolist(), services
         self._near = np.argsort(gaps, axis=1, kind="stable")[:, : _NEIGHBOURS + 1].tolist()
         self.travel = cache(self._travel)
@@ -56,8 +67,17 @@ class Regrouping:
 
     def load(self, number: int, places: frozenset[int]) -> float:
         """The share of its endurance that this flight takes for these places."""
+        sortie = self._sorties[number]
+        if places in sortie.known:
+            return sortie.known[places]
         seconds = self.travel(number, places) + sum(self._services[place] for place in places)
-        return seconds / self._sorties[number].endurance
+        too_long = (load for some, load in sortie.known.items() if load > 1 and some < places)
+        return max(seconds / sortie.endurance, max(too_long, default=0.0))
+
+    def _has_whole_blocks(self, places: frozenset[int]) -> bool:
+        names = self._surveys
+        firsts = [names[p] for p in places if p - 1 not in places or names[p - 1] != names[p]]
+        return len(firsts) == len(set(firsts))
 
     def improved(self, groups: Sequence[frozenset[int]], seed: int) -> list[frozenset[int]]:
         """The best groups that annealing finds, by moving a place or swapping two."""
@@ -82,6 +102,8 @@ class Regrouping:
                 continue
             moved = {place, other} if is_swap else {place}
             changed = {number: groups[number] ^ moved for number in (first, second)}
+            if not all(map(self._has_whole_blocks, changed.values())):
+                continue
             new = {number: self.load(number, group) ** _POWER for number, group in changed.items()}
             temperature = unit * _HOTTEST * (_COLDEST / _HOTTEST) ** (step / steps)
             if sum(new[n] - costs[n] for n in new) < -temperature * math.log(1 - draw.random()):
