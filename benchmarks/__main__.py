@@ -76,7 +76,7 @@ def main() -> None:
     parser.add_argument(
         "--trochoids", type=Path, metavar="PROGRAM", help="time the one-leg solver beside this"
     )
-    parser.add_argument("--speed-up", type=float, default=1.0, help="of the fleet's simulators")
+    parser.add_argument("--speed-up", type=float, default=1.0, help="of simulators under the node")
     parser.add_argument(
         "--quick", action="store_true", help="tiny sizes; prints, and leaves the docs alone"
     )
@@ -90,7 +90,10 @@ def main() -> None:
             import_module("benchmarks.folders").run(arguments.scenarios)
         if arguments.dtspn:
             import_module("benchmarks.dtspn").run(report, arguments.dtspn)
-        if arguments.logs:
+        if arguments.logs and arguments.vtol:
+            live = import_module("benchmarks.autopilots.live_survey")
+            live.run(report, arguments.autopilots, arguments.logs, arguments.speed_up)
+        elif arguments.logs:
             for name in ("surveys", "resuming"):
                 module = import_module(f"benchmarks.autopilots.{name}")
                 module.run(report, arguments.autopilots, arguments.logs)

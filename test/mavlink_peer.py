@@ -21,7 +21,7 @@ import pyproj
 from pymavlink.dialects.v20 import common as mav
 
 FIELDS = ("frame", "command", "param1", "param2", "param3", "param4", "x", "y", "z")
-WAYPOINT, LOITER, LAND, TAKEOFF, SPEED = 16, 17, 21, 22, 178
+WAYPOINT, LOITER, LAND, TAKEOFF, SPEED, TRIGGER = 16, 17, 21, 22, 178, 206
 HOME = [0, WAYPOINT, 0, 0, 0, 0, 1, 1, 0]
 STEP = 0.1
 
@@ -61,13 +61,14 @@ class Vehicle:
     event = fence_event = None  # the name of PX4's event for each mission, and for each fence
     verdict_delay = 0.0  # seconds
     verdicts = ()
+    spacing = 0.0  # metres between its photos
     ignores_mode = False
     stays_because = None  # what it says in place of taking off
     deaf_from = stalls_at = garbles = None  # the index of an item of a mission
     is_deaf = is_armed = is_auto = is_flying = False
 
     def __init__(self, **settings):
-        self.lists, self.parameters = [[], []], {}
+        self.lists, self.parameters = [[], [], []], {}
         vars(self).update(settings)
         stock = {"NAVL1_PERIOD": 15, "NAVL1_DAMPING": 0.75, "NPFG_PERIOD": 10, "NPFG_DAMPING": 0.7}
         self.parameters = stock | {"NPFG_SW_DST_MLT": 0.32, "NAV_FW_ALT_RAD": 10} | self.parameters
@@ -83,11 +84,11 @@ class Vehicle:
         self.save()
 
     def save(self):
-        state = {
-            name: getattr(self, name) for name in ("is_armed", "is_auto", "current", "commands")
-        }
+        names = "is_armed", "is_auto", "current", "commands", "spacing"
+        state = {name: getattr(self, name) for name in names}
         draft = Path(self.file + "~")
-        draft.write_text(json.dumps(state | {"mission": self.lists[0], "fence": self.lists[1]}))
+        stores = dict(zip(("mission", "fence", "rally"), self.lists, strict=True))
+        draft.write_text(json.dumps(state | stores))
         draft.replace(self.file)
 
     def copies(self):
@@ -232,6 +233,9 @@ class Vehicle:
             self.is_auto = (message.param2, message.param3) == ((4, 4) if self.is_px4 else (10, 0))
         elif message.command == SPEED:
             self.airspeed = 1.03 * message.param2
+        elif message.command == TRIGGER:
+            self.spacing = message.param1
+            self.save()
         if message.command not in self.commands or message.command != SPEED:
             self.commands = sorted({*self.commands, message.command})
             self.save()
@@ -247,10 +251,13 @@ class Vehicle:
         if not (self.is_armed and self.is_auto and self.current < len(self.lists[0])):
             self.place += self.is_flying * self.airspeed * STEP * cmath.exp(1j * self.heading)
             return
-        _, command, _, second, third, _, lat, lon, height = self.lists[0][self.current]
+        _, command, first, second, third, _, lat, lon, height = self.lists[0][self.current]
         if command not in (WAYPOINT, LOITER, LAND, TAKEOFF):
             self.airspeed = 1.03 * second if command == SPEED else self.airspeed
             self.current += 1
+            if command == TRIGGER:
+                self.spacing = first
+                self.save()
             return
         self.is_flying |= command == TAKEOFF
         goal, speed = complex(*self.plane(lon / 1e7, lat / 1e7)), self.airspeed * self.is_flying

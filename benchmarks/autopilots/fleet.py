@@ -117,7 +117,7 @@ def _scenario(addresses: Sequence[str], count: int) -> tuple[Scenario, str]:
     return replace(scenario, separation=Separation()), " and ".join(names)
 
 
-def _call(rig: Rig, name: str, **fields: Any) -> Any:
+def call(rig: Rig, name: str, **fields: Any) -> Any:
     answer = rig.call(name, **fields)
     if getattr(answer, "error_code", 0) or not getattr(answer, "success", True):
         reason = getattr(answer, "error_msg", "") or answer.message
@@ -133,19 +133,19 @@ def _fly(report: Report, addresses: Sequence[str], speed_up: float) -> tuple[obj
         flying(Path(scratch), addresses, speed_up, arm=True) as (rig, flown),
     ):
         text, options = json.dumps(scenario_to_dict(scenario)), msg.SolverOptions(time_limit=2.0)
-        first = _call(rig, "plan_mission", scenario=text, options=options)
+        first = call(rig, "plan_mission", scenario=text, options=options)
         plan = plan_from_json(first.plan_json)
-        _call(rig, "execute", plan_id=first.plan_id)
+        call(rig, "execute", plan_id=first.plan_id)
         rig.wait(lambda: rig.status and any(one.distance_flown for one in rig.status.vehicles))
         flown.fly_for(max(tour.departure for tour in plan.tours) + 40)
         addition = json.dumps(
             {"regions": [{"x": target.x, "y": target.y, "radius": target.radius}]}
         )
-        _call(rig, "replan", add=addition, execute=True)
+        call(rig, "replan", add=addition, execute=True)
         flown.fly_for(40)
-        _call(rig, "hold")
+        call(rig, "hold")
         flown.fly_for(_HOLD)
-        _call(rig, "resume")
+        call(rig, "resume")
         flown.fly_until_landed()
         tracks = [flown.track(one.name) for one in scenario.fleet]
         log, status = rig.log.read_text(), rig.status

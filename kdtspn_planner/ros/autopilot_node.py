@@ -70,7 +70,7 @@ class Autopilots(FlyingNode):
         given = self._parameters
         silent = "it flies on with the mission that it has"
         return FollowerSettings(
-            Tuning(), given["odometry_timeout"], given["point_tolerance"], silent
+            Tuning(can_hover=True), given["odometry_timeout"], given["point_tolerance"], silent
         )
 
     def _take_plan(self, active: ActivePlan, report: Report | None) -> None:

@@ -35,7 +35,7 @@ def upload(folder, address, code=0):
 
 @pytest.mark.parametrize("firmware", FIRMWARES)
 def test_what_is_exported_gets_through_a_link_that_drops_and_repeats(folder, new_peer, firmware):
-    peer = new_peer(firmware, loss=0.06, repeats=0.2, origin=HOME, lists=[OLD, []])
+    peer = new_peer(firmware, loss=0.06, repeats=0.2, origin=HOME, lists=[OLD, [], []])
     said = upload(folder, peer.address)
     name = f"{firmware}.plan"
     kdtspn(
@@ -67,7 +67,7 @@ def test_what_is_exported_gets_through_a_link_that_drops_and_repeats(folder, new
 def test_a_partial_upload_is_an_error_that_says_what_is_held(
     folder, new_peer, firmware, fault, words
 ):
-    peer = new_peer(firmware, lists=[OLD, []], **fault)
+    peer = new_peer(firmware, lists=[OLD, [], []], **fault)
     said = upload(folder, peer.address, code=1)
     assert words in said and "Do not fly it" in said and "as read back" not in said
     assert ("old mission, of 200" in said) == (peer.state["mission"] == OLD)

@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pytest
 
 from kdtspn_planner import Airfield, Base, Origin, Region, plan
@@ -93,6 +94,17 @@ def test_a_mission_that_reads_back_wrong_in_flight_is_not_delivered(flying, firm
     link.upload = in_flight()
     wait(lambda: "reads back" in link.refusal)
     assert link.delivered is not link.upload
+
+
+@pytest.mark.parametrize("firmware", ["px4", "ardupilot"])
+def test_a_new_mission_that_begins_on_a_lane_starts_the_camera(flying, firmware):
+    peer, link = flying(firmware)
+    line = whole_flight().line
+    line = replace(line, spacings=np.where(line.along < 2000, 30.0, 0.0))
+    link.upload = UploadRequest(replace(in_flight().itinerary, line=line), LocalPlane(ORIGIN))
+    wait(lambda: link.delivered is link.upload)
+    assert peer.state["spacing"] == 30
+    wait(lambda: peer.state["spacing"] == 0)
 
 
 def test_a_rejected_fence_keeps_the_mission_from_being_delivered(linked):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 from bank_judge import assert_banked
 from flight_judge import assert_flyable
+from height_judge import assert_at_height
 from pass_judge import assert_served
 from time_judge import assert_on_time
 
@@ -69,6 +70,25 @@ def test_version_3_files_with_times_open_whole(tmp_path):
         (150, None, None, 100),
     ]
     assert_on_time(old)
+    save_scenario(scenario, tmp_path / "s.json")
+    assert load_scenario(tmp_path / "s.json") == scenario
+    assert json.loads((tmp_path / "s.json").read_text())["format"] == 3
+
+
+def test_version_3_files_with_cameras_open_whole(tmp_path):
+    scenario = load_scenario(FIXTURES / "scenario_v3_surveys.yaml")
+    old = load_plan(FIXTURES / "plan_v3_surveys.json")
+    assert old.scenario == scenario and not old.warnings
+    assert [(one.name, round(one.height), one.lane_direction_deg) for one in scenario.regions] == [
+        ("rye", 102, 90),
+        ("ditch", 70, None),
+        ("mast", 110, None),
+        ("rye (cross)", 102, 0),
+    ]
+    assert [one.camera.portrait for one in scenario.fleet] == [False, True]
+    assert (scenario.airfield.vertical, scenario.airfield.hover_sink_rate) == (40, 1.5)
+    assert scenario.radio_range == 2500 and scenario.rally_points[0].height == 90
+    assert_at_height(old)
     save_scenario(scenario, tmp_path / "s.json")
     assert load_scenario(tmp_path / "s.json") == scenario
     assert json.loads((tmp_path / "s.json").read_text())["format"] == 3

@@ -180,6 +180,8 @@ def doubts(connection: Connection, mission: AutopilotMission, plane: LocalPlane)
         yield from _misplacement(connection, mission, plane)
         if not mission.fence.items() and (own := read_list(connection, Store.FENCE)):
             yield f"it keeps a fence of {len(own)} items that the plan does not know of"
+        if not mission.rally_points and (own := read_list(connection, Store.RALLY)):
+            yield f"it keeps {len(own)} rally points that the plan does not know of"
     except LinkError as error:
         yield f"its settings are not checked: {error}"
     yield from (f'it says "{text}"' for text in dict.fromkeys(connection.complaints))

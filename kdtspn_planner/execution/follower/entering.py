@@ -18,6 +18,7 @@ from kdtspn_planner.execution.plan_acceptance import (
 from kdtspn_planner.model.errors import RefusedError
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Tour
+from kdtspn_planner.model.procedures import Airfield, hover_times
 
 _OFF_THE_GROUND = 5.0  # metres
 _MOST_STRAY = 10.0  # metres, beyond which its separation is in doubt
@@ -36,6 +37,12 @@ def is_seen_to_fly(active: ActivePlan, follower: VehicleFollower) -> bool:
     return scenario.airfield is None or not height < _OFF_THE_GROUND
 
 
+def hovering_field(active: ActivePlan, tuning: Tuning) -> Airfield | None:
+    """The airfield, if the aircraft rise from it to their tours and come down to it after them."""
+    field = active.plan.scenario.airfield
+    return field if field and field.vertical and tuning.can_hover else None
+
+
 def launch_entry(active: ActivePlan, follower: VehicleFollower, tuning: Tuning) -> Entry:
     """How an aircraft at rest joins its assignment.
 
@@ -51,31 +58,32 @@ def launch_entry(active: ActivePlan, follower: VehicleFollower, tuning: Tuning) 
     pose = _pose(state)
     fix = first_fix(aircraft, assignment, pose, None)
     entry = way_onto(scenario, aircraft, assignment, pose, fix, circle_radius(aircraft, tuning))
-    is_level = abs(state.z - assignment.altitude_at(fix.distance)) < 2 * _OFF_THE_GROUND
+    field = hovering_field(active, tuning)
+    below = (field and field.vertical) or 0.0
+    is_level = abs(state.z + below - assignment.altitude_at(fix.distance)) < 2 * _OFF_THE_GROUND
     is_at_start = entry and not entry.segments and is_level and fix.distance < aircraft.speed
     if entry is None or (is_exacting(scenario) and not is_at_start):
         start = assignment.whole.start
         raise RefusedError(
             f"{follower.name} is not sent off: it must be at ({round(start.x)}, {round(start.y)}, "
-            f"{round(assignment.altitude_at(0))}) on heading {start.heading:.2f}, and is at "
-            f"({round(pose.x)}, {round(pose.y)}, {round(state.z)}) on {pose.heading:.2f}"
+            f"{round(assignment.altitude_at(0) - below)}) on heading {start.heading:.2f}, and is "
+            f"at ({round(pose.x)}, {round(pose.y)}, {round(state.z)}) on {pose.heading:.2f}"
         )
     return entry
 
 
 def launch(active: ActivePlan, follower: VehicleFollower, clock: float, tuning: Tuning) -> None:
-    if (
-        follower.assignment is None
-        or clock < follower.assignment.whole.departure
-        or follower.needs_plan
-    ):
+    if follower.assignment is None or follower.needs_plan:
+        return
+    due = follower.assignment.whole.departure - hover_times(hovering_field(active, tuning))[0]
+    if clock < due:
         return
     try:
         entry = launch_entry(active, follower, tuning)
     except RefusedError as error:
         follower.problem = str(error)
         return
-    if clock - follower.assignment.whole.departure > time_latitude(active.plan.scenario):
+    if clock - due > time_latitude(active.plan.scenario):
         follower.problem = f"{follower.name} has missed its departure"
         follower.request_plan()
     else:

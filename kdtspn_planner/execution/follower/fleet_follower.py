@@ -226,6 +226,8 @@ class FleetFollower:
 
     def _note_arrival(self, active: ActivePlan, follower: VehicleFollower) -> None:
         guidance, name = follower.guidance, follower.name
+        if follower.is_airborne and entering.hovering_field(active, self._settings().tuning):
+            return  # it is still up at the end of its tour, and its autopilot tells when it is down
         if active.flies_a_tour(name) and active.mode != Mode.HOLD:
             is_home = follower.is_on_plan and guidance is not None and guidance.is_home
         else:  # an unused vehicle is home at once

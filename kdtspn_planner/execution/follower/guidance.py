@@ -39,6 +39,7 @@ class Tuning:
     lead_time: float = 0.65  # about the time that the aircraft takes to roll into a turn
     frequency: float = 0.7  # of the cross-track loop, in radians per second
     max_bank_deg: float | None = None  # else the scenario's, or DEFAULT_BANK_DEG
+    can_hover: bool = False  # whether it flies the hovers before and after a tour by itself
 
 
 def bank_limit(aircraft: Aircraft, tuning: Tuning) -> float:

@@ -288,7 +288,7 @@ class _Scheduler:
         """The seconds at which an aircraft may leave."""
         readiness = self._readiness
         ready, before = readiness.not_before.get(number, 0.0), readiness.follows.get(number)
-        if self._flights[number].aircraft.start is None:
+        if number not in self._airborne:
             ready = max(ready, hover_times(self._airspace.scenario.airfield)[0])
         if before is None:
             return ready

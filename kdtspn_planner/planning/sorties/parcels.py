@@ -35,6 +35,7 @@ _TURN = math.pi  # in rho: what a gap between two surveys saves, by being crosse
 _LEAST_GAP = 0.1  # the share of a gap that counts even so
 _ENDLESS = 1e5  # seconds, for an aircraft with no limit
 _LEAST_RATIO = 0.5
+_NOT_AGAIN = 0.5  # on the load of a flight that was too long, so that its places are parted
 _MORE = 1.02  # on the times of a flight that was too long
 
 
@@ -305,10 +306,10 @@ class Parcels:
         """Corrects the times of the surveys by tours that were planned with no limit."""
         found = []
         for aircraft, group, tour in flights:
-            self._known[aircraft.name][frozenset(group.places)] = load(aircraft, tour)
+            used, most = load(aircraft, tour), endurance(self._scenario, aircraft)
+            self._known[aircraft.name][frozenset(group.places)] = used + _NOT_AGAIN * (used > 1)
             if not (expected := sum(map(self._service_time, group.places))):
                 continue
-            used, most = load(aircraft, tour), endurance(self._scenario, aircraft)
             taken = (used * most if most < math.inf else tour.duration) - group.travel
             ratio = max(taken / expected, _LEAST_RATIO) * (_MORE if used > 1 else 1.0)
             for name in filter(self._strips.__contains__, group.places):

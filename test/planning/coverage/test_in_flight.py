@@ -168,11 +168,12 @@ def test_the_camera_runs_on_the_passes_only(flat, tmp_path):
             for w, at in zip(tour.waypoints, flight.visit_distances(), strict=True)
             for n in (0, 1)
         ]
-        for (_, place, radius), end, waypoint in zip(
+        for (spacing, place, radius), end, waypoint in zip(
             switches, flight.points_at(ends), np.repeat(tour.waypoints, 2), strict=True
         ):
             if waypoint.length:
-                assert np.hypot(*(end[:2] - place)) == pytest.approx(radius, abs=8)
+                spare = -8 if spacing else 8  # it runs for 0.4 s beyond each end
+                assert np.hypot(*(end[:2] - place)) == pytest.approx(radius + spare, abs=8)
 
 
 @pytest.mark.parametrize("kind", FORMATS)
