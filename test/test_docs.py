@@ -39,9 +39,13 @@ def test_the_examples_run(tmp_path):
 
 def test_the_tutorial_gives_what_it_says_and_no_warning(tmp_path):
     printed = run_examples([TUTORIAL], tmp_path)
-    assert "warning" not in "".join(printed) and "Visited 6 of 6 regions." in printed[2]
-    assert load_scenario(tmp_path / "farm.yaml") == load_plan(tmp_path / "farm.json").scenario
-    assert all("village" in (tmp_path / name).read_text() for name in ("farm.html", "flown.html"))
+    assert "warning" not in "".join(printed) and "Covered: " in printed[2]
+    assert "would cross 'village'" in printed[0] and "The day takes" in printed[0]
+    waves = [load_plan(path).scenario for path in sorted(tmp_path.glob("wave_*.json"))]
+    fields = load_scenario(tmp_path / "day.yaml").regions
+    assert len(waves) == 2 and {*waves[0].regions, *waves[1].regions} == set(fields)
+    assert (round(fields[0].height), round(fields[0].swath)) == (98, 58)
+    assert all("village" in (tmp_path / name).read_text() for name in ("wave_1.html", "flown.html"))
     for name in ("uav1", "uav2"):
         mission = json.loads((tmp_path / "missions" / f"{name}.plan").read_text())
         assert [one["inclusion"] for one in mission["geoFence"]["polygons"]] == [False]

@@ -15,8 +15,9 @@ from kdtspn_planner.model.scenario import Scenario
 
 
 def _corners(scenario: Scenario) -> list[Floats]:
-    """Arrays of points that between them bound the regions and bases."""
-    places = [*scenario.regions, *{aircraft.base for aircraft in scenario.fleet}]
+    """Arrays of points that between them bound the regions, bases and rally points."""
+    bases = {aircraft.base for aircraft in scenario.fleet}
+    places = [*scenario.regions, *bases, *scenario.rally_points]
     centres = np.array([(place.x, place.y) for place in places])
     radii = np.array([[max(place.radius, place.orbit or 0.0)] for place in places])
     outlines = [outline_of(place) for place in places if place.polygon or place.line]
