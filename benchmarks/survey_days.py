@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -14,15 +15,11 @@ import numpy as np
 from benchmarks import hills, survey_fields
 from benchmarks.report import Report
 from benchmarks.survey_fields import Document
-from kdtspn_planner import load_plan
+from kdtspn_planner import Camera, load_plan
 
-CAMERA = {
-    "sensor_width": 23.5,
-    "sensor_height": 15.6,
-    "focal_length": 16,
-    "image_width": 6000,
-    "image_height": 4000,
-}
+CAMERA = Camera(
+    sensor_width=23.5, sensor_height=15.6, focal_length=16, image_width=6000, image_height=4000
+)
 _SPACING = 520.0  # metres between the middles of parcels
 _SLOPE = 0.08
 
@@ -46,7 +43,7 @@ def day(seed: int, parcels: int, vehicles: int, folder: Path) -> Document:
     ]
     reach = _SPACING * side / 2 + 1500
     terrain = hills.write_terrain(folder / "hills.tif", hills.rolling(seed, _SLOPE), reach)
-    keys = {"terrain": terrain.name, "max_time": 2700, "camera": CAMERA, "regions": regions}
+    keys = {"terrain": terrain.name, "max_time": 2700, "camera": asdict(CAMERA), "regions": regions}
     return hills.mission(seed, 0, vehicles, 0) | {"rho": 80, "max_height": 150} | keys
 
 

@@ -1,20 +1,15 @@
 """Judges the heights at regions from samples a metre apart. It shares no code with the planner."""
 
+from dataclasses import asdict
+
 import numpy as np
 import shapely
 from flight_judge import METRES, ground_function, sample
 from pass_judge import samples
 
 from benchmarks import hills, survey_fields
+from benchmarks.survey_days import CAMERA
 from support import gap
-
-CAMERA = {
-    "sensor_width": 23.5,
-    "sensor_height": 15.6,
-    "focal_length": 16,
-    "image_width": 6000,
-    "image_height": 4000,
-}
 
 
 def assert_at_height(plan):
@@ -73,7 +68,7 @@ def any_heights(seed, folder):
         "vehicles": int(random.integers(1, 4)),
         "rho": 90,
         "altitude": 80,
-        "camera": CAMERA,
+        "camera": asdict(CAMERA),
         "regions": regions,
     }
     if random.random() < 0.6:

@@ -13,16 +13,14 @@ from benchmarks.autopilots import missions
 from benchmarks.autopilots.simulator import Simulator
 from benchmarks.autopilots.singles import mission_in_wind, upload
 from benchmarks.report import Report
-from kdtspn_planner import Camera, Plan, Region, Scenario, add_terrain, photo_reports, plan
+from benchmarks.survey_days import CAMERA
+from kdtspn_planner import Plan, Region, Scenario, add_terrain, photo_reports, plan
 from kdtspn_planner.autopilot.log_check import Log, check_logs
 from kdtspn_planner.geometry.arrays import Floats, direction
 from kdtspn_planner.geometry.trajectory import pass_outlines
 from kdtspn_planner.io.logs.reader import read_log
 from kdtspn_planner.model.places import height_band
 
-CAMERA = Camera(
-    sensor_width=23.5, sensor_height=15.6, focal_length=16, image_width=6000, image_height=4000
-)
 _WINDS = (0.0, 6.0)  # in turn
 _FIRST_SEED = 5000  # the triggers were placed on seeds below it
 _OVER_TERRAIN = 3  # of every ten

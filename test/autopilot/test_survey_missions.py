@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pyproj
 import pytest
-from height_judge import CAMERA
 
+from benchmarks.survey_days import CAMERA
 from kdtspn_planner import (
     Airfield,
     Base,
-    Camera,
     InfeasibleError,
     Origin,
     Region,
@@ -29,7 +28,7 @@ DAY = lone(
     FIELD,
     base=Base(heading=0),
     origin=ORIGIN,
-    camera=Camera(**CAMERA),
+    camera=CAMERA,
     airfield=Airfield(vertical=40),
     rally_points=[Region(600, 500, name="meadow")],
     radio_range=1800,

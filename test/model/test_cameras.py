@@ -1,11 +1,11 @@
 """From a camera and a resolution to heights, swaths and photos."""
 
 import math
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import pytest
-from height_judge import CAMERA
 
+from benchmarks.survey_days import CAMERA
 from kdtspn_planner import (
     Camera,
     InvalidInputError,
@@ -19,11 +19,11 @@ from kdtspn_planner import (
 from support import box, lone
 
 FIELD = box(500, -150, 1100, 150, "field")
-A6000 = Camera(**CAMERA)
+KEYS = asdict(CAMERA)
 
 
 def camera(*numbers, **keys):
-    return Camera(**dict(zip(CAMERA, numbers, strict=True)), **keys)
+    return Camera(**dict(zip(KEYS, numbers, strict=False)), **keys)
 
 
 def figures(its_camera, **keys):
@@ -64,7 +64,7 @@ def test_the_figures_follow_the_formulas_of_qgroundcontrol(numbers, portrait):
 
 def test_two_cameras_share_a_height_and_a_swath_that_suit_both():
     wide = camera(6.17, 4.55, 2.98, 4000, 3000)
-    fleet = [Vehicle("a", camera=A6000), Vehicle("b", camera=wide), Vehicle("blind")]
+    fleet = [Vehicle("a", camera=CAMERA), Vehicle("b", camera=wide), Vehicle("blind")]
     (field,) = lone(replace(FIELD, gsd=3, side_overlap=50), vehicles=fleet).regions
     assert field.height == pytest.approx(4000 * 0.03 * 2.98 / 6.17)
     assert field.swath == pytest.approx(field.height * 23.5 / 16 / 2)
@@ -76,7 +76,7 @@ def test_two_cameras_share_a_height_and_a_swath_that_suit_both():
     [
         ({"max_height": 120}, {"gsd": 5}, r"gsd of 5 cm needs .*204.*max_height"),
         ({"camera": None}, {"gsd": 2}, "gsd needs a camera"),
-        ({"camera": {**CAMERA, "focal_length": None}}, {"gsd": 2}, "focal_length"),
+        ({"camera": {**KEYS, "focal_length": None}}, {"gsd": 2}, "focal_length"),
         ({"camera": {"sensor_width": 23.5}}, {"gsd": 2}, "sensor_height"),
         ({}, {"gsd": 2, "height": 100}, "needs a height of 81.7 m or less"),
         ({}, {"gsd": 2, "side_overlap": 70, "swath": 50}, "swath of 36.0 m or less"),
@@ -86,7 +86,7 @@ def test_two_cameras_share_a_height_and_a_swath_that_suit_both():
     ],
 )
 def test_what_cannot_be_photographed_is_named(keys, region, words):
-    document = {"base": {"x": 0, "y": 0}, "vehicles": 1, "rho": 100, "camera": CAMERA} | keys
+    document = {"base": {"x": 0, "y": 0}, "vehicles": 1, "rho": 100, "camera": KEYS} | keys
     document["regions"] = [{"polygon": [list(one) for one in FIELD.polygon]} | region]
     with pytest.raises(PlannerError, match=words):
         plan(scenario_from_dict({k: v for k, v in document.items() if v}), iterations=1)
@@ -99,7 +99,7 @@ def test_a_sensor_that_is_turned_against_its_image_is_refused():
 
 def test_a_slow_camera_keeps_up_across_the_wind_and_not_along_it():
     """Photos are 24 m apart and take 1 s; the lanes are flown at 28 m/s downwind."""
-    slow, wind = replace(A6000, min_interval=1), Wind(8, 0)
+    slow, wind = replace(CAMERA, min_interval=1), Wind(8, 0)
     along, across = (
         plan(
             lone(replace(FIELD, gsd=2, lane_direction_deg=bearing), camera=slow, wind=wind),
@@ -117,7 +117,7 @@ def test_a_slow_camera_keeps_up_across_the_wind_and_not_along_it():
 
 def test_a_cross_grid_has_lanes_at_right_angles():
     field = replace(FIELD, gsd=3, side_overlap=40, lane_direction_deg=30, cross_grid=True)
-    (tour,) = plan(lone(field, camera=A6000), iterations=500).tours
+    (tour,) = plan(lone(field, camera=CAMERA), iterations=500).tours
     bearings = {
         (one.regions[0], round(90 - math.degrees(one.heading)) % 180) for one in tour.waypoints
     }

@@ -15,7 +15,16 @@ import numpy as np
 import pytest
 import yaml
 
-from kdtspn_planner import Airfield, Base, LimitError, Region, Wind, plan, save_plan
+from kdtspn_planner import (
+    Airfield,
+    Base,
+    InvalidInputError,
+    LimitError,
+    Region,
+    Wind,
+    plan,
+    save_plan,
+)
 from kdtspn_planner.execution.follower.state import Air, Command
 from kdtspn_planner.model.errors import SimulationError
 from kdtspn_planner.sim.gazebo.bridged import bridged_files
@@ -62,6 +71,14 @@ def test_it_takes_off_from_rest_in_a_crosswind_and_lands_on_its_wheels(gz, whole
     assert path.hausdorff_distance(line_through(track[::10, :2])) < 10
     assert track[-1, 3] == pytest.approx(tour.duration, rel=0.03) and track[-1, 2] < 1.5
     assert not trial.has_failed
+
+
+def test_of_a_vertical_flight_it_flies_the_part_between_the_hovers(gz, whole):
+    planned = plan(replace(whole.scenario, airfield=Airfield(vertical=40)), iterations=200)
+    trial = fly(planned, "gazebo")
+    assert not trial.has_failed and trial.flights[0].track[1:-1, 2].min() > 35
+    with pytest.raises(InvalidInputError, match="cannot hover"):
+        bridged_files(planned)
 
 
 def test_a_steady_turn_has_the_bank_of_the_textbook_and_drifts_with_the_wind(gz, flat):

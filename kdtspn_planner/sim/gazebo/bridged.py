@@ -3,6 +3,7 @@
 from xml.etree.ElementTree import Element
 
 from kdtspn_planner.execution.follower.state import State, planned_air
+from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.sim.gazebo.airframe import Controls, FixedWing
 from kdtspn_planner.sim.gazebo.fixed_wing import BODY, JOINTS
@@ -74,6 +75,11 @@ def bridged_files(plan: Plan) -> dict[str, str]:
     """The world, its meshes and the bridge's configuration, by file name."""
     air = planned_air(plan)
     world = World(plan, air, _STEP, real_time_factor=1)
+    if world.ground.is_vertical:
+        raise InvalidInputError(
+            "the aircraft of this world cannot hover; plan with a runway, or try this plan with "
+            "kdtspn fly --model gazebo"
+        )
     add_system(world.element, "ApplyLinkWrench")
     for tour in plan.tours:
         figures, start = FixedWing.of(tour), starting_state(tour, air, world.ground)

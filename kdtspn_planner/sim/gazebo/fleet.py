@@ -69,8 +69,9 @@ class GazeboFleet:
         if not self._fleet:
             return
         server = self._server or self._start()
-        for name in commands:
-            self._fleet[name].is_held = False
+        for name, command in commands.items():
+            # It cannot hover, so it is held where a vertical landing would begin.
+            self._fleet[name].is_held = self._ground.is_vertical and command == STOP
         for _ in range(self._controls):
             orders = [
                 self._order(name, commands.get(name), one.is_held)

@@ -70,9 +70,10 @@ class Ground:
         if scenario.terrain is not None:
             self._highest = float(np.nanmax(scenario.terrain.elevations)) - scenario.datum
         ahead = _ROLL_OUT * (max(tour.speed for tour in plan.tours) + wind_speed) ** 2
+        self.is_vertical = bool(scenario.airfield and scenario.airfield.vertical)
         runways: dict[tuple[int, ...], Runway] = {}
         for aircraft, flight in zip(scenario.fleet, flights, strict=True):
-            if scenario.airfield is not None and flight.track.length:
+            if scenario.airfield is not None and flight.track.length and not self.is_vertical:
                 for along in [flight.track.length] + ([] if aircraft.start else [0.0]):
                     at, z = flight.track.pose_at(along), float(flight.altitude_at(along))
                     key = at.x, at.y, 100 * math.cos(at.heading), 100 * math.sin(at.heading)

@@ -172,8 +172,8 @@ def _draw_places(axes: "Axes", plan: Plan, missed: Sequence[str]) -> None:
 
 def _draw_bases(axes: "Axes", plan: Plan) -> None:
     if rally := [(one.x, one.y) for one in plan.scenario.rally_points]:
-        style = {"color": colours.INK, "markerfacecolor": "white", "label": "rally point"}
-        axes.plot(*np.transpose(rally), "D", markersize=6, zorder=6, **style)
+        x, y = np.transpose(rally)
+        axes.plot(x, y, "D", color=colours.INK, mfc="white", ms=6, zorder=6, label="rally point")
     for index, base in enumerate(bases_as_used(plan)):
         axes.plot(*outline_of(base).T, color=colours.INK, linewidth=0.8)
         axes.plot(

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from flight_judge import assert_flyable, sample
-from height_judge import CAMERA, any_heights, assert_at_height
+from height_judge import any_heights, assert_at_height
 
 from benchmarks import hills
+from benchmarks.survey_days import CAMERA
 from kdtspn_planner import (
     Airfield,
-    Camera,
     Origin,
     Region,
     Separation,
@@ -82,7 +82,7 @@ def test_a_slope_that_outruns_the_climb_is_flown_across_or_downhill(bearing, tmp
 def test_the_report_has_the_worst_photo_over_the_ground(tmp_path):
     """The ground tilts 10% across the lanes, so their edges are 3 m off their middles."""
     field = replace(box(300, -180, 900, 180), gsd=2, side_overlap=50, lane_direction_deg=90)
-    scenario = lone(field, camera=Camera(**CAMERA))
+    scenario = lone(field, camera=CAMERA)
     result = plan(over(lambda _, y: 500 + 0.1 * y, scenario, tmp_path), iterations=1000)
     flight, (report,) = sample(result.scenario, result.tours[0]), photo_reports(result)
     is_over = (np.abs(flight.point.real - 600) < 299) & (np.abs(np.sin(flight.course)) < 1e-6)
