@@ -62,7 +62,8 @@ def test_an_export_has_the_photos_the_hovers_the_rally_point_and_the_range(folde
     spacings = [one["params"][0] for one in items if one["command"] == TRIGGER]
     assert spacings == pytest.approx([25, 0] * 4)
     ((lat, lon, height),) = document["rallyPoints"]["points"]
-    assert to_local(ORIGIN, lat, lon) == pytest.approx((600, 500), abs=0.05) and height >= 100
+    assert to_local(ORIGIN, lat, lon) == pytest.approx((600, 500), abs=0.05)
+    assert height == (0 if firmware == "px4" else 103)  # PX4 adds its return altitude
     (circle,) = document["geoFence"]["circles"]
     # The autopilot measures on a sphere, so its circle is an ellipse, which must hold the plan.
     sphere = pyproj.Geod(a=FIRMWARES[firmware].earth_radius, f=0)

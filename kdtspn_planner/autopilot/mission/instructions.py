@@ -222,6 +222,8 @@ def concerns(mission: AutopilotMission) -> Iterator[str]:
             f"{name} lands along a straight of {SHORTEST_FINAL:g} m, and the approach is "
             f"{field.approach:g} m; plan with a longer one"
         )
+    if mission.firmware.is_px4 and any(one.height for one in scenario.rally_points):
+        yield f"{name}: PX4 does not use a rally point's height; it circles at RTL_DESCEND_ALT"
     if mission.firmware.is_px4 and any(
         np.ptp(one[:, 1]) > 180 for _, one in mission.fence.outlines()
     ):

@@ -111,12 +111,12 @@ def build_mission(
         waypoints,
         tracking_margin,
         camera != each_pass,
-        _rally_points(itinerary, plane),
+        _rally_points(itinerary, firmware, plane),
     )
 
 
-def _rally_points(itinerary: Itinerary, plane: LocalPlane) -> list[Item]:
-    """One with no height of its own is at the aircraft's altitude, or as high as a return needs."""
+def _rally_points(itinerary: Itinerary, firmware: Firmware, plane: LocalPlane) -> list[Item]:
+    """ArduPlane flies at a point's altitude. PX4 takes it as the ground, and returns above that."""
     scenario, way, items = itinerary.scenario, itinerary.way_home, []
     for one in scenario.rally_points:
         ground = float(scenario.ground_at(one.x, one.y)) - itinerary.home_altitude
@@ -127,6 +127,8 @@ def _rally_points(itinerary: Itinerary, plane: LocalPlane) -> list[Item]:
         height = ground + (one.height or max(itinerary.aircraft.altitude, scenario.band[0]))
         if one.height is None and way is not None:
             height = max(height, way.return_altitude or 0.0)
+        if firmware.is_px4:  # not below its home, from which the return altitude is worked out
+            height = max(ground, 0.0)
         lat, lon = plane.to_lat_lon([one.x, one.y])[0].round(7).tolist()
         where = lat, lon, math.ceil(height), MavFrame.GLOBAL_RELATIVE_ALT  # ArduPlane keeps metres
         items.append(Item(MavCommand.RALLY_POINT, (0, 0, 0, 0), *where))

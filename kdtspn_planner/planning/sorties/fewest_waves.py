@@ -44,10 +44,10 @@ class Searches:
         return self.elapsed() / (self._options.time_limit or math.inf)
 
     def share_of(self, steps: int) -> float:
-        """About the share of the effort that so many steps of a search take."""
+        """About the share of the effort that so many steps take; of a time limit, only a little."""
         options = self._options
         if options.time_limit and not options.iterations:
-            return steps * _STEP_SECONDS / options.time_limit
+            return min(steps * _STEP_SECONDS / options.time_limit, _PROBE / 2)
         return steps / (options.iterations or _STEPS)
 
     def _effort(self, share: float) -> Options:
