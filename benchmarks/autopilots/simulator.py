@@ -98,8 +98,10 @@ class Simulator:
         ground, has_flown = self.origin().alt, False
         del self._rows[:-1]
         self.arm()
-        began = self._rows[-1][3]
+        began, deadline = self._rows[-1][3], time.monotonic() + most_seconds + _PATIENCE
         while self._rows[-1][3] - began < most_seconds:
+            if time.monotonic() > deadline:
+                raise SystemExit("the simulator has stopped, or is slower than real time")
             seen = self.seen()
             has_flown |= seen.height > 10
             is_down = self._rows[-1][2] - ground < _ON_THE_GROUND
