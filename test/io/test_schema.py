@@ -3,6 +3,7 @@
 import copy
 import json
 import re
+from dataclasses import asdict
 from functools import reduce
 from operator import getitem
 
@@ -33,7 +34,7 @@ SAMPLE = {
     "no_fly": [{"x": 500, "y": 500, "radius": 9}],
     "geofence": {"polygon": CORNERS},
     "rally_points": [{"x": 5, "y": 5}],
-    "camera": CAMERA,
+    "camera": asdict(CAMERA),
     "wind": {},
     "airfield": {},
     "separation": {},
