@@ -35,7 +35,9 @@ def served(waves):
     return sorted(name for tour in flights_of(waves) for name in tour.regions)
 
 
-@pytest.mark.parametrize("keys", [{}, {"airfield": Airfield(), "separation": Separation()}])
+@pytest.mark.parametrize(
+    "keys", with_slow([{}], [{"airfield": Airfield(), "separation": Separation()}])
+)
 def test_a_large_field_is_cut_into_adjoining_blocks_and_a_line_is_left_whole(keys):
     """Four of the field's 16 lanes fit one flight, and the pipe leaves room for one."""
     field = replace(box(400, -400, 1500, 400, "field"), swath=50, run_in=40)
