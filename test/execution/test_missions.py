@@ -138,3 +138,11 @@ def test_an_aircraft_that_is_not_heard_after_a_restart_is_circled_away_from_a_zo
     assert flight.fleet.watch(flight.now + 1.5) == {}
     command = flight.fleet.watch(flight.now + 4)["uav1"]
     assert (command.turn_rate, command.climb_rate) == (pytest.approx(-0.2), 0)
+
+
+def test_a_clock_that_goes_back_moves_no_aircraft_before_its_odometry_can_be_heard():
+    flight = Rehearsal(plan(lone(Region(1900, 0, 50), altitude=50), iterations=100))
+    flight.fly(20)
+    assert not flight.fleet.watch(flight.now)
+    assert not flight.fleet.watch(0.2) and not flight.fleet.watch(2.0)
+    assert flight.fleet.watch(2.4)["uav1"].turn_rate  # it is still unheard, so it is to circle

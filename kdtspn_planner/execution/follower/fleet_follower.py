@@ -48,6 +48,7 @@ class FleetFollower:
         self.waiting: list[ActivePlan] = []  # that have yet to begin
         self._tracker: VisitTracker | None = None
         self._first_watch = math.inf
+        self._last_watch = self._went_back_at = -math.inf
 
     def offer(self, active: ActivePlan, now: float) -> None:
         """Queues a plan. It is taken up when it begins, if it can be then."""
@@ -243,9 +244,17 @@ class FleetFollower:
         self._take_due_plans(now)
         self._first_watch = min(self._first_watch, now)
         timeout, commands = self._settings().odometry_timeout, {}
+        if now < self._last_watch - timeout:
+            self._went_back_at = now
+        self._last_watch = now
+        # A new simulation's clock may be heard before its odometry. A command would set its
+        # aircraft moving, and they would then not be known for new ones.
+        is_just_reset = 0 <= now - self._went_back_at <= 2 * timeout
         for name, follower in self.followers.items():
             # The time is 0 until a simulation's clock is heard, so silence cannot count from then.
             if abs(now - (follower.heard_at or self._first_watch)) <= timeout:
+                continue
+            if is_just_reset and now < follower.heard_at:
                 continue
             if not follower.is_silent:
                 outcome = (
