@@ -1,5 +1,6 @@
 """The simulator node: simulated aircraft behind the same topics as the Gazebo bridge."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -56,6 +57,7 @@ PARAMETERS = (
 )
 
 _LONGEST_WAIT = 0.5  # real seconds that a step waits for a command, before it stops waiting
+_NOTICE = 2.0  # simulated seconds before a departure, from which the pace is real time
 
 
 @dataclass
@@ -72,6 +74,7 @@ class Simulator:
     """Simulates the aircraft.
 
     Each step waits for the commands that answer the last, so a slow machine flies the same.
+    Before the first take-off there is no command to wait for, so it slows to real time.
     """
 
     def __init__(self, node: Any) -> None:
@@ -84,6 +87,7 @@ class Simulator:
         self._bodies: dict[str, _Body] = {}
         self._steps, self._is_due = 0, False
         self._stepped_at = time.monotonic()
+        self._first_departure = math.inf  # the earliest that it can be, in simulated seconds
         self._clock = quiet_publisher(node, ClockMessage, "/clock", 10)
         PlanFeed(node, self._take_plan, lambda _, why: node.get_logger().error(printable(why)))
         self._timer = steady_timer(
@@ -121,6 +125,22 @@ class Simulator:
             if body.command is None:
                 body.frame_id = scenario.frame_id
             body.can_stop = body.can_stop or scenario.airfield is not None
+        departures = [
+            tour.departure
+            for name, (_, tour) in active.planned.items()
+            if scenario.has_whole_flights and active.departs(name)
+        ]
+        begins_at = self._now() if active.begins_at is None else active.begins_at
+        self._first_departure = begins_at + min(departures, default=math.inf)
+
+    def _now(self) -> float:
+        return float(self._steps * self._period)
+
+    def _awaits_take_off(self) -> bool:
+        """Whether a departure is due, and the follower has yet to answer for any aircraft."""
+        return self._now() >= self._first_departure - _NOTICE and not any(
+            body.command or body.is_answering for body in self._bodies.values()
+        )
 
     def _add(self, name: str) -> _Body:
         odometry = quiet_publisher(self._node, Odometry, f"{name}/odometry", 10)
@@ -139,8 +159,10 @@ class Simulator:
 
     def _step(self) -> None:
         late = [body for body in self._bodies.values() if body.owes_command]
-        self._is_due = bool(late) and time.monotonic() - self._stepped_at < _LONGEST_WAIT
-        if self._is_due:
+        waited = time.monotonic() - self._stepped_at
+        self._is_due = bool(late) and waited < _LONGEST_WAIT
+        is_too_soon = waited < self._period and self._parameters["real_time_factor"] > 1
+        if self._is_due or (is_too_soon and self._awaits_take_off()):
             return
         for body in late:
             body.is_answering = False
@@ -149,7 +171,7 @@ class Simulator:
         )
         self._stepped_at = time.monotonic()
         self._steps += 1
-        stamp = Time(nanoseconds=round(1e9 * self._steps * self._period)).to_msg()
+        stamp = Time(nanoseconds=round(1e9 * self._now())).to_msg()
         self._clock.publish(ClockMessage(clock=stamp))
         for name, body in self._bodies.items():
             state = self._fleet.state(name)

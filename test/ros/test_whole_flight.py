@@ -1,6 +1,7 @@
 """A whole flight through the planner, the follower and the simulator."""
 
 import json
+import time
 
 import numpy as np
 import pytest
@@ -59,3 +60,18 @@ def test_aircraft_leave_in_turn_fly_their_profiles_and_stop_on_the_ground(team, 
         assert np.abs(x + 1j * y - np.interp(clock, flight.time, flight.point)).max() < 25
         assert np.abs(z - np.interp(clock, flight.time, flight.altitude)).max() < 4
     assert "refused" not in team.log.read_text()
+
+
+def test_the_simulator_does_not_run_past_a_departure_before_the_follower_answers(team, tmp_path):
+    regions = [{"x": 500, "y": 800, "radius": 40}]
+    document = hills.mission(0, 0, 1, 0, airfield={}) | {"regions": regions}
+    (tmp_path / "s.json").write_text(json.dumps(document))
+    team.start(scenario_file=tmp_path / "s.json")
+    team.start("simulator", real_time_factor=100, rate=10)
+    log = team.listen(Odometry, "uav1/odometry", False)
+    team.wait(lambda: log)
+    began = time.monotonic()
+    later = team.listen(Odometry, "uav1/odometry", False)  # it has only what is sent from now on
+    team.wait(lambda: len(later) >= 20)
+    simulated = seconds(later[-1].header.stamp) - seconds(later[0].header.stamp)
+    assert 0 < simulated <= time.monotonic() - began
