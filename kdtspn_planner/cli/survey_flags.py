@@ -8,20 +8,13 @@ import click
 
 from kdtspn_planner.io.maps.features import Hints, MapFile
 from kdtspn_planner.io.maps.reading import read_map
-from kdtspn_planner.io.place_keys import read_camera
+from kdtspn_planner.io.place_keys import CAMERA_NUMBERS, read_camera
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.camera import Camera
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.places import SURVEY_BOUNDS
 
-_CAMERA_KEYS = (
-    "sensor_width",
-    "sensor_height",
-    "focal_length",
-    "image_width",
-    "image_height",
-    "min_interval",
-)
+_CAMERA_KEYS = (*CAMERA_NUMBERS, "min_interval")
 _NUMBERS = {
     "gsd": ("CM", "Photograph a map's polygons and lines at so many centimetres a pixel."),
     "height": ("M", "Hold this above the ground over each survey; with none, at each region."),

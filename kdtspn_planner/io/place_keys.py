@@ -45,7 +45,7 @@ _TARGET = (
     "allow_gaps",
     "covered",
 )
-_CAMERA_NUMBERS = ("sensor_width", "sensor_height", "focal_length", "image_width", "image_height")
+CAMERA_NUMBERS = ("sensor_width", "sensor_height", "focal_length", "image_width", "image_height")
 LENGTH_KEYS = ("orbit", "height", "height_tolerance", "photo_spacing", "swath", "run_in")
 # Patterns for the one unit that each of these may be written with.
 OWN_UNITS = {
@@ -80,8 +80,8 @@ def read_origin(mapping: object) -> Origin:
 
 
 def read_camera(mapping: object) -> Camera:
-    camera = Fields(mapping, (*_CAMERA_NUMBERS, "min_interval", "portrait"))
-    given: dict[str, Any] = {key: camera.number(key) for key in _CAMERA_NUMBERS}
+    camera = Fields(mapping, (*CAMERA_NUMBERS, "min_interval", "portrait"))
+    given: dict[str, Any] = {key: camera.number(key) for key in CAMERA_NUMBERS}
     if "min_interval" in camera:
         given["min_interval"] = to_seconds("min_interval", camera["min_interval"])
     return Camera(**given, portrait=to_switch("portrait", camera.get("portrait", False)))

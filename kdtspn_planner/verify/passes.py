@@ -11,6 +11,7 @@ from kdtspn_planner.model.checks import place, quoted
 from kdtspn_planner.model.places import (
     WINDOW_TOLERANCE,
     Region,
+    has_window,
     height_band,
     lane_heading,
     may_serve,
@@ -135,8 +136,7 @@ class Stretches:
         spans = shared(self.level_for(region), self._high_enough)
         if band := height_band(region):
             spans = shared(spans, self._at_height(*band))
-        has_window = region.earliest or region.latest is not None
-        return shared(spans, self._in_window(region)) if has_window else spans
+        return shared(spans, self._in_window(region)) if has_window(region) else spans
 
     def tracks_for(self, region: Region, within: Floats | None = None) -> list[Any]:
         """The stretches that count for the region, as lines."""

@@ -11,6 +11,7 @@ from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.places import (
     WINDOW_TOLERANCE,
     Region,
+    has_window,
     height_band,
     is_stay,
     is_timed,
@@ -71,7 +72,7 @@ def _is_in_window(region: Region, time: float) -> bool:
 
 def _when(region: Region) -> str:
     height = " at its height" if region.height else ""
-    return height + (" within its window" if window_of(region) != (0, np.inf) else "")
+    return height + (" within its window" if has_window(region) else "")
 
 
 class Visits:

@@ -41,6 +41,8 @@ def _items_beyond(plan: Plan, index: int, firmware: Firmware, most: int) -> int:
 
 def item_warnings(plans: Sequence[Plan], most: int | None) -> list[str]:
     """For the flight that needs most. With no limit given, only surveys are checked, for PX4."""
+    if not (most or any(plan.scenario.has_surveys for plan in plans)):
+        return []
     firmware = min(FIRMWARES.values(), key=lambda one: one.most_items)
     room = most or firmware.most_items
     flights = [(plan, index) for plan in plans for index in range(len(plan.tours))]
@@ -60,17 +62,16 @@ def item_warnings(plans: Sequence[Plan], most: int | None) -> list[str]:
     return [text] if excess else []
 
 
-def _longest_that_fit(plans: Sequence[Plan], most: int) -> dict[int, float]:
-    """Metres, for each vehicle that has a flight with too many items for either autopilot."""
-    found: dict[int, float] = {}
+def _longest_that_fit(plans: Sequence[Plan], most: int) -> float:
+    """Metres; infinite if no flight has too many items for either autopilot."""
+    found = math.inf
     for plan in plans:
         doubtful = [index for index, tour in enumerate(plan.tours) if _most_needed(tour) > most]
         whole = completed(plan).plan if doubtful else plan
         for index in doubtful:
             excess = max(_items_beyond(whole, index, one, most) for one in FIRMWARES.values())
             if excess:
-                metres = _SPARE * plan.tours[index].length * most / (most + excess)
-                found[index] = min(metres, found.get(index, math.inf))
+                found = min(found, _SPARE * plan.tours[index].length * most / (most + excess))
     return found
 
 
@@ -86,13 +87,12 @@ def sorties_within(
             if limited is scenario:
                 raise
             raise PlanNotFoundError(f"in flights short enough for {most} items, {error}") from None
-        if not (lengths := _longest_that_fit(plans, most)):
+        if math.isinf(shorter := _longest_that_fit(plans, most)):
             return [
                 _with_own_limits(plan, scenario) if limited is not scenario else plan
                 for plan in plans
             ]
         # Any other aircraft might be given the same work.
-        shorter = min(lengths.values())
         fleet = [replace(one, max_length=min(one.max_length, shorter)) for one in limited.fleet]
         limited = with_limits(scenario, fleet)
     raise PlanNotFoundError(f"none found whose missions have {most} items or fewer")

@@ -10,7 +10,7 @@ import numpy as np
 
 from kdtspn_planner.execution.evaluation.intrusions import distances_flown, heights
 from kdtspn_planner.execution.evaluation.passes import reach_beyond_swath
-from kdtspn_planner.execution.evaluation.photos import is_level
+from kdtspn_planner.execution.evaluation.photos import is_level, is_within
 from kdtspn_planner.geometry.arrays import Bools, Floats, bearing, direction, norm, true_spans
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.photography import photo_spacing
@@ -22,7 +22,6 @@ from kdtspn_planner.model.vehicle import Aircraft
 _STEP = 2.0  # metres between samples
 _COURSE_WEIGHT = 20.0  # metres for each radian, which tell a lane from a turn that crosses it
 _ON_COURSE = math.radians(25)
-_HEIGHT_ERROR = 0.5  # metres
 _MISSING_PHOTO = 1.6  # spacings between two photos, beyond which one is missing
 _NEGLIGIBLE = 0.75  # seconds of a pass, which are not flown again; with photos, a spacing
 _OVERLAP = 1.5  # seconds, by which the new flight repeats the old one at each seam
@@ -75,10 +74,9 @@ class _Samples:
         away = (self._rows[nearest, :2] - poses[:, :2]) @ (1, 1j) * np.exp(-1j * poses[:, 2])
         alignment = np.cos(self._courses[nearest] - poses[:, 2])
         alignment = np.abs(alignment) if region.heading is None else alignment
-        low, high = height_band(region) or (self._lowest or -np.inf, np.inf)
-        height = self._heights[nearest]
+        band = height_band(region) or (self._lowest or -np.inf, np.inf)
         is_flown = (np.abs(away.real) <= 2 * _STEP) & (np.abs(away.imag) <= reach)
-        is_flown &= (height >= low - _HEIGHT_ERROR) & (height <= high + _HEIGHT_ERROR)
+        is_flown &= is_within(self._heights[nearest], band)
         if spacing := photo_spacing(region, camera := self._aircraft.camera):
             least = self._speeds[nearest] * (camera.min_interval if camera else 0.0)
             is_flown &= self._between_photos[nearest] <= _MISSING_PHOTO * np.maximum(spacing, least)

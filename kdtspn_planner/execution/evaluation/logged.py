@@ -59,6 +59,10 @@ def begins_on_the_ground(scenario: Scenario, flight: Floats) -> bool:
     return bool(above[0] < _UP and np.nanmax(above) > 4 * _UP)
 
 
+def _share(is_on: Bools, counts: Bools) -> float:
+    return float(is_on[counts].mean() if counts.any() else is_on.mean())
+
+
 @dataclass(frozen=True)
 class SampledTour:
     """A tour, sampled to measure tracks against."""
@@ -114,14 +118,14 @@ class SampledTour:
     def share_followed(self, track: Floats) -> float:
         """The share of a track that lies along the tour."""
         _, is_on, counts = self._on_tour(track)
-        return float(is_on[counts].mean() if counts.any() else is_on.mean())
+        return _share(is_on, counts)
 
     def is_followed_by(self, track: Floats) -> bool:
         """Whether much of a track is along the tour; or all of it is, up to the first region."""
-        along, is_on, _ = self._on_tour(track)
+        along, is_on, counts = self._on_tour(track)
         first = min(Trajectory(self.tour).visit_distances(), default=0.0) + _INTO_THE_WORK
         sets_out_alike = is_on[along <= first].mean() >= _NEARLY_ALL
-        return bool(sets_out_alike or self.share_followed(track) >= _LEAST_FOLLOWED)
+        return bool(sets_out_alike or _share(is_on, counts) >= _LEAST_FOLLOWED)
 
     def planned_altitudes(self, track: Floats) -> Floats:
         """Altitudes for a track that has none, as if it flew the tour evenly."""

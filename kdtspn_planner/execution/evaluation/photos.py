@@ -38,6 +38,11 @@ def is_level(photos: Floats) -> Bools:
     return np.asarray(np.cos(photos[:, 4]) * np.cos(photos[:, 5]) >= np.cos(MOST_TILT))
 
 
+def is_within(heights: Floats, band: tuple[float, float]) -> Bools:
+    """Which logged heights are in a band, but for the error of a log."""
+    return np.asarray((heights >= band[0] - _HEIGHT_ERROR) & (heights <= band[1] + _HEIGHT_ERROR))
+
+
 def footprints(scenario: Scenario, camera: Camera, photos: Floats) -> list[Geometry]:
     """The ground within the four corners of each photo."""
     across, along = camera.footprint_at(0.5)
@@ -75,9 +80,8 @@ class Album:
         wanted = unseen(region)
         near = self._tree.query(wanted, "intersects")
         near = near[np.array([may_serve(self._owners[one], region) for one in near], bool)]
-        low, high = height_band(region) or (0.0, np.inf)
         heights = self._heights[near]
-        counts = (heights >= low - _HEIGHT_ERROR) & (heights <= high + _HEIGHT_ERROR)
+        counts = is_within(heights, height_band(region) or (0.0, np.inf))
         shapes = self._tree.geometries[near[counts]]
         seen = shapely.union_all(shapes)
         left = wanted - seen if len(shapes) else wanted

@@ -4,17 +4,16 @@ from typing import Any
 
 from kdtspn_planner.io.fields import Fields
 from kdtspn_planner.io.maps.features import MapFile
-from kdtspn_planner.io.place_keys import read_camera
+from kdtspn_planner.io.place_keys import CAMERA_NUMBERS, read_camera
 from kdtspn_planner.model.camera import Camera
 from kdtspn_planner.model.errors import within
 
 _ABOVE_THE_SEA = 2  # its DistanceMode
-_KEYS = ("sensor_width", "sensor_height", "focal_length", "image_width", "image_height")
 
 
 def camera_of(calculation: Fields) -> Camera | None:
     """None for its manual camera, which has no specification."""
-    given = {key: calculation.get(key.replace("_", "")) for key in _KEYS}
+    given = {key: calculation.get(key.replace("_", "")) for key in CAMERA_NUMBERS}
     if all(value is None for value in given.values()):
         return None
     given["min_interval"] = calculation.get("mintriggerinterval", 0)
