@@ -1,5 +1,6 @@
 """What an operator should know of a valid plan."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -123,6 +124,11 @@ def _on_rally_points(scenario: Scenario) -> Iterator[str]:
             faults.append("outside the geofence")
         if faults:
             yield f"The rally point {quoted(one.name)} is {faults[0]}; a failsafe would fly there."
+        if math.isnan(scenario.ground_at(one.x, one.y)):
+            yield (
+                f"The terrain has no height at the rally point {quoted(one.name)}, so no mission "
+                "can be exported or uploaded."
+            )
 
 
 def _on_parking(scenario: Scenario, tours: Sequence[Tour]) -> Iterator[str]:

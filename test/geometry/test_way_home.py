@@ -54,3 +54,12 @@ def test_the_return_altitude_clears_a_hill_that_the_tour_goes_round(tmp_path):
     assert_stretches(
         way.hazards["the ground"], flight.time[::5], flight.altitude[::5] < highest + 29
     )
+
+
+def test_a_rally_point_beyond_the_terrain_is_told_when_planning(tmp_path):
+    rally = [Region(300, 300, name="near"), Region(9000, 0, name="far")]
+    scenario = lone(Region(900, 0, 40), altitude=60, origin=Origin(**hills.ORIGIN))
+    path = hills.write_terrain(tmp_path / "t.tif", lambda x, y: 500 + 0 * x, 3000)
+    result = plan(add_terrain(replace(scenario, rally_points=rally), path), iterations=100)
+    (warning,) = (one for one in result.warnings if "rally point" in one)
+    assert "no height at the rally point 'far'" in warning
