@@ -16,6 +16,7 @@ from kdtspn_planner import (
     plan,
     scenario_from_dict,
 )
+from kdtspn_planner.viz.plot import draw_plan
 from support import box, lone
 
 FIELD = box(500, -150, 1100, 150, "field")
@@ -122,3 +123,13 @@ def test_a_cross_grid_has_lanes_at_right_angles():
         (one.regions[0], round(90 - math.degrees(one.heading)) % 180) for one in tour.waypoints
     }
     assert bearings == {("field", 30), ("field (cross)", 120)}
+
+
+def test_the_two_names_of_a_cross_grid_are_drawn_apart():
+    field = replace(FIELD, gsd=3, side_overlap=40, cross_grid=True)
+    figure = draw_plan(plan(lone(field, camera=CAMERA), iterations=100))
+    figure.draw_without_rendering()
+    first, second = (
+        one.get_window_extent() for one in figure.axes[0].texts if "field" in one.get_text()
+    )
+    assert not first.overlaps(second)

@@ -1,5 +1,6 @@
 """A plan from above."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ from kdtspn_planner.viz.framing import bases_as_used, field_size, view_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_LINE_HEIGHT = 9  # points, of a label
 _MOST_LABELS = 60
 _MOST_ARROWS = 400
 _MOST_LEGEND_ROWS = 12
@@ -116,7 +118,7 @@ def _draw_airspace(axes: "Axes", scenario: Scenario) -> None:
             inside = shape.representative_point()
             _label(axes, zone.name, inside.x, inside.y, colours.ZONE, xytext=(0, 0))
             if limits := limits_text(zone):
-                _label(axes, limits, inside.x, inside.y, colours.ZONE, xytext=(0, -9))
+                _label(axes, limits, inside.x, inside.y, colours.ZONE, xytext=(0, -_LINE_HEIGHT))
     if scenario.geofence is not None:
         axes.plot(
             *outline_of(scenario.geofence).T,
@@ -149,15 +151,12 @@ def _draw_places(axes: "Axes", plan: Plan, missed: Sequence[str]) -> None:
         _draw_regions(axes, left_out, colours.SKIPPED)
         x, y = [one.x for one in left_out], [one.y for one in left_out]
         axes.scatter(x, y, s=70, facecolor="none", edgecolor=colours.SKIPPED, label="skipped")
+    labelled: Counter[tuple[float, float]] = Counter()  # a cross grid has two regions in one place
     for region in regions if len(regions) <= _MOST_LABELS else ():
-        _label(
-            axes,
-            region.name,
-            region.x,
-            region.y,
-            colours.INK,
-            xytext=(0, 0 if region.radius or region.polygon else 8),
-        )
+        place = region.x, region.y
+        above = (0 if region.radius or region.polygon else 8) + _LINE_HEIGHT * labelled[place]
+        _label(axes, region.name, *place, colours.INK, xytext=(0, above))
+        labelled[place] += 1
     if misses := [(region.x, region.y) for region in regions if region.name in missed]:
         axes.scatter(
             [x for x, _ in misses],
