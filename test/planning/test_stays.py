@@ -133,7 +133,10 @@ def test_random_stays(seed):
                 ]
             )
         )
-    keys = {"wind": Wind.from_forecast(2 * (seed % 4), 70 * seed), "visit_margin": 5 * (seed % 2)}
+    keys = {
+        "wind": Wind.from_forecast(2 * (seed % 4), 70 * seed % 360),
+        "visit_margin": 5 * (seed % 2),
+    }
     if seed % 3 == 2:
         keys |= {"rho": None, "speed": 20, "max_bank_deg": 40, "max_roll_rate_deg": 30}
     result = planned(lone(*regions, vehicles=2, **keys), 300)
