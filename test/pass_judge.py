@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -69,6 +70,21 @@ def unseen(region, tours):
     return points
 
 
+def assert_covered(region, tours, warnings):
+    """All of it, or with `allow_gaps` all but the area that a warning gives."""
+    left = unseen(region, tours)
+    told = re.search(rf"(\d+) square metres of {re.escape(repr(region.name))}", "\n".join(warnings))
+    if not (region.allow_gaps and region.polygon and told):
+        assert not len(left), region.name
+        return
+    area = shapely.Polygon(region.polygon)
+    inner = area.buffer(-1e-6)  # the samples on the edge stand for no area
+    missed, total = (
+        shapely.contains_xy(inner, one.real, one.imag).sum() for one in (left, samples(region))
+    )
+    assert missed / total * area.area <= int(told[1]), region.name
+
+
 def assert_served(plan):
     scenario = plan.scenario
     assert_valid(replace(plan, scenario=replace(scenario, regions=()), lower_bound=0))
@@ -77,7 +93,7 @@ def assert_served(plan):
         if region.name in plan.skipped:
             assert region.priority
         elif region.swath:
-            assert not len(unseen(region, tours)), region.name
+            assert_covered(region, tours, plan.warnings)
         else:
             parts = [fly_segments(one.start, one.segments)[0] for one in tours]
             if region.run_in is not None or region.heading is not None:
