@@ -7,6 +7,9 @@ import pytest
 
 from support import CONFIG, ROOT
 
+# The first needs its peer built. The rest need firmware: the stand-in keeps no log and is no VTOL.
+NEED_OTHER_PROGRAMS = {"turn-solver", "photos", "resuming", "vertical", "live-survey"}
+
 
 def pages():
     return "".join(page.read_text() for page in sorted((ROOT / "docs" / "benchmarks").iterdir()))
@@ -38,10 +41,7 @@ def test_a_quick_run_makes_every_table_of_the_docs(tmp_path, new_peer):
         )
         assert done.returncode == 0, done.stderr
         printed += "\n" + done.stdout
-    tables = set(re.findall(r"<!-- (\S+) -->", page)) - {
-        "end",
-        "turn-solver",
-    }  # its peer is not built here
+    tables = set(re.findall(r"<!-- (\S+) -->", page)) - {"end"} - NEED_OTHER_PROGRAMS
     assert set(re.findall(r"\n([\w-]+)\n\|", printed)) == tables
     assert "a.yaml: " in printed and re.search(r"\| 1 \| 0.1 \| .0.000%", printed)
     assert pages() == page
