@@ -41,12 +41,17 @@ def samples(region, count=60):
     return np.r_[(x + 1j * y)[shapely.contains_xy(area, x, y)], edge]
 
 
+def reach_of(region):
+    """How far to each side a pass sees, in metres."""
+    return region.swath / 2 + 0.05
+
+
 def unseen(region, tours):
     """The sampled points of a survey that these tours leave."""
     tours = [
         one for one in tours if one.segments and one.vehicle in (region.vehicles or [one.vehicle])
     ]
-    points, reach = samples(region), region.swath / 2 + 0.05
+    points, reach = samples(region), reach_of(region)
     if region.line and region.run_in is None and region.heading is None:
         lines = [shapely.LineString(fly_segments(one.start, one.segments)[0]) for one in tours]
         return points[
@@ -70,19 +75,24 @@ def unseen(region, tours):
     return points
 
 
+def unseen_area(region, tours):
+    """The square metres of a field that these tours leave."""
+    lines = [
+        [(end.real, end.imag) for end in ends]
+        for one in tours
+        for ends in straights(one, region.run_in or 0, region.heading)
+    ]
+    strips = [shapely.LineString(one).buffer(reach_of(region), cap_style="flat") for one in lines]
+    return (shapely.Polygon(region.polygon) - shapely.union_all(strips)).area
+
+
 def assert_covered(region, tours, warnings):
     """All of it, or with `allow_gaps` all but the area that a warning gives."""
-    left = unseen(region, tours)
     told = re.search(rf"(\d+) square metres of {re.escape(repr(region.name))}", "\n".join(warnings))
-    if not (region.allow_gaps and region.polygon and told):
-        assert not len(left), region.name
-        return
-    area = shapely.Polygon(region.polygon)
-    inner = area.buffer(-1e-6)  # the samples on the edge stand for no area
-    missed, total = (
-        shapely.contains_xy(inner, one.real, one.imag).sum() for one in (left, samples(region))
-    )
-    assert missed / total * area.area <= int(told[1]), region.name
+    if region.allow_gaps and region.polygon and told:
+        assert unseen_area(region, tours) <= int(told[1]), region.name
+    else:
+        assert not len(unseen(region, tours)), region.name
 
 
 def assert_served(plan):

@@ -45,8 +45,7 @@ def rolling(*regions, **fields):
 def judged(result):
     assert_banked(result)
     if result.scenario.pass_keys:
-        whole = [one for one in result.scenario.regions if not one.allow_gaps]
-        assert_served(replace(result, scenario=replace(result.scenario, regions=whole)))
+        assert_served(result)
     else:
         assert_flyable(result)
     return result
