@@ -25,7 +25,8 @@ AT_REST = (Phase.HOME, Phase.LANDED, Phase.LOST, Phase.WAITING)
 
 
 class Rehearsal:
-    def __init__(self, plan, options=None):
+    def __init__(self, plan, options=None, **settings):
+        self.settings = FollowerSettings(Tuning(), 1.0, 5.0, **settings)
         self.options = options or Options(iterations=1500, threads=1)
         self.now, self.warnings, self.arrivals = 100.0, [], []
         self.fleet = self._new_follower()
@@ -41,7 +42,7 @@ class Rehearsal:
         self.dispatcher.issue(self.dispatcher.begin_mission(plan, plan_to_json(plan)))
 
     def _new_follower(self):
-        return FleetFollower(lambda: FollowerSettings(Tuning(), 1.0, 5.0), self.warnings.append)
+        return FleetFollower(lambda: self.settings, self.warnings.append)
 
     @property
     def active(self):

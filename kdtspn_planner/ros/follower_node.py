@@ -53,7 +53,12 @@ class Follower(FlyingNode):
     def _read_settings(self) -> FollowerSettings:
         given = self._parameters
         tuning = Tuning(given["lead_time"], given["frequency"], given["max_bank_deg"] or None)
-        return FollowerSettings(tuning, given["odometry_timeout"], given["point_tolerance"])
+        return FollowerSettings(
+            tuning,
+            given["odometry_timeout"],
+            given["point_tolerance"],
+            has_simulated_clock=self._node.get_clock().ros_time_is_active,
+        )
 
     def _now(self) -> float:
         """Seconds on the node's clock, or by the odometry until a simulation's clock is heard."""

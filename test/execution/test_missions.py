@@ -10,6 +10,8 @@ from benchmarks import hills
 from benchmarks.operations import missions
 from kdtspn_planner import Airfield, Pose, Region, Vehicle, plan, scenario_from_dict
 from kdtspn_planner.execution.active_plan import ActivePlan, Mode
+from kdtspn_planner.execution.follower.recovery import Recovery
+from kdtspn_planner.execution.journal import Journal
 from kdtspn_planner.execution.report import Phase
 from support import box, lone, with_slow
 
@@ -140,9 +142,22 @@ def test_an_aircraft_that_is_not_heard_after_a_restart_is_circled_away_from_a_zo
     assert (command.turn_rate, command.climb_rate) == (pytest.approx(-0.2), 0)
 
 
-def test_a_clock_that_goes_back_moves_no_aircraft_before_its_odometry_can_be_heard():
+def test_a_real_aircraft_that_is_silent_after_the_clock_is_set_back_is_told_to_circle():
     flight = Rehearsal(plan(lone(Region(1900, 0, 50), altitude=50), iterations=100))
     flight.fly(20)
-    assert not flight.fleet.watch(flight.now)
-    assert not flight.fleet.watch(0.2) and not flight.fleet.watch(2.0)
-    assert flight.fleet.watch(2.4)["uav1"].turn_rate  # it is still unheard, so it is to circle
+    assert not any(map(flight.fleet.watch, (flight.now, 0.2, 1.0)))
+    assert flight.fleet.watch(1.4)["uav1"].turn_rate
+
+
+@pytest.mark.parametrize("first_odometry", [0.5, 3.0, 500.0])
+def test_a_new_simulation_begins_the_plan_again_however_late_its_odometry(first_odometry, tmp_path):
+    result = plan(lone(Region(300, 0, 50), Region(1900, 0, 50), altitude=50), iterations=100)
+    flight = Rehearsal(result, has_simulated_clock=True)
+    at_rest = replace(flight.bodies["uav1"].state, east=0.0, north=0.0)
+    tell = flight.warnings.append
+    recovery = Recovery(flight.fleet, Journal(tmp_path, "a", tell), False, tell)
+    while not flight.report.visited:
+        flight.fly(10)
+    assert not any(map(flight.fleet.watch, (flight.now, *np.arange(0.2, first_odometry, 0.2))))
+    assert recovery.admits("uav1", at_rest, first_odometry)
+    assert flight.report.regions_left == 2

@@ -24,6 +24,7 @@ class FollowerSettings:
     odometry_timeout: float
     point_tolerance: float
     when_silent: str = "it is told to circle"
+    has_simulated_clock: bool = False
 
 
 class FleetFollower:
@@ -48,7 +49,9 @@ class FleetFollower:
         self.waiting: list[ActivePlan] = []  # that have yet to begin
         self._tracker: VisitTracker | None = None
         self._first_watch = math.inf
-        self._last_watch = self._went_back_at = -math.inf
+        self._last_watch = -math.inf
+        # For each aircraft that has not been heard since the clock went back: when it did.
+        self.unheard_since_reset: dict[str, float] = {}
 
     def offer(self, active: ActivePlan, now: float) -> None:
         """Queues a plan. It is taken up when it begins, if it can be then."""
@@ -78,6 +81,7 @@ class FleetFollower:
         assert self.active is not None
         active, self.active, self.began_at = replace(self.active, begins_at=None), None, None
         self.followers.clear()
+        self.unheard_since_reset.clear()
         self._install(active, {}, now)
 
     def _take_due_plans(self, now: float) -> None:
@@ -150,6 +154,7 @@ class FleetFollower:
         follower = self.followers[name]
         before, unseen = follower.state, max(now - follower.heard_at, 0.0)
         follower.see(state, now)
+        self.unheard_since_reset.pop(name, None)
         self._take_due_plans(now)
         active, tracker = self.active, self._tracker
         assert active is not None and tracker is not None
@@ -245,16 +250,18 @@ class FleetFollower:
         self._first_watch = min(self._first_watch, now)
         timeout, commands = self._settings().odometry_timeout, {}
         if now < self._last_watch - timeout:
-            self._went_back_at = now
+            self.unheard_since_reset = {
+                name: now for name, one in self.followers.items() if one.heard_at > now + timeout
+            }
         self._last_watch = now
-        # A new simulation's clock may be heard before its odometry. A command would set its
-        # aircraft moving, and they would then not be known for new ones.
-        is_just_reset = 0 <= now - self._went_back_at <= 2 * timeout
         for name, follower in self.followers.items():
-            # The time is 0 until a simulation's clock is heard, so silence cannot count from then.
-            if abs(now - (follower.heard_at or self._first_watch)) <= timeout:
+            # A new simulation's clock may be heard long before its odometry. Its aircraft stand
+            # still until their first command, which is how they are known for new ones.
+            if name in self.unheard_since_reset and self._settings().has_simulated_clock:
                 continue
-            if is_just_reset and now < follower.heard_at:
+            # The time is 0 until a simulation's clock is heard, so silence cannot count from then.
+            since = self.unheard_since_reset.get(name, follower.heard_at or self._first_watch)
+            if abs(now - since) <= timeout:
                 continue
             if not follower.is_silent:
                 outcome = (

@@ -123,7 +123,9 @@ class Recovery:
         is_at_rest = (
             follower is not None and state.ground_speed < _SLOWEST * follower.aircraft.speed
         )
-        if follower and follower.flown and is_at_rest and now < follower.heard_at - _LEAST_RESET:
+        went_back_to = self._fleet.unheard_since_reset.get(name, now)
+        has_gone_back = follower is not None and went_back_to < follower.heard_at - _LEAST_RESET
+        if follower and follower.flown and is_at_rest and has_gone_back:
             self._tell(
                 "the clock has gone back and the aircraft is at rest, so the plan begins again"
             )
