@@ -15,6 +15,7 @@ from kdtspn_planner.viz.briefing.page import briefing_page
 
 CHROMIUM = shutil.which("chromium") or shutil.which("google-chrome")
 
+_PAINTED = "() => new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
 _FRAME_MS = """() => {
   const slider = document.querySelector('#time'), frames = 100, began = performance.now();
   for (let frame = 0; frame < frames; frame++) {
@@ -26,7 +27,7 @@ _FRAME_MS = """() => {
 }"""
 _ZOOM_MS = """async () => {
   const began = performance.now();
-  document.querySelector('#map .modebar-btn').click();
+  document.querySelector('#zoom-in').click();
   await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
   return performance.now() - began;
 }"""
@@ -36,13 +37,15 @@ def _row(browser: Any, result: Plan, file: Path) -> list[object]:
     started = time.perf_counter()
     file.write_text(briefing_page(result, "benchmark"))
     written, page = time.perf_counter(), browser.new_page()
+    asked = time.perf_counter()
     page.goto(file.as_uri())
+    page.evaluate(_PAINTED)
     opened = time.perf_counter()
     return [
         f"{len(result.scenario.regions)}, {sum(bool(tour.segments) for tour in result.tours)}",
-        f"{file.stat().st_size / 1e6:.1f}",
+        f"{file.stat().st_size / 1e6:.2f}",
         f"{written - started:.1f}",
-        f"{opened - written:.1f}",
+        f"{opened - asked:.2f}",
         *(f"{page.evaluate(script):.0f}" for script in (_FRAME_MS, _ZOOM_MS)),
     ]
 

@@ -160,7 +160,7 @@ def _fly(report: Report, addresses: Sequence[str], speed_up: float) -> tuple[obj
         firmware,
         f"{len(landed)} of {len(up)}",
         f"{len(missed_regions(regions, up))} of {len(regions)}",
-        sum(len(intrusions(scenario, track)) for track in up),
+        sum(len(list(intrusions(scenario, "", track))) for track in up),
         f"{min(shares, default=np.inf):.2f}",
         log.count("planning again"),
     )

@@ -32,10 +32,9 @@ class Log:
 
 @dataclass
 class LogCheck:
-    plan: Plan  # as flown
+    plan: Plan  # as flown, with the aircraft's true range and time
     report: FlightReport
     sources: dict[str, str]  # of each vehicle that has a log
-    region_count: int  # of those vehicles
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -236,11 +235,7 @@ class _Matching:
             if not self._references[name].is_followed_by(one.track)
         ]
         sources = {name: one.log.source for name, one in pairs.items()}
-        report = judge(replace(plan, scenario=self._limited), every, regions, causes)
-        unlogged = [
-            f"There is no log of {name}, so its flight and its regions are not judged."
-            for name in self._references
-            if name not in pairs
-        ]
-        report = replace(report, breaches=[*unlogged, *report.breaches])
-        return LogCheck(plan, report, sources, len(regions), self._notes, self._warnings)
+        plan = replace(plan, scenario=self._limited)
+        unlogged = tuple(name for name in self._references if name not in pairs)
+        report = replace(judge(plan, every, regions, causes), unlogged=unlogged)
+        return LogCheck(plan, report, sources, self._notes, self._warnings)

@@ -45,4 +45,4 @@ def check(plan_file: Path, logs: tuple[str, ...], overlays: Overlays, placing: P
         say(note)
     for warning in result.warnings:
         tell("warning", warning)
-    print_report(result.plan, result.report, result.sources, result.region_count, overlays)
+    print_report(result.plan, result.report, result.sources, overlays)

@@ -1,5 +1,7 @@
 """`kdtspn export`."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -15,8 +17,24 @@ from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, within
 
 
+def _exported(
+    files: tuple[Path, ...], kind: str, output: Path, settings: exporter.ExportSettings
+) -> exporter.Export:
+    if len(files) == 1:
+        plan = read_plan(files[0])
+        with within(str(files[0])):
+            return exporter.export(plan, kind, output, replace(settings, title=files[0].stem))
+    if kind != "html":
+        raise InvalidInputError("only --format html takes several plans; export each by itself")
+    if len({one.stem for one in files}) < len(files):
+        raise InvalidInputError("two of the plans have the same name")
+    # A shell puts day_10 before day_2.
+    in_order = sorted(files, key=lambda one: re.sub(r"\d+", lambda n: n[0].zfill(9), one.stem))
+    return exporter.export_day({one.stem: read_plan(one) for one in in_order}, output, settings)
+
+
 @click.command()
-@click.argument("plan_file", type=PATH)
+@click.argument("plan_file", type=PATH, nargs=-1, required=True, metavar="PLAN_FILE...")
 @click.option(
     "--format", "kind", type=click.Choice(exporter.FORMATS, case_sensitive=False), required=True
 )
@@ -36,7 +54,7 @@ from kdtspn_planner.model.errors import InvalidInputError, within
 @max_items_flag
 @placing_flags
 def export(
-    plan_file: Path,
+    plan_file: tuple[Path, ...],
     kind: str,
     output: Path,
     placing: Placing,
@@ -49,6 +67,7 @@ def export(
     """Write a plan as autopilot missions, a briefing page, a map file, or a Gazebo world.
 
     Missions are one file per vehicle: NAME_uav1.plan for -o NAME.plan, or uav1.plan in a folder.
+    For briefings with the day's schedule, give all the waves of --sorties.
     """
     for_missions = {
         placing.altitude,
@@ -66,7 +85,6 @@ def export(
     settings = exporter.ExportSettings(
         origin=placing.origin,
         altitude=placing.altitude,
-        title=plan_file.stem,
         autopilot=autopilot,
         trigger_distance=trigger_distance,
         max_items=max_items,
@@ -74,9 +92,7 @@ def export(
         if turn_distance is None
         else checks.positive("--turn-distance", turn_distance, 5, 1e4),
     )
-    plan = read_plan(plan_file)
-    with within(str(plan_file)):
-        result = exporter.export(plan, kind, output, settings)
+    result = _exported(plan_file, kind, output, settings)
     if (
         result.files
         and output not in result.files
@@ -92,7 +108,7 @@ def export(
         result.files[save_plan] = plan_to_json(result.flown)
     for path in result.files:
         check_writable(path)
-        if path.resolve() == plan_file.resolve():
+        if path.resolve() in {one.resolve() for one in plan_file}:
             raise InvalidInputError(
                 f"{path}: is the plan itself, and would be lost; give -o another name"
             )

@@ -1,7 +1,7 @@
 """What `fly` and `check` say and draw of flown tracks."""
 
 import math
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -14,13 +14,12 @@ from kdtspn_planner.cli.plan_files import save_picture
 from kdtspn_planner.cli.summary import print_contacts
 from kdtspn_planner.cli.terminal import PATH, print_table, say
 from kdtspn_planner.execution.evaluation.judging import FlightReport
+from kdtspn_planner.execution.evaluation.verdict import verdict_lines
 from kdtspn_planner.io.disk import check_writable, write_atomically
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.plan import Plan, flight_times
 from kdtspn_planner.viz.briefing.page import briefing_page, require_libraries
 from kdtspn_planner.viz.plot import check_plot_path, draw_plan
-
-_MOST_NAMES = 20
 
 
 @dataclass(frozen=True)
@@ -51,37 +50,10 @@ def overlay_flags(command: Callable[..., None]) -> Callable[..., None]:
     return with_overlays
 
 
-def _listed(items: list[str]) -> str:
-    return ", ".join(items[:_MOST_NAMES]) + (", ..." if len(items) > _MOST_NAMES else ".")
-
-
-def _verdict(result: FlightReport, count: int) -> Iterator[str]:
-    yield f"Visited {count - len(result.missed)} of {count} regions."
-    if least := sorted(result.coverage.items(), key=lambda one: one[1]):
-        shares = [f"{name} {math.floor(1e4 * share + 1e-6) / 100:.2f}%" for name, share in least]
-        yield f"Covered: {_listed(shares)}"
-    for name, one in list(result.photos.items())[:_MOST_NAMES]:
-        off = f"; {one.off_height} more are off its height" if one.off_height else ""
-        yield (
-            f"{name}: {one.count} photos, from {one.heights[0]:.0f} to {one.heights[1]:.0f} m; all "
-            f"of it is in {one.fewest} or more{off}."
-        )
-    misses = [miss for miss in result.missed.items() if miss[0] not in result.untimely]
-    if worst := sorted(misses, key=lambda miss: -miss[1]):
-        gaps = [f"{name} by {gap:.2f} m" if gap < math.inf else name for name, gap in worst]
-        yield f"Missed: {_listed(gaps)}"
-    if result.untimely:
-        yield f"Not on time: {_listed([f'{name} {why}' for name, why in result.untimely.items()])}"
-    yield from (*result.breaches, *result.advice)
-
-
 def print_report(
-    plan: Plan, result: FlightReport, vehicles: Container[str], count: int, overlays: Overlays
+    plan: Plan, result: FlightReport, vehicles: Container[str], overlays: Overlays
 ) -> None:
-    """Prints the report on these vehicles, which had `count` regions to visit.
-
-    Exits with 1 if they failed.
-    """
+    """Prints the report on these vehicles. Exits with 1 if they failed."""
     is_whole = plan.scenario.has_whole_flights
     has_banks = plan.scenario.has_roll_rates and any(one.worst_bank for one in result.flights)
     rows = [
@@ -103,17 +75,14 @@ def print_report(
     say("")
     if result.contacts:
         print_contacts(result.contacts, "in contact (s)")
-    verdict = list(_verdict(result, count))
-    for line in verdict:
+    for line in verdict_lines(result):
         say(line)
     if overlays.plot is not None:
         tracks = [flight.track for flight in result.flights]
         save_picture(draw_plan(plan, tracks, list(result.missed), result.contacts), overlays.plot)
         say(f"Wrote {overlays.plot}.")
     if overlays.briefing is not None:
-        verdict.append(f"Worst cross-track: {_listed([f'{row[0]} {row[1]} m' for row in rows])}")
-        verdict += [f"{name} never got home." for name, *_, home in rows if home == "never"]
-        write_atomically(overlays.briefing, briefing_page(plan, overlays.title, result, verdict))
+        write_atomically(overlays.briefing, briefing_page(plan, overlays.title, result))
         say(f"Wrote {overlays.briefing}.")
     if result.has_failed:
         raise SystemExit(1)

@@ -49,4 +49,4 @@ def fly(
         velocity = (given.east, given.north) if given else planned_air(plan).wind
         result = simulation.fly(plan, model, Air(velocity, turbulence), max_bank_deg)
     names = [tour.vehicle for tour in plan.tours]
-    print_report(plan, result, names, len(plan.scenario.regions) - len(plan.skipped), overlays)
+    print_report(plan, result, names, overlays)

@@ -21,6 +21,7 @@ from kdtspn_planner.model.plan import (
     skipped_by_reason,
 )
 from kdtspn_planner.model.text import stay_text, window_text
+from kdtspn_planner.viz import tables
 
 _MOST_NAMES = 12
 _MOST_ROWS = 30
@@ -69,61 +70,21 @@ def print_contacts(contacts: Sequence[Contact], length_heading: str) -> None:
 
 
 def _print_photos(plan: Plan, reports: Sequence[PhotoReport]) -> None:
-    def cell(value: float | None, decimals: int) -> str:
-        return "-" if value is None else f"{value:.{decimals}f}"
-
     coarsest = set(sorted(reports, key=lambda one: -(one.gsd or 0))[:_MOST_ROWS])
     if len(reports) > _MOST_ROWS:
         say(f"Only the {_MOST_ROWS} coarsest of {len(reports)} regions are listed.")
-    rows = [
-        (
-            one.region,
-            f"{one.area / 1e4:.1f}",
-            str(one.photos),
-            f"{one.spacing:.1f}",
-            "-".join(dict.fromkeys(f"{height:.0f}" for height in one.heights)),
-            cell(one.gsd, 2),
-            cell(one.side_overlap, 0),
-            cell(one.front_overlap, 0),
-        )
-        for one in reports
-        if one in coarsest
-    ]
     say("Photos, with the coarsest resolution and the least overlaps:")
-    worst = ("gsd (cm)", "side (%)", "front (%)")
-    print_table(("region", "area (ha)", "photos", "every (m)", "height (m)", *worst), rows)
+    print_table(tables.PHOTO_COLUMNS, [tables.photo_row(one) for one in reports if one in coarsest])
     say("")
     outlines = {one.name: one.polygon for one in plan.scenario.regions}
     area = sum({outlines[one.region]: one.area for one in reports}.values())  # a cross grid, once
     say(f"About {sum(one.photos for one in reports)} photos of {area / 1e4:.1f} ha.")
 
 
-def _clock(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
-
-
-def _names(tour: Tour) -> str:
-    more = ["..."] if len(tour.regions) > _MOST_NAMES else []
-    return ", ".join([*tour.regions[:_MOST_NAMES], *more]) or "-"
-
-
 def print_schedule(waves: Sequence[Plan]) -> None:
-    """Each aircraft's flights, in hours, minutes and seconds from the first launch."""
-    rows = [
-        (
-            tour.vehicle,
-            str(number),
-            *(_clock(plan.start_time + time) for time in flight_times(plan.scenario, tour)),
-            _names(tour),
-        )
-        for tours in zip(*(plan.tours for plan in waves), strict=True)
-        for number, (plan, tour) in enumerate(zip(waves, tours, strict=True), 1)
-        if tour.segments
-    ]
-    print_table(("vehicle", "wave", "leaves", "home", "regions"), rows, (0, 4))
+    print_table(tables.SCHEDULE_COLUMNS, tables.schedule_rows(waves), (0, 4))
     say("")
-    say(f"The day takes {_clock(max(one.start_time + one.mission_time for one in waves))}.")
+    say(f"The day takes {tables.day_length(waves)}.")
 
 
 def print_plan(plan: Plan) -> None:
@@ -138,7 +99,7 @@ def print_plan(plan: Plan) -> None:
                 f"{tour.duration:.1f}",
                 *(_flight_cells(plan, tour) if is_whole else ()),
                 str(len(tour.regions)),
-                _names(tour),
+                tables.first_regions(tour),
             )
         )
     more = ("leaves (s)", "home (s)", "height (m)") if is_whole else ()

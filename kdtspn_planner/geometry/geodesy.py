@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kdtspn_planner.geometry.arrays import Floats, Ints
+from kdtspn_planner.model.checks import place
 from kdtspn_planner.model.places import Origin
 
 # At this distance from the origin the plane stretches lengths by 0.4%.
@@ -46,3 +47,11 @@ class LocalPlane:
 
     def _origins(self, count: int) -> tuple[list[float], list[float]]:
         return [self.origin.lon] * count, [self.origin.lat] * count
+
+
+def place_text(origin: Origin | None, x: float, y: float) -> str:
+    """A point as people look it up: in latitude and longitude, or with no origin in metres."""
+    if origin is None:
+        return place(x, y)
+    lat, lon = LocalPlane(origin).to_lat_lon([x, y])[0]
+    return f"({lat:.6f}, {lon:.6f})"

@@ -2,6 +2,8 @@
 
 import math
 import unicodedata
+from collections import Counter
+from collections.abc import Sequence
 
 from kdtspn_planner.model.places import Region, zone_limits
 
@@ -61,8 +63,35 @@ def printable(text: str) -> str:
 
 
 def shortened(name: str, most: int = 24) -> str:
-    return printable(name if len(name) <= most else name[: most - 1] + "…")
+    """At most so many characters. The middle is cut, since names tend to end in a number."""
+    tail = (most - 1) // 2
+    return printable(name if len(name) <= most else f"{name[: most - 1 - tail]}…{name[-tail:]}")
 
 
-def compass(heading: float) -> str:
-    return f"{round(90 - math.degrees(heading)) % 360:03d} degrees true"
+def short_names(names: Sequence[str], most: int = 24) -> list[str]:
+    """Each name shortened, so that names which differ still do; one is left whole if need be."""
+    alike: dict[str, set[str]] = {}
+    for name in names:
+        alike.setdefault(shortened(name, most), set()).add(name)
+    found = {name: text for text, group in alike.items() for name in group}
+    for group in (sorted(one) for one in alike.values() if len(one) > 1):
+        first = max(_in_common(group) - most // 4, 0)
+        after = _in_common([name[::-1] for name in group])
+        if not group[0][len(group[0]) - after :].startswith(" "):  # they differ within a word
+            after -= most // 4
+        for name in group:
+            middle = name[first : len(name) - max(after, 0)]
+            found[name] = "…" * (first > 0) + shortened(middle, most - 2) + "…" * (after > 0)
+    counts = Counter(found.values())
+    return [found[name] if counts[found[name]] == 1 else printable(name) for name in names]
+
+
+def _in_common(names: Sequence[str]) -> int:
+    """How many characters they all begin with."""
+    differ = (len(set(each)) > 1 for each in zip(*names, strict=False))
+    return next((at for at, is_so in enumerate(differ) if is_so), min(map(len, names)))
+
+
+def compass(heading: float, unit: str = " degrees true") -> str:
+    """A heading in radians from east, as a bearing."""
+    return f"{round(90 - math.degrees(heading)) % 360:03d}{unit}"

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import shapely
 
+from kdtspn_planner.geometry.geodesy import place_text
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.geometry.trajectory import Trajectory
-from kdtspn_planner.model.checks import place, quoted, some_names
+from kdtspn_planner.model.checks import quoted, some_names
 from kdtspn_planner.model.places import holds
 from kdtspn_planner.model.plan import GIVES_UP_MARGIN, Approach, Tour, Waypoint
 from kdtspn_planner.model.scenario import Scenario, datum_disagreement, turning_wind
@@ -78,8 +79,9 @@ def _on_terrain(scenario: Scenario, tours: Sequence[Tour]) -> Iterator[str]:
         ground = terrain.elevation_at(x, y)
         drops = np.nan_to_num(np.abs(np.diff(ground))) * ((ground[1:] == 0) | (ground[:-1] == 0))
         if drops.max() > _CLIFF:
+            where = place_text(scenario.origin, x[drops.argmax()], y[drops.argmax()])
             yield (
-                f"{tour.vehicle} crosses a cliff at {place(x[drops.argmax()], y[drops.argmax()])}, "
+                f"{tour.vehicle} crosses a cliff at {where}, "
                 "beyond which the terrain is exactly 0. That is taken to be the sea; if it is a "
                 "gap in the file, do not fly this."
             )

@@ -10,14 +10,16 @@ from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.shapes import outline_of
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.places import Base, Point, Region
-from kdtspn_planner.model.plan import Plan
+from kdtspn_planner.model.plan import Plan, served_regions
 from kdtspn_planner.model.scenario import Scenario
 
+_NEAR = 0.8  # from the middle of what is flown, in widths of that
 
-def _corners(scenario: Scenario) -> list[Floats]:
-    """Arrays of points that between them bound the regions, bases and rally points."""
+
+def _corners(scenario: Scenario, regions: Sequence[Region]) -> list[Floats]:
+    """Arrays of points that between them bound these regions, the bases and the rally points."""
     bases = {aircraft.base for aircraft in scenario.fleet}
-    places = [*scenario.regions, *bases, *scenario.rally_points]
+    places = [*regions, *bases, *scenario.rally_points]
     centres = np.array([(place.x, place.y) for place in places])
     radii = np.array([[max(place.radius, place.orbit or 0.0)] for place in places])
     outlines = [outline_of(place) for place in places if place.polygon or place.line]
@@ -25,16 +27,30 @@ def _corners(scenario: Scenario) -> list[Floats]:
 
 
 def extent(plan: Plan) -> Floats:
-    """The lower left and upper right corners of the tours, regions and bases."""
+    """The lower left and upper right corners of the tours, regions and bases.
+
+    A skipped region is left out if it is far from the rest, which it would make too small to read.
+    """
     tracks = map(Track.of, plan.tours)
     samples = [track.sample(max(track.length / 200, 1e-3))[:, :2] for track in tracks]
-    points = np.vstack(_corners(plan.scenario) + samples)
+    points = np.vstack(_corners(plan.scenario, served_regions(plan)) + samples)
+    middle, size = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0).max()
+    is_idle = not any(tour.segments for tour in plan.tours)
+    near = [
+        one
+        for one in (plan.scenario.regions if plan.skipped else ())
+        if is_idle or np.abs((one.x, one.y) - middle).max() <= _NEAR * size
+    ]
+    points = np.vstack([points, *_corners(plan.scenario, near)])
     return np.array([points.min(axis=0), points.max(axis=0)])
 
 
 def scenario_extent(scenario: Scenario) -> Floats:
     """The same before there is a plan, with room for the turns and for an airfield's legs."""
-    points, room = np.vstack(_corners(scenario)), max(one.rho for one in scenario.fleet)
+    points, room = (
+        np.vstack(_corners(scenario, scenario.regions)),
+        max(one.rho for one in scenario.fleet),
+    )
     starts = [(one.start.x, one.start.y) for one in scenario.fleet if one.start]
     points = np.vstack([points, *starts])
     if field := scenario.airfield:

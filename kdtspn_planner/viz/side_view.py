@@ -31,13 +31,22 @@ def bank_history(plan: Plan, index: int) -> tuple[Floats, Floats]:
 
 
 class SideView:
-    def __init__(self, scenario: Scenario, tour: Tour, samples: int = 1500) -> None:
-        self._scenario, flight = scenario, Trajectory(tour)
+    """A track, as rows of x, y, altitude and time, with the ground that is under it."""
+
+    def __init__(self, scenario: Scenario, track: Floats) -> None:
+        self._scenario, self.points, self.times = scenario, track[:, :3], track[:, 3]
+        self.ground = scenario.ground_at(track[:, 0], track[:, 1])
+
+    @classmethod
+    def planned(cls, scenario: Scenario, tour: Tour, samples: int = 1500) -> "SideView":
+        flight = Trajectory(tour)
         along = np.union1d(np.linspace(0, tour.length, samples), flight.profile[:, 0])
-        self.points = flight.points_at(along)
-        self.times = tour.departure + flight.time_at(along)
-        self.ground = scenario.ground_at(self.points[:, 0], self.points[:, 1])
-        self.visit_times = [tour.departure + waypoint.time for waypoint in tour.waypoints]
+        return cls(scenario, np.c_[flight.points_at(along), tour.departure + flight.time_at(along)])
+
+    @property
+    def heights(self) -> Floats:
+        """Metres above the ground."""
+        return np.asarray(self.points[:, 2] - self.ground)
 
     def zones_crossed(self) -> Iterator[tuple[NDArray[np.bool_], Floats, Floats]]:
         """Yields, for each zone crossed, the samples in it and its floor and ceiling altitudes."""

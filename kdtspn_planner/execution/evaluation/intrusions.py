@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
+from kdtspn_planner.execution.evaluation.breach import Breach, breach_at
 from kdtspn_planner.geometry.arrays import Bools, Floats, norm, true_spans
 from kdtspn_planner.geometry.shapes import Shapes
-from kdtspn_planner.model.checks import place, quoted
+from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.places import zone_limits
 from kdtspn_planner.model.procedures import LEAST_SLOPE, Separation
 from kdtspn_planner.model.scenario import Scenario, band_at_start, zone_altitudes
@@ -33,39 +34,41 @@ def distances_flown(track: Floats) -> Floats:
     return np.asarray(np.r_[0, norm(np.diff(track[:, :2], axis=0)).cumsum()])
 
 
-def intrusions(scenario: Scenario, track: Floats) -> list[tuple[str, float]]:
-    """For each zone or fence that a flown polyline breaches: its name, and how deep.
+def intrusions(scenario: Scenario, vehicle: str, track: Floats) -> Iterator[Breach]:
+    """Each zone or fence that a flown polyline breaches, at its deepest point.
 
     The clearance is not counted: it is there to be used up by tracking error. A track with no
     altitudes is taken to be at every one.
     """
+
+    def deepest(name: str, points: Floats, depths: Floats) -> Iterator[Breach]:
+        if (depth := depths.max(initial=0)) > 0:
+            what = f"breaches {name} by {depth:.1f} m"
+            yield breach_at(scenario, (vehicle,), what, points[depths.argmax()])
+
     if not scenario.no_fly and scenario.geofence is None:
-        return []
-    points = track[:, :2]
-    line = shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
-    found = []
+        return
+    flat = track[:, :2]
+    line = shapely.LineString(flat) if len(flat) > 1 else shapely.Point(flat[0])
     for zone, area in zip(scenario.no_fly, Shapes.of(scenario.no_fly).inscribed(), strict=True):
-        depth = _depth(shapely.intersection(line, area), area)
-        if depth and zone_limits(zone) and track.shape[1] > 2:
-            inside = track[shapely.contains_xy(area, *points.T)]
-            floor, ceiling = zone_altitudes(scenario, zone, scenario.ground_at(*inside[:, :2].T))
-            across = shapely.distance(shapely.points(inside[:, :2]), area.boundary)
-            depths = np.minimum(across, np.minimum(inside[:, 2] - floor, ceiling - inside[:, 2]))
-            depth = float(depths.max(initial=0))
-        if depth > 0:
-            found.append((f"no-fly zone {quoted(zone.name)}", depth))
+        points, depths = _depths(shapely.intersection(line, area), area)
+        if depths.any() and zone_limits(zone) and track.shape[1] > 2:
+            points = track[shapely.contains_xy(area, *flat.T)]
+            floor, ceiling = zone_altitudes(scenario, zone, scenario.ground_at(*points[:, :2].T))
+            across = shapely.distance(shapely.points(points[:, :2]), area.boundary)
+            depths = np.minimum(across, np.minimum(points[:, 2] - floor, ceiling - points[:, 2]))
+        yield from deepest(f"no-fly zone {quoted(zone.name)}", points, depths)
     if scenario.geofence is not None:
         fence = shapely.Polygon(scenario.geofence.polygon)
-        if depth := _depth(shapely.difference(line, fence), fence):
-            found.append(("the geofence", depth))
-    return found
+        yield from deepest("the geofence", *_depths(shapely.difference(line, fence), fence))
 
 
-def _depth(wrong: shapely.Geometry, area: shapely.Geometry) -> float:
+def _depths(wrong: shapely.Geometry, area: shapely.Geometry) -> tuple[Floats, Floats]:
+    """Points along a line, and the metres from each to the edge of an area."""
     if not wrong.length > 0:
-        return 0.0
+        return np.empty((0, 2)), np.empty(0)
     samples = shapely.get_coordinates(shapely.segmentize(wrong, max(wrong.length / 2000, 0.25)))
-    return float(shapely.distance(shapely.points(samples), area.boundary).max())
+    return samples, shapely.distance(shapely.points(samples), area.boundary)
 
 
 def hovers(scenario: Scenario, track: Floats, base: ArrayLike) -> Bools:
@@ -76,7 +79,7 @@ def hovers(scenario: Scenario, track: Floats, base: ArrayLike) -> Bools:
     return np.asarray(is_over_it & (heights(scenario, track) < scenario.airfield.vertical))
 
 
-def band_breaches(scenario: Scenario, aircraft: Aircraft, track: Floats) -> Iterator[str]:
+def band_breaches(scenario: Scenario, aircraft: Aircraft, track: Floats) -> Iterator[Breach]:
     (lowest, highest), above_ground = scenario.band, heights(scenario, track)
     flown = distances_flown(track)
     first_floor, first_ceiling = band_at_start(scenario, aircraft)
@@ -86,14 +89,15 @@ def band_breaches(scenario: Scenario, aircraft: Aircraft, track: Floats) -> Iter
         slopes = np.minimum(slopes, LEAST_SLOPE * (flown[-1] - flown))
     floor = np.minimum(lowest, slopes - _RUNWAY_TOLERANCE)
     for index in np.flatnonzero(np.isnan(above_ground))[:1]:
-        yield f"leaves the known ground at {place(*track[index, :2])}"
+        yield breach_at(scenario, (aircraft.name,), "leaves the known ground", track[index])
     for words, beyond in (
         ("below min_height", floor - above_ground),
         ("above max_height", above_ground - ceiling),
     ):
         worst = int(np.nan_to_num(beyond, nan=-np.inf).argmax())
         if beyond[worst] > _HEIGHT_TOLERANCE:
-            yield f"is {beyond[worst]:.1f} m {words} at {place(*track[worst, :2])}"
+            what = f"is {beyond[worst]:.1f} m {words}"
+            yield breach_at(scenario, (aircraft.name,), what, track[worst])
 
 
 def least_separation(
@@ -112,13 +116,12 @@ def least_separation(
     return float(shares[worst]), float(own[worst, 3]), float(across[worst]), float(up[worst])
 
 
-def separation_breaches(scenario: Scenario, tracks: Sequence[Floats]) -> Iterator[str]:
+def separation_breaches(scenario: Scenario, tracks: Sequence[Floats]) -> Iterator[Breach]:
     if scenario.separation is None:
         return
     for (first, one), (second, other) in combinations(zip(scenario.fleet, tracks, strict=True), 2):
         share, time, across, up = least_separation(scenario.separation, one, other)
         if share < 1:
-            yield (
-                f"{first.name} and {second.name} lose their separation at {time:.1f} s: "
-                f"{across:.1f} m across and {up:.1f} m up"
-            )
+            what = f"lose their separation at {time:.1f} s: {across:.1f} m across and {up:.1f} m up"
+            row = one[np.searchsorted(one[:, 3], time)]
+            yield breach_at(scenario, (first.name, second.name), what, row)

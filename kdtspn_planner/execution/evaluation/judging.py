@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from kdtspn_planner.execution.evaluation.breach import Breach
 from kdtspn_planner.execution.evaluation.intrusions import (
     band_breaches,
     heights,
@@ -18,7 +19,8 @@ from kdtspn_planner.execution.evaluation.limits import (
     range_breaches,
     rate_breaches,
 )
-from kdtspn_planner.execution.evaluation.passes import judge_passes, judge_photos
+from kdtspn_planner.execution.evaluation.miss_reasons import place_reason, survey_reason
+from kdtspn_planner.execution.evaluation.passes import Served, Unseen, judge_passes, judge_photos
 from kdtspn_planner.execution.evaluation.photos import Album, Photographed
 from kdtspn_planner.execution.evaluation.times import Counting, at_height, in_window, judge_times
 from kdtspn_planner.execution.evaluation.visits import VISIT_TOLERANCE, missed_regions
@@ -46,22 +48,35 @@ class FlownTrack:
         return cls(track, np.zeros(1), np.zeros(1), 0.0)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class FlightReport:
     flights: list[FlownTrack]
-    missed: dict[str, float]  # by how many metres
-    breaches: list[str]
+    judged: frozenset[str]  # the regions that these flights were to serve
+    missed: dict[str, float]  # by how many metres, for the flight that counts
+    # Each missed region is in one of these, with the cause in words.
+    reasons: dict[str, str]
+    untimely: dict[str, str]
+    broken_limits: list[Breach]
     advice: list[str]
-    coverage: dict[str, float] = field(default_factory=dict)  # of each survey, from 0 to 1
-    # Where there are windows or stays: the time at each region, and why one of those missed is so.
-    contacts: list[Contact] = field(default_factory=list)
-    untimely: dict[str, str] = field(default_factory=dict)
-    photos: dict[str, Photographed] = field(default_factory=dict)  # where those were logged
+    coverage: dict[str, float]  # of each survey, from 0 to 1
+    unseen: dict[str, Unseen]  # of each survey
+    contacts: list[Contact]  # the time at each region, where there are windows or stays
+    photos: dict[str, Photographed]  # where those were logged
+    unlogged: tuple[str, ...] = ()  # vehicles that were to fly, and of which nothing is known
+
+    @property
+    def breaches(self) -> list[str]:
+        return [one.text for one in self.broken_limits]
+
+    @property
+    def has_faults(self) -> bool:
+        """Whether anything is known to have gone wrong."""
+        is_out = any(flight.time_home == math.inf for flight in self.flights)
+        return bool(self.missed or self.broken_limits or is_out)
 
     @property
     def has_failed(self) -> bool:
-        is_out = any(flight.time_home == math.inf for flight in self.flights)
-        return bool(self.missed or self.breaches or is_out)
+        return self.has_faults or bool(self.unlogged)
 
 
 def judge(
@@ -82,7 +97,7 @@ def judge(
     if scenario.has_whole_flights:
         counting = _high_enough(plan, flying)
         in_height = [
-            f"{one.name} {breach}"
+            breach
             for one, track in flying
             for breach in (
                 *band_breaches(scenario, one, track),
@@ -92,16 +107,18 @@ def judge(
         in_height += separation_breaches(scenario, tracks)
     regions = [region for region in regions if region.name not in plan.skipped]
     photos = _photographed(plan, flights, regions)
-    missed, coverage = _missed(plan, regions, counting, photos)
+    served = _served(plan, regions, counting, photos)
     times = judge_times(scenario, regions, counting)
-    missed |= dict.fromkeys(times.faults, math.inf)
-    breaches = [
-        f"{aircraft.name} breaches {name} by {depth:.1f} m"
-        for aircraft, track in flying
-        for name, depth in intrusions(scenario, track)
-    ]
-
-    beyond = [f"{one.name} {text}" for one, track in flying for text in range_breaches(one, track)]
+    missed = served.missed | dict.fromkeys(times.faults, math.inf)
+    reasons = {
+        one.name: survey_reason(scenario, one, served.unseen[one.name])
+        if one.swath
+        else place_reason(scenario, one, flying)
+        for one in regions
+        if one.name in missed and one.name not in times.faults
+    }
+    breaches = [each for one, track in flying for each in intrusions(scenario, one.name, track)]
+    beyond = [each for one, track in flying for each in range_breaches(one, track)]
     beyond += interval_breaches(scenario, flying)
     advice = list(causes)
     if in_height:
@@ -132,16 +149,18 @@ def judge(
     if beyond:
         in_hand = "Plan again with that much of each limit in hand."
         advice.append(_ANOTHER_WIND if is_in_another_wind else in_hand)
-    every = [*breaches, *in_height, *beyond]
     return FlightReport(
-        flights,
-        missed,
-        every,
-        list(dict.fromkeys(advice)),
-        coverage,
-        times.contacts,
-        times.faults,
-        photos,
+        flights=flights,
+        judged=frozenset(one.name for one in regions),
+        missed=missed,
+        reasons=reasons,
+        untimely=times.faults,
+        broken_limits=[*breaches, *in_height, *beyond],
+        advice=list(dict.fromkeys(advice)),
+        coverage=served.coverage,
+        unseen=served.unseen,
+        contacts=times.contacts,
+        photos=photos,
     )
 
 
@@ -158,7 +177,7 @@ def unserved(plan: Plan, regions: Sequence[Region], flying: Counting) -> set[str
     """The names of those regions that these tracks do not serve."""
     counting = _high_enough(plan, flying) if plan.scenario.has_whole_flights else flying
     untimely = judge_times(plan.scenario, regions, counting).faults
-    return {*_missed(plan, regions, counting, {})[0], *untimely}
+    return {*_served(plan, regions, counting, {}).missed, *untimely}
 
 
 def _photographed(
@@ -195,24 +214,23 @@ def _advice_on_heights(
     return [text] if is_in_doubt else []
 
 
-def _missed(
+def _served(
     plan: Plan, regions: Sequence[Region], counting: Counting, photos: dict[str, Photographed]
-) -> tuple[dict[str, float], dict[str, float]]:
+) -> Served:
     """The places and passes that are missed, at their heights and within their windows; and each
     survey's coverage.
     """
     alike: dict[object, list[Region]] = {}
     for region in (one for one in regions if not is_stay(one) and one.name not in photos):
         alike.setdefault((window_of(region), height_band(region)), []).append(region)
-    by_photos = judge_photos(plan, regions, photos)
-    missed, coverage = by_photos.missed, by_photos.coverage
+    found = judge_photos(plan, regions, photos)
     for some in alike.values():
         parts = at_height(plan.scenario, some[0], in_window(some[0], counting))
         plain = [region for region in some if not (is_pass(region) or region.vehicles)]
         passes = judge_passes(plan, [one for one in some if is_pass(one) or one.vehicles], parts)
-        missed |= missed_regions(plain, [track for _, track in parts]) | passes.missed
-        coverage |= passes.coverage
-    return missed, coverage
+        found.missed.update(missed_regions(plain, [track for _, track in parts]))
+        found.update(passes)
+    return found
 
 
 def _height_advice(flights: list[FlownTrack], is_in_another_wind: bool) -> str:

@@ -8,9 +8,9 @@ from itertools import combinations
 
 import numpy as np
 
+from kdtspn_planner.execution.evaluation.breach import Breach, breach_at
 from kdtspn_planner.execution.evaluation.intrusions import distances_flown, heights, hovers
 from kdtspn_planner.geometry.arrays import Floats
-from kdtspn_planner.model.checks import place
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft
 
@@ -26,22 +26,36 @@ def _resampled(track: Floats, seconds: float) -> Floats:
     return np.column_stack([np.interp(times, track[:, 3], column) for column in track.T])
 
 
-def range_breaches(aircraft: Aircraft, track: Floats) -> Iterator[str]:
-    seconds = float(np.ptp(track[:, 3]))
-    if seconds > aircraft.max_time + _SAMPLING:
-        yield (
-            f"flies for {seconds:.1f} s, {seconds - aircraft.max_time:.1f} s beyond its max_time "
-            f"of {aircraft.max_time:g} s"
+def time_and_range(track: Floats) -> tuple[float, float]:
+    """The seconds and the metres that a track takes."""
+    return float(np.ptp(track[:, 3])), float(distances_flown(_resampled(track, _CHORD_TIME))[-1])
+
+
+def is_over_time(aircraft: Aircraft, seconds: float) -> bool:
+    return seconds > aircraft.max_time + _SAMPLING
+
+
+def is_over_range(aircraft: Aircraft, metres: float) -> bool:
+    return metres > aircraft.max_length + _SAMPLING * aircraft.speed
+
+
+def range_breaches(aircraft: Aircraft, track: Floats) -> Iterator[Breach]:
+    name, (seconds, metres) = aircraft.name, time_and_range(track)
+    if is_over_time(aircraft, seconds):
+        yield Breach(
+            (name,),
+            f"{name} flies for {seconds:.1f} s, {seconds - aircraft.max_time:.1f} s beyond its "
+            f"max_time of {aircraft.max_time:g} s",
         )
-    metres = float(distances_flown(_resampled(track, _CHORD_TIME))[-1])
-    if metres > aircraft.max_length + _SAMPLING * aircraft.speed:
-        yield (
-            f"flies {metres:.0f} m, {metres - aircraft.max_length:.0f} m beyond its max_length of "
-            f"{aircraft.max_length:g} m"
+    if is_over_range(aircraft, metres):
+        yield Breach(
+            (name,),
+            f"{name} flies {metres:.0f} m, {metres - aircraft.max_length:.0f} m beyond its "
+            f"max_length of {aircraft.max_length:g} m",
         )
 
 
-def rate_breaches(scenario: Scenario, aircraft: Aircraft, track: Floats) -> Iterator[str]:
+def rate_breaches(scenario: Scenario, aircraft: Aircraft, track: Floats) -> Iterator[Breach]:
     """Above `min_height` only, since an autopilot takes off at full power."""
     samples, span = _resampled(track, 1.0), round(_RATE_SPAN)
     is_up = heights(scenario, samples) >= scenario.band[0]
@@ -52,15 +66,16 @@ def rate_breaches(scenario: Scenario, aircraft: Aircraft, track: Floats) -> Iter
         ("sink", -gains, aircraft.sink_rate),
     ):
         if changes.max(initial=0) > rate * _RATE_SPAN + _RATE_TOLERANCE:
-            yield (
-                f"{verb}s at {changes.max() / _RATE_SPAN:.1f} m/s for {_RATE_SPAN:g} s at "
-                f"{place(*samples[changes.argmax(), :2])}, beyond its {verb}_rate of {rate:g} m/s"
+            what = (
+                f"{verb}s at {changes.max() / _RATE_SPAN:.1f} m/s for {_RATE_SPAN:g} s, beyond its "
+                f"{verb}_rate of {rate:g} m/s,"
             )
+            yield breach_at(scenario, (aircraft.name,), what, samples[changes.argmax()])
 
 
 def interval_breaches(
     scenario: Scenario, flying: Sequence[tuple[Aircraft, Floats]]
-) -> Iterator[str]:
+) -> Iterator[Breach]:
     def movements(aircraft: Aircraft, track: Floats) -> Floats:
         return track[[-1] if aircraft.start else [0, -1], 3]
 
@@ -70,7 +85,8 @@ def interval_breaches(
         gap = np.abs(np.subtract.outer(movements(*one), movements(*other))).min()
         is_shared = (first.base.x, first.base.y) == (second.base.x, second.base.y)
         if is_shared and gap < (1 - _INTERVAL_TOLERANCE) * interval:
-            yield (
+            yield Breach(
+                (first.name, second.name),
                 f"{first.name} and {second.name} use the runway {gap:.1f} s apart, and the "
-                f"airfield's interval is {interval:g} s"
+                f"airfield's interval is {interval:g} s",
             )

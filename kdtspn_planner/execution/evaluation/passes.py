@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -15,7 +15,7 @@ from kdtspn_planner.geometry.coverage import ground_of, seen_from, size_of, unse
 from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.geometry.trajectory import pass_outlines
 from kdtspn_planner.model.photography import cameras_for
-from kdtspn_planner.model.places import Region, lane_heading, may_serve, needs_level_wings
+from kdtspn_planner.model.places import Point, Region, lane_heading, may_serve, needs_level_wings
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.vehicle import Aircraft
 
@@ -23,16 +23,30 @@ from kdtspn_planner.model.vehicle import Aircraft
 # of its tightest turn, which is half way through the roll; and a run-in may be short by a second.
 _LEVEL = 0.5
 _ROLL_TIME = 1.0
-_ON_HEADING = math.radians(10)
+ON_HEADING = math.radians(10)
 _STEP = 0.1  # seconds
 _SMOOTHING = 5  # steps to each side, over which courses and turns are measured
 _WOBBLE = 0.1  # metres of a track that are ignored
 
 
 @dataclass(frozen=True)
+class Unseen:
+    """The ground of a survey that its plan sees, and a flight does not."""
+
+    ground: Geometry
+    gaps: list[Point]  # a point in each part that is too wide to pass, the largest first
+
+
+@dataclass(frozen=True)
 class Served:
-    missed: dict[str, float]  # by how many metres
-    coverage: dict[str, float]  # of each survey, from 0 to 1
+    missed: dict[str, float] = field(default_factory=dict)  # by how many metres
+    coverage: dict[str, float] = field(default_factory=dict)  # of each survey, from 0 to 1
+    unseen: dict[str, Unseen] = field(default_factory=dict)
+
+    def update(self, other: "Served") -> None:
+        self.missed.update(other.missed)
+        self.coverage.update(other.coverage)
+        self.unseen.update(other.unseen)
 
 
 def _level_parts(aircraft: Aircraft, track: Floats, region: Region) -> list[Floats]:
@@ -50,9 +64,9 @@ def _level_parts(aircraft: Aircraft, track: Floats, region: Region) -> list[Floa
     has_no_time_to_roll = not region.swath and run_in < 2 * _ROLL_TIME * aircraft.speed
     is_level = (turns * aircraft.rho < _LEVEL) | has_no_time_to_roll
     if heading is not None:
-        is_level &= np.abs(wrap_signed(courses - heading)) < _ON_HEADING
+        is_level &= np.abs(wrap_signed(courses - heading)) < ON_HEADING
     if (axis := lane_heading(region)) is not None:
-        is_level &= np.abs(wrap_signed(2 * (courses - axis))) < 2 * _ON_HEADING
+        is_level &= np.abs(wrap_signed(2 * (courses - axis))) < 2 * ON_HEADING
     level_since = np.maximum.accumulate(np.where(is_level, -aircraft.start_straight, even))
     counts = is_level & (even - level_since >= run_in - _ROLL_TIME * aircraft.speed)
     # A roll is spread over both sides of where the plan has it.
@@ -65,7 +79,7 @@ def judge_passes(
     plan: Plan, regions: Sequence[Region], tracks: Sequence[tuple[Aircraft, Floats]]
 ) -> Served:
     """A survey is missed if ground that its passes should see is out of sight by some metres."""
-    found, known = Served({}, {}), {}
+    found, known = Served(), {}
     for region in regions:
         way = region.run_in, region.heading, region.lane_direction_deg
         kind = region.vehicles, not region.swath, not region.line, way
@@ -91,7 +105,7 @@ def judge_photos(
     plan: Plan, regions: Sequence[Region], photos: Mapping[str, Photographed]
 ) -> Served:
     """A survey is missed if any ground that its passes should see is in no photo."""
-    found = Served({}, {})
+    found = Served()
     for region in (one for one in regions if one.name in photos):
         _note_survey(plan, region, photos[region.name].left, photos[region.name].seen, 0.0, found)
     return found
@@ -118,16 +132,20 @@ def _note_survey(
     swath = region.swath or 0.0
     found.coverage[region.name] = 1 - size_of(region, left) / size_of(region, ground_of(region))
     if region.allow_gaps:  # only what the plan itself sees
-        left &= seen_from(region, _planned_passes(plan, region))
+        left &= seen_from(region, planned_passes(plan, region))
+    lost = left - seen.buffer(reach) if not seen.is_empty else left
+    parts = sorted(shapely.get_parts(lost), key=lambda one: -size_of(region, one))
+    gaps = [one.representative_point().coords[0] for one in parts if size_of(region, one) > 0]
+    found.unseen[region.name] = Unseen(left, gaps)
     if seen.is_empty:
         found.missed[region.name] = math.inf
-    elif size_of(region, lost := left - seen.buffer(reach)) > 0:
+    elif gaps:
         points = shapely.get_coordinates(shapely.segmentize(lost, swath / 4))
         points = shapely.points(points[:: len(points) // 500 + 1])
         found.missed[region.name] = float(shapely.distance(seen, points).max())
 
 
-def _planned_passes(plan: Plan, region: Region) -> list[Floats]:
+def planned_passes(plan: Plan, region: Region) -> list[Floats]:
     return [
         points
         for tour in plan.tours

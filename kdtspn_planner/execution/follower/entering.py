@@ -19,6 +19,7 @@ from kdtspn_planner.model.errors import RefusedError
 from kdtspn_planner.model.places import Pose
 from kdtspn_planner.model.plan import Tour
 from kdtspn_planner.model.procedures import Airfield, hover_times
+from kdtspn_planner.model.text import compass
 
 _OFF_THE_GROUND = 5.0  # metres
 _MOST_STRAY = 10.0  # metres, beyond which its separation is in doubt
@@ -66,8 +67,9 @@ def launch_entry(active: ActivePlan, follower: VehicleFollower, tuning: Tuning) 
         start = assignment.whole.start
         raise RefusedError(
             f"{follower.name} is not sent off: it must be at ({round(start.x)}, {round(start.y)}, "
-            f"{round(assignment.altitude_at(0) - below)}) on heading {start.heading:.2f}, and is "
-            f"at ({round(pose.x)}, {round(pose.y)}, {round(state.z)}) on {pose.heading:.2f}"
+            f"{round(assignment.altitude_at(0) - below)}) toward {compass(start.heading)}, and is "
+            f"at ({round(pose.x)}, {round(pose.y)}, {round(state.z)}) toward "
+            f"{compass(pose.heading)}"
         )
     return entry
 

@@ -1,5 +1,6 @@
 """Which files an export makes. All are made in memory first, so that a failure writes none."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -14,11 +15,12 @@ from kdtspn_planner.execution.margins import margin_warnings
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.io.export.map_files import to_csv, to_geojson, to_kml
 from kdtspn_planner.io.export.mission_files import to_qgc_plan, to_wpl
+from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.places import Origin
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.sim.gazebo.bridged import bridged_files
 from kdtspn_planner.sim.gazebo.kinematic import kinematic_files
-from kdtspn_planner.viz.briefing.page import briefing_page
+from kdtspn_planner.viz.briefing.page import Wave, briefing_page
 
 FORMATS = ("qgc", "wpl", "geojson", "kml", "csv", "gazebo", "html", "gazebo-fixed-wing")
 
@@ -47,19 +49,38 @@ class Export:
 def export(plan: Plan, kind: str, path: Path, settings: ExportSettings) -> Export:
     if kind in ("qgc", "wpl"):  # these are warned of by each autopilot's own tracking error
         return _missions(plan, kind, path, settings, LocalPlane(origin_of(plan, settings.origin)))
-    warnings = margin_warnings(plan)
-    return Export(
-        _files(replace(plan, warnings=(*plan.warnings, *warnings)), kind, path, settings), warnings
-    )
+    shown, warnings = _as_shown(plan, settings)
+    return Export(_files(shown, kind, path, settings), warnings)
+
+
+def export_day(waves: Mapping[str, Plan], path: Path, settings: ExportSettings) -> Export:
+    """A briefing for each wave of a day, by its name, with the schedule and links to the rest."""
+    if len({tuple(tour.vehicle for tour in one.tours) for one in waves.values()}) > 1:
+        raise InvalidInputError("these plans have different vehicles, so they are not of one day")
+    result, day = Export({}), {}
+    for number, (name, plan) in enumerate(waves.items(), 1):
+        is_folder = path.is_dir() or not path.suffix
+        file = path / f"{name}.html" if is_folder else path.with_stem(f"{path.stem}_{number}")
+        shown, warnings = _as_shown(plan, settings)
+        day[file] = name, Wave(shown, file.name)
+        result.warnings += [f"{name}: {text}" for text in warnings]
+    for file, (name, wave) in day.items():
+        result.files[file] = briefing_page(wave.plan, name, day=[one for _, one in day.values()])
+    return result
+
+
+def _as_shown(plan: Plan, settings: ExportSettings) -> tuple[Plan, list[str]]:
+    """The plan with any origin that is given, and with warnings on its margins; and those."""
+    warnings, scenario = margin_warnings(plan), plan.scenario
+    if settings.origin:
+        scenario = replace(scenario, origin=origin_of(plan, settings.origin))
+    return replace(plan, scenario=scenario, warnings=(*plan.warnings, *warnings)), warnings
 
 
 def _files(plan: Plan, kind: str, path: Path, settings: ExportSettings) -> dict[Path, str]:
     if kind in _WORLDS:
         return {path / name: text for name, text in _WORLDS[kind](plan).items()}
     if kind == "html":
-        if settings.origin:
-            origin = origin_of(plan, settings.origin)
-            plan = replace(plan, scenario=replace(plan.scenario, origin=origin))
         return {_one_file(path, kind): briefing_page(plan, settings.title)}
     if kind == "csv" and not (settings.origin or plan.scenario.origin):
         return {_one_file(path, kind): to_csv(plan, None)}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from kdtspn_planner.model.checks import place
+from kdtspn_planner.geometry.geodesy import place_text
 from kdtspn_planner.model.places import Pose, zone_limits
 from kdtspn_planner.model.procedures import hover_times
 from kdtspn_planner.model.text import compass
@@ -28,13 +28,12 @@ def flight_notes(
         if index in tracks.runways.used:
             used.setdefault(tracks.runways.used[index].touchdown, []).append(one)
     for touchdown, flights in used.items():
-        where = f" at {place(touchdown.x, touchdown.y)}" if len(used) > 1 else ""
+        spot = airspace.scenario.origin, touchdown.x, touchdown.y
+        where = f" at {place_text(*spot)}" if len(used) > 1 else ""
         wind, heading = airspace.scenario.wind, touchdown.heading
         tailwind = wind.east * math.cos(heading) + wind.north * math.sin(heading) if wind else 0
         if flights[0].flight.aircraft.base.heading is None:
-            notes.append(
-                f"Take off and land{where} toward {compass(heading)} (heading {heading:.3f})."
-            )
+            notes.append(f"Take off and land{where} toward {compass(heading)}.")
         if tailwind > _LEAST_TAILWIND:
             warnings.append(f"Take-offs and landings{where} have a tailwind of {tailwind:.1f} m/s.")
         if (slope := max(one.flight.glide_slope for one in flights)) > GLIDE_SLOPE:

@@ -1,173 +1,214 @@
-"""The timeline and the height profiles. Their time is in minutes."""
+"""The timeline, the windows and the height profiles: panels over the mission's clock."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from kdtspn_planner.geometry.arrays import Floats, true_spans
 from kdtspn_planner.geometry.contacts import Contact
 from kdtspn_planner.model.checks import some_names
-from kdtspn_planner.model.plan import Plan, Tour
-from kdtspn_planner.model.text import shortened
-from kdtspn_planner.viz import colours
+from kdtspn_planner.model.plan import Plan, Tour, flight_times
+from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.text import printable, short_names
 from kdtspn_planner.viz.briefing.sheets import clock, contact_text, ends_of
-from kdtspn_planner.viz.briefing.traces import Json, areas, axis, css, figure, lines, marks, plain
+from kdtspn_planner.viz.briefing.svg import Frame, Layer
 from kdtspn_planner.viz.side_view import SideView, bank_history
 from kdtspn_planner.viz.windows import window_rows
 
+SIZE = 4000  # units along each side of a panel
+
 _MOST_ROW_NAMES = 25
 _LONGEST_ROW_NAME = 14
+_ROW_HEIGHT = 16  # pixels
 _SAMPLES = 600
+_TIME_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)  # seconds
+_MOST_TIME_TICKS = 6
+
+Span = tuple[float, float]
 
 
-def _time_axis(first: float, last: float, **more: object) -> Json:
-    spare = 0.02 * (last - first)
-    return axis("minutes", range=[(first - spare) / 60, (last + spare) / 60], **more)
+@dataclass
+class Panel:
+    """Values from `values[0]` at the bottom to `values[1]` at the top, over `times`."""
+
+    title: str
+    times: Span
+    values: Span
+    height: int  # pixels
+    ticks: list[tuple[float, str]]  # each with its value
+    layers: list[Layer] = field(default_factory=list)
+    tips: list[tuple[float, float, str]] = field(default_factory=list)  # at a time and a value
+
+    @property
+    def frame(self) -> Frame:
+        (first, last), (bottom, top) = self.times, self.values
+        return Frame((first, top), ((last - first) / SIZE, (bottom - top) / SIZE))
+
+    def share_down(self, value: float) -> float:
+        return (self.values[1] - value) / (self.values[1] - self.values[0])
+
+    def draw(self, kind: str, path: str, aircraft: int | None = None) -> None:
+        if path:
+            self.layers.append(Layer(kind, path, aircraft))
+
+    def line(self, kind: str, times: ArrayLike, values: ArrayLike, own: int | None = None) -> None:
+        self.draw(kind, self.frame.lines([np.c_[times, values]]), own)
+
+    def tip(self, time: float, value: float, *lines: str) -> None:
+        text = "\n".join(map(printable, lines))
+        self.tips.append((round(time, 1), round(self.share_down(value), 3), text))
 
 
-def _rows_axis(names: Sequence[str], **more: object) -> Json:
-    """The arguments of `figure` for a row of each name, from the top down."""
-    rows = range(0, len(names), len(names) // _MOST_ROW_NAMES + 1)
-    texts = [shortened(names[row], _LONGEST_ROW_NAME) for row in rows]
-    ticks = {
-        "tickvals": list(rows),
-        "ticktext": [*map(plain, texts)],
-        "range": [len(names) - 0.4, -0.6],
-    }
-    left = max([60, *(14 + 7 * len(text) for text in texts)])
-    return {"left": left, "yaxis": axis("", fixedrange=True, **ticks, **more)}
+def time_ticks(times: Span) -> list[tuple[float, str]]:
+    """Round times, each as its share of the way across and its text."""
+    first, last = times
+    least = (last - first) / _MOST_TIME_TICKS
+    step = next((one for one in _TIME_STEPS if one >= least), 3600 * math.ceil(least / 3600))
+    ticks = range(step * math.ceil(max(first, 0) / step), math.floor(last) + 1, step)
+    return [((time - first) / (last - first), clock(time)) for time in ticks]
 
 
-def _series(times: Floats, values: Floats) -> Floats:
-    return np.column_stack([times / 60, values])
+def _padded(first: float, last: float) -> Span:
+    spare = 0.02 * max(last - first, 1.0)
+    return first - spare, last + spare
 
 
-def _visits(tour: Tour, values: Floats, **marker: object) -> Json:
+def _of_values(title: str, times: Span, values: Span, height: int) -> Panel:
+    from matplotlib.ticker import MaxNLocator
+
+    ticks = MaxNLocator(max(height // 22, 4), steps=[1, 2, 5]).tick_values(*values)
+    shown = [(one, f"{one + 0:g}") for one in map(float, ticks) if values[0] <= one <= values[1]]
+    return Panel(title, times, values, height, shown)
+
+
+def _of_rows(title: str, times: Span, names: Sequence[str]) -> Panel:
+    """A row for each name, from the top down."""
+    rows = range(0, len(names), (len(names) - 1) // _MOST_ROW_NAMES + 1 or 1)
+    texts = short_names([names[row] for row in rows], _LONGEST_ROW_NAME)
+    height = _ROW_HEIGHT * (len(rows) + 1)
+    return Panel(title, times, (len(names), -1), height, list(zip(rows, texts, strict=True)))
+
+
+def _bars(panel: Panel, spans: Iterable[tuple[float, float, int]]) -> str:
+    return panel.frame.lines([(first, row), (last, row)] for first, last, row in spans)
+
+
+def _visits(panel: Panel, tour: Tour, values: ArrayLike) -> Floats:
+    """Adds a tip for each visit of a tour, and returns their times and values."""
     times = [tour.departure + waypoint.time for waypoint in tour.waypoints]
-    tips = (
-        f"{plain(some_names(waypoint.regions))}<br>{tour.vehicle} at {clock(time)}"
-        for waypoint, time in zip(tour.waypoints, times, strict=True)
-    )
-    return marks(_series(np.array(times), values), tips, **marker)
+    spots = np.c_[times, np.broadcast_to(values, len(times))]
+    for waypoint, (time, value) in zip(tour.waypoints, spots.tolist(), strict=True):
+        panel.tip(time, value, some_names(waypoint.regions), f"{tour.vehicle} at {clock(time)}")
+    return np.asarray(spots)
 
 
-def _band(plan: Plan, times: Floats, ground: Floats) -> Json:
-    limits = [_series(times, ground + height) for height in plan.scenario.band if 0 < height < 1e9]
-    return lines(limits, css(colours.REGION), 1, "dot")
+def _draw_band(panel: Panel, scenario: Scenario, times: ArrayLike, ground: Floats) -> None:
+    for height in (one for one in scenario.band if 0 < one < math.inf):
+        panel.line("limit", times, ground + height)
 
 
-def _row(plan: Plan, index: int, row: int) -> Iterator[Json]:
-    tour, colour = plan.tours[index], colours.tour_colour(index)
-    ends = _series(tour.departure + np.array([0, tour.duration]), np.full(2, row))
-    yield lines([ends], css(colour, 0.45), 5)
-    tick = {"symbol": "line-ns", "size": 8, "line": {"color": css(colour), "width": 1.2}}
-    yield _visits(tour, np.full(len(tour.waypoints), row), **tick)
-    events = zip(ends_of(plan, index), 60 * ends[:, 0], strict=True)
-    tips = (f"{tour.vehicle} {event} at {clock(time)}" for event, time in events)
-    yield marks(ends, tips, symbol=["triangle-up", "triangle-down"], size=9, color=css(colour))
-
-
-def fleet_chart(plan: Plan, flown: Sequence[Floats], end: float) -> Json:
+def fleet_chart(plan: Plan, flown: Sequence[Floats], end: float) -> list[Panel]:
     """The timeline, and under it each aircraft's height above the ground."""
+    scenario, times = plan.scenario, _padded(0, end)
     flying = [index for index, tour in enumerate(plan.tours) if tour.segments]
-    traces = [_band(plan, np.array([0, end]), np.zeros(2)) | {"yaxis": "y2"}]
+    rows = _of_rows("Flights and visits", times, [plan.tours[index].vehicle for index in flying])
+    sides = []
     for row, index in enumerate(flying):
-        side = SideView(plan.scenario, plan.tours[index], _SAMPLES)
-        heights = _series(side.times, side.points[:, 2] - side.ground)
-        below = [lines([heights], css(colours.tour_colour(index)), 1.5)]
-        if flown:
-            x, y, altitudes, times = flown[index].T
-            heights = _series(times, altitudes - plan.scenario.ground_at(x, y))
-            below.append(lines([heights], css(colours.INK), 0.7))
-        traces += [one | {"meta": index} for one in _row(plan, index, row)]
-        traces += [one | {"meta": index, "yaxis": "y2"} for one in below]
-    split = 1 - min(0.12 + 0.05 * len(flying), 0.7)
-    return figure(
-        traces,
-        **_rows_axis([plan.tours[index].vehicle for index in flying], domain=[split, 1]),
-        xaxis=_time_axis(0, end, anchor="y2"),
-        yaxis2=axis(
-            "above the ground (m)", domain=[0, split - 0.04], fixedrange=True, rangemode="tozero"
-        ),
+        tour = plan.tours[index]
+        ends = flight_times(scenario, tour)
+        rows.draw("bar", _bars(rows, [(*ends, row)]), index)
+        strokes = ([(t, row - 0.3), (t, row + 0.3)] for t, _ in _visits(rows, tour, row))
+        rows.draw("tick", rows.frame.lines(strokes), index)
+        for event, time in zip(ends_of(plan, index), ends, strict=True):
+            rows.tip(time, row, f"{tour.vehicle} {event} at {clock(time)}")
+        sides.append(("tour thin", index, SideView.planned(scenario, tour, _SAMPLES)))
+        if flown and len(track := flown[index]) > 1:
+            rows.draw("flown", _bars(rows, [(track[0, 3], track[-1, 3], row)]), index)
+            sides.append(("flown", index, SideView(scenario, track)))
+    limits = [one for one in scenario.band if one < math.inf]
+    shown = np.concatenate([[0, 10], limits, *(side.heights for *_, side in sides)])
+    heights = _of_values(
+        "Metres above the ground", times, (np.nanmin(shown), 1.08 * np.nanmax(shown)), 220
     )
+    _draw_band(heights, scenario, times, np.zeros(2))
+    for kind, index, side in sides:
+        heights.line(kind, side.times, side.heights, index)
+    return [rows, heights]
 
 
-def windows_chart(plan: Plan, flown: Sequence[Contact], end: float) -> Json:
+def windows_chart(plan: Plan, flown: Sequence[Contact], end: float) -> list[Panel]:
     """A row for each region with a window or a stay: its window, and when it is visited."""
     rows = window_rows(plan)
     numbers = {one.region.name: number for number, one in enumerate(rows)}
+    panel = _of_rows("Windows and stays", _padded(0, end), list(numbers))
 
-    def bars(spans: Iterable[tuple[float, float, int]]) -> Iterator[Floats]:
-        return (_series(np.array(times), np.full(2, row)) for *times, row in spans)
-
-    def at(contacts: Sequence[Contact], colour: str, width: float) -> Iterator[Json]:
+    def draw(kind: str, contacts: Sequence[Contact], aircraft: int | None) -> None:
         spans = [(one.begins, one.ends, numbers[one.region.name]) for one in contacts]
-        yield lines(bars(spans), colour, width)
-        tips = (
-            f"{plain(one.region.name)}<br>{one.vehicle}: {contact_text(one)}" for one in contacts
-        )
-        yield marks(
-            [(first / 60, row) for first, _, row in spans], tips, size=width + 2, color=colour
-        )
+        panel.draw(kind, _bars(panel, spans), aircraft)
+        for one, (time, _, row) in zip(contacts, spans, strict=True):
+            said = f"{one.vehicle} {'was' if aircraft is None else 'is'} there at {clock(time)}"
+            panel.tip(time, row, one.region.name, said, contact_text(one))
 
-    width = min(max(200 / len(rows), 2), 12)
     windows = [(*one.span(end), number) for number, one in enumerate(rows) if one.has_window]
-    traces = [lines(bars(windows), css(colours.REGION, 0.25), width)]
+    panel.draw("window" if len(rows) <= _MOST_ROW_NAMES else "window thin", _bars(panel, windows))
     for index in range(len(plan.tours)):
-        own = [visit for one in rows for vehicle, visit in one.visits if vehicle == index]
-        traces += [
-            one | {"meta": index} for one in at(own, css(colours.tour_colour(index)), width / 2)
-        ]
-    traces += at([one for one in flown if one.region.name in numbers], css(colours.INK), 1)
-    names = [one.region.name for one in rows]
-    return figure(traces, **_rows_axis(names), xaxis=_time_axis(0, end))
+        draw("stay", [visit for one in rows for own, visit in one.visits if own == index], index)
+    draw("stay flown", [one for one in flown if one.region.name in numbers], None)
+    return [panel]
 
 
-def profile_chart(plan: Plan, index: int, flown: Sequence[Floats]) -> Json:
-    """Charts one flight's altitude, with its ground, its height band and the zones crossed; and
-    under that its bank, if it has a roll rate.
+def profile_chart(plan: Plan, index: int, flown: Sequence[Floats]) -> list[Panel]:
+    """One flight's altitude as planned; as flown, if it was; and its bank, if it has a roll rate.
+
+    An aircraft that is late is not over the ground that the plan has at that time. So the flown
+    altitude has a panel of its own, with the ground and the zones that it really met.
     """
-    tour, colour = plan.tours[index], css(colours.tour_colour(index))
-    side = SideView(plan.scenario, tour, _SAMPLES)
-    times, ground, altitudes = side.times, side.ground, side.points[:, 2]
-    tracks = [_series(flown[index][:, 3], flown[index][:, 2])] if flown else []
-    shown = np.concatenate([ground, altitudes, *(one[:, 1] for one in tracks)])
-    if plan.scenario.band[1] < np.inf:
-        shown = np.r_[shown, ground + plan.scenario.band[1]]
+    scenario, tour, aircraft = plan.scenario, plan.tours[index], plan.scenario.fleet[index]
+    sides = {"tour": SideView.planned(scenario, tour, _SAMPLES)}
+    if flown and len(flown[index]) > 1:
+        sides["flown"] = SideView(scenario, flown[index])
+    every = np.concatenate([side.times for side in sides.values()])
+    times, values = _padded(every.min(), every.max()), _altitudes_shown(scenario, sides.values())
+    panels = []
+    for kind, side in sides.items():
+        title = f"{'Flown' if kind == 'flown' else 'Planned'} altitude, in metres above the origin"
+        panels.append(panel := _of_values(title, times, values, 130))
+        _draw_surroundings(panel, scenario, side)
+        panel.line(kind, side.times, side.points[:, 2], index)
+    side = sides["tour"]
+    at = [tour.departure + one.time for one in tour.waypoints]
+    spots = _visits(panels[0], tour, np.interp(at, side.times, side.points[:, 2]))
+    panels[0].draw("visit", panels[0].frame.dots(spots), index)
+    if aircraft.banking and (limit := aircraft.max_bank_deg):
+        span = -1.15 * limit, 1.15 * limit
+        panels.append(panel := _of_values("Planned bank, in degrees to the left", times, span, 90))
+        for bank in (limit, -limit):
+            panel.line("limit", times, [bank, bank])
+        panel.line("tour thin bank", *bank_history(plan, index), index)
+    return panels
+
+
+def _altitudes_shown(scenario: Scenario, sides: Iterable[SideView]) -> Span:
+    ceiling = scenario.band[1] if scenario.band[1] < math.inf else 0.0
+    shown = np.concatenate([np.r_[s.ground, s.ground + ceiling, s.points[:, 2]] for s in sides])
     spare = 0.15 * (np.nanmax(shown) - np.nanmin(shown)) + 5
-    bottom, top = np.nanmin(shown) - spare / 2, np.nanmax(shown) + spare + plan.scenario.clearance
+    return np.nanmin(shown) - spare / 2, np.nanmax(shown) + spare + scenario.clearance
 
-    def between(low: Floats, high: Floats, where: slice) -> Floats:
-        edges = (_series(times, np.clip(one, bottom, top))[where] for one in (low, high))
-        return np.vstack([next(edges), next(edges)[::-1]])
 
-    zones = [
-        between(low, high, slice(first, last))
-        for is_inside, low, high in side.zones_crossed()
-        for first, last in true_spans(is_inside)
-    ]
-    earth = between(np.full_like(times, bottom), np.nan_to_num(ground, nan=bottom), slice(None))
-    traces = [
-        areas([earth], colours.GROUND, 1, 0),
-        areas(zones, colours.ZONE, 0.2, 0),
-        _band(plan, times, ground),
-        lines([_series(times, altitudes)], colour, 2),
-        lines(tracks, css(colours.INK), 0.8),
-        _visits(tour, np.interp(side.visit_times, times, altitudes), size=6, color=colour),
-    ]
-    last = max([times[-1], *(60 * one[-1, 0] for one in tracks)])
-    heights = axis("altitude (m)", range=[bottom, top], fixedrange=True)
-    aircraft = plan.scenario.fleet[index]
-    if not (aircraft.banking and (limit := aircraft.max_bank_deg)):
-        return figure(traces, xaxis=_time_axis(times[0], last), yaxis=heights)
-    limits = [_series(times[[0, -1]], np.full(2, side * limit)) for side in (1, -1)]
-    banks = [
-        lines(limits, css(colours.REGION), 1, "dot"),
-        lines([_series(*bank_history(plan, index))], colour, 1.2),
-    ]
-    return figure(
-        traces + [one | {"yaxis": "y2"} for one in banks],
-        xaxis=_time_axis(times[0], last, anchor="y2"),
-        yaxis=heights | {"domain": [0.46, 1]},
-        yaxis2=axis("left bank (°)", domain=[0, 0.4], fixedrange=True),
-    )
+def _draw_surroundings(panel: Panel, scenario: Scenario, side: SideView) -> None:
+    """The ground, the zones that are crossed, and the band of heights."""
+    bottom, top = panel.values
+
+    def between(low: Floats, high: Floats, is_drawn: ArrayLike) -> Iterator[Floats]:
+        lower, upper = (np.c_[side.times, np.clip(one, bottom, top)] for one in (low, high))
+        for first, after in true_spans(np.asarray(is_drawn)):
+            yield np.vstack([lower[first:after], upper[first:after][::-1]])
+
+    earth = between(np.full_like(side.ground, bottom), side.ground, np.isfinite(side.ground))
+    panel.draw("earth", panel.frame.areas(earth))
+    for is_inside, low, high in side.zones_crossed():
+        panel.draw("no-fly", panel.frame.areas(between(low, high, is_inside)))
+    _draw_band(panel, scenario, side.times, side.ground)

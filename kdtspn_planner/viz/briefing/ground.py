@@ -1,38 +1,44 @@
-"""The terrain under the map: a shaded picture, and contour lines.
-
-Plotly's own contours are worked out again at every pan, which takes most of a second.
-"""
+"""The terrain under the map: a shaded picture, and contour lines."""
 
 import base64
 import io
+from dataclasses import dataclass
 
 import numpy as np
 
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.viz import colours
-from kdtspn_planner.viz.briefing.traces import Json, lines, numbers
 
 _SAMPLES = 400  # along each side
 _LEVELS = 10  # about
 _MOST_LABELS = 40
 
 
-def ground_layers(scenario: Scenario, view: Floats) -> tuple[list[Json], list[Json]]:
-    """Traces, and the images of the layout."""
+@dataclass(frozen=True)
+class Ground:
+    picture: str  # as a data URL
+    corners: Floats  # of the picture: its upper left and lower right
+    contours: list[Floats]
+    levels: list[tuple[float, Floats]]  # metres above sea level, and where to write that
+
+
+def ground_under(scenario: Scenario, view: Floats) -> Ground | None:
     if scenario.terrain is None:
-        return [], []
+        return None
     reach = 0.75 * np.ptp(view, axis=0).max()  # a wide window shows more than the plan
     x, y = np.linspace(view.mean(axis=0) - reach, view.mean(axis=0) + reach, _SAMPLES).T
     ground = np.ma.masked_invalid(scenario.ground_at(*np.meshgrid(x, y)) + scenario.datum)
     if ground.count() < 4:
-        return [], []
-    step = x[1] - x[0]
-    place = {"x": x[0] - step / 2, "y": y[-1] + step / 2, "xref": "x", "yref": "y"}
-    size = {"sizex": _SAMPLES * step, "sizey": _SAMPLES * step, "sizing": "stretch"}
-    return _contours(x, y, ground), [
-        place | size | {"source": _png(ground, step), "layer": "below"}
-    ]
+        return None
+    step, found = x[1] - x[0], _contours(x, y, ground)
+    longest = sorted(found, key=lambda one: -len(one[1]))[:_MOST_LABELS]
+    return Ground(
+        _png(ground, step),
+        np.array([[x[0] - step / 2, y[-1] + step / 2], [x[-1] + step / 2, y[0] - step / 2]]),
+        [line for _, line in found],
+        [(level, line[len(line) // 2]) for level, line in longest],
+    )
 
 
 def _png(ground: Floats, step: float) -> str:
@@ -50,7 +56,7 @@ def _png(ground: Floats, step: float) -> str:
     return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode()
 
 
-def _contours(x: Floats, y: Floats, ground: Floats) -> list[Json]:
+def _contours(x: Floats, y: Floats, ground: Floats) -> list[tuple[float, Floats]]:
     from contourpy import contour_generator  # it comes with matplotlib
     from matplotlib.ticker import MaxNLocator
 
@@ -58,15 +64,4 @@ def _contours(x: Floats, y: Floats, ground: Floats) -> list[Json]:
         return []
     generator = contour_generator(x, y, ground, line_type="Separate")
     levels = MaxNLocator(_LEVELS, steps=[1, 2, 5]).tick_values(ground.min(), ground.max())
-    found = [(level, np.asarray(line)) for level in levels for line in generator.lines(level)]
-    longest = sorted(found, key=lambda one: -len(one[1]))[:_MOST_LABELS]
-    spots = np.array([line[len(line) // 2] for _, line in longest]).reshape(-1, 2)
-    names = {
-        "x": numbers(spots[:, 0]),
-        "y": numbers(spots[:, 1]),
-        "text": [f"{level:g}" for level, _ in longest],
-        "mode": "text",
-        "textfont": {"size": 9, "color": "#7a6f58"},
-        "hoverinfo": "skip",
-    }
-    return [lines((line for _, line in found), "#b0a48c", 0.5), names]
+    return [(level, np.asarray(line)) for level in levels for line in generator.lines(level)]

@@ -1,176 +1,32 @@
-// Plotly draws what stands still. Aircraft, names and cursors lie over it, so that they move freely.
-"use strict";
+// The controls: the slider, the choice of aircraft, the search, the tips and printing.
 
-const MOST_LABELS = 120;
-const MOST_MOVER_NAMES = 12;
-const DIMMED = 0.12;
+const ON_PAPER = [700, 520]; // the map's pixels; the style sheet scales it to the page
 
-const byId = (id) => document.getElementById(id);
-const { figures, movers, labels } = JSON.parse(byId("data").textContent);
-const slider = byId("time");
-const charts = new Map();
+const [slider, tip] = [byId("time"), byId("tip")];
+const map = new FieldMap(byId("map"));
+const pixelOf = listenTo(map);
+const panels = [...document.querySelectorAll(".panel")].map((box) => ({
+  box,
+  first: Number(box.dataset.first),
+  last: Number(box.dataset.last),
+  cursor: box.querySelector(".cursor"),
+}));
 
-function add(parent, tag, className = "") {
-  return parent.appendChild(Object.assign(document.createElement(tag), { className }));
-}
-
-class Chart {
-  constructor(box) {
-    const { data, layout } = figures[box.id];
-    const { l, r, t, b } = layout.margin;
-    this.box = box;
-    this.plot = add(box, "div", "plot");
-    this.overlay = add(box, "div", "overlay");
-    this.overlay.style.inset = `${t}px ${r}px ${b}px ${l}px`;
-    this.firstView = { x: [...layout.xaxis.range], y: [...(layout.yaxis.range || [])] };
-    Plotly.newPlot(this.plot, data, { ...layout, ...this.size() }, this.config());
-    this.plot.on("plotly_relayouting", (change) => this.viewChanged(change));
-    this.plot.on("plotly_relayout", () => this.viewChanged());
-  }
-
-  size() {
-    return { width: this.box.clientWidth, height: this.box.clientHeight };
-  }
-
-  fit() {
-    const size = this.size();
-    if (size.width === this.plot.layout.width && size.height === this.plot.layout.height) return;
-    Plotly.relayout(this.plot, { ...size, ...this.viewAfterResize() });
-    this.viewChanged();
-  }
-
-  // During a drag, only `change` has the new ranges.
-  viewChanged(change = {}) {
-    const rangeOf = (axis) =>
-      [0, 1].map((end) => change[`${axis}.range[${end}]`] ?? this.plot.layout[axis].range[end]);
-    this.view = { x: rangeOf("xaxis"), y: rangeOf("yaxis") };
-    this.redraw();
-  }
-
-  // From 0 to 1 across the view.
-  share(axis, value) {
-    const [low, high] = this.view[axis];
-    return (value - low) / (high - low);
-  }
-
-  focus(aircraft) {
-    const isShown = (trace) => aircraft === null || (trace.meta ?? aircraft) === aircraft;
-    Plotly.restyle(this.plot, { opacity: this.plot.data.map((one) => (isShown(one) ? 1 : DIMMED)) });
-  }
-}
-
-class TimeChart extends Chart {
-  constructor(box) {
-    super(box);
-    this.cursor = add(this.overlay, "div", "cursor");
-    this.plot.on("plotly_click", ({ points }) => setTime(60 * points[0].x));
-    this.viewChanged();
-  }
-
-  config() {
-    return { displayModeBar: false, showTips: false, doubleClick: "reset" };
-  }
-
-  viewAfterResize() {
-    return {};
-  }
-
-  redraw() {
-    this.showTime();
-  }
-
-  showTime() {
-    this.cursor.style.left = `${100 * this.share("x", slider.valueAsNumber / 60)}%`;
-  }
-}
-
-// Where a track is at a time. Before it begins and after it ends, it rests there.
-function stateAt({ x, y, z, t }, time) {
-  let [low, high] = [0, t.length - 1];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (t[middle] <= time) low = middle;
-    else high = middle;
-  }
-  const share = Math.min(Math.max((time - t[low]) / (t[high] - t[low] || 1), 0), 1);
-  const at = (values) => values[low] + share * (values[high] - values[low]);
-  const bearing = Math.atan2(x[high] - x[low], y[high] - y[low]);
-  return { x: at(x), y: at(y), z: at(z), bearing, isFlying: t[0] <= time && time <= t[t.length - 1] };
-}
-
-class FieldMap extends Chart {
-  constructor(box) {
-    super(box);
-    this.names = [];
-    this.icons = movers.map((mover) => {
-      const icon = add(this.overlay, "div", mover.name ? "mover" : "mover flown");
-      icon.innerHTML = '<svg viewBox="-12 -12 24 24"><path d="M0-11 8 9 0 4-8 9z"/></svg>';
-      icon.style.fill = icon.style.color = mover.colour;
-      add(icon, "span");
-      return icon;
-    });
-    this.plot.on("plotly_relayout", (change) => (this.isMoved ||= !("width" in change)));
-    this.viewChanged();
-  }
-
-  config() {
-    const modeBarButtons = [["zoomIn2d", "zoomOut2d", "resetScale2d"]];
-    return { scrollZoom: true, displayModeBar: true, displaylogo: false, doubleClick: "reset", modeBarButtons };
-  }
-
-  // Keeping the scale square only ever widens the view, so each resize begins from the first one.
-  viewAfterResize() {
-    if (this.isMoved) return {};
-    return { "xaxis.range": [...this.firstView.x], "yaxis.range": [...this.firstView.y] };
-  }
-
-  place(element, { x, y }) {
-    element.style.left = `${100 * this.share("x", x)}%`;
-    element.style.top = `${100 * (1 - this.share("y", y))}%`;
-  }
-
-  redraw() {
-    const isInView = (one) => ["x", "y"].every((axis) => Math.abs(this.share(axis, one[axis]) - 0.5) < 0.5);
-    const shown = labels.filter(isInView);
-    for (const name of this.names) name.remove();
-    this.names = (shown.length <= MOST_LABELS ? shown : []).map((label) => {
-      const name = add(this.overlay, "div", "label");
-      name.textContent = label.text;
-      name.style.color = label.colour;
-      this.place(name, label);
-      return name;
-    });
-    this.showTime();
-  }
-
-  showTime() {
-    const aircraft = focused();
-    const isFew = byId("focus").length - 1 <= MOST_MOVER_NAMES;
-    movers.forEach((mover, index) => {
-      const [icon, state] = [this.icons[index], stateAt(mover, slider.valueAsNumber)];
-      const isNamed = mover.name && state.isFlying && (aircraft === null ? isFew : aircraft === mover.aircraft);
-      this.place(icon, state);
-      icon.classList.toggle("dimmed", !state.isFlying || (aircraft ?? mover.aircraft) !== mover.aircraft);
-      icon.firstChild.style.transform = `rotate(${state.bearing}rad)`;
-      icon.lastChild.textContent = isNamed ? `${mover.name} ${Math.round(state.z)} m` : "";
-    });
-  }
-}
-
-function focused() {
-  return byId("focus").value === "" ? null : Number(byId("focus").value);
-}
-
-function chartIn(box) {
-  if (!charts.has(box)) charts.set(box, box.id === "map" ? new FieldMap(box) : new TimeChart(box));
-  return charts.get(box);
+function clock(seconds) {
+  const whole = Math.max(Math.round(seconds), 0);
+  return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
 }
 
 function setTime(seconds) {
   slider.value = seconds;
-  const whole = Math.round(slider.valueAsNumber);
-  byId("clock").value = `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
-  for (const chart of charts.values()) chart.showTime();
+  map.time = slider.valueAsNumber;
+  byId("clock").value = clock(map.time);
+  map.drawMovers();
+  for (const { first, last, cursor } of panels) {
+    const share = (map.time - first) / (last - first);
+    cursor.hidden = share < 0 || share > 1;
+    cursor.style.left = `${100 * share}%`;
+  }
 }
 
 let frame = null;
@@ -184,38 +40,122 @@ function pause() {
 function play(before = performance.now()) {
   byId("play").textContent = "Pause";
   frame = requestAnimationFrame((now) => {
-    setTime(slider.valueAsNumber + (byId("rate").value * Math.max(now - before, 0)) / 1000);
-    if (slider.valueAsNumber < slider.max) play(now);
+    setTime(map.time + (byId("rate").value * Math.max(now - before, 0)) / 1000);
+    if (map.time < slider.max) play(now);
     else pause();
   });
 }
 
-function setPaper(isOnPaper) {
-  document.body.classList.toggle("on-paper", isOnPaper);
-  const boxes = isOnPaper ? document.querySelectorAll(".chart") : charts.keys();
-  for (const box of boxes) chartIn(box).fit();
+function focusOn(value) {
+  byId("focus").value = value;
+  map.aircraft = value === "" ? null : Number(value);
+  for (const path of document.querySelectorAll(".overview [data-aircraft], #windows [data-aircraft]")) {
+    path.classList.toggle("dimmed", map.isDimmed(Number(path.dataset.aircraft)));
+  }
+  map.drawPlaces();
+  map.drawMovers();
 }
 
-const overview = ["map", "fleet", "windows"].map(byId).filter(Boolean).map(chartIn);
-setTime(0);
+function showTip(text, pageX, pageY) {
+  Object.assign(tip, { textContent: text, hidden: !text });
+  tip.style.left = "0";
+  const left = Math.min(pageX + 12, document.documentElement.clientWidth - tip.offsetWidth - 4);
+  Object.assign(tip.style, { left: `${Math.max(left, 0)}px`, top: `${pageY + 16}px` });
+}
 
-// A large fleet's profiles are drawn as they scroll into view.
-const watcher = new IntersectionObserver(
-  (entries) => entries.forEach((entry) => entry.isIntersecting && chartIn(entry.target)),
-  { rootMargin: "300px" },
-);
-document.querySelectorAll(".profile").forEach((box) => watcher.observe(box));
+function tellOf(place, point, pageX, pageY) {
+  byId("position").value = positionText(point);
+  showTip(place ? [...place.tip, positionText(place)].join("\n") : "", pageX, pageY);
+}
+
+function find(place) {
+  byId("matches").replaceChildren();
+  byId("field").scrollIntoView({ block: "nearest" });
+  map.find(place);
+  const { left, top, width, height } = map.svg.getBoundingClientRect();
+  tellOf(place, place, scrollX + left + width / 2, scrollY + top + height / 2 + 8);
+}
+
+function listMatches() {
+  const [words, create] = [byId("search").value, (tag, more) => Object.assign(document.createElement(tag), more)];
+  const found = placesNamed(words);
+  const rows = found
+    .slice(0, MOST_MATCHES)
+    .map((one) => create("button", { type: "button", textContent: one.tip[0], onclick: () => find(one) }));
+  if (words.trim() && found.length !== rows.length) rows.push(create("p", { textContent: `and ${found.length - rows.length} more` }));
+  if (words.trim() && !found.length) rows.push(create("p", { textContent: "Nothing has that name." }));
+  byId("matches").replaceChildren(...rows);
+}
+
+// The time under the pointer, and the text of any mark that is near it.
+function pointedAt(panel, { clientX, clientY }) {
+  const { left, top, width, height } = panel.box.getBoundingClientRect();
+  const seconds = (panel.last - panel.first) / width;
+  const time = panel.first + (clientX - left) * seconds;
+  const gap = ([when, down]) => Math.hypot((when - time) / seconds, top + down * height - clientY);
+  panel.tips ??= JSON.parse(panel.box.querySelector("script").textContent);
+  const [mark] = panel.tips.filter((one) => gap(one) < NEAR).sort((a, b) => gap(a) - gap(b));
+  return mark ? { time: mark[0], text: mark[2] } : { time, text: clock(time) };
+}
+
+// A finger does not hover, so its tap does the same.
+function onPointing(element, tell) {
+  element.addEventListener("pointermove", (event) => event.pointerType === "mouse" && tell(event));
+  element.addEventListener("click", tell);
+  element.addEventListener("pointerleave", (event) => event.pointerType === "mouse" && showTip(""));
+}
+
+onPointing(map.svg, (event) => {
+  const pixel = pixelOf(event);
+  tellOf(map.placeNear(pixel), map.toMetres(pixel), event.pageX, event.pageY);
+});
+for (const panel of panels) {
+  onPointing(panel.box, (event) => showTip(pointedAt(panel, event).text, event.pageX, event.pageY));
+  panel.box.addEventListener("click", (event) => setTime(pointedAt(panel, event).time));
+}
+addEventListener("pointerdown", () => showTip(""));
+addEventListener("click", (event) => {
+  const link = event.target.closest?.("[data-place], [data-focus]");
+  if (link?.dataset.focus) focusOn(link.dataset.focus);
+  if (!link?.dataset.place) return;
+  event.preventDefault();
+  history.pushState(null, ""); // so that Back returns to the row
+  find(data.places[link.dataset.place]);
+});
 
 slider.addEventListener("input", () => setTime(slider.valueAsNumber));
 byId("play").addEventListener("click", () => {
   if (frame !== null) return pause();
-  if (slider.valueAsNumber >= slider.max) setTime(0);
+  if (map.time >= slider.max) setTime(0);
   play();
 });
-byId("focus").addEventListener("change", () => {
-  for (const chart of overview) chart.focus(focused());
-  setTime(slider.valueAsNumber);
+byId("focus").addEventListener("change", () => focusOn(byId("focus").value));
+byId("zoom-in").addEventListener("click", () => map.zoom(2));
+byId("zoom-out").addEventListener("click", () => map.zoom(0.5));
+byId("reset").addEventListener("click", () => {
+  map.chosen = null;
+  map.reset();
 });
-addEventListener("resize", () => charts.forEach((chart) => chart.fit()));
-addEventListener("beforeprint", () => setPaper(true));
-addEventListener("afterprint", () => setPaper(false));
+byId("search").addEventListener("input", listMatches);
+byId("map-tools").addEventListener("submit", (event) => {
+  event.preventDefault();
+  byId("matches").querySelector("button")?.click();
+});
+
+let isPrinting = false;
+
+function fit() {
+  document.documentElement.style.setProperty("--bar", `${byId("controls").offsetHeight}px`);
+  const { width, height } = map.svg.getBoundingClientRect();
+  map.resize(...(isPrinting ? ON_PAPER : [width || map.width, height || map.height]));
+}
+
+addEventListener("resize", fit);
+for (const name of ["beforeprint", "afterprint"]) {
+  addEventListener(name, () => {
+    isPrinting = name === "beforeprint";
+    fit();
+  });
+}
+fit();
+setTime(0);

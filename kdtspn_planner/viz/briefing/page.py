@@ -1,101 +1,164 @@
-"""Puts the page together: the words, the figures, and the scripts that move them."""
+"""Puts the page together: the words, the drawings, and the scripts that move them."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from kdtspn_planner.execution.evaluation.judging import FlightReport
+from kdtspn_planner.execution.evaluation.verdict import verdict_lines
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.geometry.contacts import planned_contacts
+from kdtspn_planner.geometry.photo_report import photo_reports
 from kdtspn_planner.geometry.trajectory import Trajectory
 from kdtspn_planner.model.places import is_timed
 from kdtspn_planner.model.plan import Plan, skipped_by_reason
-from kdtspn_planner.model.text import printable
+from kdtspn_planner.model.scenario import Scenario
+from kdtspn_planner.model.text import printable, short_names
 from kdtspn_planner.requirements import optional
-from kdtspn_planner.viz import colours
-from kdtspn_planner.viz.briefing.charts import fleet_chart, profile_chart, windows_chart
-from kdtspn_planner.viz.briefing.field_map import ARC_TOLERANCE, field_map, labels
+from kdtspn_planner.viz import tables
+from kdtspn_planner.viz.briefing import charts
+from kdtspn_planner.viz.briefing.field_map import arc_tolerance, map_frame, map_layers
+from kdtspn_planner.viz.briefing.ground import ground_under
+from kdtspn_planner.viz.briefing.lat_lon import lat_lon_fit
+from kdtspn_planner.viz.briefing.places import Place, places_of
 from kdtspn_planner.viz.briefing.sheets import NO_AIRFIELD, mission_facts, sheet_of
-from kdtspn_planner.viz.briefing.traces import Json, css, numbers
+from kdtspn_planner.viz.briefing.svg import Frame, aircraft_colour
+from kdtspn_planner.viz.framing import view_of
 
-_FLOWN_STEP = 0.5  # seconds between the samples of a flown track that are kept
-_MOST_FLOWN_SAMPLES = 20_000
+_STEP = 0.5  # seconds between the samples of a track that are kept, at least
+_MOST_SAMPLES = 20_000  # of all the flown tracks together; and of the planned ones over terrain
+_LONGEST_MOVER_NAME = 14
+_MOVING_TOLERANCE = 10  # of an aircraft's symbol on a turn, in those of the drawn turn
 
 
-def require_libraries() -> tuple[Any, Any]:
-    packages = "jinja2", "plotly"
-    return optional("jinja2", *packages), optional("plotly.offline", *packages)
+@dataclass(frozen=True)
+class Wave:
+    """One plan of a day of sorties, and the name of its own briefing's file."""
+
+    plan: Plan
+    file: str
+
+
+def require_libraries() -> Any:
+    return optional("jinja2", "jinja2")
 
 
 def briefing_page(
-    plan: Plan, title: str, report: FlightReport | None = None, verdict: Sequence[str] = ()
+    plan: Plan, title: str, report: FlightReport | None = None, day: Sequence[Wave] = ()
 ) -> str:
-    """Returns the briefing's HTML. A `report` adds the flown tracks and the `verdict` lines."""
-    jinja, plotly = require_libraries()
-    flown = [_thinned(flight.track) for flight in report.flights] if report else []
-    breaches = report.breaches if report else []
+    """Returns the briefing's HTML. A `report` adds what was flown, and a `day` its schedule."""
+    jinja, scenario = require_libraries(), plan.scenario
+    flown = _thinned([flight.track for flight in report.flights]) if report else []
     contacts = planned_contacts(plan)
-    sheets = [
-        sheet_of(plan, index, [*plan.warnings, *breaches], contacts)
-        for index, tour in enumerate(plan.tours)
-        if tour.segments
-    ]
+    flying = [index for index, tour in enumerate(plan.tours) if tour.segments]
     end = max([plan.mission_time, 1.0, *(track[-1, 3] for track in flown)])
-    figures = {f"profile-{one.index}": profile_chart(plan, one.index, flown) for one in sheets}
-    figures["map"] = field_map(plan, flown, list(report.missed) if report else [])
-    figures["fleet"] = fleet_chart(plan, flown, end)
-    if any(map(is_timed, plan.scenario.regions)):
-        figures["windows"] = windows_chart(plan, report.contacts if report else (), end)
-    movers = [_mover(one.index, one.name, one.colour, _planned(plan, one.index)) for one in sheets]
-    movers += [
-        _mover(index, "", css(colours.INK), track)
-        for index, track in enumerate(flown)
-        if len(track) > 1
+    panels = {f"profile-{index}": charts.profile_chart(plan, index, flown) for index in flying}
+    panels["fleet"] = charts.fleet_chart(plan, flown, end)
+    if any(map(is_timed, scenario.regions)):
+        panels["windows"] = charts.windows_chart(plan, report.contacts if report else (), end)
+    view = view_of(plan, flown)
+    frame, ground, places = map_frame(view), ground_under(scenario, view), places_of(plan, report)
+    places += [
+        Place("contour", x, y, f"{level:g}") for level, (x, y) in (ground.levels if ground else ())
     ]
+    layers = map_layers(plan, frame, flown, report)
     environment = jinja.Environment(
         loader=jinja.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
         undefined=jinja.StrictUndefined,
         finalize=lambda value: printable(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     page: str = environment.get_template("page.html").render(
         title=title,
-        facts=list(mission_facts(plan)),
         plan=plan,
-        notes=[*plan.notes, *([NO_AIRFIELD] if not plan.scenario.airfield else [])],
+        report=report,
+        day=day,
+        facts=list(mission_facts(plan, report)),
+        verdict=list(verdict_lines(report)) if report else [],
+        notes=[*plan.notes, *([NO_AIRFIELD] if not scenario.airfield else [])],
         skipped=skipped_by_reason(plan),
         idle=[tour.vehicle for tour in plan.tours if not tour.segments],
-        sheets=sheets,
-        report=report,
-        verdict=verdict,
+        sheets=[sheet_of(plan, index, contacts, report) for index in flying],
+        photos=photo_reports(plan),
+        numbers={region.name: number for number, region in enumerate(scenario.regions)},
+        colours=[aircraft_colour(index) for index in range(len(plan.tours))],
         end=math.ceil(end),
-        data={"figures": figures, "movers": movers, "labels": labels(plan.scenario)},
-        plotly=plotly.get_plotlyjs(),
+        panels=panels,
+        frame=frame,
+        size=(np.ptp(view, axis=0) / frame.unit[0]).round().tolist(),
+        ground=ground,
+        layers=layers,
+        kinds={one.kind for one in places} | {one.kind for one in layers},
+        charts=charts,
+        tables=tables,
+        data={
+            "centre": frame.origin,
+            "unit": frame.unit[0],
+            "size": np.ptp(view, axis=0).tolist(),
+            "latLon": scenario.origin and lat_lon_fit(scenario.origin, view.mean(axis=0)),
+            "places": [_brief(one, frame) for one in places],
+            "movers": _movers(plan, frame, flying, flown),
+        },
     )
     return page
 
 
-def _thinned(track: Floats) -> Floats:
-    times = track[:, 3]
-    step = max(_FLOWN_STEP, (times[-1] - times[0]) / _MOST_FLOWN_SAMPLES)
-    _, kept = np.unique(np.floor(times / step), return_index=True)
-    return np.asarray(track[np.union1d(kept, [len(track) - 1])])
+def _decimals(frame: Frame) -> int:
+    """That a place in metres needs, to be within a unit of the map."""
+    return max(-math.floor(math.log10(frame.unit[0])), 1)
 
 
-def _planned(plan: Plan, index: int) -> Floats:
-    """Rows of x, y, altitude and time, between which the flight is as good as linear."""
-    flight = Trajectory(plan.tours[index])
-    tolerance = ARC_TOLERANCE * plan.scenario.fleet[index].rho
-    along = np.union1d(flight.track.corners(tolerance), flight.profile[:, 0])
-    return np.column_stack([flight.points_at(along), flight.tour.departure + flight.time_at(along)])
+def _brief(place: Place, frame: Frame) -> dict[str, Any]:
+    """Its fields but for the empty ones."""
+    return {
+        name: round(value, _decimals(frame) + 1) if isinstance(value, float) else value
+        for name, value in vars(place).items()
+        if value or name in ("x", "y") or (name == "aircraft" and value is not None)
+    }
 
 
-def _mover(index: int, name: str, colour: str, track: Floats) -> Json:
-    """A flown track has no name."""
-    track = track[np.r_[True, np.diff(track[:, 3]) > 0.01]] if len(track) > 2 else track
-    columns = dict(zip(("x", "y", "z", "t"), map(numbers, track.T), strict=True))
-    return columns | {"aircraft": index, "name": name, "colour": colour}
+def _thinned(tracks: Sequence[Floats]) -> list[Floats]:
+    step = max(_STEP, sum(np.ptp(one[:, 3]) for one in tracks) / _MOST_SAMPLES)
+    kept = (np.unique(np.floor(one[:, 3] / step), return_index=True)[1] for one in tracks)
+    return [one[np.union1d(rows, [len(one) - 1])] for one, rows in zip(tracks, kept, strict=True)]
+
+
+def _movers(
+    plan: Plan, frame: Frame, flying: Sequence[int], flown: Sequence[Floats]
+) -> list[dict[str, Any]]:
+    """The tracks along which the slider moves the aircraft. A flown one has no name."""
+    scenario, movers = plan.scenario, []
+    names = short_names([tour.vehicle for tour in plan.tours], _LONGEST_MOVER_NAME)
+    spacing = sum(tour.length for tour in plan.tours) / _MOST_SAMPLES
+    for index in flying:
+        flight, tour = Trajectory(plan.tours[index]), plan.tours[index]
+        tolerance = _MOVING_TOLERANCE * arc_tolerance(frame, scenario.fleet[index].rho)
+        along = np.union1d(flight.track.corners(tolerance), flight.profile[:, 0])
+        if scenario.terrain:  # the height above it changes along a straight too
+            along = np.union1d(
+                along, flight.track.steps(max(spacing, scenario.terrain.cell_size / 2))
+            )
+        track = np.c_[flight.points_at(along), tour.departure + flight.time_at(along)]
+        movers.append(_mover(scenario, frame, track) | {"aircraft": index, "name": names[index]})
+    for index, track in enumerate(flown):
+        if len(track) > 1:
+            movers.append(_mover(scenario, frame, track) | {"aircraft": index})
+    return movers
+
+
+def _mover(scenario: Scenario, frame: Frame, track: Floats) -> dict[str, Any]:
+    """Each column as whole steps from the row before: map units, decimetres and milliseconds."""
+    x, y, altitudes, times = track.T
+    heights = altitudes - np.nan_to_num(scenario.ground_at(x, y))
+    units = (track[:, :2] - frame.origin) / frame.unit[0]
+    rows = np.round(np.c_[units, 10 * heights, 1000 * times]).astype(int)
+    rows = rows[np.r_[True, np.diff(rows[:, 3]) > 0]]
+    steps = np.diff(rows, axis=0, prepend=np.zeros((1, 4), int))
+    return dict(zip(("x", "y", "height", "time"), steps.T.tolist(), strict=True))

@@ -81,7 +81,8 @@ def draw_plan(
         fontsize=9,
         ncol=3,
     )
-    is_each = plan.scenario.terrain is not None and len(flying) <= _MOST_PROFILES
+    # A flown track is not over the planned ground at the planned time, so it needs heights.
+    is_each = plan.scenario.terrain is not None and len(flying) <= _MOST_PROFILES and not flown
     shares = [3 / len(flying)] * len(flying) if is_each else [3]
     shares += [2] * plan.scenario.has_roll_rates
     if timed := sum(map(is_timed, plan.scenario.regions)):
@@ -91,7 +92,7 @@ def draw_plan(
     )
     if is_each:
         for chart, index in zip(charts[: len(flying)], flying, strict=True):
-            draw_altitudes(chart, plan, index, flown)
+            draw_altitudes(chart, plan, index)
     else:
         draw_heights(charts[0], plan, flying, flown)
     if plan.scenario.has_roll_rates:

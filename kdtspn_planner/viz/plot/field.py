@@ -13,7 +13,7 @@ from kdtspn_planner.geometry.trajectory import pass_outlines
 from kdtspn_planner.model.places import Region, as_disk, zone_limits
 from kdtspn_planner.model.plan import Plan, served_regions
 from kdtspn_planner.model.scenario import Scenario
-from kdtspn_planner.model.text import limits_text, printable, shortened
+from kdtspn_planner.model.text import limits_text, printable, short_names, shortened
 from kdtspn_planner.viz import colours
 from kdtspn_planner.viz.framing import bases_as_used, field_size, view_of
 
@@ -152,10 +152,11 @@ def _draw_places(axes: "Axes", plan: Plan, missed: Sequence[str]) -> None:
         x, y = [one.x for one in left_out], [one.y for one in left_out]
         axes.scatter(x, y, s=70, facecolor="none", edgecolor=colours.SKIPPED, label="skipped")
     labelled: Counter[tuple[float, float]] = Counter()  # a cross grid has two regions in one place
-    for region in regions if len(regions) <= _MOST_LABELS else ():
+    named = regions if len(regions) <= _MOST_LABELS else ()
+    for region, name in zip(named, short_names([one.name for one in named]), strict=True):
         place = region.x, region.y
         above = (0 if region.radius or region.polygon else 8) + _LINE_HEIGHT * labelled[place]
-        _label(axes, region.name, *place, colours.INK, xytext=(0, above))
+        _label(axes, name, *place, colours.INK, xytext=(0, above))
         labelled[place] += 1
     if misses := [(region.x, region.y) for region in regions if region.name in missed]:
         axes.scatter(

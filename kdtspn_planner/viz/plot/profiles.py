@@ -17,55 +17,47 @@ if TYPE_CHECKING:
 _MOST_VISIT_MARKS = 60
 
 
-class _Side(SideView):
-    def __init__(self, plan: Plan, index: int) -> None:
-        super().__init__(plan.scenario, plan.tours[index])
-        self.colour = colours.tour_colour(index)
-
-    def draw(self, axes: "Axes", level: Floats) -> None:
-        """Draws the side view. `level` is the altitude that the chart calls 0, at each sample."""
-        values = self.points[:, 2] - level
-        axes.plot(self.times, values, color=self.colour, linewidth=1.5, zorder=3)
-        if len(self.visit_times) <= _MOST_VISIT_MARKS:
-            at_visits = np.interp(self.visit_times, self.times, values)
-            axes.plot(self.visit_times, at_visits, "o", color=self.colour, markersize=3.5, zorder=4)
-
-    def draw_zones(self, axes: "Axes", level: Floats) -> None:
-        """Draws the zones that the flight passes under or over, without widening the chart."""
-        bottom, top = axes.get_ylim()
-        for is_inside, *limits in self.zones_crossed():
-            low, high = (np.clip(limit - level, bottom, top) for limit in limits)
-            axes.fill_between(
-                self.times, low, high, is_inside, color=colours.ZONE, alpha=0.18, lw=0
-            )
-        axes.set_ylim(bottom, top)
+def _draw_planned(axes: "Axes", plan: Plan, index: int, times: Floats, values: Floats) -> None:
+    tour, colour = plan.tours[index], colours.tour_colour(index)
+    axes.plot(times, values, color=colour, linewidth=1.5, zorder=3)
+    if len(tour.waypoints) <= _MOST_VISIT_MARKS:
+        visits = [tour.departure + one.time for one in tour.waypoints]
+        axes.plot(visits, np.interp(visits, times, values), "o", color=colour, ms=3.5, zorder=4)
 
 
-def _draw_flown(axes: "Axes", times: Floats, values: Floats) -> None:
-    axes.plot(times, values, color=colours.INK, linewidth=0.6, zorder=5)
+def _draw_zones(axes: "Axes", side: SideView, level: Floats) -> None:
+    """Draws the zones that a flight passes under or over, without widening the chart.
+
+    `level` is the altitude that the chart calls 0, at each sample.
+    """
+    bottom, top = axes.get_ylim()
+    for is_inside, *limits in side.zones_crossed():
+        low, high = (np.clip(limit - level, bottom, top) for limit in limits)
+        axes.fill_between(side.times, low, high, is_inside, color=colours.ZONE, alpha=0.18, lw=0)
+    axes.set_ylim(bottom, top)
 
 
-def draw_altitudes(axes: "Axes", plan: Plan, index: int, flown: Sequence[Floats]) -> None:
+def draw_altitudes(axes: "Axes", plan: Plan, index: int) -> None:
     """Draws one flight's altitude, with its ground and its height band."""
-    side, (lowest, highest) = _Side(plan, index), plan.scenario.band
-    side.draw(axes, 0 * side.ground)
+    side, (lowest, highest) = SideView.planned(plan.scenario, plan.tours[index]), plan.scenario.band
+    _draw_planned(axes, plan, index, side.times, side.points[:, 2])
     for height in (lowest, highest) if highest < np.inf else (lowest,):
         axes.plot(side.times, side.ground + height, ":", color=colours.REGION, linewidth=0.9)
     bottom = float(np.nanmin(side.ground)) - 10
     axes.fill_between(side.times, bottom, side.ground, color=colours.GROUND, linewidth=0)
-    if flown:
-        _draw_flown(axes, flown[index][:, 3], flown[index][:, 2])
     axes.set(ylabel=f"{plan.tours[index].vehicle}\naltitude (m)", ylim=(bottom, None))
-    side.draw_zones(axes, 0 * side.ground)
+    _draw_zones(axes, side, 0 * side.ground)
 
 
 def draw_heights(axes: "Axes", plan: Plan, flying: Sequence[int], flown: Sequence[Floats]) -> None:
-    sides = [_Side(plan, index) for index in flying]
-    for side in sides:
-        side.draw(axes, side.ground)
-    for track in (flown[index] for index in flying if flown):
-        ground = plan.scenario.ground_at(track[:, 0], track[:, 1])
-        _draw_flown(axes, track[:, 3], track[:, 2] - ground)
+    """Draws each flight above its own ground. The zones are those that the flown tracks met."""
+    sides = [SideView.planned(plan.scenario, plan.tours[index]) for index in flying]
+    for index, side in zip(flying, sides, strict=True):
+        _draw_planned(axes, plan, index, side.times, side.heights)
+    if flown:
+        sides = [SideView(plan.scenario, flown[index]) for index in flying]
+        for side in sides:
+            axes.plot(side.times, side.heights, color=colours.INK, linewidth=0.6, zorder=5)
     for height in plan.scenario.band:
         if 0 < height < np.inf:
             axes.axhline(height, linestyle=":", color=colours.REGION, linewidth=0.9)
@@ -74,7 +66,7 @@ def draw_heights(axes: "Axes", plan: Plan, flying: Sequence[int], flown: Sequenc
         top += 1.5 * plan.scenario.clearance + 0.3 * top  # so that a zone overhead shows
     axes.set(ylabel="height above the ground (m)", ylim=(0, max(top, 1)))
     for side in sides:
-        side.draw_zones(axes, side.ground)
+        _draw_zones(axes, side, side.ground)
 
 
 def draw_banks(axes: "Axes", plan: Plan, flying: Sequence[int]) -> None:

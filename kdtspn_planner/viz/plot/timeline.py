@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from kdtspn_planner.geometry.contacts import Contact
 from kdtspn_planner.model.plan import Plan
-from kdtspn_planner.model.text import shortened
+from kdtspn_planner.model.text import short_names
 from kdtspn_planner.viz import colours
 from kdtspn_planner.viz.windows import window_rows
 
@@ -63,7 +63,10 @@ def draw_windows(axes: "Axes", plan: Plan, flown: Sequence[Contact]) -> None:
         )
     named = range(0, len(rows), (len(rows) - 1) // _MOST_WINDOW_NAMES + 1)
     axes.set_yticks(
-        named, [shortened(rows[row].region.name, 14) for row in named], fontsize=7, parse_math=False
+        named,
+        short_names([rows[row].region.name for row in named], 14),
+        fontsize=7,
+        parse_math=False,
     )
     axes.set(ylim=(len(rows) - 0.4, -0.6), xlim=(0, end))
     flown_key = "; black: flown" if seen else ""
