@@ -93,7 +93,7 @@ def region_value(key: str, value: object, unit: str = "", has_decimal_commas: bo
         return to_seconds(key, value, unit, has_decimal_commas)
     if key in LENGTH_KEYS:
         return to_metres(key, value, unit, has_decimal_commas)
-    if key == "cross_grid":
+    if key in ("cross_grid", "allow_gaps"):
         return to_switch(key, value)
     if isinstance(value, str) and key in OWN_UNITS:
         value = re.sub(rf"(?i)\s*(?:{OWN_UNITS[key]})\s*$", "", value)

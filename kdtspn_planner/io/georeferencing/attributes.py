@@ -1,4 +1,4 @@
-"""A region's own keys among a feature's properties: its times, its height and its survey."""
+"""A region's own keys among a feature's properties: its times, priority, height and survey."""
 
 import re
 from functools import lru_cache
@@ -6,15 +6,19 @@ from typing import Any
 
 from kdtspn_planner.io.georeferencing.sizes import words_of
 from kdtspn_planner.io.maps.features import Feature, MapFile
+from kdtspn_planner.io.maps.properties import value_in
 from kdtspn_planner.io.place_keys import LENGTH_KEYS, OWN_UNITS, region_value
-from kdtspn_planner.io.quantities import METRES_PER, SECONDS_PER
+from kdtspn_planner.io.quantities import METRES_PER, SECONDS_PER, to_number
 from kdtspn_planner.model.checks import quoted
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.places import SURVEY_KEYS, TIME_KEYS
 
 # Patterns for the words of each key's field. A shapefile cuts them to ten letters.
 _TIMES = {key: f"{key}(?: time| arrival| radius)?" for key in TIME_KEYS}
-_OTHERS = {key: key.replace("_", " ?") for key in ("swath", "run_in", *SURVEY_KEYS)} | {
+_OTHERS = {
+    key: key.replace("_", " ?")
+    for key in ("swath", "run_in", "priority", "allow_gaps", *SURVEY_KEYS)
+} | {
     "height_tolerance": "height ?tol(?:erance)?",
     "side_overlap": "side ?overl(?:ap)?|sidelap",
     "front_overlap": "front ?over(?:lap)?|frontal ?overlap",
@@ -28,6 +32,8 @@ _FIELDS = {
 _LOOKS_LIKE = re.compile(
     rf"\b(?:{'|'.join(TIME_KEYS)}|deadline|due|not (?:before|after)|(?:loiter|service|stay) time)\b"
 )
+# Keys of a region whose names a map's own fields often have, with other units or meanings.
+_UNREAD = ("heading", "vehicles")
 _ZERO_IS_NONE = ("orbit", "swath", "gsd", "height", "flight_height", "photo_spacing")
 
 
@@ -59,6 +65,8 @@ def attributes_of(feature: Feature, file: MapFile, is_area_or_line: bool) -> dic
     hints, found = file.hints, dict[str, Any]()
     for name in lookalikes if hints.reads_times else ():
         file.report.tell(name, "{} is not used; the fields are earliest, latest, dwell and orbit")
+    for key in (one for one in _UNREAD if value_in(feature.properties, one) not in (None, "")):
+        file.report.tell(key, "{} is not read from a map; add it to what --save-scenario writes")
     given = [
         (name, key, unit)
         for name, key, unit in fields
@@ -80,6 +88,9 @@ def attributes_of(feature: Feature, file: MapFile, is_area_or_line: bool) -> dic
         own = key.removeprefix("flight_")
         if own in found:
             raise InvalidInputError(f"has two fields for {own}, such as {quoted(name)}; remove one")
+        if key == "priority":
+            found |= _priority(feature, name, file)
+            continue
         try:
             value = region_value(own, feature.properties[name], unit, feature.has_decimal_commas)
         except InvalidInputError as error:
@@ -88,3 +99,19 @@ def attributes_of(feature: Feature, file: MapFile, is_area_or_line: bool) -> dic
         if value or key not in _ZERO_IS_NONE:  # as a table has it for the rows with none
             found[own] = value
     return found
+
+
+def _priority(feature: Feature, name: str, file: MapFile) -> dict[str, float]:
+    """A word such as "high" has no value that could be added up, so its region is not optional."""
+    value = feature.properties[name]
+    try:
+        number = to_number(name, value, feature.has_decimal_commas)
+    except InvalidInputError:
+        if isinstance(value, str) and re.fullmatch(r"[\d\s.,]+", value):
+            raise
+        number = 0.0
+    if number <= 0:
+        file.report.tell(feature.label, "{} has no priority above 0, so it is never skipped")
+        return {}
+    file.report.tell(name, "{} is read as a value: if not all can be served, the least are skipped")
+    return {"priority": number}

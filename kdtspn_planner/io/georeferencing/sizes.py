@@ -23,6 +23,12 @@ _LOOKS_LIKE = re.compile(
     r"\b(?:range|reach|size|extent|width|dist(?:ance)?|stand ?off|keep ?out|setback|clearance|"
     r"margin|offset|umkreis|abstand|diam?|buf+|exclusion|corridor)\b"
 )
+# How a map draws a feature, in pixels: the names of simplestyle, Mapbox, Leaflet, QGIS and Esri.
+_STYLE = re.compile(
+    r"\b(?:stroke|fill|marker|icon|symbol|label|font|text|halo|pen|brush|dash|style[sd]?|paint|"
+    r"outline|px|pixels?|(?:line|border) ?(?:width|weight|size|offset)|point ?size|umap)\b"
+    r"|\b(?:stroke|marker|icon|symbol|label|font)(?:width|size|radius|offset)\b"
+)
 _UNIT = re.compile(r"(.*?) ?(?:units?|uom|einheit|unité|enhed|eenheid)(?: of measure(?:ment)?)?")
 _SIZE_IN_TEXT = re.compile(
     r"(?:radius|diameter|rayon)(?:[^\w]|</?t[dh]>|of|is|k?m|nm|ft){0,40}\d"
@@ -53,11 +59,20 @@ def words_of(key: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", key[:80]).lower()))
 
 
+@lru_cache(maxsize=1024)
+def _is_style(key: str) -> bool:
+    words = words_of(key)
+    is_a_length = words.rpartition(" ")[2] in METRES_PER
+    return not is_a_length and bool(_STYLE.search(words) or key.lower().startswith("circle-"))
+
+
 @lru_cache(maxsize=256)
 def _classified(keys: tuple[str, ...], chosen: str | None, is_line: bool) -> _Keys:
     sizes, own_units, units, lookalikes = [], [], [], []
     for key in keys:
         words = words_of(key)
+        if _is_style(key) and key.strip().lower() != (chosen or "").strip().lower():
+            continue
         size, unit = _size(key, words, is_line), _UNIT.fullmatch(words)
         if unit and (size or _LOOKS_LIKE.search(unit[1])):
             own_units.append(key)
@@ -79,7 +94,7 @@ def _size(key: str, words: str, is_line: bool) -> _Size | None:
         is_size = short[1] in METRES_PER or words == "rad"
         return _Size(key, 1.0, short[1] or "") if is_size else None
     match = _SIZE.fullmatch(words) or (re.fullmatch("(.*?)(width)(.*)", words) if is_line else None)
-    if match is None or re.search("stroke|line ?width|marker", words):
+    if match is None:
         return None
     after = " ".join(word for word in match[3].split() if not _FILLER.fullmatch(word))
     before = [word for word in match[1].split() if word in METRES_PER]
@@ -95,7 +110,11 @@ def _has_number(value: object) -> bool:
 
 def _flat(properties: Properties) -> Properties:
     """Flattens nested properties by one level, as ED-318's extendedProperties needs."""
-    inner = [one for one in properties.values() if isinstance(one, dict) and "value" not in one]
+    inner = [
+        one
+        for key, one in properties.items()
+        if isinstance(one, dict) and "value" not in one and not _is_style(key)
+    ]
     return {k: v for one in (*inner, properties) for k, v in one.items()} if inner else properties
 
 
@@ -135,7 +154,11 @@ def _refuse_lookalikes(properties: Properties, keys: list[str]) -> None:
             "if it is the radius, or --radius-field none"
         )
     for key, value in properties.items():
-        if isinstance(value, str) and (match := _SIZE_IN_TEXT.search(value[:20_000])):
+        if (
+            isinstance(value, str)
+            and not _is_style(key)
+            and (match := _SIZE_IN_TEXT.search(value[:20_000]))
+        ):
             raise InvalidInputError(
                 f"its {quoted(key)} seems to give its size, at {quoted(match[0])}; put that in a "
                 "field named radius, or give --radius-field none"

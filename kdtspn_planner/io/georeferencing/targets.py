@@ -4,10 +4,12 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from kdtspn_planner.geometry.arrays import Floats, norm
 from kdtspn_planner.geometry.geodesy import MAX_RANGE, LocalPlane
 from kdtspn_planner.geometry.outlines import closing_gap, convex_part, region_of
+from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.io.georeferencing.areas import Projector
 from kdtspn_planner.io.georeferencing.attributes import attributes_of
 from kdtspn_planner.io.georeferencing.sizes import radius_of
@@ -20,6 +22,7 @@ from kdtspn_planner.model.errors import InvalidInputError, LimitError, within
 from kdtspn_planner.model.places import ONLY_FOR_SURVEYS, Region
 
 _CLOSED = 0.5  # metres between the ends of a line
+_ON_IT = 5.0  # metres from a pin to what it labels
 
 
 def read_targets(file: MapFile, plane: LocalPlane | None) -> list[Region]:
@@ -38,6 +41,7 @@ def read_targets(file: MapFile, plane: LocalPlane | None) -> list[Region]:
         (*pair, corners[at : at + count])
         for pair, at, count in zip(parts, starts, lengths, strict=True)
     ]
+    placed = _without_pins(placed, file)
     has_only_routes = all(
         part.shape is Shape.LINE
         and not is_survey(feature, part, file)
@@ -66,6 +70,26 @@ def read_targets(file: MapFile, plane: LocalPlane | None) -> list[Region]:
             if keys:
                 regions[first:] = [replace(one, **keys) for one in regions[first:]]
     return regions
+
+
+def _without_pins(
+    placed: list[tuple[Feature, Part, Floats]], file: MapFile
+) -> list[tuple[Feature, Part, Floats]]:
+    """A point on an area of its own feature, or on a line that is flown, only holds its label."""
+    outlines: dict[int, list[Geometry]] = {}
+    for feature, part, points in placed:
+        if part.shape is not Shape.POINT and len(feature.parts) > 1:
+            is_flown = part.shape is Shape.AREA or closing_gap(points) < math.inf
+            if is_flown or is_survey(feature, part, file):
+                outlines.setdefault(id(feature), []).append(shapely.MultiPoint(points).convex_hull)
+    kept = []
+    for feature, part, points in placed:
+        own = outlines.get(id(feature)) if part.shape is Shape.POINT and not part.radius else None
+        if own and shapely.distance(own, shapely.Point(points[0])).min() <= _ON_IT:
+            file.report.tell(feature.label, "{} has a pin for its label, which is no target")
+        else:
+            kept.append((feature, part, points))
+    return kept
 
 
 def _check_range(
