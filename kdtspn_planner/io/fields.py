@@ -1,12 +1,12 @@
 """Typed access to one mapping of a document, with messages that name the key."""
 
-import difflib
 from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 from typing import Any, TypeVar
 
 from kdtspn_planner.io.parsers import Null
 from kdtspn_planner.io.quantities import to_number
+from kdtspn_planner.io.suggestions import suggestion
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError, within
 from kdtspn_planner.model.limits import MAX_NODES
@@ -28,7 +28,7 @@ class Fields:
             plain = str(key).strip().lower()
             if known is not None and plain not in known:
                 raise InvalidInputError(
-                    f"unknown key {checks.quoted(key)}; {_suggestion(plain, known)}"
+                    f"unknown key {checks.quoted(key)}; {suggestion(plain, known)}"
                 )
             if known is not None and plain in self._values:
                 raise InvalidInputError(f"the key {plain!r} appears twice; remove one")
@@ -83,11 +83,3 @@ class Fields:
 @lru_cache(maxsize=256)
 def _are_plain(keys: tuple[object, ...]) -> bool:
     return all(key == str(key).strip().lower() for key in keys)
-
-
-def _suggestion(key: str, known: Collection[str]) -> str:
-    if key.isdigit():
-        return "write decimals with a point, since a comma separates keys here"
-    if close := difflib.get_close_matches(key[:100], list(known), n=1):
-        return f"did you mean {close[0]!r}?"
-    return f"the keys are {', '.join(known)}"
