@@ -1,4 +1,4 @@
-"""Usage: python -m benchmarks [SECTION ...] [--scenarios FOLDER ...] [--dtspn FOLDER] [--quick]
+"""Usage: python -m benchmarks [SECTION ...] [--dtspn FOLDER] [--quick]
 [--autopilots ADDRESS ... [--logs FOLDER ... | --vtol]] [--fleet ADDRESS ...] [--speed-up FACTOR]
 [--trochoids PROGRAM]"""
 
@@ -37,14 +37,6 @@ SECTIONS = (
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument("sections", nargs="*", help=f"default all of: {', '.join(SECTIONS)}")
-    parser.add_argument(
-        "--scenarios",
-        nargs="+",
-        type=Path,
-        default=[],
-        metavar="FOLDER",
-        help="plan these folders instead",
-    )
     parser.add_argument(
         "--dtspn", type=Path, metavar="FOLDER", help="plan a copy of comrob/OptimalDTSPN instead"
     )
@@ -86,8 +78,6 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         docs = Path(shutil.copytree(DOCS, Path(scratch, "docs"))) if arguments.quick else DOCS
         report = Report(docs, arguments.quick)
-        if arguments.scenarios:
-            import_module("benchmarks.folders").run(arguments.scenarios)
         if arguments.dtspn:
             import_module("benchmarks.dtspn").run(report, arguments.dtspn)
         if arguments.logs and arguments.vtol:
@@ -107,8 +97,7 @@ def main() -> None:
         if arguments.fleet:
             fleet = import_module("benchmarks.autopilots.fleet")
             fleet.run(report, arguments.fleet, arguments.speed_up)
-        others = arguments.scenarios or arguments.dtspn or arguments.autopilots or arguments.fleet
-        others = others or arguments.trochoids
+        others = arguments.dtspn or arguments.autopilots or arguments.fleet or arguments.trochoids
         for section in arguments.sections or (() if others else SECTIONS):
             import_module(f"benchmarks.{section}").run(report)
 

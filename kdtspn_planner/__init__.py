@@ -44,6 +44,7 @@ from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.model.vehicle import Aircraft, Vehicle
 from kdtspn_planner.model.wind import Wind
 from kdtspn_planner.planning.planner import plan
+from kdtspn_planner.planning.poses import plan_from_poses
 from kdtspn_planner.planning.sorties.day import plan_sorties
 from kdtspn_planner.verify import verify_plan
 from kdtspn_planner.viz.plot import plot_plan
@@ -88,6 +89,7 @@ __all__ = [
     "load_scenario",
     "photo_reports",
     "plan",
+    "plan_from_poses",
     "plan_sorties",
     "planned_state",
     "plot_plan",

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from support import CONFIG, ROOT
+from support import ROOT
 
 # The first needs its peer built. The rest need firmware: the stand-in keeps no log and is no VTOL.
 NEED_OTHER_PROGRAMS = {"turn-solver", "photos", "resuming", "vertical", "live-survey"}
@@ -17,8 +17,6 @@ def pages():
 
 @pytest.mark.slow
 def test_a_quick_run_makes_every_table_of_the_docs(tmp_path, new_peer):
-    (tmp_path / "a.yaml").write_bytes((CONFIG / "example.yaml").read_bytes())
-    (tmp_path / "reference.csv").write_text("scenario,seconds,reference\na.yaml,0.1,2600\n")
     (tmp_path / "summary").mkdir()
     (tmp_path / "summary" / "OptimalDTSPN.csv").write_text(
         f"Type,n,Number,rho,UB\nUniform,2,1,1.0,{2 * math.pi + 12}\n"
@@ -31,7 +29,7 @@ def test_a_quick_run_makes_every_table_of_the_docs(tmp_path, new_peer):
         arguments = []
         if stage:
             single, other = new_peer("px4", speed_up=60), new_peer("ardupilot", speed_up=12)
-            arguments = ["--scenarios", tmp_path, "--dtspn", tmp_path, "--speed-up", "12"]
+            arguments = ["--dtspn", tmp_path, "--speed-up", "12"]
             arguments += ["--autopilots", single.address, "--fleet", other.address]
         done = subprocess.run(
             [sys.executable, "-m", "benchmarks", "--quick", *arguments],
@@ -43,5 +41,5 @@ def test_a_quick_run_makes_every_table_of_the_docs(tmp_path, new_peer):
         printed += "\n" + done.stdout
     tables = set(re.findall(r"<!-- (\S+) -->", page)) - {"end"} - NEED_OTHER_PROGRAMS
     assert set(re.findall(r"\n([\w-]+)\n\|", printed)) == tables
-    assert "a.yaml: " in printed and re.search(r"\| 1 \| 0.1 \| .0.000%", printed)
+    assert re.search(r"\| 1 \| 0.1 \| .0.000%", printed)
     assert pages() == page

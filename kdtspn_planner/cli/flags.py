@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
-from kdtspn_planner.cli.map_flags import MAP_FLAGS, map_overrides
+from kdtspn_planner.cli.map_flags import MAP_FLAGS, base_overrides, map_overrides
 from kdtspn_planner.cli.survey_flags import SURVEY_FLAGS, camera_flag
 from kdtspn_planner.cli.terminal import PATH, tell
 from kdtspn_planner.io.disk import check_writable
@@ -25,7 +25,7 @@ from kdtspn_planner.viz.plot import check_plot_path
 F = TypeVar("F", bound=Callable[..., Any])
 
 _SCENARIO_NUMBERS = {
-    "rho": "Minimum turning radius in metres.",
+    "rho": "Minimum turning radius in metres; 0 for straight legs.",
     "speed": "In metres per second.",
     "max_bank_deg": "With --speed, in place of --rho.",
     "max_roll_rate_deg": "Degrees a second; turns then roll in and out, and follow the wind.",
@@ -52,7 +52,7 @@ def _flag(name: str) -> str:
 
 
 def _memetic_flag(name: str, default: object) -> Callable[[F], F]:
-    text = f"Algorithm 2; default {default}."
+    text = f"Default {default}."
     if isinstance(default, bool):
         return click.option(f"{_flag(name)}/{_flag('no_' + name)}", default=default, help=text)
     return click.option(_flag(name), type=type(default), default=default, help=text)
@@ -90,6 +90,7 @@ _FLAGS: list[Callable[[Any], Any]] = [
         "--algorithm", type=click.Choice(ALGORITHMS, case_sensitive=False), help="Default anytime."
     ),
     click.option("--base", metavar="LAT,LON", help="Where the vehicles start and end."),
+    click.option("--base-xy", metavar="X,Y", help="The base, in a file's own metres."),
     click.option(
         "--base-heading",
         type=float,
@@ -124,17 +125,19 @@ _FLAGS: list[Callable[[Any], Any]] = [
 ]
 
 
-def planning_flags(command: F) -> F:
-    for flag in reversed(_FLAGS):
+def _with_flags(command: F, flags: list[Callable[[Any], Any]]) -> F:
+    for flag in reversed(flags):
         command = flag(command)
     return command
+
+
+def planning_flags(command: F) -> F:
+    return _with_flags(command, _FLAGS)
 
 
 def search_flags(command: F) -> F:
     """The outputs, the limits of the search, the wind and the terrain."""
-    for flag in reversed(_SEARCH_FLAGS):
-        command = flag(command)
-    return command
+    return _with_flags(command, _SEARCH_FLAGS)
 
 
 def given_options(flags: dict[str, Any]) -> dict[str, Any]:
@@ -184,7 +187,7 @@ def _flight_keys(flags: dict[str, Any]) -> dict[str, Any]:
 
 def check_outputs(flags: dict[str, Any]) -> None:
     files = (path for name in ("no_fly", "geofence", "logs") for path in flags.get(name, ()))
-    paths = (flags["file"], flags["terrain"], *files)
+    paths = (flags["file"], flags["terrain"], flags.get("poses"), *files)
     inputs = {path.resolve() for path in paths if path}
     for name, check in (
         ("output", check_writable),
@@ -206,7 +209,7 @@ def read_inputs(flags: dict[str, Any]) -> Importer:
     if flags["vehicles"] is not None:
         checks.whole("--vehicles", flags["vehicles"], 1, limits.MAX_VEHICLES)
     overrides = Overrides(
-        base=None if flags["base"] is None else to_lat_lon("--base", flags["base"]),
+        **base_overrides(flags),
         base_heading=flags["base_heading"],
         vehicles=flags["vehicles"],
         numbers={name: flags[name] for name in _SCENARIO_NUMBERS if flags[name] is not None},

@@ -6,6 +6,7 @@ import sys
 import click
 
 from kdtspn_planner import __version__
+from kdtspn_planner.cli.batch import batch
 from kdtspn_planner.cli.checking import check
 from kdtspn_planner.cli.exporting import export
 from kdtspn_planner.cli.flying import fly
@@ -17,7 +18,7 @@ from kdtspn_planner.model.errors import InvalidInputError, NoPlanError, Simulati
 
 
 @click.group(
-    commands=[plan, call, node, export, upload, fly, check, resume],
+    commands=[plan, call, node, export, upload, fly, check, resume, batch],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__)

@@ -1,5 +1,6 @@
 """The flags that name files of zones and fences, and say how to read a map file."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -9,6 +10,7 @@ import click
 from kdtspn_planner.cli.survey_flags import survey_keys
 from kdtspn_planner.cli.terminal import PATH
 from kdtspn_planner.io.maps.features import Hints, Kind
+from kdtspn_planner.io.quantities import to_lat_lon, to_number
 from kdtspn_planner.model import checks
 from kdtspn_planner.model.errors import InvalidInputError
 from kdtspn_planner.model.places import TIME_KEYS
@@ -22,7 +24,12 @@ MAP_FLAGS: list[Callable[[Any], Any]] = [
     ),
     click.option("--swath", type=float, metavar="M", help="Survey a map's polygons and lines."),
     click.option("--surveys", is_flag=True, help="Read a mission's surveys and corridors as such."),
-    click.option("--run-in", type=float, metavar="M", help="Of level flight before each region."),
+    click.option(
+        "--run-in",
+        type=float,
+        metavar="M",
+        help="Of level flight before each region but lines and orbits.",
+    ),
     click.option("--allow-gaps", is_flag=True, help="Surveys may leave out what zones hide."),
     *(
         click.option(
@@ -35,9 +42,9 @@ MAP_FLAGS: list[Callable[[Any], Any]] = [
             ("orbit", "M", "Radius of a circle to fly round"),
         )
     ),
-    click.option("--no-times", is_flag=True, help="Ignore a map's fields of those four names."),
+    click.option("--no-times", is_flag=True, help="Ignore a map's fields for times and orbits."),
     click.option(
-        "--no-survey-fields", is_flag=True, help="Ignore its fields for heights and photos."
+        "--no-survey-fields", is_flag=True, help="Ignore its fields for surveys and priorities."
     ),
     click.option("--no-fly", type=PATH, multiple=True, help="A map file of zones" + _REPEATED),
     click.option("--no-fly-radius", type=float, help="For zones that are points or lines."),
@@ -74,6 +81,27 @@ MAP_FLAGS: list[Callable[[Any], Any]] = [
     click.option("--swap-lat-lon", is_flag=True, help="FILE has them the wrong way round."),
     click.option("--swap-no-fly-lat-lon", is_flag=True, help="The zone and fence files have."),
 ]
+
+
+def base_overrides(flags: dict[str, Any]) -> dict[str, Any]:
+    """`--base` is always on the Earth. With a file in metres, it may be meant as metres."""
+    text, xy = flags["base"], flags["base_xy"]
+    is_local = (flags["crs"] or "").strip().lower() == "local"
+    is_round = text and re.fullmatch(r"[\s\d+-]+(\.\d)?\s*[,;][\s\d+-]+(\.\d)?\s*", text)
+    if is_local and is_round and xy is None:
+        raise InvalidInputError(
+            f"--base is a latitude and longitude. For a base in the file's metres, give --base-xy "
+            f"{text}; to put the file's (0, 0) on the Earth, write --base with two decimals or more"
+        )
+    found = {"base": None if text is None else to_lat_lon("--base", text)}
+    if xy is not None:
+        if len(parts := xy.split(";" if ";" in xy else ",")) != 2:
+            raise InvalidInputError(
+                f"--base-xy must be X,Y, such as 50,-20, not {checks.quoted(xy)}"
+            )
+        x, y = (checks.number("--base-xy", to_number("--base-xy", one)) for one in parts)
+        found["base_xy"] = x, y
+    return found
 
 
 def map_overrides(flags: dict[str, Any]) -> dict[str, Any]:

@@ -16,26 +16,38 @@ from kdtspn_planner.cli.flags import (
     report_inputs,
     save_merged_scenario,
 )
+from kdtspn_planner.cli.help_pages import GroupedCommand
 from kdtspn_planner.cli.placing import max_items_flag
 from kdtspn_planner.cli.plan_files import deliver, deliver_waves, read_plan
 from kdtspn_planner.cli.progress import progress_bar
 from kdtspn_planner.cli.summary import print_schedule
 from kdtspn_planner.cli.terminal import PATH, tell
 from kdtspn_planner.io.importer import Importer
+from kdtspn_planner.io.pose_file import read_poses
 from kdtspn_planner.model import checks
-from kdtspn_planner.model.errors import InvalidInputError, NoPlanError, PlanNotFoundError, within
+from kdtspn_planner.model.errors import (
+    InvalidInputError,
+    NoPlanError,
+    PlanNotFoundError,
+    VerificationError,
+    within,
+)
 from kdtspn_planner.model.options import Options
 from kdtspn_planner.model.plan import Plan
 from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.planning.planner import plan_with
+from kdtspn_planner.planning.poses import plan_from_poses
 from kdtspn_planner.planning.request import Request
 from kdtspn_planner.planning.sorties.day import plan_sorties_with
 from kdtspn_planner.requirements import TooOldError
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @planning_flags
 @click.option("--from-plan", type=PATH, help="Start the search from this earlier plan.")
+@click.option(
+    "--poses", type=PATH, help="Do not search: check another solver's tours, CSV or JSON."
+)
 @click.option("--sorties", is_flag=True, help="In as many waves as it takes: NAME_1.json, ...")
 @click.option(
     "--turnaround", type=float, metavar="S", help="With --sorties: on the ground between flights."
@@ -43,6 +55,7 @@ from kdtspn_planner.requirements import TooOldError
 @max_items_flag
 def plan(
     from_plan: Path | None,
+    poses: Path | None,
     sorties: bool,
     turnaround: float | None,
     max_items: int | None,
@@ -50,16 +63,26 @@ def plan(
 ) -> None:
     """Plan tours for FILE, with no ROS running.
 
-    FILE is a scenario (YAML, JSON), or a map of targets: KML, GeoJSON, GPX, CSV, xlsx, a
-    shapefile, a GeoPackage, a mission and more.
-    Flags supply what the file lacks, and override a scenario.
+    FILE is a scenario (YAML, JSON); a map of targets (KML, GeoJSON, GPX, CSV, xlsx, a shapefile, a
+    mission and more); or a .tsp or .cetsp instance. Flags supply what it lacks, and override it.
+
+    \b
+    Plan a scenario for two seconds, and draw it:
+      kdtspn plan example.yaml --time-limit 2 -o plan.json --plot plan.png
+
+    \b
+    Survey the fields of a map with two aircraft, round some zones:
+      kdtspn plan fields.kml --base 47.39,8.54 --vehicles 2 --rho 80 --swath 40 --altitude 100 \\
+          --no-fly zones.kml --clearance 30 -o plan.json
     """
     options = Options(**given_options(flags))
     if sorties and from_plan is not None:
         raise InvalidInputError("--sorties cannot start from a plan; leave out --from-plan")
     if turnaround is not None and not sorties:
         raise InvalidInputError("--turnaround is the time between sorties; add --sorties")
-    importer = read_inputs(flags)
+    if poses is not None and (sorties or from_plan or options != Options()):
+        raise InvalidInputError("--poses makes no search, so it takes none of the search's flags")
+    importer = read_inputs(flags | {"poses": poses})
     earlier = None if from_plan is None else read_plan(from_plan)
     interrupts: list[int] = []
 
@@ -73,6 +96,8 @@ def plan(
         return plan_sorties_with(scenario, options, lambda: bool(interrupts), turnaround)
 
     def search(scenario: Scenario) -> list[Plan]:
+        if poses is not None:
+            return [_from_poses(scenario, poses)]
         if sorties:
             return (
                 sorties_within(scenario, max_items, in_sorties)
@@ -97,7 +122,7 @@ def plan(
         tell("warning", warning)
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @planning_flags
 @click.option(
     "--service",
@@ -143,6 +168,13 @@ def node(ros_args: tuple[str, ...]) -> None:
     with _needing_ros():
         from kdtspn_planner.ros.planner_node import main
     raise SystemExit(main(ros_args))
+
+
+def _from_poses(scenario: Scenario, path: Path) -> Plan:
+    try:
+        return plan_from_poses(scenario, read_poses(path, [one.name for one in scenario.fleet]))
+    except VerificationError as error:
+        raise NoPlanError(f"with the poses of {path}, {error}") from None
 
 
 def _rank(waves: list[Plan]) -> tuple[float, int, float]:

@@ -10,6 +10,7 @@ from kdtspn_planner.cli.terminal import tell
 from kdtspn_planner.model.plan import (
     Progress,
 )
+from kdtspn_planner.model.text import printable
 
 
 @contextmanager
@@ -44,12 +45,13 @@ def progress_bar() -> Iterator[Callable[[Progress], None] | None]:
 
 
 @contextmanager
-def counting_bar(name: str) -> Iterator[Callable[[str, int, int], None]]:
+def counting_bar(name: str, things: str = "items") -> Iterator[Callable[[str, int, int], None]]:
     """A progress bar for stages that each count up. With no terminal, each stage is a line."""
     from rich import progress as bars
     from rich.console import Console
 
-    columns = bars.BarColumn(), bars.MofNCompleteColumn(), bars.TextColumn("{task.description}")
+    words = bars.TextColumn("{task.description}", markup=False)
+    columns = bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeRemainingColumn(), words
     is_plain = not sys.stderr.isatty()
     with bars.Progress(
         *columns, console=Console(stderr=True), transient=True, disable=is_plain
@@ -57,8 +59,8 @@ def counting_bar(name: str) -> Iterator[Callable[[str, int, int], None]]:
         task = bar.add_task(name)
 
         def update(stage: str, done: int, count: int) -> None:
-            bar.update(task, completed=done, total=count, description=f"{name}: {stage}")
+            bar.update(task, completed=done, total=count, description=printable(f"{name}: {stage}"))
             if is_plain and not done:
-                tell(name, f"{stage}, {count} items")
+                tell(name, f"{stage}, {count} {things}")
 
         yield update

@@ -25,6 +25,7 @@ from kdtspn_planner.viz import tables
 
 _MOST_NAMES = 12
 _MOST_ROWS = 30
+_TELLING_BOUND = 0.75  # of the plan
 
 
 def _flight_cells(plan: Plan, tour: Tour) -> list[str]:
@@ -87,6 +88,13 @@ def print_schedule(waves: Sequence[Plan]) -> None:
     say(f"The day takes {tables.day_length(waves)}.")
 
 
+def _bound_text(plan: Plan) -> str:
+    """Empty where the bound is so low that it tells of its own weakness, and not of the plan."""
+    own, unit = (plan.longest_tour, "m") if bound_speed(plan.scenario) else (plan.mission_time, "s")
+    is_telling = plan.lower_bound >= _TELLING_BOUND * own > 0 and not plan.skipped
+    return f" No plan can beat {plan.lower_bound:.1f} {unit}." if is_telling else ""
+
+
 def print_plan(plan: Plan) -> None:
     """The heights of a whole flight are those from its first region to its last."""
     is_whole = plan.scenario.has_whole_flights
@@ -105,7 +113,6 @@ def print_plan(plan: Plan) -> None:
     more = ("leaves (s)", "home (s)", "height (m)") if is_whole else ()
     columns = ("vehicle", "length (m)", "time (s)", *more, "regions", "in order")
     print_table(columns, rows, (0, len(columns) - 1))
-    unit = "m" if bound_speed(plan.scenario) else "s"
     say("")
     if contacts := planned_contacts(plan):
         tightest = set(sorted(contacts, key=lambda one: one.slack)[:_MOST_ROWS])
@@ -114,7 +121,7 @@ def print_plan(plan: Plan) -> None:
         print_contacts([one for one in contacts if one in tightest], "stays (s)")
     if reports := photo_reports(plan):
         _print_photos(plan, reports)
-    bound = f" No plan can beat {plan.lower_bound:.1f} {unit}." if plan.lower_bound else ""
+    bound = _bound_text(plan)
     say(f"Longest tour {plan.longest_tour:.1f} m; all home in {plan.mission_time:.1f} s.{bound}")
     if plan.scenario.has_priorities:
         _print_choice(plan)

@@ -10,6 +10,7 @@ from kdtspn_planner.geometry.contacts import planned_contacts
 from kdtspn_planner.geometry.shapes import Shapes, legs_of
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.checks import some_names
+from kdtspn_planner.model.limits import MIN_RHO
 from kdtspn_planner.model.places import zone_limits
 from kdtspn_planner.model.plan import Plan, served_regions
 
@@ -19,6 +20,13 @@ _TIME_ERROR = 1.0  # seconds
 _ADVISED_TIME = 3  # seconds, for the follower
 _CHORD_ERROR = 0.1  # metres
 
+CORNERS = "With rho 0 the tours have corners, which no aircraft can fly. Plan with a real rho."
+
+
+def has_corners(plan: Plan) -> bool:
+    flights = zip(plan.scenario.fleet, plan.tours, strict=True)
+    return any(aircraft.rho <= MIN_RHO and tour.segments for aircraft, tour in flights)
+
 
 def margin_warnings(plan: Plan) -> list[str]:
     """Warnings on times with nothing to spare, on regions that the plan only grazes, and on zones
@@ -26,6 +34,8 @@ def margin_warnings(plan: Plan) -> list[str]:
 
     A point is left out: a flight counts as visiting it within a tolerance.
     """
+    if has_corners(plan):
+        return [CORNERS]
     return [*_on_times(plan), *_on_places(plan)]
 
 

@@ -1,13 +1,14 @@
-"""The rows of CSV as spreadsheets save it, and the usual names of columns of coordinates."""
+"""CSV as spreadsheets save and open it, and the usual names of columns of coordinates."""
 
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 
 from kdtspn_planner.io.quantities import tidy
 from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.text import printable
 
 SEPARATORS = "\t;,| "
 MOST_TITLE_ROWS = 50
@@ -41,3 +42,18 @@ def first_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
 
 def letters_of(heading: str) -> str:
     return "".join(filter(str.isalpha, tidy(heading[:60]).lower()))
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns)
+    writer.writeheader()
+    writer.writerows(rows)
+    # The mark makes spreadsheets read the names as UTF-8; without such names it is only in the way.
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
+
+
+def inert(text: str) -> str:
+    """Quotes text that starts like a formula, which a spreadsheet would otherwise run."""
+    text = printable(text)
+    return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") else text

@@ -78,7 +78,7 @@ class Importer:
         overrides = self._overrides
         with within(str(self._path)):
             self._arguments = self._main_arguments()
-            apply_overrides(self._arguments, overrides)
+            apply_overrides(self._arguments, overrides, self._notes)
         self._read_zone_files(overrides.no_fly, overrides.zone_hints)
         self._read_zone_files(overrides.geofences, overrides.fence_hints)
         with within(str(self._path)):
@@ -172,6 +172,11 @@ class Importer:
             raise InvalidInputError(
                 "this kind of file does not give everything that a plan needs; "
                 f"add {' '.join(missing)}"
+            )
+        if file.is_local and origin and overrides.base_xy is None:
+            file.report.notes.append(
+                f"--base puts its (0, 0) at latitude {origin.lat:g} and longitude {origin.lon:g}; "
+                "for a base in its metres, give --base-xy"
             )
         plane = None if file.is_local or origin is None else LocalPlane(origin)
         if not (regions := read_targets(file, plane)):

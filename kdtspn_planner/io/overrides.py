@@ -34,6 +34,7 @@ class Overrides:
     vehicles: int | None = None
     numbers: dict[str, float] = field(default_factory=dict)
     flight_keys: dict[str, Any] = field(default_factory=dict)  # wind, airfield, camera and so on
+    base_xy: Point | None = None  # metres
     vertical: float | None = None
     rally_points: tuple[Point, ...] = ()  # latitudes and longitudes
     terrain_unit: str | None = None
@@ -49,9 +50,12 @@ class Overrides:
     fence_hints: Hints = field(default_factory=lambda: Hints(kind=Kind.GEOFENCE))
 
 
-def apply_overrides(arguments: dict[str, Any], overrides: Overrides) -> None:
+def apply_overrides(arguments: dict[str, Any], overrides: Overrides, notes: list[str]) -> None:
+    if overrides.base_xy is not None:
+        x, y = overrides.base_xy
+        arguments["base"] = replace(arguments["base"] or Base(), x=x, y=y, polygon=())
     _override_fleet(arguments, overrides)
-    _override_passes(arguments, overrides)
+    _override_passes(arguments, overrides, notes)
     arguments |= overrides.flight_keys
     if overrides.rally_points:
         with within("--rally-point"):
@@ -78,7 +82,7 @@ def scenario_arguments(document: Any, overrides: Overrides, folder: Path) -> dic
         if arguments["origin"] is None:
             raise InvalidInputError(
                 "--base is a latitude and longitude, but this scenario has no origin; add one, "
-                "or edit its base"
+                "or give the base in metres with --base-xy"
             )
         x, y = LocalPlane(arguments["origin"]).to_local(overrides.base)[0].tolist()
         arguments["base"] = replace(arguments["base"] or Base(), x=x, y=y, polygon=())
@@ -105,7 +109,7 @@ def _is_survey(region: Region, has_camera: bool) -> bool:
     return bool(region.swath or ((region.polygon or region.line) and has_photos))
 
 
-def _override_passes(arguments: dict[str, Any], overrides: Overrides) -> None:
+def _override_passes(arguments: dict[str, Any], overrides: Overrides, notes: list[str]) -> None:
     regions, hints = list(arguments["regions"]), overrides.hints
     fleet = arguments.get("vehicles")
     has_camera = bool(hints.has_camera or arguments.get("camera"))
@@ -129,11 +133,18 @@ def _override_passes(arguments: dict[str, Any], overrides: Overrides) -> None:
             keys = {"allow_gaps": one.allow_gaps or overrides.allow_gaps}
             with within(f"regions[{index}]"):
                 regions[index] = replace(one, **overridden(keys, hints, bool(one.line)))
+    if overrides.times:
+        regions = _with_times(regions, set(surveys), overrides.times)
     if overrides.run_in is not None:
-        regions = [replace(one, run_in=overrides.run_in) for one in regions]
-    arguments["regions"] = (
-        _with_times(regions, set(surveys), overrides.times) if overrides.times else regions
-    )
+        regions = _with_run_in(regions, overrides.run_in, notes)
+    arguments["regions"] = regions
+
+
+def _with_run_in(regions: list[Region], metres: float, notes: list[str]) -> list[Region]:
+    """A line is followed round its bends, and an orbit is a turn, so neither is flown level."""
+    if turning := [one for one in regions if one.line or one.orbit]:
+        notes.append(f"--run-in is not for lines and orbits, so {len(turning)} regions get none")
+    return [one if one.line or one.orbit else replace(one, run_in=metres) for one in regions]
 
 
 def _with_times(regions: list[Region], surveys: set[int], times: dict[str, Any]) -> list[Region]:
@@ -159,7 +170,7 @@ def _override_fleet(arguments: dict[str, Any], overrides: Overrides) -> None:
         if "max_bank_deg" not in overrides.numbers:
             replaced["wind_speed"] = None
     arguments |= replaced | overrides.numbers
-    if overrides.base is not None:
+    if overrides.base is not None or overrides.base_xy is not None:
         replaced["base"] = None
     if overrides.hints.has_camera:
         replaced["camera"] = None

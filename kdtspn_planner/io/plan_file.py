@@ -55,21 +55,26 @@ def load_plan(path: str | PathLike[str]) -> Plan:
 
 def review_plan_file(path: str | PathLike[str]) -> Review:
     with within(str(path)):
-        return _reviewed(decode(read_bytes(Path(path), MAX_PLAN_BYTES), []))
+        return _from_text(decode(read_bytes(Path(path), MAX_PLAN_BYTES), []))
 
 
 def plan_from_json(text: str) -> Plan:
-    return _reviewed(text).plan
+    return _from_text(text).plan
 
 
-def _reviewed(text: str) -> Review:
+def _from_text(text: str) -> Review:
     document = Fields(parse_json(text)) if text.lstrip().startswith("{") else Fields({})
     if "tours" not in document:
         raise InvalidInputError("is not a plan file; make one with: kdtspn plan FILE -o plan.json")
     try:
-        found = review(_plan_from(document))
+        return reviewed(_plan_from(document))
     except VerificationError as error:
         raise InvalidInputError(f"{error}; plan again") from None
+
+
+def reviewed(plan: Plan) -> Review:
+    """Checks a plan from elsewhere, and adds a waypoint for each visit that it does not list."""
+    found = review(plan)
     return replace(found, plan=_with_waypoints(found.plan, found.unlisted))
 
 

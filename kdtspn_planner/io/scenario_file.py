@@ -13,6 +13,7 @@ import yaml
 from kdtspn_planner.io.disk import decode, read_bytes, write_atomically
 from kdtspn_planner.io.fields import Fields
 from kdtspn_planner.io.flight_keys import TerrainFile, read_flight_keys
+from kdtspn_planner.io.instances import instance_document
 from kdtspn_planner.io.parsers import parse_json, parse_yaml
 from kdtspn_planner.io.place_keys import VEHICLE_NUMBERS, PlaceReader, read_camera, read_origin
 from kdtspn_planner.io.quantities import (
@@ -66,9 +67,10 @@ _SCENARIO = ("format", *(field.name for field in fields(Scenario) if field.init)
 
 
 def load_scenario(path: str | PathLike[str]) -> Scenario:
-    """Read a YAML or JSON scenario file."""
+    """Read a YAML or JSON scenario file, or a TSPLIB or close-enough TSP instance."""
     with within(str(path)):
-        document = parse_document(decode(read_bytes(Path(path)), []), Path(path))
+        text, file = decode(read_bytes(Path(path)), []), Path(path)
+        document = instance_document(text, file.suffix.lower(), []) or parse_document(text, file)
         return make_scenario(read_arguments(document, folder=Path(path).parent))
 
 

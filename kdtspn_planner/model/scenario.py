@@ -260,6 +260,12 @@ class Scenario:
                 f"the time_margin of {self.time_margin:g} s leaves too little of its window; "
                 "widen that, or lower the margin"
             )
+        if (
+            region.dwell
+            and not region.orbit
+            and any(one.rho <= limits.MIN_RHO for one in self.fleet)
+        ):
+            raise InvalidInputError("a dwell needs circles; give it an orbit, or a rho above 0")
         if region.orbit:
             tightest = min(stay_radius(one) for one in self.fleet if may_serve(one.name, region))
             if region.orbit < tightest:
@@ -411,7 +417,7 @@ class Scenario:
             raise InvalidInputError("max_roll_rate_deg needs max_bank_deg and speed beside it")
         if (bank := bank - self.bank_margin_deg) < 1:
             raise InvalidInputError("bank_margin_deg must be at least 1 degree below max_bank_deg")
-        least = vehicle.rho or self.rho or 0.0
+        least = _given_or(vehicle.rho, self.rho) or 0.0
         if stated := _given_or(vehicle.wind_speed, self.wind_speed):  # a wind from any side
             least = max(least, _radius_in_wind(speed, bank, stated))
         banking = banking_of(speed, self.wind, bank, rate, least)
@@ -420,7 +426,7 @@ class Scenario:
         return banking
 
     def _rho(self, vehicle: Vehicle, speed: float | None) -> float:
-        source = vehicle if vehicle.rho or vehicle.max_bank_deg else self
+        source = vehicle if vehicle.rho is not None or vehicle.max_bank_deg else self
         if source.max_bank_deg is None:
             if source.rho is None:
                 raise InvalidInputError("rho is missing; give it, or max_bank_deg and speed")
@@ -429,7 +435,7 @@ class Scenario:
                 raise InvalidInputError(
                     "wind_speed only serves to work out rho; add max_bank_deg, or remove it"
                 )
-            return source.rho
+            return source.rho or limits.MIN_RHO
         if speed is None:
             raise InvalidInputError("max_bank_deg needs speed beside it")
         tightest = _radius_in_wind(speed, source.max_bank_deg, turning_wind(self, vehicle))

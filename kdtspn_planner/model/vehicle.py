@@ -146,9 +146,14 @@ def body_frame(vehicle: str) -> str:
     return f"{vehicle}/base_link"
 
 
+def _checked_rho(field: str, value: object) -> float:
+    """0 asks for straight legs. Those are planned with turns of `MIN_RHO`."""
+    return checks.number(field, value, 0, MAX_RHO) and checks.number(field, value, MIN_RHO, MAX_RHO)
+
+
 # For the numbers that a vehicle and a scenario both have.
 SHARED_RULES: dict[str, Callable[[str, object], float]] = {
-    "rho": lambda field, value: checks.positive(field, value, MIN_RHO, MAX_RHO),
+    "rho": _checked_rho,
     "speed": lambda field, value: checks.positive(field, value, 1e-3, 1e4),
     "max_length": checks.positive,
     "max_time": checks.positive,

@@ -22,7 +22,9 @@ from kdtspn_planner.verify.approach import closest_approach
 def assemble(request: Request, found: RoutingResult, earliest_return: float = 0.0) -> Plan:
     """Raises `VerificationError`. `earliest_return` is a bound on the mission time, in seconds."""
     scenario, skipped = request.scenario, sorted(found.skipped)
-    tours = tuple(_tour(scenario, *pair) for pair in zip(scenario.fleet, found.routes, strict=True))
+    tours = tuple(
+        tour_of(scenario, *pair) for pair in zip(scenario.fleet, found.routes, strict=True)
+    )
     if any(tour.margin_waiver for tour in tours):  # the bound is for plans that keep every margin
         earliest_return = min(earliest_return, max(t.departure + t.duration for t in tours))
     plan = Plan(
@@ -56,7 +58,7 @@ def verified(plan: Plan, warnings: Sequence[str]) -> Plan:
     return replace(plan, closest_approach=approach, warnings=tuple(told))
 
 
-def _tour(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:
+def tour_of(scenario: Scenario, aircraft: Aircraft, route: Route) -> Tour:
     stops = [
         (distance, length, tuple(scenario.regions[region].name for *_, region in group))
         for (distance, length), group in groupby(sorted(route.visits), key=lambda visit: visit[:2])

@@ -95,7 +95,7 @@ def _on_turning(scenario: Scenario) -> Iterator[str]:
     for vehicle, aircraft in zip(scenario.vehicles, scenario.fleet, strict=True):
         if aircraft.banking:  # it keeps to both
             continue
-        if vehicle.rho and not vehicle.max_bank_deg and scenario.max_bank_deg:
+        if vehicle.rho is not None and not vehicle.max_bank_deg and scenario.max_bank_deg:
             wind = turning_wind(scenario, vehicle)
             needed = turning_radius(aircraft.speed, scenario.max_bank_deg, wind)
             if aircraft.rho < needed:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, repeat
+from itertools import chain, pairwise, repeat
 from typing import NamedTuple
 
+from kdtspn_planner import _kernel
+from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.model.places import (
     Pose,
     Region,
@@ -79,6 +81,19 @@ class Route:
                 first, last = spans[-1][0], max(last, spans.pop()[1])
             spans.append((first, last))
         return spans
+
+
+def joined_by_dubins_paths(poses: Floats, rho: float) -> tuple[list[Segment], list[float]]:
+    """The shortest paths from each row of x, y and heading to the next; and the metres to each."""
+    segments, distances = [], [0.0]
+    for start, end in pairwise((x, y, heading) for x, y, heading in poses.tolist()):
+        flown = distances[-1]
+        for turn, length in zip(*_kernel.dubins_path(start, end, rho), strict=True):
+            if length > 0:
+                segments.append(Segment(length, turn / rho))
+                flown += length
+        distances.append(flown)
+    return segments, distances
 
 
 def run_in_of(region: Region) -> float:

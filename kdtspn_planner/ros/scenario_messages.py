@@ -8,6 +8,7 @@ from geometry_msgs.msg import Point
 from kdtspn_planner import msg
 from kdtspn_planner.io.scenario_file import scenario_from_dict
 from kdtspn_planner.model.errors import InvalidInputError
+from kdtspn_planner.model.limits import MIN_RHO
 from kdtspn_planner.model.options import MemeticOptions, Options
 from kdtspn_planner.model.places import Base, Region
 from kdtspn_planner.model.scenario import Scenario
@@ -125,9 +126,14 @@ def _heading(base: Base | None) -> list[float]:
     return _listed(base and base.heading)
 
 
+def _rho(owner: Scenario | Vehicle) -> dict[str, float]:
+    """In a message 0 means that none is given, so straight legs are sent as their least turns."""
+    return {"rho": MIN_RHO} if owner.rho == 0 else {}
+
+
 def _vehicle_message(vehicle: Vehicle) -> Any:
     return msg.Vehicle(
-        **_set(vehicle, "name", *_VEHICLE_NUMBERS),
+        **_set(vehicle, "name", *_VEHICLE_NUMBERS) | _rho(vehicle),
         wind_speed=_listed(vehicle.wind_speed),
         altitude=_listed(vehicle.altitude),
         base=[_region_message(base) for base in _listed(vehicle.base)],
@@ -140,7 +146,7 @@ def scenario_to_message(scenario: Scenario) -> Any:
     is_counted = isinstance(scenario.vehicles, int)
     vehicles: Any = [] if is_counted else scenario.vehicles
     return msg.Scenario(
-        **_set(scenario, "frame_id", *_SCENARIO_NUMBERS),
+        **_set(scenario, "frame_id", *_SCENARIO_NUMBERS) | _rho(scenario),
         base=_region_message(scenario.base or Region()),
         base_heading=_heading(scenario.base),
         regions=[_region_message(region) for region in scenario.regions],

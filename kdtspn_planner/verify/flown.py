@@ -22,8 +22,11 @@ def chord(length: Floats, curvature: Floats) -> Points:
     return np.asarray(length * np.sinc(half_turn / np.pi) * np.exp(1j * half_turn))
 
 
-def is_turned(a: Floats | float, b: Floats | float) -> NDArray[np.bool_]:
-    return np.asarray(~(np.abs(np.angle(np.exp(1j * (a - b)))) <= HEADING_TOLERANCE))
+def is_turned(
+    a: Floats | float, b: Floats | float, swing: Floats | float = 0.0
+) -> NDArray[np.bool_]:
+    """Whether two headings differ, by more than `swing` radians."""
+    return np.asarray(~(np.abs(np.angle(np.exp(1j * (a - b)))) <= HEADING_TOLERANCE + swing))
 
 
 def share_along(point: Points, a: Points, b: Points) -> Floats:

@@ -26,6 +26,8 @@ from kdtspn_planner.verify.pieces import Pieces
 from kdtspn_planner.verify.stays import share_stayed
 from kdtspn_planner.verify.unlisted import nearest_approach
 
+_ROUNDING = 1e-6  # metres along a path, of a place that is given by its time
+
 
 class UnlistedVisit(NamedTuple):
     """A visit that no waypoint shows. It takes `length` metres of a tour, from `distance` on."""
@@ -103,7 +105,11 @@ class Visits:
                 self._astray.append(
                     f"{tour.vehicle} has a waypoint that is not on its path at that time"
                 )
-            if is_turned(stated_headings, headings).any():
+            # At the corner of two straight legs, a time does not say which of them it is on.
+            swing = sum(
+                abs(path.at(distances + by)[1] - headings) for by in (-_ROUNDING, _ROUNDING)
+            )
+            if is_turned(stated_headings, headings, swing).any():
                 self._misstated.append(f"{tour.vehicle} has a waypoint with the wrong heading")
             if (np.diff(np.r_[0, distances, path.length]) < -POSITION_TOLERANCE).any():
                 self._misstated.append(

@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -124,3 +125,35 @@ def test_make_says_what_is_missing(variable, words, tmp_path):
         ["make", "setup", variable, f"VENV={tmp_path}"], cwd=ROOT, capture_output=True, text=True
     )
     assert done.returncode and words in done.stderr
+
+
+@pytest.mark.parametrize("command", ["plan", "call"])
+def test_the_help_has_every_flag_in_a_group_and_the_common_ones_first(command):
+    text = kdtspn(command, "--help", code=0).stdout
+    groups = re.split(r"(?m)^[A-Z][\w ]+:\n", text)[1:]
+    assert "Others:" not in text and "--vehicles" in groups[0] and "--output" in groups[0]
+    assert max(len(re.findall(r"(?m)^  -", one)) for one in groups) <= 15
+
+
+def test_the_examples_in_the_help_run(tmp_path):
+    for name, source in (("example.yaml",) * 2, ("fields.kml", "farm.kml"), ("zones.kml", None)):
+        far_zone = "<kml><Placemark><Polygon><outerBoundaryIs><LinearRing><coordinates>8.6,47.4 "
+        far_zone += "8.61,47.4 8.61,47.41</coordinates></LinearRing></outerBoundaryIs></Polygon>"
+        text = (CONFIG / source).read_text() if source else far_zone + "</Placemark></kml>"
+        (tmp_path / name).write_text(text)
+    text = kdtspn("plan", "--help").stdout.replace("\\\n", "")
+    examples = re.findall(r"(?m)^    kdtspn (.*)", text)
+    for one in examples:
+        kdtspn(*one.split(), "--iterations", 50, cwd=tmp_path, code=0)
+    assert len(examples) == 2
+
+
+def test_the_lower_bound_is_told_only_where_it_is_near(tmp_path):
+    for region, is_told in (
+        ({"x": 5000, "y": 0}, True),
+        ({"polygon": [[300, 0], [900, 0], [900, 100], [300, 100]], "swath": 10}, False),
+    ):
+        scenario = {"base": {"x": 0, "y": 0}, "vehicles": 1, "rho": 200, "regions": [region]}
+        (tmp_path / "s.json").write_text(json.dumps(scenario))
+        printed = kdtspn("plan", "s.json", "--iterations", 50, cwd=tmp_path, code=0).stdout
+        assert ("No plan can beat" in printed) == is_told

@@ -11,8 +11,8 @@ ARROW = [[0, 0], [10, 0], [10, 10], [5, 3], [0, 10]]
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"rho": 0}, "rho must be greater than 0"),
-        ({"rho": -3}, "rho must be greater than 0"),
+        ({"rho": 1e-9}, "rho must be at least 1e-06"),
+        ({"rho": -3}, "rho must be at least 0"),
         ({"rho": math.nan}, "rho must be a finite number"),
         ({"rho": True}, "rho must be a number"),
         ({"rho": None}, "rho is missing"),

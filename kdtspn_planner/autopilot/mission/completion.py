@@ -8,6 +8,7 @@ from typing import Any
 import shapely
 
 from kdtspn_planner.autopilot.mission.firmware import FIRMWARES
+from kdtspn_planner.execution.margins import CORNERS, has_corners
 from kdtspn_planner.geometry.geodesy import MAX_RANGE
 from kdtspn_planner.geometry.track import Track
 from kdtspn_planner.model.errors import InvalidInputError, NoPlanError
@@ -101,6 +102,8 @@ def completed(plan: Plan, altitude: float | None = None) -> Completion:
 
     Each vehicle keeps its regions, and the result repeats exactly.
     """
+    if has_corners(plan):
+        raise InvalidInputError(CORNERS)
     if plan.scenario.airfield is not None:
         if altitude is not None:
             raise InvalidInputError(

@@ -1,7 +1,5 @@
 """Tours and regions as GeoJSON, KML and CSV."""
 
-import csv
-import io
 import json
 from typing import Any
 from xml.etree import ElementTree
@@ -15,6 +13,7 @@ from kdtspn_planner.geometry.coverage import ground_of
 from kdtspn_planner.geometry.geodesy import LocalPlane
 from kdtspn_planner.geometry.shapes import Geometry
 from kdtspn_planner.geometry.trajectory import Trajectory
+from kdtspn_planner.io.csv_rows import csv_text, inert
 from kdtspn_planner.io.export.map_items import MapItem, map_items, times_given, visits_by_region
 from kdtspn_planner.io.maps.features import Kind, Shape
 from kdtspn_planner.model.places import TIME_KEYS
@@ -148,7 +147,7 @@ def to_csv(plan: Plan, plane: LocalPlane | None) -> str:
     visits = visits_by_region(plan)
     rows: list[dict[str, Any]] = []
     for region in plan.scenario.regions:
-        row = {"kind": Kind.REGION.value, "name": _inert(region.name), "x": region.x, "y": region.y}
+        row = {"kind": Kind.REGION.value, "name": inert(region.name), "x": region.x, "y": region.y}
         has_outline = region.polygon or region.line
         size = {"outline": ground_of(region).wkt} if has_outline else {"radius": region.radius}
         rows.append(row | visits[region.name] | size | times_given(region))
@@ -182,15 +181,4 @@ def to_csv(plan: Plan, plane: LocalPlane | None) -> str:
             rows, plane.to_lat_lon([(row["x"], row["y"]) for row in rows]).tolist(), strict=True
         ):
             row |= {"lat": lat, "lon": lon}
-    text = io.StringIO()
-    writer = csv.DictWriter(text, columns)
-    writer.writeheader()
-    writer.writerows(rows)
-    # The mark makes spreadsheets read the names as UTF-8; without such names it is only in the way.
-    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
-
-
-def _inert(text: str) -> str:
-    """Quotes text that starts like a formula, which a spreadsheet would otherwise run."""
-    text = printable(text)
-    return "'" + text if text.lstrip()[:1] in ("=", "+", "-", "@") else text
+    return csv_text(columns, rows)

@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from kdtspn_planner.io.disk import check_size, decode, read_bytes
+from kdtspn_planner.io.instances import instance_document
 from kdtspn_planner.io.maps import archive as zips
 from kdtspn_planner.io.maps import gis, unread
 from kdtspn_planner.io.maps.archive import Archive
@@ -36,9 +37,15 @@ Beside = Callable[[str], bytes | None]  # the file of the same name with another
 
 
 class NotAMapError(InvalidInputError):
-    """The file is YAML or JSON of another kind, such as a scenario."""
+    """The file is a scenario, a benchmark instance, or YAML or JSON of another kind."""
 
     document: Any = None
+
+
+def _not_a_map(text: str, document: Any) -> NotAMapError:
+    error = NotAMapError(text)
+    error.document = document
+    return error
 
 
 def read_map(path: Path, found: MapFile) -> None:
@@ -93,6 +100,8 @@ def _read_text(text: str, suffix: str, found: MapFile) -> list[tuple[str, str]]:
             return read_kml(root, found)
         else:
             raise unread.unread_xml(root.tag)
+    elif instance := instance_document(text, suffix, found.report.notes):
+        raise _not_a_map("is a benchmark instance, and no map; give it by itself", instance)
     elif is_corner_list(text, suffix):
         read_corner_list(text, suffix, found)
     elif (
@@ -102,12 +111,11 @@ def _read_text(text: str, suffix: str, found: MapFile) -> list[tuple[str, str]]:
     ):
         document = parse_document(text, Path("map" + suffix), found.hints.most_nodes)
         if not read_json_map(document, found):
-            error = NotAMapError(
+            raise _not_a_map(
                 "is no map: it is neither GeoJSON, Esri JSON, ED-269, ED-318 nor a QGroundControl "
-                "plan. A scenario's zones go under its no_fly key"
+                "plan. A scenario's zones go under its no_fly key",
+                document,
             )
-            error.document = document
-            raise error
     elif is_openair(text):
         read_openair(text, found)
     else:

@@ -4,14 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kdtspn_planner import _kernel
 from kdtspn_planner.geometry.arrays import Floats, Ints
 from kdtspn_planner.geometry.intersections import find_intersections
 from kdtspn_planner.geometry.shapes import Shapes
 from kdtspn_planner.model.places import Pose
-from kdtspn_planner.model.plan import Segment
 from kdtspn_planner.planning.clock import Clock
-from kdtspn_planner.planning.route import Route
+from kdtspn_planner.planning.route import Route, joined_by_dubins_paths
 from kdtspn_planner.planning.routing.interface import RoutingRequest
 
 _MERGING_SHARE = 0.5  # of the time limit
@@ -59,14 +57,12 @@ class Waypoints:
         ]
 
     def _route(self, genes: Ints, poses: Floats) -> Route:
-        stops = [(x, y, heading) for x, y, heading in poses.tolist()]
-        segments, regions, distances, flown = [], [], [], 0.0
-        for gene, start, end in zip(genes.tolist(), stops, [*stops[1:], stops[0]], strict=True):
-            if gene < self.count:
-                regions += self.members[gene]
-                distances += [flown] * len(self.members[gene])
-            for turn, length in zip(*_kernel.dubins_path(start, end, self.rho), strict=True):
-                if length > 0:
-                    segments.append(Segment(length, turn / self.rho))
-                    flown += length
-        return Route(Pose(*stops[0]), segments, regions, distances)
+        segments, distances = joined_by_dubins_paths(np.vstack([poses, poses[:1]]), self.rho)
+        visits = [
+            (region, distance)
+            for gene, distance in zip(genes.tolist(), distances, strict=False)
+            if gene < self.count
+            for region in self.members[gene]
+        ]
+        regions, places = [one for one, _ in visits], [at for _, at in visits]
+        return Route(Pose(*poses[0].tolist()), segments, regions, places)
