@@ -127,9 +127,7 @@ def _references(table: Path, notes: list[str]) -> Iterator[Instance]:
                     f"there is no file {checks.quoted(row.get('scenario', ''))}"
                 )
             seconds, reference = (
-                checks.number(key, to_number(key, row[key], "," in row[key]), 0) or None
-                if row.get(key)
-                else None
+                checks.number(key, to_number(key, row[key]), 0) or None if row.get(key) else None
                 for key in ("seconds", "reference")
             )
         if (measure := row.get("measure", "").lower() or _MEASURES[0]) not in _MEASURES:

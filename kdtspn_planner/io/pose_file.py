@@ -33,9 +33,11 @@ def read_poses(path: Path, vehicles: Sequence[str]) -> list[Poses]:
     """Rows of x, y and perhaps a heading in radians, for each of these vehicles."""
     with within(str(path)):
         text = decode(read_bytes(path), [])
-        if not text.lstrip().startswith(("[", "{")):
+        if path.suffix.lower() != ".json" and not text.lstrip().startswith(("[", "{")):
             return _by_vehicle(_from_table(text), vehicles)
         document = parse_json(text)
+        if not isinstance(document, dict | list):
+            raise InvalidInputError("needs a list of poses for each vehicle")
         tours = document if isinstance(document, dict) else dict(enumerate(document))
         found = {}
         for name, poses in tours.items():
