@@ -41,5 +41,5 @@ def test_a_quick_run_makes_every_table_of_the_docs(tmp_path, new_peer):
         printed += "\n" + done.stdout
     tables = set(re.findall(r"<!-- (\S+) -->", page)) - {"end"} - NEED_OTHER_PROGRAMS
     assert set(re.findall(r"\n([\w-]+)\n\|", printed)) == tables
-    assert re.search(r"\| 1 \| 0.1 \| .0.000%", printed)
+    assert re.search(r"\| 1 \| 0.1 \| 1 \| .0.000%", printed)
     assert pages() == page

@@ -34,6 +34,7 @@ from kdtspn_planner.model.vehicle import Vehicle
 
 _POSITION = ("x", "y", "lat", "lon")
 _REGION = ("name", *_POSITION, "radius", "polygon")
+_PLAIN_KEYS = frozenset(_REGION)
 _PASS_NUMBERS = ("swath", "run_in", "heading", "priority")
 _TARGET = (
     *_REGION,
@@ -161,6 +162,8 @@ class PlaceReader:
 
     def target(self, mapping: object) -> Region:
         place = Fields(mapping, _TARGET)
+        if _PLAIN_KEYS.issuperset(place.names):  # as thousands in one request may be
+            return Region(**self._shape(place))
         keys = place.numbers(*_PASS_NUMBERS)
         for key in (key for key in (*TIME_KEYS, *SURVEY_KEYS) if key in place.names):
             if key not in place:

@@ -21,6 +21,14 @@ constexpr double kHopeAfterReconnecting = 5;
 constexpr double kHopeAmongZones = 2.5;
 constexpr double kHopeInNarrows = 1;
 
+// A new order often begins with a loop that only several tightenings undo. A small field in open
+// air has the time for those, and few other orders to try. These hopes are in rho.
+constexpr int kMostRegionsIfPatient = 50;
+constexpr int kFewestPatientTightenings = 3;
+constexpr int kMostPatientTightenings = 5;
+constexpr double kPatientHope = 2.5;
+constexpr double kPatientHopeAfterChange = 5;
+
 // Shares of the steps, each of those that the ones before it leave.
 constexpr double kMendShare = 0.3;       // while a leg is blocked
 constexpr double kPolishInACrowd = 0.2;  // of the schedule's share; taut poses admit few insertions
@@ -139,10 +147,18 @@ bool Search::rebuild(int region) {
   if (!pass_obstructions()) return false;
   insert_unassigned();
   bool changed = tighten(kCoarse);
-  for (int tightening = 0; tightening < kMostTightenings; ++tightening) {
-    if (is_hopeless(changed ? kHopeAfterChange : kHope)) return false;
+  const Problem& problem = solution_.problem();
+  const bool is_patient = solution_.router().is_curved() && problem.airspace.is_open() &&
+                          problem.region_count <= kMostRegionsIfPatient;
+  const Aircraft& aircraft = problem.fleet[solution_[solution_.host_of(region)].tour];
+  const double turn = is_patient ? aircraft.rho / aircraft.speed : 0;
+  for (int done = 1; done <= (is_patient ? kMostPatientTightenings : kMostTightenings); ++done) {
+    const double hope = changed
+                            ? std::max(kHopeAfterChange * mean_leg_, kPatientHopeAfterChange * turn)
+                            : std::max(kHope * mean_leg_, kPatientHope * turn);
+    if (energy() - hope > threshold_) return false;
     changed = tighten(changed ? kMedium : kFine);
-    if (!changed) break;
+    if (!changed && (!is_patient || done >= kFewestPatientTightenings)) break;
   }
   return true;
 }

@@ -14,6 +14,7 @@ from kdtspn_planner.planning.routing.tours.race import Races
 
 _FIRST_ROUND_STEPS = 300  # for each region
 _FEWEST_ROUND_STEPS = 3000
+_SHORT_TOUR = 50  # regions
 _DIVIDING_SHARE = 0.15
 _FINISHING_SHARE = 0.06
 _MOST_ALONG_ROWS = 0.75  # of the candidates; a road is better begun as a straight tour
@@ -113,7 +114,8 @@ class TourOptimiser(Optimiser[Search]):
 
     def _fresh_curved_searches(self, amount: float) -> list[Search]:
         """The more crowded the field, the more start along its rows, and not as straight tours."""
-        count = self._candidates(schedules.CURVED, amount)
+        is_short = len(self._request.scenario.fleet) == 1 and self._regions <= _SHORT_TOUR
+        count = self._candidates(schedules.ONE_SHORT_TOUR if is_short else schedules.CURVED, amount)
         along_rows = round(count * min(self._crowded_share, _MOST_ALONG_ROWS))
         searches = []
         if along_rows < count:

@@ -45,6 +45,8 @@ DIVIDING = CoolingSchedule(4, (0.3, 0.03), (4, 5), 0.1, 0.02, steps_per_candidat
 CURVED = CoolingSchedule(
     10, (0.12, 0.02), (5, 6), 0.1, 0.1, steps_per_candidate=250, small_field=100
 )
+# One short tour settles early, in whichever order it was given. So more searches start.
+ONE_SHORT_TOUR = replace(CURVED, steps_per_candidate=100)
 BALANCING = CoolingSchedule(2, (5e-3, 5e-4), (8, 10), 0.02, 0.4)
 # Shortens the other tours too, but not at the cost of the latest.
 TIDYING = CoolingSchedule(1, (1e-6, 1e-9), (SHARPEST, SHARPEST), 1e-3, 0.7)
