@@ -1,6 +1,7 @@
 """The three experiments of the paper's section IV. Each plan has one core."""
 
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -10,7 +11,7 @@ from matplotlib.figure import Figure
 from benchmarks import instances
 from benchmarks.dgp_tour import dgp_tour
 from benchmarks.report import Report
-from kdtspn_planner import MemeticOptions, Scenario, plan
+from kdtspn_planner import Base, MemeticOptions, Scenario, plan
 from kdtspn_planner.geometry.arrays import Floats
 from kdtspn_planner.viz.colours import tour_colour
 
@@ -36,6 +37,7 @@ def run(report: Report) -> None:
         _thirty_regions(report, pool)
         _growing_fields(report, pool)
         _against_dgp_tour(report, pool)
+        _with_the_base_anywhere(report, pool)
 
 
 def _thirty_regions(report: Report, pool: ProcessPoolExecutor) -> None:
@@ -95,10 +97,12 @@ def _growing_fields(report: Report, pool: ProcessPoolExecutor) -> None:
     report.figure("fields", figure)
 
 
+def _forty(seed: int) -> Scenario:
+    return instances.uniform(seed, 40, 4, 1000, 50, (40, 40))
+
+
 def _against_dgp_tour(report: Report, pool: ProcessPoolExecutor) -> None:
-    scenarios = [
-        instances.uniform(seed, 40, 4, 1000, 50, (40, 40)) for seed in range(report.size(200, 2))
-    ]
+    scenarios = [_forty(seed) for seed in range(report.size(200, 2))]
     lengths = np.array(list(pool.map(_all_three, scenarios)))[..., 0].T
     baselines = [
         np.array(list(pool.map(partial(dgp_tour, touch_edges=taut), scenarios)))
@@ -113,3 +117,20 @@ def _against_dgp_tour(report: Report, pool: ProcessPoolExecutor) -> None:
         ("Method", "÷ DGPTour through centres", "÷ DGPTour pulled taut", "In the paper"),
         rows,
     )
+
+
+def _ratios_from_anywhere(seed: int) -> tuple[float, float, float]:
+    """With the base placed at random: both algorithms over DGPTour, and the first experiment."""
+    x, y = np.random.default_rng(seed).uniform(size=2).tolist()
+    third = replace(_forty(seed), base=Base(1000 * x, 1000 * y))
+    first = replace(instances.thirty(seed), base=Base(1500 * x, 1500 * y))
+    a, b, c, d = (plan(one, algorithm=n).longest_tour for one in (third, first) for n in (1, 2))
+    baseline = dgp_tour(third, touch_edges=False)
+    return a / baseline, b / baseline, c / d
+
+
+def _with_the_base_anywhere(report: Report, pool: ProcessPoolExecutor) -> None:
+    ratios = np.array(list(pool.map(_ratios_from_anywhere, range(report.size(200, 2))))).T
+    names = ("Algorithm 1 ÷ DGPTour", "Algorithm 2 ÷ DGPTour", "Algorithm 1 ÷ 2, on 30 regions")
+    rows = zip(names, map(_spread, ratios), ("1.33", "1.28", "1.20"), strict=True)
+    report.table("base-anywhere", ("Ratio", "With the base anywhere", "In the paper"), list(rows))
