@@ -25,7 +25,7 @@ def _draw_planned(axes: "Axes", plan: Plan, index: int, times: Floats, values: F
         axes.plot(visits, np.interp(visits, times, values), "o", color=colour, ms=3.5, zorder=4)
 
 
-def _draw_zones(axes: "Axes", side: SideView, level: Floats) -> None:
+def _draw_zones(axes: "Axes", side: SideView, level: Floats, fill: str = colours.ZONE) -> None:
     """Draws the zones that a flight passes under or over, without widening the chart.
 
     `level` is the altitude that the chart calls 0, at each sample.
@@ -33,7 +33,7 @@ def _draw_zones(axes: "Axes", side: SideView, level: Floats) -> None:
     bottom, top = axes.get_ylim()
     for is_inside, *limits in side.zones_crossed():
         low, high = (np.clip(limit - level, bottom, top) for limit in limits)
-        axes.fill_between(side.times, low, high, is_inside, color=colours.ZONE, alpha=0.18, lw=0)
+        axes.fill_between(side.times, low, high, is_inside, color=fill, alpha=0.18, lw=0)
     axes.set_ylim(bottom, top)
 
 
@@ -65,8 +65,11 @@ def draw_heights(axes: "Axes", plan: Plan, flying: Sequence[int], flown: Sequenc
     if any(map(zone_limits, plan.scenario.no_fly)):
         top += 1.5 * plan.scenario.clearance + 0.3 * top  # so that a zone overhead shows
     axes.set(ylabel="height above the ground (m)", ylim=(0, max(top, 1)))
-    for side in sides:
-        _draw_zones(axes, side, side.ground)
+    # Each aircraft meets a zone at its own time, so another's line may cross the block.
+    for index, side in zip(flying, sides, strict=True):
+        _draw_zones(axes, side, side.ground, colours.tour_colour(index))
+    if axes.collections:
+        axes.set_title("shaded: a zone below or above the aircraft of that colour", fontsize=9)
 
 
 def draw_banks(axes: "Axes", plan: Plan, flying: Sequence[int]) -> None:
