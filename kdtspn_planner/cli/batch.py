@@ -19,6 +19,8 @@ from kdtspn_planner.io.overrides import Overrides
 from kdtspn_planner.model import checks, limits
 from kdtspn_planner.model.errors import InvalidInputError, NoPlanError
 from kdtspn_planner.model.options import ALGORITHMS, Options
+from kdtspn_planner.model.places import Base, Region
+from kdtspn_planner.model.scenario import Scenario
 from kdtspn_planner.planning.planner import plan_with
 from kdtspn_planner.planning.request import Request
 from kdtspn_planner.viz.plot import check_plot_path
@@ -78,6 +80,7 @@ def batch(paths: tuple[Path, ...], output: Path, plot: Path | None, **flags: Any
     try:
         with counting_bar("batch", "runs") as show:
             show("planning", 0, count)
+            _warm_up(algorithms)
             for one in instances:
                 for run in _runs(one, algorithms, seeds, flags):
                     runs.append(run)
@@ -89,6 +92,14 @@ def batch(paths: tuple[Path, ...], output: Path, plot: Path | None, **flags: Any
         _deliver(runs, algorithms, output, plot)
     if len(runs) < count or any(one.error for one in runs):
         raise SystemExit(1)
+
+
+def _warm_up(algorithms: Sequence[str]) -> None:
+    """Makes a small plan with each algorithm, so that no run's time includes loading its code."""
+    regions = [Region(x=100 * index, y=100 * (index % 3), radius=30) for index in range(1, 7)]
+    scenario = Scenario(base=Base(0, 0), regions=regions, vehicles=2, rho=20)
+    for algorithm in algorithms:
+        plan_with(Request(scenario, Options(algorithm=algorithm, time_limit=0.05)))
 
 
 def _runs(
