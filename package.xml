@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>kdtspn_planner</name>
-  <version>1.1.0</version>
+  <version>1.2.0</version>
   <description>Flyable tours for fleets of fixed-wing UAVs: the k-Dubins TSP with Neighborhoods</description>
   <maintainer email="maintainers@example.com">The kdtspn_planner maintainers</maintainer>
   <license>Apache-2.0</license>

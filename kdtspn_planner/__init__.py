@@ -49,7 +49,7 @@ from kdtspn_planner.planning.sorties.day import plan_sorties
 from kdtspn_planner.verify import verify_plan
 from kdtspn_planner.viz.plot import plot_plan
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "Aircraft",

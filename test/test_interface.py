@@ -25,6 +25,7 @@ from support import FIXTURES, ROOT
 RELEASES = {
     "1.0": (266, "79c34eb3dbef01450b3e54fe199917207c8f64a5ba5f920276064f052cea7193"),
     "1.1": (460, "56257d8e1342bfa31eb44da7a94ab58bc5b655189d2edf9750bf3df10fbaf32b"),
+    "1.2": (648, "6989a96253248ef5bbf0fdd7842a657cf3450a3884cd94a40811622ee92930ae"),
 }
 
 
