@@ -75,14 +75,20 @@ def test_an_open_tour_ends_where_the_wind_gets_it_soonest():
     assert result.mission_time == pytest.approx(4000 / 20, rel=2e-3)
 
 
-def test_a_plan_for_the_wind_beats_a_still_air_plan_flown_in_it():
+def gains_from_planning_for_wind(vehicles):
     gains = []
     for seed in range(3):
-        still, wind = plan(random_scenario(seed, 15), iterations=4000), Wind(9, 0)
+        still, wind = plan(random_scenario(seed, 15, vehicles), iterations=4000), Wind(9, 0)
         windy = plan(replace(still.scenario, wind=wind), iterations=4000)
         assert_flyable(windy)
         gains.append(max(replace(t, wind=wind).duration for t in still.tours) / windy.mission_time)
-    assert min(gains) > 0.995 and np.mean(gains) > 1.005
+    return gains
+
+
+def test_a_plan_for_the_wind_beats_a_still_air_plan_flown_in_it():
+    """The wind costs a slow aircraft most. Equal ones lose alike, and have little to gain."""
+    assert min(gains_from_planning_for_wind([Vehicle(speed=one) for one in (13, 20, 27)])) > 1.1
+    assert min(gains_from_planning_for_wind(3)) > 0.995
 
 
 def test_max_time_is_kept_or_refused_by_name():
