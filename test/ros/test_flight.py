@@ -83,15 +83,16 @@ def test_a_vehicle_is_dropped_halfway_and_the_others_finish(flight):
 def test_stale_odometry_gets_a_level_circle_and_a_warning(team):
     team.start()
     team.start("follower", odometry_timeout=0.3)
-    start = team.plan(replace(SCENARIO, vehicles=1)).plan.tours[0].start
+    tour = team.plan(replace(SCENARIO, vehicles=1)).plan.tours[0]
     commands = team.listen(Twist, "uav1/cmd_vel", latched=False)
     publisher, odometry = team.node.create_publisher(Odometry, "uav1/odometry", 1), Odometry()
-    odometry.pose.pose.position.x, odometry.pose.pose.position.y = start.x, start.y
+    odometry.pose.pose.position.x, odometry.pose.pose.position.y = tour.start.x, tour.start.y
     team.wait(lambda: publisher.publish(odometry) or commands)
     assert commands[0].linear.z > 0  # it is told to climb from the ground
     odometry.pose.pose.position.x = math.nan  # which is no better than silence
     team.wait(lambda: publisher.publish(odometry) or commands[-1].linear.z == 0)
-    assert (commands[-1].linear.x, commands[-1].angular.z) == (20, pytest.approx(0.2))
+    rate = math.copysign(0.2, tour.segments[0].curvature)  # to the side that its path turns to
+    assert (commands[-1].linear.x, commands[-1].angular.z) == (20, pytest.approx(rate))
     assert "uav1 has sent no odometry for 0.3 s, so it is told to circle" in team.log.read_text()
 
 

@@ -34,9 +34,8 @@ def test_a_swath_makes_surveys_of_polygons_and_lines(tmp_path):
     field, road, point = read(tmp_path / "a.geojson", document, run_in=30, swath=40)
     assert shapely.Polygon(field.polygon).hausdorff_distance(shapely.Polygon(ELL)) < 0.1
     assert np.allclose(road.line, ROAD, atol=0.1)
-    assert [(one.swath, one.run_in) for one in (field, road, point)] == [(40, 30)] * 2 + [
-        (None, 30)
-    ]
+    found = [(one.swath, one.run_in) for one in (field, road, point)]
+    assert found == [(40, 30), (40, None), (None, 30)]
     with pytest.raises(InvalidInputError, match="nothing to survey"):
         read(tmp_path / "b.geojson", document | {"features": features[2:]}, swath=40)
 
