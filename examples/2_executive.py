@@ -25,6 +25,8 @@ request.scenario.regions = [
 request.scenario.vehicle_count = 2
 request.scenario.rho = 100.0
 request.scenario.visit_margin = 10.0  # room for tracking error
+request.scenario.altitude = 100.0
+request.scenario.altitude_step = 15.0  # keeps the aircraft apart
 request.options.time_limit = 0.2
 
 future = planner.call_async(request)
