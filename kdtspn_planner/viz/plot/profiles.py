@@ -25,7 +25,9 @@ def _draw_planned(axes: "Axes", plan: Plan, index: int, times: Floats, values: F
         axes.plot(visits, np.interp(visits, times, values), "o", color=colour, ms=3.5, zorder=4)
 
 
-def _draw_zones(axes: "Axes", side: SideView, level: Floats, fill: str = colours.ZONE) -> None:
+def _draw_zones(
+    axes: "Axes", side: SideView, level: Floats, fill: colours.Colour = colours.ZONE
+) -> None:
     """Draws the zones that a flight passes under or over, without widening the chart.
 
     `level` is the altitude that the chart calls 0, at each sample.
