@@ -1,1 +1,1 @@
-"""The briefing: one HTML page that needs no network. Its charts are plotly's."""
+"""The briefing: one HTML page that needs no network. Its drawings are SVG."""
